@@ -1,0 +1,1 @@
+"""The questions asked of a model, and their results."""

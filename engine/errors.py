@@ -1,0 +1,71 @@
+"""The errors that users are meant to read."""
+
+import difflib
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+Path = tuple[str | int, ...]
+
+_PROBLEMS_SHOWN = 200
+_NODE_SECTIONS = {"components": "component", "subsystems": "subsystem", "designs": "design"}
+
+
+class UgfbnError(ValueError):
+    """A request that cannot be met. The message names the place and the cause."""
+
+
+class LimitError(UgfbnError):
+    """Input or work past a stated limit. The message names the way out."""
+
+
+@dataclass(frozen=True)
+class Problem:
+    """One fault in a model: the keys that lead to it, its cause, and its line where known."""
+
+    path: Path
+    cause: str
+    line: int | None = None
+
+    def __str__(self) -> str:
+        place = [f"line {self.line}"] if self.line else []
+        keys = self.path
+        if len(keys) >= 2 and keys[0] in _NODE_SECTIONS:
+            place.append(f"{_NODE_SECTIONS[str(keys[0])]} {quoted(keys[1])}")
+            keys = keys[2:]
+        if keys:
+            place.append(" ".join(f"#{key + 1}" if isinstance(key, int) else key[:60] for key in keys))
+        return f"{', '.join(place)}: {self.cause}" if place else self.cause
+
+
+class ModelError(UgfbnError):
+    """Every problem found in a model, in one message."""
+
+    def __init__(self, problems: Sequence[Problem], source: str = "The model") -> None:
+        self.problems = tuple(problems)
+        self.source = source
+        count = len(self.problems)
+        lines = [f"{source} has {count:,} problem{'' if count == 1 else 's'}:"]
+        lines += [f"  - {problem}" for problem in self.problems[:_PROBLEMS_SHOWN]]
+        if count > _PROBLEMS_SHOWN:
+            lines.append(f"  - and {count - _PROBLEMS_SHOWN:,} more")
+        super().__init__("\n".join(lines))
+
+    def __reduce__(self) -> tuple[type, tuple[object, ...]]:
+        return ModelError, (self.problems, self.source)
+
+
+def quoted(value: object) -> str:
+    """A user's value, short and printable enough for a message."""
+    if isinstance(value, dict | list | tuple):
+        return "a mapping" if isinstance(value, dict) else "a list"
+    if value is None:
+        return "nothing"
+    text = repr(value)
+    return text if len(text) <= 80 else text[:77] + "…"
+
+
+def suggestion(word: object, known: Iterable[str]) -> str:
+    """' Did you mean …?' for the nearest known word, or nothing."""
+    by_lower = {name.lower(): name for name, _ in zip(known, range(2_000), strict=False)}
+    nearest = difflib.get_close_matches(str(word)[:100].lower(), by_lower, n=1, cutoff=0.6)
+    return f" Did you mean {quoted(by_lower[nearest[0]])}?" if nearest else ""

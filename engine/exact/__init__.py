@@ -1,0 +1,1 @@
+"""Compiles a model's structure into a plan of additions and multiplications."""

@@ -1,0 +1,1 @@
+"""The distributions of components, over time and scenarios."""

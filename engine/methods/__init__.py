@@ -1,0 +1,1 @@
+"""The four ways from a model to state probabilities."""

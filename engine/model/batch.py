@@ -1,0 +1,72 @@
+"""A batch: many points, each a time and a scenario, laid out as arrays to be evaluated at once."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from engine.errors import quoted
+from engine.model.model import Model
+from engine.model.scenario import Scenario, checked_amount, checked_count
+
+
+@dataclass(frozen=True)
+class Batch:
+    """Components are numbered as in `Model.component_index`.
+
+    At point p, component c's failure rate is multiplied by `factors[c] * curves[curve_of[c], p]`.
+    `counts` holds only counts that differ from the model's: one number, or one per point.
+    """
+
+    times: np.ndarray
+    factors: np.ndarray
+    curves: np.ndarray
+    curve_of: np.ndarray
+    counts: Mapping[int, int | np.ndarray] = field(default_factory=dict)
+
+    def __len__(self) -> int:
+        return len(self.times)
+
+    def part(self, start: int, stop: int) -> "Batch":
+        if start == 0 and stop >= len(self):
+            return self
+        counts = {c: n[start:stop] if isinstance(n, np.ndarray) else n for c, n in self.counts.items()}
+        return replace(self, times=self.times[start:stop], curves=self.curves[:, start:stop], counts=counts)
+
+    def rate_factors(self, components: np.ndarray) -> np.ndarray:
+        """A row per component and a column per point."""
+        return self.factors[components, None] * self.curves[self.curve_of[components]]
+
+    def sweeping_rate(self, components: np.ndarray, factors: np.ndarray) -> "Batch":
+        curve_of = np.zeros_like(self.curve_of)
+        curve_of[components] = 1
+        return replace(self, curves=np.stack([np.ones(len(self)), factors]), curve_of=curve_of)
+
+    def sweeping_count(self, component: int, counts: np.ndarray) -> "Batch":
+        return replace(self, counts={**self.counts, component: counts})
+
+
+def components_at_or_below(model: Model, name: str) -> np.ndarray:
+    def numbered() -> np.ndarray:
+        return np.array([model.component_index[part] for part in model.components_below(name)], dtype=np.intp)
+
+    if name in model.components:
+        return np.array([model.component_index[name]])
+    return model.cached(("numbered", name), numbered)
+
+
+def make_batch(model: Model, scenario: Scenario, times: np.ndarray) -> Batch:
+    """`model` must already have the scenario's group sizes."""
+    size = len(model.components)
+    factors = np.full(size, checked_amount(scenario.rate_factor, "The rate factor"))
+    for name, factor in scenario.rate_factors.items():
+        below = components_at_or_below(model, name)
+        factors[below] = np.minimum(
+            factors[below] * checked_amount(factor, f"The rate factor of {quoted(name)}"), 1e100
+        )
+    counts = {}
+    for name, value in scenario.counts.items():
+        count = checked_count(model, name, value)
+        if name in model.components and count != model.components[name].count:
+            counts[model.component_index[name]] = count
+    return Batch(times, factors, np.ones((1, len(times))), np.zeros(size, dtype=np.intp), counts)

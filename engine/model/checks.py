@@ -1,0 +1,168 @@
+"""Turns a document's data into a model, collecting every problem on the way."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from typing import Any, NamedTuple
+
+from engine import limits
+from engine.errors import Problem, UgfbnError, quoted, suggestion
+from engine.model.demand import read_demand
+from engine.model.fields import read_fields
+from engine.model.graph import find_cycles, inputs_first
+from engine.model.model import Model, changes_with_time
+from engine.model.node_checks import component_faults, subsystem_faults
+from engine.model.schema import FORMAT, Component, Header, Subsystem, as_text
+from engine.model.tables import is_number, named_levels
+
+_SECTIONS = ("components", "subsystems")
+_SUGGESTIONS = 50
+
+
+class Checked(NamedTuple):
+    """With problems, `model` holds only the sound nodes, so that later checks can still run on them."""
+
+    model: Model | None
+    problems: list[Problem]
+
+
+def check_document(data: object) -> Checked:
+    if not isinstance(data, Mapping):
+        cause = f"a model is a mapping with the keys format, top and components, not {quoted(data)}."
+        return Checked(None, [Problem((), cause)])
+    version: Any = data.get("format")
+    if is_number(version) and version > FORMAT:
+        cause = f"format {quoted(version)} is newer than this ugfbn reads (format {FORMAT}). Upgrade ugfbn."
+        return Checked(None, [Problem(("format",), cause)])
+    problems: list[Problem] = []
+    written_components, written_subsystems = (_section(data, key, problems) for key in _SECTIONS)
+    if len(written_components) + len(written_subsystems) > limits.NODES:
+        return Checked(None, [Problem((), f"the model has more nodes than the limit of {limits.NODES:,}.")])
+    header = read_fields(Header, {key: data[key] for key in data if key not in _SECTIONS}, (), problems)
+    components = _read_components(written_components, problems)
+    subsystems = _read_subsystems(written_subsystems, components, problems)
+    names = dict.fromkeys([*written_components, *written_subsystems])
+    for name in written_components.keys() & written_subsystems.keys():
+        problems.append(Problem(("subsystems", name), "a component has the same name."))
+    problems += _link_problems(written_subsystems, names)
+    problems += _header_problems(data, header, names, written_components, {**components, **subsystems})
+    if problems or header is None:
+        return Checked(_sound_part(components, subsystems, problems), problems)
+    warnings = tuple(_warnings(header, components, subsystems))
+    return Checked(Model(header, components, subsystems, warnings), problems)
+
+
+def _section(data: Mapping[Any, Any], key: str, problems: list[Problem]) -> dict[str, Any]:
+    section = data.get(key)
+    if not section and key == "components":
+        problems.append(Problem((key,) if key in data else (), "the model has no components."))
+    elif section is not None and not isinstance(section, Mapping):
+        problems.append(Problem((key,), f"must be a mapping of names to nodes, not {quoted(section)}."))
+    if not isinstance(section, Mapping):
+        return {}
+    nodes = {str(as_text(name)): node for name, node in section.items()}
+    if len(nodes) < len(section):
+        problems.append(Problem((key,), "two nodes have the same name."))
+    if "" in nodes:
+        problems.append(Problem((key, ""), "a name must not be empty."))
+    return nodes
+
+
+def _read_components(written: dict[str, Any], problems: list[Problem]) -> dict[str, Component]:
+    components = {}
+    for name, data in written.items():
+        if component := read_fields(Component, data, ("components", name), problems):
+            components[name] = component
+            problems += [Problem(("components", name, *at), why) for at, why in component_faults(component)]
+    return components
+
+
+def _read_subsystems(
+    written: dict[str, Any], components: dict[str, Component], problems: list[Problem]
+) -> dict[str, Subsystem]:
+    subsystems = {}
+    for name, data in written.items():
+        if subsystem := read_fields(Subsystem, data, ("subsystems", name), problems):
+            subsystems[name] = subsystem
+    nodes: dict[str, Component | Subsystem] = {**components, **subsystems}
+    for name, subsystem in subsystems.items():
+        problems += [Problem(("subsystems", name, *at), why) for at, why in subsystem_faults(subsystem, nodes)]
+    return subsystems
+
+
+def _link_problems(written: dict[str, Any], names: dict[str, None]) -> Iterator[Problem]:
+    """Works on the raw data, so that a subsystem with another fault still has its links checked."""
+    links: dict[str, list[str]] = {}
+    unknown = 0
+    for name, data in written.items():
+        inputs = data.get("inputs") if isinstance(data, Mapping) else None
+        links[name] = []
+        for position, source in enumerate(map(as_text, inputs if isinstance(inputs, list | tuple) else ())):
+            if not isinstance(source, str):
+                continue
+            links[name].append(source)
+            if source not in names:
+                unknown += 1
+                hint = suggestion(source, names) if unknown <= _SUGGESTIONS else ""
+                yield Problem(("subsystems", name, "inputs", position), f"unknown input {quoted(source)}.{hint}")
+    for cycle in find_cycles(links):
+        shown = cycle if len(cycle) <= 30 else [*cycle[:15], "…", *cycle[-10:]]
+        yield Problem(("subsystems", cycle[0], "inputs"), f"a cycle: {' → '.join(shown)}.")
+
+
+def _header_problems(
+    data: Mapping[Any, Any],
+    header: Header | None,
+    names: dict[str, None],
+    components: dict[str, Any],
+    nodes: Mapping[str, Component | Subsystem],
+) -> Iterator[Problem]:
+    top = as_text(data.get("top"))
+    if isinstance(top, str):
+        if top not in names:
+            yield Problem(("top",), f"unknown node {quoted(top)}.{suggestion(top, names)}")
+        elif top in nodes and data.get("demand") is not None:
+            try:
+                read_demand(data["demand"], named_levels(nodes[top]))
+            except UgfbnError as error:
+                yield Problem(("demand",), str(error))
+    for design, counts in header.designs.items() if header else ():
+        for name in counts:
+            if name not in components:
+                cause = f"unknown component {quoted(name)}.{suggestion(name, components)}"
+                yield Problem(("designs", design, name), cause)
+
+
+def _sound_part(
+    components: dict[str, Component], subsystems: dict[str, Subsystem], problems: list[Problem]
+) -> Model | None:
+    faulty = {problem.path[1] for problem in problems if problem.path[1:] and problem.path[0] in _SECTIONS}
+    sound_components = {name: node for name, node in components.items() if name not in faulty}
+    sound: dict[str, Subsystem] = {}
+    for name in inputs_first(subsystems, lambda name: subsystems[name].inputs if name in subsystems else ()):
+        node = subsystems.get(name)
+        if node and name not in faulty and all(n in sound or n in sound_components for n in node.inputs):
+            sound[name] = node
+    if not sound:
+        return None
+    return Model(Header.model_validate({"format": FORMAT, "top": next(reversed(sound))}), sound_components, sound)
+
+
+def _warnings(
+    header: Header, components: dict[str, Component], subsystems: dict[str, Subsystem]
+) -> Iterator[Problem]:
+    used = set(inputs_first([header.top], lambda name: subsystems[name].inputs if name in subsystems else ()))
+    for section, nodes in zip(_SECTIONS, (components, subsystems), strict=True):
+        for name in nodes:
+            if name not in used:
+                yield Problem((section, name), f"does not reach the top node {quoted(header.top)}.")
+    for name, subsystem in subsystems.items():
+        if len(set(subsystem.inputs)) < len(subsystem.inputs):
+            repeated = Counter(subsystem.inputs).most_common(1)[0][0]
+            cause = f"{quoted(repeated)} is listed more than once. It is one part; use 'count' for copies."
+            yield Problem(("subsystems", name, "inputs"), cause)
+    resources = {resource for component in components.values() for resource in component.resources}
+    for resource in header.budgets:
+        if resource not in resources:
+            yield Problem(("budgets", resource), f"no component uses it.{suggestion(resource, resources)}")
+    if header.mission_time is None and any(changes_with_time(components[n]) for n in used & components.keys()):
+        yield Problem((), "there is no mission_time, so each evaluation must be given a time.")

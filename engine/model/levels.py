@@ -1,0 +1,46 @@
+"""Levels as exact numbers, so that 0.1 + 0.2 and 0.3 are one level."""
+
+import math
+from collections.abc import Iterable
+from fractions import Fraction
+from functools import lru_cache
+
+import numpy as np
+
+Level = int | Fraction
+Levels = tuple[Level, ...]
+
+
+def simplest(value: Level) -> Level:
+    """Whole numbers as ints, which hash and add far faster than fractions."""
+    return value.numerator if value.denominator == 1 else value
+
+
+@lru_cache(maxsize=4096)
+def exact_level(value: float) -> Level:
+    """The number that a float stands for: 0.1 is 1/10, and 0.3333333333333333 is 1/3."""
+    if abs(value) < 2**53 and value == int(value):
+        return int(value)
+    written = Fraction(f"{value:.15g}")
+    small_ratio = written.limit_denominator(1000)
+    return simplest(small_ratio if float(small_ratio) == value else written)
+
+
+def level_text(level: Level | float) -> str:
+    return f"{float(level):,.12g}"
+
+
+def common_denominator(levels: Iterable[Level]) -> int:
+    return math.lcm(*{level.denominator for level in levels})
+
+
+def whole_numbers(levels: Levels, denominator: int, largest: Level) -> np.ndarray:
+    """Levels times `denominator`, in an array wide enough for results up to the level `largest`."""
+    scaled = [level.numerator * (denominator // level.denominator) for level in levels]
+    return np.array(scaled, dtype=np.int64 if largest * denominator < 2**62 else object)
+
+
+def from_whole_numbers(numbers: np.ndarray, denominator: int) -> Levels:
+    if denominator == 1:
+        return tuple(numbers.tolist())
+    return tuple(simplest(Fraction(number, denominator)) for number in numbers.tolist())

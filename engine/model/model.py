@@ -1,0 +1,154 @@
+"""A checked, immutable model, and the facts that follow from its structure."""
+
+import threading
+from collections import OrderedDict
+from collections.abc import Callable, Hashable, Mapping
+from functools import cached_property
+from types import MappingProxyType
+from typing import Any, TypeVar
+
+from engine.errors import Problem, UgfbnError, quoted, suggestion
+from engine.model.chains import can_recover
+from engine.model.graph import inputs_first
+from engine.model.levels import Level
+from engine.model.schema import Component, Header, Subsystem
+from engine.model.tables import Table, named_levels, read_condition, read_outcome
+
+Value = TypeVar("Value")
+
+_CACHE_ENTRIES = 256
+_CACHE_BYTES = 2**30
+
+
+class Model:
+    """A system of components and subsystems. Make one with `load`."""
+
+    def __init__(
+        self,
+        header: Header,
+        components: Mapping[str, Component],
+        subsystems: Mapping[str, Subsystem],
+        warnings: tuple[Problem, ...] = (),
+    ) -> None:
+        self._header = header
+        self._components = dict(components)
+        self._subsystems = dict(subsystems)
+        self._warnings = warnings
+        self._cache: OrderedDict[Hashable, Any] = OrderedDict()
+        self._cached_bytes = 0
+        self._lock = threading.Lock()
+
+    def __repr__(self) -> str:
+        sizes = f"{len(self._components):,} components, {len(self._subsystems):,} subsystems"
+        return f"<Model {self.name!r}: {sizes}>"
+
+    def __reduce__(self) -> tuple[type, tuple[object, ...]]:
+        return Model, (self._header, self._components, self._subsystems, self._warnings)
+
+    @property
+    def header(self) -> Header:
+        return self._header
+
+    @property
+    def name(self) -> str:
+        return self._header.name
+
+    @property
+    def top(self) -> str:
+        return self._header.top
+
+    @property
+    def mission_time(self) -> float | None:
+        return self._header.mission_time
+
+    @property
+    def warnings(self) -> tuple[Problem, ...]:
+        return self._warnings
+
+    @cached_property
+    def components(self) -> Mapping[str, Component]:
+        return MappingProxyType(self._components)
+
+    @cached_property
+    def subsystems(self) -> Mapping[str, Subsystem]:
+        return MappingProxyType(self._subsystems)
+
+    @cached_property
+    def component_index(self) -> Mapping[str, int]:
+        return {name: index for index, name in enumerate(self._components)}
+
+    def cached(self, key: Hashable, build: Callable[[], Value]) -> Value:
+        """What `build` gives, kept for as long as it is among the recently used."""
+        with self._lock:
+            if key in self._cache:
+                self._cache.move_to_end(key)
+                return self._cache[key]
+        value = build()
+        with self._lock:
+            if key not in self._cache:
+                self._cache[key] = value
+                self._cached_bytes += getattr(value, "nbytes", 0)
+            while len(self._cache) > 1 and (
+                len(self._cache) > _CACHE_ENTRIES or self._cached_bytes > _CACHE_BYTES
+            ):
+                self._cached_bytes -= getattr(self._cache.popitem(last=False)[1], "nbytes", 0)
+        return value
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._components or name in self._subsystems
+
+    def node(self, name: str) -> Component | Subsystem:
+        node = self._components.get(name) or self._subsystems.get(name)
+        if node is None:
+            hint = suggestion(name, [*self._subsystems, *self._components])
+            raise UgfbnError(f"The model has no node {quoted(name)}.{hint}")
+        return node
+
+    def label(self, name: str) -> str:
+        return self.node(name).label or name
+
+    def inputs(self, name: str) -> tuple[str, ...]:
+        subsystem = self._subsystems.get(name)
+        return subsystem.inputs if subsystem else ()
+
+    def below(self, name: str) -> list[str]:
+        """The node and all that feeds it, each after its inputs."""
+        self.node(name)
+        return self.cached(("below", name), lambda: inputs_first([name], self.inputs))
+
+    def components_below(self, name: str) -> list[str]:
+        return self.cached(("parts", name), lambda: [n for n in self.below(name) if n in self._components])
+
+    def state_levels(self, name: str) -> dict[str, Level]:
+        return named_levels(self.node(name))
+
+    def table(self, name: str) -> Table:
+        subsystem = self._subsystems[name]
+        sources = [(source, self.node(source)) for source in subsystem.inputs]
+        rows = subsystem.rows or ()
+        return Table(
+            tuple(
+                tuple(read_condition(entry, *source) for entry, source in zip(row.when, sources, strict=True))
+                for row in rows
+            ),
+            tuple(read_outcome(row.then, subsystem.states or ()) for row in rows),
+        )
+
+    def depends_on_time(self, name: str) -> bool:
+        return self._any_component(name, changes_with_time)
+
+    def has_repair(self, name: str) -> bool:
+        return self._any_component(name, is_repaired)
+
+    def _any_component(self, name: str, test: Callable[[Component], bool]) -> bool:
+        return self.cached(
+            (test, name), lambda: any(test(self._components[part]) for part in self.components_below(name))
+        )
+
+
+def changes_with_time(component: Component) -> bool:
+    return component.failure_rate is not None or component.life is not None or bool(component.transitions)
+
+
+def is_repaired(component: Component) -> bool:
+    return bool(component.repair_rate) or (bool(component.transitions) and can_recover(component))

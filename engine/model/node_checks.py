@@ -1,0 +1,124 @@
+"""Checks that the keys of one node make sense together."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping
+
+from engine import limits
+from engine.errors import Path, UgfbnError, quoted
+from engine.model.chains import state_position
+from engine.model.expression import parse_expression
+from engine.model.schema import Component, Life, Subsystem
+from engine.model.tables import normalised, read_condition, read_outcome
+
+Fault = tuple[Path, str]
+
+_BEHAVIOURS = ("failure_rate", "reliability", "failure_probability", "life", "states")
+_LIFE_KEYS = {"weibull": ("shape", "scale"), "gamma": ("shape", "scale"), "lognormal": ("mu", "sigma")}
+_RULE_OF_KEY = {"k": "k_of_n", "expression": "expression", "states": "table", "rows": "table"}
+
+
+def component_faults(component: Component) -> Iterator[Fault]:
+    given = [key for key in _BEHAVIOURS if getattr(component, key) is not None]
+    if not given:
+        yield (), f"needs one of {', '.join(_BEHAVIOURS)}."
+    elif len(given) > 1:
+        yield (), f"has {' and '.join(given)}, but can have only one of them."
+    if component.repair_rate is not None and component.failure_rate is None:
+        yield ("repair_rate",), "needs a failure_rate."
+    if component.transitions is not None and component.states is None:
+        yield ("transitions",), "needs states."
+    if component.life:
+        yield from _life_faults(component.life)
+    if component.states:
+        yield from _state_faults(component)
+    if component.count_range and component.count_range[0] > component.count_range[1]:
+        yield ("count_range",), "the least is above the most."
+    if component.combine != "k_of_n":
+        if component.k is not None:
+            yield ("k",), "applies only with combine: k_of_n."
+    elif component.k is None:
+        yield (), "combine: k_of_n needs 'k'."
+    else:
+        most = max(component.count, *(component.count_range or (0, 0)))
+        if 0 < most < component.k:
+            yield ("k",), f"is {component.k}, above the number of copies ({most})."
+
+
+def _life_faults(life: Life) -> Iterator[Fault]:
+    wanted = _LIFE_KEYS[life.distribution]
+    for key in ("shape", "scale", "mu", "sigma"):
+        if key in wanted and getattr(life, key) is None:
+            yield ("life",), f"a {life.distribution} life needs {quoted(key)}."
+        elif key not in wanted and getattr(life, key) is not None:
+            yield ("life", key), f"a {life.distribution} life takes only {' and '.join(wanted)}."
+
+
+def _state_faults(component: Component) -> Iterator[Fault]:
+    states = component.states or ()
+    if "level" in component.model_fields_set:
+        yield ("level",), "does not apply with states: each state has its own level."
+    yield from _repeated_states(state.name for state in states if state.name is not None)
+    unset = [position for position, state in enumerate(states) if state.probability is None]
+    if unset and component.transitions is None:
+        yield from ((("states", position), "'probability' is missing.") for position in unset)
+    else:
+        try:
+            normalised([state.probability or 0.0 for state in states])
+        except UgfbnError as error:
+            hint = " They give the state at time 0." if component.transitions is not None else ""
+            yield ("states",), f"{error}{hint}"
+    if component.transitions and len(states) > limits.MARKOV_STATES:
+        yield ("states",), f"a Markov chain can have at most {limits.MARKOV_STATES} states."
+        return
+    for position, step in enumerate(component.transitions or ()):
+        ends = []
+        for key, reference in (("from", step.source), ("to", step.target)):
+            try:
+                ends.append(state_position(reference, states))
+            except UgfbnError as error:
+                yield ("transitions", position, key), str(error)
+        if len(ends) == 2 and ends[0] == ends[1]:
+            yield ("transitions", position), "leads from a state to itself."
+
+
+def _repeated_states(names: Iterable[str]) -> Iterator[Fault]:
+    for name, times in Counter(names).items():
+        if times > 1:
+            yield ("states",), f"the name {quoted(name)} is used {times} times."
+
+
+def subsystem_faults(subsystem: Subsystem, nodes: Mapping[str, Component | Subsystem]) -> Iterator[Fault]:
+    for key, rule in _RULE_OF_KEY.items():
+        if getattr(subsystem, key) is None:
+            if subsystem.rule == rule:
+                yield (), f"rule: {rule} needs {quoted(key)}."
+        elif subsystem.rule != rule:
+            yield (key,), f"applies only with rule: {rule}."
+    if subsystem.rule == "k_of_n" and subsystem.k and subsystem.k > len(subsystem.inputs):
+        yield ("k",), f"is {subsystem.k}, above the number of inputs ({len(subsystem.inputs)})."
+    if subsystem.rule == "expression" and subsystem.expression is not None:
+        try:
+            parse_expression(subsystem.expression, subsystem.inputs)
+        except UgfbnError as error:
+            yield ("expression",), str(error)
+    if subsystem.rule == "table" and subsystem.states:
+        yield from _repeated_states(subsystem.states)
+        yield from _row_faults(subsystem, nodes)
+
+
+def _row_faults(subsystem: Subsystem, nodes: Mapping[str, Component | Subsystem]) -> Iterator[Fault]:
+    for position, row in enumerate(subsystem.rows or ()):
+        if len(row.when) != len(subsystem.inputs):
+            cause = f"has {len(row.when)} entries, but the table has {len(subsystem.inputs)} inputs."
+            yield ("rows", position, "when"), cause
+        else:
+            for column, (entry, name) in enumerate(zip(row.when, subsystem.inputs, strict=True)):
+                try:
+                    if name in nodes:
+                        read_condition(entry, name, nodes[name])
+                except UgfbnError as error:
+                    yield ("rows", position, "when", column), str(error)
+        try:
+            read_outcome(row.then, subsystem.states or ())
+        except UgfbnError as error:
+            yield ("rows", position, "then"), str(error)

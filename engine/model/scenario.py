@@ -1,0 +1,64 @@
+"""A scenario: a small set of changes to a model."""
+
+import numbers
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+
+from engine import limits
+from engine.errors import UgfbnError, quoted, suggestion
+from engine.model.groups import is_group, resize_groups
+from engine.model.model import Model
+
+
+@dataclass(frozen=True, kw_only=True)
+class Scenario:
+    """Changes to a model. Whatever is left out stays as the model has it.
+
+    `rate_factor` multiplies every failure rate, and `rate_factors` those at or below the named nodes.
+    Factors that meet on a component multiply. `counts` sets a component's copies or a group's members.
+    """
+
+    time: float | None = None
+    rate_factor: float = 1.0
+    rate_factors: Mapping[str, float] = field(default_factory=dict)
+    counts: Mapping[str, int] = field(default_factory=dict)
+    demand: float | str | None = None
+
+
+def checked_amount(value: object, what: str) -> float:
+    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+        raise UgfbnError(f"{what} must be a number, not {quoted(value)}.")
+    if not (0 <= value and value <= limits.LARGEST_NUMBER):  # noqa: SIM300
+        raise UgfbnError(f"{what} must be from 0 to {limits.LARGEST_NUMBER:g}, not {value}.")
+    return float(value)
+
+
+def checked_count(model: Model, name: str, value: object) -> int:
+    model.node(name)
+    if name in model.subsystems and not is_group(model, name):
+        raise UgfbnError(
+            f"{quoted(name)} has no count. Only a component has one, or a subsystem that joins components "
+            "by series, parallel, sum, k_of_n or xor."
+        )
+    what = f"The count of {quoted(name)}"
+    count, least = checked_amount(value, what), 0 if name in model.components else 1
+    if not count.is_integer() or not least <= count <= limits.COUNT:
+        raise UgfbnError(f"{what} must be a whole number from {least} to {limits.COUNT:,}, not {count:g}.")
+    return int(count)
+
+
+def with_design(model: Model, scenario: Scenario, design: str | None) -> Scenario:
+    """The scenario on top of a named design's counts."""
+    if design is None:
+        return scenario
+    designs = model.header.designs
+    if design not in designs:
+        known = f"It has {', '.join(map(quoted, designs))}." if designs else "It has no designs."
+        raise UgfbnError(f"The model has no design {quoted(design)}. {known}{suggestion(design, designs)}")
+    return replace(scenario, counts={**designs[design], **scenario.counts})
+
+
+def with_groups(model: Model, scenario: Scenario) -> Model:
+    """The model with the scenario's group sizes."""
+    groups = [name for name in scenario.counts if name not in model.components]
+    return resize_groups(model, {name: checked_count(model, name, scenario.counts[name]) for name in groups})

@@ -1,0 +1,38 @@
+"""The levels that a sum can reach."""
+
+import numpy as np
+
+from engine import limits
+from engine.errors import LimitError
+
+
+def distinct_sums(left: np.ndarray, right: np.ndarray) -> np.ndarray:
+    """Every sum of one value from each ascending array, ascending. Refuses a set past the limits."""
+    if len(left) < len(right):
+        left, right = right, left
+    if len(left) * len(right) > limits.GATE_CELLS:
+        raise _too_many(f"adds {len(left):,} levels to {len(right):,}")
+    lowest = left[0] + right[0]
+    span = left[-1] + right[-1] - lowest + 1
+    if left.dtype != object and span <= min(8 * len(left) * len(right), 2**26):
+        present = np.zeros(span, dtype=bool)
+        for value in right:
+            present[left + (value - lowest)] = True
+        return _checked(np.flatnonzero(present) + lowest)
+    sums = left[:0]
+    chunk = max(1, limits.LEVELS // len(left))
+    for start in range(0, len(right), chunk):
+        merged = np.concatenate([sums, np.add.outer(right[start : start + chunk], left).ravel()])
+        merged.sort(kind="stable")
+        sums = _checked(merged[np.concatenate([[True], merged[1:] != merged[:-1]])])
+    return sums
+
+
+def _checked(sums: np.ndarray) -> np.ndarray:
+    if len(sums) > limits.LEVELS:
+        raise _too_many(f"has more than {limits.LEVELS:,} levels")
+    return sums
+
+
+def _too_many(what: str) -> LimitError:
+    return LimitError(f"the sum {what}, which is past the limit. Round the levels to a coarser step.")
