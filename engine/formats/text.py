@@ -1,0 +1,56 @@
+"""From a file's bytes to its text."""
+
+import codecs
+from pathlib import Path
+
+from engine import limits
+from engine.errors import LimitError, UgfbnError
+
+# UTF-32's little-endian mark begins with UTF-16's, so it is tried first.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def read_bytes(path: Path) -> bytes:
+    try:
+        with path.open("rb") as file:
+            return file.read(limits.FILE_BYTES + 1)
+    except OSError as error:
+        raise UgfbnError(f"Cannot read {path}: {error.strerror}.") from None
+
+
+def decode(content: bytes, source: str) -> str:
+    if len(content) > limits.FILE_BYTES:
+        raise LimitError(f"{source} is larger than the limit of {limits.FILE_BYTES // 2**20} MB.")
+    encoding = _declared_encoding(content)
+    try:
+        text = content.decode(encoding or "utf-8")
+    except UnicodeDecodeError as error:
+        text = _as_windows_text(content) if encoding is None else ""
+        if not text:
+            line = content.count(b"\n", 0, error.start) + 1
+            raise UgfbnError(f"{source}, line {line}: this is not valid text. Save it as UTF-8.") from None
+    if "\0" in text:
+        raise UgfbnError(f"{source} is not a text file. A model is written in YAML or JSON.")
+    return text
+
+
+def _declared_encoding(content: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if content.startswith(mark):
+            return encoding
+    # As YAML 1.2 does: without a mark, UTF-16 shows in the zero bytes around the first characters.
+    zeros = tuple(byte == 0 for byte in content[:4])
+    return {(False, True, False, True): "utf-16-le", (True, False, True, False): "utf-16-be"}.get(zeros)
+
+
+def _as_windows_text(content: bytes) -> str:
+    try:
+        return content.decode("cp1252")
+    except UnicodeDecodeError:
+        return ""

@@ -1,0 +1,67 @@
+"""The levels and the distribution of one component, of any kind."""
+
+import numpy as np
+
+from engine.leaves.copies import joined_distribution, joined_levels, lowest_of
+from engine.leaves.markov import chain_probabilities
+from engine.leaves.two_state import behaviour, down_and_up
+from engine.model.levels import Levels, exact_level
+from engine.model.schema import Component
+from engine.model.tables import normalised
+
+
+def copy_levels(component: Component) -> Levels:
+    """The levels of one copy. A declared state counts, whatever its probability."""
+    if component.states:
+        return tuple(sorted({exact_level(state.level) for state in component.states}))
+    return (0, exact_level(component.level)) if component.level else (0,)
+
+
+def component_levels(component: Component, count: int | np.ndarray) -> Levels:
+    """With a count per point, the levels that any of the counts can give."""
+    levels = copy_levels(component)
+    if not isinstance(count, np.ndarray):
+        return joined_levels(levels, component.combine, count, component.k)
+    each = (joined_levels(levels, component.combine, n, component.k) for n in np.unique(count).tolist())
+    return tuple(sorted(set().union(*each)))
+
+
+def copy_distribution(component: Component, times: np.ndarray, factors: np.ndarray) -> np.ndarray:
+    """A row per level of `copy_levels`, and a column per point."""
+    levels = copy_levels(component)
+    if len(levels) == 1:
+        return np.ones((1, len(times)))
+    if not component.states:
+        kind, *parameters = behaviour(component)
+        return np.concatenate(down_and_up(kind, np.array([parameters], dtype=float), times, factors[None]))
+    if component.transitions:
+        by_state = chain_probabilities(component, times, factors)
+    else:
+        by_state = np.array(normalised([state.probability or 0.0 for state in component.states]))[:, None]
+    row_of = {level: row for row, level in enumerate(levels)}
+    by_level = np.zeros((len(levels), len(times)))
+    np.add.at(by_level, [row_of[exact_level(state.level)] for state in component.states], by_state)
+    if component.transitions or np.all(factors == 1):
+        return by_level
+    # As for two states, the factor multiplies the hazard: each P(level ≥ x) is raised to its power.
+    scaled = np.where(factors == 1, by_level, lowest_of(by_level, factors))
+    best = np.flatnonzero(by_level[:, 0])[-1]
+    return np.where(factors > 0, scaled, (np.arange(len(levels)) == best)[:, None])
+
+
+def component_distribution(
+    component: Component, levels: Levels, count: int | np.ndarray, times: np.ndarray, factors: np.ndarray
+) -> np.ndarray:
+    """The copies joined: a row per level of `levels`, which must hold all that the counts can give."""
+    one_levels, one = copy_levels(component), copy_distribution(component, times, factors)
+    rule, k = component.combine, component.k
+    if not isinstance(count, np.ndarray) and len(joined_levels(one_levels, rule, count, k)) == len(levels):
+        return joined_distribution(one_levels, one, rule, count, k)
+    counts = np.broadcast_to(count, times.shape)
+    row_of = {level: row for row, level in enumerate(levels)}
+    result = np.zeros((len(levels), len(times)))
+    for number in np.unique(counts).tolist():
+        points = np.flatnonzero(counts == number)
+        rows = [row_of[level] for level in joined_levels(one_levels, rule, number, k)]
+        result[np.ix_(rows, points)] = joined_distribution(one_levels, one[:, points], rule, number, k)
+    return result

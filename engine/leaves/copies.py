@@ -1,0 +1,120 @@
+"""Joins identical, independent copies with any number of levels, without visiting each copy.
+
+Distributions have a row per level, ascending, and a column per point.
+"""
+
+from collections.abc import Callable
+from functools import lru_cache
+from typing import TypeVar
+
+import numpy as np
+from scipy import special
+
+from engine import limits
+from engine.errors import LimitError
+from engine.leaves.two_state import all_of, binomial, join_copies
+from engine.model.levels import Levels, common_denominator, from_whole_numbers, simplest, whole_numbers
+from engine.model.sums import distinct_sums
+
+Value = TypeVar("Value")
+
+
+def is_absent(combine: str, count: int, k: int | None) -> bool:
+    return count == 0 or (combine == "k_of_n" and count < (k or 1))
+
+
+def joined_levels(levels: Levels, combine: str, count: int, k: int | None) -> Levels:
+    if is_absent(combine, count, k):
+        return (0,)
+    if combine == "xor":
+        if levels[0] > 0:
+            return (1,)
+        return (0, 1) if len(levels) > 1 else (0,) if count == 1 else (1,)
+    return _sum_levels(levels, count) if combine == "sum" and count > 1 else levels
+
+
+@lru_cache(maxsize=64)
+def _sum_levels(levels: Levels, count: int) -> Levels:
+    if len(levels) == 2:
+        return tuple(simplest(levels[0] * (count - high) + levels[1] * high) for high in range(count + 1))
+    denominator = common_denominator(levels)
+    numbers = whole_numbers(levels, denominator, levels[-1] * count)
+    return from_whole_numbers(_by_squaring(numbers, count, distinct_sums), denominator)
+
+
+def _by_squaring(one: Value, count: int, join: Callable[[Value, Value], Value]) -> Value:
+    result = one
+    for bit in bin(count)[3:]:
+        result = join(result, result)
+        if bit == "1":
+            result = join(result, one)
+    return result
+
+
+def joined_distribution(levels: Levels, one: np.ndarray, combine: str, count: int, k: int | None) -> np.ndarray:
+    """The distribution over `joined_levels`, from that of one copy."""
+    if len(joined_levels(levels, combine, count, k)) == 1:
+        return np.ones((1, one.shape[1]))
+    if combine == "xor":
+        return np.stack(join_copies("xor", one[0], one[1:].sum(axis=0), np.array(count), np.array(1)))
+    if count == 1:
+        return one
+    if combine == "series":
+        return lowest_of(one, count)
+    if combine == "parallel":
+        return lowest_of(one[::-1], count)[::-1]
+    if combine == "k_of_n":
+        return _kth_highest(one, count, k or 1)
+    return binomial(count, one[0], one[1]) if len(levels) == 2 else _sum_of(levels, one, count)
+
+
+def _tails(one: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """For each level, the chance of being below it and of being above it."""
+    none = np.zeros_like(one[:1])
+    below = np.concatenate([none, np.cumsum(one[:-1], axis=0)])
+    above = np.concatenate([np.cumsum(one[:0:-1], axis=0)[::-1], none])
+    return below, above
+
+
+def _shares(part: np.ndarray, rest: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    total = part + rest
+    safe = np.where(total > 0, total, 1.0)
+    return part / safe, np.where(total > 0, rest / safe, 1.0)
+
+
+def lowest_of(one: np.ndarray, count: np.ndarray | float) -> np.ndarray:
+    """All copies are at a level or above it, and not all are above it. `count` need not be whole."""
+    below, above = _tails(one)
+    at_share, above_share = _shares(one, above)
+    return all_of(one + above, below, count)[0] * all_of(above_share, at_share, count)[1]
+
+
+def _kth_highest(one: np.ndarray, count: int, k: int) -> np.ndarray:
+    """Fewer than k copies are above the level, and enough of the others are at it."""
+    if one.size * k > limits.WORK / 1000:
+        raise LimitError(f"A vote for {k:,} copies at {one.shape[1]:,} points is too much work. Use fewer points.")
+    below, above = _tails(one)
+    higher = np.arange(k)[:, None]
+    rows = []
+    for level in range(len(one)):
+        at_share = _shares(one[level], below[level])[0]
+        enough = special.betainc(k - higher, count - k + 1, at_share)
+        chances = binomial(count, one[level] + below[level], above[level], most=k - 1)
+        rows.append((chances * enough).sum(axis=0))
+    return np.array(rows)
+
+
+def _sum_of(levels: Levels, one: np.ndarray, count: int) -> np.ndarray:
+    Spread = tuple[np.ndarray, np.ndarray]
+
+    def add(left: Spread, right: Spread) -> Spread:
+        if len(left[0]) * right[1].size > limits.WORK / 20:
+            raise LimitError(f"The sum of {count:,} copies is too much work at so many points. Use fewer points.")
+        sums = distinct_sums(left[0], right[0])
+        total = np.zeros((len(sums), one.shape[1]))
+        for value, chances in zip(*right, strict=True):
+            total[np.searchsorted(sums, left[0] + value)] += left[1] * chances
+        return sums, total
+
+    numbers = whole_numbers(levels, common_denominator(levels), levels[-1] * count)
+    return _by_squaring((numbers, one), count, add)[1]

@@ -1,0 +1,56 @@
+"""The state probabilities of a Markov chain over time.
+
+Uniformisation writes the transition matrix of a short step as a series of non-negative terms, and
+squaring stretches it to the whole time. Nothing cancels, so a state 1e-30 away keeps its digits, and
+stiff chains cost only a few more squarings. scipy's `expm` is accurate only against the largest entry.
+"""
+
+import math
+
+import numpy as np
+
+from engine.model.chains import transition_rates
+from engine.model.schema import Component
+from engine.model.tables import normalised
+
+_TERMS = 18
+_LONGEST_PATH_PER_STEP = 12
+_CELLS_AT_ONCE = 2**22
+
+
+def chain_probabilities(component: Component, times: np.ndarray, factors: np.ndarray) -> np.ndarray:
+    """A row per state, as written, and a column per point. Factors scale the rates to lower levels."""
+    states = component.states or ()
+    failing, other = np.zeros((2, len(states), len(states)))
+    for source, target, rate in transition_rates(component):
+        (failing if states[target].level < states[source].level else other)[source, target] += rate
+    start = np.array(normalised([state.probability or 0.0 for state in states]))
+    chunk = max(1, _CELLS_AT_ONCE // failing.size)
+    parts = []
+    for at in range(0, len(times), chunk):
+        rates = failing * factors[at : at + chunk, None, None] + other
+        parts.append(start @ _transition_matrices(rates * times[at : at + chunk, None, None]))
+    return np.concatenate(parts).T
+
+
+def _transition_matrices(jumps: np.ndarray) -> np.ndarray:
+    """`jumps` holds rate × time between each pair of states, for each point."""
+    size = jumps.shape[1]
+    leaving = jumps.sum(axis=2)
+    fastest = leaving.max(axis=1)
+    halvings = np.maximum(np.frexp(fastest)[1], 0)
+    if size > _LONGEST_PATH_PER_STEP:
+        halvings += math.ceil(math.log2(size))
+    step = jumps.copy()
+    step[:, range(size), range(size)] = fastest[:, None] - leaving
+    step = np.ldexp(step, -halvings[:, None, None])
+    identity = np.eye(size)
+    matrices = np.broadcast_to(identity, step.shape)
+    for term in range(_TERMS + min(size, _LONGEST_PATH_PER_STEP), 0, -1):
+        matrices = identity + step @ matrices / term
+    matrices = matrices / matrices.sum(axis=2, keepdims=True)
+    for done in range(halvings.max()):
+        unfinished = halvings > done
+        squared = matrices[unfinished] @ matrices[unfinished]
+        matrices[unfinished] = squared / squared.sum(axis=2, keepdims=True)
+    return matrices
