@@ -1,0 +1,72 @@
+"""Compiles a network to a tape that gives the distributions of chosen variables."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from engine import limits
+from engine.errors import LimitError
+from engine.exact.diagram import build_diagram
+from engine.exact.elimination import eliminate
+from engine.exact.flattening import flatten
+from engine.exact.kernel import possible_slots
+from engine.exact.network import Network
+from engine.exact.ordering import plan_elimination
+from engine.exact.regions import Region, find_regions
+from engine.exact.tape import Tape, TapeWriter
+
+# Below this, elimination is too cheap for a diagram to be worth trying.
+_CHEAP_TERMS = 300_000
+_MOST_ELIMINATION_TERMS = 20_000_000
+
+
+class Compiled(NamedTuple):
+    """`slots[v]` is where variable v's distribution ends up. The tape numbers leaves in the network's order."""
+
+    tape: Tape
+    slots: dict[int, int]
+
+    def possible(self) -> np.ndarray:
+        """For each slot, whether it can be above 0."""
+        return possible_slots(self.tape.steps, self.tape.terms, self.tape.slots)
+
+
+def compile_network(network: Network, roots: Sequence[int]) -> Compiled:
+    order, regions = find_regions(network, roots)
+    gates, sizes = network.gates, network.sizes
+    needs: list[Sequence[int]] = list(network.inputs)
+    for variable, region in regions.items():
+        needs[variable] = region.sources
+    readers = Counter(source for variable in order for source in needs[variable])
+    readers.update(roots)
+    leaves = (variable for variable, gate in enumerate(gates) if gate is None)
+    leaf_number = {variable: number for number, variable in enumerate(leaves)}
+    tape = TapeWriter()
+    slots: dict[int, int] = {}
+    for variable in order:
+        gate = gates[variable]
+        if gate is None:
+            slots[variable] = tape.load_leaf(leaf_number[variable], sizes[variable])
+            continue
+        if variable in regions:
+            slots[variable] = _solve_region(network, regions[variable], slots, tape)
+        else:
+            slots[variable] = tape.fold(gate, *[slots[source] for source in network.inputs[variable]])
+        for source in needs[variable]:
+            readers[source] -= 1
+            if not readers[source]:
+                tape.release(slots.pop(source), sizes[source])
+    return Compiled(tape.finish(), slots)
+
+
+def _solve_region(network: Network, region: Region, slots: Mapping[int, int], tape: TapeWriter) -> int:
+    elimination = plan_elimination(network, region, _MOST_ELIMINATION_TERMS)
+    if elimination is None or elimination.terms > max(_CHEAP_TERMS, 100 * len(region.order)):
+        most_nodes = limits.DIAGRAM_NODES if elimination is None else int(elimination.terms / 8)
+        if diagram := build_diagram(network, region, most_nodes):
+            return flatten(diagram, slots, tape)
+    if elimination is None:
+        raise LimitError("The shared nodes are too entangled to solve exactly within the memory limit.")
+    return eliminate(network, region, elimination.order, slots, tape)

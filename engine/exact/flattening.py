@@ -1,0 +1,68 @@
+"""Writes a decision diagram to the tape: each node's chance is a weighted sum of its children's."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from engine.exact.diagram import Choice, Diagram
+from engine.exact.gates import make_runs
+from engine.exact.tape import ONE, TapeWriter
+
+_TRUE, _FALSE = 1, -1
+
+
+def flatten(diagram: Diagram, slots: Mapping[int, int], tape: TapeWriter) -> int:
+    """The slot of the root's distribution.
+
+    A node and its negation are worked out separately, so that neither is ever 1 minus the other.
+    Arrays over nodes are twice as long as the diagram: a negated node indexes them from the end.
+    """
+    layers = _layers(diagram)
+    address = np.zeros(2 * len(diagram.bit), dtype=np.int32)
+    address[_TRUE] = ONE
+    last_read = np.full(len(address), len(layers))
+    for depth, (_, _, children) in reversed(list(enumerate(layers))):
+        last_read[children] = depth
+    last_read[diagram.roots] = -1
+    release_at: dict[int, list[tuple[int, int]]] = {}
+    for depth, (choice, nodes, children) in reversed(list(enumerate(layers))):
+        draws = slots[choice.variable] if choice.chances is None else tape.constants(choice.chances)
+        out = tape.allocate(len(nodes))
+        address[nodes] = out + np.arange(len(nodes))
+        values, rows = np.nonzero(children != _FALSE)
+        tape.write(make_runs(address[children[values, rows]], values, rows), 0, draws, out, len(nodes))
+        release_at.setdefault(int(last_read[nodes].min()), []).append((out, len(nodes)))
+        if choice.chances is not None:
+            tape.release(draws, choice.size)
+        for block in release_at.pop(depth, ()):
+            tape.release(*block)
+    out, possible = tape.allocate(len(diagram.roots)), np.flatnonzero(diagram.roots != _FALSE)
+    runs = make_runs(address[diagram.roots[possible]], np.zeros_like(possible), possible)
+    tape.write(runs, 0, ONE, out, len(diagram.roots))
+    for block in release_at.pop(-1, ()):
+        tape.release(*block)
+    return out
+
+
+def _layers(diagram: Diagram) -> list[tuple[Choice, np.ndarray, np.ndarray]]:
+    """From the top: each choice, the nodes that make it, and for each of its values those nodes' children."""
+    needed = np.zeros(2 * len(diagram.bit), dtype=bool)
+    needed[diagram.roots] = True
+    by_bit = np.argsort(diagram.bit, kind="stable").astype(np.int32)
+    sorted_bits = diagram.bit[by_bit]
+    layers = []
+    for choice in diagram.choices:
+        first, last = np.searchsorted(sorted_bits, [choice.first_bit, choice.first_bit + choice.bits])
+        nodes = np.concatenate([by_bit[first:last], -by_bit[first:last]])
+        nodes = nodes[needed[nodes]]
+        if not len(nodes):
+            continue
+        children = nodes[None]
+        for bit in range(choice.first_bit, choice.first_bit + choice.bits):
+            plain, sign = np.abs(children), np.sign(children)
+            tests_bit = diagram.bit[plain] == bit
+            branches = [np.where(tests_bit, sign * edge[plain], children) for edge in (diagram.low, diagram.high)]
+            children = np.stack(branches, axis=1).reshape(-1, len(nodes))
+        needed[children[: choice.size]] = True
+        layers.append((choice, nodes, children[: choice.size]))
+    return layers

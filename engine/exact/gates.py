@@ -1,0 +1,131 @@
+"""Gates: the one- and two-input steps into which every rule is folded.
+
+A gate's inputs and output are numbered values, not levels. Gates are shared between nodes, so that
+ten thousand two-state series steps are one object.
+"""
+
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+
+class Runs(NamedTuple):
+    """For each row (a, b, out, length) of `terms`: out[i] += weight × a[i] × b[0], for i below length."""
+
+    terms: np.ndarray
+    weights: np.ndarray
+    work: int
+
+
+def make_runs(a: np.ndarray, b: np.ndarray, out: np.ndarray, weights: np.ndarray | None = None) -> Runs:
+    """Single products, kept in order, with neighbours that walk `a` and `out` together made one run."""
+    weights = np.ones(len(a)) if weights is None else weights
+    starts_run = np.ones(len(a), dtype=bool)
+    starts_run[1:] = (
+        (a[1:] != a[:-1] + 1) | (out[1:] != out[:-1] + 1) | (b[1:] != b[:-1]) | (weights[1:] != weights[:-1])
+    )
+    starts = np.flatnonzero(starts_run)
+    terms = np.empty((len(starts), 4), dtype=np.int32)
+    terms[:, 0], terms[:, 1], terms[:, 2] = a[starts], b[starts], out[starts]
+    terms[:-1, 3] = starts[1:] - starts[:-1]
+    terms[-1:, 3] = len(a) - starts[-1:]
+    return Runs(terms, weights[starts], len(a))
+
+
+class Gate:
+    """A function from its inputs' values to its output's value."""
+
+    def __init__(self, shape: tuple[int, ...], size: int) -> None:
+        self.shape = shape
+        self.size = size
+        self.cells = shape[0] * (shape[1] if len(shape) == 2 else 1)
+        # Runs walk the input with more values.
+        self.swapped = len(shape) == 2 and shape[1] > shape[0]
+
+    @property
+    def stored_cells(self) -> int:
+        return self.cells
+
+    def table(self) -> np.ndarray:
+        """The output's value for each combination of input values."""
+        raise NotImplementedError
+
+    def diagonal(self) -> np.ndarray:
+        """The output's value when both inputs are the same variable."""
+        return self.table().diagonal()
+
+    @cached_property
+    def runs(self) -> Runs:
+        table = self.table().reshape(self.shape[0], -1)
+        rows = table if self.swapped else table.T
+        others, walked = rows.shape
+        a = np.tile(np.arange(walked, dtype=np.int32), others)
+        return make_runs(a, np.repeat(np.arange(others, dtype=np.int32), walked), rows.ravel())
+
+
+class Lookup(Gate):
+    def __init__(self, table: np.ndarray, size: int) -> None:
+        super().__init__(table.shape, size)
+        self._table = table.astype(np.int32, copy=False)
+
+    def table(self) -> np.ndarray:
+        return self._table
+
+
+class Sum(Gate):
+    """Adds whole numbers. The table is made when asked for, since it can be far larger than its runs."""
+
+    def __init__(self, left: np.ndarray, right: np.ndarray, sums: np.ndarray) -> None:
+        super().__init__((len(left), len(right)), len(sums))
+        self._left, self._right, self._sums = left, right, sums
+
+    @property
+    def stored_cells(self) -> int:
+        return max(2 * self.size, self.cells // 4)
+
+    def table(self) -> np.ndarray:
+        sums = self._sums
+        totals = np.add.outer(self._left, self._right)
+        if sums.dtype == object or sums[-1] - sums[0] > 2 * totals.size:
+            return np.searchsorted(sums, totals).astype(np.int32)
+        position = np.zeros(sums[-1] - sums[0] + 1, dtype=np.int32)
+        position[sums - sums[0]] = np.arange(len(sums))
+        return position[totals - sums[0]]
+
+    def diagonal(self) -> np.ndarray:
+        return np.searchsorted(self._sums, self._left + self._right)
+
+
+class Extreme(Gate):
+    """The lower or the higher input. Ranks are positions among the output's levels, and may lie beyond them."""
+
+    def __init__(self, lowest: bool, left_ranks: np.ndarray, right_ranks: np.ndarray, size: int) -> None:
+        super().__init__((len(left_ranks), len(right_ranks)), size)
+        self.lowest = lowest
+        self.left_ranks, self.right_ranks = left_ranks, right_ranks
+        self._pick = np.minimum if lowest else np.maximum
+        self.is_wide = self.cells > 4 * sum(self.shape)
+
+    @property
+    def stored_cells(self) -> int:
+        return 4 * sum(self.shape)
+
+    def table(self) -> np.ndarray:
+        return self._pick.outer(self.left_ranks, self.right_ranks)
+
+    def diagonal(self) -> np.ndarray:
+        return self._pick(self.left_ranks, self.right_ranks)
+
+
+class Spread(Gate):
+    """The one gate that is not a function: row i of `matrix` is the output's distribution for input i."""
+
+    def __init__(self, matrix: np.ndarray) -> None:
+        super().__init__(matrix.shape[:1], matrix.shape[1])
+        self.matrix = matrix
+
+    @cached_property
+    def runs(self) -> Runs:
+        rows, states = np.nonzero(self.matrix)
+        return make_runs(rows, np.zeros_like(rows), states, self.matrix[rows, states])

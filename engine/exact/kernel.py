@@ -1,0 +1,105 @@
+"""The compiled loops that run a tape. Points are taken in blocks, which the processor works on together."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numba
+import numpy as np
+
+_SERIES_BELOW = 0.5
+# 1 − exp(−x) = x(1 − x/2! + x²/3! − …), highest power first. The next term is below 1e-17 of the sum.
+_SERIES = tuple((-1.0) ** power / math.factorial(power + 1) for power in range(14, -1, -1))
+
+
+def compiled(function: Callable[..., Any]) -> Any:
+    options: dict[str, Any] = {"nogil": True, "fastmath": {"contract"}, "error_model": "numpy"}
+    try:
+        return numba.njit(cache=True, **options)(function)
+    except RuntimeError:
+        # No folder can be written to, so the code is compiled at each start instead.
+        return numba.njit(**options)(function)
+
+
+@compiled
+def _exponential(rate: float, exposure: np.ndarray, down: np.ndarray, up: np.ndarray) -> None:
+    """The series runs on several points per instruction, which the library's expm1 cannot."""
+    large = 0
+    for point in range(len(exposure)):
+        hazard = rate * exposure[point]
+        series = 0.0
+        for coefficient in _SERIES:
+            series = series * hazard + coefficient
+        down[point] = series * hazard
+        up[point] = 1.0 - series * hazard
+        large += hazard >= _SERIES_BELOW
+    if large:
+        for point in range(len(exposure)):
+            hazard = rate * exposure[point]
+            if hazard >= _SERIES_BELOW:
+                up[point] = math.exp(-hazard)
+                down[point] = 1.0 - up[point]
+
+
+@compiled
+def run_tape(
+    steps: np.ndarray,
+    terms: np.ndarray,
+    weights: np.ndarray,
+    slots: int,
+    block: int,
+    rows: np.ndarray,
+    first_row: np.ndarray,
+    rates: np.ndarray,
+    exposures: np.ndarray,
+    exposure_of: np.ndarray,
+    wanted: np.ndarray,
+) -> np.ndarray:
+    """The values of the `wanted` slots, a column per point. The leaves are as in `LeafValues`."""
+    points = exposures.shape[1]
+    result = np.empty((len(wanted), points))
+    space = np.empty((slots, block))
+    space[0] = 1.0
+    for first in range(0, points, block):
+        width = min(block, points - first)
+        for step in range(len(steps)):
+            start, stop, out, size = steps[step, 0], steps[step, 1], steps[step, 4], steps[step, 5]
+            if start < 0 and first_row[stop] < 0:
+                exposure = exposures[exposure_of[stop], first : first + width]
+                _exponential(rates[stop], exposure, space[out], space[out + 1])
+            elif start < 0:
+                for value in range(size):
+                    row = rows[first_row[stop] + value, first : first + width]
+                    for point in range(width):
+                        space[out + value, point] = row[point]
+            else:
+                space[out : out + size] = 0.0
+                for term in range(start, stop):
+                    # Unsigned indexes spare the check for negative ones, which would stop vectorising.
+                    a = np.uint64(steps[step, 2] + terms[term, 0])
+                    b = np.uint64(steps[step, 3] + terms[term, 1])
+                    to = np.uint64(out + terms[term, 2])
+                    weight = weights[term]
+                    for along in range(np.uint64(terms[term, 3])):
+                        for point in range(width):
+                            space[to + along, point] += weight * space[a + along, point] * space[b, point]
+        for position in range(len(wanted)):
+            for point in range(width):
+                result[position, first + point] = space[wanted[position], point]
+    return result
+
+
+@compiled
+def possible_slots(steps: np.ndarray, terms: np.ndarray, slots: int) -> np.ndarray:
+    """Runs the tape on 'can happen' in place of probabilities, which no underflow can hide."""
+    possible = np.zeros(slots, dtype=np.bool_)
+    possible[0] = True
+    for step in range(len(steps)):
+        start, stop, a, b, out, size = steps[step]
+        possible[out : out + size] = start < 0
+        if start >= 0:
+            for term in range(start, stop):
+                if possible[b + terms[term, 1]]:
+                    for along in range(terms[term, 3]):
+                        possible[out + terms[term, 2] + along] |= possible[a + terms[term, 0] + along]
+    return possible

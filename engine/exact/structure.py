@@ -1,0 +1,50 @@
+"""A model's nodes as one network of gates."""
+
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+
+from engine.errors import LimitError, quoted
+from engine.exact.network import Gap, Network, Signal
+from engine.exact.rules import add_subsystem
+from engine.model.graph import find_modules, inputs_first
+from engine.model.levels import Levels
+from engine.model.model import Model
+
+
+@dataclass
+class Structure:
+    network: Network = field(default_factory=Network)
+    signals: dict[str, Signal] = field(default_factory=dict)
+    components: list[str] = field(default_factory=list)
+    gaps: list[tuple[str, Gap]] = field(default_factory=list)
+
+
+def build_structure(model: Model, nodes: Sequence[str], levels_of: Callable[[str], Levels]) -> Structure:
+    """The network below `nodes`. `levels_of` gives each component's levels."""
+    structure = Structure()
+    network, signals = structure.network, structure.signals
+    order = inputs_first(nodes, model.inputs)
+    uses = Counter(source for name in order for source in model.inputs(name))
+    shared: set[str] = set()
+    if uses and max(uses.values()) > 1:
+        modules = find_modules(order[::-1], model.inputs)
+        shared = {name for name in order if uses[name] > 1 or name not in modules}
+    subsystems = model.subsystems
+    for name in order:
+        try:
+            if name not in subsystems:
+                levels = levels_of(name)
+                signals[name] = Signal(network.leaf(len(levels)), levels)
+                structure.components.append(name)
+                continue
+            sources: Sequence[str] = subsystems[name].inputs
+            if shared and subsystems[name].rule not in ("table", "expression"):
+                # Private inputs go first, so that together they form one module.
+                sources = sorted(sources, key=shared.__contains__)
+            gaps: list[Gap] = []
+            signals[name] = add_subsystem(network, model, name, [signals[source] for source in sources], gaps)
+            structure.gaps += [(name, gap) for gap in gaps]
+        except LimitError as error:
+            raise LimitError(f"In {quoted(name)}, {error}") from None
+    return structure
