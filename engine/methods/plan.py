@@ -26,7 +26,7 @@ _MOST_GAPS_DESCRIBED = 20
 
 
 class Output(NamedTuple):
-    """A node's levels, its rows among the plan's results, and the highest level that it can reach."""
+    """A node's levels, their rows among the plan's results, and those of them that can occur."""
 
     levels: Levels
     rows: slice

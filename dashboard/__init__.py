@@ -1,0 +1,1 @@
+"""The web pages and the command line: everything that people see."""

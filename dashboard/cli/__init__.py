@@ -1,0 +1,35 @@
+"""The `ugfbn` command."""
+
+import io
+import sys
+
+import typer
+
+from dashboard.cli.evaluate import evaluate_command
+from dashboard.cli.models import cases_command, check_command
+from dashboard.cli.output import printable
+from dashboard.cli.serve import serve_command
+from engine import UgfbnError
+
+app = typer.Typer(
+    help="Exact reliability of multi-state systems.",
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+)
+app.command("serve")(serve_command)
+app.command("evaluate")(evaluate_command)
+app.command("check")(check_command)
+app.command("cases")(cases_command)
+
+
+def main(arguments: list[str] | None = None) -> None:
+    # A Windows pipe may not be able to encode λ, or a user's names.
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        app(arguments, prog_name="ugfbn")
+    except UgfbnError as error:
+        print(printable(str(error)), file=sys.stderr)
+        sys.exit(2)

@@ -1,0 +1,56 @@
+"""Numbers as people read them. A near-certainty is never rounded to a certainty."""
+
+import math
+
+_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+HOURS_PER_YEAR = 8760
+
+
+def scientific(value: float, digits: int = 3) -> str:
+    mantissa, exponent = f"{value:.{digits - 1}e}".split("e")
+    return f"{float(mantissa):g}×10{str(int(exponent)).translate(_SUPERSCRIPTS)}"
+
+
+def number(value: float, digits: int = 4) -> str:
+    if value == 0:
+        return "0"
+    if not 1e-4 <= abs(value) < 1e12:
+        return scientific(value, min(digits, 3))
+    decimals = max(0, digits - 1 - math.floor(math.log10(abs(value))))
+    text = f"{value:,.{decimals}f}"
+    return text.rstrip("0").rstrip(".") if decimals else text
+
+
+def chance(value: float, complement: float | None = None, digits: int = 3) -> str:
+    """A probability, with enough digits to tell it from 100%. `complement` is its exactly known rest."""
+    rest = 1 - value if complement is None else complement
+    if value == 0 or rest <= 0:
+        return "0%" if value == 0 else "100%"
+    if value < 1e-6:
+        return scientific(value, digits)
+    if value < 0.1:
+        return f"{number(100 * value, digits)}%"
+    if rest < 1e-9:
+        return "over 99.9999999%"
+    decimals = max(digits - 2, 1 - math.floor(math.log10(100 * rest) + 1e-9))
+    text = f"{100 * value:.{decimals}f}"
+    return f"{text.rstrip('0').rstrip('.') if decimals > digits - 2 else text}%"
+
+
+def one_in(value: float) -> str:
+    odds = 1 / value if value > 1e-300 else math.inf
+    return "" if odds == math.inf else f"1 in {number(float(f'{odds:.3g}'), 3)}"
+
+
+def hours(value: float) -> str:
+    return f"{number(value, 5)} {'hour' if value == 1 else 'hours'}"
+
+
+def years(value: float) -> str:
+    """Hours as years, where that is easier to picture; otherwise nothing."""
+    count = value / HOURS_PER_YEAR
+    return "" if count < 0.995 else f"{number(count, 3)} {'year' if number(count, 3) == '1' else 'years'}"
+
+
+def plural(count: int, noun: str, nouns: str = "") -> str:
+    return f"{count:,} {noun if count == 1 else nouns or noun + 's'}"

@@ -1,0 +1,136 @@
+"""`evaluate` and `sweep`: a node's distribution over time, over a count, or over a rate factor."""
+
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from engine import limits
+from engine.analysis.result import Result
+from engine.analysis.solving import DEFAULT_SAMPLES, Method, Solved, make_result, side_by_side, solve
+from engine.errors import LimitError, UgfbnError, quoted
+from engine.model.batch import components_at_or_below, make_batch
+from engine.model.model import Model
+from engine.model.scenario import Scenario, checked_amount, checked_count, with_design, with_groups
+
+_UNCHANGED = Scenario()
+_MOST_COUNTS_SWEPT = 2_000
+
+
+def evaluate(
+    model: Model,
+    times: ArrayLike | None = None,
+    *,
+    scenario: Scenario | None = None,
+    design: str | None = None,
+    node: str | None = None,
+    method: str = "auto",
+    samples: int = DEFAULT_SAMPLES,
+    seed: int = 0,
+) -> Result:
+    """The state probabilities of `node` (default: the system) at `times` (default: the mission time).
+
+    `samples` and `seed` apply to the method "monte-carlo", the only one that gives an estimate.
+    """
+    node, scenario, how = _request(model, node, scenario, design, Method(method, samples, seed))
+    points = np.array([scenario_time(model, node, scenario)]) if times is None else _points(times, "A time")
+    sized = with_groups(model, scenario)
+    return make_result(model, node, scenario, how, solve(sized, node, make_batch(sized, scenario, points), how), points)
+
+
+def sweep(
+    model: Model,
+    over: str,
+    values: ArrayLike,
+    *,
+    of: str | None = None,
+    scenario: Scenario | None = None,
+    design: str | None = None,
+    node: str | None = None,
+    method: str = "auto",
+    samples: int = DEFAULT_SAMPLES,
+    seed: int = 0,
+) -> Result:
+    """Evaluates at each of `values` of one quantity, `over`:
+
+    - "time";
+    - "count": the copies of the component `of`, or the members of the group `of`;
+    - "rate": a multiplier on the failure rates at or below `of` (default: all), on top of the scenario's.
+    """
+    if over == "time":
+        if of is not None:
+            raise UgfbnError("A sweep over time takes no 'of'. To see one node over time, give 'node'.")
+        return evaluate(
+            model, values, scenario=scenario, design=design, node=node, method=method, samples=samples, seed=seed
+        )
+    if over not in ("count", "rate"):
+        raise UgfbnError(f"Cannot sweep over {quoted(over)}. Use time, count or rate.")
+    node, scenario, how = _request(model, node, scenario, design, Method(method, samples, seed))
+    points = _points(values, "A count" if over == "count" else "A rate factor")
+    times = np.full(len(points), scenario_time(model, node, scenario))
+    if over == "rate":
+        sized = with_groups(model, scenario)
+        swept = np.arange(len(sized.components)) if of is None else components_at_or_below(sized, of)
+        solved = solve(sized, node, make_batch(sized, scenario, times).sweeping_rate(swept, points), how)
+    elif of is None:
+        raise UgfbnError("A sweep over a count needs 'of': the component or group whose count changes.")
+    else:
+        points = np.array([checked_count(model, of, count) for count in points.tolist()])
+        solved = _over_counts(model, node, scenario, how, of, points, times)
+    return make_result(model, node, scenario, how, solved, times, over, points)
+
+
+def _over_counts(
+    model: Model, node: str, scenario: Scenario, method: Method, of: str, counts: np.ndarray, times: np.ndarray
+) -> Solved:
+    if len(counts) > _MOST_COUNTS_SWEPT:
+        raise LimitError(f"A sweep takes at most {_MOST_COUNTS_SWEPT:,} counts, not {len(counts):,}.")
+    if of in model.components and method.name == "auto":
+        sized = with_groups(model, scenario)
+        batch = make_batch(sized, scenario, times).sweeping_count(sized.component_index[of], counts)
+        return solve(sized, node, batch, method)
+    parts = []
+    for count in counts.tolist():
+        step = replace(scenario, counts={**scenario.counts, of: count})
+        sized = with_groups(model, step)
+        parts.append(solve(sized, node, make_batch(sized, step, times[:1]), method))
+    return side_by_side(parts)
+
+
+def _request(
+    model: Model, node: str | None, scenario: Scenario | None, design: str | None, method: Method
+) -> tuple[str, Scenario, Method]:
+    return checked_node(model, node), with_design(model, scenario or _UNCHANGED, design), method
+
+
+def checked_node(model: Model, node: str | None) -> str:
+    if not isinstance(model, Model):
+        raise UgfbnError(f"Expected a model from load(), not {quoted(model)}.")
+    if node is None:
+        return model.top
+    model.node(node)
+    return node
+
+
+def scenario_time(model: Model, node: str, scenario: Scenario) -> float:
+    if scenario.time is not None:
+        return checked_amount(scenario.time, "The time")
+    if model.mission_time is None and model.depends_on_time(node):
+        raise UgfbnError("The model changes with time and has no mission_time. Give a time.")
+    return model.mission_time or 0.0
+
+
+def _points(values: ArrayLike, what: str) -> np.ndarray:
+    count = len(values) if isinstance(values, list | tuple | range) else np.size(values)
+    if count > limits.TIME_POINTS:
+        raise LimitError(f"{count:,} points is past the limit of {limits.TIME_POINTS:,}.")
+    try:
+        points = np.array(values, dtype=float, ndmin=1)
+    except (TypeError, ValueError, OverflowError):
+        raise UgfbnError(f"{what} must be a number, or a list of numbers.") from None
+    if points.ndim > 1 or not len(points):
+        raise UgfbnError(f"{what} must be a number, or a flat list of at least one.")
+    if not (points.min() >= 0 and points.max() <= limits.LARGEST_NUMBER):
+        for point in points.tolist():
+            checked_amount(point, what)
+    return points

@@ -1,0 +1,54 @@
+"""A node's full conditional probability table, as a plain Bayesian network needs it."""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from engine import limits
+from engine.errors import LimitError, quoted
+from engine.exact.gates import Spread
+from engine.exact.network import Network, Signal
+from engine.model.levels import Levels
+
+USE_AUTO = "The method 'auto' solves it exactly without such tables."
+
+
+class FullTable(NamedTuple):
+    """`values` has a row per level, and a column per combination of the parents, the last varying fastest."""
+
+    levels: Levels
+    values: np.ndarray
+
+
+def full_table(
+    name: str, parents: Sequence[Levels], add_rule: Callable[[Network, list[Signal]], Signal], room: int
+) -> FullTable:
+    """Refuses, before building it, a table of more than `room` numbers."""
+    rows = math.prod(len(levels) for levels in parents)
+    _check_size(name, rows, 2, room)
+    network = Network()
+    signals = [Signal(network.leaf(len(levels)), levels) for levels in parents]
+    output = add_rule(network, signals)
+    _check_size(name, rows, len(output.levels), room)
+    shape = [len(levels) for levels in parents if len(levels) > 1]
+    axes = iter(np.indices(shape, dtype=np.int32, sparse=True))
+    values = [next(axes) if len(levels) > 1 else np.array(0) for levels in parents]
+    for gate, inputs in zip(network.gates[len(parents) :], network.inputs[len(parents) :], strict=True):
+        assert gate is not None
+        if isinstance(gate, Spread):
+            # Only a table's last gate is random.
+            return FullTable(output.levels, gate.matrix.T[:, np.broadcast_to(values[inputs[0]], shape).ravel()])
+        values.append(gate.table()[tuple(values[source] for source in inputs)])
+    certain = np.broadcast_to(values[output.variable], shape).ravel()
+    return FullTable(output.levels, (np.arange(len(output.levels))[:, None] == certain).astype(float))
+
+
+def _check_size(name: str, rows: int, levels: int, room: int) -> None:
+    if rows * levels > room:
+        size = f"{rows:,}" if rows < 10**15 else f"about 10^{int(math.log10(rows))}"
+        raise LimitError(
+            f"The full table of {quoted(name)} would have {size} rows, which takes the network past the "
+            f"limit of {limits.TABLE_CELLS:,} numbers. {USE_AUTO}"
+        )

@@ -1,0 +1,79 @@
+import json
+import math
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+from tests.support.expected import EVALUATIONS
+from tests.support.models import model_data
+
+
+@pytest.mark.parametrize("method", ["auto", "ugf-bn"])
+@pytest.mark.parametrize(("case", "expected"), [(case, one) for case, each in EVALUATIONS.items() for one in each])
+def test_cases_match_the_independent_values(ugfbn, case, expected, method):
+    design = ["--design", expected["design"]] if "design" in expected else []
+    answer = ugfbn("evaluate", case, "--time", expected["time"], *design, "--method", method, "--json").json
+    assert (answer["method"], answer["exact"], answer["times"]) == (method, True, [expected["time"]])
+    assert answer["levels"] == expected.get("levels", answer["levels"])
+    for key in expected.keys() & {"reliability", "unreliability", "probabilities"}:
+        np.testing.assert_allclose(answer[key][0], expected[key], rtol=1e-9)
+
+
+def test_rts_79_loses_the_published_days_of_load(ugfbn):
+    assert round(364 * ugfbn("evaluate", "ieee-rts-79", "--json").json["unreliability"][0], 5) == 1.36886
+
+
+def test_an_estimate_says_so(ugfbn):
+    answer = ugfbn("evaluate", "bridge", "--method", "monte-carlo", "--json").json
+    low, high = answer["intervals"]["reliability"][0]
+    assert answer["exact"] is False
+    assert low < 0.97848 < high
+    assert "an estimate from 100,000 samples" in ugfbn("evaluate", "bridge", "--method", "monte-carlo").out
+
+
+def test_a_scenario_and_lifetimes(ugfbn, tmp_path):
+    file = tmp_path / "pump.json"
+    file.write_text(json.dumps(model_data({"pump": {"failure_rate": 1e-3, "combine": "series"}})))
+    changes = ["--count", "pump=2", "--rate-factor", 5, "--target", 0.5]
+    answer = ugfbn("evaluate", file, "--time", 10, "--time", 100, *changes, "--json").json
+    assert answer["reliability"] == pytest.approx([math.exp(-0.1), math.exp(-1)])
+    assert answer["mean_time_to_failure"]["hours"] == pytest.approx(100)
+    assert answer["time_to_target"]["hours"] == pytest.approx(100 * math.log(2))
+    assert "1 − 1e-12" in ugfbn("evaluate", file, "--time", 1e-9).out
+
+
+def test_each_listed_case_prints_as_a_valid_file(ugfbn, tmp_path):
+    names = [case["name"] for case in ugfbn("cases", "--json").json]
+    assert sorted(names) == sorted(EVALUATIONS)
+    for name in names:
+        (tmp_path / "copy.yaml").write_text(ugfbn("cases", name).out, encoding="utf-8")
+        assert ugfbn("check", tmp_path / "copy.yaml", "--json").json["warnings"] == []
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["evaluate", "brige"], "Did you mean 'bridge'"),
+        (["check", "."], "Cannot read"),
+        (["evaluate", "bridge", "--time", "nan"], "time must be from 0"),
+        (["evaluate", "bridge", "--count", "a"], "NAME=NUMBER"),
+        (["evaluate", "px4-autopilot", "--design", "best"], "published optimum"),
+        (["serve", "missing.yaml"], "no file or built-in case"),
+    ],
+)
+def test_errors_go_to_standard_error_with_status_2(ugfbn, arguments, message):
+    run = ugfbn(*arguments)
+    assert (run.status, run.out) == (2, "")
+    assert message in run.err
+
+
+def test_evaluating_loads_neither_dash_nor_pgmpy():
+    script = (
+        "import sys\nfrom dashboard.cli import main\n"
+        "try: main(['evaluate', 'bridge'])\n"
+        "finally: print(sorted({'dash', 'pgmpy'} & set(sys.modules)))"
+    )
+    run = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, encoding="utf-8", check=True)
+    assert run.stdout.splitlines()[-1] == "[]"
