@@ -17,7 +17,16 @@ from dashboard.cli.output import (
     print_table,
     printable,
 )
-from engine import Duration, LimitError, Model, Result, Scenario, evaluate, mean_time_to_failure, time_to_reliability
+from engine import (
+    Duration,
+    LimitError,
+    Model,
+    Result,
+    Scenario,
+    evaluate,
+    mean_time_to_failure,
+    time_to_reliability,
+)
 from engine.analysis.solving import DEFAULT_SAMPLES, METHODS
 
 _STATES_SHOWN = 12
@@ -25,12 +34,16 @@ _STATES_SHOWN = 12
 
 def evaluate_command(
     source: ModelArgument,
-    time: Annotated[list[float] | None, typer.Option(help="Hours; repeatable. Default: the mission time.")] = None,
+    time: Annotated[
+        list[float] | None, typer.Option(help="Hours; repeatable. Default: the mission time.")
+    ] = None,
     design: Annotated[str | None, typer.Option(help="Use a named design's counts.")] = None,
     method: Annotated[str, typer.Option(help=f"One of {', '.join(METHODS)}.")] = "auto",
     node: Annotated[str | None, typer.Option(help="Report this node instead of the system.")] = None,
     demand: Annotated[str | None, typer.Option(help="The level, or state, that counts as success.")] = None,
-    count: Annotated[list[str] | None, typer.Option(metavar="NAME=N", help="Change a count; repeatable.")] = None,
+    count: Annotated[
+        list[str] | None, typer.Option(metavar="NAME=N", help="Change a count; repeatable.")
+    ] = None,
     rate_factor: Annotated[float, typer.Option(help="Multiply every failure rate.")] = 1.0,
     target: Annotated[float | None, typer.Option(help="Find when reliability falls to this.")] = None,
     samples: Annotated[int, typer.Option(help="For monte-carlo.")] = DEFAULT_SAMPLES,
@@ -54,7 +67,9 @@ def evaluate_command(
         return
     _print_result(model, result)
     print()
-    for duration, title in zip(durations.values(), ("Mean time to failure", f"Time to {target}"), strict=False):
+    for duration, title in zip(
+        durations.values(), ("Mean time to failure", f"Time to {target}"), strict=False
+    ):
         shown = duration.note or wording.hours(duration.hours or 0)
         print(printable(f"{title}: {'infinite. ' if duration.hours == math.inf else ''}{shown}"))
     for assumption in model.header.assumptions:
@@ -117,7 +132,11 @@ def _print_result(model: Model, result: Result) -> None:
         print(f"There are {len(result.levels):,} levels. --json gives the probability of each.")
         return
     states = [
-        cells(column, intervals.probabilities[:, at] if intervals else None, np.delete(result.probabilities, at, 1).sum(1))
+        cells(
+            column,
+            intervals.probabilities[:, at] if intervals else None,
+            np.delete(result.probabilities, at, 1).sum(1),
+        )
         for at, column in enumerate(result.probabilities.T)
     ]
     print_table(["time (h)", *result.state_labels], zip(columns["time (h)"], *states, strict=True))

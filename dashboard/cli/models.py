@@ -28,7 +28,9 @@ def check_command(source: ModelArgument, as_json: JsonOption = False) -> None:
 
 
 def cases_command(
-    name: Annotated[str | None, typer.Argument(help="Print this case's file, to start your own from.")] = None,
+    name: Annotated[
+        str | None, typer.Argument(help="Print this case's file, to start your own from.")
+    ] = None,
     as_json: JsonOption = False,
 ) -> None:
     """List the built-in cases."""
@@ -43,4 +45,6 @@ def cases_command(
     if as_json:
         print_json(cases)
     else:
-        print_table(list(cases[0]), [[str(value) for value in case.values()] for case in cases], text_columns=2)
+        print_table(
+            list(cases[0]), [[str(value) for value in case.values()] for case in cases], text_columns=2
+        )

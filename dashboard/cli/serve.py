@@ -10,7 +10,8 @@ from engine import UgfbnError
 
 def serve_command(
     models: Annotated[
-        list[str] | None, typer.Argument(metavar="[MODEL]...", help="Models to offer first, before the cases.")
+        list[str] | None,
+        typer.Argument(metavar="[MODEL]...", help="Models to offer first, before the cases."),
     ] = None,
     port: Annotated[int, typer.Option(min=0, max=65535, help="0 picks a free port.")] = 8050,
     host: Annotated[str, typer.Option(help="The address to listen on. There is no sign-in.")] = "127.0.0.1",

@@ -21,7 +21,9 @@ _MOST_TABLE_CELLS = 200_000
 def why_it_can_recover(model: Model, node: str, batch: Batch) -> str | None:
     """The first reason found, as a clause, or nothing if the node is shown never to recover."""
     counts = {number: int(np.max(count)) for number, count in batch.counts.items()}
-    return model.cached(("recovers", node, *sorted(counts.items())), lambda: _find(model, node, batch, counts))
+    return model.cached(
+        ("recovers", node, *sorted(counts.items())), lambda: _find(model, node, batch, counts)
+    )
 
 
 def _find(model: Model, node: str, batch: Batch, counts: Mapping[int, int]) -> str | None:
@@ -44,7 +46,9 @@ def _find(model: Model, node: str, batch: Batch, counts: Mapping[int, int]) -> s
     sources = list(dict.fromkeys(source for name in tables for source in model.inputs(name)))
     outputs = plan_for(model, sources, batch).outputs if sources else {}
     for name in tables:
-        rising = table_is_rising(model.table(name), [outputs[source].reachable for source in model.inputs(name)])
+        rising = table_is_rising(
+            model.table(name), [outputs[source].reachable for source in model.inputs(name)]
+        )
         if not rising:
             verdict = "is too wide to show that it never gets" if rising is None else "can get"
             return f"the table of {quoted(model.label(name))} {verdict} better when an input gets worse"

@@ -35,7 +35,9 @@ def demand_for(model: Model, node: str, chosen: float | str | None = None) -> De
     if chosen is None:
         return model.cached(("demand", node), lambda: _default_demand(model, node))
     try:
-        return read_demand(chosen.item() if isinstance(chosen, np.generic) else chosen, model.state_levels(node))
+        return read_demand(
+            chosen.item() if isinstance(chosen, np.generic) else chosen, model.state_levels(node)
+        )
     except UgfbnError as error:
         raise UgfbnError(f"The demand on {quoted(node)}: {error}") from None
 
@@ -59,7 +61,9 @@ def best_case_level(model: Model, node: str) -> Level | None:
         if component := model.components.get(name):
             count = component.count
             is_sum = component.combine == "sum"
-            best[name] = copy_levels(component)[-1] * count if is_sum else component_levels(component, count)[-1]
+            best[name] = (
+                copy_levels(component)[-1] * count if is_sum else component_levels(component, count)[-1]
+            )
             continue
         level = _best_case(model, name, [best[source] for source in model.inputs(name)])
         if level is None:
@@ -102,7 +106,11 @@ def score_levels(levels: Levels, demand: Demand) -> Scores:
 
 def _scores(levels: Levels, demand: Demand) -> Scores:
     """Running sums of positive terms throughout, so that a tiny shortfall keeps its digits."""
-    sizes, loads, weights = np.array(levels, dtype=float), np.array(demand.levels, dtype=float), demand.weights
+    sizes, loads, weights = (
+        np.array(levels, dtype=float),
+        np.array(demand.levels, dtype=float),
+        demand.weights,
+    )
     first_to_meet = [bisect_left(levels, load) for load in demand.levels]
     loads_met = np.searchsorted(first_to_meet, np.arange(len(levels)), side="right")
     met = np.concatenate([[0.0], np.cumsum(weights)])

@@ -35,7 +35,9 @@ def evaluate(
     node, scenario, how = _request(model, node, scenario, design, Method(method, samples, seed))
     points = np.array([scenario_time(model, node, scenario)]) if times is None else _points(times, "A time")
     sized = with_groups(model, scenario)
-    return make_result(model, node, scenario, how, solve(sized, node, make_batch(sized, scenario, points), how), points)
+    return make_result(
+        model, node, scenario, how, solve(sized, node, make_batch(sized, scenario, points), how), points
+    )
 
 
 def sweep(
@@ -61,7 +63,14 @@ def sweep(
         if of is not None:
             raise UgfbnError("A sweep over time takes no 'of'. To see one node over time, give 'node'.")
         return evaluate(
-            model, values, scenario=scenario, design=design, node=node, method=method, samples=samples, seed=seed
+            model,
+            values,
+            scenario=scenario,
+            design=design,
+            node=node,
+            method=method,
+            samples=samples,
+            seed=seed,
         )
     if over not in ("count", "rate"):
         raise UgfbnError(f"Cannot sweep over {quoted(over)}. Use time, count or rate.")
@@ -81,7 +90,13 @@ def sweep(
 
 
 def _over_counts(
-    model: Model, node: str, scenario: Scenario, method: Method, of: str, counts: np.ndarray, times: np.ndarray
+    model: Model,
+    node: str,
+    scenario: Scenario,
+    method: Method,
+    of: str,
+    counts: np.ndarray,
+    times: np.ndarray,
 ) -> Solved:
     if len(counts) > _MOST_COUNTS_SWEPT:
         raise LimitError(f"A sweep takes at most {_MOST_COUNTS_SWEPT:,} counts, not {len(counts):,}.")

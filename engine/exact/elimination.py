@@ -93,7 +93,9 @@ def _join(left: _Factor, right: _Factor, sizes: list[int], tape: TapeWriter) -> 
     if len(right.operands) == 2 and left.operands:
         right = _settled(right, tape)
     common = [variable for variable in left.columns if variable in right.columns]
-    keys = _keys([np.concatenate([left.columns[v], right.columns[v]]) for v in common], [sizes[v] for v in common])
+    keys = _keys(
+        [np.concatenate([left.columns[v], right.columns[v]]) for v in common], [sizes[v] for v in common]
+    )
     left_keys, right_keys = keys[: len(left.weights)], keys[len(left.weights) :]
     by_key = np.argsort(right_keys, kind="stable")
     right_keys = right_keys[by_key]

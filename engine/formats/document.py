@@ -132,7 +132,10 @@ class _Builder:
     def _count(self, values: int, line: int, tag: str | None = None) -> None:
         self.values += values
         if self.values > limits.YAML_VALUES:
-            self._fail(f"with aliases expanded, there are more values than the limit of {limits.YAML_VALUES:,}.", line)
+            self._fail(
+                f"with aliases expanded, there are more values than the limit of {limits.YAML_VALUES:,}.",
+                line,
+            )
         if tag not in _KNOWN_TAGS:
             self._fail(f"the tag {quoted(tag)} is not supported. A model holds only plain data.", line)
 
@@ -202,4 +205,6 @@ class _Builder:
             parent.lines[key] = parent.key_line
 
     def _path(self) -> Path:
-        return tuple(len(item.value) if isinstance(item.value, list) else item.key or "" for item in self.stack)
+        return tuple(
+            len(item.value) if isinstance(item.value, list) else item.key or "" for item in self.stack
+        )

@@ -89,6 +89,8 @@ class LeafSet:
             count = batch.counts.get(int(self._numbers[leaf]), component.count)
             factors = batch.rate_factors(self._numbers[leaf : leaf + 1])[0]
             start = first_row[leaf]
-            rows[start : start + len(levels)] = component_distribution(component, levels, count, batch.times, factors)
+            rows[start : start + len(levels)] = component_distribution(
+                component, levels, count, batch.times, factors
+            )
         rates = self._rates * batch.factors[self._numbers]
         return LeafValues(rows, first_row, rates, batch.curves * batch.times, batch.curve_of[self._numbers])

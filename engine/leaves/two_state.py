@@ -19,9 +19,15 @@ DownUp = tuple[np.ndarray, np.ndarray]
 def behaviour(component: Component) -> tuple[str, float, float]:
     """The kind of a two-state component, and that kind's two parameters."""
     if component.failure_rate is not None:
-        return "repaired" if component.repair_rate else "exponential", component.failure_rate, component.repair_rate or 0
+        return (
+            "repaired" if component.repair_rate else "exponential",
+            component.failure_rate,
+            component.repair_rate or 0,
+        )
     if life := component.life:
-        first, second = (life.mu, life.sigma) if life.distribution == "lognormal" else (life.shape, life.scale)
+        first, second = (
+            (life.mu, life.sigma) if life.distribution == "lognormal" else (life.shape, life.scale)
+        )
         return life.distribution, first or 0, second or 0
     if component.reliability is not None:
         return "constant", _complement(component.reliability), component.reliability

@@ -31,7 +31,9 @@ def test_the_random_graphs_share_nodes_under_every_rule():
         subsystems = random_model(seed)["subsystems"]
         uses = Counter(name for subsystem in subsystems.values() for name in subsystem["inputs"])
         for subsystem in subsystems.values():
-            rules_on_shared[subsystem["rule"]] += any(uses[n] > 1 and n in subsystems for n in subsystem["inputs"])
+            rules_on_shared[subsystem["rule"]] += any(
+                uses[n] > 1 and n in subsystems for n in subsystem["inputs"]
+            )
     assert all(rules_on_shared[rule] >= 15 for rule in RULES)
 
 
@@ -73,7 +75,11 @@ def test_monte_carlo_intervals_cover_at_their_stated_rate():
         if 0.01 < truth[max(truth)] < 0.99:
             bounds = result.intervals
             lowest = bounds.probabilities[0, result.levels.tolist().index(float(min(truth)))]
-            pairs = [(bounds.reliability[0], truth[max(truth)]), (lowest, truth[min(truth)]), (bounds.expected_level[0], mean)]
+            pairs = [
+                (bounds.reliability[0], truth[max(truth)]),
+                (lowest, truth[min(truth)]),
+                (bounds.expected_level[0], mean),
+            ]
             covered.append([low <= value <= high for (low, high), value in pairs])
             widths.append(np.ptp(bounds.reliability))
     assert len(covered) > 250

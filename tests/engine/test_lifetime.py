@@ -22,7 +22,10 @@ def table(*rows):
     [
         ({"failure_rate": 1e-9}, 1e9),
         ({"failure_rate": 1e-3, "count": 3}, 1000 * (1 + 1 / 2 + 1 / 3)),
-        ({"failure_rate": 1, "count": 1000, "combine": "k_of_n", "k": 500}, sum(1 / n for n in range(500, 1001))),
+        (
+            {"failure_rate": 1, "count": 1000, "combine": "k_of_n", "k": 500},
+            sum(1 / n for n in range(500, 1001)),
+        ),
         ({"life": {"distribution": "weibull", "shape": 0.3, "scale": 100}}, 100 * math.gamma(1 + 1 / 0.3)),
         ({"life": {"distribution": "weibull", "shape": 40, "scale": 100}}, 100 * math.gamma(1 + 1 / 40)),
         ({"life": {"distribution": "gamma", "shape": 2.5, "scale": 100}}, 250),
@@ -42,7 +45,9 @@ def test_time_to_a_target(target):
 
 
 def test_a_table_that_only_gets_worse_has_a_lifetime():
-    model = build(TWO, table((["working", "working"], "good"), (["working", "*"], [0.5, 0.5]), (["*", "*"], "bad")))
+    model = build(
+        TWO, table((["working", "working"], "good"), (["working", "*"], [0.5, 0.5]), (["*", "*"], "bad"))
+    )
     assert mean_time_to_failure(model).hours == pytest.approx(0.5 * 250 + 0.5 * 1000, rel=1e-9)
 
 
@@ -54,7 +59,10 @@ def test_a_table_that_only_gets_worse_has_a_lifetime():
         (load("px4-autopilot"), "xor"),
         (load("bridge"), "nothing here changes with time"),
         (build(TWO, table((["working", "failed"], "good"), (["*", "*"], "bad"))), "can get better"),
-        (build(TWO, {"top": {"rule": "expression", "inputs": ["a", "b"], "expression": "1 + a - b"}}), "may rise"),
+        (
+            build(TWO, {"top": {"rule": "expression", "inputs": ["a", "b"], "expression": "1 + a - b"}}),
+            "may rise",
+        ),
     ],
 )
 def test_where_a_lifetime_has_no_meaning_it_says_why(model, reason):
@@ -64,7 +72,10 @@ def test_where_a_lifetime_has_no_meaning_it_says_why(model, reason):
 
 
 def test_a_system_that_may_never_fail():
-    model = build({"a": {"failure_rate": 1e-3}, "b": {"reliability": 0.6}}, {"top": {"rule": "parallel", "inputs": ["a", "b"]}})
+    model = build(
+        {"a": {"failure_rate": 1e-3}, "b": {"reliability": 0.6}},
+        {"top": {"rule": "parallel", "inputs": ["a", "b"]}},
+    )
     assert mean_time_to_failure(model).hours == math.inf
     assert time_to_reliability(model, 0.5).hours == math.inf
     assert time_to_reliability(model, 0.8).hours == pytest.approx(1000 * math.log(2), rel=1e-9)

@@ -9,7 +9,10 @@ from tests.support.enumeration import enumerate_model, on_levels
 from tests.support.models import build, random_model
 
 PUMPS = {"a": {"failure_rate": 1e-3}, "b": {"failure_rate": 2e-3}, "valve": {"failure_rate": 1e-4}}
-LINE = {"pumps": {"rule": "parallel", "inputs": ["a", "b"]}, "line": {"rule": "series", "inputs": ["pumps", "valve"]}}
+LINE = {
+    "pumps": {"rule": "parallel", "inputs": ["a", "b"]},
+    "line": {"rule": "series", "inputs": ["pumps", "valve"]},
+}
 
 
 @pytest.fixture
@@ -23,7 +26,9 @@ def down(hazard):
 
 def test_rate_factors_multiply_where_they_meet(line):
     scenario = Scenario(time=50, rate_factor=2, rate_factors={"pumps": 3, "a": 0.5})
-    assert evaluate(line, scenario=scenario).reliability[0] == pytest.approx((1 - down(0.15) * down(0.6)) * math.exp(-0.01))
+    assert evaluate(line, scenario=scenario).reliability[0] == pytest.approx(
+        (1 - down(0.15) * down(0.6)) * math.exp(-0.01)
+    )
 
 
 @pytest.mark.parametrize("method", ["auto", "ugf-bn", "bn"])
@@ -51,7 +56,9 @@ def test_a_sweep_over_a_count_agrees_with_enumeration(seed):
         changed = copy.deepcopy(data)
         changed["components"]["c0"]["count"] = count
         truth = enumerate_model(changed, 500)
-        np.testing.assert_allclose(result.probabilities[count], on_levels(truth, result.levels), rtol=0, atol=1e-12)
+        np.testing.assert_allclose(
+            result.probabilities[count], on_levels(truth, result.levels), rtol=0, atol=1e-12
+        )
         reliability = sum(chance for level, chance in truth.items() if level >= demand)
         assert result.reliability[count] == pytest.approx(reliability, abs=1e-12)
         one = evaluate(model, scenario=Scenario(counts={"c0": count}))
@@ -76,7 +83,10 @@ def test_a_rate_factor_multiplies_the_hazard_of_any_kind(component):
 def test_a_rate_factor_leaves_repairs_alone():
     chain = {
         "states": [{"name": "down", "level": 0}, {"name": "up", "level": 1, "probability": 1}],
-        "transitions": [{"from": "up", "to": "down", "rate": 0.01}, {"from": "down", "to": "up", "rate": 0.1}],
+        "transitions": [
+            {"from": "up", "to": "down", "rate": 0.01},
+            {"from": "down", "to": "up", "rate": 0.1},
+        ],
     }
     for component in (chain, {"failure_rate": 0.01, "repair_rate": 0.1}):
         result = evaluate(build({"part": component}), 1e5, scenario=Scenario(rate_factor=5))
@@ -92,8 +102,9 @@ def test_a_load_curve_averages_reliability_and_shortfall():
     assert result.reliability[0] == pytest.approx(0.75 * 0.99)
     assert result.expected_level[0] == pytest.approx(18)
     assert result.expected_shortfall[0] == pytest.approx(0.01 * 12.5 + 0.18 * 15 / 4 + 0.81 * 5 / 4)
-    low, high = evaluate(model, method="monte-carlo").intervals.reliability[0]
-    assert low < 0.75 * 0.99 < high
+    estimates = [evaluate(model, method="monte-carlo", samples=2000, seed=seed) for seed in range(400)]
+    low, high = np.array([estimate.intervals.reliability[0] for estimate in estimates]).T
+    assert 0.92 < np.mean((low < 0.75 * 0.99) & (high > 0.75 * 0.99)) < 0.99
 
 
 def test_a_demand_can_name_a_state():

@@ -5,7 +5,13 @@ import random
 from engine import load
 
 RULES = ("series", "parallel", "sum", "k_of_n", "xor", "expression", "table")
-EXPRESSIONS = ("{a} * {b} + 1", "max({a} - {b}, 0)", "min({a}, 2 * {b}) / 3", "{a} / ({b} + 1)", "({a} - {b}) * ({a} - {b})")
+EXPRESSIONS = (
+    "{a} * {b} + 1",
+    "max({a} - {b}, 0)",
+    "min({a}, 2 * {b}) / 3",
+    "{a} / ({b} + 1)",
+    "({a} - {b}) * ({a} - {b})",
+)
 
 
 def model_data(components, subsystems=None, **header):
@@ -24,7 +30,9 @@ def chances(rng, count, zeros=False):
 
 
 def random_component(rng):
-    kind = rng.choice(["rate", "repair", "reliability", "probability", "weibull", "gamma", "lognormal", "states", "markov"])
+    kind = rng.choice(
+        ["rate", "repair", "reliability", "probability", "weibull", "gamma", "lognormal", "states", "markov"]
+    )
     rate = rng.uniform(1e-4, 2e-3)
     if kind in ("states", "markov"):
         levels = sorted(rng.sample([0, 0, 0.1, 0.2, 0.3, 1, 2], 3))
@@ -36,7 +44,9 @@ def random_component(rng):
         component = {"states": states}
         if kind == "markov":
             pairs = [rng.sample(states, 2) for _ in range(3)]
-            component["transitions"] = [{"from": a["name"], "to": b["name"], "rate": rate * rng.random()} for a, b in pairs]
+            component["transitions"] = [
+                {"from": a["name"], "to": b["name"], "rate": rate * rng.random()} for a, b in pairs
+            ]
     else:
         component = {
             "rate": {"failure_rate": rate},
@@ -70,7 +80,10 @@ def random_subsystem(rng, inputs, nodes, rule=None):
         def outcome():
             return rng.choice(states) if rng.random() < 0.4 else chances(rng, len(states), zeros=True)
 
-        rows = [{"when": [condition(name) for name in inputs], "then": outcome()} for _ in range(rng.randint(1, 4))]
+        rows = [
+            {"when": [condition(name) for name in inputs], "then": outcome()}
+            for _ in range(rng.randint(1, 4))
+        ]
         subsystem |= {"states": states, "rows": [*rows, {"when": ["*"] * len(inputs), "then": outcome()}]}
     return subsystem
 
