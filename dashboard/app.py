@@ -1,0 +1,36 @@
+"""Builds the Dash app. It keeps nothing about a visitor, so any worker can answer any request."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from dash import Dash
+
+from dashboard.catalogue import Catalogue
+from dashboard.exchange import register_exchange
+from dashboard.shell import shell
+from dashboard.widgets.control import register_controls
+from engine import evaluate, limits
+
+_HERE = Path(__file__).parent
+
+
+def create_app(models: Sequence[str] = ()) -> Dash:
+    catalogue = Catalogue(models)
+    # A wheel carries the assets inside the package; a checkout has them at its top.
+    packaged = _HERE / "packaged_assets"
+    app = Dash(
+        __name__,
+        title="ugfbn",
+        update_title="",
+        assets_folder=str(packaged if packaged.is_dir() else _HERE.parent / "assets"),
+        suppress_callback_exceptions=True,
+        meta_tags=[{"name": "viewport", "content": "width=device-width, initial-scale=1"}],
+    )
+    app.index_string = app.index_string.replace("<html>", '<html lang="en">')
+    app.server.config["MAX_CONTENT_LENGTH"] = 2 * limits.FILE_BYTES
+    app.layout = shell(app, catalogue)
+    register_controls(app)
+    register_exchange(app, catalogue)
+    # Loads the compiled kernel now, so that the first visitor does not wait for it.
+    evaluate(catalogue.model("bridge"))
+    return app

@@ -1,0 +1,121 @@
+"""The one exchange between browser and server: an address in, the changes to the page out.
+
+exchange.js keeps one request in flight and sends the newest address when it returns. Dash on its own drops
+every answer that a newer request has overtaken, so a steady drag would show nothing until the hand stopped.
+"""
+
+import logging
+from typing import Any
+from urllib.parse import parse_qsl
+
+from dash import ClientsideFunction, Dash, Input, Output, html
+from dash.development.base_component import Component
+
+from dashboard.catalogue import UPLOAD_PREFIX, Catalogue, UploadNeeded
+from dashboard.pages.page import Page
+from dashboard.shell import PAGES, model_choices
+from dashboard.view import View
+from dashboard.widgets.parts import Updates, action, alert
+from engine import LimitError, UgfbnError, limits
+
+Message = dict[str, Any]
+
+_log = logging.getLogger(__name__)
+_UNEXPECTED = "ugfbn failed on this scenario. The server's log has the details."
+_UPLOAD_MISSING = (
+    "This address refers to a file that was uploaded in another browser tab. "
+    "Upload the same file to see this scenario, or pick a model from the list."
+)
+
+
+def register_exchange(app: Dash, catalogue: Catalogue) -> None:
+    @app.callback(
+        Output("reply", "data"),
+        Input("request", "data"),
+        running=[(Output("waiting", "data"), True, False)],
+        prevent_initial_call=True,
+    )
+    def exchange(request: Message) -> Message:
+        return {"id": request["id"], **reply_to(request, catalogue)}
+
+    app.clientside_callback(ClientsideFunction("ugfbn", "receive"), Input("reply", "data"))
+    for name, source in (("watch", Input("waiting", "data")), ("chooseModel", Input("model", "value"))):
+        app.clientside_callback(ClientsideFunction("ugfbn", name), source, prevent_initial_call=True)
+
+
+def reply_to(request: Message, catalogue: Catalogue) -> Message:
+    if upload := request.get("newUpload"):
+        return _accept(upload, catalogue)
+    key = dict(parse_qsl(request["query"])).get("model", catalogue.default)
+    page = next((page for page in PAGES if page.path == request["page"]), None)
+    try:
+        if upload := request.get("upload"):
+            catalogue.add_upload(upload["name"], upload["content"])
+        model = catalogue.model(key)
+    except UploadNeeded:
+        return {"needsUpload": True} if request.get("hasUpload") else _dead_end(_UPLOAD_MISSING, catalogue)
+    except UgfbnError as error:
+        return _dead_end(str(error), catalogue)
+    if page is None:
+        return _dead_end("There is no such page. Pick one from the top of the window.", catalogue)
+    view = View(key, model, request["query"], request.get("search", ""), dict(request.get("shown") or {}))
+    if view.needs("page", (page.path, key, view.is_estimate)):
+        return _new_page(page, view, catalogue)
+    return _refresh(page, view)
+
+
+def _accept(upload: Message, catalogue: Catalogue) -> Message:
+    try:
+        key = catalogue.add_upload(upload["name"], upload["content"])
+    except UgfbnError as error:
+        return {"updates": {"notice": {"children": alert(str(error), action("Close", "closeNotice"))}}}
+    return {"uploaded": key, "updates": {"notice": {"children": None}}}
+
+
+def _dead_end(message: str, catalogue: Catalogue) -> Message:
+    page = html.Div(alert(message), className="dead-end")
+    return {"shown": {}, "updates": {"page": {"children": page}, "model": {"data": model_choices(catalogue), "value": None}}}
+
+
+def _new_page(page: Page, view: View, catalogue: Catalogue) -> Message:
+    """Only the frame. The browser asks again for what fills it."""
+    bare = View(view.key, view.model, "estimate=1" if view.is_estimate else "")
+    uploaded = view if view.key.startswith(UPLOAD_PREFIX) else None
+    try:
+        frame = page.layout(bare)
+    except UgfbnError as error:
+        return _dead_end(str(error), catalogue)
+    # A new key makes React build the page afresh, so nothing of the last model can stay on it.
+    updates = {
+        "page": {"children": html.Div(frame, key=view.shown["page"])},
+        "model": {"data": model_choices(catalogue, uploaded), "value": view.key},
+    }
+    title = f"{view.model.name} · {page.title} · ugfbn"
+    return {"shown": {"page": view.shown["page"]}, "updates": updates, "again": True, "title": title, "model": view.key}
+
+
+def _refresh(page: Page, view: View) -> Message:
+    updates: Updates = page.controls(view)
+    shown_before = dict(view.shown)
+    try:
+        updates |= page.results(view)
+    except Exception as error:
+        if not isinstance(error, UgfbnError):
+            _log.exception("The page %r failed", page.title)
+        updates["problem"] = {"children": _problem(error, view)}
+        return {"shown": {**shown_before, "problem": "True"}, "updates": updates, "failed": True}
+    if view.needs("problem", False):
+        updates["problem"] = {"children": None}
+    return {"shown": view.shown, "updates": updates, "failed": False}
+
+
+def _problem(error: Exception, view: View) -> Component:
+    ways_out = []
+    if isinstance(error, LimitError) and limits.ESTIMATE_INSTEAD in str(error) and not view.is_estimate:
+        ways_out.append(action("Show an estimate", "set", {"estimate": "1"}, "button primary"))
+    if view.settings.keys() - {"model", "node"}:
+        ways_out.append(action("Start again from the model", "startAgain"))
+    message = str(error) if isinstance(error, UgfbnError) else _UNEXPECTED
+    if "axis" in view.shown:
+        message += "\nThe faded results are the last good ones."
+    return alert(message, *ways_out)

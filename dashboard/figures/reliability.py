@@ -1,0 +1,55 @@
+"""Reliability over time, beside the unchanged model, the target and any pinned scenarios."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from dashboard import wording
+from dashboard.answers import Curves
+from dashboard.figures import style
+from dashboard.figures.style import Figure, Trace
+from engine import Result
+
+
+def reliability_figure(
+    curves: Curves, target: float | None, log: bool, subject: str, pins: Sequence[tuple[str, Result]] = ()
+) -> Figure:
+    """With `log`, it draws the chance of failure instead, where near-certainties can be told apart."""
+    now = curves.scenario
+    traces = _interval(now, log)
+    if curves.unchanged is not now:
+        traces.append(reliability_line("Unchanged", curves.unchanged, style.FAINT, log, width=1.5))
+    for (name, pinned), colour, dash in zip(pins, style.PIN_COLOURS, style.PIN_DASHES, strict=False):
+        traces.append(reliability_line(name, pinned, colour, log, width=2, dash=dash))
+    name = "Model" if curves.unchanged is now else "Scenario"
+    traces.append(reliability_line(name if now.exact else f"{name} (estimate)", now, style.SCENARIO, log))
+    here = np.flatnonzero(now.values == curves.position)
+    dot = {"x": now.values[here].tolist(), "y": [traces[-1]["y"][at] for at in here], "mode": "markers"}
+    traces.append({**dot, "marker": {"color": style.SCENARIO, "size": 9}, "showlegend": False, "hoverinfo": "skip"})
+    if target is not None:
+        heights = np.full(2, 1 - target if log else target)
+        name = f"Target {wording.chance(target, digits=2)}"
+        traces.append(style.line(name, now.values[[0, -1]], heights, style.FAINT, width=1.5, dash="dash"))
+        traces[-1]["hoverinfo"], traces[-1]["hovertemplate"] = "skip", None
+    shapes = [style.marker_line(curves.position)] if len(here) else []
+    return style.figure(traces, style.x_axis(now.swept, now.values), measure_axis(now, log), shapes, subject)
+
+
+def measure_axis(result: Result, log: bool) -> dict[str, object]:
+    failing = "Unavailability" if result.measure == "availability" else "Chance of failure"
+    return style.chance_axis(failing if log else result.measure.capitalize(), log)
+
+
+def reliability_line(name: str, result: Result, colour: str, log: bool, **look: object) -> Trace:
+    shown, rest = (result.unreliability, result.reliability) if log else (result.reliability, result.unreliability)
+    return style.line(name, result.values, shown, colour, rest, **look)
+
+
+def _interval(result: Result, log: bool) -> list[Trace]:
+    if not result.intervals:
+        return []
+    low, high = (result.intervals.unreliability if log else result.intervals.reliability).T
+    name = f"{result.intervals.confidence:.0%} interval"
+    lower = style.line(f"{name}, low", result.values, low, style.SCENARIO, width=0)
+    upper = style.line(f"{name}, high", result.values, high, style.SCENARIO, width=0)
+    return [{**lower, "showlegend": False}, {**upper, "name": name, "fill": "tonexty", "fillcolor": "rgba(28,126,214,0.2)"}]

@@ -1,0 +1,116 @@
+"""One look for every chart. Text and grid colours come from charts.css, so they follow the theme."""
+
+import html
+from typing import Any
+
+import numpy as np
+
+from dashboard import wording
+
+Figure = dict[str, Any]
+Trace = dict[str, Any]
+
+SCENARIO = "#1c7ed6"
+FAINT = "#8b949e"
+PIN_COLOURS = ("#cc79a7", "#009e73", "#b8860b", "#8f6fe0")
+PIN_DASHES = ("dash", "dot", "dashdot", "longdash")
+
+# Vermilion through amber to blue, after Okabe and Ito. The last stop is for levels above the model's own.
+_STOPS = (0, 1 / 3, 2 / 3, 1, 2)
+_SCALE = np.array([(213, 70, 0), (235, 170, 20), (110, 195, 235), (28, 105, 200), (130, 70, 200)])
+
+_X_AXES: dict[str, dict[str, Any]] = {
+    "time": {"title": {"text": "Time (hours)"}, "tickformat": ",~g", "hoverformat": ",.5~g"},
+    "rate": {"title": {"text": "Multiplier on every λ (log scale)"}, "type": "log", "hoverformat": ".3~g"},
+    "count": {"title": {"text": "Count"}, "tickformat": ",d"},
+}
+
+
+def escaped(text: str) -> str:
+    """Plotly reads a subset of HTML in its text, and fills in %{…} in hover labels."""
+    return html.escape(text, quote=False).replace("%{", "%\u200b{")
+
+
+def level_colour(level: float, written_levels: np.ndarray) -> str:
+    """By the level's place among those of the unchanged model, so a state keeps its colour in every chart."""
+    levels = np.union1d(written_levels, [0.0])
+    places = np.linspace(0, 1, len(levels)) if len(levels) > 1 else np.zeros(1)
+    place = np.interp(level, [*levels, 2 * levels[-1] or 1], [*places, 2])
+    return "#" + "".join(f"{round(np.interp(place, _STOPS, channel)):02x}" for channel in _SCALE.T)
+
+
+def line(name: str, x: np.ndarray, y: np.ndarray, colour: str, rest: np.ndarray | None = None, **style: Any) -> Trace:
+    """A curve of probabilities. `rest` is 1 − y, where that is known more precisely."""
+    trace = {
+        "type": "scatter",
+        "mode": "lines",
+        "name": escaped(name),
+        "meta": name,
+        "x": x.tolist(),
+        "y": y.tolist(),
+        "line": {"color": colour, "width": 2.5, **style},
+        "hovertemplate": "%{y:.6~p}",
+    }
+    rest = 1 - y if rest is None else rest
+    if np.any((rest > 0) & (rest < 1e-5)) or np.any((y > 0) & (y < 1e-6)):
+        trace |= {"text": list(map(wording.chance, y.tolist(), rest.tolist())), "hovertemplate": "%{text}"}
+    return trace
+
+
+def faint(trace: Trace) -> Trace:
+    return {**trace, "opacity": 0.4, "line": {**trace["line"], "width": 1.5}}
+
+
+def x_axis(swept: str, values: np.ndarray, title: str | None = None) -> dict[str, Any]:
+    axis = dict(_X_AXES[swept])
+    if swept == "count" and values[-1] - values[0] < 12:
+        axis["dtick"] = 1
+    if swept == "rate" and values[-1] <= 1000 * values[0]:
+        axis |= {"dtick": "D2", "tickformat": "~g"}
+    if swept == "time" and values[-1] >= 1e6:
+        axis["tickformat"] = "~s"
+    return axis | ({"title": {"text": escaped(title)}} if title else {})
+
+
+def chance_axis(title: str, log: bool) -> dict[str, Any]:
+    if log:
+        return {"title": {"text": f"{title} (log)"}, "type": "log", "exponentformat": "power", "dtick": None}
+    return {"title": {"text": title}, "type": "linear", "tickformat": ".10~%"}
+
+
+def marker_line(position: float) -> dict[str, Any]:
+    style = {"color": FAINT, "width": 1, "dash": "dot"}
+    return {"type": "line", "x0": position, "x1": position, "yref": "paper", "y0": 0, "y1": 1, "line": style}
+
+
+def figure(
+    traces: list[Trace], x: dict[str, Any], y: dict[str, Any], shapes: list[dict[str, Any]], subject: str
+) -> Figure:
+    """The zoom is kept for as long as `subject` and the kinds of axes stay the same."""
+    common = {"automargin": True, "zeroline": False, "showline": False}
+    return {
+        "data": traces,
+        "layout": {
+            "xaxis": {**common, **x, "title": {**x["title"], "standoff": 6}},
+            "yaxis": {**common, "nticks": 6, **y, "title": {**y["title"], "standoff": 6}},
+            "shapes": shapes,
+            "uirevision": f"{subject} {x['title']['text']} {y['title']['text']}",
+            "margin": {"l": 56, "r": 12, "t": 8, "b": 38},
+            "font": {"family": "system-ui, 'Segoe UI', 'Liberation Sans', sans-serif", "size": 11},
+            "showlegend": True,
+            "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "itemwidth": 30},
+            "hovermode": "x unified",
+            "hoverlabel": {"namelength": -1},
+            "paper_bgcolor": "rgba(0,0,0,0)",
+            "plot_bgcolor": "rgba(0,0,0,0)",
+        },
+    }
+
+
+def message_figure(text: str) -> Figure:
+    words, lines = escaped(text).split(), [""]
+    for word in words:
+        lines[-1:] = [f"{lines[-1]} {word}"] if len(lines[-1]) + len(word) < 52 else [lines[-1], word]
+    result = figure([], {"title": {"text": ""}, "visible": False}, {"title": {"text": ""}, "visible": False}, [], "")
+    result["layout"]["annotations"] = [{"text": "<br>".join(lines), "showarrow": False, "xref": "paper", "yref": "paper"}]
+    return result

@@ -1,0 +1,153 @@
+"""The answer in one sentence, and the headline figures with their changes."""
+
+import math
+
+from dash import html
+from dash.development.base_component import Component
+
+from dashboard import wording
+from dashboard.answers import Figures
+from dashboard.widgets.parts import term
+from engine import Duration, Model, Result
+
+
+def system_name(model: Model) -> str:
+    label = model.node(model.top).label
+    if not label:
+        return "the system"
+    return f"the {label.lower() if label[1:].islower() else label}"
+
+
+def answer_sentence(model: Model, result: Result) -> str:
+    reliability, unreliability = result.reliability[0], result.unreliability[0]
+    claim = f"{system_name(model)} {_success(result)}"
+    if result.intervals:
+        low, high = map(wording.chance, result.intervals.reliability[0])
+        body = f"the chance that {claim} is estimated at {low} to {high} ({result.intervals.confidence:.0%} interval)"
+    elif 0 < unreliability < 1e-6:
+        body = f"{claim}, but for a chance of {wording.chance(unreliability)}"
+    else:
+        chance = wording.chance(reliability, unreliability)
+        article = "an" if chance.startswith(("8", "11.", "18.")) else "a"
+        body = f"there is {article} {chance} chance that {claim}"
+    if not model.depends_on_time(model.top):
+        return f"{body[0].upper()}{body[1:]}."
+    years = wording.years(result.times[0])
+    return f"After {wording.hours(result.times[0])}{f' ({years})' if years else ''} {body}."
+
+
+def _success(result: Result) -> str:
+    levels = result.levels.tolist()
+    if result.demand is None:
+        return "meets the load"
+    if result.demand == 0:
+        return "meets a demand of 0"
+    if result.demand == levels[-1] and (len(levels) == 2 or result.state_names[-1] == "working"):
+        return "is working" if len(levels) == 2 and levels[0] == 0 else "is fully working"
+    if result.demand in levels and (name := result.state_names[levels.index(result.demand)]):
+        return f"is in the state “{name}”" + ("" if result.demand == levels[-1] else " or better")
+    return f"delivers at least {wording.number(result.demand, 8)}"
+
+
+def figure_card(title: str, meaning: str, value: str, detail: str, change: str = "", better: bool | None = None) -> Component:
+    tone = {True: "better", False: "worse", None: ""}[better]
+    last_line = html.Div(change, className=f"figure-change {tone}") if change else None
+    return html.Div(
+        [term(title, meaning), html.Div(value, className="figure-value"), last_line or html.Div(detail, className="note", title=detail)],
+        className="card figure",
+    )
+
+
+def headline_cards(now: Figures, before: Figures | None, target: float) -> list[Component]:
+    """`before` is the unchanged model's, or nothing when the scenario changes nothing."""
+    result, old = now.result, before and before.result
+    return [
+        _reliability_card(result, old, target),
+        _failure_card(result, old),
+        _level_card(result, old),
+        _duration_card(
+            "Mean time to failure",
+            "The average time until the system first falls below the demand.",
+            now.mean_life,
+            before and before.mean_life,
+        ),
+        _duration_card(
+            f"Time to {wording.chance(target, digits=2)}",
+            "When reliability falls to the target.",
+            now.time_to_target,
+            before and before.time_to_target,
+        ),
+    ]
+
+
+def _interval(result: Result, key: str) -> str:
+    low, high = getattr(result.intervals, key)[0]
+    text = wording.chance if key.endswith("reliability") else wording.number
+    return f"estimate: {text(low)} to {text(high)}"
+
+
+def _change(new: float, old: float, text: str, higher_is_better: bool = True) -> tuple[str, bool | None]:
+    if math.isclose(new, old, rel_tol=1e-12):
+        return "no change", None
+    return f"{'▲' if new > old else '▼'} {text}", (new > old) == higher_is_better
+
+
+def _reliability_card(result: Result, old: Result | None, target: float) -> Component:
+    value, rest = result.reliability[0], result.unreliability[0]
+    meaning = "The chance that the system meets the demand at the end of its lifetime."
+    if result.measure == "availability":
+        meaning = "Parts are repaired, so this is the chance that the system meets the demand at that moment."
+    title = result.measure.capitalize()
+    if result.intervals:
+        return figure_card(title, meaning, f"≈ {wording.chance(min(value, 0.9999))}", _interval(result, "reliability"))
+    detail = f"{'meets' if value >= target else 'misses'} the {wording.chance(target, digits=2)} target"
+    change: tuple[str, bool | None] = ("", None)
+    if old:
+        # Near 1 the chances of failure hold the digits of the difference.
+        new, was = (-rest, -old.unreliability[0]) if value > 0.5 else (value, old.reliability[0])
+        change = _change(new, was, f"{wording.number(100 * abs(new - was), 3)} points")
+    return figure_card(title, meaning, wording.chance(value, rest, 4), detail, *change)
+
+
+def _failure_card(result: Result, old: Result | None) -> Component:
+    value = result.unreliability[0]
+    title = "Unavailability" if result.measure == "availability" else "Chance of failure"
+    meaning = "The chance that the system is below the demand at that time."
+    if result.intervals:
+        shown = f"≈ {wording.chance(value)}" if value else "none seen"
+        return figure_card(title, meaning, shown, _interval(result, "unreliability"))
+    change: tuple[str, bool | None] = ("", None)
+    if old:
+        was = old.unreliability[0]
+        change = _change(value, was, f"from {wording.chance(was, old.reliability[0])}", higher_is_better=False)
+    detail = wording.one_in(value) if value < 0.5 else "more likely than not" if value > 0.5 else "an even chance"
+    return figure_card(title, meaning, wording.chance(value, result.reliability[0]), detail, *change)
+
+
+def _level_card(result: Result, old: Result | None) -> Component:
+    level, shortfall = result.expected_level[0], result.expected_shortfall[0]
+    meaning = "The average level of performance. The shortfall is the average amount by which it misses the demand."
+    if result.intervals:
+        return figure_card("Expected level", meaning, f"≈ {wording.number(level)}", _interval(result, "expected_level"))
+    detail = f"shortfall {wording.number(shortfall, 3)}"
+    change: tuple[str, bool | None] = ("", None)
+    if old:
+        text, better = _change(level, old.expected_level[0], wording.number(abs(level - old.expected_level[0]), 2))
+        change = f"{text} · {detail}", better
+    return figure_card("Expected level", meaning, wording.number(level), detail, *change)
+
+
+def duration_text(duration: Duration) -> str:
+    if duration.hours is None:
+        return (duration.note or "").partition(":")[0]
+    return "Unlimited" if duration.hours == math.inf else f"{wording.number(duration.hours)} h"
+
+
+def _duration_card(title: str, meaning: str, now: Duration, before: Duration | None) -> Component:
+    if now.hours is None:
+        reason = (now.note or "").partition(": ")[2]
+        return figure_card(title, f"{meaning} {now.note}", duration_text(now), reason)
+    change: tuple[str, bool | None] = ("", None)
+    if before and before.hours is not None and not now.note:
+        change = _change(now.hours, before.hours, f"from {duration_text(before)}")
+    return figure_card(title, meaning, duration_text(now), now.note or wording.years(now.hours), *change)

@@ -1,0 +1,149 @@
+"""Which nodes the diagram and the tree show, as data for outline.js. A large model opens only near the selection."""
+
+from collections import Counter, deque
+from collections.abc import Callable, Mapping, Sequence
+from itertools import islice
+from typing import Any
+
+from dash import html
+from dash.development.base_component import Component
+
+from dashboard import wording
+from dashboard.view import View
+from dashboard.widgets.scenario_controls import rule_title
+from engine import LimitError, Model
+from engine.analysis.nodes import failure_chances
+
+Branch = dict[str, Any]
+
+_RISK_BOUNDS = (1e-6, 1e-4, 1e-3, 1e-2, 1e-1)
+_RISK_TITLES = ("under 10⁻⁶", "10⁻⁶", "0.01%", "0.1%", "1%", "10% or more")
+_DIAGRAM_ROWS, _DIAGRAM_DEPTH, _DIAGRAM_INPUTS = 14, 4, 14
+_TREE_ROWS, _TREE_DEPTH, _TREE_INPUTS = 0, 8, 100
+_MOST_RANKED = 2000
+
+
+def parents(model: Model) -> Mapping[str, str]:
+    """Each node's parent on a shortest way to the top."""
+
+    def find() -> dict[str, str]:
+        found: dict[str, str] = {}
+        waiting = deque([model.top])
+        while waiting:
+            name = waiting.popleft()
+            for source in model.inputs(name):
+                if source not in found:
+                    found[source] = name
+                    waiting.append(source)
+        return found
+
+    return model.cached("parents", find)
+
+
+def _outline(
+    model: Model, selected: str, rows: int, depth: int, pick: Callable[[str, str | None], Sequence[str]]
+) -> list[Branch]:
+    """Opens the way to the selection, then whole layers while they fit in `rows`. The root comes first."""
+    path = [selected]
+    while path[-1] in parents(model) and len(path) < depth + (selected in model.components):
+        path.append(parents(model)[path[-1]])
+    next_on_path = dict(zip(path[1:], path, strict=False))
+    root: Branch = {"name": path[-1], "on_path": True}
+    branches, layer, row_count = [root], [root], 1
+    for _ in range(depth):
+        others = [branch for branch in layer if not branch["on_path"] and model.inputs(branch["name"])]
+        fits = row_count + sum(len(model.inputs(b["name"])) - 1 for b in layer if model.inputs(b["name"])) <= rows
+        opened = [branch for branch in layer if branch["on_path"]] + (others if fits else [])
+        layer = []
+        for branch in opened:
+            onward = next_on_path.get(branch["name"]) if branch["on_path"] else None
+            names = pick(branch["name"], onward)
+            branch["inputs"] = [{"name": name, "on_path": name == onward} for name in names]
+            branch["hidden"] = len(set(model.inputs(branch["name"]))) - len(names)
+            row_count += max(len(names) - 1, 0)
+            layer += branch["inputs"]
+        branches += layer
+    for branch in branches:
+        name = branch["name"]
+        branch |= {"label": model.label(name), "selected": name == selected, "opens": bool(model.inputs(name))}
+    root["above"] = parents(model).get(root["name"])
+    return branches
+
+
+def _limited(names: Sequence[str], wanted: Sequence[str], onward: str | None) -> list[str]:
+    kept = {*wanted, onward}
+    return [name for name in dict.fromkeys(names) if name in kept]
+
+
+def tree_data(view: View, selected: str) -> Branch:
+    model, words = view.model, view.search.casefold().split()
+    if not words:
+
+        def pick(name: str, onward: str | None) -> list[str]:
+            return _limited(model.inputs(name), model.inputs(name)[:_TREE_INPUTS], onward)
+
+        return {"kind": "tree", "roots": _outline(model, selected, _TREE_ROWS, _TREE_DEPTH, pick)[:1]}
+    matches = [
+        name for name in model.below(model.top) if all(word in f"{name} {model.label(name)}".casefold() for word in words)
+    ]
+    roots = [
+        {"name": name, "label": model.label(name), "selected": name == selected, "detail": _place(model, name)}
+        for name in islice(matches, _TREE_INPUTS)
+    ]
+    note = "Nothing matches." if not matches else f"{len(matches) - len(roots):,} more. Type more of the name."
+    return {"kind": "tree", "roots": roots, "note": note if len(matches) != len(roots) or not matches else ""}
+
+
+def _place(model: Model, name: str) -> str:
+    return f"in {model.label(parents(model)[name])}" if name in parents(model) else ""
+
+
+def diagram_data(view: View, selected: str) -> Branch:
+    model = view.model
+
+    def pick(name: str, onward: str | None) -> list[str]:
+        return _limited(model.inputs(name), _weakest_inputs(view, name), onward)
+
+    branches = _outline(model, selected, _DIAGRAM_ROWS, _DIAGRAM_DEPTH, pick)
+    uses = model.cached("uses", lambda: Counter(n for name in model.below(model.top) for n in model.inputs(name)))
+    try:
+        chances = {} if view.is_estimate else failure_chances(model, [b["name"] for b in branches], view.scenario)
+    except LimitError:
+        chances = {}
+    for branch in branches:
+        name = branch["name"]
+        branch["detail"] = " · ".join(filter(None, [_make_up(view, name), "shared" if uses[name] > 1 else ""]))
+        if name in chances and branch["detail"] != "not fitted":
+            branch["chance"] = wording.chance(chances[name])
+            branch["risk"] = sum(chances[name] >= bound for bound in _RISK_BOUNDS)
+    return {"kind": "diagram", "roots": branches[:1]}
+
+
+def _weakest_inputs(view: View, name: str) -> Sequence[str]:
+    """Ranked on the unchanged model, so that boxes do not swap places during a drag."""
+    inputs = view.model.inputs(name)
+    if len(inputs) <= _DIAGRAM_INPUTS + 1:
+        return inputs
+
+    def ranked() -> Sequence[str]:
+        try:
+            chances = failure_chances(view.model, inputs, view.unchanged) if len(inputs) <= _MOST_RANKED else {}
+        except LimitError:
+            chances = {}
+        return sorted(inputs, key=lambda source: -chances.get(source, 0))[:_DIAGRAM_INPUTS]
+
+    return view.model.cached(("weakest", name), ranked)
+
+
+def _make_up(view: View, name: str) -> str:
+    if component := view.model.components.get(name):
+        count = int(view.scenario.counts.get(name, component.count))
+        return {0: "not fitted", 1: ""}.get(count, f"× {count:,} {rule_title(component.combine, component.k)}")
+    subsystem = view.model.subsystems[name]
+    size = f" of {int(view.scenario.counts[name]):,}" if name in view.scenario.counts else ""
+    return rule_title(subsystem.rule, subsystem.k) + size
+
+
+def risk_legend() -> Component:
+    swatches = [html.Span(title, className=f"swatch risk-{step}") for step, title in enumerate(_RISK_TITLES)]
+    return html.Div(swatches, className="legend")

@@ -1,0 +1,66 @@
+"""Small pieces of layout. An element with `data-action` is handled in the browser, by actions.js."""
+
+import json
+from typing import Any
+
+from dash import dcc, html
+from dash.development.base_component import Component
+
+from dashboard.figures.style import message_figure
+
+Updates = dict[str, dict[str, Any]]
+"""Component id → the properties to set."""
+
+_GRAPH_CONFIG: Any = {"displayModeBar": False, "responsive": True, "showTips": False, "doubleClick": "autosize"}
+
+
+def action(text: Any, name: str, argument: object = None, kind: str = "button", label: str = "", **props: Any) -> Component:
+    attributes: dict[str, Any] = {"data-action": name, "data-argument": json.dumps(argument), **props}
+    if label:
+        attributes |= {"aria-label": label, "title": label}
+    return html.Button(text, className=kind, type="button", **attributes)
+
+
+def term(text: str, meaning: str) -> Component:
+    """A term of art, with its one-line tooltip."""
+    tip: dict[str, Any] = {"data-tip": meaning, "aria-description": meaning}
+    return html.Span(text, className="term", tabIndex=0, **tip)
+
+
+def section(title: Any, *children: Any) -> Component:
+    return html.Section([html.H2(title), *children], className="panel-section")
+
+
+def chart_card(name: str, title: str = "") -> Component:
+    download = action("CSV", "download", name, "link-button", "Download this chart's data as CSV")
+    return html.Section(
+        [
+            html.Header([html.H2(title, id=f"{name}-title"), download]),
+            dcc.Graph(id=name, figure=message_figure(""), config=_GRAPH_CONFIG, className="chart", responsive=True),
+        ],
+        className="card chart-card",
+    )
+
+
+def chart(name: str, title: str, figure: dict[str, Any]) -> Updates:
+    return {name: {"figure": figure}, f"{name}-title": {"children": title}}
+
+
+def two_columns(controls: list[Component], results: list[Component]) -> Component:
+    """The answer comes first in the page's order, so that a phone shows it above the controls."""
+    return html.Div(
+        [
+            html.Div([html.H1(id="answer", className="dims"), html.Div(id="problem", role="alert")], className="lead"),
+            html.Aside(controls, className="controls", **_labelled("Controls")),
+            html.Div(results, className="results"),
+        ],
+        className="two-columns",
+    )
+
+
+def _labelled(label: str) -> dict[str, Any]:
+    return {"aria-label": label}
+
+
+def alert(message: str, *ways_out: Component) -> Component:
+    return html.Div([html.P(message), html.Div(list(ways_out), className="ways-out")], className="alert")

@@ -1,0 +1,119 @@
+"""The controls that change a scenario."""
+
+from dash import html
+from dash.development.base_component import Component
+
+from dashboard import wording
+from dashboard.answers import count_bounds, has_count, unchanged_figures, written_count
+from dashboard.figures.states import MOST_STATES, state_titles
+from dashboard.view import View, starting_target, starting_time
+from dashboard.widgets.control import Scale, control
+from dashboard.widgets.parts import action
+from engine import LimitError, Model, limits
+
+_FACTOR_MEANING = "λ is the failure rate. At 2, {} twice as often as the model says. Repairs stay as they are."
+
+
+def time_controls(model: Model) -> list[Component]:
+    if not model.depends_on_time(model.top):
+        return []
+    start = starting_time(model)
+    scale = Scale("time", "linear", 0, 5 * start or 1000, start)
+    return [control(scale, "Lifetime", "hours", "How long the system is in service. A year is 8,760 hours.")]
+
+
+def rate_control() -> Component:
+    scale = Scale("rate", "log", 0.01, 100, 1)
+    return control(scale, "λ of all parts", "×", _FACTOR_MEANING.format("every component fails"))
+
+
+def target_control(model: Model) -> Component:
+    scale = Scale("target", "nines", 0.5, 0.99999, starting_target(model), 1e-6, 1 - 1e-12, shown_as=100)
+    meaning = "The least reliability that you would accept."
+    if model.header.min_reliability != scale.default:
+        meaning += " The model sets none, so 90% is only a starting point."
+    return control(scale, "Target", "%", meaning)
+
+
+def demand_controls(view: View) -> list[Component]:
+    try:
+        result = unchanged_figures(view).result
+    except LimitError:
+        return []
+    levels = result.levels.tolist()
+    meaning = "The lowest level of performance that counts as success."
+    if len(levels) > MOST_STATES or len(levels) < 2 or result.demand not in levels:
+        scale = Scale("demand", "linear", 0, 1.25 * max(levels[-1], result.demand or 0) or 1, result.demand)
+        return [control(scale, "Demand", "level", meaning, "load curve" if result.demand is None else "")]
+    is_named = any(result.state_names) or levels == [0, 1]
+    names = state_titles(result) if is_named else [f"{level:.12g}" for level in levels]
+    scale = Scale("demand", "choice", 0, 0, result.demand, choices=tuple(zip(levels, names, strict=True)))
+    return [control(scale, "Demand", "state" if is_named else "level", meaning)]
+
+
+def node_controls(model: Model, name: str) -> list[Component]:
+    component = model.components.get(name)
+    controls = [html.H3(model.label(name)), html.P(describe_node(model, name), className="note")]
+    if component and component.failure_rate:
+        scale = Scale(f"rate.{name}", "log", 0.01, 100, 1, shown_as=component.failure_rate)
+        meaning = "Failures per hour of one copy. Multipliers on the whole system or a subsystem apply on top."
+        controls.append(control(scale, "Failure rate λ", "/hour", meaning))
+    else:
+        who = "this component fails" if component else "every component in this subsystem fails"
+        scale = Scale(f"rate.{name}", "log", 0.01, 100, 1)
+        controls.append(control(scale, "Its λ" if component else "λ of its parts", "×", _FACTOR_MEANING.format(who)))
+    if has_count(model, name):
+        least, most = count_bounds(model, name)
+        scale = Scale(f"count.{name}", "whole", least, most, written_count(model, name), least, limits.COUNT)
+        if component:
+            meaning = f"Identical copies that fail independently, joined by: {component.combine}."
+        else:
+            meaning = "A larger group gains copies of its members in turn. A smaller one loses its last members."
+        controls.append(control(scale, "Count", "copies" if component else "parts", meaning))
+    return controls
+
+
+def describe_node(model: Model, name: str) -> str:
+    if component := model.components.get(name):
+        kind = "A component with fixed probabilities"
+        if component.failure_rate is not None:
+            kind = "A repaired component" if component.repair_rate else "A component with a constant failure rate"
+        elif component.life:
+            kind = f"A component with a {component.life.distribution.replace('w', 'W')} life"
+        elif component.transitions:
+            kind = "A component that moves between states"
+        return f"{kind}. Copies: {rule_title(component.combine, component.k)}."
+    subsystem = model.subsystems[name]
+    inputs = wording.plural(len(subsystem.inputs), "input")
+    return {
+        "series": f"Series: as good as the worst of its {inputs}.",
+        "parallel": f"Parallel: as good as the best of its {inputs}.",
+        "sum": f"Sum: the capacities of its {inputs} add up.",
+        "k_of_n": f"Vote: needs {subsystem.k} of its {inputs}.",
+        "xor": f"Xor: down when exactly one of its {inputs} is down.",
+        "expression": f"Its level is {(subsystem.expression or '')[:200]}.",
+        "table": f"A probability table over {inputs}.",
+    }[subsystem.rule]
+
+
+def rule_title(rule: str, k: int | None) -> str:
+    return f"{k} needed" if rule == "k_of_n" else rule
+
+
+def axis_switch(log: bool) -> Component:
+    label = "Show a linear axis" if log else "Show a log axis"
+    return action(label, "set", {"axis": "linear" if log else "log"})
+
+
+def design_buttons(model: Model) -> list[Component]:
+    buttons = []
+    for name, counts in list(model.header.designs.items())[:20]:
+        outside = [
+            part
+            for part, count in counts.items()
+            if (allowed := model.components[part].count_range) and not allowed[0] <= count <= allowed[1]
+        ]
+        changed = {part: count for part, count in counts.items() if count != model.components[part].count}
+        note = f"{wording.plural(len(outside), 'count')} outside the range" if outside else ""
+        buttons.append(html.Div([action(name, "design", changed), html.Span(note, className="note")], className="row"))
+    return buttons
