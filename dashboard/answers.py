@@ -6,13 +6,24 @@ from typing import NamedTuple
 import numpy as np
 
 from dashboard.view import View
-from engine import Duration, LimitError, Result, Scenario, evaluate, mean_time_to_failure, sweep, time_to_reliability
+from engine import (
+    Duration,
+    LimitError,
+    Result,
+    Scenario,
+    evaluate,
+    mean_time_to_failure,
+    sweep,
+    time_to_reliability,
+)
+from engine.analysis.nodes import failure_chances
 from engine.model.groups import is_group
 from engine.model.model import Model
 
 _POINTS = 81
 _ESTIMATED_POINTS = 9
 _MOST_COUNTS = 16
+_MOST_RANKED = 2000
 
 
 class Figures(NamedTuple):
@@ -40,7 +51,9 @@ def figures_for(view: View, scenario: Scenario) -> Figures:
         mean_life = mean_time_to_failure(model, scenario=scenario)
         return Figures(result, mean_life, time_to_reliability(model, view.target, scenario=scenario))
     except LimitError:
-        return Figures(result, *[Duration(None, "Not found: it needs more points than this model allows.")] * 2)
+        return Figures(
+            result, *[Duration(None, "Not found: it needs more points than this model allows.")] * 2
+        )
 
 
 def unchanged_figures(view: View) -> Figures:
@@ -78,6 +91,22 @@ def curves_for(view: View, axis: tuple[str, np.ndarray], node: str) -> Curves:
     changed = curve_for(view, view.scenario, axis, node)
     unchanged = curve_for(view, view.unchanged, axis, node) if view.is_changed else changed
     return Curves(changed, unchanged, position_on(axis[0], view.scenario))
+
+
+def weakest_inputs(view: View, name: str) -> list[str]:
+    """Likeliest to fail first. Ranked on the unchanged model, so that nothing swaps places during a drag."""
+    inputs = view.model.inputs(name)
+
+    def ranked() -> list[str]:
+        try:
+            chances = (
+                failure_chances(view.model, inputs, view.unchanged) if len(inputs) <= _MOST_RANKED else {}
+            )
+        except LimitError:
+            chances = {}
+        return sorted(inputs, key=lambda source: -chances.get(source, 0))
+
+    return view.model.cached(("weakest", name), ranked)
 
 
 def written_count(model: Model, name: str) -> int:

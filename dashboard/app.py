@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from dash import Dash
+from dash import Dash, _dash_renderer
 
 from dashboard.catalogue import Catalogue
 from dashboard.exchange import register_exchange
@@ -16,6 +16,8 @@ _HERE = Path(__file__).parent
 
 def create_app(models: Sequence[str] = ()) -> Dash:
     catalogue = Catalogue(models)
+    # dash-mantine-components 3 needs React 19, which Dash ships but does not use by default.
+    _dash_renderer._set_react_version("19.2.4")
     # A wheel carries the assets inside the package; a checkout has them at its top.
     packaged = _HERE / "packaged_assets"
     app = Dash(

@@ -74,7 +74,10 @@ def _accept(upload: Message, catalogue: Catalogue) -> Message:
 
 def _dead_end(message: str, catalogue: Catalogue) -> Message:
     page = html.Div(alert(message), className="dead-end")
-    return {"shown": {}, "updates": {"page": {"children": page}, "model": {"data": model_choices(catalogue), "value": None}}}
+    return {
+        "shown": {},
+        "updates": {"page": {"children": page}, "model": {"data": model_choices(catalogue), "value": None}},
+    }
 
 
 def _new_page(page: Page, view: View, catalogue: Catalogue) -> Message:
@@ -91,7 +94,13 @@ def _new_page(page: Page, view: View, catalogue: Catalogue) -> Message:
         "model": {"data": model_choices(catalogue, uploaded), "value": view.key},
     }
     title = f"{view.model.name} · {page.title} · ugfbn"
-    return {"shown": {"page": view.shown["page"]}, "updates": updates, "again": True, "title": title, "model": view.key}
+    return {
+        "shown": {"page": view.shown["page"]},
+        "updates": updates,
+        "again": True,
+        "title": title,
+        "model": view.key,
+    }
 
 
 def _refresh(page: Page, view: View) -> Message:

@@ -30,7 +30,9 @@ def states_figure(
     if curves.unchanged is not now:
         hidden = {"showlegend": False, "hoverinfo": "skip", "hovertemplate": None}
         traces[:0] = [
-            style.faint(trace) | hidden | {"legendgroup": trace["name"], "meta": f"{trace['meta']} (unchanged)"}
+            style.faint(trace)
+            | hidden
+            | {"legendgroup": trace["name"], "meta": f"{trace['meta']} (unchanged)"}
             for trace in lines(curves.unchanged)
         ]
     shapes = [style.marker_line(curves.position)] if curves.position in now.values else []
@@ -57,9 +59,20 @@ def state_titles(result: Result) -> list[str]:
 
 def _against_demand(result: Result) -> list[Trace]:
     ends, bounds = np.arange(2), result.intervals
-    meets = style.line("meets the demand", result.values, result.reliability, style.level_colour(1, ends), result.unreliability)
-    short = style.line("falls short", result.values, result.unreliability, style.level_colour(0, ends), result.reliability)
-    return [_with_error_bars(meets, bounds and bounds.reliability), _with_error_bars(short, bounds and bounds.unreliability)]
+    meets = style.line(
+        "meets the demand",
+        result.values,
+        result.reliability,
+        style.level_colour(1, ends),
+        result.unreliability,
+    )
+    short = style.line(
+        "falls short", result.values, result.unreliability, style.level_colour(0, ends), result.reliability
+    )
+    return [
+        _with_error_bars(meets, bounds and bounds.reliability),
+        _with_error_bars(short, bounds and bounds.unreliability),
+    ]
 
 
 def _with_error_bars(trace: Trace, bounds: np.ndarray | None) -> Trace:
@@ -85,6 +98,8 @@ def _exceedance(name: str, result: Result, colour: str, log: bool, width: float)
     if len(kept) > _MOST_STEPS:
         # Evenly over the levels and evenly over the probability, so no visible step is lost.
         by_chance = np.searchsorted(below, np.linspace(0, 1, _MOST_STEPS // 6)).clip(1, kept[-1])
-        kept = np.unique([*np.linspace(0, kept[-1], _MOST_STEPS // 3).astype(int), *by_chance, *(by_chance - 1)])
+        kept = np.unique(
+            [*np.linspace(0, kept[-1], _MOST_STEPS // 3).astype(int), *by_chance, *(by_chance - 1)]
+        )
     shown, rest = (below, at_least) if log else (at_least, below)
     return style.line(name, result.levels[kept], shown[kept], colour, rest[kept], width=width, shape="vh")

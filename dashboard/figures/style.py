@@ -39,7 +39,9 @@ def level_colour(level: float, written_levels: np.ndarray) -> str:
     return "#" + "".join(f"{round(np.interp(place, _STOPS, channel)):02x}" for channel in _SCALE.T)
 
 
-def line(name: str, x: np.ndarray, y: np.ndarray, colour: str, rest: np.ndarray | None = None, **style: Any) -> Trace:
+def line(
+    name: str, x: np.ndarray, y: np.ndarray, colour: str, rest: np.ndarray | None = None, **style: Any
+) -> Trace:
     """A curve of probabilities. `rest` is 1 − y, where that is known more precisely."""
     trace = {
         "type": "scatter",
@@ -87,18 +89,19 @@ def figure(
     traces: list[Trace], x: dict[str, Any], y: dict[str, Any], shapes: list[dict[str, Any]], subject: str
 ) -> Figure:
     """The zoom is kept for as long as `subject` and the kinds of axes stay the same."""
-    common = {"automargin": True, "zeroline": False, "showline": False}
+    common = {"automargin": True, "zeroline": False, "showline": False, "ticklabelstandoff": 4}
+    title = {"standoff": 6, "font": {"size": 12}}
     return {
         "data": traces,
         "layout": {
-            "xaxis": {**common, **x, "title": {**x["title"], "standoff": 6}},
-            "yaxis": {**common, "nticks": 6, **y, "title": {**y["title"], "standoff": 6}},
+            "xaxis": {**common, **x, "title": {**x["title"], **title}},
+            "yaxis": {**common, "nticks": 6, **y, "title": {**y["title"], **title}},
             "shapes": shapes,
             "uirevision": f"{subject} {x['title']['text']} {y['title']['text']}",
             "margin": {"l": 56, "r": 12, "t": 8, "b": 38},
             "font": {"family": "system-ui, 'Segoe UI', 'Liberation Sans', sans-serif", "size": 11},
             "showlegend": True,
-            "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "itemwidth": 30},
+            "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "tracegroupgap": 0},
             "hovermode": "x unified",
             "hoverlabel": {"namelength": -1},
             "paper_bgcolor": "rgba(0,0,0,0)",
@@ -111,6 +114,10 @@ def message_figure(text: str) -> Figure:
     words, lines = escaped(text).split(), [""]
     for word in words:
         lines[-1:] = [f"{lines[-1]} {word}"] if len(lines[-1]) + len(word) < 52 else [lines[-1], word]
-    result = figure([], {"title": {"text": ""}, "visible": False}, {"title": {"text": ""}, "visible": False}, [], "")
-    result["layout"]["annotations"] = [{"text": "<br>".join(lines), "showarrow": False, "xref": "paper", "yref": "paper"}]
+    result = figure(
+        [], {"title": {"text": ""}, "visible": False}, {"title": {"text": ""}, "visible": False}, [], ""
+    )
+    result["layout"]["annotations"] = [
+        {"text": "<br>".join(lines), "showarrow": False, "xref": "paper", "yref": "paper"}
+    ]
     return result

@@ -30,7 +30,10 @@ class Page:
 def headline_layout(*tools: Component) -> list[Component]:
     return [
         html.Div(id="headline", className="headline dims"),
-        html.Div([html.Div(id="changes"), html.Div([*tools, html.Span(id="axis")], className="tools")], className="bar"),
+        html.Div(
+            [html.Div(id="changes"), html.Div([*tools, html.Span(id="axis")], className="tools")],
+            className="bar",
+        ),
     ]
 
 
@@ -61,8 +64,14 @@ def states_chart(view: View, curves: Curves, log: bool) -> Updates:
     node = curves.scenario.node
     subject = f"{view.key} {node}"
     if not has_many_levels(curves):
-        return chart("states", f"State probabilities {along(curves)}", states_figure(curves, curves.unchanged.levels, log, subject))
+        return chart(
+            "states",
+            f"State probabilities {along(curves)}",
+            states_figure(curves, curves.unchanged.levels, log, subject),
+        )
     now = evaluate(view.model, scenario=for_node(view, view.scenario, node), node=node, **view.method)
-    before = evaluate(view.model, scenario=view.unchanged, node=node, **view.method) if view.is_changed else None
+    before = (
+        evaluate(view.model, scenario=view.unchanged, node=node, **view.method) if view.is_changed else None
+    )
     title = "Chance of falling below each level" if log else "Chance of reaching each level"
     return chart("states", title, exceedance_figure(now, before, log, subject))

@@ -18,12 +18,23 @@ from dashboard.widgets.parts import Updates, action, chart, chart_card, section,
 from engine import Result, UgfbnError, evaluate
 
 _PIN_NAMES = "ABCD"
+_RANKED_LEVELS = 4
 
 
 def layout(view: View) -> Component:
     model = view.model
-    whole = [*sliders.time_controls(model), sliders.rate_control(), *sliders.demand_controls(view), sliders.target_control(model)]
-    search = dmc.TextInput(placeholder="Search the parts", size="xs", className="part-search", **{"aria-label": "Search the parts"})
+    whole = [
+        *sliders.time_controls(model),
+        sliders.rate_control(),
+        *sliders.demand_controls(view),
+        sliders.target_control(model),
+    ]
+    search = dmc.TextInput(
+        placeholder="Search the parts",
+        size="xs",
+        className="part-search",
+        **{"aria-label": "Search the parts"},
+    )
     controls = [
         section("Whole system", *whole),
         section("One part", search, html.Div(id="tree", className="tree"), html.Div(id="node-controls")),
@@ -31,17 +42,26 @@ def layout(view: View) -> Component:
     if model.header.designs:
         controls.append(section("Named designs", *sliders.design_buttons(model)))
     pins = html.Section(
-        [html.Header([html.H2("Pinned scenarios"), html.Span(id="pin-button")]), html.Div(id="pins", className="scrolls")],
+        [
+            html.Header([html.H2("Pinned scenarios"), html.Span(id="pin-button")]),
+            html.Div(id="pins", className="scrolls"),
+        ],
         className="card",
     )
-    grid = html.Div([chart_card("reliability"), chart_card("states"), chart_card("counts"), pins], className="chart-grid dims")
+    grid = html.Div(
+        [chart_card("reliability"), chart_card("states"), chart_card("counts"), pins],
+        className="chart-grid dims",
+    )
     return two_columns(controls, [*headline_layout(action("Copy link", "copyLink")), grid])
 
 
 def _countable(view: View, name: str) -> str:
-    """The node itself if it has a count, else the first one below it that has."""
+    """The node itself if it has a count, else the nearest below it that has, by way of the weakest inputs."""
+    steps = 0
     while not answers.has_count(view.model, name):
-        name = view.model.inputs(name)[0]
+        # Each ranking is a plan of its own, which a very deep model cannot afford at every level.
+        name = (answers.weakest_inputs(view, name) if steps < _RANKED_LEVELS else view.model.inputs(name))[0]
+        steps += 1
     return name
 
 
@@ -64,7 +84,9 @@ def controls(view: View) -> Updates:
     if view.needs("pin-button", len(view.pins)):
         is_full = len(view.pins) >= MOST_PINS
         text = "Four pinned: remove one first" if is_full else "Pin this scenario"
-        updates["pin-button"] = {"children": action(text, "pin", MOST_PINS, "button primary", disabled=is_full)}
+        updates["pin-button"] = {
+            "children": action(text, "pin", MOST_PINS, "button primary", disabled=is_full)
+        }
     return updates
 
 
@@ -74,7 +96,10 @@ def results(view: View) -> Updates:
     pinned = [read_scenario(settings, model) for settings in view.pins]
     axis = answers.curve_axis(view, [view.scenario, *pinned])
     curves = answers.curves_for(view, axis, model.top)
-    pins = [(f"Pin {name}", answers.curve_for(view, pin, axis, model.top)) for name, pin in zip(_PIN_NAMES, pinned, strict=False)]
+    pins = [
+        (f"Pin {name}", answers.curve_for(view, pin, axis, model.top))
+        for name, pin in zip(_PIN_NAMES, pinned, strict=False)
+    ]
     figure = reliability_figure(curves, view.target, log, view.key, pins)
     updates |= chart("reliability", f"{now.result.measure.capitalize()} {along(curves)}", figure)
     updates |= states_chart(view, curves, log) | _counts_chart(view, curves.unchanged.levels, log)
@@ -96,17 +121,26 @@ def _counts_chart(view: View, written_levels: np.ndarray, log: bool) -> Updates:
 
 def _pin_table(view: View) -> Component:
     if not view.pins:
-        return html.P("Move some sliders, then pin the scenario. Up to four stay on the chart, to compare.", className="note")
+        return html.P(
+            "Move some sliders, then pin the scenario. Up to four stay on the chart, to compare.",
+            className="note",
+        )
     unchanged = answers.unchanged_figures(view).result
     rows = [html.Tr([html.Th("–"), html.Td("The unchanged model"), *_pin_cells(unchanged), html.Td()])]
     for at, settings in enumerate(view.pins):
         result = evaluate(view.model, scenario=read_scenario(settings, view.model), **view.method)
         text = "; ".join(describe_changes(view.model, settings).values()) or "Nothing changed"
         name = html.Th(_PIN_NAMES[at], className="pin-name", style={"borderColor": PIN_COLOURS[at]})
-        restore = action(text, "restorePin", at, "link-button wraps", title="Set the sliders to this scenario")
+        restore = action(
+            text, "restorePin", at, "link-button wraps", title="Set the sliders to this scenario"
+        )
         remove = action("✕", "unpin", at, "icon-button", f"Remove pin {_PIN_NAMES[at]}")
         rows.append(html.Tr([name, html.Td(restore), *_pin_cells(result), html.Td(remove)]))
-    headings = [html.Th("Pin"), html.Th("Changes"), *(html.Th(t, className="number") for t in (unchanged.measure.capitalize(), "Failure"))]
+    headings = [
+        html.Th("Pin"),
+        html.Th("Changes"),
+        *(html.Th(t, className="number") for t in (unchanged.measure.capitalize(), "Failure")),
+    ]
     return html.Table([html.Thead(html.Tr([*headings, html.Td()])), html.Tbody(rows)])
 
 
@@ -114,7 +148,9 @@ def _pin_cells(result: Result) -> list[Component]:
     good, bad = result.reliability[0], result.unreliability[0]
     texts = [wording.chance(good, bad, 4), wording.chance(bad, good)]
     if bounds := result.intervals:
-        texts = [" to ".join(map(wording.chance, pair[0])) for pair in (bounds.reliability, bounds.unreliability)]
+        texts = [
+            " to ".join(map(wording.chance, pair[0])) for pair in (bounds.reliability, bounds.unreliability)
+        ]
     return [html.Td(text, className="number") for text in texts]
 
 

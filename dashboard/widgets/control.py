@@ -27,7 +27,9 @@ class Scale:
 
 
 def control(scale: Scale, label: str, unit: str, meaning: str, placeholder: str = "") -> Component:
-    steps = {"whole": int(scale.high - scale.low), "choice": len(scale.choices) - 1}.get(scale.kind, scale.steps)
+    steps = {"whole": int(scale.high - scale.low), "choice": len(scale.choices) - 1}.get(
+        scale.kind, scale.steps
+    )
     box = dmc.TextInput(
         id={"part": "box", "key": scale.key},
         value="",
@@ -38,7 +40,15 @@ def control(scale: Scale, label: str, unit: str, meaning: str, placeholder: str 
         **{"aria-label": f"{label} ({unit})" if unit else label},
     )
     slider = dmc.Slider(
-        id={"part": "slider", "key": scale.key}, min=0, max=steps, step=1, value=0, updatemode="drag", label=None, size="sm", thumbLabel=label
+        id={"part": "slider", "key": scale.key},
+        min=0,
+        max=steps,
+        step=1,
+        value=0,
+        updatemode="drag",
+        label=None,
+        size="sm",
+        thumbLabel=label,
     )
     marked: dict[str, Any] = {"data-control": scale.key}
     return html.Div(

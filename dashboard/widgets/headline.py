@@ -49,11 +49,17 @@ def _success(result: Result) -> str:
     return f"delivers at least {wording.number(result.demand, 8)}"
 
 
-def figure_card(title: str, meaning: str, value: str, detail: str, change: str = "", better: bool | None = None) -> Component:
+def figure_card(
+    title: str, meaning: str, value: str, detail: str, change: str = "", better: bool | None = None
+) -> Component:
     tone = {True: "better", False: "worse", None: ""}[better]
     last_line = html.Div(change, className=f"figure-change {tone}") if change else None
     return html.Div(
-        [term(title, meaning), html.Div(value, className="figure-value"), last_line or html.Div(detail, className="note", title=detail)],
+        [
+            term(title, meaning),
+            html.Div(value, className="figure-value"),
+            last_line or html.Div(detail, className="note", title=detail),
+        ],
         className="card figure",
     )
 
@@ -61,10 +67,13 @@ def figure_card(title: str, meaning: str, value: str, detail: str, change: str =
 def headline_cards(now: Figures, before: Figures | None, target: float) -> list[Component]:
     """`before` is the unchanged model's, or nothing when the scenario changes nothing."""
     result, old = now.result, before and before.result
+    cards = [_reliability_card(result, old, target), _failure_card(result, old), _level_card(result, old)]
+    if now.mean_life.hours is None and now.mean_life == now.time_to_target:
+        meaning = "Both suppose a system that only gets worse with time."
+        parts = [term("Mean time to failure, and time to the target", meaning), html.P(now.mean_life.note)]
+        return [*cards, html.Div(parts, className="card figure double")]
     return [
-        _reliability_card(result, old, target),
-        _failure_card(result, old),
-        _level_card(result, old),
+        *cards,
         _duration_card(
             "Mean time to failure",
             "The average time until the system first falls below the demand.",
@@ -99,8 +108,10 @@ def _reliability_card(result: Result, old: Result | None, target: float) -> Comp
         meaning = "Parts are repaired, so this is the chance that the system meets the demand at that moment."
     title = result.measure.capitalize()
     if result.intervals:
-        return figure_card(title, meaning, f"≈ {wording.chance(min(value, 0.9999))}", _interval(result, "reliability"))
-    detail = f"{'meets' if value >= target else 'misses'} the {wording.chance(target, digits=2)} target"
+        return figure_card(
+            title, meaning, f"≈ {wording.chance(min(value, 0.9999))}", _interval(result, "reliability")
+        )
+    detail = f"{'meets' if value >= target else 'misses'} a target of {wording.chance(target, digits=2)}"
     change: tuple[str, bool | None] = ("", None)
     if old:
         # Near 1 the chances of failure hold the digits of the difference.
@@ -119,20 +130,30 @@ def _failure_card(result: Result, old: Result | None) -> Component:
     change: tuple[str, bool | None] = ("", None)
     if old:
         was = old.unreliability[0]
-        change = _change(value, was, f"from {wording.chance(was, old.reliability[0])}", higher_is_better=False)
-    detail = wording.one_in(value) if value < 0.5 else "more likely than not" if value > 0.5 else "an even chance"
+        change = _change(
+            value, was, f"from {wording.chance(was, old.reliability[0])}", higher_is_better=False
+        )
+    detail = (
+        wording.one_in(value) if value < 0.5 else "more likely than not" if value > 0.5 else "an even chance"
+    )
     return figure_card(title, meaning, wording.chance(value, result.reliability[0]), detail, *change)
 
 
 def _level_card(result: Result, old: Result | None) -> Component:
     level, shortfall = result.expected_level[0], result.expected_shortfall[0]
-    meaning = "The average level of performance. The shortfall is the average amount by which it misses the demand."
+    meaning = (
+        "The average level of performance. The shortfall is the average amount by which it misses the demand."
+    )
     if result.intervals:
-        return figure_card("Expected level", meaning, f"≈ {wording.number(level)}", _interval(result, "expected_level"))
+        return figure_card(
+            "Expected level", meaning, f"≈ {wording.number(level)}", _interval(result, "expected_level")
+        )
     detail = f"shortfall {wording.number(shortfall, 3)}"
     change: tuple[str, bool | None] = ("", None)
     if old:
-        text, better = _change(level, old.expected_level[0], wording.number(abs(level - old.expected_level[0]), 2))
+        text, better = _change(
+            level, old.expected_level[0], wording.number(abs(level - old.expected_level[0]), 2)
+        )
         change = f"{text} · {detail}", better
     return figure_card("Expected level", meaning, wording.number(level), detail, *change)
 

@@ -9,10 +9,12 @@ from dash import html
 from dash.development.base_component import Component
 
 from dashboard import wording
+from dashboard.answers import weakest_inputs
 from dashboard.view import View
 from dashboard.widgets.scenario_controls import rule_title
 from engine import LimitError, Model
 from engine.analysis.nodes import failure_chances
+from engine.model.groups import is_group
 
 Branch = dict[str, Any]
 
@@ -20,7 +22,6 @@ _RISK_BOUNDS = (1e-6, 1e-4, 1e-3, 1e-2, 1e-1)
 _RISK_TITLES = ("under 10⁻⁶", "10⁻⁶", "0.01%", "0.1%", "1%", "10% or more")
 _DIAGRAM_ROWS, _DIAGRAM_DEPTH, _DIAGRAM_INPUTS = 14, 4, 14
 _TREE_ROWS, _TREE_DEPTH, _TREE_INPUTS = 0, 8, 100
-_MOST_RANKED = 2000
 
 
 def parents(model: Model) -> Mapping[str, str]:
@@ -52,8 +53,11 @@ def _outline(
     branches, layer, row_count = [root], [root], 1
     for _ in range(depth):
         others = [branch for branch in layer if not branch["on_path"] and model.inputs(branch["name"])]
-        fits = row_count + sum(len(model.inputs(b["name"])) - 1 for b in layer if model.inputs(b["name"])) <= rows
-        opened = [branch for branch in layer if branch["on_path"]] + (others if fits else [])
+        opened = [branch for branch in layer if branch["on_path"]]
+        for wanted in (others, [branch for branch in others if not is_group(model, branch["name"])]):
+            if row_count + sum(max(len(model.inputs(b["name"])) - 1, 0) for b in opened + wanted) <= rows:
+                opened += wanted
+                break
         layer = []
         for branch in opened:
             onward = next_on_path.get(branch["name"]) if branch["on_path"] else None
@@ -65,7 +69,11 @@ def _outline(
         branches += layer
     for branch in branches:
         name = branch["name"]
-        branch |= {"label": model.label(name), "selected": name == selected, "opens": bool(model.inputs(name))}
+        branch |= {
+            "label": model.label(name),
+            "selected": name == selected,
+            "opens": bool(model.inputs(name)),
+        }
     root["above"] = parents(model).get(root["name"])
     return branches
 
@@ -84,13 +92,22 @@ def tree_data(view: View, selected: str) -> Branch:
 
         return {"kind": "tree", "roots": _outline(model, selected, _TREE_ROWS, _TREE_DEPTH, pick)[:1]}
     matches = [
-        name for name in model.below(model.top) if all(word in f"{name} {model.label(name)}".casefold() for word in words)
+        name
+        for name in model.below(model.top)
+        if all(word in f"{name} {model.label(name)}".casefold() for word in words)
     ]
     roots = [
-        {"name": name, "label": model.label(name), "selected": name == selected, "detail": _place(model, name)}
+        {
+            "name": name,
+            "label": model.label(name),
+            "selected": name == selected,
+            "detail": _place(model, name),
+        }
         for name in islice(matches, _TREE_INPUTS)
     ]
-    note = "Nothing matches." if not matches else f"{len(matches) - len(roots):,} more. Type more of the name."
+    note = (
+        "Nothing matches." if not matches else f"{len(matches) - len(roots):,} more. Type more of the name."
+    )
     return {"kind": "tree", "roots": roots, "note": note if len(matches) != len(roots) or not matches else ""}
 
 
@@ -102,43 +119,37 @@ def diagram_data(view: View, selected: str) -> Branch:
     model = view.model
 
     def pick(name: str, onward: str | None) -> list[str]:
-        return _limited(model.inputs(name), _weakest_inputs(view, name), onward)
+        inputs = model.inputs(name)
+        is_wide = len(inputs) > _DIAGRAM_INPUTS + 1
+        return _limited(inputs, weakest_inputs(view, name)[:_DIAGRAM_INPUTS] if is_wide else inputs, onward)
 
     branches = _outline(model, selected, _DIAGRAM_ROWS, _DIAGRAM_DEPTH, pick)
-    uses = model.cached("uses", lambda: Counter(n for name in model.below(model.top) for n in model.inputs(name)))
+    uses = model.cached(
+        "uses", lambda: Counter(n for name in model.below(model.top) for n in model.inputs(name))
+    )
     try:
-        chances = {} if view.is_estimate else failure_chances(model, [b["name"] for b in branches], view.scenario)
+        chances = (
+            {} if view.is_estimate else failure_chances(model, [b["name"] for b in branches], view.scenario)
+        )
     except LimitError:
         chances = {}
     for branch in branches:
         name = branch["name"]
-        branch["detail"] = " · ".join(filter(None, [_make_up(view, name), "shared" if uses[name] > 1 else ""]))
+        branch["detail"] = " · ".join(
+            filter(None, [_make_up(view, name), "shared" if uses[name] > 1 else ""])
+        )
         if name in chances and branch["detail"] != "not fitted":
             branch["chance"] = wording.chance(chances[name])
             branch["risk"] = sum(chances[name] >= bound for bound in _RISK_BOUNDS)
     return {"kind": "diagram", "roots": branches[:1]}
 
 
-def _weakest_inputs(view: View, name: str) -> Sequence[str]:
-    """Ranked on the unchanged model, so that boxes do not swap places during a drag."""
-    inputs = view.model.inputs(name)
-    if len(inputs) <= _DIAGRAM_INPUTS + 1:
-        return inputs
-
-    def ranked() -> Sequence[str]:
-        try:
-            chances = failure_chances(view.model, inputs, view.unchanged) if len(inputs) <= _MOST_RANKED else {}
-        except LimitError:
-            chances = {}
-        return sorted(inputs, key=lambda source: -chances.get(source, 0))[:_DIAGRAM_INPUTS]
-
-    return view.model.cached(("weakest", name), ranked)
-
-
 def _make_up(view: View, name: str) -> str:
     if component := view.model.components.get(name):
         count = int(view.scenario.counts.get(name, component.count))
-        return {0: "not fitted", 1: ""}.get(count, f"× {count:,} {rule_title(component.combine, component.k)}")
+        return {0: "not fitted", 1: ""}.get(
+            count, f"× {count:,} {rule_title(component.combine, component.k)}"
+        )
     subsystem = view.model.subsystems[name]
     size = f" of {int(view.scenario.counts[name]):,}" if name in view.scenario.counts else ""
     return rule_title(subsystem.rule, subsystem.k) + size

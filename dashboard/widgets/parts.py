@@ -11,10 +11,17 @@ from dashboard.figures.style import message_figure
 Updates = dict[str, dict[str, Any]]
 """Component id → the properties to set."""
 
-_GRAPH_CONFIG: Any = {"displayModeBar": False, "responsive": True, "showTips": False, "doubleClick": "autosize"}
+_GRAPH_CONFIG: Any = {
+    "displayModeBar": False,
+    "responsive": True,
+    "showTips": False,
+    "doubleClick": "autosize",
+}
 
 
-def action(text: Any, name: str, argument: object = None, kind: str = "button", label: str = "", **props: Any) -> Component:
+def action(
+    text: Any, name: str, argument: object = None, kind: str = "button", label: str = "", **props: Any
+) -> Component:
     attributes: dict[str, Any] = {"data-action": name, "data-argument": json.dumps(argument), **props}
     if label:
         attributes |= {"aria-label": label, "title": label}
@@ -36,7 +43,9 @@ def chart_card(name: str, title: str = "") -> Component:
     return html.Section(
         [
             html.Header([html.H2(title, id=f"{name}-title"), download]),
-            dcc.Graph(id=name, figure=message_figure(""), config=_GRAPH_CONFIG, className="chart", responsive=True),
+            dcc.Graph(
+                id=name, figure=message_figure(""), config=_GRAPH_CONFIG, className="chart", responsive=True
+            ),
         ],
         className="card chart-card",
     )
@@ -50,7 +59,10 @@ def two_columns(controls: list[Component], results: list[Component]) -> Componen
     """The answer comes first in the page's order, so that a phone shows it above the controls."""
     return html.Div(
         [
-            html.Div([html.H1(id="answer", className="dims"), html.Div(id="problem", role="alert")], className="lead"),
+            html.Div(
+                [html.H1(id="answer", className="dims"), html.Div(id="problem", role="alert")],
+                className="lead",
+            ),
             html.Aside(controls, className="controls", **_labelled("Controls")),
             html.Div(results, className="results"),
         ],

@@ -1,0 +1,82 @@
+// What buttons do. A button names its action in data-action, and gives it JSON in data-argument.
+window.ugfbn = window.ugfbn || {};
+
+ugfbn.actions = (() => {
+  const isScenarioKey = (key) => /^(time|demand|rate)$|^(rate|count)\./.test(key);
+  const edit = (change) => ugfbn.address.edit(change);
+
+  function remove(settings, test) {
+    for (const key of [...settings.keys()].filter(test)) settings.delete(key);
+  }
+
+  function setCounts(settings, counts) {
+    remove(settings, (key) => key.startsWith("count."));
+    for (const [name, count] of Object.entries(counts)) settings.set(`count.${name}`, count);
+  }
+
+  const actions = {
+    set: (values) => edit((settings) => Object.entries(values).forEach(([key, value]) => settings.set(key, value))),
+    reset: (keys) => edit((settings) => keys.forEach((key) => settings.delete(key))),
+    startAgain: () => ugfbn.address.visit(ugfbn.address.page(), new URLSearchParams({ model: ugfbn.address.get("model") })),
+    design: (counts) => edit((settings) => setCounts(settings, counts)),
+    pin: (most) =>
+      edit((settings) => {
+        const scenario = new URLSearchParams([...settings].filter(([key]) => isScenarioKey(key)));
+        if (settings.getAll("pin").length < most) settings.append("pin", scenario);
+      }),
+    unpin: (position) =>
+      edit((settings) => {
+        const kept = settings.getAll("pin").filter((_, at) => at !== position);
+        settings.delete("pin");
+        kept.forEach((pin) => settings.append("pin", pin));
+      }),
+    restorePin: (position) =>
+      edit((settings) => {
+        remove(settings, isScenarioKey);
+        for (const [key, value] of new URLSearchParams(settings.getAll("pin")[position])) settings.set(key, value);
+      }),
+    download: (chart) => ugfbn.downloads.chart(chart),
+    upload: (mostBytes) => ugfbn.uploads.choose(mostBytes),
+    closeNotice: () => dash_clientside.set_props("notice", { children: null }),
+    switchTheme() {
+      const root = document.documentElement;
+      root.dataset.mantineColorScheme = root.dataset.mantineColorScheme === "dark" ? "light" : "dark";
+      // Where Mantine looks at the next visit.
+      localStorage.setItem("mantine-color-scheme-value", root.dataset.mantineColorScheme);
+    },
+    async copyLink(_, button) {
+      const link = ugfbn.address.link();
+      const needsFile = ugfbn.uploads.stored(ugfbn.address.get("model"));
+      try {
+        await navigator.clipboard.writeText(link);
+      } catch {
+        // The clipboard is closed to pages served over plain HTTP.
+        return prompt("Copy this link:", link);
+      }
+      button.dataset.done = needsFile ? ": copied. Send the file too" : ": copied";
+      setTimeout(() => delete button.dataset.done, 3000);
+    },
+  };
+
+  document.addEventListener("click", (event) => {
+    const button = event.target.closest("[data-action]");
+    if (button) actions[button.dataset.action](JSON.parse(button.dataset.argument), button);
+    const link = event.target.closest("a[data-page]");
+    if (!link) return;
+    link.search = ugfbn.address.query();
+    if (event.ctrlKey || event.metaKey || event.shiftKey) return;
+    event.preventDefault();
+    ugfbn.address.visit(link.dataset.page);
+  });
+
+  document.addEventListener("input", (event) => {
+    if (event.target.closest(".part-search")) ugfbn.exchange.searchFor(event.target.value);
+  });
+
+  return {
+    markPage() {
+      for (const link of document.querySelectorAll("a[data-page]"))
+        link.setAttribute("aria-current", link.dataset.page === ugfbn.address.page() ? "page" : "false");
+    },
+  };
+})();

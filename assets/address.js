@@ -1,0 +1,60 @@
+// The page and its settings. They live in the address, so a reload or a colleague sees the same thing.
+window.ugfbn = window.ugfbn || {};
+
+ugfbn.address = (() => {
+  let settings = new URLSearchParams(location.search);
+  let page = null;
+  let saving = null;
+
+  const prefix = () => JSON.parse(document.getElementById("_dash-config").textContent).requests_pathname_prefix;
+  const pageInLocation = () => location.pathname.slice(prefix().length).replace(/\/$/, "");
+  const currentPage = () => (page ??= pageInLocation());
+  const url = () => `${prefix()}${currentPage()}?${settings}`;
+
+  function save() {
+    clearTimeout(saving);
+    saving = null;
+    history.replaceState(null, "", url());
+  }
+
+  // With `dragging`, the controls already show the value, and saving waits: browsers limit how often it may happen.
+  function edit(change, { dragging = false } = {}) {
+    change(settings);
+    if (dragging) saving ??= setTimeout(save, 400);
+    else {
+      save();
+      ugfbn.controls.refresh();
+    }
+    ugfbn.exchange.ask();
+  }
+
+  function visit(newPage, newSettings = settings) {
+    save();
+    [page, settings] = [newPage, newSettings];
+    history.pushState(null, "", url());
+    ugfbn.exchange.ask();
+  }
+
+  addEventListener("popstate", () => {
+    clearTimeout(saving);
+    saving = null;
+    [page, settings] = [pageInLocation(), new URLSearchParams(location.search)];
+    ugfbn.controls.refresh();
+    ugfbn.exchange.ask();
+  });
+  for (const release of ["pointerup", "keyup"]) addEventListener(release, () => saving && save());
+
+  return {
+    edit,
+    visit,
+    page: currentPage,
+    query: () => settings.toString(),
+    get: (key) => settings.getAll(key).at(-1) || null,
+    link: () => new URL(url(), location.href).href,
+    // A link must name its model even when that is this server's default.
+    nameModel(key) {
+      if (!settings.get("model")) settings.set("model", key);
+      save();
+    },
+  };
+})();

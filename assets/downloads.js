@@ -1,0 +1,35 @@
+// Saves what a chart shows as CSV: a row per point.
+window.ugfbn = window.ugfbn || {};
+
+ugfbn.downloads = (() => {
+  function cell(value) {
+    if (typeof value === "number") return String(value);
+    // A spreadsheet would run text that starts like a formula.
+    const text = /^\s*[=+\-@]|^[\t\r]/.test(value) ? `'${value}` : value;
+    return `"${text.replaceAll('"', '""')}"`;
+  }
+
+  function title(axis) {
+    const text = axis.title.text.replace(/ \(log( scale)?\)$/, "").replaceAll("\u200b", "");
+    return text.replaceAll("&lt;", "<").replaceAll("&gt;", ">").replaceAll("&amp;", "&");
+  }
+
+  function save(name, type, content) {
+    const link = document.createElement("a");
+    link.href = URL.createObjectURL(new Blob([content], { type }));
+    link.download = name;
+    link.click();
+    setTimeout(() => URL.revokeObjectURL(link.href), 10000);
+  }
+
+  function chart(id) {
+    const plot = document.querySelector(`#${id} .js-plotly-plot`);
+    const rows = [["Series", title(plot.layout.xaxis), title(plot.layout.yaxis)]];
+    for (const trace of plot.data.filter((each) => each.meta))
+      trace.x.forEach((x, at) => rows.push([trace.meta, x, trace.y[at]]));
+    // The byte order mark tells Excel that this is UTF-8.
+    save(`${id}.csv`, "text/csv", "\ufeff" + rows.map((row) => row.map(cell).join(",")).join("\r\n") + "\r\n");
+  }
+
+  return { chart, save };
+})();

@@ -1,0 +1,112 @@
+// Keeps one request in flight, and sends the newest address as soon as it returns. See exchange.py.
+window.ugfbn = window.ugfbn || {};
+
+ugfbn.exchange = (() => {
+  const root = document.documentElement;
+  let lastId = 0;
+  let inFlight = null;
+  let outdated = false;
+  let shown = {};
+  let search = "";
+  let newUpload = null;
+  let slow = null;
+  let pickerValue = null;
+
+  const setProps = (id, props) => dash_clientside.set_props(id, props);
+
+  function setStatus(state, text) {
+    root.dataset.exchange = state;
+    document.getElementById("status").textContent = text;
+  }
+
+  function send(extra = {}) {
+    const upload = ugfbn.uploads.stored(ugfbn.address.get("model"));
+    outdated = false;
+    inFlight = {
+      id: ++lastId,
+      page: ugfbn.address.page(),
+      query: ugfbn.address.query(),
+      hasUpload: Boolean(upload),
+      upload: extra.withUpload ? upload : null,
+      newUpload,
+      search,
+      shown,
+    };
+    newUpload = null;
+    if (!["slow", "lost"].includes(root.dataset.exchange)) root.dataset.exchange = "busy";
+    clearTimeout(slow);
+    if (root.dataset.exchange !== "lost") slow = setTimeout(() => setStatus("slow", "Working…"), 700);
+    setProps("request", { data: inFlight });
+  }
+
+  function ask() {
+    if (inFlight) outdated = true;
+    else send();
+  }
+
+  function apply(reply) {
+    if (reply.shown) shown = reply.shown;
+    for (const [id, props] of Object.entries(reply.updates || {})) {
+      if (id === "model") pickerValue = props.value;
+      if (props.outline) ugfbn.outline.draw(id, props.outline);
+      else setProps(id, props);
+    }
+    if (reply.updates?.page) {
+      search = "";
+      root.dataset.failed = false;
+      ugfbn.actions.markPage();
+    }
+    if (reply.updates?.page || reply.updates?.["node-controls"]) ugfbn.controls.refresh();
+    if (reply.title) document.title = reply.title;
+    if (reply.model) ugfbn.address.nameModel(reply.model);
+    if ("failed" in reply) root.dataset.failed = reply.failed;
+  }
+
+  function receive(reply) {
+    if (!reply) return lastId ? undefined : send();
+    if (reply.id !== inFlight?.id) return;
+    const request = inFlight;
+    clearTimeout(slow);
+    apply(reply);
+    if (reply.uploaded) ugfbn.uploads.accepted(reply.uploaded, request.newUpload);
+    inFlight = null;
+    const more = outdated || reply.again || reply.needsUpload || request.newUpload;
+    setStatus(more ? "busy" : "settled", "");
+    if (more) send({ withUpload: reply.needsUpload });
+  }
+
+  // Dash says that a request has ended, but not that it failed. Without a reply soon after, it did.
+  function watch(waiting) {
+    const id = inFlight?.id;
+    clearTimeout(watch.timer);
+    if (waiting || !id) return;
+    watch.timer = setTimeout(() => {
+      if (inFlight?.id !== id) return;
+      clearTimeout(slow);
+      setStatus("lost", "No answer from the server. Trying again…");
+      newUpload ??= inFlight.newUpload;
+      send();
+    }, 2000);
+  }
+
+  function chooseModel(key) {
+    if (!key || key === pickerValue) return;
+    pickerValue = key;
+    ugfbn.address.visit(ugfbn.address.page(), new URLSearchParams({ model: key }));
+  }
+
+  window.dash_clientside = window.dash_clientside || {};
+  dash_clientside.ugfbn = { ...dash_clientside.ugfbn, receive, watch, chooseModel };
+
+  return {
+    ask,
+    searchFor(text) {
+      search = text;
+      ask();
+    },
+    upload(file) {
+      newUpload = file;
+      ask();
+    },
+  };
+})();

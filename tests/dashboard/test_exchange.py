@@ -1,0 +1,80 @@
+import base64
+import gzip
+import json
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from dashboard import wording
+from dashboard.catalogue import Catalogue
+from dashboard.exchange import reply_to
+from tests.support.models import model_data, random_model
+
+
+def packed(content):
+    return {"name": "model.json", "content": base64.b64encode(gzip.compress(content)).decode()}
+
+
+def visit(catalogue, page, query, **extra):
+    request = {"page": page, "query": query, **extra}
+    frame = reply_to(request, catalogue)
+    return reply_to({**request, "shown": frame["shown"]}, catalogue) if frame.get("again") else frame
+
+
+@pytest.fixture(scope="module")
+def catalogue():
+    return Catalogue([])
+
+
+def test_a_worker_that_never_saw_an_upload_asks_for_it(catalogue):
+    upload = packed(json.dumps(model_data({"pump": {"reliability": 0.75}})).encode())
+    query = f"model={reply_to({'newUpload': upload}, catalogue)['uploaded']}"
+    other_worker = Catalogue([])
+    assert visit(other_worker, "", query, hasUpload=True) == {"needsUpload": True}
+    assert "75.0%" in visit(other_worker, "", query, upload=upload)["updates"]["answer"]["children"]
+
+
+def test_a_file_that_unpacks_past_the_limit_is_refused(catalogue):
+    assert "32 MB" in str(reply_to({"newUpload": packed(b" " * 2**26)}, catalogue))
+
+
+def test_the_address_cannot_name_a_file_on_the_server(catalogue):
+    assert "has no model" in str(visit(catalogue, "", "model=engine/cases/bridge.yaml"))
+
+
+@pytest.mark.parametrize(
+    "query",
+    [
+        "time=nan",
+        "time=soon",
+        "rate=-1",
+        "rate=inf",
+        "count.c16=1.5",
+        "count.power_drive=2",
+        "target=2",
+        "demand=x",
+        "pin=time%3D-1",
+    ],
+)
+def test_a_bad_address_gives_its_cause_and_no_number(catalogue, query):
+    reply = visit(catalogue, "what-if", query)
+    assert reply["failed"]
+    assert "answer" not in reply["updates"]
+    assert "server's log" not in str(reply["updates"]["problem"])
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_random_models_draw_on_every_page(catalogue, seed):
+    key = reply_to({"newUpload": packed(json.dumps(random_model(seed)).encode())}, catalogue)["uploaded"]
+    for page in ("", "what-if"):
+        for query in ("", "&node=c0&count.c0=0&rate=0&time=0&axis=log", "&node=n1&rate=1e9&demand=0.5&pin="):
+            assert visit(catalogue, page, f"model={key}{query}")["failed"] is False
+
+
+@settings(derandomize=True)
+@given(st.floats(-300, -0.01))
+def test_only_certainty_reads_as_certain(power):
+    rest = 10**power
+    assert wording.chance(rest) != "0%"
+    assert not wording.chance(1 - rest, rest).startswith("100")

@@ -1,0 +1,115 @@
+"""Starts servers on loopback, and drives the pages as a visitor would."""
+
+import contextlib
+import os
+import signal
+import socket
+import subprocess
+import time
+import urllib.request
+
+from playwright.sync_api import expect
+
+PATIENCE_MS = 60_000
+expect.set_options(timeout=PATIENCE_MS)
+
+
+def free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+@contextlib.contextmanager
+def running(command, port, **options):
+    address = f"http://127.0.0.1:{port}"
+    process = subprocess.Popen(command, start_new_session=True, **options)
+    direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+    try:
+        for _ in range(600):
+            assert process.poll() is None, "the server stopped"
+            with contextlib.suppress(OSError):
+                direct.open(address, timeout=60).close()
+                break
+            time.sleep(0.2)
+        yield address
+    finally:
+        if os.name == "nt":
+            process.kill()
+        else:
+            with contextlib.suppress(ProcessLookupError):
+                os.killpg(process.pid, signal.SIGKILL)
+        process.wait()
+
+
+class Visitor:
+    def __init__(self, page, address):
+        self.page, self.address = page, address
+        self.errors, self.requests = [], []
+        page.set_default_timeout(PATIENCE_MS)
+        page.on("console", lambda message: message.type == "error" and self.errors.append(message.text))
+        page.on("pageerror", lambda error: self.errors.append(str(error)))
+        page.on("request", lambda request: self.requests.append(request.url))
+
+    def open(self, path=""):
+        self.page.goto(f"{self.address}/{path}")
+        self.settle()
+        return self.page
+
+    def settle(self):
+        """Waits until no request has been in flight for several frames in a row."""
+        self.page.evaluate("window.quietFrames = 0")
+        self.page.wait_for_function(
+            """() => (window.quietFrames = document.documentElement.dataset.exchange === 'settled'
+                      ? window.quietFrames + 1 : 0) > 12"""
+        )
+
+    def control(self, key):
+        return self.page.locator(f'[data-control="{key}"]')
+
+    def box(self, key):
+        return self.control(key).get_by_role("textbox")
+
+    def type(self, key, text):
+        self.box(key).fill(str(text))
+        self.box(key).press("Enter")
+        self.settle()
+
+    def click(self, name, role="button"):
+        self.page.get_by_role(role, name=name).first.click()
+        self.settle()
+
+    def pick_model(self, title):
+        self.page.locator(".model-picker input").first.click()
+        self.click(title, "option")
+
+    def upload(self, path):
+        with self.page.expect_file_chooser() as chooser:
+            self.page.get_by_role("button", name="Upload a model").click()
+        chooser.value.set_files(path)
+
+    def hold(self, key):
+        """Presses on a slider's thumb, and returns where it is."""
+        thumb = self.control(key).get_by_role("slider")
+        thumb.scroll_into_view_if_needed()
+        box = thumb.bounding_box()
+        x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+        self.page.mouse.move(x, y)
+        self.page.mouse.down()
+        return x, y
+
+    def traces(self, chart):
+        """Name → points, as Plotly holds them."""
+        self.page.wait_for_selector(f"#{chart} .scatterlayer .trace", state="attached")
+        data = self.page.eval_on_selector(f"#{chart} .js-plotly-plot", "plot => plot.data")
+        return {each["meta"]: dict(zip(each["x"], each["y"], strict=True)) for each in data if "meta" in each}
+
+    def drawn(self, chart):
+        """The curves' paths on screen."""
+        return self.page.eval_on_selector_all(
+            f"#{chart} path.js-line", "all => all.map(p => p.getAttribute('d')).join()"
+        )
+
+    @property
+    def answer(self):
+        return self.page.locator("#answer")
