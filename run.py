@@ -21,9 +21,7 @@ STAMP = ENVIRONMENT / "installed-from"
 
 def install(*arguments: str) -> None:
     has_own_pip = subprocess.run([PYTHON, "-m", "pip", "--version"], capture_output=True).returncode == 0
-    pip = (
-        [str(PYTHON), "-m", "pip"] if has_own_pip else [sys.executable, "-m", "pip", "--python", str(PYTHON)]
-    )
+    pip = [str(PYTHON), "-m", "pip"] if has_own_pip else [sys.executable, "-m", "pip", "--python", str(PYTHON)]
     command = [*pip, "install", "--quiet", "--disable-pip-version-check", "--no-deps", *arguments]
     if subprocess.run(command, cwd=ROOT).returncode:
         sys.exit("Installing failed; pip's reason is above. If Python has no pip, install python3-venv.")

@@ -5,6 +5,7 @@ ugfbn.address = (() => {
   let settings = new URLSearchParams(location.search);
   let page = null;
   let saving = null;
+  let held = false;
 
   const prefix = () => JSON.parse(document.getElementById("_dash-config").textContent).requests_pathname_prefix;
   const pageInLocation = () => location.pathname.slice(prefix().length).replace(/\/$/, "");
@@ -17,14 +18,12 @@ ugfbn.address = (() => {
     history.replaceState(null, "", url());
   }
 
-  // With `dragging`, the controls already show the value, and saving waits: browsers limit how often it may happen.
-  function edit(change, { dragging = false } = {}) {
+  function edit(change, { fromControl = false } = {}) {
     change(settings);
-    if (dragging) saving ??= setTimeout(save, 400);
-    else {
-      save();
-      ugfbn.controls.refresh();
-    }
+    // Browsers limit how often the address may change, so a drag saves at intervals.
+    if (held) saving ??= setTimeout(save, 400);
+    else save();
+    if (!fromControl) ugfbn.controls.refresh();
     ugfbn.exchange.ask();
   }
 
@@ -42,7 +41,13 @@ ugfbn.address = (() => {
     ugfbn.controls.refresh();
     ugfbn.exchange.ask();
   });
-  for (const release of ["pointerup", "keyup"]) addEventListener(release, () => saving && save());
+  addEventListener("pointerdown", () => (held = true), true);
+  addEventListener("keydown", (event) => (held = event.repeat), true);
+  for (const release of ["pointerup", "pointercancel", "keyup"])
+    addEventListener(release, () => {
+      held = false;
+      if (saving) save();
+    });
 
   return {
     edit,

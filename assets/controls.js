@@ -59,7 +59,7 @@ ugfbn.controls = (() => {
 
   function set(scale, value) {
     const change = (settings) => (value === scale.default ? settings.delete(scale.key) : settings.set(scale.key, value));
-    ugfbn.address.edit(change, { dragging: true });
+    ugfbn.address.edit(change, { fromControl: true });
   }
 
   function syncControl(step, text, _revision, scale) {

@@ -51,9 +51,7 @@ def figures_for(view: View, scenario: Scenario) -> Figures:
         mean_life = mean_time_to_failure(model, scenario=scenario)
         return Figures(result, mean_life, time_to_reliability(model, view.target, scenario=scenario))
     except LimitError:
-        return Figures(
-            result, *[Duration(None, "Not found: it needs more points than this model allows.")] * 2
-        )
+        return Figures(result, *[Duration(None, "Not found: it needs more points than this model allows.")] * 2)
 
 
 def unchanged_figures(view: View) -> Figures:
@@ -99,9 +97,7 @@ def weakest_inputs(view: View, name: str) -> list[str]:
 
     def ranked() -> list[str]:
         try:
-            chances = (
-                failure_chances(view.model, inputs, view.unchanged) if len(inputs) <= _MOST_RANKED else {}
-            )
+            chances = failure_chances(view.model, inputs, view.unchanged) if len(inputs) <= _MOST_RANKED else {}
         except LimitError:
             chances = {}
         return sorted(inputs, key=lambda source: -chances.get(source, 0))

@@ -48,12 +48,15 @@ def reply_to(request: Message, catalogue: Catalogue) -> Message:
         return _accept(upload, catalogue)
     key = dict(parse_qsl(request["query"])).get("model", catalogue.default)
     page = next((page for page in PAGES if page.path == request["page"]), None)
+    # Even if this worker still has it: the next request may reach one that does not.
+    if key.startswith(UPLOAD_PREFIX) and not request.get("hasUpload"):
+        return _dead_end(_UPLOAD_MISSING, catalogue)
     try:
         if upload := request.get("upload"):
             catalogue.add_upload(upload["name"], upload["content"])
         model = catalogue.model(key)
     except UploadNeeded:
-        return {"needsUpload": True} if request.get("hasUpload") else _dead_end(_UPLOAD_MISSING, catalogue)
+        return {"needsUpload": True}
     except UgfbnError as error:
         return _dead_end(str(error), catalogue)
     if page is None:

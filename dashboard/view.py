@@ -26,15 +26,11 @@ def read_number(settings: Mapping[str, str], key: str) -> float:
     try:
         return float(settings[key])
     except ValueError:
-        raise UgfbnError(
-            f"In the address, {quoted(key)} must be a number, not {quoted(settings[key])}."
-        ) from None
+        raise UgfbnError(f"In the address, {quoted(key)} must be a number, not {quoted(settings[key])}.") from None
 
 
 def numbers_under(settings: Mapping[str, str], prefix: str) -> dict[str, Any]:
-    return {
-        key.removeprefix(prefix): read_number(settings, key) for key in settings if key.startswith(prefix)
-    }
+    return {key.removeprefix(prefix): read_number(settings, key) for key in settings if key.startswith(prefix)}
 
 
 def read_scenario(settings: Mapping[str, str], model: Model) -> Scenario:
@@ -93,9 +89,7 @@ class View:
 
     @property
     def target(self) -> float:
-        return (
-            read_number(self.settings, "target") if "target" in self.settings else starting_target(self.model)
-        )
+        return read_number(self.settings, "target") if "target" in self.settings else starting_target(self.model)
 
     @property
     def node(self) -> str | None:
@@ -104,9 +98,7 @@ class View:
 
     @property
     def pins(self) -> list[dict[str, str]]:
-        return [dict(parse_qsl(value)) for key, value in parse_qsl(self.query, True) if key == "pin"][
-            :MOST_PINS
-        ]
+        return [dict(parse_qsl(value)) for key, value in parse_qsl(self.query, True) if key == "pin"][:MOST_PINS]
 
     @property
     def is_estimate(self) -> bool:

@@ -2,6 +2,8 @@
 
 import math
 
+from engine import Model
+
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 HOURS_PER_YEAR = 8760
 
@@ -54,3 +56,7 @@ def years(value: float) -> str:
 
 def plural(count: int, noun: str, nouns: str = "") -> str:
     return f"{count:,} {noun if count == 1 else nouns or noun + 's'}"
+
+
+def model_size(model: Model) -> str:
+    return f"{plural(len(model.components), 'component')}, {plural(len(model.subsystems), 'subsystem')}"

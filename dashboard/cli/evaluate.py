@@ -34,16 +34,12 @@ _STATES_SHOWN = 12
 
 def evaluate_command(
     source: ModelArgument,
-    time: Annotated[
-        list[float] | None, typer.Option(help="Hours; repeatable. Default: the mission time.")
-    ] = None,
+    time: Annotated[list[float] | None, typer.Option(help="Hours; repeatable. Default: the mission time.")] = None,
     design: Annotated[str | None, typer.Option(help="Use a named design's counts.")] = None,
     method: Annotated[str, typer.Option(help=f"One of {', '.join(METHODS)}.")] = "auto",
     node: Annotated[str | None, typer.Option(help="Report this node instead of the system.")] = None,
     demand: Annotated[str | None, typer.Option(help="The level, or state, that counts as success.")] = None,
-    count: Annotated[
-        list[str] | None, typer.Option(metavar="NAME=N", help="Change a count; repeatable.")
-    ] = None,
+    count: Annotated[list[str] | None, typer.Option(metavar="NAME=N", help="Change a count; repeatable.")] = None,
     rate_factor: Annotated[float, typer.Option(help="Multiply every failure rate.")] = 1.0,
     target: Annotated[float | None, typer.Option(help="Find when reliability falls to this.")] = None,
     samples: Annotated[int, typer.Option(help="For monte-carlo.")] = DEFAULT_SAMPLES,
@@ -67,9 +63,7 @@ def evaluate_command(
         return
     _print_result(model, result)
     print()
-    for duration, title in zip(
-        durations.values(), ("Mean time to failure", f"Time to {target}"), strict=False
-    ):
+    for duration, title in zip(durations.values(), ("Mean time to failure", f"Time to {target}"), strict=False):
         shown = duration.note or wording.hours(duration.hours or 0)
         print(printable(f"{title}: {'infinite. ' if duration.hours == math.inf else ''}{shown}"))
     for assumption in model.header.assumptions:
@@ -125,7 +119,7 @@ def _print_result(model: Model, result: Result) -> None:
     columns = {"time (h)": [wording.number(time, 10) for time in result.times]}
     for key, title in titles.items():
         rests = result.unreliability if key == "reliability" else None
-        columns[title] = cells(getattr(result, key), intervals and getattr(intervals, key), rests)
+        columns[title] = cells(getattr(result, key), getattr(intervals, key, None), rests)
     print_table(list(columns), zip(*columns.values(), strict=True))
     print()
     if len(result.levels) > _STATES_SHOWN:

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from dashboard.cli.output import JsonOption, ModelArgument, load_and_warn, print_json, print_table, printable
-from dashboard.wording import plural
+from dashboard.wording import model_size
 from engine import Model, UgfbnError
 from engine.cases import CASE_NAMES, case_content
 from engine.errors import quoted, suggestion
@@ -23,14 +23,11 @@ def check_command(source: ModelArgument, as_json: JsonOption = False) -> None:
     if as_json:
         print_json({**_facts(model), "warnings": [str(warning) for warning in model.warnings]})
     else:
-        sizes = f"{plural(len(model.components), 'component')}, {plural(len(model.subsystems), 'subsystem')}"
-        print(printable(f"{source} is a valid model: {model.name} ({sizes})."))
+        print(printable(f"{source} is a valid model: {model.name} ({model_size(model)})."))
 
 
 def cases_command(
-    name: Annotated[
-        str | None, typer.Argument(help="Print this case's file, to start your own from.")
-    ] = None,
+    name: Annotated[str | None, typer.Argument(help="Print this case's file, to start your own from.")] = None,
     as_json: JsonOption = False,
 ) -> None:
     """List the built-in cases."""
@@ -45,6 +42,4 @@ def cases_command(
     if as_json:
         print_json(cases)
     else:
-        print_table(
-            list(cases[0]), [[str(value) for value in case.values()] for case in cases], text_columns=2
-        )
+        print_table(list(cases[0]), [[str(value) for value in case.values()] for case in cases], text_columns=2)

@@ -14,9 +14,7 @@ from rich.text import Text
 from engine import Model, UgfbnError, load
 from engine.errors import quoted
 
-ModelArgument = Annotated[
-    str, typer.Argument(metavar="MODEL", help="A model file, or a built-in case's name.")
-]
+ModelArgument = Annotated[str, typer.Argument(metavar="MODEL", help="A model file, or a built-in case's name.")]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print JSON for programs.")]
 
 _WARNINGS_SHOWN = 20

@@ -25,9 +25,7 @@ def reliability_figure(
     traces.append(reliability_line(name if now.exact else f"{name} (estimate)", now, style.SCENARIO, log))
     here = np.flatnonzero(now.values == curves.position)
     dot = {"x": now.values[here].tolist(), "y": [traces[-1]["y"][at] for at in here], "mode": "markers"}
-    traces.append(
-        {**dot, "marker": {"color": style.SCENARIO, "size": 9}, "showlegend": False, "hoverinfo": "skip"}
-    )
+    traces.append({**dot, "marker": {"color": style.SCENARIO, "size": 9}, "showlegend": False, "hoverinfo": "skip"})
     if target is not None:
         heights = np.full(2, 1 - target if log else target)
         name = f"Target {wording.chance(target, digits=2)}"
@@ -43,9 +41,7 @@ def measure_axis(result: Result, log: bool) -> dict[str, object]:
 
 
 def reliability_line(name: str, result: Result, colour: str, log: bool, **look: object) -> Trace:
-    shown, rest = (
-        (result.unreliability, result.reliability) if log else (result.reliability, result.unreliability)
-    )
+    shown, rest = (result.unreliability, result.reliability) if log else (result.reliability, result.unreliability)
     return style.line(name, result.values, shown, colour, rest, **look)
 
 

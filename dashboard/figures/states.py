@@ -30,9 +30,7 @@ def states_figure(
     if curves.unchanged is not now:
         hidden = {"showlegend": False, "hoverinfo": "skip", "hovertemplate": None}
         traces[:0] = [
-            style.faint(trace)
-            | hidden
-            | {"legendgroup": trace["name"], "meta": f"{trace['meta']} (unchanged)"}
+            style.faint(trace) | hidden | {"legendgroup": trace["name"], "meta": f"{trace['meta']} (unchanged)"}
             for trace in lines(curves.unchanged)
         ]
     shapes = [style.marker_line(curves.position)] if curves.position in now.values else []
@@ -46,7 +44,7 @@ def _by_state(result: Result, written_levels: np.ndarray) -> list[Trace]:
         rest = np.delete(result.probabilities, at, axis=1).sum(axis=1)
         colour = style.level_colour(result.levels[at], written_levels)
         trace = style.line(name, result.values, result.probabilities[:, at], colour, rest, width=2)
-        bounds = result.intervals and result.intervals.probabilities[:, at]
+        bounds = result.intervals.probabilities[:, at] if result.intervals else None
         traces.append(_with_error_bars(trace, bounds))
     return traces
 
@@ -70,8 +68,8 @@ def _against_demand(result: Result) -> list[Trace]:
         "falls short", result.values, result.unreliability, style.level_colour(0, ends), result.reliability
     )
     return [
-        _with_error_bars(meets, bounds and bounds.reliability),
-        _with_error_bars(short, bounds and bounds.unreliability),
+        _with_error_bars(meets, bounds.reliability if bounds else None),
+        _with_error_bars(short, bounds.unreliability if bounds else None),
     ]
 
 
@@ -98,8 +96,6 @@ def _exceedance(name: str, result: Result, colour: str, log: bool, width: float)
     if len(kept) > _MOST_STEPS:
         # Evenly over the levels and evenly over the probability, so no visible step is lost.
         by_chance = np.searchsorted(below, np.linspace(0, 1, _MOST_STEPS // 6)).clip(1, kept[-1])
-        kept = np.unique(
-            [*np.linspace(0, kept[-1], _MOST_STEPS // 3).astype(int), *by_chance, *(by_chance - 1)]
-        )
+        kept = np.unique([*np.linspace(0, kept[-1], _MOST_STEPS // 3).astype(int), *by_chance, *(by_chance - 1)])
     shown, rest = (below, at_least) if log else (at_least, below)
     return style.line(name, result.levels[kept], shown[kept], colour, rest[kept], width=width, shape="vh")

@@ -39,9 +39,7 @@ def level_colour(level: float, written_levels: np.ndarray) -> str:
     return "#" + "".join(f"{round(np.interp(place, _STOPS, channel)):02x}" for channel in _SCALE.T)
 
 
-def line(
-    name: str, x: np.ndarray, y: np.ndarray, colour: str, rest: np.ndarray | None = None, **style: Any
-) -> Trace:
+def line(name: str, x: np.ndarray, y: np.ndarray, colour: str, rest: np.ndarray | None = None, **style: Any) -> Trace:
     """A curve of probabilities. `rest` is 1 − y, where that is known more precisely."""
     trace = {
         "type": "scatter",
@@ -114,9 +112,7 @@ def message_figure(text: str) -> Figure:
     words, lines = escaped(text).split(), [""]
     for word in words:
         lines[-1:] = [f"{lines[-1]} {word}"] if len(lines[-1]) + len(word) < 52 else [lines[-1], word]
-    result = figure(
-        [], {"title": {"text": ""}, "visible": False}, {"title": {"text": ""}, "visible": False}, [], ""
-    )
+    result = figure([], {"title": {"text": ""}, "visible": False}, {"title": {"text": ""}, "visible": False}, [], "")
     result["layout"]["annotations"] = [
         {"text": "<br>".join(lines), "showarrow": False, "xref": "paper", "yref": "paper"}
     ]

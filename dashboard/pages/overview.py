@@ -18,15 +18,12 @@ _WARNINGS_SHOWN = 5
 
 def layout(view: View) -> Component:
     model = view.model
-    sizes = f"{wording.plural(len(model.components), 'component')}, {wording.plural(len(model.subsystems), 'subsystem')}."
     controls = [
-        section(model.name, html.P(sizes, className="note"), *time_controls(model)),
+        section(model.name, html.P(wording.model_size(model), className="note"), *time_controls(model)),
         section("Selected in the diagram", html.Div(id="node-controls")),
         *_notes(model),
     ]
-    meaning = (
-        "For the system, the chance of missing the demand. For any other node, of being below its best level."
-    )
+    meaning = "For the system, the chance of missing the demand. For any other node, of being below its best level."
     diagram = html.Section(
         [
             html.Header([html.H2(["Each node's ", term("chance of failure", meaning)]), risk_legend()]),
@@ -36,21 +33,15 @@ def layout(view: View) -> Component:
         className="card diagram-card",
     )
     curves = html.Div([chart_card("reliability"), chart_card("states")], className="stack")
-    return two_columns(
-        controls, [*headline_layout(), html.Div([diagram, curves], className="overview-grid dims")]
-    )
+    return two_columns(controls, [*headline_layout(), html.Div([diagram, curves], className="overview-grid dims")])
 
 
 def _notes(model: Model) -> list[Component]:
     assumed = list(model.header.assumptions)
     if model.mission_time is None and model.depends_on_time(model.top):
-        assumed.append(
-            f"The model gives no mission time, so {wording.hours(starting_time(model))} is assumed."
-        )
+        assumed.append(f"The model gives no mission time, so {wording.hours(starting_time(model))} is assumed.")
     listed = html.Ul([html.Li(text) for text in assumed], className="assumed")
-    notes = [
-        section("Assumed data", listed if assumed else html.P("The model marks none of its data as assumed."))
-    ]
+    notes = [section("Assumed data", listed if assumed else html.P("The model marks none of its data as assumed."))]
     if model.warnings:
         shown = [html.Li(str(warning)) for warning in model.warnings[:_WARNINGS_SHOWN]]
         if len(model.warnings) > _WARNINGS_SHOWN:

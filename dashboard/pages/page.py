@@ -70,8 +70,6 @@ def states_chart(view: View, curves: Curves, log: bool) -> Updates:
             states_figure(curves, curves.unchanged.levels, log, subject),
         )
     now = evaluate(view.model, scenario=for_node(view, view.scenario, node), node=node, **view.method)
-    before = (
-        evaluate(view.model, scenario=view.unchanged, node=node, **view.method) if view.is_changed else None
-    )
+    before = evaluate(view.model, scenario=view.unchanged, node=node, **view.method) if view.is_changed else None
     title = "Chance of falling below each level" if log else "Chance of reaching each level"
     return chart("states", title, exceedance_figure(now, before, log, subject))

@@ -84,9 +84,7 @@ def controls(view: View) -> Updates:
     if view.needs("pin-button", len(view.pins)):
         is_full = len(view.pins) >= MOST_PINS
         text = "Four pinned: remove one first" if is_full else "Pin this scenario"
-        updates["pin-button"] = {
-            "children": action(text, "pin", MOST_PINS, "button primary", disabled=is_full)
-        }
+        updates["pin-button"] = {"children": action(text, "pin", MOST_PINS, "button primary", disabled=is_full)}
     return updates
 
 
@@ -131,9 +129,7 @@ def _pin_table(view: View) -> Component:
         result = evaluate(view.model, scenario=read_scenario(settings, view.model), **view.method)
         text = "; ".join(describe_changes(view.model, settings).values()) or "Nothing changed"
         name = html.Th(_PIN_NAMES[at], className="pin-name", style={"borderColor": PIN_COLOURS[at]})
-        restore = action(
-            text, "restorePin", at, "link-button wraps", title="Set the sliders to this scenario"
-        )
+        restore = action(text, "restorePin", at, "link-button wraps", title="Set the sliders to this scenario")
         remove = action("✕", "unpin", at, "icon-button", f"Remove pin {_PIN_NAMES[at]}")
         rows.append(html.Tr([name, html.Td(restore), *_pin_cells(result), html.Td(remove)]))
     headings = [
@@ -148,9 +144,7 @@ def _pin_cells(result: Result) -> list[Component]:
     good, bad = result.reliability[0], result.unreliability[0]
     texts = [wording.chance(good, bad, 4), wording.chance(bad, good)]
     if bounds := result.intervals:
-        texts = [
-            " to ".join(map(wording.chance, pair[0])) for pair in (bounds.reliability, bounds.unreliability)
-        ]
+        texts = [" to ".join(map(wording.chance, pair[0])) for pair in (bounds.reliability, bounds.unreliability)]
     return [html.Td(text, className="number") for text in texts]
 
 

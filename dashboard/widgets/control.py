@@ -27,9 +27,7 @@ class Scale:
 
 
 def control(scale: Scale, label: str, unit: str, meaning: str, placeholder: str = "") -> Component:
-    steps = {"whole": int(scale.high - scale.low), "choice": len(scale.choices) - 1}.get(
-        scale.kind, scale.steps
-    )
+    steps = {"whole": int(scale.high - scale.low), "choice": len(scale.choices) - 1}.get(scale.kind, scale.steps)
     box = dmc.TextInput(
         id={"part": "box", "key": scale.key},
         value="",

@@ -108,9 +108,7 @@ def _reliability_card(result: Result, old: Result | None, target: float) -> Comp
         meaning = "Parts are repaired, so this is the chance that the system meets the demand at that moment."
     title = result.measure.capitalize()
     if result.intervals:
-        return figure_card(
-            title, meaning, f"≈ {wording.chance(min(value, 0.9999))}", _interval(result, "reliability")
-        )
+        return figure_card(title, meaning, f"≈ {wording.chance(min(value, 0.9999))}", _interval(result, "reliability"))
     detail = f"{'meets' if value >= target else 'misses'} a target of {wording.chance(target, digits=2)}"
     change: tuple[str, bool | None] = ("", None)
     if old:
@@ -130,30 +128,20 @@ def _failure_card(result: Result, old: Result | None) -> Component:
     change: tuple[str, bool | None] = ("", None)
     if old:
         was = old.unreliability[0]
-        change = _change(
-            value, was, f"from {wording.chance(was, old.reliability[0])}", higher_is_better=False
-        )
-    detail = (
-        wording.one_in(value) if value < 0.5 else "more likely than not" if value > 0.5 else "an even chance"
-    )
+        change = _change(value, was, f"from {wording.chance(was, old.reliability[0])}", higher_is_better=False)
+    detail = wording.one_in(value) if value < 0.5 else "more likely than not" if value > 0.5 else "an even chance"
     return figure_card(title, meaning, wording.chance(value, result.reliability[0]), detail, *change)
 
 
 def _level_card(result: Result, old: Result | None) -> Component:
     level, shortfall = result.expected_level[0], result.expected_shortfall[0]
-    meaning = (
-        "The average level of performance. The shortfall is the average amount by which it misses the demand."
-    )
+    meaning = "The average level of performance. The shortfall is the average amount by which it misses the demand."
     if result.intervals:
-        return figure_card(
-            "Expected level", meaning, f"≈ {wording.number(level)}", _interval(result, "expected_level")
-        )
+        return figure_card("Expected level", meaning, f"≈ {wording.number(level)}", _interval(result, "expected_level"))
     detail = f"shortfall {wording.number(shortfall, 3)}"
     change: tuple[str, bool | None] = ("", None)
     if old:
-        text, better = _change(
-            level, old.expected_level[0], wording.number(abs(level - old.expected_level[0]), 2)
-        )
+        text, better = _change(level, old.expected_level[0], wording.number(abs(level - old.expected_level[0]), 2))
         change = f"{text} · {detail}", better
     return figure_card("Expected level", meaning, wording.number(level), detail, *change)
 

@@ -105,9 +105,7 @@ def tree_data(view: View, selected: str) -> Branch:
         }
         for name in islice(matches, _TREE_INPUTS)
     ]
-    note = (
-        "Nothing matches." if not matches else f"{len(matches) - len(roots):,} more. Type more of the name."
-    )
+    note = "Nothing matches." if not matches else f"{len(matches) - len(roots):,} more. Type more of the name."
     return {"kind": "tree", "roots": roots, "note": note if len(matches) != len(roots) or not matches else ""}
 
 
@@ -124,20 +122,14 @@ def diagram_data(view: View, selected: str) -> Branch:
         return _limited(inputs, weakest_inputs(view, name)[:_DIAGRAM_INPUTS] if is_wide else inputs, onward)
 
     branches = _outline(model, selected, _DIAGRAM_ROWS, _DIAGRAM_DEPTH, pick)
-    uses = model.cached(
-        "uses", lambda: Counter(n for name in model.below(model.top) for n in model.inputs(name))
-    )
+    uses = model.cached("uses", lambda: Counter(n for name in model.below(model.top) for n in model.inputs(name)))
     try:
-        chances = (
-            {} if view.is_estimate else failure_chances(model, [b["name"] for b in branches], view.scenario)
-        )
+        chances = {} if view.is_estimate else failure_chances(model, [b["name"] for b in branches], view.scenario)
     except LimitError:
         chances = {}
     for branch in branches:
         name = branch["name"]
-        branch["detail"] = " · ".join(
-            filter(None, [_make_up(view, name), "shared" if uses[name] > 1 else ""])
-        )
+        branch["detail"] = " · ".join(filter(None, [_make_up(view, name), "shared" if uses[name] > 1 else ""]))
         if name in chances and branch["detail"] != "not fitted":
             branch["chance"] = wording.chance(chances[name])
             branch["risk"] = sum(chances[name] >= bound for bound in _RISK_BOUNDS)
@@ -147,9 +139,7 @@ def diagram_data(view: View, selected: str) -> Branch:
 def _make_up(view: View, name: str) -> str:
     if component := view.model.components.get(name):
         count = int(view.scenario.counts.get(name, component.count))
-        return {0: "not fitted", 1: ""}.get(
-            count, f"× {count:,} {rule_title(component.combine, component.k)}"
-        )
+        return {0: "not fitted", 1: ""}.get(count, f"× {count:,} {rule_title(component.combine, component.k)}")
     subsystem = view.model.subsystems[name]
     size = f" of {int(view.scenario.counts[name]):,}" if name in view.scenario.counts else ""
     return rule_title(subsystem.rule, subsystem.k) + size

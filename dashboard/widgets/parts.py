@@ -43,9 +43,7 @@ def chart_card(name: str, title: str = "") -> Component:
     return html.Section(
         [
             html.Header([html.H2(title, id=f"{name}-title"), download]),
-            dcc.Graph(
-                id=name, figure=message_figure(""), config=_GRAPH_CONFIG, className="chart", responsive=True
-            ),
+            dcc.Graph(id=name, figure=message_figure(""), config=_GRAPH_CONFIG, className="chart", responsive=True),
         ],
         className="card chart-card",
     )

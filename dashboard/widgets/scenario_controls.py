@@ -11,9 +11,7 @@ from dashboard.widgets.control import Scale, control
 from dashboard.widgets.parts import action
 from engine import LimitError, Model, limits
 
-_FACTOR_MEANING = (
-    "λ is the failure rate. At 2, {} twice as often as the model says. Repairs stay as they are."
-)
+_FACTOR_MEANING = "λ is the failure rate. At 2, {} twice as often as the model says. Repairs stay as they are."
 
 
 def time_controls(model: Model) -> list[Component]:
@@ -58,25 +56,19 @@ def node_controls(model: Model, name: str) -> list[Component]:
     controls = [html.H3(model.label(name)), html.P(describe_node(model, name), className="note")]
     if component and component.failure_rate:
         scale = Scale(f"rate.{name}", "log", 0.01, 100, 1, shown_as=component.failure_rate)
-        meaning = (
-            "Failures per hour of one copy. Multipliers on the whole system or a subsystem apply on top."
-        )
+        meaning = "Failures per hour of one copy. Multipliers on the whole system or a subsystem apply on top."
         controls.append(control(scale, "Failure rate λ", "/hour", meaning))
     else:
         who = "this component fails" if component else "every component in this subsystem fails"
         scale = Scale(f"rate.{name}", "log", 0.01, 100, 1)
-        controls.append(
-            control(scale, "Its λ" if component else "λ of its parts", "×", _FACTOR_MEANING.format(who))
-        )
+        controls.append(control(scale, "Its λ" if component else "λ of its parts", "×", _FACTOR_MEANING.format(who)))
     if has_count(model, name):
         least, most = count_bounds(model, name)
         scale = Scale(f"count.{name}", "whole", least, most, written_count(model, name), least, limits.COUNT)
         if component:
             meaning = f"Identical copies that fail independently, joined by: {component.combine}."
         else:
-            meaning = (
-                "A larger group gains copies of its members in turn. A smaller one loses its last members."
-            )
+            meaning = "A larger group gains copies of its members in turn. A smaller one loses its last members."
         controls.append(control(scale, "Count", "copies" if component else "parts", meaning))
     return controls
 
@@ -85,11 +77,7 @@ def describe_node(model: Model, name: str) -> str:
     if component := model.components.get(name):
         kind = "A component with fixed probabilities"
         if component.failure_rate is not None:
-            kind = (
-                "A repaired component"
-                if component.repair_rate
-                else "A component with a constant failure rate"
-            )
+            kind = "A repaired component" if component.repair_rate else "A component with a constant failure rate"
         elif component.life:
             kind = f"A component with a {component.life.distribution.replace('w', 'W')} life"
         elif component.transitions:
@@ -118,7 +106,7 @@ def axis_switch(log: bool) -> Component:
 
 
 def design_buttons(model: Model) -> list[Component]:
-    buttons = []
+    buttons: list[Component] = []
     for name, counts in list(model.header.designs.items())[:20]:
         outside = [
             part
@@ -127,7 +115,5 @@ def design_buttons(model: Model) -> list[Component]:
         ]
         changed = {part: count for part, count in counts.items() if count != model.components[part].count}
         note = f"{wording.plural(len(outside), 'count')} outside the range" if outside else ""
-        buttons.append(
-            html.Div([action(name, "design", changed), html.Span(note, className="note")], className="row")
-        )
+        buttons.append(html.Div([action(name, "design", changed), html.Span(note, className="note")], className="row"))
     return buttons

@@ -21,9 +21,7 @@ _MOST_TABLE_CELLS = 200_000
 def why_it_can_recover(model: Model, node: str, batch: Batch) -> str | None:
     """The first reason found, as a clause, or nothing if the node is shown never to recover."""
     counts = {number: int(np.max(count)) for number, count in batch.counts.items()}
-    return model.cached(
-        ("recovers", node, *sorted(counts.items())), lambda: _find(model, node, batch, counts)
-    )
+    return model.cached(("recovers", node, *sorted(counts.items())), lambda: _find(model, node, batch, counts))
 
 
 def _find(model: Model, node: str, batch: Batch, counts: Mapping[int, int]) -> str | None:
@@ -46,9 +44,7 @@ def _find(model: Model, node: str, batch: Batch, counts: Mapping[int, int]) -> s
     sources = list(dict.fromkeys(source for name in tables for source in model.inputs(name)))
     outputs = plan_for(model, sources, batch).outputs if sources else {}
     for name in tables:
-        rising = table_is_rising(
-            model.table(name), [outputs[source].reachable for source in model.inputs(name)]
-        )
+        rising = table_is_rising(model.table(name), [outputs[source].reachable for source in model.inputs(name)])
         if not rising:
             verdict = "is too wide to show that it never gets" if rising is None else "can get"
             return f"the table of {quoted(model.label(name))} {verdict} better when an input gets worse"
@@ -99,7 +95,7 @@ def table_is_rising(table: Table, levels: Sequence[Levels]) -> bool | None:
     for column in columns:
         matching = matching[..., None, :] & column if len(column) > 1 else matching & column[0]
     at_least = np.cumsum(np.array(table.outcomes)[:, ::-1], axis=1)[matching.argmax(axis=-1)]
-    covered = matching.any(axis=-1)[..., None]
+    covered = matching.any(axis=-1, keepdims=True)
     # A combination with no row cannot occur. Comparing with the best so far steps over it.
     best_below = np.where(covered, at_least, 0.0)
     for axis in range(at_least.ndim - 1):

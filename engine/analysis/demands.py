@@ -35,9 +35,7 @@ def demand_for(model: Model, node: str, chosen: float | str | None = None) -> De
     if chosen is None:
         return model.cached(("demand", node), lambda: _default_demand(model, node))
     try:
-        return read_demand(
-            chosen.item() if isinstance(chosen, np.generic) else chosen, model.state_levels(node)
-        )
+        return read_demand(chosen.item() if isinstance(chosen, np.generic) else chosen, model.state_levels(node))
     except UgfbnError as error:
         raise UgfbnError(f"The demand on {quoted(node)}: {error}") from None
 
@@ -61,9 +59,7 @@ def best_case_level(model: Model, node: str) -> Level | None:
         if component := model.components.get(name):
             count = component.count
             is_sum = component.combine == "sum"
-            best[name] = (
-                copy_levels(component)[-1] * count if is_sum else component_levels(component, count)[-1]
-            )
+            best[name] = copy_levels(component)[-1] * count if is_sum else component_levels(component, count)[-1]
             continue
         level = _best_case(model, name, [best[source] for source in model.inputs(name)])
         if level is None:

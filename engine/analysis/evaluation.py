@@ -35,9 +35,7 @@ def evaluate(
     node, scenario, how = _request(model, node, scenario, design, Method(method, samples, seed))
     points = np.array([scenario_time(model, node, scenario)]) if times is None else _points(times, "A time")
     sized = with_groups(model, scenario)
-    return make_result(
-        model, node, scenario, how, solve(sized, node, make_batch(sized, scenario, points), how), points
-    )
+    return make_result(model, node, scenario, how, solve(sized, node, make_batch(sized, scenario, points), how), points)
 
 
 def sweep(

@@ -105,7 +105,5 @@ class Result:
         if self.swept != "time":
             data |= {"swept": self.swept, "values": self.values.tolist()}
         if self.intervals:
-            data["intervals"] = {
-                name: np.asarray(value).tolist() for name, value in vars(self.intervals).items()
-            }
+            data["intervals"] = {name: np.asarray(value).tolist() for name, value in vars(self.intervals).items()}
         return data

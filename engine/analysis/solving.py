@@ -66,9 +66,7 @@ def solve(model: Model, node: str, batch: Batch, method: Method) -> Solved:
 
 def _on_levels(solved: Solved, levels: Levels) -> np.ndarray:
     if len(levels) * solved.values.shape[1] > limits.RESULT_CELLS:
-        raise LimitError(
-            f"{len(levels):,} levels at so many points is past the memory limit. Use fewer points."
-        )
+        raise LimitError(f"{len(levels):,} levels at so many points is past the memory limit. Use fewer points.")
     row_of = {level: row for row, level in enumerate(solved.levels)}
     padded = np.concatenate([solved.values, np.zeros_like(solved.values[:1])])
     return padded[[row_of.get(level, -1) for level in levels]]
@@ -77,9 +75,7 @@ def _on_levels(solved: Solved, levels: Levels) -> np.ndarray:
 def side_by_side(parts: Sequence[Solved]) -> Solved:
     levels = tuple(sorted(set().union(*(part.levels for part in parts))))
     if len(levels) * len(parts) > limits.RESULT_CELLS:
-        raise LimitError(
-            f"{len(levels):,} levels at so many points is past the memory limit. Use fewer points."
-        )
+        raise LimitError(f"{len(levels):,} levels at so many points is past the memory limit. Use fewer points.")
     return Solved(levels, np.concatenate([_on_levels(part, levels) for part in parts], axis=1))
 
 
@@ -112,9 +108,7 @@ def _state_names(model: Model, node: str, levels: Levels) -> tuple[str | None, .
         named[level] = f"{named[level]} or {name}" if level in named else name
     component = model.components.get(node)
     # The names describe one copy, and say nothing of a sum of several.
-    if component and (
-        component.combine == "xor" or (component.combine == "sum" and set(levels) - set(named))
-    ):
+    if component and (component.combine == "xor" or (component.combine == "sum" and set(levels) - set(named))):
         named = {}
     return tuple(named.get(level) for level in levels)
 

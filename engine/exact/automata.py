@@ -68,9 +68,7 @@ def _build(
 @lru_cache(maxsize=64)
 def xor_automaton(levels: tuple[Levels, ...]) -> Automaton:
     symbols = [[level == 0 for level in each] for each in levels]
-    return _build(
-        0, symbols, lambda failed, _, fails: min(failed + fails, 2), lambda failed: int(failed != 1)
-    )
+    return _build(0, symbols, lambda failed, _, fails: min(failed + fails, 2), lambda failed: int(failed != 1))
 
 
 @lru_cache(maxsize=64)

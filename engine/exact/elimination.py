@@ -39,9 +39,7 @@ class _Factor(NamedTuple):
         return tuple(self.columns)
 
 
-def eliminate(
-    network: Network, region: Region, order: list[int], slots: Mapping[int, int], tape: TapeWriter
-) -> int:
+def eliminate(network: Network, region: Region, order: list[int], slots: Mapping[int, int], tape: TapeWriter) -> int:
     """The slot of the root's distribution. `slots` holds those of the region's sources."""
     sizes = network.sizes
     turn = {variable: position for position, variable in enumerate([*order, region.root])}
@@ -93,9 +91,7 @@ def _join(left: _Factor, right: _Factor, sizes: list[int], tape: TapeWriter) -> 
     if len(right.operands) == 2 and left.operands:
         right = _settled(right, tape)
     common = [variable for variable in left.columns if variable in right.columns]
-    keys = _keys(
-        [np.concatenate([left.columns[v], right.columns[v]]) for v in common], [sizes[v] for v in common]
-    )
+    keys = _keys([np.concatenate([left.columns[v], right.columns[v]]) for v in common], [sizes[v] for v in common])
     left_keys, right_keys = keys[: len(left.weights)], keys[len(left.weights) :]
     by_key = np.argsort(right_keys, kind="stable")
     right_keys = right_keys[by_key]

@@ -61,9 +61,7 @@ def _layers(diagram: Diagram) -> list[tuple[Choice, np.ndarray, np.ndarray]]:
         for bit in range(choice.first_bit, choice.first_bit + choice.bits):
             plain, sign = np.abs(children), np.sign(children)
             tests_bit = diagram.bit[plain] == bit
-            branches = [
-                np.where(tests_bit, sign * edge[plain], children) for edge in (diagram.low, diagram.high)
-            ]
+            branches = [np.where(tests_bit, sign * edge[plain], children) for edge in (diagram.low, diagram.high)]
             children = np.stack(branches, axis=1).reshape(-1, len(nodes))
         needed[children[: choice.size]] = True
         layers.append((choice, nodes, children[: choice.size]))

@@ -20,9 +20,7 @@ _MOST_EXPRESSION_PAIRS = 2_000_000
 _MOST_DIGITS_BITS = 1000
 
 
-def add_subsystem(
-    network: Network, model: Model, name: str, inputs: Sequence[Signal], gaps: list[Gap]
-) -> Signal:
+def add_subsystem(network: Network, model: Model, name: str, inputs: Sequence[Signal], gaps: list[Gap]) -> Signal:
     subsystem = model.subsystems[name]
     if subsystem.rule == "table":
         return _add_table(network, model.table(name), inputs, gaps)
@@ -111,9 +109,7 @@ def _add_expression(
     is_negative = network.mapped(variable, np.arange(len(levels)) < negatives, 2)
     gaps.append(Gap(is_negative, 1, "expression", "the result is below 0"))
     kept = levels[negatives:] or (0,)
-    return Signal(
-        network.mapped(variable, np.maximum(np.arange(len(levels)) - negatives, 0), len(kept)), kept
-    )
+    return Signal(network.mapped(variable, np.maximum(np.arange(len(levels)) - negatives, 0), len(kept)), kept)
 
 
 def _with_variable(network: Network, signal: Signal, any_input: Signal) -> Signal:

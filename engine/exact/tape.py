@@ -107,9 +107,7 @@ class TapeWriter:
     def finish(self) -> Tape:
         terms = np.concatenate([np.empty((0, 4), dtype=np.int32), *(runs.terms for runs in self._runs)])
         weights = np.concatenate([np.empty(0), *(runs.weights for runs in self._runs)])
-        return Tape(
-            np.array(self._steps, dtype=np.int64).reshape(-1, 6), terms, weights, self._slots, self._work
-        )
+        return Tape(np.array(self._steps, dtype=np.int64).reshape(-1, 6), terms, weights, self._slots, self._work)
 
 
 def _room(size: int) -> int:

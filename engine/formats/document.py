@@ -115,7 +115,7 @@ class _Builder:
 
     def build(self, text: str) -> Document:
         for event in yaml.parse(text, Loader=_LOADER):
-            line = event.start_mark.line + 1
+            line = event.start_mark.line + 1 if event.start_mark else 0
             if isinstance(event, yaml.ScalarEvent):
                 self._scalar(event, line)
             elif isinstance(event, yaml.CollectionStartEvent):
@@ -205,6 +205,4 @@ class _Builder:
             parent.lines[key] = parent.key_line
 
     def _path(self) -> Path:
-        return tuple(
-            len(item.value) if isinstance(item.value, list) else item.key or "" for item in self.stack
-        )
+        return tuple(len(item.value) if isinstance(item.value, list) else item.key or "" for item in self.stack)

@@ -45,8 +45,8 @@ def _declared_encoding(content: bytes) -> str | None:
         if content.startswith(mark):
             return encoding
     # As YAML 1.2 does: without a mark, UTF-16 shows in the zero bytes around the first characters.
-    zeros = tuple(byte == 0 for byte in content[:4])
-    return {(False, True, False, True): "utf-16-le", (True, False, True, False): "utf-16-be"}.get(zeros)
+    pattern = "".join("x" if byte else "0" for byte in content[:4])
+    return {"x0x0": "utf-16-le", "0x0x": "utf-16-be"}.get(pattern)
 
 
 def _as_windows_text(content: bytes) -> str:

@@ -63,5 +63,5 @@ def component_distribution(
     for number in np.unique(counts).tolist():
         points = np.flatnonzero(counts == number)
         rows = [row_of[level] for level in joined_levels(one_levels, rule, number, k)]
-        result[np.ix_(rows, points)] = joined_distribution(one_levels, one[:, points], rule, number, k)
+        result[np.array(rows)[:, None], points] = joined_distribution(one_levels, one[:, points], rule, number, k)
     return result

@@ -51,9 +51,7 @@ def _by_squaring(one: Value, count: int, join: Callable[[Value, Value], Value]) 
     return result
 
 
-def joined_distribution(
-    levels: Levels, one: np.ndarray, combine: str, count: int, k: int | None
-) -> np.ndarray:
+def joined_distribution(levels: Levels, one: np.ndarray, combine: str, count: int, k: int | None) -> np.ndarray:
     """The distribution over `joined_levels`, from that of one copy."""
     if len(joined_levels(levels, combine, count, k)) == 1:
         return np.ones((1, one.shape[1]))
@@ -94,9 +92,7 @@ def lowest_of(one: np.ndarray, count: np.ndarray | float) -> np.ndarray:
 def _kth_highest(one: np.ndarray, count: int, k: int) -> np.ndarray:
     """Fewer than k copies are above the level, and enough of the others are at it."""
     if one.size * k > limits.WORK / 1000:
-        raise LimitError(
-            f"A vote for {k:,} copies at {one.shape[1]:,} points is too much work. Use fewer points."
-        )
+        raise LimitError(f"A vote for {k:,} copies at {one.shape[1]:,} points is too much work. Use fewer points.")
     below, above = _tails(one)
     higher = np.arange(k)[:, None]
     rows = []
@@ -113,9 +109,7 @@ def _sum_of(levels: Levels, one: np.ndarray, count: int) -> np.ndarray:
 
     def add(left: Spread, right: Spread) -> Spread:
         if len(left[0]) * right[1].size > limits.WORK / 20:
-            raise LimitError(
-                f"The sum of {count:,} copies is too much work at so many points. Use fewer points."
-            )
+            raise LimitError(f"The sum of {count:,} copies is too much work at so many points. Use fewer points.")
         sums = distinct_sums(left[0], right[0])
         total = np.zeros((len(sums), one.shape[1]))
         for value, chances in zip(*right, strict=True):

@@ -57,7 +57,7 @@ class LeafSet:
                 if kind == "exponential" and (count == 1 or component.combine == "series"):
                     self._rates[leaf] = first * count
                     continue
-                combine = component.combine if count > 1 else ""
+                combine: str = component.combine if count > 1 else ""
                 members[kind, combine].append((leaf, first, second, count, component.k or 1))
             self._first_row[leaf] = self.row_count
             self.row_count += len(levels[leaf])
@@ -89,8 +89,6 @@ class LeafSet:
             count = batch.counts.get(int(self._numbers[leaf]), component.count)
             factors = batch.rate_factors(self._numbers[leaf : leaf + 1])[0]
             start = first_row[leaf]
-            rows[start : start + len(levels)] = component_distribution(
-                component, levels, count, batch.times, factors
-            )
+            rows[start : start + len(levels)] = component_distribution(component, levels, count, batch.times, factors)
         rates = self._rates * batch.factors[self._numbers]
         return LeafValues(rows, first_row, rates, batch.curves * batch.times, batch.curve_of[self._numbers])

@@ -25,9 +25,7 @@ def behaviour(component: Component) -> tuple[str, float, float]:
             component.repair_rate or 0,
         )
     if life := component.life:
-        first, second = (
-            (life.mu, life.sigma) if life.distribution == "lognormal" else (life.shape, life.scale)
-        )
+        first, second = (life.mu, life.sigma) if life.distribution == "lognormal" else (life.shape, life.scale)
         return life.distribution, first or 0, second or 0
     if component.reliability is not None:
         return "constant", _complement(component.reliability), component.reliability

@@ -74,8 +74,7 @@ def _folded_roots(net: _Net, model: Model, top: str, batch: Batch) -> dict[str, 
     groups = [
         name
         for name in below
-        if name in model.subsystems
-        and all(n in model.components and uses[n] == 1 for n in model.inputs(name))
+        if name in model.subsystems and all(n in model.components and uses[n] == 1 for n in model.inputs(name))
     ]
     members = {member for group in groups for member in model.inputs(group)}
     roots = groups + [name for name in model.components_below(top) if name not in members]
@@ -109,9 +108,7 @@ def _add_subsystem(net: _Net, model: Model, name: str, number: dict[str, int]) -
         return add_subsystem(network, model, name, [signal_of[source] for source in model.inputs(name)], [])
 
     parents = [number[source] for source in sources]
-    return net.add_table(
-        parents, full_table(name, [net.levels[parent] for parent in parents], rule, net.room)
-    )
+    return net.add_table(parents, full_table(name, [net.levels[parent] for parent in parents], rule, net.room))
 
 
 def _infer(net: _Net, top: int, points: int) -> np.ndarray:
@@ -158,8 +155,6 @@ def _pgmpy_network(net: _Net, nodes: list[int]) -> tuple[Any, dict[int, Any]]:
         parents, values = net.tables[node] if node in net.tables else ([], net.roots[node][:, :1].copy())
         network.add_edges_from((parent, node) for parent in parents)
         sizes = [len(net.levels[parent]) for parent in parents]
-        cpds[node] = TabularCPD(
-            node, len(values), values, evidence=parents or None, evidence_card=sizes or None
-        )
+        cpds[node] = TabularCPD(node, len(values), values, evidence=parents or None, evidence_card=sizes or None)
     network.add_cpds(*cpds.values())
     return VariableElimination(network), cpds

@@ -39,9 +39,7 @@ def full_table(
         assert gate is not None
         if isinstance(gate, Spread):
             # Only a table's last gate is random.
-            return FullTable(
-                output.levels, gate.matrix.T[:, np.broadcast_to(values[inputs[0]], shape).ravel()]
-            )
+            return FullTable(output.levels, gate.matrix.T[:, np.broadcast_to(values[inputs[0]], shape).ravel()])
         values.append(gate.table()[tuple(values[source] for source in inputs)])
     certain = np.broadcast_to(values[output.variable], shape).ravel()
     return FullTable(output.levels, (np.arange(len(output.levels))[:, None] == certain).astype(float))

@@ -43,9 +43,7 @@ class _Sample(NamedTuple):
         return from_whole_numbers(self.numbers[at : at + 1], self.denominator)[0]
 
 
-def sampled_counts(
-    model: Model, top: str, batch: Batch, samples: int, seed: int
-) -> tuple[Levels, np.ndarray]:
+def sampled_counts(model: Model, top: str, batch: Batch, samples: int, seed: int) -> tuple[Levels, np.ndarray]:
     """The levels seen, and how often: a row per level and a column per point."""
     order = model.below(top)
     if len(order) * samples * len(batch) > _MOST_DRAWS:
@@ -63,9 +61,7 @@ def sampled_counts(
         for start in range(0, samples, chunk):
             sample = sampler.draw(min(chunk, samples - start))
             numbers, times_seen = np.unique(sample.numbers, return_counts=True)
-            tally.update(
-                dict(zip(from_whole_numbers(numbers, sample.denominator), times_seen.tolist(), strict=True))
-            )
+            tally.update(dict(zip(from_whole_numbers(numbers, sample.denominator), times_seen.tolist(), strict=True)))
             seen.update(tally)
             if len(seen) > 10 * limits.LEVELS or len(seen) * len(batch) > limits.RESULT_CELLS:
                 raise LimitError("The samples hold too many different levels. Use fewer samples or points.")
@@ -108,11 +104,7 @@ class _Sampler:
         numbers = whole_numbers(levels, denominator, levels[-1] * count)
         if count == 1 and component.combine != "xor":
             chance = self.random.random(size)
-            states = (
-                chance >= one[0]
-                if len(one) == 2
-                else np.searchsorted(one.cumsum()[:-1], chance, side="right")
-            )
+            states = chance >= one[0] if len(one) == 2 else np.searchsorted(one.cumsum()[:-1], chance, side="right")
             return _Sample(numbers[states.astype(np.intp)], denominator)
         copies_at = self.random.multinomial(count, one, size)
         if component.combine == "sum":
@@ -137,9 +129,7 @@ class _Sampler:
         for number in np.unique(row_of):
             possible = np.flatnonzero(table.outcomes[number])
             bounds = np.cumsum(table.outcomes[number])[possible[:-1]]
-            states[row_of == number] = possible[
-                np.searchsorted(bounds, chance[row_of == number], side="right")
-            ]
+            states[row_of == number] = possible[np.searchsorted(bounds, chance[row_of == number], side="right")]
         return _Sample(states)
 
     def _expression(self, name: str, inputs: list[_Sample]) -> _Sample:
@@ -183,9 +173,7 @@ def _scaled(numbers: np.ndarray, factor: int, headroom: int = 1) -> np.ndarray:
 
 
 def _compared(sample: _Sample, comparison: str, level: Level) -> np.ndarray:
-    holds = COMPARISONS[comparison](
-        _scaled(sample.numbers, level.denominator), level.numerator * sample.denominator
-    )
+    holds = COMPARISONS[comparison](_scaled(sample.numbers, level.denominator), level.numerator * sample.denominator)
     return np.asarray(holds, dtype=bool)
 
 
@@ -193,9 +181,7 @@ def _plain_rule(rule: str, k: int, inputs: Sequence[_Sample]) -> _Sample:
     if rule == "xor":
         return _Sample((np.sum([sample.numbers == 0 for sample in inputs], axis=0) != 1).astype(np.int64))
     denominator = math.lcm(*(sample.denominator for sample in inputs))
-    numbers = np.stack(
-        [_scaled(each.numbers, denominator // each.denominator, len(inputs)) for each in inputs]
-    )
+    numbers = np.stack([_scaled(each.numbers, denominator // each.denominator, len(inputs)) for each in inputs])
     if rule == "k_of_n":
         kth = np.partition(numbers, -k, axis=0)[-k].copy() if k <= len(inputs) else np.zeros_like(numbers[0])
         return _Sample(kth, denominator)

@@ -46,9 +46,7 @@ class Plan:
         roots = [signals[name].variable for name in nodes] + [gap.variable for _, gap in structure.gaps]
         compiled = compile_network(structure.network, roots)
         possible = compiled.possible()
-        gaps = [
-            (name, gap) for name, gap in structure.gaps if possible[compiled.slots[gap.variable] + gap.value]
-        ]
+        gaps = [(name, gap) for name, gap in structure.gaps if possible[compiled.slots[gap.variable] + gap.value]]
         if gaps:
             raise ModelError([describe_gap(model, structure, *gap) for gap in gaps[:_MOST_GAPS_DESCRIBED]])
         self.tape = compiled.tape
@@ -59,10 +57,7 @@ class Plan:
         for name in nodes:
             variable, levels = signals[name]
             first = compiled.slots[variable]
-            slot_of = {
-                levels[at]: first + at
-                for at in np.flatnonzero(possible[first : first + len(levels)]).tolist()
-            }
+            slot_of = {levels[at]: first + at for at in np.flatnonzero(possible[first : first + len(levels)]).tolist()}
             states = model.subsystems[name].states if name in model.subsystems else None
             shown = tuple(range(len(states))) if states else tuple(slot_of)
             self.outputs[name] = Output(shown, slice(len(wanted), len(wanted) + len(shown)), tuple(slot_of))
@@ -76,9 +71,7 @@ class Plan:
         points = len(batch)
         if len(self._wanted) * points > limits.RESULT_CELLS or self.tape.work * points > limits.WORK:
             most = int(min(limits.RESULT_CELLS / len(self._wanted), limits.WORK / self.tape.work))
-            raise LimitError(
-                f"This model can be solved at {most:,} points at once, not {points:,}. Use fewer."
-            )
+            raise LimitError(f"This model can be solved at {most:,} points at once, not {points:,}. Use fewer.")
         swept_rows = sum(int(np.max(count)) + 2 for count in batch.counts.values())
         chunk = max(1, _WORKSPACE_CELLS // (self.leaves.row_count + swept_rows + 1))
         parts = [self._run_part(batch.part(start, start + chunk)) for start in range(0, points, chunk)]
@@ -89,9 +82,7 @@ class Plan:
 
     def _run_part(self, batch: Batch) -> np.ndarray:
         tape = self.tape
-        block = min(
-            _BLOCK_POINTS, max(16, _CACHED_CELLS // tape.slots), max(1, _WORKSPACE_CELLS // tape.slots)
-        )
+        block = min(_BLOCK_POINTS, max(16, _CACHED_CELLS // tape.slots), max(1, _WORKSPACE_CELLS // tape.slots))
         block = min(len(batch), block - block % 16 if block >= 16 else block)
         leaves = self.leaves.values(batch)
         return run_tape(tape.steps, tape.terms, tape.weights, tape.slots, block, *leaves, self._wanted)

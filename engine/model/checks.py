@@ -85,9 +85,7 @@ def _read_subsystems(
             subsystems[name] = subsystem
     nodes: dict[str, Component | Subsystem] = {**components, **subsystems}
     for name, subsystem in subsystems.items():
-        problems += [
-            Problem(("subsystems", name, *at), why) for at, why in subsystem_faults(subsystem, nodes)
-        ]
+        problems += [Problem(("subsystems", name, *at), why) for at, why in subsystem_faults(subsystem, nodes)]
     return subsystems
 
 
@@ -105,9 +103,7 @@ def _link_problems(written: dict[str, Any], names: dict[str, None]) -> Iterator[
             if source not in names:
                 unknown += 1
                 hint = suggestion(source, names) if unknown <= _SUGGESTIONS else ""
-                yield Problem(
-                    ("subsystems", name, "inputs", position), f"unknown input {quoted(source)}.{hint}"
-                )
+                yield Problem(("subsystems", name, "inputs", position), f"unknown input {quoted(source)}.{hint}")
     for cycle in find_cycles(links):
         shown = cycle if len(cycle) <= 30 else [*cycle[:15], "…", *cycle[-10:]]
         yield Problem(("subsystems", cycle[0], "inputs"), f"a cycle: {' → '.join(shown)}.")
@@ -148,19 +144,15 @@ def _sound_part(
             sound[name] = node
     if not sound:
         return None
-    return Model(
-        Header.model_validate({"format": FORMAT, "top": next(reversed(sound))}), sound_components, sound
-    )
+    return Model(Header.model_validate({"format": FORMAT, "top": next(reversed(sound))}), sound_components, sound)
 
 
-def _warnings(
-    header: Header, components: dict[str, Component], subsystems: dict[str, Subsystem]
-) -> Iterator[Problem]:
+def _warnings(header: Header, components: dict[str, Component], subsystems: dict[str, Subsystem]) -> Iterator[Problem]:
     used = set(inputs_first([header.top], lambda name: subsystems[name].inputs if name in subsystems else ()))
-    for section, nodes in zip(_SECTIONS, (components, subsystems), strict=True):
-        for name in nodes:
-            if name not in used:
-                yield Problem((section, name), f"does not reach the top node {quoted(header.top)}.")
+    for name in (*components, *subsystems):
+        if name not in used:
+            section = "components" if name in components else "subsystems"
+            yield Problem((section, name), f"does not reach the top node {quoted(header.top)}.")
     for name, subsystem in subsystems.items():
         if len(set(subsystem.inputs)) < len(subsystem.inputs):
             repeated = Counter(subsystem.inputs).most_common(1)[0][0]
@@ -170,7 +162,5 @@ def _warnings(
     for resource in header.budgets:
         if resource not in resources:
             yield Problem(("budgets", resource), f"no component uses it.{suggestion(resource, resources)}")
-    if header.mission_time is None and any(
-        changes_with_time(components[n]) for n in used & components.keys()
-    ):
+    if header.mission_time is None and any(changes_with_time(components[n]) for n in used & components.keys()):
         yield Problem((), "there is no mission_time, so each evaluation must be given a time.")

@@ -129,9 +129,7 @@ class _Parser:
                 first_word = _WORD.match(name)
                 is_arithmetic = first_word and first_word[0] in self.positions and set(name) & set("+-*/")
                 if is_arithmetic or _NUMBER.fullmatch(name):
-                    raise UgfbnError(
-                        f"{quoted(name)} could be an input or arithmetic. Put the name in quotes."
-                    )
+                    raise UgfbnError(f"{quoted(name)} could be an input or arithmetic. Put the name in quotes.")
                 return name
         return None
 

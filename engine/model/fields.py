@@ -50,9 +50,7 @@ def _problem(kind: type[Fields], detail: ErrorDetails, path: Path) -> Problem:
         return Problem((*path, *place[:-1], str(place[-1])), f"unknown key.{hint}")
     if place[:1] == ("count_range",) and detail["type"] in ("missing", "too_long", "tuple_type"):
         return Problem((*path, "count_range"), "must be two whole numbers: [least, most].")
-    return Problem(
-        (*path, *place), _cause(detail["type"], detail["input"], detail.get("ctx", {}), detail["msg"])
-    )
+    return Problem((*path, *place), _cause(detail["type"], detail["input"], detail.get("ctx", {}), detail["msg"]))
 
 
 def _keys_hint(owner: type[Fields], known: list[str]) -> str:

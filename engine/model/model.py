@@ -88,9 +88,7 @@ class Model:
             if key not in self._cache:
                 self._cache[key] = value
                 self._cached_bytes += getattr(value, "nbytes", 0)
-            while len(self._cache) > 1 and (
-                len(self._cache) > _CACHE_ENTRIES or self._cached_bytes > _CACHE_BYTES
-            ):
+            while len(self._cache) > 1 and (len(self._cache) > _CACHE_ENTRIES or self._cached_bytes > _CACHE_BYTES):
                 self._cached_bytes -= getattr(self._cache.popitem(last=False)[1], "nbytes", 0)
         return value
 

@@ -28,7 +28,7 @@ class Scenario:
 def checked_amount(value: object, what: str) -> float:
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
         raise UgfbnError(f"{what} must be a number, not {quoted(value)}.")
-    if not (0 <= value and value <= limits.LARGEST_NUMBER):  # noqa: SIM300
+    if value < 0 or not value <= limits.LARGEST_NUMBER:
         raise UgfbnError(f"{what} must be from 0 to {limits.LARGEST_NUMBER:g}, not {value}.")
     return float(value)
 

@@ -23,9 +23,7 @@ def _as_whole(value: Any) -> Any:
 
 
 Text = Annotated[str, BeforeValidator(as_text)]
-Number = Annotated[
-    float, Field(strict=True, allow_inf_nan=False, ge=-limits.LARGEST_NUMBER, le=limits.LARGEST_NUMBER)
-]
+Number = Annotated[float, Field(strict=True, allow_inf_nan=False, ge=-limits.LARGEST_NUMBER, le=limits.LARGEST_NUMBER)]
 Amount = Annotated[float, Field(strict=True, allow_inf_nan=False, ge=0, le=limits.LARGEST_NUMBER)]
 Positive = Annotated[float, Field(strict=True, allow_inf_nan=False, gt=0, le=limits.LARGEST_NUMBER)]
 Probability = Annotated[float, Field(strict=True, allow_inf_nan=False, ge=0, le=1)]

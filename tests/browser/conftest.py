@@ -31,9 +31,7 @@ def server(chromium):
     port = free_port()
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
     settings = {**os.environ, "PORT": str(port), "WEB_CONCURRENCY": "2", "PATH": path}
-    with running(
-        processes["web"].replace("0.0.0.0", "127.0.0.1"), port, shell=True, cwd=ROOT, env=settings
-    ) as address:
+    with running(processes["web"].replace("0.0.0.0", "127.0.0.1"), port, shell=True, cwd=ROOT, env=settings) as address:
         yield address
 
 

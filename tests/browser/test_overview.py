@@ -52,9 +52,7 @@ def test_every_case_fits_the_window_on_every_page(new_visitor, server, width):
 
 def test_an_upload_of_1000_components_gets_a_tree_and_survives_a_reload(visitor, new_visitor, tmp_path):
     parts = {f"c{at}": {"label": f"Relay {at}", "failure_rate": 1e-7} for at in range(1000)}
-    path = saved(
-        tmp_path, model_data(parts, {"rack": {"rule": "series", "inputs": list(parts)}}, mission_time=1000)
-    )
+    path = saved(tmp_path, model_data(parts, {"rack": {"rule": "series", "inputs": list(parts)}}, mission_time=1000))
     page = visitor.open("what-if")
     visitor.upload(path)
     expect(visitor.answer).to_contain_text("90.5%")
@@ -74,9 +72,7 @@ def test_an_upload_of_1000_components_gets_a_tree_and_survives_a_reload(visitor,
 def test_a_bad_upload_lists_its_problems_and_keeps_the_last_model(visitor, tmp_path):
     page = visitor.open("?rate=2")
     before = visitor.answer.inner_text()
-    visitor.upload(
-        saved(tmp_path, model_data({"a": {"failure_rate": -1}}, {"s": {"rule": "sum", "inputs": ["b"]}}))
-    )
+    visitor.upload(saved(tmp_path, model_data({"a": {"failure_rate": -1}}, {"s": {"rule": "sum", "inputs": ["b"]}})))
     expect(page.locator("#notice")).to_contain_text("model.json has 2 problems")
     expect(visitor.answer).to_have_text(before)
 
@@ -103,9 +99,7 @@ def test_names_stay_text_and_near_certainty_is_not_100_percent(visitor, tmp_path
 def test_a_model_past_the_limit_is_refused_and_estimated_only_on_request(visitor, tmp_path):
     parts = {f"c{at}": {"reliability": 0.5, "level": 2**at} for at in range(40)}
     page = visitor.open()
-    visitor.upload(
-        saved(tmp_path, model_data(parts, {"s": {"rule": "sum", "inputs": list(parts)}}, demand=2**38))
-    )
+    visitor.upload(saved(tmp_path, model_data(parts, {"s": {"rule": "sum", "inputs": list(parts)}}, demand=2**38)))
     expect(page.locator("#problem")).to_contain_text("past the limit")
     expect(visitor.answer).to_be_empty()
     visitor.click("Show an estimate")

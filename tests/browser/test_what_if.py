@@ -38,7 +38,7 @@ def test_a_scenario_survives_other_pages_a_reload_and_being_sent(visitor, new_vi
     page = visitor.open("what-if")
     visitor.type("rate", 2)
     visitor.type("demand", "degraded")
-    sentence = f"{100 * sum(uav_states(1000, 2)[2:]):.1f}% chance that the power drive is in the state “degraded” or better"
+    sentence = f"{100 * sum(uav_states(1000, 2)[2:]):.1f}% chance that the power drive is in the state “degraded”"
     expect(visitor.answer).to_contain_text(sentence)
     visitor.click("Overview", "link")
     expect(page.locator("#diagram")).to_be_visible()
@@ -131,6 +131,4 @@ def test_a_zoom_is_kept_and_the_data_downloads(visitor):
         page.get_by_role("button", name="Download this chart").first.click()
     rows = list(csv.reader(download.value.path().read_text(encoding="utf-8-sig").splitlines()))
     assert rows[0] == ["Series", "Time (hours)", "Reliability"]
-    assert [float(y) for *at, y in rows if at == ["Scenario", "1000"]] == pytest.approx(
-        [uav_states(1000, 2)[3]]
-    )
+    assert [float(y) for *at, y in rows if at == ["Scenario", "1000"]] == pytest.approx([uav_states(1000, 2)[3]])

@@ -11,9 +11,7 @@ from tests.support.models import model_data
 
 
 @pytest.mark.parametrize("method", ["auto", "ugf-bn"])
-@pytest.mark.parametrize(
-    ("case", "expected"), [(case, one) for case, each in EVALUATIONS.items() for one in each]
-)
+@pytest.mark.parametrize(("case", "expected"), [(case, one) for case, each in EVALUATIONS.items() for one in each])
 def test_cases_match_the_independent_values(ugfbn, case, expected, method):
     design = ["--design", expected["design"]] if "design" in expected else []
     answer = ugfbn("evaluate", case, "--time", expected["time"], *design, "--method", method, "--json").json
@@ -77,7 +75,5 @@ def test_evaluating_loads_neither_dash_nor_pgmpy():
         "try: main(['evaluate', 'bridge'])\n"
         "finally: print(sorted({'dash', 'pgmpy'} & set(sys.modules)))"
     )
-    run = subprocess.run(
-        [sys.executable, "-c", script], capture_output=True, text=True, encoding="utf-8", check=True
-    )
+    run = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, encoding="utf-8", check=True)
     assert run.stdout.splitlines()[-1] == "[]"

@@ -17,7 +17,7 @@ def packed(content):
 
 
 def visit(catalogue, page, query, **extra):
-    request = {"page": page, "query": query, **extra}
+    request = {"page": page, "query": query, "hasUpload": True, **extra}
     frame = reply_to(request, catalogue)
     return reply_to({**request, "shown": frame["shown"]}, catalogue) if frame.get("again") else frame
 
@@ -31,7 +31,8 @@ def test_a_worker_that_never_saw_an_upload_asks_for_it(catalogue):
     upload = packed(json.dumps(model_data({"pump": {"reliability": 0.75}})).encode())
     query = f"model={reply_to({'newUpload': upload}, catalogue)['uploaded']}"
     other_worker = Catalogue([])
-    assert visit(other_worker, "", query, hasUpload=True) == {"needsUpload": True}
+    assert visit(other_worker, "", query) == {"needsUpload": True}
+    assert "Upload the same file" in str(visit(catalogue, "", query, hasUpload=False))
     assert "75.0%" in visit(other_worker, "", query, upload=upload)["updates"]["answer"]["children"]
 
 

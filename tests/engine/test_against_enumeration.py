@@ -31,9 +31,7 @@ def test_the_random_graphs_share_nodes_under_every_rule():
         subsystems = random_model(seed)["subsystems"]
         uses = Counter(name for subsystem in subsystems.values() for name in subsystem["inputs"])
         for subsystem in subsystems.values():
-            rules_on_shared[subsystem["rule"]] += any(
-                uses[n] > 1 and n in subsystems for n in subsystem["inputs"]
-            )
+            rules_on_shared[subsystem["rule"]] += any(uses[n] > 1 and n in subsystems for n in subsystem["inputs"])
     assert all(rules_on_shared[rule] >= 15 for rule in RULES)
 
 

@@ -45,9 +45,7 @@ def test_time_to_a_target(target):
 
 
 def test_a_table_that_only_gets_worse_has_a_lifetime():
-    model = build(
-        TWO, table((["working", "working"], "good"), (["working", "*"], [0.5, 0.5]), (["*", "*"], "bad"))
-    )
+    model = build(TWO, table((["working", "working"], "good"), (["working", "*"], [0.5, 0.5]), (["*", "*"], "bad")))
     assert mean_time_to_failure(model).hours == pytest.approx(0.5 * 250 + 0.5 * 1000, rel=1e-9)
 
 

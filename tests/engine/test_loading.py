@@ -87,13 +87,9 @@ def test_json(indent):
 
 
 def test_anchors_and_merges():
-    model = read(
-        "format: 1\ntop: b\ncomponents:\n  a: &part {reliability: 0.9}\n  b: {<<: *part, count: 2}\n"
-    )
+    model = read("format: 1\ntop: b\ncomponents:\n  a: &part {reliability: 0.9}\n  b: {<<: *part, count: 2}\n")
     assert evaluate(model).reliability[0] == pytest.approx(0.99)
-    assert [str(warning) for warning in model.warnings] == [
-        "line 4, component 'a': does not reach the top node 'b'."
-    ]
+    assert [str(warning) for warning in model.warnings] == ["line 4, component 'a': does not reach the top node 'b'."]
 
 
 BOMB = "a0: &a0 [x, x, x, x, x, x, x, x, x, x]\n" + "".join(

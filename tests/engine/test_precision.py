@@ -63,9 +63,7 @@ def test_a_long_markov_chain_gives_poisson_terms(states):
     result = evaluate(build({"part": chain}), [1, 3e6])
     for mean, row in zip((mpmath.mpf("1e-6"), mpmath.mpf(3)), result.probabilities, strict=True):
         for steps in range(states - 1):
-            assert row[-1 - steps] == close(
-                mpmath.exp(-mean) * mean**steps / mpmath.factorial(steps), rel=1e-11
-            )
+            assert row[-1 - steps] == close(mpmath.exp(-mean) * mean**steps / mpmath.factorial(steps), rel=1e-11)
 
 
 def test_a_stiff_markov_chain_reaches_its_steady_state():
@@ -88,9 +86,7 @@ def test_a_bridge_of_nearly_perfect_links_keeps_its_digits():
 
 
 def test_sums_that_are_equal_on_paper_are_one_level():
-    parts = {
-        name: {"reliability": 0.5, "level": level} for name, level in zip("abc", (0.1, 0.2, 0.3), strict=True)
-    }
+    parts = {name: {"reliability": 0.5, "level": level} for name, level in zip("abc", (0.1, 0.2, 0.3), strict=True)}
     model = build(parts, {"total": {"rule": "sum", "inputs": list(parts)}}, demand=0.1 + 0.2)
     result = evaluate(model)
     assert result.levels.tolist() == [0, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6]

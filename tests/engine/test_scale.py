@@ -14,8 +14,7 @@ from tests.support.models import build
 def test_a_chain_5000_subsystems_deep():
     components = {f"c{at}": {"failure_rate": 1e-7} for at in range(5001)}
     subsystems = {
-        f"s{at}": {"rule": "series", "inputs": [f"s{at - 1}" if at else "c5000", f"c{at}"]}
-        for at in range(5000)
+        f"s{at}": {"rule": "series", "inputs": [f"s{at - 1}" if at else "c5000", f"c{at}"]} for at in range(5000)
     }
     model = build(components, subsystems, mission_time=1000)
     assert evaluate(model).reliability[0] == pytest.approx(math.exp(-0.5001), rel=1e-11)
@@ -32,9 +31,7 @@ def test_a_deep_chain_that_shares_one_part_at_every_step(by_diagram, monkeypatch
         f"s{at}": {"rule": "series", "inputs": [f"c{at}", f"s{at - 1}" if at else "bus", *["bus"][: at > 0]]}
         for at in range(5000)
     }
-    assert evaluate(build(components, subsystems)).reliability[0] == pytest.approx(
-        0.9 * 0.9999**5000, rel=1e-11
-    )
+    assert evaluate(build(components, subsystems)).reliability[0] == pytest.approx(0.9 * 0.9999**5000, rel=1e-11)
 
 
 def test_a_500_of_1000_vote():
@@ -53,9 +50,7 @@ def test_10000_components():
     times = np.linspace(0, 3000, 200)
     result = evaluate(build(parts, {**pairs, "all": {"rule": "series", "inputs": list(pairs)}}), times)
     down = -np.expm1(-np.outer(times, rates))
-    np.testing.assert_allclose(
-        result.reliability, np.prod(1 - down[:, ::2] * down[:, 1::2], axis=1), rtol=1e-10
-    )
+    np.testing.assert_allclose(result.reliability, np.prod(1 - down[:, ::2] * down[:, 1::2], axis=1), rtol=1e-10)
 
 
 @pytest.mark.parametrize(("rule", "pick"), [("series", np.minimum), ("parallel", np.maximum)])
@@ -79,12 +74,8 @@ def test_a_table_over_200_inputs_is_folded_row_by_row():
         {"when": ["working"] * 100 + ["*"] * 100, "then": [0.25, 0.75]},
         {"when": ["*"] * 200, "then": "bad"},
     ]
-    model = build(
-        parts, {"wide": {"rule": "table", "inputs": list(parts), "states": ["bad", "good"], "rows": rows}}
-    )
-    assert evaluate(model).reliability[0] == pytest.approx(
-        0.99**200 + 0.75 * (0.99**100 - 0.99**200), rel=1e-12
-    )
+    model = build(parts, {"wide": {"rule": "table", "inputs": list(parts), "states": ["bad", "good"], "rows": rows}})
+    assert evaluate(model).reliability[0] == pytest.approx(0.99**200 + 0.75 * (0.99**100 - 0.99**200), rel=1e-12)
 
 
 def test_a_tangle_of_cut_sets_matches_a_truth_table():

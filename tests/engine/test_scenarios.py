@@ -56,9 +56,7 @@ def test_a_sweep_over_a_count_agrees_with_enumeration(seed):
         changed = copy.deepcopy(data)
         changed["components"]["c0"]["count"] = count
         truth = enumerate_model(changed, 500)
-        np.testing.assert_allclose(
-            result.probabilities[count], on_levels(truth, result.levels), rtol=0, atol=1e-12
-        )
+        np.testing.assert_allclose(result.probabilities[count], on_levels(truth, result.levels), rtol=0, atol=1e-12)
         reliability = sum(chance for level, chance in truth.items() if level >= demand)
         assert result.reliability[count] == pytest.approx(reliability, abs=1e-12)
         one = evaluate(model, scenario=Scenario(counts={"c0": count}))

@@ -55,9 +55,7 @@ def plain_rule(rule, levels, k):
 def component_outcomes(component, time):
     outcomes = defaultdict(float)
     for copies in itertools.product(one_copy(component, time), repeat=component.get("count", 1)):
-        level = plain_rule(
-            component.get("combine", "parallel"), [level for level, _ in copies], component.get("k")
-        )
+        level = plain_rule(component.get("combine", "parallel"), [level for level, _ in copies], component.get("k"))
         outcomes[level] += math.prod(chance for _, chance in copies)
     return list(outcomes.items())
 

@@ -125,9 +125,7 @@ EVALUATIONS = {
             ],
         },
     ],
-    "ieee-rts-79": [
-        {"time": 8736, "reliability": 0.9962393876221958, "unreliability": 0.0037606123778117706}
-    ],
+    "ieee-rts-79": [{"time": 8736, "reliability": 0.9962393876221958, "unreliability": 0.0037606123778117706}],
     "fyffe": [
         {
             "time": 0,

@@ -80,10 +80,7 @@ def random_subsystem(rng, inputs, nodes, rule=None):
         def outcome():
             return rng.choice(states) if rng.random() < 0.4 else chances(rng, len(states), zeros=True)
 
-        rows = [
-            {"when": [condition(name) for name in inputs], "then": outcome()}
-            for _ in range(rng.randint(1, 4))
-        ]
+        rows = [{"when": [condition(name) for name in inputs], "then": outcome()} for _ in range(rng.randint(1, 4))]
         subsystem |= {"states": states, "rows": [*rows, {"when": ["*"] * len(inputs), "then": outcome()}]}
     return subsystem
 

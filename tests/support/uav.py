@@ -7,9 +7,7 @@ import yaml
 
 from tests.support.enumeration import enumerate_model
 
-DATA = yaml.safe_load(
-    (Path(__file__).parents[2] / "engine/cases/uav-power-drive.yaml").read_text(encoding="utf-8")
-)
+DATA = yaml.safe_load((Path(__file__).parents[2] / "engine/cases/uav-power-drive.yaml").read_text(encoding="utf-8"))
 
 
 def uav_states(time, factor=1.0):
@@ -19,8 +17,7 @@ def uav_states(time, factor=1.0):
             tables[name] = subsystem
             continue
         up = [
-            math.exp(-float(DATA["components"][part]["failure_rate"]) * factor * time)
-            for part in subsystem["inputs"]
+            math.exp(-float(DATA["components"][part]["failure_rate"]) * factor * time) for part in subsystem["inputs"]
         ]
         works = {
             "series": math.prod(up),
