@@ -35,7 +35,8 @@ ugfbn.controls = (() => {
   function textOf(scale, value) {
     if (value === null || Number.isNaN(value)) return "";
     const choice = scale.choices.find(([level]) => level === value);
-    const shown = rounded(value * scale.shown_as, 11);
+    // A long rate would push its exponent out of the box.
+    const shown = rounded(value * scale.shown_as, scale.kind === "log" ? 4 : 12);
     return choice ? choice[1] : shown !== 0 && (shown < 1e-3 || shown >= 1e9) ? shown.toExponential() : String(shown);
   }
 

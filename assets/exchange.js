@@ -10,6 +10,8 @@ ugfbn.exchange = (() => {
   let search = "";
   let newUpload = null;
   let slow = null;
+  let deadline = null;
+  let sentAt = 0;
   let pickerValue = null;
 
   const setProps = (id, props) => dash_clientside.set_props(id, props);
@@ -36,6 +38,8 @@ ugfbn.exchange = (() => {
     if (!["slow", "lost"].includes(root.dataset.exchange)) root.dataset.exchange = "busy";
     clearTimeout(slow);
     if (root.dataset.exchange !== "lost") slow = setTimeout(() => setStatus("slow", "Working…"), 700);
+    sentAt = performance.now();
+    giveUpAfter(300000);
     setProps("request", { data: inFlight });
   }
 
@@ -67,6 +71,7 @@ ugfbn.exchange = (() => {
     if (reply.id !== inFlight?.id) return;
     const request = inFlight;
     clearTimeout(slow);
+    clearTimeout(deadline);
     apply(reply);
     if (reply.uploaded) ugfbn.uploads.accepted(reply.uploaded, request.newUpload);
     inFlight = null;
@@ -75,19 +80,21 @@ ugfbn.exchange = (() => {
     if (more) send({ withUpload: reply.needsUpload });
   }
 
-  // Dash says that a request has ended, but not that it failed. Without a reply soon after, it did.
-  function watch(waiting) {
-    const id = inFlight?.id;
-    clearTimeout(watch.timer);
-    if (waiting || !id) return;
-    watch.timer = setTimeout(() => {
-      if (inFlight?.id !== id) return;
+  function giveUpAfter(milliseconds) {
+    clearTimeout(deadline);
+    deadline = setTimeout(() => {
       clearTimeout(slow);
       setStatus("lost", "No answer from the server. Trying again…");
       newUpload ??= inFlight.newUpload;
       send();
-    }, 2000);
+    }, milliseconds);
   }
+
+  // Dash does not report a failed request. One that has ended, with no reply soon after, has failed.
+  new PerformanceObserver((list) => {
+    const isOurs = (entry) => entry.name.includes("_dash-update-component") && entry.startTime >= sentAt;
+    if (inFlight && list.getEntries().some(isOurs)) giveUpAfter(2000);
+  }).observe({ type: "resource" });
 
   function chooseModel(key) {
     if (!key || key === pickerValue) return;
@@ -96,7 +103,7 @@ ugfbn.exchange = (() => {
   }
 
   window.dash_clientside = window.dash_clientside || {};
-  dash_clientside.ugfbn = { ...dash_clientside.ugfbn, receive, watch, chooseModel };
+  dash_clientside.ugfbn = { ...dash_clientside.ugfbn, receive, chooseModel };
 
   return {
     ask,

@@ -22,7 +22,7 @@ from engine.model.model import Model
 
 _POINTS = 81
 _ESTIMATED_POINTS = 9
-_MOST_COUNTS = 16
+_MOST_COUNTS = 20
 _MOST_RANKED = 2000
 
 

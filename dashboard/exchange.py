@@ -29,18 +29,14 @@ _UPLOAD_MISSING = (
 
 
 def register_exchange(app: Dash, catalogue: Catalogue) -> None:
-    @app.callback(
-        Output("reply", "data"),
-        Input("request", "data"),
-        running=[(Output("waiting", "data"), True, False)],
-        prevent_initial_call=True,
-    )
+    @app.callback(Output("reply", "data"), Input("request", "data"), prevent_initial_call=True)
     def exchange(request: Message) -> Message:
         return {"id": request["id"], **reply_to(request, catalogue)}
 
     app.clientside_callback(ClientsideFunction("ugfbn", "receive"), Input("reply", "data"))
-    for name, source in (("watch", Input("waiting", "data")), ("chooseModel", Input("model", "value"))):
-        app.clientside_callback(ClientsideFunction("ugfbn", name), source, prevent_initial_call=True)
+    app.clientside_callback(
+        ClientsideFunction("ugfbn", "chooseModel"), Input("model", "value"), prevent_initial_call=True
+    )
 
 
 def reply_to(request: Message, catalogue: Catalogue) -> Message:

@@ -51,7 +51,7 @@ def hours(value: float) -> str:
 def years(value: float) -> str:
     """Hours as years, where that is easier to picture; otherwise nothing."""
     count = value / HOURS_PER_YEAR
-    return "" if count < 0.995 else f"{number(count, 3)} {'year' if number(count, 3) == '1' else 'years'}"
+    return "" if count < 1 else f"{number(count, 3)} {'year' if number(count, 3) == '1' else 'years'}"
 
 
 def plural(count: int, noun: str, nouns: str = "") -> str:

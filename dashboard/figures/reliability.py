@@ -32,12 +32,15 @@ def reliability_figure(
         traces.append(style.line(name, now.values[[0, -1]], heights, style.FAINT, width=1.5, dash="dash"))
         traces[-1]["hoverinfo"], traces[-1]["hovertemplate"] = "skip", None
     shapes = [style.marker_line(curves.position)] if len(here) else []
-    return style.figure(traces, style.x_axis(now.swept, now.values), measure_axis(now, log), shapes, subject)
+    return style.figure(
+        traces, style.x_axis(now.swept, now.values), style.chance_axis(measure_title(now, log), log), shapes, subject
+    )
 
 
-def measure_axis(result: Result, log: bool) -> dict[str, object]:
-    failing = "Unavailability" if result.measure == "availability" else "Chance of failure"
-    return style.chance_axis(failing if log else result.measure.capitalize(), log)
+def measure_title(result: Result, failing: bool) -> str:
+    if not failing:
+        return result.measure.capitalize()
+    return "Unavailability" if result.measure == "availability" else "Chance of failure"
 
 
 def reliability_line(name: str, result: Result, colour: str, log: bool, **look: object) -> Trace:

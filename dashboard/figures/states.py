@@ -85,7 +85,7 @@ def exceedance_figure(now: Result, unchanged: Result | None, log: bool, subject:
     traces = [] if unchanged is None else [_exceedance("Unchanged", unchanged, style.FAINT, log, 1.5)]
     name = "Model" if unchanged is None else "Scenario"
     traces.append(_exceedance(name if now.exact else f"{name} (estimate)", now, style.SCENARIO, log, 2.5))
-    y = style.chance_axis("P(level &lt; x)" if log else "P(level ≥ x)", log)
+    y = style.chance_axis("P(level &lt; x)" if log else "P(level ≥ x)", log) | {"rangemode": "tozero"}
     shapes = [] if now.demand is None else [style.marker_line(now.demand)]
     return style.figure(traces, {"title": {"text": "Level x"}, "separatethousands": True}, y, shapes, subject)
 

@@ -1,6 +1,7 @@
 """One look for every chart. Text and grid colours come from charts.css, so they follow the theme."""
 
 import html
+import math
 from typing import Any
 
 import numpy as np
@@ -17,7 +18,7 @@ PIN_DASHES = ("dash", "dot", "dashdot", "longdash")
 
 # Vermilion through amber to blue, after Okabe and Ito. The last stop is for levels above the model's own.
 _STOPS = (0, 1 / 3, 2 / 3, 1, 2)
-_SCALE = np.array([(213, 70, 0), (235, 170, 20), (110, 195, 235), (28, 105, 200), (130, 70, 200)])
+_SCALE = np.array([(213, 70, 0), (235, 170, 20), (110, 195, 235), (30, 120, 220), (150, 90, 220)])
 
 _X_AXES: dict[str, dict[str, Any]] = {
     "time": {"title": {"text": "Time (hours)"}, "tickformat": ",~g", "hoverformat": ",.5~g"},
@@ -35,7 +36,7 @@ def level_colour(level: float, written_levels: np.ndarray) -> str:
     """By the level's place among those of the unchanged model, so a state keeps its colour in every chart."""
     levels = np.union1d(written_levels, [0.0])
     places = np.linspace(0, 1, len(levels)) if len(levels) > 1 else np.zeros(1)
-    place = np.interp(level, [*levels, 2 * levels[-1] or 1], [*places, 2])
+    place = np.interp(level, [*levels, 1.15 * levels[-1] or 1], [*places, 2])
     return "#" + "".join(f"{round(np.interp(place, _STOPS, channel)):02x}" for channel in _SCALE.T)
 
 
@@ -74,8 +75,16 @@ def x_axis(swept: str, values: np.ndarray, title: str | None = None) -> dict[str
 
 def chance_axis(title: str, log: bool) -> dict[str, Any]:
     if log:
-        return {"title": {"text": f"{title} (log)"}, "type": "log", "exponentformat": "power", "dtick": None}
+        return {"title": {"text": f"{title} (log)"}, "type": "log", "exponentformat": "power"}
     return {"title": {"text": title}, "type": "linear", "tickformat": ".10~%"}
+
+
+def _log_ticks(traces: list[Trace]) -> dict[str, Any]:
+    """Whole labels only: Plotly's own mix bare digits with powers of ten."""
+    heights = [height for trace in traces for height in trace["y"] if height > 0] or [1.0]
+    decades = math.log10(max(heights)) - math.log10(min(heights))
+    ticks: dict[str, Any] = {"dtick": math.ceil(decades / 6)} if decades > 1.8 else {"minorloglabels": "complete"}
+    return ticks | ({"tickformat": ".10~%"} if min(heights) >= 1e-6 else {})
 
 
 def marker_line(position: float) -> dict[str, Any]:
@@ -87,6 +96,8 @@ def figure(
     traces: list[Trace], x: dict[str, Any], y: dict[str, Any], shapes: list[dict[str, Any]], subject: str
 ) -> Figure:
     """The zoom is kept for as long as `subject` and the kinds of axes stay the same."""
+    if y.get("type") == "log":
+        y = y | _log_ticks(traces)
     common = {"automargin": True, "zeroline": False, "showline": False, "ticklabelstandoff": 4}
     title = {"standoff": 6, "font": {"size": 12}}
     return {

@@ -6,7 +6,7 @@ from dash import html
 from dash.development.base_component import Component
 
 from dashboard import answers, wording
-from dashboard.figures.reliability import reliability_figure
+from dashboard.figures.reliability import measure_title, reliability_figure
 from dashboard.figures.states import states_figure
 from dashboard.figures.style import PIN_COLOURS, message_figure
 from dashboard.pages.page import Page, along, changes_update, headline_layout, headline_update, states_chart
@@ -99,7 +99,7 @@ def results(view: View) -> Updates:
         for name, pin in zip(_PIN_NAMES, pinned, strict=False)
     ]
     figure = reliability_figure(curves, view.target, log, view.key, pins)
-    updates |= chart("reliability", f"{now.result.measure.capitalize()} {along(curves)}", figure)
+    updates |= chart("reliability", f"{measure_title(now.result, log)} {along(curves)}", figure)
     updates |= states_chart(view, curves, log) | _counts_chart(view, curves.unchanged.levels, log)
     if view.needs("pins", (view.pins, view.is_estimate)):
         updates["pins"] = {"children": _pin_table(view)}

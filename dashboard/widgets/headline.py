@@ -7,6 +7,7 @@ from dash.development.base_component import Component
 
 from dashboard import wording
 from dashboard.answers import Figures
+from dashboard.figures.reliability import measure_title
 from dashboard.widgets.parts import term
 from engine import Duration, Model, Result
 
@@ -120,7 +121,7 @@ def _reliability_card(result: Result, old: Result | None, target: float) -> Comp
 
 def _failure_card(result: Result, old: Result | None) -> Component:
     value = result.unreliability[0]
-    title = "Unavailability" if result.measure == "availability" else "Chance of failure"
+    title = measure_title(result, failing=True)
     meaning = "The chance that the system is below the demand at that time."
     if result.intervals:
         shown = f"≈ {wording.chance(value)}" if value else "none seen"
