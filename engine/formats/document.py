@@ -1,6 +1,6 @@
 """Reads one YAML or JSON document into plain data, remembering each value's line.
 
-The data is built from libyaml's events: that is some twenty times faster than a pure-Python YAML 1.2
+The data is built from libyaml's events: that is many times faster than a pure-Python YAML 1.2
 reader, never constructs an object from a tag, and lets aliases be counted before they are followed.
 """
 
@@ -77,6 +77,10 @@ def _syntax_problem(error: yaml.YAMLError, text: str) -> Problem:
     rest = "".join(text.split("\n")[mark.line : mark.line + 1])
     if "\t" in rest[: mark.column + 1]:
         cause += ". Indent with spaces, not tabs"
+    elif rest.startswith("```"):
+        cause += ". Remove the ``` lines round the model"
+    elif (space := text.find("\xa0")) >= 0:
+        cause += f". Line {text.count(chr(10), 0, space) + 1} has a no-break space; replace it with a plain one"
     elif "*" in rest and "alias" in (error.context or ""):
         cause += '. Write a table\'s * in quotes: "*"'
     return Problem((), cause + ".", mark.line + 1)

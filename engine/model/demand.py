@@ -20,7 +20,7 @@ class Demand(NamedTuple):
 def read_demand(entry: object, state_levels: Mapping[str, Level]) -> Demand:
     if isinstance(entry, str):
         if entry not in state_levels:
-            hint = suggestion(entry, state_levels)
+            hint = " Remove the quotes." if entry.replace(".", "").isdigit() else suggestion(entry, state_levels)
             raise UgfbnError(f"{quoted(entry)} is neither a number nor one of the node's states.{hint}")
         return Demand((state_levels[entry],))
     if not isinstance(entry, list | tuple):

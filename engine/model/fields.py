@@ -22,6 +22,7 @@ _WANTED = {
     "dict_type": "a mapping of names to values",
     "model_type": "a mapping of keys to values",
 }
+_NUMBER = re.compile(r"[0-9.]+([eE][+-]?[0-9]+)?")
 _DECIMAL_COMMA = re.compile(r"[0-9]+,[0-9]+([eE][+-]?[0-9]+)?")
 
 
@@ -62,6 +63,8 @@ def _cause(kind: str, value: object, context: dict[str, Any], fallback: str) -> 
     if kind in _WANTED:
         comma = isinstance(value, str) and _DECIMAL_COMMA.fullmatch(value)
         hint = " Write numbers with a decimal point and no commas." if comma else ""
+        if isinstance(value, str) and kind in ("float_type", "int_type") and _NUMBER.fullmatch(value):
+            hint = " Remove the quotes."
         return f"must be {_WANTED[kind]}, not {quoted(value)}.{hint}"
     match kind:
         case "greater_than_equal":
