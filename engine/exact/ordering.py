@@ -48,10 +48,10 @@ def join_order(bucket: list[Item]) -> Iterator[Item]:
         yield waiting.pop(position)
 
 
-def plan_elimination(network: Network, region: Region, most_terms: float) -> Elimination | None:
+def plan_elimination(network: Network, region: Region, most_terms: float, good_enough: float = 0) -> Elimination | None:
     """The cheapest of three orders, or nothing if each could need more than `most_terms`."""
     best = None
-    good_enough = 5000 + 40 * len(region.order)
+    good_enough = max(good_enough, 5000 + 40 * len(region.order))
     for strategy in ("sweep", "weight", "fill"):
         if strategy == "sweep":
             order = _sweep_order(network, region)

@@ -1,7 +1,7 @@
 """A model's nodes as one network of gates."""
 
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field
 
 from engine.errors import LimitError, quoted
@@ -20,8 +20,13 @@ class Structure:
     gaps: list[tuple[str, Gap]] = field(default_factory=list)
 
 
-def build_structure(model: Model, nodes: Sequence[str], levels_of: Callable[[str], Levels]) -> Structure:
-    """The network below `nodes`. `levels_of` gives each component's levels."""
+def build_structure(
+    model: Model, nodes: Sequence[str], levels_of: Callable[[str], Levels], last: Collection[str] = ()
+) -> Structure:
+    """The network below `nodes`. `levels_of` gives each component's levels.
+
+    Where a rule allows, the inputs in `last` are joined after the others.
+    """
     structure = Structure()
     network, signals = structure.network, structure.signals
     order = inputs_first(nodes, model.inputs)
@@ -39,9 +44,9 @@ def build_structure(model: Model, nodes: Sequence[str], levels_of: Callable[[str
                 structure.components.append(name)
                 continue
             sources: Sequence[str] = subsystems[name].inputs
-            if shared and subsystems[name].rule not in ("table", "expression"):
+            if (shared or last) and subsystems[name].rule not in ("table", "expression"):
                 # Private inputs go first, so that together they form one module.
-                sources = sorted(sources, key=shared.__contains__)
+                sources = sorted(sources, key=lambda source: (source in shared, source in last))
             gaps: list[Gap] = []
             signals[name] = add_subsystem(network, model, name, [signals[source] for source in sources], gaps)
             structure.gaps += [(name, gap) for gap in gaps]

@@ -1,10 +1,12 @@
 """The levels and the distribution of one component, of any kind."""
 
+import math
+
 import numpy as np
 
 from engine.leaves.copies import joined_distribution, joined_levels, lowest_of
 from engine.leaves.markov import chain_probabilities
-from engine.leaves.two_state import behaviour, down_and_up
+from engine.leaves.two_state import behaviour, down_and_up, join_copies
 from engine.model.levels import Levels, exact_level
 from engine.model.schema import Component
 from engine.model.tables import normalised
@@ -22,8 +24,12 @@ def component_levels(component: Component, count: int | np.ndarray) -> Levels:
     levels = copy_levels(component)
     if not isinstance(count, np.ndarray):
         return joined_levels(levels, component.combine, count, component.k)
-    each = (joined_levels(levels, component.combine, n, component.k) for n in np.unique(count).tolist())
+    each = (joined_levels(levels, component.combine, n, component.k) for n in _whole_counts(count))
     return tuple(sorted(set().union(*each)))
+
+
+def _whole_counts(counts: np.ndarray) -> list[int]:
+    return sorted({whole(count) for count in set(counts.ravel().tolist()) for whole in (math.floor, math.ceil)})
 
 
 def copy_distribution(component: Component, times: np.ndarray, factors: np.ndarray) -> np.ndarray:
@@ -52,16 +58,35 @@ def copy_distribution(component: Component, times: np.ndarray, factors: np.ndarr
 def component_distribution(
     component: Component, levels: Levels, count: int | np.ndarray, times: np.ndarray, factors: np.ndarray
 ) -> np.ndarray:
-    """The copies joined: a row per level of `levels`, which must hold all that the counts can give."""
+    """The copies joined: a row per level of `levels`, which must hold all that the counts can give.
+
+    In an array of counts, 2.3 means two copies, and a third with probability 0.3.
+    """
     one_levels, one = copy_levels(component), copy_distribution(component, times, factors)
     rule, k = component.combine, component.k
     if not isinstance(count, np.ndarray) and len(joined_levels(one_levels, rule, count, k)) == len(levels):
         return joined_distribution(one_levels, one, rule, count, k)
     counts = np.broadcast_to(count, times.shape)
+    if len(levels) == len(one_levels) == 2 and levels[0] == one_levels[0] == 0 and rule != "sum":
+        return _two_state_copies(rule, one, counts, k or 1)
     row_of = {level: row for row, level in enumerate(levels)}
     result = np.zeros((len(levels), len(times)))
-    for number in np.unique(counts).tolist():
-        points = np.flatnonzero(counts == number)
-        rows = [row_of[level] for level in joined_levels(one_levels, rule, number, k)]
-        result[np.array(rows)[:, None], points] = joined_distribution(one_levels, one[:, points], rule, number, k)
+    for number in _whole_counts(counts):
+        points = np.flatnonzero(np.abs(counts - number) < 1)
+        rows = np.array([row_of[level] for level in joined_levels(one_levels, rule, number, k)])
+        shares = 1 - np.abs(counts[points] - number)
+        result[rows[:, None], points] += shares * joined_distribution(one_levels, one[:, points], rule, number, k)
     return result
+
+
+def _two_state_copies(rule: str, one: np.ndarray, counts: np.ndarray, k: int) -> np.ndarray:
+    """Every count in one call."""
+    needed = k if rule == "k_of_n" else 1
+
+    def whole(numbers: np.ndarray) -> np.ndarray:
+        joined = np.stack(join_copies(rule, one[0], one[1], np.maximum(numbers, needed), np.array(k)))
+        return np.where(numbers >= needed, joined, [[1.0], [0.0]])
+
+    fewer = np.floor(counts)
+    share = counts - fewer
+    return (1 - share) * whole(fewer) + share * whole(fewer + 1) if share.any() else whole(fewer)

@@ -4,6 +4,7 @@ The network and its tables are built once. Each point then changes only the root
 one query with pgmpy's fastest order, its tensor contraction.
 """
 
+import math
 import warnings
 from collections import Counter
 from collections.abc import Sequence
@@ -18,7 +19,7 @@ from engine.errors import LimitError
 from engine.exact.network import Network, Signal
 from engine.exact.rules import add_plain_rule, add_subsystem
 from engine.leaves.component import copy_distribution, copy_levels
-from engine.methods.full_tables import USE_AUTO, FullTable, full_table
+from engine.methods.full_tables import USE_AUTO, FullTable, add_switch, full_table
 from engine.methods.plan import plan_for
 from engine.model.batch import Batch
 from engine.model.graph import inputs_first
@@ -56,7 +57,7 @@ class _Net:
 
 
 def network_probabilities(model: Model, top: str, batch: Batch, with_ugf: bool) -> tuple[Levels, np.ndarray]:
-    """A row per level and a column per point. The batch must have one count per component."""
+    """A row per level and a column per point. A component's counts must lie within one whole step."""
     net = _Net()
     number = _folded_roots(net, model, top, batch) if with_ugf else {}
     for name in inputs_first([top], lambda name: () if name in number else model.inputs(name)):
@@ -85,19 +86,30 @@ def _folded_roots(net: _Net, model: Model, top: str, batch: Batch) -> dict[str, 
 
 def _add_copies(net: _Net, model: Model, name: str, batch: Batch) -> int:
     component, index = model.components[name], model.component_index[name]
-    count = int(batch.counts.get(index, component.count))
-    if count == 0:
+    counts = np.broadcast_to(batch.counts.get(index, component.count), len(batch))
+    most = math.ceil(counts.max())
+    if most == 0:
         return net.add_root((0,), np.ones((1, len(batch))))
     levels = copy_levels(component)
     one = copy_distribution(component, batch.times, batch.rate_factors(np.array([index]))[0])
-    if count == 1 and component.combine in ("parallel", "series", "sum"):
+    last_present = counts - (most - 1)
+    is_whole = bool(np.all(last_present == 1))
+    if is_whole and most == 1 and component.combine in ("parallel", "series", "sum"):
         return net.add_root(levels, one)
 
     def join(network: Network, copies: list[Signal]) -> Signal:
         return add_plain_rule(network, component.combine, component.k or 1, copies)
 
-    table = full_table(name, [levels] * count, join, net.room)
-    return net.add_table([net.add_root(levels, one) for _ in range(count)], table)
+    def join_with_optional_last(network: Network, parents: list[Signal]) -> Signal:
+        present, *copies = parents
+        return add_switch(network, present, join(network, copies[:-1]) if most > 1 else None, join(network, copies))
+
+    if is_whole:
+        table, switch = full_table(name, [levels] * most, join, net.room), []
+    else:
+        table = full_table(name, [(0, 1), *[levels] * most], join_with_optional_last, net.room)
+        switch = [net.add_root((0, 1), np.stack([1 - last_present, last_present]))]
+    return net.add_table(switch + [net.add_root(levels, one) for _ in range(most)], table)
 
 
 def _add_subsystem(net: _Net, model: Model, name: str, number: dict[str, int]) -> int:

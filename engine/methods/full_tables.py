@@ -8,8 +8,9 @@ import numpy as np
 
 from engine import limits
 from engine.errors import LimitError, quoted
-from engine.exact.gates import Spread
+from engine.exact.gates import Lookup, Spread
 from engine.exact.network import Network, Signal
+from engine.exact.rules import add_plain_rule
 from engine.model.levels import Levels
 
 USE_AUTO = "The method 'auto' solves it exactly without such tables."
@@ -43,6 +44,21 @@ def full_table(
         values.append(gate.table()[tuple(values[source] for source in inputs)])
     certain = np.broadcast_to(values[output.variable], shape).ravel()
     return FullTable(output.levels, (np.arange(len(output.levels))[:, None] == certain).astype(float))
+
+
+def add_switch(network: Network, switch: Signal, when_off: Signal | None, when_on: Signal) -> Signal:
+    """One of two signals, as a two-state switch decides. A missing one is the level 0."""
+    levels = tuple(sorted({*(when_off.levels if when_off else (0,)), *when_on.levels}))
+    value_of = {level: value for value, level in enumerate(levels)}
+
+    def passed(signal: Signal, position: int) -> Signal:
+        table = np.zeros((2, len(signal.levels)), dtype=np.int32)
+        table[position] = [value_of[level] for level in signal.levels]
+        return Signal(network.add(Lookup(table, len(levels)), switch.variable, signal.variable), levels)
+
+    if when_off is None:
+        return passed(when_on, 1)
+    return add_plain_rule(network, "parallel", 1, [passed(when_off, 0), passed(when_on, 1)])
 
 
 def _check_size(name: str, rows: int, levels: int, room: int) -> None:

@@ -37,7 +37,10 @@ def _resized(model: Model, sizes: tuple[tuple[str, int], ...]) -> Model:
             while added in components or added in subsystems:
                 added += "+"
             label = f"Added copy of {model.label(original)}"
-            components[added] = components[original].model_copy(update={"label": label})
+            components[added] = components[original].model_copy(update={"label": label, "count_range": None})
             members.append(added)
         subsystems[name] = subsystems[name].model_copy(update={"inputs": tuple(members)})
+    in_use = {source for subsystem in subsystems.values() for source in subsystem.inputs}
+    for dropped in {member for name, size in sizes for member in model.inputs(name)[size:]} - in_use:
+        components[dropped] = components[dropped].model_copy(update={"resources": {}, "count_range": None})
     return Model(model.header, components, subsystems)

@@ -1,0 +1,1 @@
+"""Chooses the counts that give the most reliability for a budget."""

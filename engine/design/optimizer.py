@@ -1,0 +1,84 @@
+"""`optimize`: the best counts for a budget, or the least of a resource for a target."""
+
+import math
+import time as clock
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+
+from engine.analysis.solving import Method
+from engine.design.outcome import Optimum
+from engine.design.problem import Problem, Question
+from engine.design.search import Findings, Search
+from engine.design.shortlist import Designs
+from engine.design.sqp import descend
+from engine.design.verdict import conclude, designs_from, over_budget
+from engine.errors import UgfbnError, quoted
+from engine.model.model import Model
+from engine.model.scenario import Scenario, checked_amount
+
+DEFAULT_TIME_LIMIT = 60.0
+_REPORT_SECONDS = 0.25
+
+
+def optimize(
+    model: Model,
+    *,
+    budgets: Mapping[str, float] | None = None,
+    min_reliability: float | None = None,
+    time: float | None = None,
+    scenario: Scenario | None = None,
+    locked: Mapping[str, int] | None = None,
+    minimize: str | None = None,
+    front: str | None = None,
+    margins: bool = False,
+    method: str = "exact",
+    evaluator: str = "auto",
+    time_limit: float = DEFAULT_TIME_LIMIT,
+    progress: Callable[[Optimum], None] | None = None,
+) -> Optimum:
+    """The most reliable design within the budgets, choosing each count from its `count_range`.
+
+    `budgets` and `min_reliability` replace the model's; infinity lifts a budget, and 0 the target.
+    `locked` fixes counts. `minimize` asks instead for the least of a resource that reaches the target.
+    `front` adds the best design at every total of a resource, whatever its own budget, and `margins` the best
+    with 5% more of each budget. `method` is "exact" or "sqp", which runs on the method `evaluator`.
+    `progress` is given the best answer so far, a few times a second.
+    """
+    started = clock.monotonic()
+    _check_method(method, evaluator, wants_more=bool(front or margins))
+    time_limit = time_limit if time_limit == math.inf else checked_amount(time_limit, "The time limit")
+    scenario = scenario or Scenario()
+    question = Question(budgets or {}, min_reliability, minimize, front, margins)
+    problem = Problem(model, scenario if time is None else replace(scenario, time=time), locked or {}, question)
+    next_report = clock.monotonic() + _REPORT_SECONDS
+
+    def answer(findings: Findings) -> Optimum:
+        return conclude(problem, findings, method, clock.monotonic() - started)
+
+    def report(findings: Findings) -> None:
+        nonlocal next_report
+        if progress and (before := clock.monotonic()) >= next_report:
+            progress(answer(findings))
+            next_report = clock.monotonic() + max(_REPORT_SECONDS, 10 * (clock.monotonic() - before))
+
+    if method == "exact" and not problem.conflict:
+        return answer(Search(problem, time_limit, report).run())
+    least = Findings(Designs(problem.low[None], problem.chances(problem.low[None])))
+    if problem.conflict or over_budget(problem) or not problem.parts:
+        return answer(least)
+    descent = descend(problem, Method(evaluator), time_limit, lambda: report(least))
+    result = answer(Findings(descent.designs))
+    steps = len(descent.path.counts)
+    message = f"{result.message} It stopped after {steps - 1} iterations: {descent.stopped.lower()}."
+    return replace(result, message=message, path=designs_from(problem, descent.path, list(range(steps))))
+
+
+def _check_method(method: str, evaluator: str, wants_more: bool) -> None:
+    if method not in ("exact", "sqp"):
+        raise UgfbnError(f"Unknown method {quoted(method)}. Use exact or sqp.")
+    if evaluator not in ("auto", "ugf-bn", "bn"):
+        raise UgfbnError(f"Unknown evaluator {quoted(evaluator)}. Use auto, ugf-bn or bn.")
+    if method == "exact" and evaluator != "auto":
+        raise UgfbnError("Only the method sqp takes an evaluator.")
+    if method == "sqp" and wants_more:
+        raise UgfbnError("Only the method exact gives a front or margins.")

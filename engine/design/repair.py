@@ -1,0 +1,46 @@
+"""Moves a design one copy at a time, to bring it within budget or up to the target."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from engine.design.problem import Problem
+
+
+def _neighbours(problem: Problem, design: np.ndarray, step: int) -> np.ndarray:
+    moved = np.flatnonzero((problem.low <= design + step) & (design + step <= problem.high))
+    designs = np.tile(design, (len(moved), 1))
+    designs[np.arange(len(moved)), moved] += step
+    return designs
+
+
+def within_budget(problem: Problem, counts: np.ndarray, rounded: np.ndarray) -> np.ndarray:
+    """Removes, from the rounded counts, the copies that lose least for what they free. The least design must fit."""
+    design = rounded.astype(np.int64)
+    for group in problem.one_type:
+        if np.count_nonzero(design[group]) > 1:
+            kept = max(group, key=lambda part: counts[part] * (design[part] > 0))
+            design[[part for part in group if part != kept]] = 0
+    while (over := problem.extra_use(design) > problem.limits).any():
+        smaller = _neighbours(problem, design, -1)
+        freed = ((design - smaller) @ problem.amounts[:, over] / (problem.limits[over] + 1)).sum(axis=1)
+        smaller, freed = smaller[freed > 0], freed[freed > 0]
+        failing = problem.chances(np.vstack([design, smaller]))[:, 0]
+        design = smaller[((failing[1:] - failing[0]) / freed).argmin()]
+    return design
+
+
+def improved(problem: Problem, design: np.ndarray) -> Iterator[np.ndarray]:
+    """Each design on the way up, adding the copy that gains most for its share of the budgets, while one gains."""
+    scale = np.where(np.isfinite(problem.limits), np.abs(problem.limits) + 1, np.inf)
+    if problem.minimize:
+        scale = np.where(np.arange(len(scale)) == problem.cheapness, 1.0, np.inf)
+    while True:
+        larger = _neighbours(problem, design, 1)
+        larger = larger[(problem.extra_use(larger) <= problem.limits).all(axis=1) & problem.keeps_one_type(larger)]
+        failing = problem.chances(np.vstack([design, larger]))[:, 0]
+        gains = (failing[0] - failing[1:]) / (((larger - design) @ problem.amounts / scale).sum(axis=1) + 1e-9)
+        if not np.any(gains > 0):
+            return
+        design = larger[gains.argmax()]
+        yield design

@@ -1,0 +1,137 @@
+"""Turns a solver's findings into an answer, with its status and the sentence that explains it."""
+
+import math
+from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
+from typing import NamedTuple
+
+import numpy as np
+
+from engine.design.outcome import Design, Optimum
+from engine.design.problem import TIE, Problem, exact_totals
+from engine.design.search import Findings
+from engine.design.shortlist import Designs, pick
+
+
+class _Verdict(NamedTuple):
+    status: str
+    proved: bool
+    message: str
+
+
+def designs_from(problem: Problem, designs: Designs, rows: list[int]) -> tuple[Design, ...]:
+    use = problem.extra_use(designs.counts[rows]).tolist()
+    return tuple(
+        Design(
+            counts=problem.counts(designs.counts[row]),
+            totals={
+                resource: problem.total(resource, extra)
+                for resource, extra in zip(problem.resources, each, strict=False)
+            },
+            reliability=min(float(designs.chances[row, 1]), 1.0),
+            unreliability=min(float(designs.chances[row, 0]), 1.0),
+        )
+        for row, each in zip(rows, use, strict=True)
+    )
+
+
+def conclude(problem: Problem, findings: Findings, method: str, seconds: float) -> Optimum:
+    designs = findings.designs
+    picks = pick(problem, problem.extra_use(designs.counts), designs.chances)
+    row = picks.best if picks.cheapest is None else picks.cheapest
+    design = problem.low if row is None or problem.conflict else designs.counts[row]
+    # The figures reported come from a plain evaluation of the design, not from the solver.
+    chances = problem.chances(design[None])
+    failing, reliability = chances[0].tolist()
+    upper_bound = max(reliability, min(1.0, math.nextafter(1 - findings.least_unreliability * (1 - TIE), 1)))
+    if findings.is_complete:
+        upper_bound = reliability if row == picks.best else min(float(designs.chances[picks.best, 1]), 1.0)
+    totals = {resource: float(total) for resource, total in exact_totals(problem.sized, problem.counts(design)).items()}
+    lower_bound = None
+    if problem.minimize and picks.cheapest is not None:
+        is_known = findings.is_complete
+        lower_bound = totals[problem.minimize] if is_known else problem.total(problem.minimize, findings.least_use)
+    verdict = _verdict(problem, findings, method, chances, upper_bound, totals, lower_bound)
+    margins = {resource: row for resource, row in picks.with_more.items() if row is not None}
+    return Optimum(
+        **verdict._asdict(),
+        method=method,
+        counts=problem.counts(design),
+        totals=totals,
+        reliability=reliability,
+        unreliability=failing,
+        upper_bound=upper_bound,
+        lower_bound=lower_bound,
+        budgets={resource: float(budget) for resource, budget in problem.budgets.items()},
+        min_reliability=problem.target,
+        time=problem.time,
+        seconds=seconds,
+        front=() if problem.conflict else designs_from(problem, designs, picks.front),
+        margins={}
+        if problem.conflict
+        else dict(zip(margins, designs_from(problem, designs, [*margins.values()]), strict=True)),
+    )
+
+
+def _verdict(
+    problem: Problem,
+    findings: Findings,
+    method: str,
+    chances: np.ndarray,
+    upper_bound: float,
+    totals: dict[str, float],
+    lower_bound: float | None,
+) -> _Verdict:
+    if reason := problem.conflict or over_budget(problem):
+        return _Verdict("infeasible", True, reason)
+    reliability, target = float(chances[0, 1]), problem.target or 0.0
+    is_proved = findings.is_complete and method == "exact"
+    if not problem.reaches_target(chances)[0]:
+        reached = f"reaches {_apart(reliability, target)}, and the target is {target:.15g}"
+        if is_proved:
+            return _Verdict("infeasible", True, f"The best within budget {reached}.")
+        if upper_bound < target:
+            at_most = _apart(upper_bound, target, ROUND_CEILING)
+            return _Verdict(
+                "infeasible", True, f"No design within budget can pass {at_most}, and the target is {target:.15g}."
+            )
+        return _Verdict("infeasible", False, f"The best design found {reached}. One that reaches it may still exist.")
+    if method == "sqp":
+        return _Verdict("feasible", False, "SQP proves nothing: a better design may exist.")
+    if problem.minimize and lower_bound is not None:
+        if is_proved or lower_bound >= totals[problem.minimize]:
+            return _Verdict("optimal", True, f"Proved: no design reaches the target with less {problem.minimize}.")
+        least = _amount(problem, problem.minimize, lower_bound)
+        return _Verdict("feasible", False, f"Not proved. No design reaches the target with less than {least}.")
+    if is_proved:
+        return _Verdict("optimal", True, "Proved: no design within budget is more reliable.")
+    if upper_bound == 1:
+        return _Verdict("feasible", False, "Not proved: a better design may exist.")
+    at_most = _apart(upper_bound, reliability, ROUND_CEILING)
+    return _Verdict("feasible", False, f"Not proved. No design within budget can pass {at_most}.")
+
+
+def over_budget(problem: Problem) -> str:
+    sentences = []
+    for resource, budget in problem.budgets.items():
+        if (least := problem.least_totals[resource]) > budget:
+            amount = _amount(problem, resource, float(least))
+            uses = (
+                f"The cheapest design costs {amount}"
+                if resource == "cost"
+                else f"The least {resource} of any design is {amount}"
+            )
+            sentences.append(f"{uses}, and the budget is {float(budget):,.15g}.")
+    return " ".join(sentences)
+
+
+def _amount(problem: Problem, resource: str, value: float) -> str:
+    return f"{value:,.15g} {problem.model.header.units.get(resource, '')}".strip()
+
+
+def _apart(value: float, other: float, rounding: str = ROUND_FLOOR) -> str:
+    """A probability with the fewest digits, three at least, that keep it on its own side of `other`, and off 0 and 1."""
+    for digits in range(3, 17):
+        shown = float(Decimal(repr(value)).quantize(Decimal(10) ** -digits, rounding))
+        if shown == value or (0 < shown < 1 and abs(shown - value) < abs(other - value) / 4):
+            return f"{shown:.15g}"
+    return f"{value:.15g}"
