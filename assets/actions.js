@@ -15,7 +15,16 @@ ugfbn.actions = (() => {
   }
 
   const actions = {
-    set: (values) => edit((settings) => Object.entries(values).forEach(([key, value]) => settings.set(key, value))),
+    set: (values) =>
+      edit((settings) => {
+        for (const [key, value] of Object.entries(values)) value === null ? settings.delete(key) : settings.set(key, value);
+      }),
+    signal: (name) => ugfbn.exchange.signal(name),
+    explore(counts) {
+      const settings = new URLSearchParams(ugfbn.address.query());
+      setCounts(settings, counts);
+      ugfbn.address.visit("what-if", settings);
+    },
     reset: (keys) => edit((settings) => keys.forEach((key) => settings.delete(key))),
     startAgain: () => ugfbn.address.visit(ugfbn.address.page(), new URLSearchParams({ model: ugfbn.address.get("model") })),
     design: (counts) => edit((settings) => setCounts(settings, counts)),
@@ -71,6 +80,21 @@ ugfbn.actions = (() => {
 
   document.addEventListener("input", (event) => {
     if (event.target.closest(".part-search")) ugfbn.exchange.searchFor(event.target.value);
+  });
+
+  // A point of a chart can carry, as its customdata, the settings that a click on it makes.
+  window.dash_clientside = window.dash_clientside || {};
+  dash_clientside.ugfbn = {
+    ...dash_clientside.ugfbn,
+    clickPoint(click) {
+      const point = click?.points.find((each) => each.customdata);
+      if (point) actions.set(JSON.parse(point.customdata));
+    },
+  };
+
+  document.addEventListener("change", (event) => {
+    const key = event.target.dataset.setting;
+    if (key) actions.set({ [key]: event.target.value || null });
   });
 
   return {

@@ -52,6 +52,7 @@ ugfbn.address = (() => {
   return {
     edit,
     visit,
+    isHeld: () => held,
     page: currentPage,
     query: () => settings.toString(),
     get: (key) => settings.getAll(key).at(-1) || null,

@@ -9,6 +9,8 @@ ugfbn.exchange = (() => {
   let shown = {};
   let search = "";
   let newUpload = null;
+  let signal = null;
+  let polling = null;
   let slow = null;
   let deadline = null;
   let sentAt = 0;
@@ -33,19 +35,25 @@ ugfbn.exchange = (() => {
       newUpload,
       search,
       shown,
+      signal,
+      held: ugfbn.address.isHeld(),
     };
-    newUpload = null;
+    newUpload = signal = null;
+    clearTimeout(polling);
     if (!["slow", "lost"].includes(root.dataset.exchange)) root.dataset.exchange = "busy";
     clearTimeout(slow);
-    if (root.dataset.exchange !== "lost") slow = setTimeout(() => setStatus("slow", "Working…"), 700);
+    slow = null;
+    // A poll changes nothing that the visitor asked for, so the results do not fade while it runs.
+    if (root.dataset.exchange !== "lost" && !extra.isPoll) slow = setTimeout(() => setStatus("slow", "Working…"), 700);
     sentAt = performance.now();
     giveUpAfter(300000);
     setProps("request", { data: inFlight });
   }
 
   function ask() {
-    if (inFlight) outdated = true;
-    else send();
+    if (!inFlight) return send();
+    outdated = true;
+    slow ??= setTimeout(() => setStatus("slow", "Working…"), 700);
   }
 
   function apply(reply) {
@@ -77,7 +85,9 @@ ugfbn.exchange = (() => {
     inFlight = null;
     const more = outdated || reply.again || reply.needsUpload || request.newUpload;
     setStatus(more ? "busy" : "settled", "");
+    if (reply.needsUpload) signal ??= request.signal;
     if (more) send({ withUpload: reply.needsUpload });
+    else if (reply.poll) polling = setTimeout(() => send({ isPoll: true }), reply.poll);
   }
 
   function giveUpAfter(milliseconds) {
@@ -86,6 +96,7 @@ ugfbn.exchange = (() => {
       clearTimeout(slow);
       setStatus("lost", "No answer from the server. Trying again…");
       newUpload ??= inFlight.newUpload;
+      signal ??= inFlight.signal;
       send();
     }, milliseconds);
   }
@@ -107,6 +118,10 @@ ugfbn.exchange = (() => {
 
   return {
     ask,
+    signal(name) {
+      signal = name;
+      ask();
+    },
     searchFor(text) {
       search = text;
       ask();

@@ -9,7 +9,7 @@ from dashboard.catalogue import Catalogue
 from dashboard.exchange import register_exchange
 from dashboard.shell import shell
 from dashboard.widgets.control import register_controls
-from engine import evaluate, limits
+from engine import limits, optimize
 
 _HERE = Path(__file__).parent
 
@@ -33,6 +33,6 @@ def create_app(models: Sequence[str] = ()) -> Dash:
     app.layout = shell(app, catalogue)
     register_controls(app)
     register_exchange(app, catalogue)
-    # Loads the compiled kernel now, so that the first visitor does not wait for it.
-    evaluate(catalogue.model("bridge"))
+    # Loads the compiled loops now, so that the first visitor does not wait for them.
+    optimize(catalogue.model("bridge"))
     return app

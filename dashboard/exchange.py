@@ -6,12 +6,13 @@ every answer that a newer request has overtaken, so a steady drag would show not
 
 import logging
 from typing import Any
-from urllib.parse import parse_qsl
+from urllib.parse import parse_qsl, urlencode
 
 from dash import ClientsideFunction, Dash, Input, Output, html
 from dash.development.base_component import Component
 
 from dashboard.catalogue import UPLOAD_PREFIX, Catalogue, UploadNeeded
+from dashboard.jobs.following import drop_job
 from dashboard.pages.page import Page
 from dashboard.shell import PAGES, model_choices
 from dashboard.view import View
@@ -20,6 +21,7 @@ from engine import LimitError, UgfbnError, limits
 
 Message = dict[str, Any]
 
+_POLL_MS = 300
 _log = logging.getLogger(__name__)
 _UNEXPECTED = "ugfbn failed on this scenario. The server's log has the details."
 _UPLOAD_MISSING = (
@@ -36,6 +38,9 @@ def register_exchange(app: Dash, catalogue: Catalogue) -> None:
     app.clientside_callback(ClientsideFunction("ugfbn", "receive"), Input("reply", "data"))
     app.clientside_callback(
         ClientsideFunction("ugfbn", "chooseModel"), Input("model", "value"), prevent_initial_call=True
+    )
+    app.clientside_callback(
+        ClientsideFunction("ugfbn", "clickPoint"), Input("front", "clickData"), prevent_initial_call=True
     )
 
 
@@ -58,7 +63,9 @@ def reply_to(request: Message, catalogue: Catalogue) -> Message:
     if page is None:
         return _dead_end("There is no such page. Pick one from the top of the window.", catalogue)
     view = View(key, model, request["query"], request.get("search", ""), dict(request.get("shown") or {}))
-    if view.needs("page", (page.path, key, view.is_estimate)):
+    view.signal, view.held = request.get("signal"), bool(request.get("held"))
+    if view.needs("page", (page.path, key, _frame_query(view))):
+        drop_job(view)
         return _new_page(page, view, catalogue)
     return _refresh(page, view)
 
@@ -79,9 +86,14 @@ def _dead_end(message: str, catalogue: Catalogue) -> Message:
     }
 
 
+def _frame_query(view: View) -> str:
+    """The settings that change which controls a page has."""
+    return urlencode({key: view.settings[key] for key in ("estimate", "spares") if key in view.settings})
+
+
 def _new_page(page: Page, view: View, catalogue: Catalogue) -> Message:
     """Only the frame. The browser asks again for what fills it."""
-    bare = View(view.key, view.model, "estimate=1" if view.is_estimate else "")
+    bare = View(view.key, view.model, _frame_query(view))
     uploaded = view if view.key.startswith(UPLOAD_PREFIX) else None
     try:
         frame = page.layout(bare)
@@ -111,10 +123,12 @@ def _refresh(page: Page, view: View) -> Message:
         if not isinstance(error, UgfbnError):
             _log.exception("The page %r failed", page.title)
         updates["problem"] = {"children": _problem(error, view)}
+        drop_job(view)
+        shown_before = {part: version for part, version in shown_before.items() if part not in ("job", "answer")}
         return {"shown": {**shown_before, "problem": "True"}, "updates": updates, "failed": True}
     if view.needs("problem", False):
         updates["problem"] = {"children": None}
-    return {"shown": view.shown, "updates": updates, "failed": False}
+    return {"shown": view.shown, "updates": updates, "failed": False, "poll": _POLL_MS * view.wants_poll}
 
 
 def _problem(error: Exception, view: View) -> Component:
@@ -124,6 +138,6 @@ def _problem(error: Exception, view: View) -> Component:
     if view.settings.keys() - {"model", "node"}:
         ways_out.append(action("Start again from the model", "startAgain"))
     message = str(error) if isinstance(error, UgfbnError) else _UNEXPECTED
-    if "axis" in view.shown:
+    if "problem" in view.shown and "axis" in view.shown:
         message += "\nThe faded results are the last good ones."
     return alert(message, *ways_out)

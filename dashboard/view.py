@@ -1,7 +1,6 @@
 """What a visitor is looking at, read from the query of the page's address.
 
-Saved links hold these keys, so their meaning is fixed: model, time, rate, rate.NAME, count.NAME, demand,
-target, node, axis, estimate and pin.
+Saved links hold its keys, so their meaning is fixed. docs/dashboard.md lists them.
 """
 
 from collections.abc import Mapping
@@ -62,7 +61,7 @@ def starting_target(model: Model) -> float:
     return written if written and written < 1 else STARTING_TARGET
 
 
-@dataclass(frozen=True)
+@dataclass
 class View:
     key: str
     model: Model
@@ -70,6 +69,12 @@ class View:
     search: str = ""
     # What the browser already shows, by part of the page, so that unchanged parts are not sent again.
     shown: dict[str, Any] = field(default_factory=dict)
+    # A button that changes nothing in the address, such as Cancel.
+    signal: str | None = None
+    # Whether a slider is still being held, so that slow extras can wait.
+    held: bool = False
+    # Set by a page that has more to show soon.
+    wants_poll: bool = False
 
     @cached_property
     def settings(self) -> dict[str, str]:

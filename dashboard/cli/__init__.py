@@ -7,6 +7,7 @@ import typer
 
 from dashboard.cli.evaluate import evaluate_command
 from dashboard.cli.models import cases_command, check_command
+from dashboard.cli.optimize import optimize_command
 from dashboard.cli.output import printable
 from dashboard.cli.serve import serve_command
 from engine import UgfbnError
@@ -19,6 +20,7 @@ app = typer.Typer(
 )
 app.command("serve")(serve_command)
 app.command("evaluate")(evaluate_command)
+app.command("optimize")(optimize_command)
 app.command("check")(check_command)
 app.command("cases")(cases_command)
 

@@ -12,16 +12,21 @@ from engine import Result
 
 
 def reliability_figure(
-    curves: Curves, target: float | None, log: bool, subject: str, pins: Sequence[tuple[str, Result]] = ()
+    curves: Curves,
+    target: float | None,
+    log: bool,
+    subject: str,
+    pins: Sequence[tuple[str, Result]] = (),
+    names: tuple[str, str] = style.NAMES,
 ) -> Figure:
     """With `log`, it draws the chance of failure instead, where near-certainties can be told apart."""
     now = curves.scenario
     traces = _interval(now, log)
     if curves.unchanged is not now:
-        traces.append(reliability_line("Unchanged", curves.unchanged, style.FAINT, log, width=1.5))
+        traces.append(reliability_line(names[0], curves.unchanged, style.FAINT, log, width=1.5))
     for (name, pinned), colour, dash in zip(pins, style.PIN_COLOURS, style.PIN_DASHES, strict=False):
         traces.append(reliability_line(name, pinned, colour, log, width=2, dash=dash))
-    name = "Model" if curves.unchanged is now else "Scenario"
+    name = "Model" if curves.unchanged is now else names[1]
     traces.append(reliability_line(name if now.exact else f"{name} (estimate)", now, style.SCENARIO, log))
     here = np.flatnonzero(now.values == curves.position)
     dot = {"x": now.values[here].tolist(), "y": [traces[-1]["y"][at] for at in here], "mode": "markers"}

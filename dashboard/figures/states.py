@@ -80,10 +80,12 @@ def _with_error_bars(trace: Trace, bounds: np.ndarray | None) -> Trace:
     return {**trace, "error_y": {"array": above, "arrayminus": below, "thickness": 1, "width": 2}}
 
 
-def exceedance_figure(now: Result, unchanged: Result | None, log: bool, subject: str) -> Figure:
+def exceedance_figure(
+    now: Result, unchanged: Result | None, log: bool, subject: str, names: tuple[str, str] = style.NAMES
+) -> Figure:
     """Each result holds one point. With `log`, it draws the other tail: P(level < x)."""
-    traces = [] if unchanged is None else [_exceedance("Unchanged", unchanged, style.FAINT, log, 1.5)]
-    name = "Model" if unchanged is None else "Scenario"
+    traces = [] if unchanged is None else [_exceedance(names[0], unchanged, style.FAINT, log, 1.5)]
+    name = "Model" if unchanged is None else names[1]
     traces.append(_exceedance(name if now.exact else f"{name} (estimate)", now, style.SCENARIO, log, 2.5))
     y = style.chance_axis("P(level &lt; x)" if log else "P(level ≥ x)", log) | {"rangemode": "tozero"}
     shapes = [] if now.demand is None else [style.marker_line(now.demand)]

@@ -11,6 +11,7 @@ from dashboard import wording
 Figure = dict[str, Any]
 Trace = dict[str, Any]
 
+NAMES = ("Unchanged", "Scenario")
 SCENARIO = "#1c7ed6"
 FAINT = "#8b949e"
 PIN_COLOURS = ("#cc79a7", "#009e73", "#b8860b", "#8f6fe0")

@@ -13,7 +13,7 @@ from dashboard.widgets.changes import change_chips
 from dashboard.widgets.headline import answer_sentence, headline_cards
 from dashboard.widgets.parts import Updates, chart
 from dashboard.widgets.scenario_controls import axis_switch
-from engine import evaluate
+from engine import Result, evaluate
 
 
 @dataclass(frozen=True)
@@ -45,15 +45,20 @@ def headline_update(view: View) -> tuple[Updates, Figures, bool]:
     """Also the scenario's figures, and whether charts take a log axis."""
     unchanged = unchanged_figures(view)
     now = figures_for(view, view.scenario) if view.is_changed else unchanged
-    # Chosen on the unchanged model, so that the axis does not flip during a drag.
-    log = view.settings.get("axis", "log" if 0 < unchanged.result.unreliability[0] < 1e-4 else "") == "log"
     updates: Updates = {
         "answer": {"children": answer_sentence(view.model, now.result)},
         "headline": {"children": headline_cards(now, unchanged if view.is_changed else None, view.target)},
     }
+    return updates, now, axis_update(view, updates, unchanged.result)
+
+
+def axis_update(view: View, updates: Updates, unchanged: Result) -> bool:
+    """Adds the axis switch to `updates`, and returns whether charts take a log axis."""
+    # Chosen on the unchanged model, so that the axis does not flip during a drag.
+    log = view.settings.get("axis", "log" if 0 < unchanged.unreliability[0] < 1e-4 else "") == "log"
     if view.needs("axis", log):
         updates["axis"] = {"children": axis_switch(log)}
-    return updates, now, log
+    return log
 
 
 def along(curves: Curves) -> str:

@@ -40,8 +40,9 @@ def _describe(model: Model, key: str, text: str) -> str:
     return f"{model.label(name)}: count {written_count(model, name):,} → {shown}"
 
 
-def change_chips(view: View) -> list[Component]:
-    changes = describe_changes(view.model, view.settings)
+def change_chips(view: View, more: Mapping[str, str] | None = None) -> list[Component]:
+    """`more` holds a page's own changes, by key."""
+    changes = describe_changes(view.model, view.settings) | dict(more or {})
     chips = [_chip(text, [key]) for key, text in list(changes.items())[:_MOST_CHIPS]]
     if len(changes) > _MOST_CHIPS:
         chips.append(_chip(f"{len(changes) - _MOST_CHIPS:,} more", list(changes)[_MOST_CHIPS:]))

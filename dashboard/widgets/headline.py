@@ -102,6 +102,12 @@ def _change(new: float, old: float, text: str, higher_is_better: bool = True) ->
     return f"{'▲' if new > old else '▼'} {text}", (new > old) == higher_is_better
 
 
+def change_in_points(good: float, bad: float, good_before: float, bad_before: float) -> tuple[str, bool | None]:
+    # Near 1 the chances of failure hold the digits of the difference.
+    new, was = (-bad, -bad_before) if good > 0.5 else (good, good_before)
+    return _change(new, was, f"{wording.number(100 * abs(new - was), 3)} points")
+
+
 def _reliability_card(result: Result, old: Result | None, target: float) -> Component:
     value, rest = result.reliability[0], result.unreliability[0]
     meaning = "The chance that the system meets the demand at the end of its lifetime."
@@ -113,9 +119,7 @@ def _reliability_card(result: Result, old: Result | None, target: float) -> Comp
     detail = f"{'meets' if value >= target else 'misses'} a target of {wording.chance(target, digits=2)}"
     change: tuple[str, bool | None] = ("", None)
     if old:
-        # Near 1 the chances of failure hold the digits of the difference.
-        new, was = (-rest, -old.unreliability[0]) if value > 0.5 else (value, old.reliability[0])
-        change = _change(new, was, f"{wording.number(100 * abs(new - was), 3)} points")
+        change = change_in_points(value, rest, old.reliability[0], old.unreliability[0])
     return figure_card(title, meaning, wording.chance(value, rest, 4), detail, *change)
 
 

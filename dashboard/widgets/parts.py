@@ -1,6 +1,7 @@
 """Small pieces of layout. An element with `data-action` is handled in the browser, by actions.js."""
 
 import json
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from dash import dcc, html
@@ -38,15 +39,35 @@ def section(title: Any, *children: Any) -> Component:
     return html.Section([html.H2(title), *children], className="panel-section")
 
 
-def chart_card(name: str, title: str = "") -> Component:
+def chart_card(name: str, title: str = "", *below: Component, kind: str = "") -> Component:
     download = action("CSV", "download", name, "link-button", "Download this chart's data as CSV")
     return html.Section(
         [
             html.Header([html.H2(title, id=f"{name}-title"), download]),
             dcc.Graph(id=name, figure=message_figure(""), config=_GRAPH_CONFIG, className="chart", responsive=True),
+            *below,
         ],
-        className="card chart-card",
+        className=f"card chart-card {kind}",
     )
+
+
+def card(title: Any, body_id: str, *tools: Component, kind: str = "") -> Component:
+    body = html.Div(id=body_id, className="scrolls")
+    return html.Section([html.Header([html.H2(title), *tools]), body], className=f"card {kind}")
+
+
+def table(headings: Sequence[Any], rows: Iterable[Sequence[Any]], text_columns: int = 1) -> Component:
+    def cells(tag: Any, row: Sequence[Any]) -> Component:
+        return html.Tr([tag(cell, className="" if at < text_columns else "number") for at, cell in enumerate(row)])
+
+    return html.Table([html.Thead(cells(html.Th, headings)), html.Tbody([cells(html.Td, row) for row in rows])])
+
+
+def choice(label: str, key: str, options: Mapping[str, str], chosen: str) -> Component:
+    """A list that sets one key of the address. The option "" removes the key."""
+    marked: dict[str, Any] = {"data-setting": key}
+    items = [html.Option(text, value=value, selected=value == chosen) for value, text in options.items()]
+    return html.Label([label, html.Select(items, key=chosen, **marked)], className="choice")
 
 
 def chart(name: str, title: str, figure: dict[str, Any]) -> Updates:

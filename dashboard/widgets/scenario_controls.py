@@ -1,5 +1,7 @@
 """The controls that change a scenario."""
 
+from collections.abc import Mapping
+
 from dash import html
 from dash.development.base_component import Component
 
@@ -27,12 +29,14 @@ def rate_control() -> Component:
     return control(scale, "λ of all parts", "×", _FACTOR_MEANING.format("every component fails"))
 
 
-def target_control(model: Model) -> Component:
-    scale = Scale("target", "nines", 0.5, 0.99999, starting_target(model), 1e-6, 1 - 1e-12, shown_as=100)
+def target_control(model: Model, is_limit: bool = False) -> Component:
+    """As a limit on designs, there is no target unless the model or the visitor sets one."""
+    default = model.header.min_reliability if is_limit else starting_target(model)
+    scale = Scale("target", "nines", 0.5, 0.99999, default, 1e-6, 1 - 1e-12, shown_as=100)
     meaning = "The least reliability that you would accept."
-    if model.header.min_reliability != scale.default:
+    if model.header.min_reliability != default:
         meaning += " The model sets none, so 90% is only a starting point."
-    return control(scale, "Target", "%", meaning)
+    return control(scale, "Target", "%", meaning, "none" if default is None else "")
 
 
 def demand_controls(view: View) -> list[Component]:
@@ -108,12 +112,21 @@ def axis_switch(log: bool) -> Component:
 def design_buttons(model: Model) -> list[Component]:
     buttons: list[Component] = []
     for name, counts in list(model.header.designs.items())[:20]:
-        outside = [
-            part
-            for part, count in counts.items()
-            if (allowed := model.components[part].count_range) and not allowed[0] <= count <= allowed[1]
-        ]
         changed = {part: count for part, count in counts.items() if count != model.components[part].count}
-        note = f"{wording.plural(len(outside), 'count')} outside the range" if outside else ""
-        buttons.append(html.Div([action(name, "design", changed), html.Span(note, className="note")], className="row"))
+        buttons.append(
+            html.Div(
+                [action(name, "design", changed), html.Span(outside_note(model, counts), className="note")],
+                className="row",
+            )
+        )
     return buttons
+
+
+def is_outside_range(model: Model, name: str, count: int) -> bool:
+    allowed = model.components[name].count_range
+    return allowed is not None and not allowed[0] <= count <= allowed[1]
+
+
+def outside_note(model: Model, counts: Mapping[str, int]) -> str:
+    outside = sum(is_outside_range(model, name, count) for name, count in counts.items())
+    return f"{wording.plural(outside, 'count')} outside the range" if outside else ""

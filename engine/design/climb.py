@@ -151,7 +151,12 @@ class Climb:
         has_one_score = is_real and branch.is_distribution and cone.kind == "listed" and cone.edge_count == 1
         cells = math.prod((limits + 1).tolist())
         if has_one_score and cells <= min(_GRID_CELLS, 1000 + 30 * len(x) * len(y)) and len(limits) < 20:
-            options = paired(*self._best_on_grid(branch, x, y, limits), True)
+            if len(x) >= len(y):
+                x_rows, y_rows = self._best_on_grid(branch, cone, x, y, limits)
+            else:
+                flipped = replace(branch, left=branch.right, right=branch.left, terms=branch.terms.swapped())
+                y_rows, x_rows = self._best_on_grid(flipped, cone, y, x, limits)
+            options = paired(x_rows, y_rows, True)
             return _Held(options if len(still_open) == len(groups) else undominated(options), still_open, True)
         held = None
         for x_rows, y_rows in _scattered_pairs(len(x), len(y), len(terms) + branch.size):
@@ -165,34 +170,34 @@ class Climb:
         return held
 
     def _best_on_grid(
-        self, branch: Branch, x: Options, y: Options, limits: np.ndarray
+        self, branch: Branch, cone: Cone, x: Options, y: Options, limits: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray]:
         """With one score, a table over the totals of resources finds the undominated pairs without sorting."""
         shape = (limits + 1).astype(np.int64)
         strides = np.append(np.cumprod(shape[:0:-1])[::-1], 1)
         x_cell, y_cell = ((side.use @ strides).astype(np.int64) for side in (x, y))
-        edge, terms = self.cones[branch].listed[0], branch.terms
+        edge, terms = cone.listed[0], branch.terms
         sides = np.zeros((branch.right.size, branch.left.size, 2))
         np.add.at(
             sides, (terms.right, terms.left), np.column_stack([edge, 1 - edge])[terms.out] * terms.weight[:, None]
         )
-        best = np.full((shape.prod(), 4), np.inf)
-        vectors, chunk = np.ascontiguousarray(x.vectors), max(1, _GRID_PAIRS_AT_ONCE // x.vectors.size)
+        best_odds, best_pair = np.full(shape.prod(), np.inf), np.empty((shape.prod(), 3))
+        x_side = np.ascontiguousarray(x.vectors.T), np.ascontiguousarray(x.use.T), x_cell, x.spare
+        chunk = max(1, _GRID_PAIRS_AT_ONCE // x.vectors.size)
         for first in range(0, len(y), chunk):
             self._tick()
             rows = slice(first, first + chunk)
             weights = (y.vectors[rows] @ sides.reshape(len(sides), -1)).reshape(-1, branch.left.size, 2)
-            best_per_cell(
-                vectors, x.use, x_cell, x.spare, weights, limits - y.use[rows], y_cell[rows], y.spare[rows], first, best
-            )
-        odds = lowest = rounded(best[:, 0]).reshape(shape)
+            y_side = weights, limits - y.use[rows], y_cell[rows], y.spare[rows]
+            best_per_cell(*x_side, *y_side, first, best_odds, best_pair)
+        odds = lowest = rounded(best_odds).reshape(shape)
         for axis in range(len(shape)):
             lowest = np.minimum.accumulate(lowest, axis=axis)
         beats_cheaper = odds < np.inf
         for axis in range(len(shape)):
             beats_cheaper.swapaxes(0, axis)[1:] &= odds.swapaxes(0, axis)[1:] < lowest.swapaxes(0, axis)[:-1]
         kept = np.flatnonzero(beats_cheaper)
-        return best[kept, 2].astype(np.int64), best[kept, 3].astype(np.int64)
+        return best_pair[kept, 1].astype(np.int64), best_pair[kept, 2].astype(np.int64)
 
 
 def _scattered_pairs(x_count: int, y_count: int, cost: int) -> Iterator[tuple[np.ndarray, np.ndarray]]:

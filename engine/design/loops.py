@@ -77,29 +77,37 @@ def best_per_cell(
     y_cell: np.ndarray,
     y_spare: np.ndarray,
     first_y: int,
-    best: np.ndarray,
+    best_odds: np.ndarray,
+    best_pair: np.ndarray,
 ) -> None:
-    """For each total of resources, keeps the pair with the lowest odds of failure: (odds, spare, x row, y row).
+    """For each total of resources, keeps the lowest odds of failure, and its (spare, x row, y row).
 
-    `y_weights[j]` turns x's vector into the two sides of the odds. `x_use` ascends in its first column.
+    `x` and `x_use` have a column per option, by ascending first resource, so that each loop runs along a row.
+    `y_weights[j]` turns x's vector into the two sides of the odds.
     """
+    odds, good = np.empty(x.shape[1]), np.empty(x.shape[1])
     for j in range(len(y_weights)):
-        for i in range(len(x)):
-            if x_use[i, 0] > y_room[j, 0]:
-                break
-            fits = True
-            for column in range(1, x_use.shape[1]):
-                fits &= x_use[i, column] <= y_room[j, column]
-            if not fits:
-                continue
-            bad = good = 0.0
-            for value in range(x.shape[1]):
-                bad += x[i, value] * y_weights[j, value, 0]
-                good += x[i, value] * y_weights[j, value, 1]
-            odds, cell = bad / max(good, TINY), np.uint64(x_cell[i] + y_cell[j])
-            if odds <= best[cell, 0] and (odds < best[cell, 0] or x_spare[i] + y_spare[j] < best[cell, 1]):
-                best[cell, 0], best[cell, 1] = odds, x_spare[i] + y_spare[j]
-                best[cell, 2], best[cell, 3] = i, first_y + j
+        count = np.searchsorted(x_use[0], y_room[j, 0], side="right")
+        odds[:count], good[:count] = 0.0, TINY
+        for value in range(len(x)):
+            chances, to_bad, to_good = x[value], y_weights[j, value, 0], y_weights[j, value, 1]
+            for i in range(count):
+                odds[i] += chances[i] * to_bad
+                good[i] += chances[i] * to_good
+        for i in range(count):
+            odds[i] /= good[i]
+        for resource in range(1, len(x_use)):
+            use, room = x_use[resource], y_room[j, resource]
+            for i in range(count):
+                odds[i] = odds[i] if use[i] <= room else -1.0
+        offset = y_cell[j]
+        for i in range(count):
+            cell = np.uint64(x_cell[i] + offset)
+            if odds[i] >= 0 and odds[i] <= best_odds[cell]:
+                spare = x_spare[i] + y_spare[j]
+                if odds[i] < best_odds[cell] or spare < best_pair[cell, 0]:
+                    best_odds[cell] = odds[i]
+                    best_pair[cell, 0], best_pair[cell, 1], best_pair[cell, 2] = spare, i, first_y + j
 
 
 def warm_up() -> None:
@@ -108,4 +116,4 @@ def warm_up() -> None:
     pair_vectors(table, table, rows, rows, np.zeros((1, 3), dtype=np.int64), numbers, 1)
     uncovered(table, table, True)
     undominated_rows(table)
-    best_per_cell(table, table, rows, numbers, np.zeros((1, 1, 2)), table, rows, numbers, 0, np.zeros((1, 4)))
+    best_per_cell(table, table, rows, numbers, np.zeros((1, 1, 2)), table, rows, numbers, 0, numbers, np.zeros((1, 3)))

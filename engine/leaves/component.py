@@ -6,7 +6,7 @@ import numpy as np
 
 from engine.leaves.copies import joined_distribution, joined_levels, lowest_of
 from engine.leaves.markov import chain_probabilities
-from engine.leaves.two_state import behaviour, down_and_up, join_copies
+from engine.leaves.two_state import behaviour, down_and_up, join_any_counts
 from engine.model.levels import Levels, exact_level
 from engine.model.schema import Component
 from engine.model.tables import normalised
@@ -68,7 +68,7 @@ def component_distribution(
         return joined_distribution(one_levels, one, rule, count, k)
     counts = np.broadcast_to(count, times.shape)
     if len(levels) == len(one_levels) == 2 and levels[0] == one_levels[0] == 0 and rule != "sum":
-        return _two_state_copies(rule, one, counts, k or 1)
+        return join_any_counts(rule, one[0], one[1], counts, np.array(k or 1))
     row_of = {level: row for row, level in enumerate(levels)}
     result = np.zeros((len(levels), len(times)))
     for number in _whole_counts(counts):
@@ -77,16 +77,3 @@ def component_distribution(
         shares = 1 - np.abs(counts[points] - number)
         result[rows[:, None], points] += shares * joined_distribution(one_levels, one[:, points], rule, number, k)
     return result
-
-
-def _two_state_copies(rule: str, one: np.ndarray, counts: np.ndarray, k: int) -> np.ndarray:
-    """Every count in one call."""
-    needed = k if rule == "k_of_n" else 1
-
-    def whole(numbers: np.ndarray) -> np.ndarray:
-        joined = np.stack(join_copies(rule, one[0], one[1], np.maximum(numbers, needed), np.array(k)))
-        return np.where(numbers >= needed, joined, [[1.0], [0.0]])
-
-    fewer = np.floor(counts)
-    share = counts - fewer
-    return (1 - share) * whole(fewer) + share * whole(fewer + 1) if share.any() else whole(fewer)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.leaves.component import component_distribution, component_levels
-from engine.leaves.two_state import behaviour, down_and_up, join_copies
+from engine.leaves.two_state import behaviour, down_and_up, join_any_counts, join_copies
 from engine.model.batch import Batch
 from engine.model.levels import Levels
 from engine.model.model import Model
@@ -84,11 +84,29 @@ class LeafSet:
                 down, up = join_copies(group.combine, down, up, group.counts, group.ranks)
             rows[first_row[group.leaves]] = down
             rows[first_row[group.leaves] + 1] = up
+        alike: dict[tuple[str, str], list[int]] = defaultdict(list)
         for leaf in {*self._one_by_one, *recounted}:
             component, levels = self._components[leaf], self._levels[leaf]
-            count = batch.counts.get(int(self._numbers[leaf]), component.count)
+            if not component.states and component.level and len(levels) == 2 and component.combine != "sum":
+                alike[behaviour(component)[0], component.combine].append(leaf)
+                continue
             factors = batch.rate_factors(self._numbers[leaf : leaf + 1])[0]
-            start = first_row[leaf]
-            rows[start : start + len(levels)] = component_distribution(component, levels, count, batch.times, factors)
+            distribution = component_distribution(component, levels, self._count(leaf, batch), batch.times, factors)
+            rows[first_row[leaf] : first_row[leaf] + len(levels)] = distribution
+        for (kind, combine), leaves in alike.items():
+            rows[first_row[leaves]], rows[first_row[leaves] + 1] = self._recounted(kind, combine, leaves, batch)
         rates = self._rates * batch.factors[self._numbers]
         return LeafValues(rows, first_row, rates, batch.curves * batch.times, batch.curve_of[self._numbers])
+
+    def _count(self, leaf: int, batch: Batch) -> int | np.ndarray:
+        return batch.counts.get(int(self._numbers[leaf]), self._components[leaf].count)
+
+    def _recounted(self, kind: str, combine: str, leaves: list[int], batch: Batch) -> np.ndarray:
+        table = np.array(
+            [(*behaviour(self._components[leaf])[1:], self._components[leaf].k or 1) for leaf in leaves], float
+        )
+        counts = np.empty((len(leaves), len(batch)))
+        for row, leaf in enumerate(leaves):
+            counts[row] = self._count(leaf, batch)
+        down, up = down_and_up(kind, table[:, :2], batch.times, batch.rate_factors(self._numbers[leaves]))
+        return join_any_counts(combine, down, up, counts, table[:, 2:])

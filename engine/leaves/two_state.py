@@ -93,6 +93,18 @@ def join_copies(combine: str, down: np.ndarray, up: np.ndarray, count: np.ndarra
     return one_down, all_of(up, down, count)[0] + several_down
 
 
+def join_any_counts(combine: str, down: np.ndarray, up: np.ndarray, counts: np.ndarray, k: np.ndarray) -> np.ndarray:
+    """As `join_copies`, stacked, for counts that may be too few to work, or lie between whole numbers."""
+
+    def whole(numbers: np.ndarray) -> np.ndarray:
+        joined_down, joined_up = join_copies(combine, down, up, np.maximum(numbers, k), k)
+        return np.stack([np.where(numbers >= k, joined_down, 1.0), np.where(numbers >= k, joined_up, 0.0)])
+
+    fewer = np.floor(counts)
+    share = counts - fewer
+    return (1 - share) * whole(fewer) + share * whole(fewer + 1) if share.any() else whole(fewer)
+
+
 def binomial(count: int, miss: np.ndarray, hit: np.ndarray, most: int | None = None) -> np.ndarray:
     """The chance of 0, 1, … `most` hits in `count` trials: a row per number and a column per point."""
     hits = np.arange((count if most is None else most) + 1)[:, None]

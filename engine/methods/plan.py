@@ -72,7 +72,7 @@ class Plan:
         if len(self._wanted) * points > limits.RESULT_CELLS or self.tape.work * points > limits.WORK:
             most = int(min(limits.RESULT_CELLS / len(self._wanted), limits.WORK / self.tape.work))
             raise LimitError(f"This model can be solved at {most:,} points at once, not {points:,}. Use fewer.")
-        swept_rows = sum(int(np.max(count)) + 2 for count in batch.counts.values())
+        swept_rows = 2 * len(batch.counts)
         chunk = max(1, _WORKSPACE_CELLS // (self.leaves.row_count + swept_rows + 1))
         parts = [self._run_part(batch.part(start, start + chunk)) for start in range(0, points, chunk)]
         result = parts[0] if len(parts) == 1 else np.concatenate(parts, axis=1)

@@ -1,0 +1,81 @@
+"""The exact optimiser beside RePyability and SQP, and on 160 unit types."""
+
+from functools import partial
+
+import numpy as np
+
+from benchmarks.design_models import repeated
+from benchmarks.isolation import isolated
+from benchmarks.timing import interleaved, machine, seconds, shown
+from engine import load, optimize
+
+LARGE = {
+    "Fyffe's stages, 2 budgets": ("fyffe", {"cost": 430, "weight": 630}),
+    "Ten PX4s, 1 budget": ("px4-autopilot", {"cost": 420}),
+    "Ten PX4s, 3 budgets": ("px4-autopilot", {"cost": 420, "power": 190, "mass": 6.3}),
+}
+
+
+def fyffe() -> None:
+    from repyability import ComponentOption, NonRepairableRBD
+    from surpyval import FixedEventProbability
+
+    model = load("fyffe")
+    stages = list(model.inputs(model.top))
+    parts = model.components
+    options = {
+        s: [ComponentOption(n, parts[n].reliability, dict(parts[n].resources)) for n in model.inputs(s)] for s in stages
+    }
+    chain = list(zip(["in", *stages], [*stages, "out"], strict=True))
+    diagram = NonRepairableRBD(chain, {stage: FixedEventProbability.from_params(0.1) for stage in stages})
+    # The peer is told that 8 copies per stage are enough, as in the literature. We search 8 per type.
+    peer = partial(diagram.allocate_redundancy, options, budget=dict(model.header.budgets), max_units=8)
+    ours = optimize(model)
+    if ours.status != "optimal" or abs(ours.reliability - peer().reliability) > 1e-9:
+        raise SystemExit("The optima disagree.")
+    times = interleaved({"ours": partial(optimize, model), "peer": peer})
+    ratio = times["peer"] / times["ours"]
+    print(
+        f"Fyffe at weight 191: exact {shown(times['ours'])}, RePyability {shown(times['peer'])}: {ratio:.1f} times faster"
+    )
+
+
+def px4() -> None:
+    model = load("px4-autopilot")
+    optimize(model, method="sqp", evaluator="ugf-bn", time_limit=0)
+    every = [seconds(partial(optimize, model, budgets={"cost": cost})) for cost in np.arange(363, 1601) / 10]
+    print(f"\nPX4, every cost budget from 36.3 to 160 in steps of 0.1: slowest proof {shown(max(every))}\n")
+    print("| cost budget | exact | reliability | SQP on `ugf-bn` | reliability |\n|---|---|---|---|---|")
+    for cost in (36.3, 38, 40, 44, 60, 160):
+        asked = partial(optimize, model, budgets={"cost": cost}, min_reliability=0)
+        rivals = {"exact": asked, "sqp": partial(asked, method="sqp", evaluator="ugf-bn")}
+        exact, sqp = (work() for work in rivals.values())
+        if exact.status != "optimal" or sqp.reliability > exact.reliability + 1e-12:
+            raise SystemExit(f"At {cost} the optimum is not proved, or SQP beats it.")
+        times = interleaved(rivals, rounds=3)
+        print(
+            f"| {cost} | {shown(times['exact'])} | {exact.reliability:.6f} | {shown(times['sqp'])} | {sqp.reliability:.6f} |"
+        )
+
+
+def large(title: str, time_limit: float) -> str:
+    result = optimize(repeated(*LARGE[title]), time_limit=time_limit)
+    gap = result.upper_bound - result.reliability
+    return f"{shown(result.seconds)} | {result.status} | {result.reliability:.6f} | {gap:.2g}"
+
+
+def main() -> None:
+    print(machine(), end="\n\n")
+    fyffe()
+    px4()
+    print(
+        "\n| 160 unit types | limit | time | status | reliability | gap | peak memory |\n|---|---|---|---|---|---|---|"
+    )
+    for title in LARGE:
+        for time_limit in (3, 60):
+            run = isolated(large, title, time_limit, time_limit=120)
+            print(f"| {title} | {time_limit} s | {run.value} | {run.megabytes:,.0f} MB |", flush=True)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,97 @@
+"""`ugfbn optimize`."""
+
+from typing import Annotated, Any
+
+import typer
+from rich.console import Console
+from rich.text import Text
+
+from dashboard import wording
+from dashboard.cli.output import (
+    JsonOption,
+    ModelArgument,
+    load_and_warn,
+    named_numbers,
+    print_json,
+    print_table,
+    printable,
+)
+from engine import Model, Optimum, Scenario, optimize
+from engine.design.optimizer import DEFAULT_TIME_LIMIT
+from engine.design.spares import has_ranges
+
+
+def optimize_command(
+    source: ModelArgument,
+    time: Annotated[float | None, typer.Option(help="Hours. Default: the mission time.")] = None,
+    budget: Annotated[list[str] | None, typer.Option(metavar="NAME=LIMIT", help="Repeatable; inf lifts one.")] = None,
+    min_reliability: Annotated[float | None, typer.Option(help="The least acceptable; 0 lifts it.")] = None,
+    minimize: Annotated[str | None, typer.Option(help="Find the least of this resource that reaches it.")] = None,
+    lock: Annotated[list[str] | None, typer.Option(metavar="NAME=N", help="Fix a count; repeatable.")] = None,
+    front: Annotated[str | None, typer.Option(help="Also list the best design at each total of this.")] = None,
+    rate_factor: Annotated[float, typer.Option(help="Multiply every failure rate.")] = 1.0,
+    method: Annotated[str, typer.Option(help="exact or sqp.")] = "exact",
+    evaluator: Annotated[str, typer.Option(help="What sqp runs on: auto, ugf-bn or bn.")] = "auto",
+    time_limit: Annotated[float, typer.Option(help="Seconds.")] = DEFAULT_TIME_LIMIT,
+    as_json: JsonOption = False,
+) -> None:
+    """Find the most reliable design within the budgets."""
+    model = load_and_warn(source)
+    locked: dict[str, Any] = named_numbers(lock or (), "--lock")
+    # On anything but a terminal, the status line prints nothing.
+    with Console(stderr=True).status("Searching") as status:
+
+        def show(best: Optimum) -> None:
+            found = f"best so far {best.reliability:.9g}, bound {best.upper_bound:.9g}, " if method == "exact" else ""
+            status.update(Text(f"Searching: {found}{best.seconds:.0f} of at most {time_limit:g} s"))
+
+        result = optimize(
+            model,
+            budgets=named_numbers(budget or (), "--budget"),
+            min_reliability=min_reliability,
+            scenario=Scenario(time=time, rate_factor=rate_factor),
+            locked=locked,
+            minimize=minimize,
+            front=front,
+            method=method,
+            evaluator=evaluator,
+            time_limit=time_limit,
+            progress=show,
+        )
+    if as_json:
+        print_json(result.to_dict())
+    else:
+        _print(model, result, front)
+
+
+def _print(model: Model, result: Optimum, front: str | None) -> None:
+    print(printable(f"{model.name}: {result.status}. {result.message}"))
+    if not has_ranges(model):
+        print("No component has a count_range, so there is only one design.")
+    which = "The nearest design has" if result.status == "infeasible" else "This design has"
+    print(f"{which} a reliability of {wording.chance(result.reliability, result.unreliability, 8)}", end="")
+    print(f" (chance of failure {result.unreliability:.6g}).\n")
+    if result.totals:
+        units, budgets = model.header.units, {name: f"{limit:,.12g}" for name, limit in result.budgets.items()}
+        rows = [
+            [name, units.get(name, ""), f"{total:,.12g}", budgets.get(name, "none")]
+            for name, total in result.totals.items()
+        ]
+        print_table(["resource", "unit", "total", "budget"], rows, text_columns=2)
+        print()
+    chosen = [
+        [name, f"{part.count:,}", f"{result.counts[name]:,}"]
+        for name, part in model.components.items()
+        if part.count_range or part.count != result.counts[name]
+    ]
+    if chosen:
+        print_table(["component", "written", "chosen"], chosen, text_columns=1)
+    if front:
+        print()
+        points = [
+            [f"{d.totals[front]:,.12g}", wording.chance(d.reliability, d.unreliability, 10), f"{d.unreliability:.6g}"]
+            for d in result.front
+        ]
+        print_table([front, "reliability", "unreliability"], points)
+    for assumption in model.header.assumptions:
+        print(printable(f"Assumed: {assumption}"))

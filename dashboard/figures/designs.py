@@ -1,0 +1,131 @@
+"""The charts that compare designs."""
+
+import json
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from dashboard import wording
+from dashboard.answers import Curves
+from dashboard.figures import style
+from dashboard.figures.states import state_titles
+from dashboard.figures.style import Figure, Trace
+from engine import Design, Optimum, Result
+from engine.design.budgets import usage
+
+SQP_COLOUR = style.PIN_COLOURS[0]
+_MOST_FRONT_POINTS = 600
+
+
+def _designs(
+    name: str, designs: Sequence[Design | Optimum], resource: str, colour: str, log: bool, **look: object
+) -> Trace:
+    spent = np.array([design.totals[resource] for design in designs])
+    good, bad = (np.array([getattr(design, key) for design in designs]) for key in ("reliability", "unreliability"))
+    trace = style.line(name, spent, bad if log else good, colour, good if log else bad, **look)
+    return trace | {"hovertemplate": f"%{{x}}: {trace['hovertemplate']}"}
+
+
+def _marked(trace: Trace, symbol: str, size: int) -> Trace:
+    return trace | {"mode": "markers", "marker": {"color": trace["line"]["color"], "symbol": symbol, "size": size}}
+
+
+def front_figure(
+    best: Optimum, baseline: Design, resource: str, x_title: str, y_title: str, log: bool, subject: str
+) -> Figure:
+    """Clicking a point of the front sets the budget to its total, which makes it the answer."""
+    points = [design for design in best.front if design.reliability > 0] or list(best.front)
+    points = points[:: len(points) // _MOST_FRONT_POINTS + 1]
+    name = "Best at each total" if best.proved else "Best found at each total"
+    front = _designs(name, points, resource, style.SCENARIO, log, width=1.5, shape="hv")
+    clicks = [json.dumps({f"budget.{resource}": f"{design.totals[resource]:.15g}", "least": None}) for design in points]
+    traces = [front | {"mode": "lines+markers", "marker": {"size": 5}, "customdata": clicks}]
+    if best.min_reliability and points:
+        ends, target = np.array([points[0].totals[resource], points[-1].totals[resource]]), best.min_reliability
+        line = style.line("Target", ends, np.full(2, 1 - target if log else target), style.FAINT, width=1, dash="dash")
+        traces.append(line | {"hoverinfo": "skip", "hovertemplate": None})
+    traces.append(_marked(_designs("Baseline", [baseline], resource, style.FAINT, log), "square", 9))
+    if best.status != "infeasible":
+        traces.append(_marked(_designs("Chosen", [best], resource, style.PIN_COLOURS[1], log), "diamond", 13))
+    shapes = [style.marker_line(best.budgets[resource])] if resource in best.budgets else []
+    figure = style.figure(
+        traces, {"title": {"text": style.escaped(x_title)}}, style.chance_axis(y_title, log), shapes, subject
+    )
+    figure["layout"]["hovermode"] = "closest"
+    return figure
+
+
+def sqp_figure(sqp: Optimum, best: Optimum, y_title: str, log: bool, subject: str) -> Figure:
+    def along(
+        name: str, steps: Sequence[int], designs: Sequence[Design | Optimum], colour: str, **look: object
+    ) -> Trace:
+        good, bad = (np.array([getattr(design, key) for design in designs]) for key in ("reliability", "unreliability"))
+        return style.line(name, np.array(steps), bad if log else good, colour, good if log else bad, **look)
+
+    last = max(len(sqp.path) - 1, 1)
+    traces = [
+        along("SQP, real counts", range(len(sqp.path)), sqp.path, SQP_COLOUR, width=2),
+        along(
+            "Proved optimum" if best.status == "optimal" else "Exact search",
+            [0, last],
+            [best] * 2,
+            style.SCENARIO,
+            width=1.5,
+            dash="dash",
+        ),
+        _marked(along("SQP, whole counts", [last], [sqp], SQP_COLOUR), "diamond", 11),
+    ]
+    return style.figure(traces, {"title": {"text": "Iteration"}}, style.chance_axis(y_title, log), [], subject)
+
+
+def _bars(name: str, labels: Sequence[str], heights: Sequence[float], texts: Sequence[str], colour: str) -> Trace:
+    return {
+        "type": "bar",
+        "name": name,
+        "meta": name,
+        "x": [style.escaped(label) for label in labels],
+        "y": list(heights),
+        "text": list(texts),
+        "textposition": "outside",
+        "cliponaxis": False,
+        "constraintext": "none",
+        "marker": {"color": colour},
+        "hovertemplate": "%{text}",
+    }
+
+
+def budget_figure(designs: Mapping[str, Design | Optimum], budgets: Mapping[str, float], subject: str) -> Figure:
+    """One bar shows both figures, since ΔS is K less 1: its height is K, and its distance from the line is ΔS."""
+    limited = {resource: budget for resource, budget in budgets.items() if budget > 0}
+    if not limited:
+        return style.message_figure("No budget is set. Move a budget slider to set one.")
+    traces = []
+    for (name, design), colour in zip(designs.items(), (style.FAINT, style.SCENARIO), strict=True):
+        used = [usage(design.totals[resource], budget) for resource, budget in limited.items()]
+        texts = [f"K {wording.number(k, 3)}<br>ΔS {100 * delta:+.3g}%".replace("-", "−") for k, delta in used]
+        traces.append(_bars(name, list(limited), [k for k, _ in used], texts, colour))
+    top = 1.3 * max(1.0, *(height for trace in traces for height in trace["y"]))
+    at_budget = {"type": "line", "xref": "paper", "x0": 0, "x1": 1, "y0": 1, "y1": 1, "layer": "below"}
+    shapes = [at_budget | {"line": {"color": style.FAINT, "dash": "dash", "width": 1.5}}]
+    y = {"title": {"text": "K = total / budget"}, "range": [0, top]}
+    return style.figure(traces, {"title": {"text": "Resource"}, "type": "category"}, y, shapes, subject)
+
+
+def state_bars(curves: Curves, names: tuple[str, str], log: bool, subject: str) -> Figure:
+    """`curves` holds one point for each design."""
+    results: tuple[Result, Result] = curves.unchanged, curves.scenario
+    titles = {
+        level: title
+        for result in results
+        for level, title in zip(result.levels.tolist(), state_titles(result), strict=True)
+    }
+    levels = sorted(titles)
+    traces = []
+    for name, result, colour in zip(names, results, (style.FAINT, style.SCENARIO), strict=True):
+        chances = dict(zip(result.levels.tolist(), result.probabilities[0].tolist(), strict=True))
+        texts = [
+            wording.chance(chances.get(x, 0), sum(p for other, p in chances.items() if other != x)) for x in levels
+        ]
+        traces.append(_bars(name, [titles[x] for x in levels], [chances.get(x, 0) for x in levels], texts, colour))
+    y = style.chance_axis("Probability", log) | ({} if log else {"range": [0, 1.12]})
+    return style.figure(traces, {"title": {"text": "State"}, "type": "category"}, y, [], subject)
