@@ -27,6 +27,7 @@ ugfbn.actions = (() => {
     },
     reset: (keys) => edit((settings) => keys.forEach((key) => settings.delete(key))),
     startAgain: () => ugfbn.address.visit(ugfbn.address.page(), new URLSearchParams({ model: ugfbn.address.get("model") })),
+    openCase: (model) => ugfbn.address.visit(ugfbn.address.page(), new URLSearchParams({ model })),
     design: (counts) => edit((settings) => setCounts(settings, counts)),
     pin: (most) =>
       edit((settings) => {
@@ -88,7 +89,10 @@ ugfbn.actions = (() => {
     ...dash_clientside.ugfbn,
     clickPoint(click) {
       const point = click?.points.find((each) => each.customdata);
-      if (point) actions.set(JSON.parse(point.customdata));
+      if (!point) return;
+      actions.set(JSON.parse(point.customdata));
+      // So that a second click on the same point counts as new.
+      dash_clientside.set_props("front", { clickData: null });
     },
   };
 

@@ -35,9 +35,7 @@ def fyffe() -> None:
         raise SystemExit("The optima disagree.")
     times = interleaved({"ours": partial(optimize, model), "peer": peer})
     ratio = times["peer"] / times["ours"]
-    print(
-        f"Fyffe at weight 191: exact {shown(times['ours'])}, RePyability {shown(times['peer'])}: {ratio:.1f} times faster"
-    )
+    print(f"Fyffe at 191: exact {shown(times['ours'])}, RePyability {shown(times['peer'])}, ratio {ratio:.1f}")
 
 
 def px4() -> None:
@@ -54,7 +52,8 @@ def px4() -> None:
             raise SystemExit(f"At {cost} the optimum is not proved, or SQP beats it.")
         times = interleaved(rivals, rounds=3)
         print(
-            f"| {cost} | {shown(times['exact'])} | {exact.reliability:.6f} | {shown(times['sqp'])} | {sqp.reliability:.6f} |"
+            f"| {cost} | {shown(times['exact'])} | {exact.reliability:.6f} "
+            f"| {shown(times['sqp'])} | {sqp.reliability:.6f} |"
         )
 
 

@@ -88,7 +88,7 @@ def _dead_end(message: str, catalogue: Catalogue) -> Message:
 
 def _frame_query(view: View) -> str:
     """The settings that change which controls a page has."""
-    return urlencode({key: view.settings[key] for key in ("estimate", "spares") if key in view.settings})
+    return urlencode([(key, value) for key, value in view.settings.items() if key in ("estimate", "spares")])
 
 
 def _new_page(page: Page, view: View, catalogue: Catalogue) -> Message:

@@ -52,7 +52,18 @@ def front_figure(
         traces, {"title": {"text": style.escaped(x_title)}}, style.chance_axis(y_title, log), shapes, subject
     )
     figure["layout"]["hovermode"] = "closest"
+    if len(points) > 2 and not log:
+        figure["layout"]["xaxis"]["range"] = _steep_part(points, resource, [baseline, best])
     return figure
+
+
+def _steep_part(front: Sequence[Design], resource: str, marked: Sequence[Design | Optimum]) -> list[float]:
+    """The chart opens on the totals that buy all but a thousandth of what can be bought."""
+    enough = front[-1].unreliability + (front[0].unreliability - front[-1].unreliability) / 1000
+    knee = next(design for design in front if design.unreliability <= enough)
+    totals = [design.totals[resource] for design in (front[0], knee, *marked)]
+    margin = (max(totals) - min(totals)) / 20
+    return [min(totals) - margin, max(totals) + margin]
 
 
 def sqp_figure(sqp: Optimum, best: Optimum, y_title: str, log: bool, subject: str) -> Figure:
@@ -95,20 +106,22 @@ def _bars(name: str, labels: Sequence[str], heights: Sequence[float], texts: Seq
 
 
 def budget_figure(designs: Mapping[str, Design | Optimum], budgets: Mapping[str, float], subject: str) -> Figure:
-    """One bar shows both figures, since ΔS is K less 1: its height is K, and its distance from the line is ΔS."""
+    """One bar shows both figures, since ΔS is K less 1: its length is K, and its distance from the line is ΔS."""
     limited = {resource: budget for resource, budget in budgets.items() if budget > 0}
     if not limited:
         return style.message_figure("No budget is set. Move a budget slider to set one.")
     traces = []
     for (name, design), colour in zip(designs.items(), (style.FAINT, style.SCENARIO), strict=True):
         used = [usage(design.totals[resource], budget) for resource, budget in limited.items()]
-        texts = [f"K {wording.number(k, 3)}<br>ΔS {100 * delta:+.3g}%".replace("-", "−") for k, delta in used]
-        traces.append(_bars(name, list(limited), [k for k, _ in used], texts, colour))
-    top = 1.3 * max(1.0, *(height for trace in traces for height in trace["y"]))
-    at_budget = {"type": "line", "xref": "paper", "x0": 0, "x1": 1, "y0": 1, "y1": 1, "layer": "below"}
-    shapes = [at_budget | {"line": {"color": style.FAINT, "dash": "dash", "width": 1.5}}]
-    y = {"title": {"text": "K = total / budget"}, "range": [0, top]}
-    return style.figure(traces, {"title": {"text": "Resource"}, "type": "category"}, y, shapes, subject)
+        texts = [f"K {k:.3g}, ΔS {100 * delta:+.3g}%".replace("-", "−") for k, delta in used]
+        bars = _bars(name, list(limited), [k for k, _ in used], texts, colour)
+        traces.append(bars | {"orientation": "h", "x": bars["y"], "y": bars["x"]})
+    longest = max(1.0, *(length for trace in traces for length in trace["x"]))
+    x = {"title": {"text": "K = total / budget; the dotted line is the budget"}, "range": [0, 1.75 * longest]}
+    y = {"title": {"text": "Resource"}, "type": "category", "autorange": "reversed"}
+    figure = style.figure(traces, x, y, [style.marker_line(1) | {"layer": "below"}], subject)
+    figure["layout"]["hovermode"] = "y unified"
+    return figure
 
 
 def state_bars(curves: Curves, names: tuple[str, str], log: bool, subject: str) -> Figure:

@@ -34,9 +34,13 @@ def layout(view: View) -> Component:
         controls.append(
             section("Assumed data", html.Ul([html.Li(text) for text in model.header.assumptions], className="assumed"))
         )
-    binds = term("binds", "A budget binds if 5% more of it would buy a more reliable design.")
+    binds = term("binds", "A budget binds if more of it would buy a more reliable design.")
     cards = [
-        chart_card("front", "", html.P("Click a point to load that design.", className="note")),
+        chart_card(
+            "front",
+            "",
+            html.P("Click a point to load that design. Double-click the background to see them all.", className="note"),
+        ),
         card("Counts", "counts-table"),
         chart_card("budgets"),
         card(["Which budget ", binds], "margins"),
@@ -94,10 +98,8 @@ def _comparison(view: View, asked: Asked, best: Optimum, log: bool) -> Updates:
     baseline = design_answers.design_of(model, before)
     points = Curves(evaluate(model, scenario=after), evaluate(model, scenario=before), best.time)
     axis = answers.curve_axis(view, [after])
-    curves = Curves(
-        *(answers.curve_for(view, each, axis, model.top) for each in (after, before)),
-        answers.position_on(axis[0], after),
-    )
+    chosen, earlier = (answers.curve_for(view, each, axis, model.top) for each in (after, before))
+    curves = Curves(chosen, earlier, answers.position_on(axis[0], after))
     names, measure = ("Baseline", title), measure_title(points.scenario, log)
     unit = model.header.units.get(asked.resource)
     x_title = f"Total {asked.resource}{f' ({unit})' if unit else ''}"

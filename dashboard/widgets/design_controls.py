@@ -93,12 +93,13 @@ def explanation(model: Model) -> Component:
     parts = [
         html.H1("This model has no designs to choose between yet.", id="answer"),
         html.P(
-            f"The optimiser picks counts to get the most reliability from a budget. The model does not say {', or '.join(lacks)}."
+            "The optimiser picks counts to get the most reliability from a budget. "
+            f"The model does not say {', or '.join(lacks)}."
         ),
         action(f"Try it now, with {' and '.join(_stand_ins(model, '2'))}", "set", {"spares": 2}, "button primary"),
         html.P("For your own figures, add keys like these to the model's file, and upload it:"),
         html.Pre(_EXAMPLE),
-        html.P("The built-in PX4 autopilot and Fyffe benchmark are complete examples.", className="note"),
+        action("Open the PX4 autopilot, a complete example", "openCase", "px4-autopilot"),
         html.Div(id="problem"),
     ]
     return html.Div(html.Div(parts, className="prose"), className="card dead-end")

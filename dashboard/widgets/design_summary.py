@@ -119,6 +119,8 @@ def margins_table(asked: Asked, best: Optimum, baseline: Design) -> list[Compone
                 roomier.reliability, roomier.unreliability, now.reliability, now.unreliability
             )
             gain = f"binds: {gain}" if better else "nothing"
+            if not better and resource == asked.resource and len(affordable) < len(best.front):
+                gain = "binds, but 5% is too little"
         elif roomier:
             gain = "binds: a design fits"
         figures = [
@@ -132,7 +134,7 @@ def margins_table(asked: Asked, best: Optimum, baseline: Design) -> list[Compone
         step = best.front[len(affordable)]
         spent = amount(asked.model, asked.resource, step.totals[asked.resource])
         notes.append(
-            f"The next better design needs a {asked.resource} budget of {spent}, and reaches {_percent(step, 6)}."
+            f"The next better design needs a {asked.resource} budget of {spent}, and reaches {_percent(step, 5)}."
         )
     if not best.proved:
         notes.append("These figures compare the best designs found so far.")

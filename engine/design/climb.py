@@ -120,7 +120,7 @@ class Climb:
         use = np.column_stack([use, *[extra > 0] * len(groups)])
         scores, spare = self._scores(part, part.vectors, True), extra * self.resources.spare[part.position]
         options = Options(use, part.vectors, scores, spare, extra.astype(np.int32)[:, None])
-        return _Held(undominated(options.take(fits)), dict.fromkeys(groups, 1), True)
+        return _Held(undominated(options.take(np.flatnonzero(fits))), dict.fromkeys(groups, 1), True)
 
     def _branch(self, branch: Branch, left: _Held, right: _Held) -> _Held:
         tracked = len(self.resources.limits)

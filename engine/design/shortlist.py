@@ -46,7 +46,7 @@ def pick(problem: Problem, use: np.ndarray, chances: np.ndarray) -> Picks:
     if problem.minimize and len(enough := allowed[problem.reaches_target(chances[allowed])]):
         spent = use[enough, problem.cheapness]
         cheapest = best_of(enough[spent == spent.min()])
-    front = []
+    front: list[int] = []
     if problem.front:
         rows = within(problem.limits_for({r: budget for r, budget in problem.budgets.items() if r != problem.front}))
         spent = use[:, problem.column(problem.front)]

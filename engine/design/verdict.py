@@ -129,7 +129,7 @@ def _amount(problem: Problem, resource: str, value: float) -> str:
 
 
 def _apart(value: float, other: float, rounding: str = ROUND_FLOOR) -> str:
-    """A probability with the fewest digits, three at least, that keep it on its own side of `other`, and off 0 and 1."""
+    """A probability with the fewest digits, three at least, that keep it clear of `other`, 0 and 1."""
     for digits in range(3, 17):
         shown = float(Decimal(repr(value)).quantize(Decimal(10) ** -digits, rounding))
         if shown == value or (0 < shown < 1 and abs(shown - value) < abs(other - value) / 4):

@@ -68,9 +68,9 @@ def test_a_bad_address_gives_its_cause_and_no_number(catalogue, query):
 @pytest.mark.parametrize("seed", range(30))
 def test_random_models_draw_on_every_page(catalogue, seed):
     key = reply_to({"newUpload": packed(json.dumps(random_model(seed)).encode())}, catalogue)["uploaded"]
-    for page in ("", "what-if"):
+    for page in ("", "what-if", "optimise"):
         for query in ("", "&node=c0&count.c0=0&rate=0&time=0&axis=log", "&node=n1&rate=1e9&demand=0.5&pin="):
-            assert visit(catalogue, page, f"model={key}{query}")["failed"] is False
+            assert visit(catalogue, page, f"model={key}&spares=1{query}", held=True)["failed"] is False
 
 
 @settings(derandomize=True)

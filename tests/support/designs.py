@@ -21,7 +21,7 @@ def random_problem(seed):
             data["top"] = f"n{len(data['subsystems'])}"
             nodes[data["top"]] = data["subsystems"][data["top"]] = random_subsystem(rng, inputs, nodes)
             roots.append(data["top"])
-    for name, component in components.items():
+    for component in components.values():
         component["resources"] = {
             "cost": rng.choice([0, 0.1, 0.2, 0.3, 0.7, 1]),
             "mass": rng.choice([1, 2, 3.5, 0.013]),
