@@ -44,7 +44,7 @@ def px4() -> None:
     every = [seconds(partial(optimize, model, budgets={"cost": cost})) for cost in np.arange(363, 1601) / 10]
     print(f"\nPX4, every cost budget from 36.3 to 160 in steps of 0.1: slowest proof {shown(max(every))}\n")
     print("| cost budget | exact | reliability | SQP on `ugf-bn` | reliability |\n|---|---|---|---|---|")
-    for cost in (36.3, 38, 40, 44, 60, 160):
+    for cost in (36.3, 36.5, 37, 38, 40, 44, 60, 160):
         asked = partial(optimize, model, budgets={"cost": cost}, min_reliability=0)
         rivals = {"exact": asked, "sqp": partial(asked, method="sqp", evaluator="ugf-bn")}
         exact, sqp = (work() for work in rivals.values())

@@ -116,7 +116,7 @@ def budget_figure(designs: Mapping[str, Design | Optimum], budgets: Mapping[str,
         texts = [f"K {k:.3g}, ΔS {100 * delta:+.3g}%".replace("-", "−") for k, delta in used]
         bars = _bars(name, list(limited), [k for k, _ in used], texts, colour)
         traces.append(bars | {"orientation": "h", "x": bars["y"], "y": bars["x"]})
-    longest = max(1.0, *(length for trace in traces for length in trace["x"]))
+    longest: float = max(1.0, *(float(length) for trace in traces for length in trace["x"]))
     x = {"title": {"text": "K = total / budget; the dotted line is the budget"}, "range": [0, 1.75 * longest]}
     y = {"title": {"text": "Resource"}, "type": "category", "autorange": "reversed"}
     figure = style.figure(traces, x, y, [style.marker_line(1) | {"layer": "below"}], subject)

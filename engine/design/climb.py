@@ -12,12 +12,11 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from engine.design.cones import Cone, rounded
-from engine.design.loops import best_per_cell, pair_vectors
+from engine.design.grid import best_on_grid
+from engine.design.loops import pair_vectors
 from engine.design.options import Options, merged, thinned, undominated, with_more
 from engine.design.tree import Branch, Node, Part
 
-_GRID_CELLS = 2**22
-_GRID_PAIRS_AT_ONCE = 10_000_000
 _CELLS_PER_NODE = 2**22
 _ORIGINS_KEPT = 2**26
 
@@ -147,16 +146,9 @@ class Climb:
             origin = np.column_stack([x_rows, y_rows]).astype(np.int32)
             return Options(use, vectors, self._scores(branch, vectors, is_real), spare, origin)
 
-        cone = self.cones[branch]
-        has_one_score = is_real and branch.is_distribution and cone.kind == "listed" and cone.edge_count == 1
-        cells = math.prod((limits + 1).tolist())
-        if has_one_score and cells <= min(_GRID_CELLS, 1000 + 30 * len(x) * len(y)) and len(limits) < 20:
-            if len(x) >= len(y):
-                x_rows, y_rows = self._best_on_grid(branch, cone, x, y, limits)
-            else:
-                flipped = replace(branch, left=branch.right, right=branch.left, terms=branch.terms.swapped())
-                y_rows, x_rows = self._best_on_grid(flipped, cone, y, x, limits)
-            options = paired(x_rows, y_rows, True)
+        rows = best_on_grid(branch, self.cones[branch], x, y, limits, self._tick) if is_real else None
+        if rows is not None:
+            options = paired(*rows, True)
             return _Held(options if len(still_open) == len(groups) else undominated(options), still_open, True)
         held = None
         for x_rows, y_rows in _scattered_pairs(len(x), len(y), len(terms) + branch.size):
@@ -168,36 +160,6 @@ class Climb:
             is_real = held.is_real
         assert held is not None
         return held
-
-    def _best_on_grid(
-        self, branch: Branch, cone: Cone, x: Options, y: Options, limits: np.ndarray
-    ) -> tuple[np.ndarray, np.ndarray]:
-        """With one score, a table over the totals of resources finds the undominated pairs without sorting."""
-        shape = (limits + 1).astype(np.int64)
-        strides = np.append(np.cumprod(shape[:0:-1])[::-1], 1)
-        x_cell, y_cell = ((side.use @ strides).astype(np.int64) for side in (x, y))
-        edge, terms = cone.listed[0], branch.terms
-        sides = np.zeros((branch.right.size, branch.left.size, 2))
-        np.add.at(
-            sides, (terms.right, terms.left), np.column_stack([edge, 1 - edge])[terms.out] * terms.weight[:, None]
-        )
-        best_odds, best_pair = np.full(shape.prod(), np.inf), np.empty((shape.prod(), 3))
-        x_side = np.ascontiguousarray(x.vectors.T), np.ascontiguousarray(x.use.T), x_cell, x.spare
-        chunk = max(1, _GRID_PAIRS_AT_ONCE // x.vectors.size)
-        for first in range(0, len(y), chunk):
-            self._tick()
-            rows = slice(first, first + chunk)
-            weights = (y.vectors[rows] @ sides.reshape(len(sides), -1)).reshape(-1, branch.left.size, 2)
-            y_side = weights, limits - y.use[rows], y_cell[rows], y.spare[rows]
-            best_per_cell(*x_side, *y_side, first, best_odds, best_pair)
-        odds = lowest = rounded(best_odds).reshape(shape)
-        for axis in range(len(shape)):
-            lowest = np.minimum.accumulate(lowest, axis=axis)
-        beats_cheaper = odds < np.inf
-        for axis in range(len(shape)):
-            beats_cheaper.swapaxes(0, axis)[1:] &= odds.swapaxes(0, axis)[1:] < lowest.swapaxes(0, axis)[:-1]
-        kept = np.flatnonzero(beats_cheaper)
-        return best_pair[kept, 1].astype(np.int64), best_pair[kept, 2].astype(np.int64)
 
 
 def _scattered_pairs(x_count: int, y_count: int, cost: int) -> Iterator[tuple[np.ndarray, np.ndarray]]:
