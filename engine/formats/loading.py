@@ -8,9 +8,11 @@ from typing import Any
 
 from engine.analysis.coverage import check_coverage
 from engine.cases import CASE_NAMES, case_content
-from engine.errors import ModelError, UgfbnError, quoted, suggestion
+from engine.errors import ModelError, Problem, UgfbnError, quoted, suggestion
 from engine.formats.document import Document, read_document
+from engine.formats.open_psa.reader import read_open_psa
 from engine.formats.text import decode, read_bytes
+from engine.formats.xml import is_xml, read_xml
 from engine.model.checks import check_document
 from engine.model.model import Model
 
@@ -34,7 +36,14 @@ def load_case(name: str) -> Model:
 
 def load_bytes(content: bytes, source: str) -> Model:
     """A checked model from a file's content. `source` names the file in messages."""
-    return _checked(read_document(decode(content, source), source), source)
+    text = decode(content, source)
+    if not is_xml(text):
+        return _checked(read_document(text, source), source)
+    root = read_xml(text, source)
+    if root.tag != "opsa-mef":
+        cause = f"this XML starts with <{root.tag}>, and an Open-PSA file starts with <opsa-mef>."
+        raise ModelError([Problem((), cause, root.line)], source)
+    return _checked(read_open_psa(root, source), source)
 
 
 def _checked(document: Document, source: str) -> Model:

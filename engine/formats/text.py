@@ -36,7 +36,7 @@ def decode(content: bytes, source: str) -> str:
             line = content.count(b"\n", 0, error.start) + 1
             raise UgfbnError(f"{source}, line {line}: this is not valid text. Save it as UTF-8.") from None
     if "\0" in text:
-        raise UgfbnError(f"{source} is not a text file. A model is written in YAML or JSON.")
+        raise UgfbnError(f"{source} is not a text file. A model is written in YAML, JSON or Open-PSA XML.")
     return text
 
 

@@ -1,0 +1,114 @@
+"""Collects what an Open-PSA file defines, and finds what a name refers to."""
+
+import math
+from typing import NamedTuple
+
+from engine.errors import Problem, quoted, suggestion
+from engine.formats.xml import Element
+
+_CONTAINERS = ("define-fault-tree", "define-component", "model-data")
+_EVENTS = ("gate", "basic-event", "house-event")
+_REMARKS = ("label", "attributes")
+
+
+class Refusal(Exception):
+    def __init__(self, element: Element, cause: str) -> None:
+        self.problem = Problem((), cause, element.line)
+
+
+class Definition(NamedTuple):
+    """`name` is unique in the model. `scope` is the containers round the definition, outermost first."""
+
+    kind: str
+    name: str
+    scope: tuple[str, ...]
+    element: Element
+
+    @property
+    def label(self) -> dict[str, str]:
+        label = self.element.find("label")
+        return {"label": " ".join(label.text.split())} if label and label.text.strip() else {}
+
+    def body(self) -> Element:
+        content = contents(self.element)
+        if len(content) != 1:
+            wanted = "formula" if self.kind == "gate" else "value"
+            raise Refusal(self.element, f"{self.kind} {quoted(self.name)} must hold one {wanted}, not {len(content)}.")
+        return content[0]
+
+
+def contents(element: Element) -> list[Element]:
+    return [child for child in element.children if child.tag not in _REMARKS]
+
+
+def attribute(element: Element, name: str) -> str:
+    if not element.attributes.get(name, "").strip():
+        raise Refusal(element, f"<{element.tag}> needs the attribute {quoted(name)}.")
+    return element.attributes[name].strip()
+
+
+def number(element: Element, name: str) -> float:
+    text = attribute(element, name)
+    try:
+        value = math.nan if "_" in text else float(text)
+    except ValueError:
+        value = math.nan
+    if not math.isfinite(value):
+        raise Refusal(element, f"the {name} of <{element.tag}> must be a number, not {quoted(text)}.")
+    return value
+
+
+def truth(element: Element) -> bool:
+    text = attribute(element, "value")
+    if text not in ("true", "false", "1", "0"):
+        raise Refusal(element, f"<{element.tag}> must be true or false, not {quoted(text)}.")
+    return text in ("true", "1")
+
+
+def unsupported(element: Element) -> Refusal:
+    return Refusal(element, f"<{element.tag}> is not supported here.")
+
+
+class Definitions:
+    def __init__(self, root: Element, problems: list[Problem]) -> None:
+        self.events: dict[str, Definition] = {}
+        self.trees: list[str] = []
+        self._by_path: dict[str, Definition] = {}
+        self._problems = problems
+        self._collect(root, (), is_private=False)
+
+    def _collect(self, container: Element, scope: tuple[str, ...], is_private: bool) -> None:
+        for element in contents(container):
+            role = element.attributes.get("role")
+            hidden = is_private if role is None else role == "private"
+            kind = element.tag.removeprefix("define-")
+            try:
+                if element.tag in _CONTAINERS:
+                    inner = scope if element.tag == "model-data" else (*scope, attribute(element, "name"))
+                    self.trees += inner[-1:] if element.tag == "define-fault-tree" else ()
+                    self._collect(element, inner, hidden)
+                elif element.tag.startswith("define-") and kind in _EVENTS:
+                    self._add(kind, element, scope, hidden)
+                else:
+                    raise unsupported(element)
+            except Refusal as refusal:
+                self._problems.append(refusal.problem)
+
+    def _add(self, kind: str, element: Element, scope: tuple[str, ...], is_private: bool) -> None:
+        path = ".".join((*scope, attribute(element, "name")))
+        definition = Definition(kind, path if is_private else attribute(element, "name"), scope, element)
+        if earlier := self.events.get(definition.name) or self._by_path.get(path):
+            raise Refusal(element, f"{quoted(definition.name)} is already defined on line {earlier.element.line}.")
+        self.events[definition.name] = self._by_path[path] = definition
+
+    def event(self, reference: Element, scope: tuple[str, ...]) -> Definition:
+        """A name means first what its own container holds, and then what is public."""
+        name = attribute(reference, "name")
+        found = self._by_path.get(".".join((*scope, name))) or self.events.get(name) or self._by_path.get(name)
+        kind = reference.attributes.get("type", reference.tag)
+        if found is None:
+            hint = suggestion(name, self.events) if len(self._problems) < 20 else ""
+            raise Refusal(reference, f"{kind} {quoted(name)} is not defined.{hint}")
+        if kind not in ("event", found.kind):
+            raise Refusal(reference, f"{quoted(name)} is a {found.kind}, not a {kind}.")
+        return found
