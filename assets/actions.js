@@ -47,6 +47,11 @@ ugfbn.actions = (() => {
       }),
     download: (chart) => ugfbn.downloads.chart(chart),
     upload: (mostBytes) => ugfbn.uploads.choose(mostBytes),
+    sendFiles: (mostBytes) => ugfbn.uploads.sendFiles(mostBytes),
+    saveKept(name) {
+      const data = ugfbn.exchange.keptFor(ugfbn.address.page())?.[name];
+      if (data) ugfbn.downloads.save(`ugfbn-${name}.json`, "application/json", JSON.stringify(data));
+    },
     closeNotice: () => dash_clientside.set_props("notice", { children: null }),
     switchTheme() {
       const root = document.documentElement;

@@ -18,6 +18,8 @@ ugfbn.exchange = (() => {
 
   const setProps = (id, props) => dash_clientside.set_props(id, props);
 
+  const keptFor = (page) => JSON.parse(sessionStorage.getItem(`ugfbn-kept-${page}`));
+
   function setStatus(state, text) {
     root.dataset.exchange = state;
     document.getElementById("status").textContent = text;
@@ -36,6 +38,7 @@ ugfbn.exchange = (() => {
       search,
       shown,
       signal,
+      kept: keptFor(ugfbn.address.page()),
       held: ugfbn.address.isHeld(),
     };
     newUpload = signal = null;
@@ -80,6 +83,7 @@ ugfbn.exchange = (() => {
     const request = inFlight;
     clearTimeout(slow);
     clearTimeout(deadline);
+    if (reply.kept) sessionStorage.setItem(`ugfbn-kept-${request.page}`, JSON.stringify(reply.kept));
     apply(reply);
     if (reply.uploaded) ugfbn.uploads.accepted(reply.uploaded, request.newUpload);
     inFlight = null;
@@ -118,6 +122,7 @@ ugfbn.exchange = (() => {
 
   return {
     ask,
+    keptFor,
     signal(name) {
       signal = name;
       ask();

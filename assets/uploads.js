@@ -12,22 +12,33 @@ ugfbn.uploads = (() => {
     dash_clientside.set_props("notice", { children });
   }
 
-  async function read(file, mostBytes) {
-    if (file.size > mostBytes) return notify(`${file.name} is larger than the limit of ${mostBytes / 2 ** 20} MB.`);
-    const packed = await new Response(file.stream().pipeThrough(new CompressionStream("gzip"))).blob();
-    const reader = new FileReader();
-    reader.onload = () => ugfbn.exchange.upload({ name: file.name, content: reader.result.split(",")[1] });
-    reader.readAsDataURL(packed);
+  const base64 = (blob) =>
+    new Promise((done, fail) => {
+      const reader = new FileReader();
+      [reader.onload, reader.onerror] = [() => done(reader.result.split(",")[1] || ""), fail];
+      reader.readAsDataURL(blob);
+    });
+
+  function pick(multiple, use) {
+    const input = Object.assign(document.createElement("input"), { type: "file", multiple });
+    input.onchange = () => input.files.length && use([...input.files]).catch(() => notify("The browser could not read the file."));
+    input.click();
   }
 
   function choose(mostBytes) {
-    const input = document.createElement("input");
-    input.type = "file";
-    input.onchange = () => {
-      const file = input.files[0];
-      if (file) read(file, mostBytes).catch(() => notify(`The browser could not read ${file.name}.`));
-    };
-    input.click();
+    pick(false, async ([file]) => {
+      if (file.size > mostBytes) return notify(`${file.name} is larger than the limit of ${mostBytes / 2 ** 20} MB.`);
+      const packed = await new Response(file.stream().pipeThrough(new CompressionStream("gzip"))).blob();
+      ugfbn.exchange.upload({ name: file.name, content: await base64(packed) });
+    });
+  }
+
+  // Small files for the page itself. One byte past the limit is enough for the server to refuse one.
+  function sendFiles(mostBytes) {
+    pick(true, async (picked) => {
+      const read = async (file) => ({ name: file.name, content: await base64(file.slice(0, mostBytes + 1)) });
+      ugfbn.exchange.signal({ files: await Promise.all(picked.map(read)) });
+    });
   }
 
   function accepted(key, file) {
@@ -41,5 +52,5 @@ ugfbn.uploads = (() => {
     if (ugfbn.address.get("model") !== key) ugfbn.address.visit(ugfbn.address.page(), new URLSearchParams({ model: key }));
   }
 
-  return { choose, accepted, stored: (key) => files.get(key) };
+  return { choose, sendFiles, accepted, stored: (key) => files.get(key) };
 })();

@@ -4,8 +4,9 @@ from functools import partial
 
 import numpy as np
 
-from benchmarks.timing import interleaved, machine, shown
+from benchmarks.timing import interleaved, shown
 from engine import evaluate, load
+from engine.comparison.record import machine
 
 
 def main() -> None:

@@ -6,8 +6,9 @@ import numpy as np
 
 from benchmarks.design_models import repeated
 from benchmarks.isolation import isolated
-from benchmarks.timing import interleaved, machine, seconds, shown
+from benchmarks.timing import interleaved, seconds, shown
 from engine import load, optimize
+from engine.comparison.record import machine
 
 LARGE = {
     "Fyffe's stages, 2 budgets": ("fyffe", {"cost": 430, "weight": 630}),

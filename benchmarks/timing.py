@@ -1,11 +1,8 @@
-"""What the benchmarks share: interleaved timing, and the description of the machine."""
+"""What the benchmarks share: interleaved timing."""
 
-import os
-import platform
 import statistics
 import time
 from collections.abc import Callable, Mapping
-from pathlib import Path
 
 
 def seconds(work: Callable[[], object]) -> float:
@@ -26,11 +23,3 @@ def interleaved(rivals: Mapping[str, Callable[[], object]], rounds: int = 5) -> 
 
 def shown(duration: float) -> str:
     return f"{duration:,.2f} s" if duration >= 1 else f"{1000 * duration:.3g} ms"
-
-
-def machine() -> str:
-    info = Path("/proc/cpuinfo")
-    lines = info.read_text().splitlines() if info.exists() else []
-    names = [line.partition(":")[2].strip() for line in lines if line.startswith("model name")]
-    processor = names[0] if names else platform.processor()
-    return f"{processor}, {os.cpu_count()} cores, {platform.system()}, Python {platform.python_version()}"

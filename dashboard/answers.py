@@ -105,23 +105,19 @@ def weakest_inputs(view: View, name: str) -> list[str]:
     return view.model.cached(("weakest", name), ranked)
 
 
-def written_count(model: Model, name: str) -> int:
-    return model.components[name].count if name in model.components else len(model.inputs(name))
-
-
 def has_count(model: Model, name: str) -> bool:
     return name in model.components or is_group(model, name)
 
 
 def count_bounds(model: Model, name: str) -> tuple[int, int]:
     """The counts worth offering on a slider."""
-    written, component = written_count(model, name), model.components.get(name)
+    written, component = model.written_count(name), model.components.get(name)
     allowed = component.count_range[1] if component and component.count_range else 0
     return 0 if component else 1, min(max(2 * written, 8, allowed), 100_000)
 
 
 def count_curves(view: View, name: str) -> Curves:
-    current = view.scenario.counts.get(name, written_count(view.model, name))
+    current = view.scenario.counts.get(name, view.model.written_count(name))
     least, most = count_bounds(view.model, name)
     most = max(most, int(current))
     # Each size of a group is a plan of its own, so a large model gets fewer of them.

@@ -63,11 +63,13 @@ def reply_to(request: Message, catalogue: Catalogue) -> Message:
     if page is None:
         return _dead_end("There is no such page. Pick one from the top of the window.", catalogue)
     view = View(key, model, request["query"], request.get("search", ""), dict(request.get("shown") or {}))
+    view.kept = dict(request.get("kept") or {})
     view.signal, view.held = request.get("signal"), bool(request.get("held"))
     if view.needs("page", (page.path, key, _frame_query(view))):
         drop_job(view)
         return _new_page(page, view, catalogue)
-    return _refresh(page, view)
+    reply = _refresh(page, view)
+    return reply if view.kept == (request.get("kept") or {}) else {**reply, "kept": view.kept}
 
 
 def _accept(upload: Message, catalogue: Catalogue) -> Message:

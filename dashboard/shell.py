@@ -7,12 +7,12 @@ from dash import Dash, dcc, html
 from dash.development.base_component import Component
 
 from dashboard.catalogue import Catalogue
-from dashboard.pages import optimise, overview, what_if
+from dashboard.pages import methods, optimise, overview, what_if
 from dashboard.view import View
 from dashboard.widgets.parts import action
 from engine import limits
 
-PAGES = (overview.PAGE, what_if.PAGE, optimise.PAGE)
+PAGES = (overview.PAGE, what_if.PAGE, optimise.PAGE, methods.PAGE)
 
 _THEME = {"fontFamily": "system-ui, 'Segoe UI', 'Liberation Sans', sans-serif", "primaryShade": 8}
 

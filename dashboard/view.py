@@ -70,7 +70,9 @@ class View:
     # What the browser already shows, by part of the page, so that unchanged parts are not sent again.
     shown: dict[str, Any] = field(default_factory=dict)
     # A button that changes nothing in the address, such as Cancel.
-    signal: str | None = None
+    signal: Any = None
+    # What the browser keeps for this page, through reloads. A page may change it.
+    kept: dict[str, Any] = field(default_factory=dict)
     # Whether a slider is still being held, so that slow extras can wait.
     held: bool = False
     # Set by a page that has more to show soon.

@@ -5,6 +5,7 @@ import sys
 
 import typer
 
+from dashboard.cli.compare import compare_command
 from dashboard.cli.evaluate import evaluate_command
 from dashboard.cli.models import cases_command, check_command
 from dashboard.cli.optimize import optimize_command
@@ -21,6 +22,7 @@ app = typer.Typer(
 app.command("serve")(serve_command)
 app.command("evaluate")(evaluate_command)
 app.command("optimize")(optimize_command)
+app.command("compare")(compare_command)
 app.command("check")(check_command)
 app.command("cases")(cases_command)
 

@@ -108,7 +108,7 @@ def _comparison(view: View, asked: Asked, best: Optimum, log: bool) -> Updates:
         states = exceedance_figure(points.scenario, points.unchanged, log, view.key, names)
     else:
         states = designs.state_bars(points, names, log, view.key)
-    changed = {name: int(count) for name, count in after.counts.items() if count != answers.written_count(model, name)}
+    changed = {name: int(count) for name, count in after.counts.items() if count != model.written_count(name)}
     budgets = designs.budget_figure({"Baseline": baseline, title: best}, best.budgets, view.key)
     return {
         "answer": {"children": design_summary.outcome_sentence(asked, best)},

@@ -38,7 +38,7 @@ def headline_layout(*tools: Component) -> list[Component]:
 
 
 def changes_update(view: View) -> Updates:
-    return {"changes": {"children": change_chips(view)}}
+    return {"changes": {"children": change_chips(view)}} if view.needs("changes", view.query) else {}
 
 
 def headline_update(view: View) -> tuple[Updates, Figures, bool]:

@@ -6,7 +6,7 @@ from dash import html
 from dash.development.base_component import Component
 
 from dashboard import wording
-from dashboard.answers import has_count, written_count
+from dashboard.answers import has_count
 from dashboard.view import View, is_scenario_key
 from dashboard.widgets.parts import action
 from engine import Model
@@ -37,7 +37,7 @@ def _describe(model: Model, key: str, text: str) -> str:
         return f"{key[:60]} = {shown}"
     if kind == "rate":
         return f"{model.label(name)}: λ × {wording.number(value, 3)}"
-    return f"{model.label(name)}: count {written_count(model, name):,} → {shown}"
+    return f"{model.label(name)}: count {model.written_count(name):,} → {shown}"
 
 
 def change_chips(view: View, more: Mapping[str, str] | None = None) -> list[Component]:

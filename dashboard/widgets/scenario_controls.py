@@ -6,7 +6,7 @@ from dash import html
 from dash.development.base_component import Component
 
 from dashboard import wording
-from dashboard.answers import count_bounds, has_count, unchanged_figures, written_count
+from dashboard.answers import count_bounds, has_count, unchanged_figures
 from dashboard.figures.states import MOST_STATES, state_titles
 from dashboard.view import View, starting_target, starting_time
 from dashboard.widgets.control import Scale, control
@@ -68,7 +68,7 @@ def node_controls(model: Model, name: str) -> list[Component]:
         controls.append(control(scale, "Its λ" if component else "λ of its parts", "×", _FACTOR_MEANING.format(who)))
     if has_count(model, name):
         least, most = count_bounds(model, name)
-        scale = Scale(f"count.{name}", "whole", least, most, written_count(model, name), least, limits.COUNT)
+        scale = Scale(f"count.{name}", "whole", least, most, model.written_count(name), least, limits.COUNT)
         if component:
             meaning = f"Identical copies that fail independently, joined by: {component.combine}."
         else:

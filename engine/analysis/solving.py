@@ -46,25 +46,31 @@ class Solved(NamedTuple):
     values: np.ndarray
 
 
-def solve(model: Model, node: str, batch: Batch, method: Method) -> Solved:
+def solve_alone(model: Model, node: str, batch: Batch, method: Method) -> Solved:
+    """The method's own work and no other's. Its levels may include some that cannot occur."""
     if method.name == "auto":
         plan = plan_for(model, [node], batch)
         return Solved(plan.outputs[node].levels, plan.run(batch))
     if method.name == "monte-carlo":
-        solved = Solved(*sampled_counts(model, node, batch, method.samples, method.seed))
-    else:
-        from engine.methods.bayes import network_probabilities
+        return Solved(*sampled_counts(model, node, batch, method.samples, method.seed))
+    from engine.methods.bayes import network_probabilities
 
-        solved = Solved(*network_probabilities(model, node, batch, with_ugf=method.name == "ugf-bn"))
+    return Solved(*network_probabilities(model, node, batch, with_ugf=method.name == "ugf-bn"))
+
+
+def solve(model: Model, node: str, batch: Batch, method: Method) -> Solved:
+    solved = solve_alone(model, node, batch, method)
+    if method.name == "auto":
+        return solved
     # Every method reports the same levels, and refuses the same gaps, wherever the plan can list them.
     try:
         levels = plan_for(model, [node], batch).outputs[node].levels
     except LimitError:
         levels = tuple(sorted({*solved.levels, *model.state_levels(node).values()}))
-    return Solved(levels, _on_levels(solved, levels))
+    return Solved(levels, on_levels(solved, levels))
 
 
-def _on_levels(solved: Solved, levels: Levels) -> np.ndarray:
+def on_levels(solved: Solved, levels: Levels) -> np.ndarray:
     if len(levels) * solved.values.shape[1] > limits.RESULT_CELLS:
         raise LimitError(f"{len(levels):,} levels at so many points is past the memory limit. Use fewer points.")
     row_of = {level: row for row, level in enumerate(solved.levels)}
@@ -76,7 +82,7 @@ def side_by_side(parts: Sequence[Solved]) -> Solved:
     levels = tuple(sorted(set().union(*(part.levels for part in parts))))
     if len(levels) * len(parts) > limits.RESULT_CELLS:
         raise LimitError(f"{len(levels):,} levels at so many points is past the memory limit. Use fewer points.")
-    return Solved(levels, np.concatenate([_on_levels(part, levels) for part in parts], axis=1))
+    return Solved(levels, np.concatenate([on_levels(part, levels) for part in parts], axis=1))
 
 
 class _Reading(NamedTuple):

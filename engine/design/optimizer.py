@@ -10,7 +10,7 @@ from engine.design.outcome import Optimum
 from engine.design.problem import Problem, Question
 from engine.design.search import Findings, Search
 from engine.design.shortlist import Designs
-from engine.design.sqp import descend
+from engine.design.sqp import descend, whole_designs
 from engine.design.verdict import conclude, designs_from, over_budget
 from engine.errors import UgfbnError, quoted
 from engine.model.model import Model
@@ -67,7 +67,7 @@ def optimize(
     if problem.conflict or over_budget(problem) or not problem.parts:
         return answer(least)
     descent = descend(problem, Method(evaluator), time_limit, lambda: report(least))
-    result = answer(Findings(descent.designs))
+    result = answer(Findings(whole_designs(problem, descent.path.counts[-1])))
     steps = len(descent.path.counts)
     message = f"{result.message} It stopped after {steps - 1} iterations: {descent.stopped.lower()}."
     return replace(result, message=message, path=designs_from(problem, descent.path, list(range(steps))))

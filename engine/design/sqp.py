@@ -21,10 +21,10 @@ TOLERANCE = 1e-15
 
 
 class Descent(NamedTuple):
-    """The real-valued iterates, the whole designs made from the last, and why it stopped."""
+    """The real-valued iterates, how many designs were evaluated on the way, and why it stopped."""
 
     path: Designs
-    designs: Designs
+    evaluated: int
     stopped: str
 
 
@@ -35,6 +35,7 @@ class _OutOfTime(Exception):
 class _Surface:
     def __init__(self, problem: Problem, method: Method, deadline: float) -> None:
         self.problem, self.method, self.deadline = problem, method, deadline
+        self.evaluated = 0
         self._values: dict[bytes, np.ndarray] = {}
 
     def inside(self, counts: np.ndarray) -> np.ndarray:
@@ -45,6 +46,7 @@ class _Surface:
         if counts.tobytes() not in self._values:
             if self._values and time.monotonic() > self.deadline:
                 raise _OutOfTime
+            self.evaluated += 1
             self._values[counts.tobytes()] = self.problem.chances(counts[None], self.method)[0]
         return self._values[counts.tobytes()]
 
@@ -54,6 +56,7 @@ class _Surface:
         floor = np.maximum(np.minimum(np.floor(counts), problem.high - 1), problem.low)
         far = np.minimum(np.where(counts - floor < 0.5, floor + 1, floor), problem.high)
         moved = np.where(np.eye(len(counts), dtype=bool), far, counts)
+        self.evaluated += len(moved)
         rises = problem.chances(moved, self.method)[:, 0] - self.chances(counts)[0]
         return np.divide(rises, far - counts, out=np.zeros(len(counts)), where=far != counts)
 
@@ -90,7 +93,7 @@ def descend(problem: Problem, method: Method, time_limit: float, report: Callabl
     except _OutOfTime:
         stopped = "Time limit reached"
     counts, chances = (np.array(column) for column in zip(*path, strict=True))
-    return Descent(Designs(counts, chances), _whole_designs(problem, counts[-1]), stopped)
+    return Descent(Designs(counts, chances), surface.evaluated, stopped)
 
 
 def _formulated(problem: Problem, surface: _Surface, first_failure: float) -> tuple[Any, Any, list[dict[str, Any]]]:
@@ -109,7 +112,7 @@ def _formulated(problem: Problem, surface: _Surface, first_failure: float) -> tu
     return lambda x: x @ prices, lambda _: prices, [*constraints, {"type": "ineq", **reaches}]
 
 
-def _whole_designs(problem: Problem, counts: np.ndarray) -> Designs:
+def whole_designs(problem: Problem, counts: np.ndarray) -> Designs:
     """Rounded to the nearest and rounded up, since the nearest can leave a stage of mixed types with nothing."""
     designs = np.array([_repaired(problem, counts, whole) for whole in (np.rint(counts), np.ceil(counts - 1e-3))])
     return Designs(designs, problem.chances(designs))

@@ -65,6 +65,12 @@ def _extreme(lowest: bool, left: Levels, right: Levels) -> tuple[Extreme, Levels
 _shared_extreme = lru_cache(maxsize=1024)(_extreme)
 
 
+def forget_gates() -> None:
+    """Empties the caches of gates, so that a timing counts the work of building them."""
+    for cache in (xor_automaton, vote_automaton, table_automaton, _shared_extreme):
+        cache.cache_clear()
+
+
 def _add_sum(network: Network, inputs: Sequence[Signal]) -> Signal:
     denominator = common_denominator(level for signal in inputs for level in signal.levels)
     largest = sum(signal.levels[-1] for signal in inputs)

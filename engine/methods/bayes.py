@@ -139,7 +139,17 @@ def _infer(net: _Net, top: int, points: int) -> np.ndarray:
 
 
 def _check_work(net: _Net, nodes: list[int], points: int) -> None:
-    """Finds the same greedy contraction as pgmpy will, on shapes alone."""
+    """Finds the same greedy contraction as pgmpy will, on shapes alone. A tree needs only its tables."""
+    tables = [net.tables[node] for node in nodes if node in net.tables]
+    work = float(sum(values.size for _, values in tables))
+    if sum(len(parents) for parents, _ in tables) >= len(nodes):
+        work = _contraction_work(net, nodes)
+    # A node costs pgmpy about as much time per query as 10,000 multiplications.
+    if (work + 10_000 * len(nodes)) * points > limits.WORK:
+        raise LimitError(f"Inference in this network at {points:,} points would take too long. {USE_AUTO}")
+
+
+def _contraction_work(net: _Net, nodes: list[int]) -> float:
     operands: list[Any] = []
     for node in nodes:
         scope = [node, *(net.tables[node][0] if node in net.tables else ())]
@@ -147,9 +157,7 @@ def _check_work(net: _Net, nodes: list[int], points: int) -> None:
     path = contract_path(*operands, nodes[-1:], optimize="greedy")[1]
     if path.largest_intermediate > limits.TABLE_CELLS:
         raise LimitError(f"Inference in this network would pass the memory limit. {USE_AUTO}")
-    # A node costs pgmpy about as much time per query as 10,000 multiplications.
-    if (float(path.opt_cost) + 10_000 * len(nodes)) * points > limits.WORK:
-        raise LimitError(f"Inference in this network at {points:,} points would take too long. {USE_AUTO}")
+    return float(path.opt_cost)
 
 
 def _pgmpy_network(net: _Net, nodes: list[int]) -> tuple[Any, dict[int, Any]]:

@@ -109,6 +109,10 @@ class Model:
         subsystem = self._subsystems.get(name)
         return subsystem.inputs if subsystem else ()
 
+    def written_count(self, name: str) -> int:
+        """A component's copies, or a subsystem's inputs."""
+        return self._components[name].count if name in self._components else len(self.inputs(name))
+
     def below(self, name: str) -> list[str]:
         """The node and all that feeds it, each after its inputs."""
         self.node(name)

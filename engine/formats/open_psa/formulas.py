@@ -48,7 +48,10 @@ class GateWriter:
             raise unsupported(formula)
         inputs = [self._input(argument) for argument in contents(formula)]
         if not inputs or len(inputs) != _ARGUMENTS.get(formula.tag, len(inputs)):
-            raise Refusal(formula, f"<{formula.tag}> takes {_ARGUMENTS.get(formula.tag, 'one or more')} arguments, not {len(inputs)}.")
+            raise Refusal(
+                formula,
+                f"<{formula.tag}> takes {_ARGUMENTS.get(formula.tag, 'one or more')} arguments, not {len(inputs)}.",
+            )
         match formula.tag:
             case "or" | "and":
                 return _any(inputs) if formula.tag == "or" else _all(inputs)

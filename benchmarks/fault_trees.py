@@ -1,0 +1,95 @@
+"""The Aralia fault trees beside relibmss and RePyability. Each solve has a process of its own, 60 s and 4 GB.
+
+Usage: python -m benchmarks.fault_trees FOLDER, where FOLDER holds the trees and an expected.json of
+file name → top event probability. The trees come with SCRAM, and are not part of this project.
+"""
+
+import json
+import sys
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+from benchmarks.isolation import isolated
+from benchmarks.rivals import fault_tree_gate
+from benchmarks.timing import shown
+from engine import Model, evaluate, load
+from engine.comparison.record import machine
+
+SECONDS = 60
+_START_UP_SECONDS = 4
+
+
+def ours(path: Path) -> Callable[[], float]:
+    """Our time includes reading and checking the file. The peers' does not."""
+    evaluate(load("bridge"))
+    return lambda: float(evaluate(load(path)).unreliability[0])
+
+
+def _chances(model: Model) -> dict[str, float | None]:
+    return {name: model.components[name].failure_probability for name in model.components_below(model.top)}
+
+
+def relibmss(path: Path) -> Callable[[], float]:
+    import relibmss
+
+    model = load(path)
+
+    def solve() -> float:
+        system = relibmss.BSS()
+        events = {name: system.defvar(name) for name in _chances(model)}
+        for name in model.below(model.top):
+            if gate := model.subsystems.get(name):
+                inputs = [events[source] for source in gate.inputs]
+                if gate.rule in ("table", "xor"):
+                    events[name] = ~inputs[0] if gate.rule == "table" else inputs[0] ^ inputs[1]
+                elif gate.rule == "k_of_n":
+                    events[name] = system.kofn(len(inputs) - (gate.k or 1) + 1, inputs)
+                else:
+                    events[name] = system.Or(inputs) if gate.rule == "series" else system.And(inputs)
+        return system.getbdd(events[model.top]).prob(_chances(model))
+
+    return solve
+
+
+def repyability(path: Path) -> Callable[[], float]:
+    from repyability import FaultTree
+
+    model = load(path)
+    gates = {name: fault_tree_gate(dict(gate)) for name, gate in model.subsystems.items()}
+    return lambda: float(FaultTree(gates, _chances(model), model.top).top_event_probability())
+
+
+TOOLS = {"ugfbn": ours, "relibmss": relibmss, "RePyability": repyability}
+
+
+def timed(tool: str, path: Path) -> tuple[float, float]:
+    solve = TOOLS[tool](path)
+    start = time.perf_counter()
+    return solve(), time.perf_counter() - start
+
+
+def main(folder: Path) -> None:
+    if not (folder / "expected.json").exists():
+        print(f"Skipped the fault trees: {folder} has no expected.json.")
+        return
+    print(f"{machine()}\n\n| tree | {' | '.join(TOOLS)} |\n|---|---|---|---|")
+    solved: dict[str, dict[str, float]] = {tool: {} for tool in TOOLS}
+    for name, expected in json.loads((folder / "expected.json").read_text()).items():
+        cells = []
+        for tool in TOOLS:
+            run = isolated(timed, tool, folder / name, time_limit=SECONDS + _START_UP_SECONDS)
+            if run.failure or abs(run.value[0] / expected - 1) > 1e-9:
+                cells.append(run.failure or f"wrong by {run.value[0] / expected - 1:.0e}")
+            else:
+                solved[tool][name] = run.value[1]
+                cells.append(f"{shown(run.value[1])}, {run.megabytes:,.0f} MB")
+        print(f"| {name.removesuffix('.xml')} | {' | '.join(cells)} |", flush=True)
+    print()
+    for tool, times in solved.items():
+        on_same = sum(solved["ugfbn"].get(name, float("inf")) for name in times)
+        print(f"{tool} solved {len(times)} in {shown(sum(times.values()))}; ugfbn took {shown(on_same)} on those.")
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]))

@@ -1,0 +1,1 @@
+"""Times the methods against each other, as the publication does."""
