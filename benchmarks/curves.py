@@ -39,9 +39,8 @@ def answer_once(title: str, tool: str) -> None:
 
 
 def main() -> None:
-    print(
-        f"{machine()}\n\n| work | tool | first answer | ratio | repeat | ratio | peak memory |\n|---|---|---|---|---|---|---|"
-    )
+    print(machine(), end="\n\n")
+    print("| work | tool | first answer | ratio | repeat | ratio | peak memory |\n|---|---|---|---|---|---|---|")
     for title, (make, tools) in WORK.items():
         data = make()
         ready = {tool: build(data) for tool, build in tools.items()}

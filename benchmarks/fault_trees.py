@@ -8,13 +8,15 @@ import json
 import sys
 import time
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
-from benchmarks.isolation import isolated
+from benchmarks.isolation import Run, isolated
 from benchmarks.rivals import fault_tree_gate
 from benchmarks.timing import shown
 from engine import Model, evaluate, load
 from engine.comparison.record import machine
+from engine.model.graph import inputs_first
 
 SECONDS = 60
 _START_UP_SECONDS = 4
@@ -30,13 +32,21 @@ def _chances(model: Model) -> dict[str, float | None]:
     return {name: model.components[name].failure_probability for name in model.components_below(model.top)}
 
 
-def relibmss(path: Path) -> Callable[[], float]:
+def _smallest_first(model: Model) -> list[str]:
+    below = {name: len(model.components_below(name)) for name in model.below(model.top)}
+    order = inputs_first([model.top], lambda name: sorted(model.inputs(name), key=below.__getitem__))
+    return [name for name in order if name in model.components]
+
+
+def relibmss(path: Path, our_order: bool = False) -> Callable[[], float]:
+    """It has no order of its own but first appearance, so it is also tried with the first of ours."""
     import relibmss
 
     model = load(path)
+    order = _smallest_first(model) if our_order else None
 
     def solve() -> float:
-        system = relibmss.BSS()
+        system = relibmss.BSS(vars=order)
         events = {name: system.defvar(name) for name in _chances(model)}
         for name in model.below(model.top):
             if gate := model.subsystems.get(name):
@@ -60,13 +70,24 @@ def repyability(path: Path) -> Callable[[], float]:
     return lambda: float(FaultTree(gates, _chances(model), model.top).top_event_probability())
 
 
-TOOLS = {"ugfbn": ours, "relibmss": relibmss, "RePyability": repyability}
+TOOLS = {"ugfbn": [ours], "relibmss": [partial(relibmss, our_order=True), relibmss], "RePyability": [repyability]}
 
 
-def timed(tool: str, path: Path) -> tuple[float, float]:
-    solve = TOOLS[tool](path)
+def timed(prepare: Callable[[Path], Callable[[], float]], path: Path) -> tuple[float, float]:
+    solve = prepare(path)
     start = time.perf_counter()
     return solve(), time.perf_counter() - start
+
+
+def best_run(tool: str, path: Path) -> Run:
+    """The fastest of the tool's settings. A later one gets no longer than the best so far took."""
+    best = None
+    for prepare in TOOLS[tool]:
+        allowed = best.value[1] if best and best.value else SECONDS
+        run = isolated(timed, prepare, path, time_limit=allowed + _START_UP_SECONDS)
+        if best is None or (run.value and run.value[1] < allowed):
+            best = run
+    return best
 
 
 def main(folder: Path) -> None:
@@ -78,7 +99,7 @@ def main(folder: Path) -> None:
     for name, expected in json.loads((folder / "expected.json").read_text()).items():
         cells = []
         for tool in TOOLS:
-            run = isolated(timed, tool, folder / name, time_limit=SECONDS + _START_UP_SECONDS)
+            run = best_run(tool, folder / name)
             if run.failure or abs(run.value[0] / expected - 1) > 1e-9:
                 cells.append(run.failure or f"wrong by {run.value[0] / expected - 1:.0e}")
             else:

@@ -114,9 +114,8 @@ def main() -> None:
     if not (chromium := shutil.which("chromium")):
         print("Skipped the sliders: they need chromium on the PATH.")
         return
-    print(
-        f"{machine()}\n\n| model | median | bare Dash | ratio | 95th percentile | bare Dash | ratio |\n|---|---|---|---|---|---|---|"
-    )
+    print(machine(), end="\n\n")
+    print("| model | median | bare Dash | ratio | 95th percentile | bare Dash | ratio |\n|---|---|---|---|---|---|---|")
     with sync_playwright() as playwright, tempfile.TemporaryDirectory() as folder:
         browser = playwright.chromium.launch(executable_path=chromium, args=["--disable-background-networking"])
         for title, data in (("UAV", case("uav-power-drive")), ("1,000 components", vote_tree(1000))):

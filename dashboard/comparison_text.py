@@ -13,7 +13,8 @@ def duration(seconds: float) -> str:
 
 
 def spread(timing: Timing) -> str:
-    return f"{duration(timing.fastest)} to {duration(timing.slowest)}"
+    low, high = duration(timing.fastest), duration(timing.slowest)
+    return f"{low.removesuffix(' ' + high.split()[-1])} to {high}"
 
 
 def agreement_sentence(agreement: Agreement) -> str:
@@ -90,9 +91,7 @@ def optimisation_notes(optimisation: Optimisation) -> list[str]:
     notes, (low, high) = [], SQP_TIME_RATIO
     if ratio := sqp_ratio(optimisation, "bn", "ugf-bn"):
         place = "below" if ratio < low else "above" if ratio > high else "within"
-        notes.append(
-            f"On {optimisation.model}, bn / ugf-bn is {wording.number(ratio, 2)}: {place} the published {low} to {high}."
-        )
+        notes.append(f"On {optimisation.model}, bn / ugf-bn is {ratio:.1f}: {place} the published {low} to {high}.")
     if ratio := sqp_ratio(optimisation, "bn", "auto"):
         notes.append(f"bn / auto is {wording.number(ratio, 2)}.")
     notes.append("Ratios are per design evaluated, since rounding sends each method down a slightly different path.")

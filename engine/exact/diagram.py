@@ -14,12 +14,14 @@ import numpy as np
 from oxidd.bcdd import BCDDFunction, BCDDManager
 from oxidd.util import DDMemoryError
 
+from engine.exact.diagram_orders import candidate_orders
 from engine.exact.gates import Spread
 from engine.exact.network import Network
 from engine.exact.regions import Region
 
 _MOST_CELLS = 2_000_000
-_FIRST_CAPACITY = 2**17
+_CAPACITIES = (2**15, 2**17, 2**19, 2**22)
+_CHEAP_CAPACITY = 2**19
 
 
 class Choice(NamedTuple):
@@ -49,14 +51,18 @@ def build_diagram(network: Network, region: Region, most_nodes: int) -> Diagram 
     """Nothing, if the diagram does not fit in `most_nodes`."""
     if sum(gate.cells for variable in region.gates if (gate := network.gates[variable])) > _MOST_CELLS:
         return None
-    capacity = min(_FIRST_CAPACITY, most_nodes)
-    while True:
-        try:
-            return _Builder(network, capacity).build(region)
-        except DDMemoryError:
-            if capacity >= most_nodes:
-                return None
-            capacity = min(capacity * 8, most_nodes)
+    orders = candidate_orders(network, region)
+    for capacity in [*(room for room in _CAPACITIES if 2 * room <= most_nodes), most_nodes]:
+        reached = []
+        for order in orders if capacity <= _CHEAP_CAPACITY else orders[:2]:
+            builder = _Builder(network, capacity)
+            try:
+                return builder.build(region, order)
+            except DDMemoryError:
+                reached.append((builder.gates_done, order))
+        # The orders that got furthest go first in the larger space.
+        orders = [order for _, order in sorted(reached, key=lambda each: -each[0])]
+    return None
 
 
 class _Builder:
@@ -64,16 +70,22 @@ class _Builder:
         self.network = network
         self.manager = BCDDManager(capacity, max(capacity // 4, 1024), 1)
         self.choices: list[Choice] = []
+        self.gates_done = 0
+        self.luck: dict[int, tuple[np.ndarray, list[BCDDFunction]]] = {}
 
-    def build(self, region: Region) -> Diagram:
+    def build(self, region: Region, order: list[int]) -> Diagram:
         inputs, sources = self.network.inputs, set(region.sources)
         uses = Counter(source for gate in region.gates for source in inputs[gate])
         functions: dict[int, list[BCDDFunction]] = {}
-        for variable in region.order:
+        for variable in order:
             if variable in sources:
                 functions[variable] = self._choice(variable, self.network.sizes[variable])
-                continue
+            elif isinstance(gate := self.network.gates[variable], Spread):
+                table, chances = _as_lookup(gate.matrix)
+                self.luck[variable] = table, self._choice(variable, len(chances), chances)
+        for variable in region.gates:
             functions[variable] = self._gate(variable, [functions[source] for source in inputs[variable]])
+            self.gates_done += 1
             for source in inputs[variable]:
                 uses[source] -= 1
                 if not uses[source]:
@@ -94,8 +106,8 @@ class _Builder:
         gate = self.network.gates[variable]
         assert gate is not None
         if isinstance(gate, Spread):
-            table, chances = _as_lookup(gate.matrix)
-            inputs = [inputs[0], self._choice(variable, len(chances), chances)]
+            table, draw = self.luck[variable]
+            inputs = [inputs[0], draw]
         else:
             table = gate.table().reshape(gate.shape[0], -1)
         left, right = inputs if len(inputs) == 2 else (inputs[0], [self.manager.true()])

@@ -50,11 +50,13 @@ def read_xml(text: str, source: str) -> Element:
         if not data.isspace():
             stack[-1].text += data
 
+    def entity(*_: object) -> None:
+        refuse("XML entities are not supported. Write their text out.")
+
     parser.StartElementHandler = start
     parser.EndElementHandler = lambda _: stack.pop()
     parser.CharacterDataHandler = characters
-    parser.EntityDeclHandler = lambda *_: refuse("XML entities are not supported. Write their text out.")
-    parser.SkippedEntityHandler = parser.EntityDeclHandler
+    parser.EntityDeclHandler = parser.SkippedEntityHandler = entity
     try:
         # The text is decoded already, so the declaration has nothing left to say.
         parser.Parse(_DECLARATION.sub(lambda match: "\n" * match[0].count("\n"), text), True)
