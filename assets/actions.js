@@ -52,7 +52,7 @@ ugfbn.actions = (() => {
       const data = ugfbn.exchange.keptFor(ugfbn.address.page())?.[name];
       if (data) ugfbn.downloads.save(`ugfbn-${name}.json`, "application/json", JSON.stringify(data));
     },
-    closeNotice: () => dash_clientside.set_props("notice", { children: null }),
+    closeNotice: () => ugfbn.markup.update("notice", { children: null }),
     switchTheme() {
       const root = document.documentElement;
       root.dataset.mantineColorScheme = root.dataset.mantineColorScheme === "dark" ? "light" : "dark";

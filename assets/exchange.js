@@ -3,6 +3,7 @@ window.ugfbn = window.ugfbn || {};
 
 ugfbn.exchange = (() => {
   const root = document.documentElement;
+  const HOLD_COMPONENTS = ["page", "model", "node-controls"];
   let lastId = 0;
   let inFlight = null;
   let outdated = false;
@@ -64,7 +65,8 @@ ugfbn.exchange = (() => {
     for (const [id, props] of Object.entries(reply.updates || {})) {
       if (id === "model") pickerValue = props.value;
       if (props.outline) ugfbn.outline.draw(id, props.outline);
-      else setProps(id, props);
+      else if (props.figure || HOLD_COMPONENTS.includes(id)) setProps(id, props);
+      else ugfbn.markup.update(id, props);
     }
     if (reply.updates?.page) {
       search = "";
@@ -77,8 +79,9 @@ ugfbn.exchange = (() => {
     if ("failed" in reply) root.dataset.failed = reply.failed;
   }
 
-  function receive(reply) {
-    if (!reply) return lastId ? undefined : send();
+  function receive(text) {
+    if (!text) return lastId ? undefined : send();
+    const reply = JSON.parse(text);
     if (reply.id !== inFlight?.id) return;
     const request = inFlight;
     clearTimeout(slow);
@@ -86,6 +89,13 @@ ugfbn.exchange = (() => {
     if (reply.kept) sessionStorage.setItem(`ugfbn-kept-${request.page}`, JSON.stringify(reply.kept));
     apply(reply);
     if (reply.uploaded) ugfbn.uploads.accepted(reply.uploaded, request.newUpload);
+    finish(request, reply);
+  }
+
+  function finish(request, reply) {
+    // What fills a new page must not arrive before React has built it.
+    if (reply.frame && document.querySelector("#page > *")?.dataset.frame !== reply.frame)
+      return setTimeout(finish, 10, request, reply);
     inFlight = null;
     const more = outdated || reply.again || reply.needsUpload || request.newUpload;
     setStatus(more ? "busy" : "settled", "");

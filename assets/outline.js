@@ -40,13 +40,8 @@ ugfbn.outline = (() => {
     if (box.right > frame.right) container.scrollLeft += box.right - frame.right + 8;
   }
 
-  const latest = {};
-
-  function draw(id, outline, tries = 120) {
-    latest[id] = outline;
+  function draw(id, outline) {
     const container = document.getElementById(id);
-    // React may still be building a new page.
-    if (!container) return tries && requestAnimationFrame(() => draw(id, latest[id], tries - 1));
     const focused = container.contains(document.activeElement) && document.activeElement.dataset.node;
     const selectedBefore = container.querySelector("[aria-current=true]")?.dataset.node;
     const above = outline.roots[0]?.above;

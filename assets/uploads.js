@@ -6,10 +6,10 @@ ugfbn.uploads = (() => {
   const files = new Map(JSON.parse(sessionStorage.getItem(STORE) || "[]"));
 
   function notify(message) {
-    const part = (type, props) => ({ namespace: "dash_html_components", type, props });
+    const part = (type, props) => ({ type, props });
     const close = part("Button", { children: "Close", className: "button", "data-action": "closeNotice", "data-argument": "null" });
     const children = part("Div", { className: "alert", children: [part("P", { children: message }), close] });
-    dash_clientside.set_props("notice", { children });
+    ugfbn.markup.update("notice", { children });
   }
 
   const base64 = (blob) =>

@@ -5,9 +5,11 @@ every answer that a newer request has overtaken, so a steady drag would show not
 """
 
 import logging
+import secrets
 from typing import Any
 from urllib.parse import parse_qsl, urlencode
 
+import orjson
 from dash import ClientsideFunction, Dash, Input, Output, html
 from dash.development.base_component import Component
 
@@ -32,8 +34,10 @@ _UPLOAD_MISSING = (
 
 def register_exchange(app: Dash, catalogue: Catalogue) -> None:
     @app.callback(Output("reply", "data"), Input("request", "data"), prevent_initial_call=True)
-    def exchange(request: Message) -> Message:
-        return {"id": request["id"], **reply_to(request, catalogue)}
+    def exchange(request: Message) -> str:
+        # As text, since Dash's own encoder visits every number of every figure in Python.
+        reply = {"id": request["id"], **reply_to(request, catalogue)}
+        return orjson.dumps(reply, lambda component: component.to_plotly_json(), orjson.OPT_SERIALIZE_NUMPY).decode()
 
     app.clientside_callback(ClientsideFunction("ugfbn", "receive"), Input("reply", "data"))
     app.clientside_callback(
@@ -102,8 +106,10 @@ def _new_page(page: Page, view: View, catalogue: Catalogue) -> Message:
     except UgfbnError as error:
         return _dead_end(str(error), catalogue)
     # A new key makes React build the page afresh, so nothing of the last model can stay on it.
+    token = secrets.token_hex(4)
+    marked: dict[str, Any] = {"data-frame": token}
     updates = {
-        "page": {"children": html.Div(frame, key=view.shown["page"])},
+        "page": {"children": html.Div(frame, key=token, **marked)},
         "model": {"data": model_choices(catalogue, uploaded), "value": view.key},
     }
     title = f"{view.model.name} · {page.title} · ugfbn"
@@ -111,6 +117,7 @@ def _new_page(page: Page, view: View, catalogue: Catalogue) -> Message:
         "shown": {"page": view.shown["page"]},
         "updates": updates,
         "again": True,
+        "frame": token,
         "title": title,
         "model": view.key,
     }

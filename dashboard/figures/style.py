@@ -2,6 +2,7 @@
 
 import html
 import math
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -35,6 +36,11 @@ def escaped(text: str) -> str:
 
 def level_colour(level: float, written_levels: np.ndarray) -> str:
     """By the level's place among those of the unchanged model, so a state keeps its colour in every chart."""
+    return _colour(float(level), tuple(written_levels.tolist()))
+
+
+@lru_cache(maxsize=1024)
+def _colour(level: float, written_levels: tuple[float, ...]) -> str:
     levels = np.union1d(written_levels, [0.0])
     places = np.linspace(0, 1, len(levels)) if len(levels) > 1 else np.zeros(1)
     place = np.interp(level, [*levels, 1.15 * levels[-1] or 1], [*places, 2])

@@ -10,7 +10,7 @@ from dash.development.base_component import Component
 from dashboard.figures.style import message_figure
 
 Updates = dict[str, dict[str, Any]]
-"""Component id → the properties to set."""
+"""Element id → the properties to set. Children must be plain HTML, except where exchange.js says otherwise."""
 
 _GRAPH_CONFIG: Any = {
     "displayModeBar": False,
@@ -67,7 +67,7 @@ def choice(label: str, key: str, options: Mapping[str, str], chosen: str) -> Com
     """A list that sets one key of the address. The option "" removes the key."""
     marked: dict[str, Any] = {"data-setting": key}
     items = [html.Option(text, value=value, selected=value == chosen) for value, text in options.items()]
-    return html.Label([label, html.Select(items, key=chosen, **marked)], className="choice")
+    return html.Label([label, html.Select(items, **marked)], className="choice")
 
 
 def chart(name: str, title: str, figure: dict[str, Any]) -> Updates:
