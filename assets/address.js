@@ -52,6 +52,7 @@ ugfbn.address = (() => {
   return {
     edit,
     visit,
+    prefix,
     isHeld: () => held,
     page: currentPage,
     query: () => settings.toString(),

@@ -4,68 +4,47 @@ window.ugfbn = window.ugfbn || {};
 ugfbn.exchange = (() => {
   const root = document.documentElement;
   const HOLD_COMPONENTS = ["page", "model", "node-controls"];
-  let lastId = 0;
-  let inFlight = null;
+  const [SLOW_MS, RETRY_MS, PATIENCE_MS] = [700, 2000, 300000];
+  let running = false;
   let outdated = false;
   let shown = {};
   let search = "";
+  let signals = [];
   let newUpload = null;
-  let signal = null;
-  let polling = null;
-  let slow = null;
-  let deadline = null;
-  let sentAt = 0;
   let pickerValue = null;
+  let slow = null;
+  let polling = null;
 
-  const setProps = (id, props) => dash_clientside.set_props(id, props);
-
+  const pause = (milliseconds) => new Promise((done) => setTimeout(done, milliseconds));
   const keptFor = (page) => JSON.parse(sessionStorage.getItem(`ugfbn-kept-${page}`));
 
-  function setStatus(state, text) {
+  function setStatus(state, text = "") {
     root.dataset.exchange = state;
     document.getElementById("status").textContent = text;
   }
 
-  function send(extra = {}) {
-    const upload = ugfbn.uploads.stored(ugfbn.address.get("model"));
-    outdated = false;
-    inFlight = {
-      id: ++lastId,
-      page: ugfbn.address.page(),
-      query: ugfbn.address.query(),
-      hasUpload: Boolean(upload),
-      upload: extra.withUpload ? upload : null,
-      newUpload,
-      search,
-      shown,
-      signal,
-      kept: keptFor(ugfbn.address.page()),
-      held: ugfbn.address.isHeld(),
-    };
-    newUpload = signal = null;
-    clearTimeout(polling);
-    if (!["slow", "lost"].includes(root.dataset.exchange)) root.dataset.exchange = "busy";
+  function stopSlowTimer() {
     clearTimeout(slow);
     slow = null;
-    // A poll changes nothing that the visitor asked for, so the results do not fade while it runs.
-    if (root.dataset.exchange !== "lost" && !extra.isPoll) slow = setTimeout(() => setStatus("slow", "Working…"), 700);
-    sentAt = performance.now();
-    giveUpAfter(300000);
-    setProps("request", { data: inFlight });
   }
 
-  function ask() {
-    if (!inFlight) return send();
-    outdated = true;
-    slow ??= setTimeout(() => setStatus("slow", "Working…"), 700);
+  async function post(request) {
+    const response = await fetch(`${ugfbn.address.prefix()}_exchange`, {
+      method: "POST",
+      headers: { "Content-Type": "application/json" },
+      body: JSON.stringify(request),
+      signal: AbortSignal.timeout(PATIENCE_MS),
+    });
+    if (!response.ok) throw new Error(`status ${response.status}`);
+    return response.json();
   }
 
-  function apply(reply) {
+  async function apply(reply) {
     if (reply.shown) shown = reply.shown;
     for (const [id, props] of Object.entries(reply.updates || {})) {
       if (id === "model") pickerValue = props.value;
       if (props.outline) ugfbn.outline.draw(id, props.outline);
-      else if (props.figure || HOLD_COMPONENTS.includes(id)) setProps(id, props);
+      else if (props.figure || HOLD_COMPONENTS.includes(id)) dash_clientside.set_props(id, props);
       else ugfbn.markup.update(id, props);
     }
     if (reply.updates?.page) {
@@ -73,53 +52,77 @@ ugfbn.exchange = (() => {
       root.dataset.failed = false;
       ugfbn.actions.markPage();
     }
-    if (reply.updates?.page || reply.updates?.["node-controls"]) ugfbn.controls.refresh();
     if (reply.title) document.title = reply.title;
     if (reply.model) ugfbn.address.nameModel(reply.model);
     if ("failed" in reply) root.dataset.failed = reply.failed;
-  }
-
-  function receive(text) {
-    if (!text) return lastId ? undefined : send();
-    const reply = JSON.parse(text);
-    if (reply.id !== inFlight?.id) return;
-    const request = inFlight;
-    clearTimeout(slow);
-    clearTimeout(deadline);
-    if (reply.kept) sessionStorage.setItem(`ugfbn-kept-${request.page}`, JSON.stringify(reply.kept));
-    apply(reply);
-    if (reply.uploaded) ugfbn.uploads.accepted(reply.uploaded, request.newUpload);
-    finish(request, reply);
-  }
-
-  function finish(request, reply) {
     // What fills a new page must not arrive before React has built it.
-    if (reply.frame && document.querySelector("#page > *")?.dataset.frame !== reply.frame)
-      return setTimeout(finish, 10, request, reply);
-    inFlight = null;
-    const more = outdated || reply.again || reply.needsUpload || request.newUpload;
-    setStatus(more ? "busy" : "settled", "");
-    if (reply.needsUpload) signal ??= request.signal;
-    if (more) send({ withUpload: reply.needsUpload });
-    else if (reply.poll) polling = setTimeout(() => send({ isPoll: true }), reply.poll);
+    while (reply.frame && document.querySelector("#page > *")?.dataset.frame !== reply.frame) await pause(10);
+    if (reply.updates?.page || reply.updates?.["node-controls"]) ugfbn.controls.refresh();
   }
 
-  function giveUpAfter(milliseconds) {
-    clearTimeout(deadline);
-    deadline = setTimeout(() => {
-      clearTimeout(slow);
-      setStatus("lost", "No answer from the server. Trying again…");
-      newUpload ??= inFlight.newUpload;
-      signal ??= inFlight.signal;
-      send();
-    }, milliseconds);
+  async function exchangeOnce() {
+    const page = ugfbn.address.page();
+    const upload = ugfbn.uploads.stored(ugfbn.address.get("model"));
+    const request = {
+      page,
+      query: ugfbn.address.query(),
+      hasUpload: Boolean(upload),
+      held: ugfbn.address.isHeld(),
+      kept: keptFor(page),
+      signal: newUpload ? null : signals[0],
+      newUpload,
+      search,
+      shown,
+    };
+    let reply = await post(request);
+    if (reply.needsUpload) reply = await post({ ...request, upload });
+    if (request.signal) signals.shift();
+    if (newUpload === request.newUpload) newUpload = null;
+    if (reply.kept) sessionStorage.setItem(`ugfbn-kept-${page}`, JSON.stringify(reply.kept));
+    await apply(reply);
+    if (reply.uploaded) ugfbn.uploads.accepted(reply.uploaded, request.newUpload);
+    outdated ||= Boolean(reply.again || request.newUpload || signals.length);
+    return reply;
   }
 
-  // Dash does not report a failed request. One that has ended, with no reply soon after, has failed.
-  new PerformanceObserver((list) => {
-    const isOurs = (entry) => entry.name.includes("_dash-update-component") && entry.startTime >= sentAt;
-    if (inFlight && list.getEntries().some(isOurs)) giveUpAfter(2000);
-  }).observe({ type: "resource" });
+  async function run() {
+    running = true;
+    clearTimeout(polling);
+    let reply = null;
+    if (root.dataset.exchange !== "slow") root.dataset.exchange = "busy";
+    while (!reply || outdated) {
+      if (outdated && root.dataset.exchange !== "lost") startSlowTimer();
+      outdated = false;
+      try {
+        reply = await exchangeOnce();
+        stopSlowTimer();
+        setStatus(outdated ? "busy" : "settled");
+      } catch {
+        reply = null;
+        stopSlowTimer();
+        setStatus("lost", "No answer from the server. Trying again…");
+        await pause(RETRY_MS);
+      }
+    }
+    running = false;
+    // A poll changes nothing that the visitor asked for, so the results do not fade while it runs.
+    if (reply.poll) polling = setTimeout(run, reply.poll);
+  }
+
+  function startSlowTimer() {
+    slow ??= setTimeout(() => setStatus("slow", "Working…"), SLOW_MS);
+  }
+
+  function ask() {
+    outdated = true;
+    if (!running) run();
+    else if (root.dataset.exchange !== "lost") startSlowTimer();
+  }
+
+  async function start() {
+    while (!document.getElementById("status")) await pause(10);
+    ask();
+  }
 
   function chooseModel(key) {
     if (!key || key === pickerValue) return;
@@ -128,13 +131,13 @@ ugfbn.exchange = (() => {
   }
 
   window.dash_clientside = window.dash_clientside || {};
-  dash_clientside.ugfbn = { ...dash_clientside.ugfbn, receive, chooseModel };
+  dash_clientside.ugfbn = { ...dash_clientside.ugfbn, start: () => void start(), chooseModel };
 
   return {
     ask,
     keptFor,
-    signal(name) {
-      signal = name;
+    signal(signal) {
+      signals.push(signal);
       ask();
     },
     searchFor(text) {

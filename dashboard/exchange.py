@@ -1,7 +1,8 @@
 """The one exchange between browser and server: an address in, the changes to the page out.
 
-exchange.js keeps one request in flight and sends the newest address when it returns. Dash on its own drops
-every answer that a newer request has overtaken, so a steady drag would show nothing until the hand stopped.
+exchange.js keeps one request in flight and sends the newest address when it returns. It is a plain route,
+not a Dash callback: Dash drops every answer that a newer request has overtaken, so a steady drag would show
+nothing until the hand stopped, and it does not tell the page when a request fails.
 """
 
 import logging
@@ -9,8 +10,9 @@ import secrets
 from typing import Any
 from urllib.parse import parse_qsl, urlencode
 
+import flask
 import orjson
-from dash import ClientsideFunction, Dash, Input, Output, html
+from dash import ClientsideFunction, Dash, Input, html
 from dash.development.base_component import Component
 
 from dashboard.catalogue import UPLOAD_PREFIX, Catalogue, UploadNeeded
@@ -33,13 +35,20 @@ _UPLOAD_MISSING = (
 
 
 def register_exchange(app: Dash, catalogue: Catalogue) -> None:
-    @app.callback(Output("reply", "data"), Input("request", "data"), prevent_initial_call=True)
-    def exchange(request: Message) -> str:
-        # As text, since Dash's own encoder visits every number of every figure in Python.
-        reply = {"id": request["id"], **reply_to(request, catalogue)}
-        return orjson.dumps(reply, lambda component: component.to_plotly_json(), orjson.OPT_SERIALIZE_NUMPY).decode()
+    @app.server.post(f"{app.config.routes_pathname_prefix}_exchange")
+    def exchange() -> flask.Response:
+        request = flask.request.get_json()
+        if not isinstance(request, dict) or not all(isinstance(request.get(key), str) for key in ("page", "query")):
+            flask.abort(400)
+        try:
+            reply = reply_to(request, catalogue)
+        except Exception:
+            _log.exception("A page could not be built")
+            reply = _dead_end(_UNEXPECTED, catalogue)
+        body = orjson.dumps(reply, lambda component: component.to_plotly_json(), orjson.OPT_SERIALIZE_NUMPY)
+        return flask.Response(body, mimetype="application/json")
 
-    app.clientside_callback(ClientsideFunction("ugfbn", "receive"), Input("reply", "data"))
+    app.clientside_callback(ClientsideFunction("ugfbn", "start"), Input("loaded", "data"))
     app.clientside_callback(
         ClientsideFunction("ugfbn", "chooseModel"), Input("model", "value"), prevent_initial_call=True
     )

@@ -56,6 +56,6 @@ def shell(app: Dash, catalogue: Catalogue) -> Component:
         ],
         className="top-bar",
     )
-    stores = [dcc.Store(id=name) for name in ("request", "reply", "revision")]
+    stores = [dcc.Store(id=name) for name in ("loaded", "revision")]
     body = [header, html.Div(id="notice", role="alert"), html.Main(id="page"), *stores]
     return dmc.MantineProvider(body, theme=_THEME, defaultColorScheme="auto")

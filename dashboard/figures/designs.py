@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -89,13 +90,14 @@ def sqp_figure(sqp: Optimum, best: Optimum, y_title: str, log: bool, subject: st
     return style.figure(traces, {"title": {"text": "Iteration"}}, style.chance_axis(y_title, log), [], subject)
 
 
-def _bars(name: str, labels: Sequence[str], heights: Sequence[float], texts: Sequence[str], colour: str) -> Trace:
+def _bars(name: str, labels: Sequence[str], lengths: Sequence[float], texts: Sequence[str], colour: str) -> Trace:
     return {
         "type": "bar",
         "name": name,
         "meta": name,
-        "x": [style.escaped(label) for label in labels],
-        "y": list(heights),
+        "orientation": "h",
+        "x": list(lengths),
+        "y": [style.escaped(label) for label in labels],
         "text": list(texts),
         "textposition": "outside",
         "cliponaxis": False,
@@ -114,12 +116,17 @@ def budget_figure(designs: Mapping[str, Design | Optimum], budgets: Mapping[str,
     for (name, design), colour in zip(designs.items(), (style.FAINT, style.SCENARIO), strict=True):
         used = [usage(design.totals[resource], budget) for resource, budget in limited.items()]
         texts = [f"K {k:.3g}, ΔS {100 * delta:+.3g}%".replace("-", "−") for k, delta in used]
-        bars = _bars(name, list(limited), [k for k, _ in used], texts, colour)
-        traces.append(bars | {"orientation": "h", "x": bars["y"], "y": bars["x"]})
+        traces.append(_bars(name, list(limited), [k for k, _ in used], texts, colour))
     longest: float = max(1.0, *(float(length) for trace in traces for length in trace["x"]))
-    x = {"title": {"text": "K = total / budget; the dotted line is the budget"}, "range": [0, 1.75 * longest]}
-    y = {"title": {"text": "Resource"}, "type": "category", "autorange": "reversed"}
-    figure = style.figure(traces, x, y, [style.marker_line(1) | {"layer": "below"}], subject)
+    x = {"title": {"text": "K = total / budget"}, "range": [0, 1.75 * longest]}
+    return _bar_figure(traces, x, "Resource", [style.marker_line(1) | {"layer": "below"}], subject)
+
+
+def _bar_figure(
+    traces: list[Trace], x: dict[str, Any], y_title: str, shapes: list[dict[str, Any]], subject: str
+) -> Figure:
+    y = {"title": {"text": y_title}, "type": "category", "autorange": "reversed", "nticks": 0}
+    figure = style.figure(traces, x, y, shapes, subject)
     figure["layout"]["hovermode"] = "y unified"
     return figure
 
@@ -132,7 +139,7 @@ def state_bars(curves: Curves, names: tuple[str, str], log: bool, subject: str) 
         for result in results
         for level, title in zip(result.levels.tolist(), state_titles(result), strict=True)
     }
-    levels = sorted(titles)
+    levels = sorted(titles, reverse=True)
     traces = []
     for name, result, colour in zip(names, results, (style.FAINT, style.SCENARIO), strict=True):
         chances = dict(zip(result.levels.tolist(), result.probabilities[0].tolist(), strict=True))
@@ -140,5 +147,5 @@ def state_bars(curves: Curves, names: tuple[str, str], log: bool, subject: str) 
             wording.chance(chances.get(x, 0), sum(p for other, p in chances.items() if other != x)) for x in levels
         ]
         traces.append(_bars(name, [titles[x] for x in levels], [chances.get(x, 0) for x in levels], texts, colour))
-    y = style.chance_axis("Probability", log) | ({} if log else {"range": [0, 1.12]})
-    return style.figure(traces, {"title": {"text": "State"}, "type": "category"}, y, [], subject)
+    x = style.chance_axis("Probability", log) | ({} if log else {"range": [0, 1.19]})
+    return _bar_figure(traces, x, "State", [], subject)

@@ -35,7 +35,7 @@ def layout(view: View) -> Component:
         section(
             "Optimisation time ratio",
             html.P(
-                f"SQP under each exact method, three times over, on {subject}. It takes about a minute.",
+                f"SQP under each exact method, three times over, on {subject}. It takes a minute or two.",
                 className="note",
             ),
             html.Div(action("Time the optimisation", "signal", "optimisation"), className="row"),

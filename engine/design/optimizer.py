@@ -67,7 +67,7 @@ def optimize(
     if problem.conflict or over_budget(problem) or not problem.parts:
         return answer(least)
     descent = descend(problem, Method(evaluator), time_limit, lambda: report(least))
-    result = answer(Findings(whole_designs(problem, descent.path.counts[-1])))
+    result = answer(Findings(whole_designs(problem, descent.path)))
     steps = len(descent.path.counts)
     message = f"{result.message} It stopped after {steps - 1} iterations: {descent.stopped.lower()}."
     return replace(result, message=message, path=designs_from(problem, descent.path, list(range(steps))))

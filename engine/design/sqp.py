@@ -112,9 +112,14 @@ def _formulated(problem: Problem, surface: _Surface, first_failure: float) -> tu
     return lambda x: x @ prices, lambda _: prices, [*constraints, {"type": "ineq", **reaches}]
 
 
-def whole_designs(problem: Problem, counts: np.ndarray) -> Designs:
-    """Rounded to the nearest and rounded up, since the nearest can leave a stage of mixed types with nothing."""
-    designs = np.array([_repaired(problem, counts, whole) for whole in (np.rint(counts), np.ceil(counts - 1e-3))])
+def whole_designs(problem: Problem, path: Designs) -> Designs:
+    """From the last iterate and the most reliable within budget, since SLSQP can end on a bad jump at a kink.
+
+    Each is rounded to the nearest and up, since the nearest can leave a stage of mixed types with nothing.
+    """
+    is_over = (problem.extra_use(path.counts) > problem.limits + 1e-3).any(axis=1)
+    ends = path.counts[sorted({len(path.counts) - 1, int((path.chances[:, 0] + is_over).argmin())})]
+    designs = np.array([_repaired(problem, x, whole) for x in ends for whole in (np.rint(x), np.ceil(x - 1e-3))])
     return Designs(designs, problem.chances(designs))
 
 

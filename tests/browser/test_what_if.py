@@ -99,12 +99,12 @@ def test_a_bad_link_shows_no_number_and_offers_a_way_out(visitor):
 
 def test_results_fade_while_the_server_is_away_and_then_catch_up(visitor):
     page = visitor.open("what-if")
-    page.route("**/_dash-update-component*", lambda route: route.abort())
+    page.route("**/_exchange", lambda route: route.abort())
     visitor.box("rate").fill("2")
     visitor.box("rate").press("Enter")
     expect(page.locator("#status")).to_contain_text("No answer from the server")
     expect(visitor.answer).to_have_css("opacity", "0.35")
-    page.unroute("**/_dash-update-component*")
+    page.unroute("**/_exchange")
     expect(visitor.answer).to_contain_text(f"{100 * uav_states(1000, 2)[3]:.1f}%")
     expect(visitor.answer).to_have_css("opacity", "1")
     visitor.errors.clear()
