@@ -17,7 +17,8 @@ def _wide_inputs(network: Network, region: Region) -> dict[int, list[int]]:
     uses = Counter(source for gate in region.gates for source in network.inputs[gate])
     wide: dict[int, list[int]] = {}
     for variable in region.gates:
-        gate, inputs = network.gates[variable], []
+        gate = network.gates[variable]
+        inputs: list[int] = []
         for source in network.inputs[variable]:
             below = network.gates[source]
             is_same = isinstance(gate, Extreme) and isinstance(below, Extreme) and gate.lowest == below.lowest

@@ -32,7 +32,8 @@ def tree(body, chances=CHANCES):
         f'<define-basic-event name="{n}"><float value="{p}"/></define-basic-event>' for n, p in chances.items()
     )
     house = '<define-house-event name="on"><constant value="true"/></define-house-event>'
-    text = f'<opsa-mef>\n<define-fault-tree name="t">\n{body}\n</define-fault-tree>\n<model-data>{events}{house}</model-data></opsa-mef>'
+    text = f'<opsa-mef>\n<define-fault-tree name="t">\n{body}\n</define-fault-tree>\n'
+    text += f"<model-data>{events}{house}</model-data></opsa-mef>"
     return load_bytes(text.encode(), "tree.xml")
 
 

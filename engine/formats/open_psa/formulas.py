@@ -80,7 +80,7 @@ class GateWriter:
 
     def _at_least(self, least: int, inputs: list[str]) -> Data:
         if not 1 <= least <= len(inputs):
-            return _any([self._named(certain(least == 0))])
+            return (_any if least == 0 else _all)([self._named(certain(least == 0)), *inputs])
         return {"rule": "k_of_n", "k": len(inputs) - least + 1, "inputs": inputs}
 
 
