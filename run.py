@@ -2,6 +2,7 @@
 
 python run.py          opens the dashboard
 python run.py test     runs the tests; further arguments go to pytest
+python run.py bench    installs the peers, and runs every benchmark; give it the Aralia folder too
 python run.py setup    only builds .venv
 python run.py ...      anything else goes to the ugfbn command
 """
@@ -22,7 +23,7 @@ STAMP = ENVIRONMENT / "installed-from"
 def install(*arguments: str) -> None:
     has_own_pip = subprocess.run([PYTHON, "-m", "pip", "--version"], capture_output=True).returncode == 0
     pip = [str(PYTHON), "-m", "pip"] if has_own_pip else [sys.executable, "-m", "pip", "--python", str(PYTHON)]
-    command = [*pip, "install", "--quiet", "--disable-pip-version-check", "--no-deps", *arguments]
+    command = [*pip, "install", "--quiet", "--disable-pip-version-check", *arguments]
     if subprocess.run(command, cwd=ROOT).returncode:
         sys.exit("Installing failed; pip's reason is above. If Python has no pip, install python3-venv.")
 
@@ -37,8 +38,8 @@ def set_up() -> None:
         venv.create(ENVIRONMENT, symlinks=os.name != "nt")
     # Debian's Python may lack ensurepip. The system's pip can then install into .venv from outside.
     subprocess.run([PYTHON, "-m", "ensurepip"], capture_output=True)
-    install("--requirement", "requirements.lock")
-    install("--editable", ".")
+    install("--no-deps", "--requirement", "requirements.lock")
+    install("--no-deps", "--editable", ".")
     STAMP.write_text(wanted)
 
 
@@ -51,6 +52,12 @@ def main(arguments: list) -> int:
     try:
         if arguments[:1] == ["test"]:
             return subprocess.call([PYTHON, "-m", "pytest", *arguments[1:]], cwd=ROOT)
+        if arguments[:1] == ["bench"]:
+            import tomllib  # Here, so that an older Python gets as far as the message above.
+
+            project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))
+            install("--constraint", "requirements.lock", *project["dependency-groups"]["peers"])
+            return subprocess.call([PYTHON, "-m", "benchmarks", *map(os.path.abspath, arguments[1:])], cwd=ROOT)
         return subprocess.call([PYTHON, "-m", "dashboard.cli", *(arguments or ["serve", "--open"])])
     except KeyboardInterrupt:
         return 0

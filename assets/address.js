@@ -20,11 +20,11 @@ ugfbn.address = (() => {
 
   function edit(change, { fromControl = false } = {}) {
     change(settings);
+    ugfbn.exchange.ask();
     // Browsers limit how often the address may change, so a drag saves at intervals.
     if (held) saving ??= setTimeout(save, 400);
     else save();
     if (!fromControl) ugfbn.controls.refresh();
-    ugfbn.exchange.ask();
   }
 
   function visit(newPage, newSettings = settings) {

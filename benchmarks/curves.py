@@ -16,7 +16,8 @@ FLOOR = "the exponentials alone"
 
 _TREE: dict[str, Rival] = {
     "ugfbn": rivals.our_failure,
-    "RePyability": rivals.repyability_tree,
+    "RePyability, fault tree": rivals.repyability_tree,
+    "RePyability, diagram": rivals.repyability_diagram,
     FLOOR: rivals.exponentials_alone,
 }
 _POWER: dict[str, Rival] = {"ugfbn": rivals.our_capacity, "RePyability": rivals.repyability_capacity}
@@ -48,7 +49,9 @@ def main() -> None:
             np.testing.assert_allclose(
                 ready[tool](), ready["ugfbn"](), rtol=1e-9, atol=1e-12, err_msg=f"{title}: {tool}"
             )
-        first = interleaved({tool: lambda build=build, data=data: build(data)() for tool, build in tools.items()})
+        first = interleaved(
+            {tool: lambda build=build, data=data: build(data)() for tool, build in tools.items()}, rounds=3
+        )
         repeat = interleaved(ready)
         for tool in tools:
             memory = isolated(answer_once, title, tool, time_limit=300).megabytes

@@ -6,6 +6,7 @@ Peers are handed closed forms for whatever they cannot compute themselves, and t
 import functools
 import itertools
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
@@ -165,13 +166,23 @@ def fault_tree_gate(node: Data) -> tuple[object, ...]:
     return "or" if node["rule"] == "series" else "and", list(node["inputs"])
 
 
-def repyability_tree(data: Data) -> Answer:
+def _fault_tree(data: Data) -> Any:
     from repyability import FaultTree
     from surpyval import Exponential
 
     events = {name: Exponential.from_params([part["failure_rate"]]) for name, part in data["components"].items()}
-    tree = FaultTree({name: fault_tree_gate(node) for name, node in data["subsystems"].items()}, events, data["top"])
+    return FaultTree({name: fault_tree_gate(node) for name, node in data["subsystems"].items()}, events, data["top"])
+
+
+def repyability_tree(data: Data) -> Answer:
+    tree = _fault_tree(data)
     return lambda: tree.top_event_probability(TIMES)
+
+
+def repyability_diagram(data: Data) -> Answer:
+    """Its block diagram is slower to build than its fault tree, and faster to evaluate."""
+    diagram = _fault_tree(data).to_rbd()
+    return lambda: 1 - diagram.sf(TIMES)
 
 
 def repyability_capacity(data: Data) -> Answer:

@@ -16,6 +16,7 @@ from engine.model.model import Model
 from engine.model.scenario import Scenario, checked_amount, with_design, with_groups
 
 _DECADES = 10.0 ** np.arange(-40, 61, 2)
+_CLOSE_OFFSETS = np.outer([-1, 1], 10.0 ** -np.arange(1.5, 9)).ravel()
 _TOLERANCE = 1e-10
 _MOST_HALVINGS = 10
 
@@ -107,19 +108,22 @@ def time_to_reliability(
     if note := curve.why_meaningless():
         return Duration(None, note)
 
-    def has_fallen(times: np.ndarray) -> np.ndarray:
+    def overshoot(times: np.ndarray) -> np.ndarray:
         reliability, unreliability = curve.at(times)
-        return unreliability > 1 - target if target > 0.5 else reliability < target
+        return unreliability - (1 - target) if target > 0.5 else target - reliability
 
     times = np.append(0.0, _DECADES)
-    fallen = has_fallen(times)
-    if fallen[0]:
+    past = overshoot(times)
+    if past[0] > 0:
         return Duration(0.0, "It is below the target from the start.")
-    if not fallen.any():
+    if not np.any(past > 0):
         return Duration(math.inf, "It never falls to the target.")
-    low, high = times[fallen.argmax() - 1], times[fallen.argmax()]
-    while low > 0 and high - low > _TOLERANCE * high:
-        times = np.geomspace(low, high, 18)
-        crossing = np.append(has_fallen(times[1:-1]), True).argmax()
-        low, high = times[crossing], times[crossing + 1]
-    return Duration(float(low + high) / 2)
+    while True:
+        crossing = int((past > 0).argmax())
+        (low, high), (before, after) = times[crossing - 1 : crossing + 1], past[crossing - 1 : crossing + 1]
+        if low == 0 or high - low <= _TOLERANCE * high:
+            return Duration(float(low + high) / 2)
+        # An even spread always narrows the bracket. Points close round the chord's crossing narrow it far faster.
+        close = low + (high - low) * (before / (before - after) + _CLOSE_OFFSETS)
+        inner = np.union1d(np.geomspace(low, high, 18)[1:-1], close[(low < close) & (close < high)])
+        times, past = np.concatenate([[low], inner, [high]]), np.concatenate([[before], overshoot(inner), [after]])
