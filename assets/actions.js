@@ -52,6 +52,9 @@ ugfbn.actions = (() => {
       const data = ugfbn.exchange.keptFor(ugfbn.address.page())?.[name];
       if (data) ugfbn.downloads.save(`ugfbn-${name}.json`, "application/json", JSON.stringify(data));
     },
+    confirmUpload: () => ugfbn.uploads.confirm(),
+    undo: () => ugfbn.editor.undo(),
+    redo: () => ugfbn.editor.redo(),
     closeNotice: () => ugfbn.markup.update("notice", { children: null }),
     switchTheme() {
       const root = document.documentElement;
@@ -76,6 +79,7 @@ ugfbn.actions = (() => {
   document.addEventListener("click", (event) => {
     const button = event.target.closest("[data-action]");
     if (button) actions[button.dataset.action](JSON.parse(button.dataset.argument), button);
+    if (!event.target.closest("summary")) document.querySelector(".menu")?.removeAttribute("open");
     const link = event.target.closest("a[data-page]");
     if (!link) return;
     link.search = ugfbn.address.query();

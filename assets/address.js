@@ -58,6 +58,11 @@ ugfbn.address = (() => {
     query: () => settings.toString(),
     get: (key) => settings.getAll(key).at(-1) || null,
     link: () => new URL(url(), location.href).href,
+    // After an edit, a scenario's nodes may be gone, so only the editor's own place is kept.
+    replaceModel(key) {
+      settings = new URLSearchParams([["model", key], ...[...settings].filter(([name]) => ["tab", "node"].includes(name))]);
+      save();
+    },
     // A link must name its model even when that is this server's default.
     nameModel(key) {
       if (!settings.get("model")) settings.set("model", key);

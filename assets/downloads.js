@@ -31,5 +31,8 @@ ugfbn.downloads = (() => {
     save(`${id}.csv`, "text/csv", "\ufeff" + rows.map((row) => row.map(cell).join(",")).join("\r\n") + "\r\n");
   }
 
-  return { chart, save };
+  const fromServer = ({ name, content }) =>
+    save(name, "application/octet-stream", Uint8Array.from(atob(content), (character) => character.charCodeAt(0)));
+
+  return { chart, save, fromServer };
 })();

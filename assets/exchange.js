@@ -16,7 +16,18 @@ ugfbn.exchange = (() => {
   let polling = null;
 
   const pause = (milliseconds) => new Promise((done) => setTimeout(done, milliseconds));
-  const keptFor = (page) => JSON.parse(sessionStorage.getItem(`ugfbn-kept-${page}`));
+  const unstored = {};
+  const keptFor = (page) => unstored[page] || JSON.parse(sessionStorage.getItem(`ugfbn-kept-${page}`));
+
+  function keep(page, kept) {
+    try {
+      sessionStorage.setItem(`ugfbn-kept-${page}`, JSON.stringify(kept));
+      delete unstored[page];
+    } catch {
+      unstored[page] = kept;
+      ugfbn.uploads.notify("This is too large for the browser to keep through a reload. Download it to keep it.");
+    }
+  }
 
   function setStatus(state, text = "") {
     root.dataset.exchange = state;
@@ -52,6 +63,7 @@ ugfbn.exchange = (() => {
       root.dataset.failed = false;
       ugfbn.actions.markPage();
     }
+    if (reply.frame) ugfbn.uploads.warnOfDraft(ugfbn.address.page() !== "model" && ugfbn.editor.isAhead());
     if (reply.title) document.title = reply.title;
     if (reply.model) ugfbn.address.nameModel(reply.model);
     if ("failed" in reply) root.dataset.failed = reply.failed;
@@ -61,7 +73,10 @@ ugfbn.exchange = (() => {
   }
 
   async function exchangeOnce() {
-    const page = ugfbn.address.page();
+    // A signal is answered by the page it came from, even if the visitor has moved on since.
+    const waiting = newUpload ? null : signals[0];
+    const page = waiting?.page ?? ugfbn.address.page();
+    if (typeof waiting?.signal === "function") waiting.signal = waiting.signal();
     const upload = ugfbn.uploads.stored(ugfbn.address.get("model"));
     const request = {
       page,
@@ -69,19 +84,21 @@ ugfbn.exchange = (() => {
       hasUpload: Boolean(upload),
       held: ugfbn.address.isHeld(),
       kept: keptFor(page),
-      signal: newUpload ? null : signals[0],
+      signal: waiting?.signal,
       newUpload,
       search,
       shown,
     };
     let reply = await post(request);
     if (reply.needsUpload) reply = await post({ ...request, upload });
-    if (request.signal) signals.shift();
+    if (waiting) signals.shift();
     if (newUpload === request.newUpload) newUpload = null;
-    if (reply.kept) sessionStorage.setItem(`ugfbn-kept-${page}`, JSON.stringify(reply.kept));
+    if (reply.kept && page === "model") ugfbn.editor.record(request.kept, reply.kept);
+    if (reply.kept) keep(page, reply.kept);
+    if (reply.download) ugfbn.downloads.fromServer(reply.download);
     await apply(reply);
-    if (reply.uploaded) ugfbn.uploads.accepted(reply.uploaded, request.newUpload);
-    outdated ||= Boolean(reply.again || request.newUpload || signals.length);
+    if (reply.uploaded) ugfbn.uploads.accepted(reply.uploaded, reply.file, Boolean(waiting));
+    outdated ||= Boolean(reply.again || request.newUpload || signals.length || page !== ugfbn.address.page());
     return reply;
   }
 
@@ -136,8 +153,10 @@ ugfbn.exchange = (() => {
   return {
     ask,
     keptFor,
+    keep,
+    hasSignals: () => signals.length > 0,
     signal(signal) {
-      signals.push(signal);
+      signals.push({ signal, page: ugfbn.address.page() });
       ask();
     },
     searchFor(text) {

@@ -4,11 +4,14 @@ window.ugfbn = window.ugfbn || {};
 
 ugfbn.markup = (() => {
   const lastDrawn = new WeakMap();
+  // Cells that hold typing which has not been sent yet.
+  const typing = new WeakSet();
 
   function setProps(element, props) {
     for (const [name, value] of Object.entries(props)) {
       if (name === "children") element.replaceChildren(...build(value));
       else if (name === "style") Object.assign(element.style, value);
+      else if (name === "value" && element.tagName === "TEXTAREA") element.value = value;
       else if (name === "key" || value === null || value === false) continue;
       else element.setAttribute(name === "className" ? "class" : name, value === true ? "" : value);
     }
@@ -23,9 +26,25 @@ ugfbn.markup = (() => {
     return [element];
   }
 
+  // Changes a grid in place, so that the cell being typed in keeps its focus and its text.
+  function morph(parent, wanted) {
+    wanted.forEach((node, at) => {
+      const old = parent.childNodes[at];
+      if (!old) return parent.append(node);
+      if (typeof node === "string" || node.nodeType === Node.TEXT_NODE || old.nodeName !== node.nodeName) return old.replaceWith(node);
+      const value = node.value;
+      for (const { name } of [...old.attributes]) if (!node.hasAttribute(name)) old.removeAttribute(name);
+      for (const { name, value } of node.attributes) if (old.getAttribute(name) !== value) old.setAttribute(name, value);
+      morph(old, [...node.childNodes]);
+      if (old.matches("input, select, textarea") && !typing.has(old) && old.value !== value) old.value = value;
+    });
+    while (parent.childNodes.length > wanted.length) parent.lastChild.remove();
+  }
+
   // Unchanged content is left alone, so that it keeps the focus and stays under the pointer.
   function update(id, props) {
     const element = document.getElementById(id);
+    if (props.morph) return element && morph(element, build(props.children));
     const version = JSON.stringify(props);
     if (!element || lastDrawn.get(element) === version) return;
     lastDrawn.set(element, version);
@@ -34,5 +53,5 @@ ugfbn.markup = (() => {
     if (focused) element.querySelector(`[data-setting="${focused}"]`)?.focus();
   }
 
-  return { update };
+  return { update, typing };
 })();

@@ -42,6 +42,7 @@ ugfbn.outline = (() => {
 
   function draw(id, outline) {
     const container = document.getElementById(id);
+    if (container.classList.contains("diagram") && matchMedia("(max-width: 760px)").matches) container.classList.add("stacked");
     const focused = container.contains(document.activeElement) && document.activeElement.dataset.node;
     const selectedBefore = container.querySelector("[aria-current=true]")?.dataset.node;
     const above = outline.roots[0]?.above;

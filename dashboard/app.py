@@ -1,30 +1,27 @@
 """Builds the Dash app. It keeps nothing about a visitor, so any worker can answer any request."""
 
 from collections.abc import Sequence
-from pathlib import Path
+from typing import Any
 
 from dash import Dash, _dash_renderer
 
+from dashboard.assets_folder import ASSETS
 from dashboard.catalogue import Catalogue
 from dashboard.exchange import register_exchange
 from dashboard.shell import shell
 from dashboard.widgets.control import register_controls
 from engine import limits, optimize
 
-_HERE = Path(__file__).parent
 
-
-def create_app(models: Sequence[str] = ()) -> Dash:
-    catalogue = Catalogue(models)
+def create_app(models: Sequence[str] = (), **reading: Any) -> Dash:
+    catalogue = Catalogue(models, **reading)
     # dash-mantine-components 3 needs React 19, which Dash ships but does not use by default.
     _dash_renderer._set_react_version("19.2.4")
-    # A wheel carries the assets inside the package; a checkout has them at its top.
-    packaged = _HERE / "packaged_assets"
     app = Dash(
         __name__,
         title="ugfbn",
         update_title="",
-        assets_folder=str(packaged if packaged.is_dir() else _HERE.parent / "assets"),
+        assets_folder=str(ASSETS),
         suppress_callback_exceptions=True,
         meta_tags=[{"name": "viewport", "content": "width=device-width, initial-scale=1"}],
     )

@@ -4,17 +4,21 @@ An upload belongs to the visitor's browser, which sends it again to any worker t
 """
 
 import base64
+import gzip
 import hashlib
+import json
 import threading
 import zlib
 from collections import OrderedDict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
 from engine import Model, UgfbnError, limits, load
 from engine.cases import CASE_NAMES
 from engine.errors import quoted
 from engine.formats.loading import load_bytes, load_case
+from engine.formats.saving import model_data
 
 UPLOAD_PREFIX = "upload-"
 _UPLOADS_KEPT = 8
@@ -25,10 +29,10 @@ class UploadNeeded(Exception):
 
 
 class Catalogue:
-    def __init__(self, sources: Sequence[str]) -> None:
+    def __init__(self, sources: Sequence[str], **options: Any) -> None:
         self.served: dict[str, Model] = {}
         for source in sources:
-            model = load(source)
+            model = load(source, **options)
             is_case = source in CASE_NAMES and not Path(source).is_file()
             key = source if is_case else f"file-{Path(source).stem}"
             while key in self.served and not is_case:
@@ -53,17 +57,36 @@ class Catalogue:
             self._uploads.move_to_end(key)
             return self._uploads[key]
 
-    def add_upload(self, name: str, packed: str) -> str:
-        """Checks a file, gzipped and in base 64, and returns the key of its model."""
-        try:
-            # One byte past the limit is enough for the reader to refuse it.
-            content = zlib.decompressobj(wbits=31).decompress(base64.b64decode(packed), limits.FILE_BYTES + 1)
-        except (ValueError, zlib.error):
-            raise UgfbnError(f"{quoted(name)} was damaged on its way. Upload it again.") from None
-        key = UPLOAD_PREFIX + hashlib.sha256(content).hexdigest()[:32]
-        model = self._uploads.get(key) or load_bytes(content, name[:200])
+    def add_upload(self, file: Mapping[str, str]) -> None:
+        """Takes back a model that `add_model` gave the browser."""
+        content = unpacked(file)
+        if _key(content) not in self._uploads:
+            self._remember(_key(content), load_bytes(content, "model.json"))
+
+    def add_model(self, model: Model) -> tuple[str, dict[str, str]]:
+        """The model's key, and the file for the browser to keep: plain JSON, whatever it was read from."""
+        content = json.dumps(model_data(model), separators=(",", ":")).encode()
+        self._remember(_key(content), model)
+        return _key(content), {
+            "name": model.name[:200],
+            "content": base64.b64encode(gzip.compress(content, 3)).decode(),
+        }
+
+    def _remember(self, key: str, model: Model) -> None:
         with self._lock:
             self._uploads[key] = model
+            self._uploads.move_to_end(key)
             while len(self._uploads) > _UPLOADS_KEPT:
                 self._uploads.popitem(last=False)
-        return key
+
+
+def _key(content: bytes) -> str:
+    return UPLOAD_PREFIX + hashlib.sha256(content).hexdigest()[:32]
+
+
+def unpacked(file: Mapping[str, str]) -> bytes:
+    """A file that came gzipped and in base 64. One byte past the limit is enough for the reader to refuse it."""
+    try:
+        return zlib.decompressobj(wbits=31).decompress(base64.b64decode(file["content"]), limits.FILE_BYTES + 1)
+    except (ValueError, zlib.error):
+        raise UgfbnError(f"{quoted(file['name'])} was damaged on its way. Upload it again.") from None

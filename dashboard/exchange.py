@@ -16,6 +16,8 @@ from dash import ClientsideFunction, Dash, Input, html
 from dash.development.base_component import Component
 
 from dashboard.catalogue import UPLOAD_PREFIX, Catalogue, UploadNeeded
+from dashboard.downloads import download
+from dashboard.importing import accept
 from dashboard.jobs.following import drop_job
 from dashboard.pages.page import Page
 from dashboard.shell import PAGES, model_choices
@@ -59,7 +61,7 @@ def register_exchange(app: Dash, catalogue: Catalogue) -> None:
 
 def reply_to(request: Message, catalogue: Catalogue) -> Message:
     if upload := request.get("newUpload"):
-        return _accept(upload, catalogue)
+        return accept(upload, catalogue)
     key = dict(parse_qsl(request["query"])).get("model", catalogue.default)
     page = next((page for page in PAGES if page.path == request["page"]), None)
     # Even if this worker still has it: the next request may reach one that does not.
@@ -67,7 +69,7 @@ def reply_to(request: Message, catalogue: Catalogue) -> Message:
         return _dead_end(_UPLOAD_MISSING, catalogue)
     try:
         if upload := request.get("upload"):
-            catalogue.add_upload(upload["name"], upload["content"])
+            catalogue.add_upload(upload)
         model = catalogue.model(key)
     except UploadNeeded:
         return {"needsUpload": True}
@@ -78,19 +80,29 @@ def reply_to(request: Message, catalogue: Catalogue) -> Message:
     view = View(key, model, request["query"], request.get("search", ""), dict(request.get("shown") or {}))
     view.kept = dict(request.get("kept") or {})
     view.signal, view.held = request.get("signal"), bool(request.get("held"))
-    if view.needs("page", (page.path, key, _frame_query(view))):
+    if isinstance(view.signal, dict) and "download" in view.signal:
+        return _download(view)
+    if view.needs("page", (page.path, "" if page.outlives_model else key, _frame_query(view))):
         drop_job(view)
         return _new_page(page, view, catalogue)
     reply = _refresh(page, view)
+    if view.edited:
+        reply["uploaded"], reply["file"] = catalogue.add_model(view.edited)
+        view.key, view.model, view.kept["key"] = reply["uploaded"], view.edited, reply["uploaded"]
+    if page.outlives_model:
+        reply["updates"]["model"] = _picker(view, catalogue)
     return reply if view.kept == (request.get("kept") or {}) else {**reply, "kept": view.kept}
 
 
-def _accept(upload: Message, catalogue: Catalogue) -> Message:
+def _download(view: View) -> Message:
     try:
-        key = catalogue.add_upload(upload["name"], upload["content"])
+        return {"download": download(view, view.signal["download"])}
     except UgfbnError as error:
         return {"updates": {"notice": {"children": alert(str(error), action("Close", "closeNotice"))}}}
-    return {"uploaded": key, "updates": {"notice": {"children": None}}}
+
+
+def _picker(view: View, catalogue: Catalogue) -> Message:
+    return {"data": model_choices(catalogue, view if view.key.startswith(UPLOAD_PREFIX) else None), "value": view.key}
 
 
 def _dead_end(message: str, catalogue: Catalogue) -> Message:
@@ -109,7 +121,6 @@ def _frame_query(view: View) -> str:
 def _new_page(page: Page, view: View, catalogue: Catalogue) -> Message:
     """Only the frame. The browser asks again for what fills it."""
     bare = View(view.key, view.model, _frame_query(view))
-    uploaded = view if view.key.startswith(UPLOAD_PREFIX) else None
     try:
         frame = page.layout(bare)
     except UgfbnError as error:
@@ -119,7 +130,7 @@ def _new_page(page: Page, view: View, catalogue: Catalogue) -> Message:
     marked: dict[str, Any] = {"data-frame": token}
     updates = {
         "page": {"children": html.Div(frame, key=token, **marked)},
-        "model": {"data": model_choices(catalogue, uploaded), "value": view.key},
+        "model": _picker(view, catalogue),
     }
     title = f"{view.model.name} · {page.title} · ugfbn"
     return {

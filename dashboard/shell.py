@@ -7,24 +7,25 @@ from dash import Dash, dcc, html
 from dash.development.base_component import Component
 
 from dashboard.catalogue import Catalogue
-from dashboard.pages import methods, optimise, overview, what_if
+from dashboard.downloads import OFFERED
+from dashboard.pages import methods, model, optimise, overview, what_if
 from dashboard.view import View
 from dashboard.widgets.parts import action
 from engine import limits
 
-PAGES = (overview.PAGE, what_if.PAGE, optimise.PAGE, methods.PAGE)
+PAGES = (overview.PAGE, what_if.PAGE, optimise.PAGE, methods.PAGE, model.PAGE)
 
 _THEME = {"fontFamily": "system-ui, 'Segoe UI', 'Liberation Sans', sans-serif", "primaryShade": 8}
 
 
 def model_choices(catalogue: Catalogue, uploaded: View | None = None) -> list[dict[str, Any]]:
     groups = {
-        "Uploaded": {uploaded.key: uploaded.model} if uploaded else {},
+        "Yours": {uploaded.key: uploaded.model} if uploaded else {},
         "Served": catalogue.served,
         "Built-in cases": catalogue.cases,
     }
     return [
-        {"group": title, "items": [{"value": key, "label": model.name} for key, model in models.items()]}
+        {"group": title, "items": [{"value": key, "label": each.name} for key, each in models.items()]}
         for title, models in groups.items()
         if models
     ]
@@ -45,13 +46,15 @@ def shell(app: Dash, catalogue: Catalogue) -> Component:
         className="model-picker",
         **{"aria-label": "Model"},
     )
+    downloads = [action(title, "signal", {"download": name}) for name, title in OFFERED.items()]
     header = html.Header(
         [
             html.Span("ugfbn", className="brand"),
             html.Nav(links),
             html.Span(id="status", className="status", role="status"),
             picker,
-            action("Upload a model", "upload", limits.FILE_BYTES),
+            action("Upload", "upload", limits.FILE_BYTES, label="Upload a model"),
+            html.Details([html.Summary("Download", className="button"), html.Div(downloads)], className="menu"),
             action("◐", "switchTheme", None, "icon-button theme", "Switch between light and dark"),
         ],
         className="top-bar",

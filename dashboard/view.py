@@ -77,6 +77,8 @@ class View:
     held: bool = False
     # Set by a page that has more to show soon.
     wants_poll: bool = False
+    # Set by the editor, to make this the model of every page.
+    edited: Model | None = None
 
     @cached_property
     def settings(self) -> dict[str, str]:

@@ -3,9 +3,9 @@
 import math
 
 from engine import Model
+from engine.model.units import HOURS_PER_YEAR
 
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
-HOURS_PER_YEAR = 8760
 
 
 def scientific(value: float, digits: int = 3) -> str:

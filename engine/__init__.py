@@ -10,6 +10,7 @@ from engine.design.optimizer import optimize
 from engine.design.outcome import Design, Optimum
 from engine.errors import LimitError, ModelError, UgfbnError
 from engine.formats.loading import load
+from engine.formats.saving import save
 from engine.model.model import Model
 from engine.model.scenario import Scenario
 
@@ -27,6 +28,7 @@ __all__ = [
     "load",
     "mean_time_to_failure",
     "optimize",
+    "save",
     "sweep",
     "time_to_reliability",
 ]

@@ -7,6 +7,7 @@ import typer
 
 from dashboard.cli.compare import compare_command
 from dashboard.cli.evaluate import evaluate_command
+from dashboard.cli.files import convert_command, report_command, schema_command, template_command
 from dashboard.cli.models import cases_command, check_command
 from dashboard.cli.optimize import optimize_command
 from dashboard.cli.output import printable
@@ -24,6 +25,10 @@ app.command("evaluate")(evaluate_command)
 app.command("optimize")(optimize_command)
 app.command("compare")(compare_command)
 app.command("check")(check_command)
+app.command("convert")(convert_command)
+app.command("report")(report_command)
+app.command("template")(template_command)
+app.command("schema")(schema_command)
 app.command("cases")(cases_command)
 
 

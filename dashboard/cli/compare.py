@@ -7,15 +7,17 @@ import typer
 from rich.console import Console
 
 from dashboard import comparison_text as text
-from dashboard.cli.output import JsonOption, ModelArgument, load_and_warn, print_table, printable
+from dashboard.cli.output import JsonOption, print_table, printable
+from dashboard.cli.reading import Source, reads_model
 from engine import Scenario, UgfbnError
 from engine.cases.published import UAV_DIFFERENCE, UAV_STATE_PROBABILITIES
 from engine.comparison import experiments
 from engine.comparison.record import EXACT_METHODS, MOST_STEPS, Run, new_run
 
 
+@reads_model()
 def compare_command(
-    source: ModelArgument,
+    source: Source,
     time: Annotated[float | None, typer.Option(help="Hours. Default: the mission time.")] = None,
     steps: Annotated[int, typer.Option(min=0, max=MOST_STEPS, help="Also run the growth experiment this far.")] = 0,
     sqp: Annotated[bool, typer.Option("--sqp", help="Also time SQP under each exact method.")] = False,
@@ -23,7 +25,7 @@ def compare_command(
     as_json: JsonOption = False,
 ) -> None:
     """Solve a model by every method, and time them."""
-    model, scenario = load_and_warn(source), Scenario(time=time)
+    model, scenario = source.model(), Scenario(time=time)
     run = new_run(model.name, "" if time is None else f"Lifetime {time:,g} h")
     with Console(stderr=True).status("Comparing the methods") as status:
         # First, since it is the one that a model may have nothing for.
@@ -37,7 +39,7 @@ def compare_command(
     if as_json:
         print(run.model_dump_json(ensure_ascii=True))
     else:
-        _print(run, is_uav=source == "uav-power-drive")
+        _print(run, is_uav=source.paths[0] == "uav-power-drive")
     if save:
         try:
             save.write_text(run.model_dump_json() + "\n", encoding="utf-8")

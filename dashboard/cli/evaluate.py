@@ -2,21 +2,15 @@
 
 import math
 from collections.abc import Callable
+from pathlib import Path
 from typing import Annotated, Any
 
 import numpy as np
 import typer
 
 from dashboard import wording
-from dashboard.cli.output import (
-    JsonOption,
-    ModelArgument,
-    load_and_warn,
-    named_numbers,
-    print_json,
-    print_table,
-    printable,
-)
+from dashboard.cli.output import JsonOption, named_numbers, print_assumptions, print_json, print_table, printable
+from dashboard.cli.reading import Source, reads_model
 from engine import (
     Duration,
     LimitError,
@@ -28,26 +22,30 @@ from engine import (
     time_to_reliability,
 )
 from engine.analysis.solving import DEFAULT_SAMPLES, METHODS
+from engine.formats.saving import kind_of, result_bytes, write_file
 
 _STATES_SHOWN = 12
 
 
+@reads_model()
 def evaluate_command(
-    source: ModelArgument,
+    source: Source,
     time: Annotated[list[float] | None, typer.Option(help="Hours; repeatable. Default: the mission time.")] = None,
     design: Annotated[str | None, typer.Option(help="Use a named design's counts.")] = None,
     method: Annotated[str, typer.Option(help=f"One of {', '.join(METHODS)}.")] = "auto",
     node: Annotated[str | None, typer.Option(help="Report this node instead of the system.")] = None,
-    demand: Annotated[str | None, typer.Option(help="The level, or state, that counts as success.")] = None,
     count: Annotated[list[str] | None, typer.Option(metavar="NAME=N", help="Change a count; repeatable.")] = None,
     rate_factor: Annotated[float, typer.Option(help="Multiply every failure rate.")] = 1.0,
     target: Annotated[float | None, typer.Option(help="Find when reliability falls to this.")] = None,
     samples: Annotated[int, typer.Option(help="For monte-carlo.")] = DEFAULT_SAMPLES,
     seed: Annotated[int, typer.Option(help="For monte-carlo.")] = 0,
+    output: Annotated[Path | None, typer.Option(help="Also write the results to this .csv or .xlsx.")] = None,
     as_json: JsonOption = False,
 ) -> None:
     """Compute how likely each state is, and the reliability."""
-    model = load_and_warn(source)
+    # With --node, the demand is that node's and not the system's.
+    demand = source.options.pop("demand") if node else None
+    model = source.model()
     counts: dict[str, Any] = named_numbers(count or (), "--count")
     scenario = Scenario(rate_factor=rate_factor, counts=counts, demand=_demand(model, node, demand))
     asked: dict[str, Any] = {"scenario": scenario, "design": design, "node": node}
@@ -57,17 +55,18 @@ def evaluate_command(
         target = model.header.min_reliability
     if target is not None:
         durations["time_to_target"] = _within_limits(lambda: time_to_reliability(model, target, **asked))
+    if output:
+        write_file(output, result_bytes(result, kind_of(output)))
     if as_json:
         extra = {key: _duration_json(duration) for key, duration in durations.items()}
-        print_json({**result.to_dict(), "target": target, **extra})
+        print_json({**result.to_dict(), "assumptions": model.header.assumptions, "target": target, **extra})
         return
     _print_result(model, result)
     print()
     for duration, title in zip(durations.values(), ("Mean time to failure", f"Time to {target}"), strict=False):
         shown = duration.note or wording.hours(duration.hours or 0)
         print(printable(f"{title}: {'infinite. ' if duration.hours == math.inf else ''}{shown}"))
-    for assumption in model.header.assumptions:
-        print(printable(f"Assumed: {assumption}"))
+    print_assumptions(model)
 
 
 def _demand(model: Model, node: str | None, text: str | None) -> float | str | None:

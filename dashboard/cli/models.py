@@ -5,25 +5,46 @@ from typing import Annotated, Any
 
 import typer
 
-from dashboard.cli.output import JsonOption, ModelArgument, load_and_warn, print_json, print_table, printable
+from dashboard.cli.output import JsonOption, print_assumptions, print_json, print_table, printable
+from dashboard.cli.reading import Source, reads_model
 from dashboard.wording import model_size
 from engine import Model, UgfbnError
 from engine.cases import CASE_NAMES, case_content
 from engine.errors import quoted, suggestion
-from engine.formats.loading import load_case
+from engine.formats.loading import find_file, load_case, open_files
+from engine.formats.options import ReadOptions
+from engine.formats.parts.rows import RowReader
+from engine.formats.parts.sheet import Sheet
 
 
 def _facts(model: Model) -> dict[str, Any]:
     return {"title": model.name, "components": len(model.components), "subsystems": len(model.subsystems)}
 
 
-def check_command(source: ModelArgument, as_json: JsonOption = False) -> None:
-    """Check a model, and list every problem in it."""
-    model = load_and_warn(source)
+@reads_model()
+def check_command(source: Source, as_json: JsonOption = False) -> None:
+    """Check a model, and list every problem in it. For a parts list, show how each column was read."""
+    options = ReadOptions(**source.options)
+    opened = open_files([find_file(path) for path in source.paths], options) if _may_be_parts(source) else None
+    columns = []
+    if isinstance(opened, Sheet):
+        RowReader(opened, options.decimal).read()
+        columns = [
+            {key: getattr(each, key) for key in ("heading", "role", "unit", "example")} for each in opened.columns
+        ]
+    if columns and not as_json:
+        print_table(["column", "read as", "unit", "first value"], [list(each.values()) for each in columns], 4)
+    model = source.model()
     if as_json:
-        print_json({**_facts(model), "warnings": [str(warning) for warning in model.warnings]})
+        notes = {"warnings": [str(warning) for warning in model.warnings], "assumptions": model.header.assumptions}
+        print_json({**_facts(model), **notes, "columns": columns})
     else:
-        print(printable(f"{source} is a valid model: {model.name} ({model_size(model)})."))
+        print(printable(f"{source.paths[0]} is a valid model: {model.name} ({model_size(model)})."))
+        print_assumptions(model)
+
+
+def _may_be_parts(source: Source) -> bool:
+    return source.paths[0].lower().endswith((".csv", ".tsv", ".txt", ".xlsx", ".xlsm"))
 
 
 def cases_command(

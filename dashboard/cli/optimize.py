@@ -7,22 +7,16 @@ from rich.console import Console
 from rich.text import Text
 
 from dashboard import wording
-from dashboard.cli.output import (
-    JsonOption,
-    ModelArgument,
-    load_and_warn,
-    named_numbers,
-    print_json,
-    print_table,
-    printable,
-)
+from dashboard.cli.output import JsonOption, named_numbers, print_assumptions, print_json, print_table, printable
+from dashboard.cli.reading import Source, reads_model
 from engine import Model, Optimum, Scenario, optimize
 from engine.design.optimizer import DEFAULT_TIME_LIMIT
 from engine.design.spares import has_ranges
 
 
+@reads_model()
 def optimize_command(
-    source: ModelArgument,
+    source: Source,
     time: Annotated[float | None, typer.Option(help="Hours. Default: the mission time.")] = None,
     budget: Annotated[list[str] | None, typer.Option(metavar="NAME=LIMIT", help="Repeatable; inf lifts one.")] = None,
     min_reliability: Annotated[float | None, typer.Option(help="The least acceptable; 0 lifts it.")] = None,
@@ -36,7 +30,7 @@ def optimize_command(
     as_json: JsonOption = False,
 ) -> None:
     """Find the most reliable design within the budgets."""
-    model = load_and_warn(source)
+    model = source.model()
     locked: dict[str, Any] = named_numbers(lock or (), "--lock")
     # On anything but a terminal, the status line prints nothing.
     with Console(stderr=True).status("Searching") as status:
@@ -93,5 +87,4 @@ def _print(model: Model, result: Optimum, front: str | None) -> None:
             for d in result.front
         ]
         print_table([front, "reliability", "unreliability"], points)
-    for assumption in model.header.assumptions:
-        print(printable(f"Assumed: {assumption}"))
+    print_assumptions(model)

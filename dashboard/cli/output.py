@@ -1,7 +1,6 @@
 """What the commands share: their common arguments, and how they print."""
 
 import json
-import sys
 from collections.abc import Iterable, Sequence
 from typing import Annotated, Any
 
@@ -11,13 +10,10 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from engine import Model, UgfbnError, load
+from engine import Model, UgfbnError
 from engine.errors import quoted
 
-ModelArgument = Annotated[str, typer.Argument(metavar="MODEL", help="A model file, or a built-in case's name.")]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print JSON for programs.")]
-
-_WARNINGS_SHOWN = 20
 
 
 def printable(text: str) -> str:
@@ -25,29 +21,29 @@ def printable(text: str) -> str:
     return "".join(c if c.isprintable() or c == "\n" else " " for c in text)
 
 
-def load_and_warn(source: str) -> Model:
-    model = load(source)
-    for warning in model.warnings[:_WARNINGS_SHOWN]:
-        print(printable(f"Warning: {source}: {warning}"), file=sys.stderr)
-    if len(model.warnings) > _WARNINGS_SHOWN:
-        print(f"Warning: and {len(model.warnings) - _WARNINGS_SHOWN:,} more.", file=sys.stderr)
-    return model
+def print_assumptions(model: Model) -> None:
+    for assumption in model.header.assumptions:
+        print(printable(f"Assumed: {assumption}"))
+
+
+def named_texts(entries: Iterable[str], option: str, wanted: str = "HEADING=VALUE") -> dict[str, str]:
+    texts = {}
+    for entry in entries:
+        name, _, value = entry.rpartition("=")
+        if not name:
+            raise UgfbnError(f"{option} takes {wanted}, not {quoted(entry)}.")
+        if name in texts:
+            raise UgfbnError(f"{option} is given twice for {quoted(name)}.")
+        texts[name] = value
+    return texts
 
 
 def named_numbers(entries: Iterable[str], option: str) -> dict[str, float]:
-    numbers = {}
-    for entry in entries:
-        name, _, value = entry.rpartition("=")
-        try:
-            number = float(value)
-        except ValueError:
-            name = ""
-        if not name:
-            raise UgfbnError(f"{option} takes NAME=NUMBER, not {quoted(entry)}.")
-        if name in numbers:
-            raise UgfbnError(f"{option} is given twice for {quoted(name)}.")
-        numbers[name] = number
-    return numbers
+    texts = named_texts(entries, option, "NAME=NUMBER")
+    try:
+        return {name: float(text) for name, text in texts.items()}
+    except ValueError as error:
+        raise UgfbnError(f"{option} takes NAME=NUMBER: {error}.") from None
 
 
 def print_json(data: Any) -> None:

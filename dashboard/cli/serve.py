@@ -5,14 +5,13 @@ from typing import Annotated
 
 import typer
 
+from dashboard.cli.reading import Source, reads_model
 from engine import UgfbnError
 
 
+@reads_model("[MODEL]...", "Models to offer first, before the cases.", needed=False)
 def serve_command(
-    models: Annotated[
-        list[str] | None,
-        typer.Argument(metavar="[MODEL]...", help="Models to offer first, before the cases."),
-    ] = None,
+    source: Source,
     port: Annotated[int, typer.Option(min=0, max=65535, help="0 picks a free port.")] = 8050,
     host: Annotated[str, typer.Option(help="The address to listen on. There is no sign-in.")] = "127.0.0.1",
     open_browser: Annotated[bool, typer.Option("--open", help="Open the dashboard in a browser.")] = False,
@@ -23,7 +22,7 @@ def serve_command(
 
     from dashboard.app import create_app
 
-    app = create_app(models or [])
+    app = create_app(source.paths, **source.options)
     try:
         server = waitress.create_server(app.server, host=host, port=port, threads=8)
     except (OSError, ValueError) as error:

@@ -25,6 +25,8 @@ class Page:
     layout: Callable[[View], Component]
     controls: Callable[[View], Updates]
     results: Callable[[View], Updates]
+    # Whether the same frame serves the next model too, as it must where each edit makes one.
+    outlives_model: bool = False
 
 
 def headline_layout(*tools: Component) -> list[Component]:

@@ -1,11 +1,10 @@
 """What if: how do the answers move when rates, lifetime, counts or the demand change?"""
 
-import dash_mantine_components as dmc
 import numpy as np
 from dash import html
 from dash.development.base_component import Component
 
-from dashboard import answers, wording
+from dashboard import answers
 from dashboard.figures.reliability import measure_title, reliability_figure
 from dashboard.figures.states import states_figure
 from dashboard.figures.style import PIN_COLOURS, message_figure
@@ -13,8 +12,9 @@ from dashboard.pages.page import Page, along, changes_update, headline_layout, h
 from dashboard.view import MOST_PINS, View, read_scenario
 from dashboard.widgets import scenario_controls as sliders
 from dashboard.widgets.changes import describe_changes
+from dashboard.widgets.headline import chance_texts
 from dashboard.widgets.outline import parents, tree_data
-from dashboard.widgets.parts import Updates, action, chart, chart_card, section, two_columns
+from dashboard.widgets.parts import Updates, action, chart, chart_card, search_box, section, two_columns
 from engine import Result, UgfbnError, evaluate
 
 _PIN_NAMES = "ABCD"
@@ -29,15 +29,9 @@ def layout(view: View) -> Component:
         *sliders.demand_controls(view),
         sliders.target_control(model),
     ]
-    search = dmc.TextInput(
-        placeholder="Search the parts",
-        size="xs",
-        className="part-search",
-        **{"aria-label": "Search the parts"},
-    )
     controls = [
         section("Whole system", *whole),
-        section("One part", search, html.Div(id="tree", className="tree"), html.Div(id="node-controls")),
+        section("One part", search_box(), html.Div(id="tree", className="tree"), html.Div(id="node-controls")),
     ]
     if model.header.designs:
         controls.append(section("Named designs", *sliders.design_buttons(model)))
@@ -141,11 +135,7 @@ def _pin_table(view: View) -> Component:
 
 
 def _pin_cells(result: Result) -> list[Component]:
-    good, bad = result.reliability[0], result.unreliability[0]
-    texts = [wording.chance(good, bad, 4), wording.chance(bad, good)]
-    if bounds := result.intervals:
-        texts = [" to ".join(map(wording.chance, pair[0])) for pair in (bounds.reliability, bounds.unreliability)]
-    return [html.Td(text, className="number") for text in texts]
+    return [html.Td(text, className="number") for text in chance_texts(result)]
 
 
 PAGE = Page("what-if", "What if", layout, controls, results)

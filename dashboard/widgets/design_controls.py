@@ -97,7 +97,7 @@ def explanation(model: Model) -> Component:
             f"The model does not say {', or '.join(lacks)}."
         ),
         action(f"Try it now, with {' and '.join(_stand_ins(model, '2'))}", "set", {"spares": 2}, "button primary"),
-        html.P("For your own figures, add keys like these to the model's file, and upload it:"),
+        html.P("For your own figures, add a resource and each part's range on the Model page. In a file, they are:"),
         html.Pre(_EXAMPLE),
         action("Open the PX4 autopilot, a complete example", "openCase", "px4-autopilot"),
         html.Div(id="problem"),

@@ -151,6 +151,14 @@ def _level_card(result: Result, old: Result | None) -> Component:
     return figure_card("Expected level", meaning, wording.number(level), detail, *change)
 
 
+def chance_texts(result: Result) -> list[str]:
+    """The reliability and the chance of failure, or for an estimate their intervals."""
+    if bounds := result.intervals:
+        return [" to ".join(map(wording.chance, pair[0])) for pair in (bounds.reliability, bounds.unreliability)]
+    good, bad = result.reliability[0], result.unreliability[0]
+    return [wording.chance(good, bad, 4), wording.chance(bad, good)]
+
+
 def duration_text(duration: Duration) -> str:
     if duration.hours is None:
         return (duration.note or "").partition(":")[0]

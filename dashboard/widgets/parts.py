@@ -4,6 +4,7 @@ import json
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
+import dash_mantine_components as dmc
 from dash import dcc, html
 from dash.development.base_component import Component
 
@@ -65,9 +66,19 @@ def table(headings: Sequence[Any], rows: Iterable[Sequence[Any]], text_columns: 
 
 def choice(label: str, key: str, options: Mapping[str, str], chosen: str) -> Component:
     """A list that sets one key of the address. The option "" removes the key."""
-    marked: dict[str, Any] = {"data-setting": key}
-    items = [html.Option(text, value=value, selected=value == chosen) for value, text in options.items()]
-    return html.Label([label, html.Select(items, **marked)], className="choice")
+    return html.Label([label, select(options, chosen, {"data-setting": key})], className="choice")
+
+
+def select(options: Mapping[str, str], chosen: str, attributes: dict[str, Any]) -> Component:
+    return html.Select(
+        [html.Option(text, value=value, selected=value == chosen) for value, text in options.items()], **attributes
+    )
+
+
+def search_box() -> Component:
+    return dmc.TextInput(
+        placeholder="Search the parts", size="xs", className="part-search", **_labelled("Search the parts")
+    )
 
 
 def chart(name: str, title: str, figure: dict[str, Any]) -> Updates:

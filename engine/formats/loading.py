@@ -2,30 +2,55 @@
 
 import copy
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from engine.analysis.coverage import check_coverage
 from engine.cases import CASE_NAMES, case_content
 from engine.errors import ModelError, Problem, UgfbnError, quoted, suggestion
 from engine.formats.document import Document, read_document
+from engine.formats.model_workbook import is_model_workbook, read_model_workbook
+from engine.formats.networks.bif import is_bif, read_bif
+from engine.formats.networks.network import network_document
+from engine.formats.networks.xdsl import read_xdsl, written_by_agrum
 from engine.formats.open_psa.reader import read_open_psa
-from engine.formats.text import decode, read_bytes
+from engine.formats.options import ReadOptions
+from engine.formats.parts import sheet as parts_sheet
+from engine.formats.parts.reader import read_parts
+from engine.formats.parts.sheet import Sheet
+from engine.formats.text import check_size, decode, read_bytes
+from engine.formats.workbooks import is_workbook, read_workbook
 from engine.formats.xml import is_xml, read_xml
 from engine.model.checks import check_document
 from engine.model.model import Model
 
+_AS_WRITTEN = ReadOptions()
 
-def load(source: str | os.PathLike[str] | Mapping[str, Any]) -> Model:
-    """A checked model from a file, the name of a built-in case, or a mapping with a model file's keys."""
+
+class File(NamedTuple):
+    name: str
+    content: bytes
+
+
+def load(source: str | os.PathLike[str] | Mapping[str, Any], *more: str | os.PathLike[str], **options: Any) -> Model:
+    """A checked model from a file, the name of a built-in case, or a mapping with a model file's keys.
+
+    `more` are the other files of an Open-PSA model. The options say what a file does not: `top`, `demand`
+    and `mission_time`, and for a parts list `sheet`, `decimal`, `columns` and `units`.
+    """
+    chosen = ReadOptions(**options)
     if isinstance(source, Mapping):
-        return _checked(Document(source), "The model")
-    if os.path.exists(source) and not (source in CASE_NAMES and os.path.isdir(source)):
-        return load_bytes(read_bytes(Path(source)), os.fspath(source))
+        return checked(_with_choices(Document(dict(source)), chosen), "The model")
+    return load_files([find_file(each) for each in (source, *more)], chosen)
+
+
+def find_file(source: str | os.PathLike[str]) -> File:
     name = os.fspath(source)
+    if os.path.exists(name) and not (name in CASE_NAMES and os.path.isdir(name)):
+        return File(name, read_bytes(Path(name)))
     if name in CASE_NAMES:
-        return load_case(name)
+        return File(name, case_content(name))
     hint = suggestion(name, CASE_NAMES) or f" The cases are {', '.join(CASE_NAMES)}."
     raise UgfbnError(f"There is no file or built-in case {name if len(name) < 300 else quoted(name)}.{hint}")
 
@@ -34,19 +59,93 @@ def load_case(name: str) -> Model:
     return load_bytes(case_content(name), name)
 
 
-def load_bytes(content: bytes, source: str) -> Model:
+def load_bytes(content: bytes, source: str, options: ReadOptions = _AS_WRITTEN) -> Model:
     """A checked model from a file's content. `source` names the file in messages."""
-    text = decode(content, source)
-    if not is_xml(text):
-        return _checked(read_document(text, source), source)
+    return load_files([File(source, content)], options)
+
+
+def load_files(files: Sequence[File], options: ReadOptions = _AS_WRITTEN) -> Model:
+    return load_opened(open_files(files, options), " with ".join(file.name for file in files), options)
+
+
+def load_opened(opened: Document | Sheet, source: str, options: ReadOptions) -> Model:
+    if isinstance(opened, Sheet):
+        opened = read_parts(opened, source, options)
+    elif options.columns or options.units or options.sheet or options.decimal:
+        raise UgfbnError(f"{source} is not a parts list, so it takes no sheet, decimal mark, column or unit.")
+    return checked(_with_choices(opened, options), source)
+
+
+def open_files(files: Sequence[File], options: ReadOptions) -> Document | Sheet:
+    """Tells the format from the content. A parts list is returned as its sheet, whose columns can be shown."""
+    source, content = files[0]
+    if len(files) > 1:
+        roots = [read_xml(text, name) if is_xml(text := decode(each, name)) else None for name, each in files]
+        if not all(root and root.tag == "opsa-mef" for root in roots):
+            raise UgfbnError("Only an Open-PSA model can be split over several files.")
+        return read_open_psa([root for root in roots if root], " with ".join(file.name for file in files), options)
+    if is_workbook(content):
+        check_size(content, source)
+        sheets = read_workbook(content, source)
+        if is_model_workbook(sheets):
+            return Document(read_model_workbook(sheets, source))
+        return parts_sheet.from_workbook(sheets, source, options)
+    text, ending = decode(content, source), Path(source).suffix.lower()
+    is_document = ending in (".yaml", ".yml", ".json")
+    if ending in (".csv", ".tsv"):
+        return parts_sheet.from_text(text, source, options)
+    if is_xml(text):
+        return _from_xml(text, source, options)
+    if ending == ".bif" or (not is_document and is_bif(text)):
+        return network_document(*read_bif(text, source), source, options)
+    if not is_document and "components" not in text and parts_sheet.looks_like_parts(text):
+        return parts_sheet.from_text(text, source, options)
+    return read_document(text, source)
+
+
+def _from_xml(text: str, source: str, options: ReadOptions) -> Document:
     root = read_xml(text, source)
+    if root.tag == "smile":
+        document = network_document(*read_xdsl(root, source), source, options)
+        if written_by_agrum(root):
+            document.data["assumptions"].append(
+                "aGrUM wrote the file, so its tables are read in the order of pyAgrum 3.3."
+            )
+        return document
     if root.tag != "opsa-mef":
-        cause = f"this XML starts with <{root.tag}>, and an Open-PSA file starts with <opsa-mef>."
+        cause = f"this XML starts with <{root.tag}>. Open-PSA starts with <opsa-mef>, and XDSL with <smile>."
         raise ModelError([Problem((), cause, root.line)], source)
-    return _checked(read_open_psa(root, source), source)
+    return read_open_psa([root], source, options)
 
 
-def _checked(document: Document, source: str) -> Model:
+def _with_choices(document: Document, options: ReadOptions) -> Document:
+    data = document.data
+    if isinstance(data, dict):
+        # The written demand was for the written top.
+        if options.top not in (None, data.get("top")):
+            data["top"] = options.top
+            data.pop("demand", None)
+        if options.demand is not None:
+            data["demand"] = _as_demand(options.demand, data)
+        if options.mission_time is not None:
+            data["mission_time"] = _as_number(options.mission_time)
+    return document
+
+
+def _as_number(value: float | str) -> float | str:
+    try:
+        return float(value)
+    except ValueError:
+        return value
+
+
+def _as_demand(value: float | str, data: dict[str, Any]) -> float | str:
+    """A network's reader has made its choice already, and its states may be named like numbers."""
+    written = data.get("demand")
+    return written if isinstance(written, str) and _as_number(written) == _as_number(value) else _as_number(value)
+
+
+def checked(document: Document, source: str) -> Model:
     model, problems = check_document(document.data)
     problems += document.problems
     gaps, unchecked = check_coverage(model) if model else ([], [])

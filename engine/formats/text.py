@@ -24,9 +24,15 @@ def read_bytes(path: Path) -> bytes:
         raise UgfbnError(f"Cannot read {path}: {error.strerror}.") from None
 
 
-def decode(content: bytes, source: str) -> str:
+def check_size(content: bytes, source: str) -> None:
     if len(content) > limits.FILE_BYTES:
         raise LimitError(f"{source} is larger than the limit of {limits.FILE_BYTES // 2**20} MB.")
+
+
+def decode(content: bytes, source: str) -> str:
+    check_size(content, source)
+    if content.startswith(b"\xd0\xcf\x11\xe0"):
+        raise UgfbnError(f"{source} is an old or password-protected workbook. Save it as plain XLSX or CSV.")
     encoding = _declared_encoding(content)
     try:
         text = content.decode(encoding or "utf-8")
@@ -36,7 +42,7 @@ def decode(content: bytes, source: str) -> str:
             line = content.count(b"\n", 0, error.start) + 1
             raise UgfbnError(f"{source}, line {line}: this is not valid text. Save it as UTF-8.") from None
     if "\0" in text:
-        raise UgfbnError(f"{source} is not a text file. A model is written in YAML, JSON or Open-PSA XML.")
+        raise UgfbnError(f"{source} is not a text file. ugfbn reads YAML, JSON, CSV, XLSX, Open-PSA, BIF and XDSL.")
     return text
 
 

@@ -11,6 +11,7 @@ from engine.leaves.two_state import behaviour, down_and_up, join_any_counts, joi
 from engine.model.batch import Batch
 from engine.model.levels import Levels
 from engine.model.model import Model
+from engine.model.schema import Component
 
 
 class LeafValues(NamedTuple):
@@ -36,6 +37,10 @@ class _Group(NamedTuple):
     ranks: np.ndarray
 
 
+def _has_closed_form(component: Component, levels: Levels) -> bool:
+    return len(levels) == 2 and bool(component.level) and not (component.states or component.test_interval)
+
+
 class LeafSet:
     def __init__(self, model: Model, names: Sequence[str], levels: Sequence[Levels]) -> None:
         self._components = [model.components[name] for name in names]
@@ -49,7 +54,7 @@ class LeafSet:
         members: dict[tuple[str, str], list[tuple[float, ...]]] = defaultdict(list)
         for leaf, component in enumerate(self._components):
             count = component.count
-            is_two_state = not component.states and component.level and len(levels[leaf]) == 2
+            is_two_state = _has_closed_form(component, levels[leaf])
             if not is_two_state or component_levels(component, count) != levels[leaf]:
                 self._one_by_one.append(leaf)
             else:
@@ -87,7 +92,7 @@ class LeafSet:
         alike: dict[tuple[str, str], list[int]] = defaultdict(list)
         for leaf in {*self._one_by_one, *recounted}:
             component, levels = self._components[leaf], self._levels[leaf]
-            if not component.states and component.level and len(levels) == 2 and component.combine != "sum":
+            if _has_closed_form(component, levels) and component.combine != "sum":
                 alike[behaviour(component)[0], component.combine].append(leaf)
                 continue
             factors = batch.rate_factors(self._numbers[leaf : leaf + 1])[0]

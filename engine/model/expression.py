@@ -1,5 +1,6 @@
 """Parses a subsystem's arithmetic into postfix terms. Nothing in it is ever executed."""
 
+import contextlib
 import operator
 import re
 from collections.abc import Callable, Sequence
@@ -40,12 +41,25 @@ def parse_expression(text: str, inputs: Sequence[str]) -> tuple[Term, ...]:
     return _Parser(text, inputs).parse()
 
 
+def with_input_renamed(text: str, inputs: Sequence[str], old: str, new: str) -> str:
+    """An expression that does not parse is renamed as far as it does."""
+    parser = _Parser(text[: limits.EXPRESSION_LENGTH], inputs)
+    with contextlib.suppress(UgfbnError):
+        parser.parse()
+    quote = "" if re.fullmatch(r"[^\W\d]\w*", new) else next((mark for mark in "'\"`" if mark not in new), "")
+    for name, start, end in reversed(parser.mentions):
+        if name == old:
+            text = f"{text[:start]}{quote}{new}{quote}{text[end:]}"
+    return text
+
+
 class _Parser:
     def __init__(self, text: str, inputs: Sequence[str]) -> None:
         self.text = text
         self.at = 0
         self.depth = 0
         self.terms: list[Term] = []
+        self.mentions: list[tuple[str, int, int]] = []
         self.positions = {name: position for position, name in enumerate(inputs)}
         # Longest first, so that 'pump 10' is not read as 'pump 1'.
         self.unusual_names = sorted((n for n in inputs if n and not _WORD.fullmatch(n)), key=len)[::-1]
@@ -147,4 +161,5 @@ class _Parser:
             hint = suggestion(name, self.positions)
             raise UgfbnError(f"{quoted(name)} is not one of the inputs, min or max.{hint}")
         self.terms.append(Term("input", position=self.positions[name]))
+        self.mentions.append((name, self.at, end))
         self.at = end

@@ -73,6 +73,8 @@ def _cause(kind: str, value: object, context: dict[str, Any], fallback: str) -> 
             return f"must be above {context['gt']:g}, not {quoted(value)}."
         case "less_than_equal":
             return f"must be at most {context['le']:,g}, not {quoted(value)}."
+        case "value_error":
+            return str(context["error"])
         case "too_short":
             return "must not be empty."
         case "too_long":

@@ -153,4 +153,6 @@ def changes_with_time(component: Component) -> bool:
 
 
 def is_repaired(component: Component) -> bool:
-    return bool(component.repair_rate) or (bool(component.transitions) and can_recover(component))
+    return bool(component.repair_rate or component.test_interval) or (
+        bool(component.transitions) and can_recover(component)
+    )

@@ -25,6 +25,10 @@ def component_faults(component: Component) -> Iterator[Fault]:
         yield (), f"has {' and '.join(given)}, but can have only one of them."
     if component.repair_rate is not None and component.failure_rate is None:
         yield ("repair_rate",), "needs a failure_rate."
+    if component.test_interval is not None and (component.failure_rate is None or component.repair_rate):
+        yield ("test_interval",), "needs a failure_rate, and no repair_rate."
+    if component.first_test is not None and component.test_interval is None:
+        yield ("first_test",), "needs a test_interval."
     if component.transitions is not None and component.states is None:
         yield ("transitions",), "needs states."
     if component.life:

@@ -1,10 +1,12 @@
 """The fields of model format 1, each with its type and range."""
 
+from functools import partial
 from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 
 from engine import limits
+from engine.model.units import Kind, with_unit
 
 FORMAT = 1
 
@@ -22,11 +24,21 @@ def _as_whole(value: Any) -> Any:
     return int(value) if isinstance(value, float) and value.is_integer() else value
 
 
-Text = Annotated[str, BeforeValidator(as_text)]
+Text = Annotated[str, BeforeValidator(as_text, json_schema_input_type=str | float)]
 Number = Annotated[float, Field(strict=True, allow_inf_nan=False, ge=-limits.LARGEST_NUMBER, le=limits.LARGEST_NUMBER)]
 Amount = Annotated[float, Field(strict=True, allow_inf_nan=False, ge=0, le=limits.LARGEST_NUMBER)]
 Positive = Annotated[float, Field(strict=True, allow_inf_nan=False, gt=0, le=limits.LARGEST_NUMBER)]
-Probability = Annotated[float, Field(strict=True, allow_inf_nan=False, ge=0, le=1)]
+Share = Annotated[float, Field(strict=True, allow_inf_nan=False, ge=0, le=1)]
+
+
+def _taking_units(number: Any, kind: Kind) -> BeforeValidator:
+    return BeforeValidator(partial(with_unit, kind=kind), json_schema_input_type=number | str)
+
+
+Rate = Annotated[Amount, _taking_units(Amount, "rate")]
+Hours = Annotated[Amount, _taking_units(Amount, "time")]
+Span = Annotated[Positive, _taking_units(Positive, "time")]
+Probability = Annotated[Share, _taking_units(Share, "probability")]
 Count = Annotated[int, Field(strict=True, ge=0, le=limits.COUNT), BeforeValidator(_as_whole)]
 Rank = Annotated[int, Field(strict=True, ge=1, le=limits.NODES), BeforeValidator(_as_whole)]
 
@@ -41,7 +53,7 @@ class Fields(BaseModel):
 class Life(Fields):
     distribution: Literal["weibull", "gamma", "lognormal"]
     shape: Positive | None = None
-    scale: Positive | None = Field(None, description="In hours.")
+    scale: Span | None = Field(None, description="In hours.")
     mu: Number | None = Field(None, description="The mean of ln t.")
     sigma: Positive | None = Field(None, description="The standard deviation of ln t.")
 
@@ -55,13 +67,15 @@ class State(Fields):
 class Transition(Fields):
     source: Any = Field(alias="from", description="A state's name, or its level.")
     target: Any = Field(alias="to", description="A state's name, or its level.")
-    rate: Amount = Field(description="Per hour.")
+    rate: Rate = Field(description="Per hour.")
 
 
 class Component(Fields):
     label: Text | None = None
-    failure_rate: Amount | None = Field(None, description="Per hour: an exponential life.")
-    repair_rate: Amount | None = Field(None, description="Per hour. The component starts working.")
+    failure_rate: Rate | None = Field(None, description="Per hour: an exponential life.")
+    repair_rate: Rate | None = Field(None, description="Per hour. The component starts working.")
+    test_interval: Span | None = Field(None, description="Hours between tests that find and mend a failure.")
+    first_test: Hours | None = Field(None, description="When the tests start. Default: after one interval.")
     reliability: Probability | None = Field(None, description="Constant in time.")
     failure_probability: Probability | None = Field(None, description="Constant in time.")
     life: Life | None = None
@@ -104,7 +118,7 @@ class Header(Fields):
     description: Text = ""
     assumptions: tuple[Text, ...] = Field((), description="Which of the data is assumed, not measured.")
     top: Text = Field(description="The node that is the system.")
-    mission_time: Amount | None = Field(None, description="In hours.")
+    mission_time: Hours | None = Field(None, description="In hours.")
     demand: Any = Field(None, description="A level, a state's name, or a load curve.")
     units: dict[Text, Text] = Field(default_factory=dict)
     budgets: dict[Text, Amount] = Field(default_factory=dict)

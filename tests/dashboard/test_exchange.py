@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 
 from dashboard import wording
 from dashboard.catalogue import Catalogue
+from dashboard.downloads import OFFERED
 from dashboard.exchange import reply_to
 from tests.support.models import model_data, random_model
 
@@ -29,7 +30,8 @@ def catalogue():
 
 def test_a_worker_that_never_saw_an_upload_asks_for_it(catalogue):
     upload = packed(json.dumps(model_data({"pump": {"reliability": 0.75}})).encode())
-    query = f"model={reply_to({'newUpload': upload}, catalogue)['uploaded']}"
+    reply = reply_to({"newUpload": upload}, catalogue)
+    query, upload = f"model={reply['uploaded']}", reply["file"]
     other_worker = Catalogue([])
     assert visit(other_worker, "", query) == {"needsUpload": True}
     assert "Upload the same file" in str(visit(catalogue, "", query, hasUpload=False))
@@ -71,6 +73,17 @@ def test_random_models_draw_on_every_page(catalogue, seed):
     for page in ("", "what-if", "optimise"):
         for query in ("", "&node=c0&count.c0=0&rate=0&time=0&axis=log", "&node=n1&rate=1e9&demand=0.5&pin="):
             assert visit(catalogue, page, f"model={key}&spares=1{query}", held=True)["failed"] is False
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_random_models_open_in_every_tab_of_the_editor_and_in_a_report(catalogue, seed):
+    key = reply_to({"newUpload": packed(json.dumps(random_model(seed)).encode())}, catalogue)["uploaded"]
+    for tab in ("components", "subsystems", "tables", "settings", "text"):
+        assert visit(catalogue, "model", f"model={key}&tab={tab}")["failed"] is False
+    for name in OFFERED:
+        assert visit(catalogue, "", f"model={key}&rate=2&pin=time%3D9", signal={"download": name})["download"][
+            "content"
+        ]
 
 
 @settings(derandomize=True)

@@ -108,3 +108,40 @@ def test_the_aralia_trees(ugfbn, name):
     assert ugfbn("evaluate", ARALIA / name, "--json").json["unreliability"][0] == pytest.approx(
         TREES[name], rel=1e-9, abs=0
     )
+
+
+def floats(*values):
+    return "".join(f'<float value="{value}"/>' for value in values)
+
+
+@pytest.mark.parametrize(
+    ("value", "chance"),
+    [
+        (f"<exponential>{floats(1e-5)}<mul>{floats(2)}<system-mission-time/></mul></exponential>", -math.expm1(-0.02)),
+        (f"<Weibull>{floats(2000, 2, 0)}<system-mission-time/></Weibull>", -math.expm1(-0.25)),
+        (f"<GLM>{floats(0.3, 1e-4, 4e-4)}<system-mission-time/></GLM>", 0.2 + 0.1 * math.exp(-0.5)),
+        (f"<periodic-test>{floats(1e-4, 300, 50)}<system-mission-time/></periodic-test>", -math.expm1(-0.005)),
+        (f"<div><sub>{floats(1, 0.4)}</sub><uniform-deviate>{floats(2, 4)}</uniform-deviate></div>", 0.2),
+    ],
+)
+def test_events_that_are_expressions(value, chance):
+    model = tree(gate('<event name="x"/>') + f'<define-basic-event name="x">{value}</define-basic-event>')
+    assert evaluate(model, 1000).unreliability[0] == pytest.approx(chance, rel=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("model", "factors", "shares"),
+    [
+        ("MGL", [0.2, 0.5], (0.8, 0.05, 0.1)),
+        ("alpha-factor", [0.7, 0.2, 0.1], (0.5, 1 / 7, 3 / 14)),
+        ("beta-factor", [0.2], (0.8, 0, 0.2)),
+    ],
+)
+def test_common_cause_groups(model, factors, shares):
+    members = "".join(f'<basic-event name="{name}"/>' for name in "xyz")
+    life = f"<exponential>{floats(1e-4)}<system-mission-time/></exponential>"
+    listed = "".join(f"<factor>{floats(factor)}</factor>" for factor in factors)
+    group = f"<members>{members}</members><distribution>{life}</distribution><factors>{listed}</factors>"
+    body = gate(f"<or>{members}</or>") + f'<define-CCF-group name="g" model="{model}">{group}</define-CCF-group>'
+    survives = math.prod((1 + share * math.expm1(-0.1)) ** sets for share, sets in zip(shares, (3, 3, 1), strict=True))
+    assert evaluate(tree(body), 1000).reliability[0] == pytest.approx(survives, rel=1e-12)

@@ -1,6 +1,7 @@
 """Collects what an Open-PSA file defines, and finds what a name refers to."""
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from engine.errors import Problem, quoted, suggestion
@@ -70,12 +71,16 @@ def unsupported(element: Element) -> Refusal:
 
 
 class Definitions:
-    def __init__(self, root: Element, problems: list[Problem]) -> None:
+    def __init__(self, roots: Sequence[Element], problems: list[Problem]) -> None:
         self.events: dict[str, Definition] = {}
         self.trees: list[str] = []
         self._by_path: dict[str, Definition] = {}
         self._problems = problems
-        self._collect(root, (), is_private=False)
+        self.groups: list[Definition] = []
+        self.members: dict[str, list[str]] = {}
+        self._parameters: dict[str, Definition] = {}
+        for root in roots:
+            self._collect(root, (), is_private=False)
 
     def _collect(self, container: Element, scope: tuple[str, ...], is_private: bool) -> None:
         for element in contents(container):
@@ -89,17 +94,46 @@ class Definitions:
                     self._collect(element, inner, hidden)
                 elif element.tag.startswith("define-") and kind in _EVENTS:
                     self._add(kind, element, scope, hidden)
+                elif element.tag == "define-parameter":
+                    self._add_parameter(element, scope, hidden)
+                elif element.tag == "define-CCF-group":
+                    self._add_group(element, scope, hidden)
                 else:
                     raise unsupported(element)
             except Refusal as refusal:
                 self._problems.append(refusal.problem)
 
-    def _add(self, kind: str, element: Element, scope: tuple[str, ...], is_private: bool) -> None:
+    def _add(self, kind: str, element: Element, scope: tuple[str, ...], is_private: bool) -> str:
         path = ".".join((*scope, attribute(element, "name")))
         definition = Definition(kind, path if is_private else attribute(element, "name"), scope, element)
         if earlier := self.events.get(definition.name) or self._by_path.get(path):
             raise Refusal(element, f"{quoted(definition.name)} is already defined on line {earlier.element.line}.")
         self.events[definition.name] = self._by_path[path] = definition
+        return definition.name
+
+    def _add_parameter(self, element: Element, scope: tuple[str, ...], is_private: bool) -> None:
+        path = ".".join((*scope, attribute(element, "name")))
+        keys = {path, path if is_private else attribute(element, "name")}
+        if not keys.isdisjoint(self._parameters):
+            raise Refusal(element, f"the parameter {quoted(path)} is already defined.")
+        self._parameters |= dict.fromkeys(keys, Definition("parameter", path, scope, element))
+
+    def _add_group(self, element: Element, scope: tuple[str, ...], is_private: bool) -> None:
+        """A common-cause group defines its members."""
+        name, members = ".".join((*scope, attribute(element, "name"))), element.find("members")
+        if name in self.members:
+            raise Refusal(element, f"the group {quoted(name)} is already defined.")
+        self.members[name] = [
+            self._add("basic-event", each, scope, is_private) for each in (contents(members) if members else ())
+        ]
+        self.groups.append(Definition("CCF-group", name, scope, element))
+
+    def parameter(self, reference: Element, scope: tuple[str, ...]) -> Definition:
+        name = attribute(reference, "name")
+        found = self._parameters.get(".".join((*scope, name))) or self._parameters.get(name)
+        if found is None:
+            raise Refusal(reference, f"the parameter {quoted(name)} is not defined.")
+        return found
 
     def event(self, reference: Element, scope: tuple[str, ...]) -> Definition:
         """A name means first what its own container holds, and then what is public."""

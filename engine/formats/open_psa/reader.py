@@ -1,53 +1,79 @@
-"""Reads an Open-PSA fault tree as a model whose unreliability is the top event's probability."""
+"""Reads Open-PSA fault trees as a model whose unreliability is the top event's probability."""
 
-from engine.errors import ModelError, Problem, quoted
+from collections.abc import Sequence
+
+from engine.errors import ModelError, Problem
 from engine.formats.document import Document
-from engine.formats.open_psa.definitions import Definition, Definitions, Refusal, contents, number, truth, unsupported
+from engine.formats.open_psa.common_cause import write_group
+from engine.formats.open_psa.definitions import Definition, Definitions, Refusal, contents, truth, unsupported
 from engine.formats.open_psa.formulas import Data, GateWriter, certain
+from engine.formats.open_psa.values import Values
+from engine.formats.options import ChoiceNeeded, ReadOptions
 from engine.formats.xml import Element
+from engine.model.graph import inputs_first
 from engine.model.schema import FORMAT
+from engine.model.units import HOURS_PER_YEAR
 
 
-def read_open_psa(root: Element, source: str) -> Document:
+def read_open_psa(roots: Sequence[Element], source: str, options: ReadOptions) -> Document:
+    """`roots` are those of the files that together make the model."""
     problems: list[Problem] = []
-    definitions = Definitions(root, problems)
+    definitions = Definitions(roots, problems)
+    values = Values(definitions)
     components: Data = {}
     subsystems: Data = {}
-    lines: dict[str | int, int] = {}
-    for name, definition in definitions.events.items():
-        lines[name] = definition.element.line
+    for definition in (*definitions.events.values(), *definitions.groups):
         try:
             if definition.kind == "gate":
                 GateWriter(definition, definitions, components, subsystems).write()
-            else:
-                components[name] = {**_event(definition), **definition.label}
+            elif definition.kind == "CCF-group":
+                write_group(definition, definitions.members[definition.name], values, components, subsystems)
+            elif definition.element.tag.startswith("define-"):
+                components[definition.name] = {**_event(definition, values), **definition.label}
         except Refusal as refusal:
             problems.append(refusal.problem)
     if problems:
-        raise ModelError(sorted(problems, key=lambda problem: problem.line or 0), source)
-    name = definitions.trees[0] if len(definitions.trees) == 1 else root.attributes.get("name", "Fault tree")
-    data = {"format": FORMAT, "name": name, "top": _top(subsystems, source), "demand": 1}
+        raise ModelError(sorted(dict.fromkeys(problems), key=lambda problem: problem.line or 0), source)
+    top, has_others = _top(definitions, subsystems, source, options)
+    if has_others:
+        kept = set(inputs_first([top], lambda name: subsystems.get(name, {}).get("inputs", ())))
+        components, subsystems = (
+            {name: node for name, node in nodes.items() if name in kept} for nodes in (components, subsystems)
+        )
+    name = definitions.trees[0] if len(definitions.trees) == 1 else roots[0].attributes.get("name", top)
+    data: Data = {"format": FORMAT, "name": name, "top": top, "demand": 1, "assumptions": []}
+    if values.took_means:
+        data["assumptions"].append("Each random deviate counts as its mean.")
+    if options.mission_time is None and any(
+        part.keys() & {"failure_rate", "life", "transitions"} for part in components.values()
+    ):
+        data["mission_time"] = HOURS_PER_YEAR
+        data["assumptions"].append("The file gives no mission time, so one year (8,760 hours) is assumed.")
     data |= {"components": components, "subsystems": subsystems}
-    sections: dict[str | int, int] = {"components": root.line, "subsystems": root.line}
-    return Document(data, lines={id(data): sections, id(components): lines, id(subsystems): lines})
+    lines: dict[str | int, int] = {name: definition.element.line for name, definition in definitions.events.items()}
+    return Document(
+        data, lines={id(data): {"components": 0, "subsystems": 0}, id(components): lines, id(subsystems): lines}
+    )
 
 
-def _event(definition: Definition) -> Data:
-    if definition.kind == "house-event" and not contents(definition.element):
+def _event(definition: Definition, values: Values) -> Data:
+    if definition.kind == "basic-event":
+        return values.event(definition.body(), definition.scope)
+    if not contents(definition.element):
         return certain(False)
-    value = definition.body()
-    if definition.kind == "house-event" and value.tag == "constant":
-        return certain(truth(value))
-    if definition.kind == "basic-event" and value.tag in ("float", "int"):
-        return {"failure_probability": number(value, "value")}
-    raise unsupported(value)
+    if definition.body().tag != "constant":
+        raise unsupported(definition.body())
+    return certain(truth(definition.body()))
 
 
-def _top(subsystems: Data, source: str) -> str:
+def _top(definitions: Definitions, subsystems: Data, source: str, options: ReadOptions) -> tuple[str, bool]:
+    """The top, and whether the file has gates that it does not use."""
+    gates = [name for name, definition in definitions.events.items() if definition.kind == "gate"]
+    if not gates:
+        raise ModelError([Problem((), "it has no gates.")], source)
     used = {name for subsystem in subsystems.values() for name in subsystem["inputs"]}
-    tops = [name for name in subsystems if name not in used]
-    if len(tops) > 1 or not subsystems:
-        listed = ", ".join(map(quoted, tops[:20]))
-        raise ModelError([Problem((), f"it has several top gates: {listed}." if tops else "it has no gates.")], source)
     # With no top there is a cycle, which the model's own check shows.
-    return tops[0] if tops else next(iter(subsystems))
+    tops = [name for name in gates if name not in used] or gates[:1]
+    if options.top not in (None, *gates) or (options.top is None and len(tops) > 1):
+        raise ChoiceNeeded(source, "it has several top gates.", "top", tops, options.top)
+    return options.top or tops[0], tops != [options.top or tops[0]]

@@ -1,0 +1,75 @@
+// Sends what is typed or pasted into the Model page's cells, and keeps the drafts that Undo and Redo return to.
+window.ugfbn = window.ugfbn || {};
+
+ugfbn.editor = (() => {
+  const HISTORY = "ugfbn-history";
+  const [MOST_STEPS, MOST_STORED_CHARACTERS] = [200, 1500000];
+  const history = JSON.parse(sessionStorage.getItem(HISTORY)) || { undo: [], redo: [] };
+  const content = (kept) => JSON.stringify([kept.draft, kept.text]);
+
+  // All steps stay in memory. Those that fit also survive a reload.
+  function store() {
+    let room = MOST_STORED_CHARACTERS;
+    const newest = (steps) => steps.toReversed().filter((step) => (room -= content(step).length) > 0).reverse();
+    try {
+      sessionStorage.setItem(HISTORY, JSON.stringify({ undo: newest(history.undo), redo: newest(history.redo) }));
+    } catch {
+      sessionStorage.removeItem(HISTORY);
+    }
+  }
+
+  function record(before, after) {
+    if (!before || content(before) === content(after)) return;
+    history.undo = [...history.undo, before].slice(-MOST_STEPS);
+    history.redo = [];
+    store();
+  }
+
+  // A function, so that it runs only once the edits before it have been answered.
+  const travel = (from, to) =>
+    ugfbn.exchange.signal(() => {
+      if (!history[from].length) return null;
+      history[to].push(ugfbn.exchange.keptFor("model"));
+      ugfbn.exchange.keep("model", { ...history[from].pop(), key: ugfbn.address.get("model") });
+      store();
+      return { do: "restore" };
+    });
+
+  document.addEventListener("input", (event) => event.target.dataset.edit && ugfbn.markup.typing.add(event.target));
+  document.addEventListener("focusout", (event) => ugfbn.markup.typing.delete(event.target));
+
+  document.addEventListener("change", ({ target }) => {
+    if (!target.dataset.edit) return;
+    ugfbn.markup.typing.delete(target);
+    ugfbn.exchange.signal({ do: "set", at: JSON.parse(target.dataset.edit), text: target.value });
+  });
+
+  document.addEventListener("paste", (event) => {
+    const at = JSON.parse(event.target.dataset?.edit || "[]");
+    const text = event.clipboardData.getData("text/plain");
+    if (!["components", "subsystems"].includes(at[0]) || !/[\t\n]/.test(text.trim())) return;
+    event.preventDefault();
+    ugfbn.markup.typing.delete(event.target);
+    ugfbn.exchange.signal({ do: "paste", at, text });
+  });
+
+  document.addEventListener("keydown", (event) => {
+    const key = (event.ctrlKey || event.metaKey) && event.key.toLowerCase();
+    if (!["z", "y"].includes(key) || ugfbn.address.page() !== "model" || ugfbn.markup.typing.has(event.target)) return;
+    event.preventDefault();
+    key === "y" || event.shiftKey ? travel("redo", "undo") : travel("undo", "redo");
+  });
+
+  // A cell still being typed in, or an edit not yet answered, would be lost.
+  addEventListener("beforeunload", (event) => {
+    const isBusy = ugfbn.address.page() === "model" && ugfbn.exchange.hasSignals();
+    if (isBusy || ugfbn.markup.typing.has(document.activeElement)) event.preventDefault();
+  });
+
+  return {
+    record,
+    undo: () => travel("undo", "redo"),
+    redo: () => travel("redo", "undo"),
+    isAhead: () => ugfbn.exchange.keptFor("model")?.unsound && ugfbn.exchange.keptFor("model").key === ugfbn.address.get("model"),
+  };
+})();

@@ -1,0 +1,62 @@
+"""`ugfbn convert`, `report`, `template` and `schema`."""
+
+import json
+from dataclasses import replace
+from pathlib import Path
+from typing import Annotated
+from urllib.parse import urlencode
+
+import typer
+
+from dashboard.cli.output import print_assumptions
+from dashboard.cli.reading import Source, reads_model
+from engine import UgfbnError, save
+from engine.formats.parts.reader import TEMPLATE
+from engine.formats.saving import json_schema, kind_of, table_bytes, write_file
+
+TimeOption = Annotated[float | None, typer.Option(help="Hours. Default: the mission time.")]
+
+
+@reads_model("IN... OUT", "The model, then the file to write: .yaml, .json, .xlsx, .bif or .xdsl.")
+def convert_command(source: Source, time: TimeOption = None) -> None:
+    """Save a model in another format. BIF and XDSL hold its network at one time."""
+    *inputs, target = source.paths
+    if not inputs:
+        raise UgfbnError("Give the model, and then the file to write.")
+    if any(Path(each).resolve() == Path(target).resolve() for each in inputs):
+        raise UgfbnError(f"{target} is the file being read. Write to another, so that nothing is lost.")
+    model = replace(source, paths=inputs).model()
+    save(model, target, time=time)
+    print_assumptions(model)
+
+
+@reads_model()
+def report_command(
+    source: Source,
+    output: Annotated[Path, typer.Option("--output", "-o", help="The HTML file to write.")] = Path("report.html"),
+    time: TimeOption = None,
+    scenario: Annotated[
+        list[str] | None, typer.Option(help="One to compare, in a link's keys: 'rate=2&count.pump=3'. Up to four.")
+    ] = None,
+) -> None:
+    """Write a report: one HTML file that opens offline."""
+    from dashboard.report import report_html
+    from dashboard.view import MOST_PINS, View
+
+    if len(scenario or ()) > MOST_PINS:
+        raise UgfbnError(f"A report compares at most {MOST_PINS} scenarios.")
+    settings = [*([] if time is None else [("time", str(time))]), *(("pin", each) for each in scenario or ())]
+    write_file(output, report_html(View("report", source.model(), urlencode(settings))).encode())
+    print(f"Wrote {output}.")
+
+
+def template_command(output: Annotated[Path, typer.Argument(help="A new .csv or .xlsx file.")]) -> None:
+    """Write a parts list to fill in."""
+    if output.exists():
+        raise UgfbnError(f"{output} exists already, and is left as it is.")
+    write_file(output, table_bytes(TEMPLATE, kind_of(output), "Parts"))
+
+
+def schema_command() -> None:
+    """Print the model format's JSON Schema, for editors."""
+    print(json.dumps(json_schema(), indent=1))

@@ -1,0 +1,75 @@
+"""The arguments that every command takes for reading a model."""
+
+import functools
+import inspect
+import sys
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Annotated, Any
+
+import typer
+
+from dashboard.cli.output import named_texts, printable
+from engine import Model, load
+
+_WARNINGS_SHOWN = 20
+_PANEL = "Reading the model"
+
+
+@dataclass(frozen=True)
+class Source:
+    paths: list[str]
+    options: dict[str, Any]
+
+    def model(self) -> Model:
+        model = load(*self.paths, **self.options)
+        for warning in model.warnings[:_WARNINGS_SHOWN]:
+            print(printable(f"Warning: {self.paths[0]}: {warning}"), file=sys.stderr)
+        if len(model.warnings) > _WARNINGS_SHOWN:
+            print(f"Warning: and {len(model.warnings) - _WARNINGS_SHOWN:,} more.", file=sys.stderr)
+        return model
+
+
+def _option(help_text: str, metavar: str) -> Any:
+    return typer.Option(help=help_text, metavar=metavar, rich_help_panel=_PANEL)
+
+
+def _options(
+    top: Annotated[str | None, _option("The node that is the system.", "NAME")] = None,
+    demand: Annotated[str | None, _option("The level, or state, that counts as success.", "LEVEL")] = None,
+    mission_time: Annotated[str | None, _option("In hours, or such as '4 years'.", "TIME")] = None,
+    sheet: Annotated[str | None, _option("A workbook's sheet.", "NAME")] = None,
+    decimal: Annotated[str | None, _option("A parts list's decimal mark.", "point|comma")] = None,
+    column: Annotated[list[str] | None, _option("What a column holds; repeatable.", "HEADING=ROLE")] = None,
+    unit: Annotated[list[str] | None, _option("A column's unit; repeatable.", "HEADING=UNIT")] = None,
+) -> dict[str, Any]:
+    chosen = {"top": top, "demand": demand, "mission_time": mission_time, "sheet": sheet, "decimal": decimal}
+    return {**chosen, "columns": named_texts(column or (), "--column"), "units": named_texts(unit or (), "--unit")}
+
+
+def reads_model(
+    metavar: str = "MODEL...",
+    meaning: str = "A file or a built-in case. Open-PSA may take several files.",
+    needed: bool = True,
+) -> Callable[[Callable[..., None]], Callable[..., None]]:
+    """Gives a command the model's argument and the reading options, which reach it as its first parameter."""
+
+    def decorate(command: Callable[..., None]) -> Callable[..., None]:
+        shared = inspect.signature(_options).parameters
+
+        @functools.wraps(command)
+        def run(paths: list[str] | None, **given: Any) -> None:
+            options = _options(**{name: given.pop(name) for name in shared})
+            command(Source(list(paths or ()), options), **given)
+
+        argument = Annotated[list[str] | None, typer.Argument(metavar=metavar, help=meaning, show_default=False)]
+        default = inspect.Parameter.empty if needed else None
+        paths = inspect.Parameter(
+            "paths", inspect.Parameter.POSITIONAL_OR_KEYWORD, default=default, annotation=argument
+        )
+        parameters = [paths, *list(inspect.signature(command).parameters.values())[1:], *shared.values()]
+        run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+        run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+        return run
+
+    return decorate

@@ -1,0 +1,142 @@
+"""Changes to a draft's structure. Each keeps every reference to a node, and every table's columns, in step."""
+
+from typing import Any
+
+from engine import UgfbnError
+from engine.errors import quoted
+from engine.model.expression import with_input_renamed
+from engine.model.schema import FORMAT
+from engine.model.units import HOURS_PER_YEAR
+
+Data = dict[str, Any]
+
+SECTIONS = ("components", "subsystems")
+RULE_KEYS = {"k_of_n": ("k",), "expression": ("expression",), "table": ("states", "rows")}
+
+
+def empty_draft() -> Data:
+    subsystems = {"System": {"rule": "series", "inputs": []}}
+    return {
+        "format": FORMAT,
+        "name": "New system",
+        "top": "System",
+        "mission_time": HOURS_PER_YEAR,
+        "components": {},
+        "subsystems": subsystems,
+    }
+
+
+def has_node(draft: Data, name: str) -> bool:
+    return any(name in draft[section] for section in SECTIONS)
+
+
+def parents_by_node(draft: Data) -> dict[str, list[str]]:
+    parents: dict[str, list[str]] = {}
+    for name, subsystem in draft["subsystems"].items():
+        for source in dict.fromkeys(subsystem["inputs"]):
+            parents.setdefault(source, []).append(name)
+    return parents
+
+
+def add_node(draft: Data, section: str, name: str = "") -> str:
+    """It starts under the top, so that it counts from the first."""
+    number = len(draft[section]) + 1
+    while not name or has_node(draft, name):
+        name, number = f"{'Part' if section == 'components' else 'Group'} {number}", number + 1
+    draft[section][name] = {} if section == "components" else {"rule": "series", "inputs": []}
+    if draft["top"] in draft["subsystems"]:
+        _add_input(draft["subsystems"][draft["top"]], name)
+    return name
+
+
+def _add_input(subsystem: Data, name: str) -> None:
+    subsystem["inputs"].append(name)
+    for row in subsystem.get("rows", ()):
+        row["when"].append("*")
+
+
+def _remove_input(subsystem: Data, name: str) -> None:
+    while name in subsystem["inputs"]:
+        position = subsystem["inputs"].index(name)
+        for entries in (subsystem["inputs"], *(row["when"] for row in subsystem.get("rows", ()))):
+            del entries[position]
+
+
+def set_parents(draft: Data, name: str, parents: list[str]) -> None:
+    """A parent that does not exist yet is made."""
+    for parent in parents:
+        if parent in draft["components"]:
+            raise UgfbnError(f"{quoted(parent)} is a component, so it cannot hold other parts.")
+        if parent not in draft["subsystems"]:
+            add_node(draft, "subsystems", parent)
+    for parent, subsystem in draft["subsystems"].items():
+        if parent not in parents:
+            _remove_input(subsystem, name)
+        elif name not in subsystem["inputs"]:
+            _add_input(subsystem, name)
+
+
+def renamed_key(mapping: Data, old: str, new: str) -> Data:
+    return {new if key == old else key: value for key, value in mapping.items()}
+
+
+def rename(draft: Data, old: str, new: str) -> None:
+    if new == old:
+        return
+    if not new or has_node(draft, new):
+        raise UgfbnError(f"The name {quoted(new)} is taken." if new else "A name cannot be empty.")
+    for section in SECTIONS:
+        draft[section] = renamed_key(draft[section], old, new)
+    for subsystem in draft["subsystems"].values():
+        if old in subsystem["inputs"] and "expression" in subsystem:
+            subsystem["expression"] = with_input_renamed(subsystem["expression"], subsystem["inputs"], old, new)
+        subsystem["inputs"] = [new if source == old else source for source in subsystem["inputs"]]
+    for design, counts in draft.get("designs", {}).items():
+        draft["designs"][design] = renamed_key(counts, old, new)
+    draft["top"] = new if draft["top"] == old else draft["top"]
+
+
+def delete(draft: Data, name: str) -> None:
+    """A subsystem's inputs move up to its parents, so that deleting it deletes nothing else."""
+    if name == draft["top"]:
+        raise UgfbnError(f"{quoted(name)} is the system. Choose another top under Settings first.")
+    orphans = draft["subsystems"].get(name, {}).get("inputs", [])
+    for section in SECTIONS:
+        draft[section].pop(name, None)
+    for subsystem in draft["subsystems"].values():
+        if name in subsystem["inputs"]:
+            _remove_input(subsystem, name)
+            for orphan in (each for each in orphans if each not in subsystem["inputs"] and each != name):
+                _add_input(subsystem, orphan)
+    for counts in draft.get("designs", {}).values():
+        counts.pop(name, None)
+
+
+def set_rule(subsystem: Data, rule: str) -> None:
+    if rule == subsystem["rule"]:
+        return
+    for key in RULE_KEYS.get(subsystem["rule"], ()):
+        subsystem.pop(key, None)
+    subsystem["rule"] = rule
+    if rule == "table":
+        size = len(subsystem["inputs"])
+        rows = [{"when": [">0"] * size, "then": "working"}, {"when": ["*"] * size, "then": "failed"}]
+        subsystem |= {"states": ["failed", "working"], "rows": rows}
+
+
+def resource_names(draft: Data) -> list[str]:
+    used = (resource for part in draft["components"].values() for resource in part.get("resources", ()))
+    return list(dict.fromkeys([*draft.get("units", ()), *draft.get("budgets", ()), *used]))
+
+
+def rename_resource(draft: Data, old: str, new: str | None) -> None:
+    """With no new name, the resource is deleted."""
+    if new != old and new in resource_names(draft):
+        raise UgfbnError(f"The resource {quoted(new)} exists already.")
+    for owner, key in (
+        (draft, "units"),
+        (draft, "budgets"),
+        *((part, "resources") for part in draft["components"].values()),
+    ):
+        if old in owner.get(key, ()):
+            owner[key] = {name: value for name, value in renamed_key(owner[key], old, new or "").items() if name}

@@ -1,0 +1,90 @@
+"""Takes in an upload. A parts list is first shown as it was read, and a file that leaves a choice open asks."""
+
+import json
+from collections.abc import Mapping
+from typing import Any
+
+from dash import html
+from dash.development.base_component import Component
+
+from dashboard import wording
+from dashboard.catalogue import Catalogue, unpacked
+from dashboard.widgets.parts import action, alert, select, table
+from engine import UgfbnError
+from engine.formats.loading import File, load_opened, open_files
+from engine.formats.options import ChoiceNeeded, ReadOptions
+from engine.formats.parts.columns import KINDS, ROLES, Column
+from engine.formats.parts.sheet import Sheet
+from engine.model.units import KNOWN
+
+Message = dict[str, Any]
+
+_MOST_FILES = 20
+_ROLE_TITLES = {"mtbf": "MTBF", "least": "least quantity", "most": "most quantity", "ignore": "(left out)"}
+
+
+def accept(upload: Message, catalogue: Catalogue) -> Message:
+    chosen = upload.get("options") or {}
+    options = ReadOptions(**{key: value for key, value in chosen.items() if value})
+    opened = None
+    try:
+        if len(upload.get("more", ())) >= _MOST_FILES:
+            raise UgfbnError(f"A model can be split over at most {_MOST_FILES} files.")
+        files = [File(each["name"][:200], unpacked(each)) for each in (upload, *upload.get("more", ()))]
+        opened = open_files(files, options)
+        model = load_opened(opened, " with ".join(file.name for file in files), options)
+    except ChoiceNeeded as choice:
+        question = html.P(f"{choice.source}: {choice.problems[0].cause.partition(' Choose with')[0]}")
+        picker = _picker(
+            f"Choose the {choice.option}", [choice.option], {"": "Choose…"} | {c: c for c in choice.choices[:2000]}, ""
+        )
+        return _notice(
+            html.Div([question, html.Div([picker, action("Cancel", "closeNotice")], className="row")], className="card")
+        )
+    except UgfbnError as error:
+        if isinstance(opened, Sheet):
+            return _notice(_preview(upload["name"], opened, options, alert(str(error))))
+        return _notice(alert(str(error), action("Close", "closeNotice")))
+    if isinstance(opened, Sheet) and not upload.get("confirmed"):
+        assumed = html.Ul([html.Li(text) for text in model.header.assumptions[:20]], className="assumed")
+        use = action(f"Use this model: {wording.model_size(model)}", "confirmUpload", None, "button primary")
+        return _notice(_preview(upload["name"], opened, options, assumed if model.header.assumptions else None, use))
+    key, file = catalogue.add_model(model)
+    return {**_notice(None), "uploaded": key, "file": file}
+
+
+def _notice(content: Component | None) -> Message:
+    return {"updates": {"notice": {"children": content}}}
+
+
+def _picker(label: str, path: list[str], choices: Mapping[str, str], chosen: str) -> Component:
+    return select(choices, chosen, {"data-option": json.dumps(path), "aria-label": label})
+
+
+def _column_row(column: Column) -> list[Any]:
+    roles = {role: _ROLE_TITLES.get(role, role.replace("_", " ")) for role in ROLES}
+    unit: Any = column.unit
+    if column.role in KINDS:
+        units = {column.unit: column.unit or "not given"} | {each: each for each in KNOWN[KINDS[column.role]]}
+        unit = _picker(f"Unit of {column.heading}", ["units", column.heading], units, column.unit)
+    return [
+        column.heading,
+        _picker(f"Read {column.heading} as", ["columns", column.heading], roles, column.role or "ignore"),
+        unit,
+        column.example,
+    ]
+
+
+def _preview(
+    name: str, sheet: Sheet, options: ReadOptions, verdict: Component | None, *buttons: Component
+) -> Component:
+    marks = {"": "as each number shows", "point": "point: 1,500.5", "comma": "comma: 1.500,5"}
+    decimal = html.Label(["Decimal mark ", _picker("Decimal mark", ["decimal"], marks, options.decimal or "")])
+    rows = [_column_row(column) for column in sheet.columns[:100] if column.heading]
+    parts = [
+        html.H2(f"How {name[:200]} was read. Check the units, and correct anything that is wrong."),
+        html.Div(table(["Column", "Read as", "Unit", "First value"], rows, 4), className="scrolls"),
+        verdict,
+        html.Div([*buttons, action("Cancel", "closeNotice"), decimal], className="row"),
+    ]
+    return html.Div(parts, className="card preview")

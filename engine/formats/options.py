@@ -1,0 +1,30 @@
+"""What a file does not say for itself, and the error that asks for it."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+from engine.errors import ModelError, Problem, quoted, suggestion
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReadOptions:
+    """`columns` and `units` go by a parts list's headings. `decimal` is "point" or "comma"."""
+
+    top: str | None = None
+    demand: float | str | None = None
+    mission_time: float | str | None = None
+    sheet: str | None = None
+    decimal: str | None = None
+    columns: Mapping[str, str] = field(default_factory=dict)
+    units: Mapping[str, str] = field(default_factory=dict)
+
+
+class ChoiceNeeded(ModelError):
+    """The file can be read once `option` is set to one of `choices`."""
+
+    def __init__(self, source: str, cause: str, option: str, choices: Sequence[str], given: object = None) -> None:
+        self.option, self.choices = option, list(choices)
+        listed = ", ".join(map(quoted, choices[:30])) + (", …" if len(choices) > 30 else "")
+        if given is not None:
+            cause = f"{quoted(given)} is not a choice for the {option}.{suggestion(given, choices)}"
+        super().__init__([Problem((), f"{cause} Choose with --{option}: {listed}.")], source)

@@ -1,0 +1,116 @@
+import math
+import re
+
+from playwright.sync_api import expect
+
+GERMAN = """\
+Stückliste Kühlkreis;;;;;;
+;;;;;;
+Bauteil;Baugruppe;Regel;Anzahl;Ausfallrate;Kosten (EUR);Max quantity
+Kühlkreis;;Reihe;;;;
+Pumpe;Kühlkreis;parallel;2;25,5;900,50;4
+Ventil <b>;Kühlkreis;;1;4,25;80;
+Summe;;;3;55,25;1881;
+"""
+
+
+def enter(visitor, label, text):
+    field = visitor.page.get_by_label(label, exact=True)
+    field.fill(str(text))
+    field.press("Tab")
+    visitor.settle()
+
+
+def download(visitor, title, path):
+    visitor.page.get_by_text("Download", exact=True).click()
+    with visitor.page.expect_download() as waiting:
+        visitor.page.get_by_role("button", name=title).click()
+    waiting.value.save_as(path)
+    return path
+
+
+def test_a_three_level_system_is_built_from_nothing(visitor, new_visitor, tmp_path):
+    page = visitor.open("model")
+    visitor.click("Start from nothing")
+    expect(visitor.answer).to_contain_text("to settle")
+    enter(visitor, "New component", "Valve")
+    enter(visitor, "Failure rate of Valve", "-3")
+    expect(page.get_by_label("Failure rate of Valve")).to_have_attribute("aria-invalid", "true")
+    page.reload()
+    expect(page.get_by_label("Failure rate of Valve")).to_have_value("-3")
+    enter(visitor, "Failure rate of Valve", "2000 FIT")
+    page.get_by_label("New component").evaluate(
+        """(cell, text) => {
+          const clipboardData = new DataTransfer();
+          clipboardData.setData("text/plain", text);
+          cell.dispatchEvent(new ClipboardEvent("paste", { clipboardData, bubbles: true, cancelable: true }));
+        }""",
+        "Pump A\tTrain A\t3e-5\r\nMotor A\tTrain A\t1e-5\r\nPump B\tTrains\t5e-5\r\n",
+    )
+    visitor.settle()
+    visitor.click("Subsystems")
+    enter(visitor, "Parent of Train A", "Trains")
+    page.get_by_label("Rule of Trains").select_option("parallel")
+    enter(visitor, "Name of Trains", "Pumping")
+    expect(page.get_by_label("Parent of Train A")).to_have_value("Pumping")
+    truth = math.exp(-2e-6 * 8760) * (1 - math.expm1(-4e-5 * 8760) * math.expm1(-5e-5 * 8760))
+    sentence = f"{100 * truth:.1f}% chance that the system is working"
+    expect(visitor.answer).to_contain_text(sentence)
+    visitor.click("Components")
+    visitor.click("Delete Pump B")
+    expect(visitor.answer).to_contain_text(f"{100 * math.exp(-4.2e-5 * 8760):.1f}%")
+    visitor.click("Undo")
+    expect(visitor.answer).to_contain_text(sentence)
+    visitor.click("Redo")
+    expect(page.get_by_label("Name of Pump B")).to_have_count(0)
+    visitor.click("Undo")
+    visitor.click("What if", "link")
+    expect(visitor.answer).to_contain_text(sentence)
+    colleague = new_visitor(visitor.address)
+    colleague.open()
+    colleague.upload(download(visitor, "Model (XLSX)", tmp_path / "model.xlsx"))
+    expect(colleague.answer).to_contain_text(sentence)
+
+
+def test_a_table_shows_its_sums_and_gaps_and_bad_text_is_kept(visitor):
+    page = visitor.open("model?tab=tables&node=gear_drive")
+    enter(visitor, "Row 2, chance of failed", 0.5)
+    expect(page.locator("#grid")).to_contain_text("1.2")
+    visitor.click("Undo")
+    visitor.click("Delete row 3")
+    expect(page.locator("#uncovered")).to_contain_text("driven_shaft = 0")
+    visitor.click("Overview", "link")
+    expect(page.locator("#notice")).to_contain_text("still have problems")
+    visitor.click("Model", "link")
+    visitor.click("Undo")
+    enter(visitor, "State 2", "worn")
+    expect(visitor.answer).to_contain_text("93.2%")
+    visitor.click("Text")
+    expect(page.get_by_label("The model as YAML")).to_have_value(re.compile(r"when: \[worn, working"))
+    enter(visitor, "The model as YAML", "components: [")
+    page.reload()
+    expect(page.get_by_label("The model as YAML")).to_have_value("components: [")
+    expect(page.locator("#problems")).to_contain_text("not valid YAML")
+
+
+def test_from_a_german_csv_to_a_report_that_opens_offline(visitor, chromium, tmp_path):
+    (tmp_path / "teile.csv").write_bytes(GERMAN.encode("cp1252"))
+    page = visitor.open()
+    visitor.upload(tmp_path / "teile.csv")
+    expect(page.locator("#notice")).to_contain_text("has no unit")
+    page.get_by_label("Unit of Ausfallrate").select_option("per million hours")
+    expect(page.locator("#notice")).to_contain_text("25,5 → 2.55e-05 per hour")
+    visitor.click("Use this model")
+    truth = (1 - math.expm1(-25.5e-6 * 8760) ** 2) * math.exp(-4.25e-6 * 8760)
+    expect(visitor.answer).to_contain_text(f"{100 * truth:.1f}%")
+    report, requests = chromium.new_page(offline=True), []
+    report.on("request", lambda request: requests.append(request.url))
+    report.on("pageerror", lambda error: visitor.errors.append(str(error)))
+    report.goto(download(visitor, "Report", tmp_path / "report.html").as_uri())
+    expect(report.locator("h1")).to_contain_text(f"{100 * truth:.1f}%")
+    expect(report.locator("#reliability .js-line").first).to_be_attached()
+    expect(report.locator("#diagram")).to_contain_text("Ventil <b>")
+    for words in ("one year (8,760 hours) is assumed", "proved best", "Computed by ugfbn", "failure_rate: 2.55e-05"):
+        expect(report.locator("main")).to_contain_text(words)
+    report.close()
+    assert len(requests) == 1

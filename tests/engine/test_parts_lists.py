@@ -1,0 +1,154 @@
+import io
+import math
+import zipfile
+
+import openpyxl
+import pytest
+
+from engine import LimitError, UgfbnError, evaluate, load
+from engine.formats.loading import load_bytes
+from engine.formats.options import ReadOptions
+from tests.support.models import build
+
+CLEAN = "Name,Quantity,Failure rate (per hour),Cost\nLüfter,2,1.5E-06,10.5\nPump,1,0.00002,300\n"
+RELIABILITY = math.exp(-(2 * 1.5e-6 + 2e-5) * 8760)
+
+
+def read(content, name="parts.csv", **options):
+    return load_bytes(content.encode() if isinstance(content, str) else content, name, ReadOptions(**options))
+
+
+def workbook(sheets, formats=None):
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for title, rows in sheets.items():
+        sheet = book.create_sheet(title)
+        for row in rows:
+            sheet.append(row)
+    for cell, shown in (formats or {}).items():
+        sheet[cell].number_format = shown
+    content = io.BytesIO()
+    book.save(content)
+    return content.getvalue()
+
+
+ROWS = [["Name", "Quantity", "Failure rate (per hour)"], ["Lüfter", 2, 1.5e-6], ["Pump", 1, 2e-5]]
+SAVED_AS = {
+    "clean": CLEAN,
+    "german": CLEAN.replace(",", ";").replace(".", ",").encode("cp1252"),
+    "tabs in utf-16": CLEAN.replace(",", "\t").encode("utf-16"),
+    "mark and crlf": CLEAN.replace("\n", "\r\n").encode("utf-8-sig"),
+    "title, gaps, totals": "Parts of the rig,,,\n\n" + CLEAN.replace("Pump", ",,,\nPump") + "Total,3,2.3E-05,321\n",
+    "sep line": "sep=;\n" + CLEAN.replace(",", ";"),
+    "case and spaces": CLEAN.replace("Name,Quantity,Failure rate", " NAME , quantity ,FAILURE  RATE"),
+    "powers": "Name;Anzahl;Ausfallrate [1/h]\nLüfter;2;1,5×10^-6\nPump;1;2·10⁻⁵\n",
+    "fit": "Part,Qty,FIT\nLüfter,2,1500\nPump,1,20 000\n",
+    "per million": "Part,Qty,Failure rate per million hours\nLüfter,2,1.5\nPump,1,20\n",
+    "scaled heading": "Part,Qty,λ (10⁻⁶/h)\nLüfter,2,1.5\nPump,1,20\n",
+    "units in cells": "Part,Qty,Failure rate\nLüfter,2,1500 FIT\nPump,1,0.1752 per year\n",
+    "row of units": "Part,Qty,Failure rate\n,,[FIT]\nLüfter,2,1500\nPump,1,20000\n",
+    "mtbf beside rate": "Part,Qty,Failure rate (FIT),MTBF (hours)\nLüfter,2,1500,\nPump,1,,50000\n",
+    "several sheets": workbook({"Cover": [["Our rig"]], "Parts": [["Title"], [], *ROWS]}),
+    "unit in the format": workbook(
+        {"P": [["Name", "Qty", "Failure rate"], ["a", 2, 1500], ["b", 1, 20000]]}, {"C2": '0" FIT"', "C3": '0" FIT"'}
+    ),
+}
+
+
+@pytest.mark.parametrize("variant", SAVED_AS)
+def test_files_as_people_save_them_give_the_clean_result(variant):
+    content = SAVED_AS[variant]
+    model = read(content, "parts.xlsx" if content[:2] == b"PK" else "parts.csv")
+    assert evaluate(model).reliability[0] == pytest.approx(RELIABILITY, rel=1e-12)
+    assert any("parts count" in assumption for assumption in model.header.assumptions)
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ('Name,MTBF (h)\na,"1,500"\n', "line 2.*could mean 1500 or 1.5"),
+        ("Name;MTBF (h);Cost\na;1.500;2,5\n", "could mean 1500 or 1.5"),
+        ("Name,Failure rate\na,120\n", "120 has no unit"),
+        ("Name,MTBF\na,12\n", "12 has no unit"),
+        ("Name,Failure rate\na,5 FIT\nb,0.0001\n", "line 3.*no unit, while others"),
+        ("Name,Failure rate (per cycle)\na,1\n", "'per cycle' is not a unit"),
+        ("Name,Failure rate (FIT)\na,1,5\n", "line 2: it has more cells"),
+        ("Name,FIT\na,=B3*2\n", "not the formula"),
+        ("Name,FIT\na,\n", "line 2.*no failure rate"),
+        ("Name,FIT\na,1\nA,2\n", "line 3.*also on line 2"),
+        ("Name,FIT,MTBF (h)\na,1000,1000\n", "disagree"),
+        ("Name,Qty,FIT\na,1.5,1\n", "whole number"),
+        ("Name,Colour\na,red\n", "no column holds the failure_rate"),
+        ("Name,Parent,Rule,FIT\ng,,2 of 3,\na,g,,1\nb,g,,1\n", "line 2.*for 3 parts, but it has 2"),
+        ("", "it is empty"),
+        (workbook({"A": ROWS, "B": ROWS}), "--sheet: 'A', 'B'"),
+        (workbook({"A": [ROWS[0], ["a", 1, "=1/1000"]]}), "line 2.*formula with no saved result"),
+        (b"PK\x03\x04 and no more", "not a workbook"),
+    ],
+    ids=lambda value: str(value)[-25:] if isinstance(value, str) else "workbook",
+)
+def test_doubt_is_refused_with_its_cause(content, message):
+    with pytest.raises(UgfbnError, match=message):
+        read(content)
+
+
+def test_flags_settle_the_doubt(ugfbn, tmp_path):
+    (tmp_path / "parts.csv").write_text('Thing,Life\npump,"1,500"\n')
+    flags = ["--column", "Life=mtbf", "--unit", "Life=years", "--decimal", "comma", "--mission-time", "3 years"]
+    assert ugfbn("evaluate", tmp_path / "parts.csv", *flags, "--json").json["reliability"][0] == pytest.approx(
+        math.exp(-2)
+    )
+    assert "1,500 → 13,140 hours" in ugfbn("check", tmp_path / "parts.csv", *flags).out
+
+
+@pytest.mark.parametrize("kind", ["csv", "xlsx"])
+def test_the_template_is_a_hierarchy_with_a_closed_form(ugfbn, tmp_path, kind):
+    ugfbn("template", tmp_path / f"parts.{kind}")
+    pump, sensor, controller = (math.exp(-rate * 8760) for rate in (1 / 40000, 5e-6, 8e-6))
+    model = load(tmp_path / f"parts.{kind}")
+    assert evaluate(model).reliability[0] == pytest.approx(
+        (1 - (1 - pump) ** 2) * (3 * sensor**2 - 2 * sensor**3) * controller
+    )
+    assert model.components["Pump"].resources == {"cost": 900}
+
+
+def test_copies_under_a_vote_each_vote_and_a_part_can_be_shared():
+    voters = read("Name,Parent,Rule,Qty,Reliability (%)\ng,,2oo3,,\na,g,,3,90\n")
+    assert evaluate(voters).reliability[0] == pytest.approx(0.972)
+    shared = read(
+        "Name,Parent,Rule,Reliability\ntop,,parallel,\nx,top,,\ny,top,,\nbus,x | y,,90%\na,x,,50%\nb,y,,50%\n"
+    )
+    assert evaluate(shared).reliability[0] == pytest.approx(0.9 * 0.75)
+
+
+def test_a_zip_that_expands_past_the_limit_is_refused():
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+        archive.writestr("xl/sharedStrings.xml", bytes(129 * 2**20))
+    with pytest.raises(LimitError, match="unpacks to more"):
+        read(content.getvalue(), "parts.xlsx")
+
+
+@pytest.mark.parametrize(
+    ("text", "rate"),
+    [
+        ("120 FIT", 1.2e-7),
+        ("0.876 per year", 1e-4),
+        ("3 per million hours", 3e-6),
+        ("3 /1e6 h", 3e-6),
+        ("3e-6/h", 3e-6),
+        ("3×10^-6 per hour", 3e-6),
+        ("2 %/1000 h", 2e-5),
+        ("MTBF 2 years", 1 / 17520),
+    ],
+)
+def test_model_files_take_units(text, rate):
+    model = build({"a": {"failure_rate": text}}, mission_time="4 years", min_reliability="90%")
+    assert model.components["a"].failure_rate == pytest.approx(rate, rel=1e-15)
+    assert (model.mission_time, model.header.min_reliability) == (35040, 0.9)
+
+
+@pytest.mark.parametrize("text", ["120 hours", "120 FITs per part", "1,500 FIT", "-3 FIT", "5 %"])
+def test_a_rate_in_the_wrong_unit_is_refused(text):
+    with pytest.raises(UgfbnError, match="failure_rate"):
+        build({"a": {"failure_rate": text}})
