@@ -32,7 +32,8 @@ _STYLES = ("base.css", "layout.css", "charts.css", "outline.css", "report.css")
 _DRAW = """
 const data = JSON.parse(document.getElementById("data").textContent);
 ugfbn.outline.draw("diagram", data.diagram);
-for (const [id, figure] of Object.entries(data.figures)) Plotly.newPlot(id, figure.data, figure.layout, { displayModeBar: false });
+for (const [id, figure] of Object.entries(data.figures))
+  Plotly.newPlot(id, figure.data, figure.layout, { displayModeBar: false });
 """
 
 
@@ -115,9 +116,15 @@ def report_html(view: View) -> str:
         [name, changes, *chance_texts(evaluate(model, scenario=each, **view.method))]
         for name, changes, each in scenarios
     ]
-    method = "The figures are exact, by the method auto: generating functions for modules, and exact inference round shared parts."
+    method = (
+        "The figures are exact, by the method auto: generating functions for modules, "
+        "and exact inference round shared parts."
+    )
     if bounds := now.result.intervals:
-        method = f"The figures are Monte Carlo estimates from {bounds.samples:,} samples, with {bounds.confidence:.0%} intervals."
+        method = (
+            f"The figures are Monte Carlo estimates from {bounds.samples:,} samples, "
+            f"with {bounds.confidence:.0%} intervals."
+        )
     assumed = [*model.header.assumptions, "Components fail independently, unless the model's structure links them."]
     body = [
         html.P(f"{model.name} · reliability report · {datetime.date.today()}", className="note"),

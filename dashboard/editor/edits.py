@@ -5,7 +5,6 @@ Rows go by position, not by name, so that an edit made just after a rename still
 
 import csv
 import io
-import math
 from typing import Any
 
 from dashboard.editor import draft as drafts
@@ -44,7 +43,7 @@ def fields_of(draft: Data, section: str) -> list[str]:
 def typed(text: str) -> Any:
     """A number if it is one. Anything else is kept as typed, for the model's own checks to read or refuse."""
     value = plain_value(text)
-    if isinstance(value, bool) or not isinstance(value, int | float) or not math.isfinite(float(str(value)[:300])):
+    if isinstance(value, bool) or not isinstance(value, int | float) or not abs(value) < 1e300:
         return text
     return int(value) if isinstance(value, int) else float(value)
 
@@ -117,7 +116,8 @@ def _paste(draft: Data, section: str, first_row: int, first_field: str, text: st
         )
     if len(rows) > _MOST_PASTED_ROWS or any(any(row[len(fields) :]) for row in rows):
         raise UgfbnError(
-            f"From this cell there is room for {len(fields)} columns and {_MOST_PASTED_ROWS:,} rows. Nothing was pasted."
+            f"From this cell there is room for {len(fields)} columns and "
+            f"{_MOST_PASTED_ROWS:,} rows. Nothing was pasted."
         )
     existing = len(draft[section])
     for offset, row in enumerate(rows):
@@ -150,7 +150,8 @@ def row_chances(table: Data, row: Data) -> list[Any]:
 def _edit_table(draft: Data, name: str, verb: str, place: list[Any], text: str) -> None:
     table = draft["subsystems"][name]
     rows, states = table["rows"], table["states"]
-    match verb, *place:
+    request: list[Any] = [verb, *place]
+    match request:
         case "set", "when", row, column:
             rows[row]["when"][column] = typed(text) if text else "*"
         case "set", "then", row, column:

@@ -134,7 +134,8 @@ def _node_cell(place: list[Any], values: Data, fault: str | None) -> Any:
     if field in ("k", "expression") and field not in drafts.RULE_KEYS.get(rule or "", ()) and field not in values:
         return ""
     other_kind = next((kind.replace("_", " ") for kind in _OTHER_KINDS if kind in values), None)
-    props = {"className": "wide" if field in ("name", "parent", "label", "expression", "failure_rate") else None}
+    props: Data = {"className": "wide" if field in ("name", "parent", "label", "expression", "failure_rate") else None}
+    props["className"] = "medium" if field in ("repair_rate", "reliability") else props["className"]
     props["placeholder"] = {"count": "1", "level": "1", "failure_rate": other_kind and f"{other_kind}: see Text"}.get(
         field
     )
@@ -149,7 +150,7 @@ def table_grid(draft: Data, chosen: str | None, faults: Faults) -> list[Any]:
     tables = [name for name, subsystem in draft["subsystems"].items() if subsystem["rule"] == "table"]
     if not tables:
         return [html.P("There are no probability tables. Under Subsystems, set a rule to 'table' to make one.")]
-    name = chosen if chosen in tables else tables[0]
+    name = chosen if chosen and chosen in tables else tables[0]
     node, at = draft["subsystems"][name], ["table", list(draft["subsystems"]).index(name)]
     rows = []
     for number, row in enumerate(node["rows"][:_ROWS_SHOWN]):
@@ -193,13 +194,16 @@ def table_grid(draft: Data, chosen: str | None, faults: Faults) -> list[Any]:
         for column, state in enumerate(node["states"])
     ]
     gap = faults.get(("subsystems", name, "rows"))
-    note = "The first row that matches decides. An input takes * for anything, a state's name, a level, or such as >=1. States run from worst to best."
+    note = (
+        "The first row that matches decides. An input takes * for anything, a state's name, "
+        "a level, or such as >=1. States run from worst to best."
+    )
     return [
         html.Label(
             ["Table ", select({each: each for each in tables}, name, {"data-setting": "node"})], className="row"
         ),
         html.Div(
-            table([*(f"When {source} is" for source in node["inputs"]), *states, "Sum", ""], rows, 10_000),
+            table([*(f"When {source}" for source in node["inputs"]), *states, "Sum", ""], rows, 10_000),
             className="scrolls grid",
         ),
         html.P(f"Not covered: {gap}" if gap else "", className="control-fault", id="uncovered"),

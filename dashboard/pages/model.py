@@ -62,7 +62,7 @@ def results(view: View) -> Updates:
         view.edited = editing.model
     tab = view.settings.get("tab") if view.settings.get("tab") in _TABS else "components"
     tabs = [
-        action(title, "set", {"tab": key}, "tab", **{"aria-current": str(key == tab).lower()})
+        action(title, "set", {"tab": key}, "editor-tab", **{"aria-current": str(key == tab).lower()})
         for key, title in _TABS.items()
     ]
     return {

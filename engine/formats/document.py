@@ -49,6 +49,7 @@ class _Open:
     lines: dict[str | int, int] = field(default_factory=dict)
     key: str | None = None
     key_line: int = 0
+    is_merging: bool = False
     merged: list[Any] = field(default_factory=list)
 
 
@@ -148,6 +149,9 @@ class _Builder:
         is_key = bool(self.stack) and self.stack[-1].key is None and isinstance(self.stack[-1].value, dict)
         is_text = is_key or event.tag in _TEXT_TAGS or (event.style and not event.tag)
         value = event.value if is_text else plain_value(event.value)
+        if is_key:
+            # In quotes, << is a name like any other.
+            self.stack[-1].is_merging = value == "<<" and not event.style
         if event.anchor:
             self.anchors[event.anchor] = value, 1
         self._add(value, line)
@@ -197,7 +201,7 @@ class _Builder:
             parent.key = None
 
     def _set(self, parent: _Open, key: str, value: Any) -> None:
-        if key == "<<":
+        if key == "<<" and parent.is_merging:
             parent.merged += value if isinstance(value, list) else [value]
             self.kept_alive.append(value)
         elif key in parent.value:

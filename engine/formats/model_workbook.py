@@ -98,7 +98,7 @@ def read_model_workbook(sheets: dict[str, list[list[Cell]]], source: str) -> Dat
         try:
             owner = data if row["section"] == "model" else data[row["section"]][_read("name", row["name"])]
             entry = json.loads(row["entry"])
-            so_far = owner.setdefault(row["key"], type(entry)())
+            so_far: Any = owner.setdefault(row["key"], type(entry)())
             so_far.update(entry) if isinstance(entry, dict) else so_far.extend(entry)
         except (KeyError, TypeError, ValueError, AttributeError, RecursionError):
             raise UgfbnError(

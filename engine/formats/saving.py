@@ -57,7 +57,7 @@ _Dumper.add_representer(str, _Dumper.represent_str)
 
 
 def as_yaml(data: object) -> str:
-    return yaml.dump(data, Dumper=_Dumper, sort_keys=False, allow_unicode=True, default_flow_style=None, width=120)
+    return yaml.dump(data, Dumper=_Dumper, sort_keys=False, allow_unicode=True, default_flow_style=None, width=90)
 
 
 def model_bytes(model: Model, kind: str, time: float | None = None) -> bytes:

@@ -1,5 +1,6 @@
 import math
 import re
+from pathlib import Path
 
 from playwright.sync_api import expect
 
@@ -114,3 +115,30 @@ def test_from_a_german_csv_to_a_report_that_opens_offline(visitor, chromium, tmp
         expect(report.locator("main")).to_contain_text(words)
     report.close()
     assert len(requests) == 1
+
+
+def test_the_guide_can_be_followed(visitor, tmp_path):
+    page = visitor.open()
+    visitor.upload(download(visitor, "Parts list template (XLSX)", tmp_path / "parts.xlsx"))
+    expect(page.locator("#notice")).to_contain_text("5000 → 5e-06 per hour")
+    visitor.click("Use this model")
+
+    def chance(factor, controllers):
+        pump, sensor, controller = (math.exp(-factor * rate * 8760) for rate in (1 / 40000, 5e-6, 8e-6))
+        return 100 * (1 - (1 - pump) ** 2) * (3 * sensor**2 - 2 * sensor**3) * (1 - (1 - controller) ** controllers)
+
+    figures = f"{chance(1, 1):.1f}%", f"{chance(2, 1):.1f}%", f"{chance(1, 2):.2f}%"
+    guide = (Path(__file__).parents[2] / "docs/guide.md").read_text(encoding="utf-8")
+    assert all(figure in guide for figure in figures), figures
+    expect(visitor.answer).to_contain_text(figures[0])
+    expect(page.locator('#diagram [data-node="Controller"]')).to_contain_text("6.77%")
+    visitor.click("What if", "link")
+    visitor.type("rate", 2)
+    expect(visitor.answer).to_contain_text(figures[1])
+    visitor.click("Pin this scenario")
+    visitor.click("Reset: All λ")
+    visitor.click("Optimise", "link")
+    visitor.type("budget.cost", 2780)
+    expect(visitor.answer).to_contain_text(f"{figures[2]} reliability after 1 year: proved best")
+    report = download(visitor, "Report", tmp_path / "report.html").read_text(encoding="utf-8")
+    assert all(words in report for words in ("All λ × 2", figures[2], "one year"))

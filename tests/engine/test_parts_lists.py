@@ -80,6 +80,8 @@ def test_files_as_people_save_them_give_the_clean_result(variant):
         ("Name,Qty,FIT\na,1.5,1\n", "whole number"),
         ("Name,Colour\na,red\n", "no column holds the failure_rate"),
         ("Name,Parent,Rule,FIT\ng,,2 of 3,\na,g,,1\nb,g,,1\n", "line 2.*for 3 parts, but it has 2"),
+        ("Name,Qty,FIT\na,n/a,1\n", "'n/a' is not a number"),
+        (workbook({"A": [["Name", "MTBF (h)"], ["a", "40.000"]]}), "could mean 40000 or 40"),
         ("", "it is empty"),
         (workbook({"A": ROWS, "B": ROWS}), "--sheet: 'A', 'B'"),
         (workbook({"A": [ROWS[0], ["a", 1, "=1/1000"]]}), "line 2.*formula with no saved result"),

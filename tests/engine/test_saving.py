@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import openpyxl
 import pytest
-from hypothesis import given, settings
+from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 from dashboard.editor.draft import rename
@@ -44,7 +44,7 @@ probability ( smoke ) { table 0.3, 0.7; }
 probability ( cough | smoke ) { %s }"""
 
 
-@settings(derandomize=True, max_examples=40, deadline=None)
+@settings(derandomize=True, max_examples=40, deadline=None, phases=[Phase.generate])
 @given(st.integers(0, 10_000), st.permutations(AWKWARD))
 def test_any_model_comes_back_from_each_format(seed, names):
     data = random_model(seed)

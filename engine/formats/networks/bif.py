@@ -82,7 +82,8 @@ class _Parser:
         names = [name for name in self.until(")") if name != "|"]
         if not names or any(name not in variables for name in names) or variables[names[0]].rows:
             self.fail(
-                f"the table of {quoted(' '.join(names))} is repeated, or names a variable that is not declared before it."
+                f"the table of {quoted(' '.join(names))} is repeated, "
+                "or names a variable that is not declared before it."
             )
         variable = variables[names[0]]
         variable.parents, variable.line = names[1:], self.line

@@ -44,17 +44,18 @@ def network_document(name: str, variables: dict[str, Variable], source: str, opt
             source, f"a network does not say which state of {quoted(top)} is success.", "demand", states, success
         )
     # Success becomes the top's highest level, so that reaching it means being in that one state.
-    order = {
-        name: sorted(range(len(v.states)), key=lambda at, v=v: v.name == top and v.states[at] == success)
-        for name, v in variables.items()
-    }  # type: ignore[misc]
+    order = {name: list(range(len(variable.states))) for name, variable in variables.items()}
+    order[top].append(order[top].pop(states.index(success)))
     components: dict[str, Any] = {}
     subsystems: dict[str, Any] = {}
     for variable in variables.values():
         (subsystems if variable.parents else components)[variable.name] = _node(variable, order)
-    assumed = f"The network's states have no order. Reliability is the probability that {top} is {success}; levels mean nothing more."
-    data = {"format": FORMAT, "name": name, "top": top, "demand": success, "assumptions": [assumed]}
-    data |= {"components": components, "subsystems": subsystems}  # type: ignore[dict-item]
+    assumed = (
+        "The network's states have no order. Reliability is the probability "
+        f"that {top} is {success}; levels mean nothing more."
+    )
+    data: dict[str, Any] = {"format": FORMAT, "name": name, "top": top, "demand": success, "assumptions": [assumed]}
+    data |= {"components": components, "subsystems": subsystems}
     lines: dict[str | int, int] = {variable.name: variable.line for variable in variables.values()}
     return Document(
         data, lines={id(data): {"components": 0, "subsystems": 0}, id(components): lines, id(subsystems): lines}
@@ -86,7 +87,9 @@ def _node(variable: Variable, order: dict[str, list[int]]) -> dict[str, Any]:
             **label,
         }
     levels = [[order[parent].index(at) for at in range(len(order[parent]))] for parent in variable.parents]
-    table = [{"when": list(when), "then": row} for when, row in zip(itertools.product(*levels), rows, strict=True)]
+    table: list[dict[str, Any]] = [
+        {"when": list(when), "then": row} for when, row in zip(itertools.product(*levels), rows, strict=True)
+    ]
     # The last row takes whatever is left, which spares the check for gaps.
-    table[-1]["when"] = ["*"] * len(variable.parents)  # type: ignore[assignment]
+    table[-1]["when"] = ["*"] * len(variable.parents)
     return {"rule": "table", "inputs": variable.parents, "states": names, "rows": table, **label}

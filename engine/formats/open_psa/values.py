@@ -29,7 +29,7 @@ _MEANS: dict[str, Callable[..., float]] = {
     "uniform-deviate": lambda low, high: (low + high) / 2,
     "normal-deviate": lambda mean, _: mean,
     # Three arguments are a mean, an error factor and its confidence. Two are the mu and sigma of the logarithm.
-    "lognormal-deviate": lambda first, second, level=None: math.exp(first + second**2 / 2) if level is None else first,
+    "lognormal-deviate": lambda a, b, *level: a if level else math.exp(a + b**2 / 2),
     "gamma-deviate": operator.mul,
     "beta-deviate": lambda alpha, beta: alpha / (alpha + beta),
 }

@@ -80,7 +80,7 @@ def _written_mission_time(sheet: Sheet, options: ReadOptions) -> float | None:
         if len(cells) > 1 and (
             named := re.fullmatch(r"(?:mission time|missionszeit)\W*(\w*)\W*", plain(str(cells[0])))
         ):
-            value, unit = read_number(cells[1], options.decimal, sheet.delimiter == ";")
+            value, unit = read_number(cells[1], options.decimal, sheet.delimiter != ",")
             unit = unit or named[1] or " ".join(map(text_of, cells[2:3])) or "hours"
             if (size := unit_size(unit, "time")) is None:
                 raise unknown_unit(unit, "time")
@@ -117,12 +117,14 @@ class _Builder:
         self.subsystems: Data = {}
         self.lines: dict[str, int] = {}
         self._names: dict[str, str] = {}
+        self._has_quantities = False
 
     def _assume(self, text: str) -> None:
         if text not in self.assumptions:
             self.assumptions.append(text)
 
     def build(self, rows: list[Row], faulty: set[int | None]) -> str:
+        self._has_quantities = any("quantity" in row.values for row in rows)
         named = []
         for row in rows:
             name = row.values.get("name")
@@ -131,7 +133,7 @@ class _Builder:
                 cause = (
                     f"{again} Give each row its own name; a shared part lists its parents as 'A | B'."
                     if again
-                    else "the row has no name."
+                    else "the row has no name. If it holds units, put them in the headings."
                 )
                 self.problems += [] if row.line in faulty else [Problem((), cause, row.line)]
                 continue
@@ -187,6 +189,8 @@ class _Builder:
         (rule, k, voters), count = _rule(row), _whole(row, "quantity")
         if voters and count not in (None, voters):
             raise UgfbnError(f"its rule is for {voters} copies, but its quantity is {count}.")
+        if count is None and not voters and self._has_quantities:
+            self._assume("A part with an empty quantity is taken to be fitted once.")
         count = (voters or 1) if count is None else count
         least, most = _whole(row, "least"), _whole(row, "most")
         part |= {"label": row.values["label"]} if "label" in row.values else {}
@@ -239,7 +243,8 @@ class _Builder:
             top += "+"
         if is_flat:
             self._assume(
-                "The list has no parents, so it is read as a parts count: every part is in series, and so is every copy unless its row gives a rule."
+                "The list has no parents, so it is read as a parts count: every part is in series, "
+                "and so is every copy unless its row gives a rule."
             )
         else:
             self._assume(f"Several rows have no parent ({', '.join(roots[:5])}), so they are taken to be in series.")
@@ -258,11 +263,12 @@ def _behaviour(values: Data) -> Data:
             rate = values.get(rate_role, 1 / values[role])
             if abs(rate * values[role] - 1) > Fraction(2, 100):
                 raise UgfbnError(
-                    f"its {rate_role} and its {role} disagree: {float(rate):.4g} against {float(1 / values[role]):.4g} per hour."
+                    f"its {rate_role} and its {role} disagree: {float(rate):.4g} "
+                    f"against {float(1 / values[role]):.4g} per hour."
                 )
             given = {key: value for key, value in given.items() if key != role} | {rate_role: rate}
     if given.keys().isdisjoint(FAILURE_ROLES):
-        raise UgfbnError("it has no failure rate or MTBF, and no row has it as parent.")
+        raise UgfbnError("it has no failure rate or MTBF, and if it is a group, no row gives this name as parent.")
     given |= {
         key: values[role] for role, key in (("repair_rate", "repair_rate"), ("capacity", "level")) if role in values
     }

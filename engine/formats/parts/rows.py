@@ -17,7 +17,7 @@ _TEXTS = ("name", "label", "parent", "rule")
 _TOTALS = re.compile(r"(grand |sub-?)?(totals?|sum|summe|zwischensumme|gesamt(summe)?|σ):?")
 _SHOWN_IN = {"rate": " per hour", "time": " hours", "probability": ""}
 # With no unit, a value beyond these is far likelier to be in FIT or years than what it seems.
-_PLAUSIBLE = {"failure_rate": (0, Fraction(1, 1000)), "mtbf": (1000, 10**100)}
+_PLAUSIBLE: dict[str, tuple[float, float]] = {"failure_rate": (0, 0.001), "mtbf": (1000, 10**100)}
 
 
 @dataclass
@@ -34,7 +34,7 @@ class RowReader:
         self.assumptions: dict[str, None] = {}
         numbers = [row[c.position] for _, row in sheet.rows for c in sheet.columns if c.role not in (*_TEXTS, "ignore")]
         marks = marks_used(numbers)
-        self._point_is_doubtful = "," in marks or (sheet.delimiter == ";" and "." not in marks)
+        self._point_is_doubtful = "," in marks or (sheet.delimiter != "," and "." not in marks)
         self._cell_units: dict[int, set[str]] = {column.position: set() for column in sheet.columns}
         self._without_unit: dict[int, int] = {}
 
@@ -100,7 +100,9 @@ class RowReader:
             return row
         for column in columns:
             cell = cells[column.position]
-            if column.role == "ignore" or is_blank(cell):
+            # 'n/a' for a quantity is not the 1 that an empty cell stands for.
+            is_unknown = column.role == "quantity" and isinstance(cell, str) and "n" in plain(cell)
+            if column.role == "ignore" or (is_blank(cell) and not is_unknown):
                 continue
             try:
                 value = text_of(cell) if column.role in _TEXTS else self._amount(column, cell, line)

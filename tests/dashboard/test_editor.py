@@ -1,0 +1,64 @@
+import json
+
+import pytest
+
+from dashboard.editor.state import step
+from dashboard.view import View
+from engine import evaluate, load
+from tests.support.models import build
+
+
+def edit(model, *edits):
+    view = View("key", model, "")
+    for verb, place, *text in edits:
+        view.signal = {"do": verb, "at": place, "text": "".join(text)}
+        editing = step(view)
+    return editing
+
+
+def test_a_rename_carries_through_inputs_expressions_designs_and_the_top():
+    parts = {"a": {"reliability": 0.5}, "ab": {"reliability": 0.5}}
+    model = build(
+        parts,
+        {"s": {"rule": "expression", "inputs": ["a", "ab"], "expression": "max(a, 2*ab) + a"}},
+        designs={"d": {"a": 2}},
+    )
+    editing = edit(model, ("set", ["components", 0, "name"], "it's a"), ("set", ["subsystems", 0, "name"], "7"))
+    assert editing.draft["subsystems"]["7"]["expression"] == """max("it's a", 2*ab) + "it's a\""""
+    assert evaluate(editing.model, design="d").reliability[0] == pytest.approx(0.75 * 0.5)
+
+
+def test_deleting_a_subsystem_keeps_its_parts():
+    editing = edit(load("data-link"), ("delete", ["subsystems", 0]))
+    assert evaluate(editing.model).reliability[0] == pytest.approx(0.6 * 0.8 * 0.5)
+
+
+def test_regrouping_keeps_a_tables_columns_in_step():
+    editing = edit(load("px4-autopilot"), ("set", ["components", 0, "parent"], "module_b"))
+    tables = editing.draft["subsystems"]
+    assert tables["module_a"]["rows"][2]["when"] == ["failed", "working", "working"]
+    assert tables["module_b"]["rows"][0]["when"] == ["working"] * 4 + ["*"]
+
+
+@pytest.mark.parametrize(
+    ("change", "refusal"),
+    [
+        (("set", ["components", 0, "name"], "b"), "is taken"),
+        (("set", ["components", 0, "parent"], "new | b"), "is a component"),
+        (("delete", ["subsystems", 4]), "is the system"),
+        (("delete", ["components", 99]), "has changed"),
+        (("paste", ["components", 5, "name"], "Name\tParent\tFailure rate (FIT)\nx\t\t5"), "without their headings"),
+    ],
+)
+def test_a_refused_edit_changes_nothing(change, refusal):
+    model = load("bridge")
+    editing = edit(model, change)
+    assert refusal in editing.refusal
+    assert json.dumps(editing.draft) == json.dumps(edit(model, ("restore", [])).draft)
+
+
+@pytest.mark.parametrize("text", ["0x10", "1e999", ".nan", "true", "1,5", "[", "-0"])
+def test_whatever_is_typed_is_a_value_or_a_marked_problem(text):
+    for field in ("failure_rate", "count", "k", "least", "level", "resource:cost"):
+        editing = edit(load("px4-autopilot"), ("set", ["components", 0, field], text))
+        assert editing.model or editing.problems[0].path[:2] == ("components", "C1")
