@@ -28,7 +28,7 @@ class Editing(NamedTuple):
 
 def step(view: View) -> Editing:
     kept, signal = view.kept, view.signal if isinstance(view.signal, dict) else {}
-    if kept.get("key") != view.key and signal.get("do") != "restore":
+    if kept.get("key") != view.key:
         kept.clear()
         kept |= {"key": view.key, "draft": json.dumps(model_data(view.model))}
     draft, refusal = json.loads(kept["draft"]), ""
