@@ -16,6 +16,7 @@ from typing import Any
 from playwright.sync_api import Page, sync_playwright
 
 from benchmarks.curve_models import case, vote_tree
+from benchmarks.isolation import peak_megabytes
 from engine.comparison.record import machine
 from tests.support.browser import free_port, running
 
@@ -79,10 +80,12 @@ def _press(page: Page, key: str) -> float:
 def measure(browser: Any, title: str, data: dict[str, Any], folder: Path) -> None:
     (folder / "model.json").write_text(json.dumps(data))
     pages = {name: browser.new_page(viewport={"width": 1366, "height": 768}) for name in ("ugfbn", "bare")}
+    servers: list[subprocess.Popen] = []
     port, bare_port = free_port(), free_port()
     with running(
         [sys.executable, "-m", "dashboard.cli", "serve", str(folder / "model.json"), "--port", str(port)],
         port,
+        servers.append,
         stdout=subprocess.DEVNULL,
     ) as address:
         _ready(pages["ugfbn"], f"{address}/what-if?rate=1.05", '[data-control="rate"] [role=slider]')
@@ -101,13 +104,14 @@ def measure(browser: Any, title: str, data: dict[str, Any], folder: Path) -> Non
             for turn in range(ROUNDS):
                 for name, page in pages.items():
                     times[name] += [_press(page, "ArrowRight" if turn % 2 else "ArrowLeft") for _ in range(STEPS)]
+        memory = peak_megabytes(servers[0].pid)
     for page in pages.values():
         page.close()
     cells = []
     for percentile in (50, 95):
         ours, floor = (statistics.quantiles(each, n=100)[percentile - 1] for each in times.values())
         cells.append(f"{ours:.0f} ms | {floor:.0f} ms | {ours / floor:.2f}")
-    print(f"| {title} | {' | '.join(cells)} |", flush=True)
+    print(f"| {title} | {' | '.join(cells)} | {memory:.0f} MB |", flush=True)
 
 
 def main() -> None:
@@ -115,7 +119,10 @@ def main() -> None:
         print("Skipped the sliders: they need chromium on the PATH.")
         return
     print(machine(), end="\n\n")
-    print("| model | median | bare Dash | ratio | 95th percentile | bare Dash | ratio |\n|---|---|---|---|---|---|---|")
+    print(
+        "| model | median | bare Dash | ratio | 95th percentile | bare Dash | "
+        "ratio | peak memory |\n|---|---|---|---|---|---|---|---|"
+    )
     with sync_playwright() as playwright, tempfile.TemporaryDirectory() as folder:
         browser = playwright.chromium.launch(executable_path=chromium, args=["--disable-background-networking"])
         for title, data in (("UAV", case("uav-power-drive")), ("1,000 components", vote_tree(1000))):

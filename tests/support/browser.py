@@ -21,9 +21,10 @@ def free_port():
 
 
 @contextlib.contextmanager
-def running(command, port, **options):
+def running(command, port, on_start=lambda process: None, **options):
     address = f"http://127.0.0.1:{port}"
     process = subprocess.Popen(command, start_new_session=True, **options)
+    on_start(process)
     direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
     try:
         for _ in range(600):
