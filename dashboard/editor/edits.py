@@ -153,7 +153,8 @@ def _edit_table(draft: Data, name: str, verb: str, place: list[Any], text: str) 
     request: list[Any] = [verb, *place]
     match request:
         case "set", "when", row, column:
-            rows[row]["when"][column] = typed(text) if text else "*"
+            is_state = text in draft["subsystems"].get(table["inputs"][column], {}).get("states", ())
+            rows[row]["when"][column] = text if is_state else typed(text) if text else "*"
         case "set", "then", row, column:
             rows[row]["then"] = row_chances(table, rows[row])
             rows[row]["then"][column] = typed(text) if text else 0

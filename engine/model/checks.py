@@ -9,6 +9,7 @@ from engine.errors import Problem, UgfbnError, quoted, suggestion
 from engine.model.demand import read_demand
 from engine.model.fields import read_fields
 from engine.model.graph import find_cycles, inputs_first
+from engine.model.levels import exact_level
 from engine.model.model import Model, changes_with_time
 from engine.model.node_checks import component_faults, subsystem_faults
 from engine.model.schema import FORMAT, Component, Header, Subsystem, as_text
@@ -158,9 +159,26 @@ def _warnings(header: Header, components: dict[str, Component], subsystems: dict
             repeated = Counter(subsystem.inputs).most_common(1)[0][0]
             cause = f"{quoted(repeated)} is listed more than once. It is one part; use 'count' for copies."
             yield Problem(("subsystems", name, "inputs"), cause)
+        yield from _numbers_like_names(name, subsystem, components, subsystems)
     resources = {resource for component in components.values() for resource in component.resources}
     for resource in header.budgets:
         if resource not in resources:
             yield Problem(("budgets", resource), f"no component uses it.{suggestion(resource, resources)}")
     if header.mission_time is None and any(changes_with_time(components[n]) for n in used & components.keys()):
         yield Problem((), "there is no mission_time, so each evaluation must be given a time.")
+
+
+def _numbers_like_names(
+    name: str, subsystem: Subsystem, components: dict[str, Component], subsystems: dict[str, Subsystem]
+) -> Iterator[Problem]:
+    """With states named 1, 2 and 3, the entry 1 is still level 1: the state named 2."""
+    for column, source in enumerate(subsystem.inputs if subsystem.rows else ()):
+        levels = named_levels(components.get(source) or subsystems[source])
+        for position, row in enumerate(subsystem.rows or ()):
+            entry = row.when[column]
+            if is_number(entry) and levels.get(as_text(entry), exact_level(entry)) != exact_level(entry):
+                cause = (
+                    f"{entry} is read as a level, not as the state of {quoted(source)} so named. Quote it to mean that."
+                )
+                yield Problem(("subsystems", name, "rows", position, "when", column), cause)
+                break

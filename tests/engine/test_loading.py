@@ -190,3 +190,10 @@ def test_bad_expressions(text, message):
 
 def test_a_model_survives_pickling():
     assert evaluate(pickle.loads(pickle.dumps(load("bridge")))).reliability[0] == pytest.approx(0.97848)
+
+
+def test_a_number_that_looks_like_another_states_name_draws_a_warning():
+    states = [{"name": level + 1, "level": level, "probability": 0.5} for level in (0, 1)]
+    rows = [{"when": [1], "then": "good"}, {"when": ["*"], "then": "bad"}]
+    table = {"t": {"rule": "table", "inputs": ["a"], "states": ["bad", "good"], "rows": rows}}
+    assert "1 is read as a level" in str(build({"a": {"states": states}}, table).warnings[0])

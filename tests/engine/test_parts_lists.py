@@ -39,6 +39,8 @@ SAVED_AS = {
     "tabs in utf-16": CLEAN.replace(",", "\t").encode("utf-16"),
     "mark and crlf": CLEAN.replace("\n", "\r\n").encode("utf-8-sig"),
     "title, gaps, totals": "Parts of the rig,,,\n\n" + CLEAN.replace("Pump", ",,,\nPump") + "Total,3,2.3E-05,321\n",
+    "a total by another name": CLEAN + "System total,,2.3E-05,321\n",
+    "a part named like a total": CLEAN.replace("Pump", "Total pressure sensor"),
     "sep line": "sep=;\n" + CLEAN.replace(",", ";"),
     "case and spaces": CLEAN.replace("Name,Quantity,Failure rate", " NAME , quantity ,FAILURE  RATE"),
     "powers": "Name;Anzahl;Ausfallrate [1/h]\nLüfter;2;1,5×10^-6\nPump;1;2·10⁻⁵\n",

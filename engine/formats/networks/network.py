@@ -88,7 +88,8 @@ def _node(variable: Variable, order: dict[str, list[int]]) -> dict[str, Any]:
         }
     levels = [[order[parent].index(at) for at in range(len(order[parent]))] for parent in variable.parents]
     table: list[dict[str, Any]] = [
-        {"when": list(when), "then": row} for when, row in zip(itertools.product(*levels), rows, strict=True)
+        {"when": [f"=={level}" for level in when], "then": row}
+        for when, row in zip(itertools.product(*levels), rows, strict=True)
     ]
     # The last row takes whatever is left, which spares the check for gaps.
     table[-1]["when"] = ["*"] * len(variable.parents)

@@ -15,6 +15,7 @@ from engine.model.units import KNOWN, plain, unit_size, unknown_unit
 
 _TEXTS = ("name", "label", "parent", "rule")
 _TOTALS = re.compile(r"(grand |sub-?)?(totals?|sum|summe|zwischensumme|gesamt(summe)?|σ):?")
+_TOTAL_WORD = re.compile(r"\b((sub)?totals?|sum|summe|gesamt\w*|insgesamt|overall)\b")
 _SHOWN_IN = {"rate": " per hour", "time": " hours", "probability": ""}
 # With no unit, a value beyond these is far likelier to be in FIT or years than what it seems.
 _PLAUSIBLE: dict[str, tuple[float, float]] = {"failure_rate": (0, 0.001), "mtbf": (1000, 10**100)}
@@ -25,6 +26,11 @@ class Row:
     line: int
     values: dict[str, Any] = field(default_factory=dict)
     resources: dict[str, float] = field(default_factory=dict)
+
+
+def _rate(row: Row) -> float:
+    mtbf = row.values.get("mtbf")
+    return float(row.values.get("failure_rate") or (1 / mtbf if mtbf else 0))
 
 
 class RowReader:
@@ -43,6 +49,7 @@ class RowReader:
         if self.problems:
             return []
         rows = [self._row(line, cells) for line, cells in self.sheet.rows if not self._is_total(line, cells)]
+        rows = [row for row in rows if not self._adds_up(row, rows)]
         for column in self.sheet.columns:
             units = self._cell_units[column.position]
             if column.role in KINDS and units and column.position in self._without_unit:
@@ -84,6 +91,20 @@ class RowReader:
         if any(not is_blank(cells[at]) and plain(str(cells[at])) != first for at in placed):
             return False
         self.assumptions[f"Row {line} is taken for a row of totals, and left out."] = None
+        return True
+
+    def _adds_up(self, row: Row, rows: list[Row]) -> bool:
+        """'System total' is a row of totals and 'Total pressure sensor' is a part. Only the figures can tell."""
+        if not _TOTAL_WORD.search(plain(row.values.get("name", ""))) or not (rate := _rate(row)):
+            return False
+        others = [each for each in rows if each is not row]
+        sums = (sum(_rate(each) * each.values.get("quantity", 1) for each in others), sum(map(_rate, others)))
+        if len(others) < 2 or all(abs(total / rate - 1) > 0.02 for total in sums):
+            self.assumptions[
+                f"Row {row.line} is named like a total, but is not the sum of the others, so it counts as a part."
+            ] = None
+            return False
+        self.assumptions[f"Row {row.line} is taken for a row of totals, and left out."] = None
         return True
 
     def _row(self, line: int, cells: list[Cell]) -> Row:
