@@ -83,7 +83,9 @@ def read_model_workbook(sheets: dict[str, list[list[Cell]]], source: str) -> Dat
     def records(title: str) -> Iterator[tuple[int, Data]]:
         headings, *rows = sheets.get(title) or [[]]
         for number, row in enumerate(rows, start=2):
-            if record := {str(key): cell for key, cell in zip(headings, row, strict=False) if cell is not None}:
+            if record := {
+                str(key).strip().lower(): cell for key, cell in zip(headings, row, strict=False) if cell is not None
+            }:
                 yield number, record
 
     data: Data = {str(row.get("key")): _read(str(row.get("key")), row.get("value")) for _, row in records(_MODEL)}

@@ -50,9 +50,8 @@ def read_workbook(content: bytes, source: str) -> dict[str, list[list[Cell]]]:
         raise
     # openpyxl meets a damaged file with whichever error it happens on.
     except Exception as error:
-        raise UgfbnError(
-            f"{source} is not a workbook that can be read ({str(error)[:120]}). Save it as XLSX."
-        ) from None
+        cause = repr(error.__cause__ or error)[:120]
+        raise UgfbnError(f"{source} is not a workbook that can be read ({cause}). Save it as XLSX.") from None
 
 
 def _rows(values: Any, formulas: Any, source: str) -> list[list[Cell]]:

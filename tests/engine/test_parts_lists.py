@@ -125,6 +125,15 @@ def test_copies_under_a_vote_each_vote_and_a_part_can_be_shared():
     assert evaluate(shared).reliability[0] == pytest.approx(0.9 * 0.75)
 
 
+def test_an_entity_in_a_workbook_is_refused():
+    content = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(workbook({"A": ROWS}))) as clean, zipfile.ZipFile(content, "w") as changed:
+        for name in clean.namelist():
+            changed.writestr(name, b'<!DOCTYPE x [<!ENTITY a "a">]>' * name.endswith("sheet1.xml") + clean.read(name))
+    with pytest.raises(UgfbnError, match="EntitiesForbidden"):
+        read(content.getvalue(), "parts.xlsx")
+
+
 def test_a_zip_that_expands_past_the_limit_is_refused():
     content = io.BytesIO()
     with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
