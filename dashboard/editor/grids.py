@@ -108,7 +108,7 @@ def node_grid(draft: Data, section: str, faults: Faults, search: str) -> list[An
     noun = section.removesuffix("s")
     rows.append(
         [
-            cell([section, len(listed), "name"], "", f"New {noun}", placeholder=f"Add a {noun}", className="wide"),
+            cell([section, len(listed), "name"], "", f"New {noun}", placeholder="Add one here", className="wide"),
             *[""] * len(fields),
         ]
     )
