@@ -15,7 +15,8 @@ from engine import Duration, Model, Result
 def system_name(model: Model) -> str:
     label = model.node(model.top).label
     if not label:
-        return "the system"
+        # A named state reads as nonsense without the node that it belongs to.
+        return model.top if isinstance(model.header.demand, str) else "the system"
     return f"the {label.lower() if label[1:].islower() else label}"
 
 
@@ -43,7 +44,8 @@ def _success(result: Result) -> str:
         return "meets the load"
     if result.demand == 0:
         return "meets a demand of 0"
-    if result.demand == levels[-1] and (len(levels) == 2 or result.state_names[-1] == "working"):
+    best_name = result.state_names[-1]
+    if result.demand == levels[-1] and (best_name == "working" or (len(levels) == 2 and best_name is None)):
         return "is working" if len(levels) == 2 and levels[0] == 0 else "is fully working"
     if result.demand in levels and (name := result.state_names[levels.index(result.demand)]):
         return f"is in the state “{name}”" + ("" if result.demand == levels[-1] else " or better")

@@ -92,3 +92,10 @@ def test_only_certainty_reads_as_certain(power):
     rest = 10**power
     assert wording.chance(rest) != "0%"
     assert not wording.chance(1 - rest, rest).startswith("100")
+
+
+def test_the_answer_names_a_state_that_is_not_simply_working(catalogue):
+    states = [{"name": "yes", "level": 0, "probability": 0.25}, {"name": "no", "level": 1, "probability": 0.75}]
+    upload = packed(json.dumps(model_data({"cough": {"states": states}}, demand="no")).encode())
+    reply = visit(catalogue, "", f"model={reply_to({'newUpload': upload}, catalogue)['uploaded']}")
+    assert reply["updates"]["answer"]["children"] == "There is a 75.0% chance that cough is in the state “no”."
