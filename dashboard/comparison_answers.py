@@ -96,7 +96,7 @@ def _measure(
             report(Measuring(run, f"Measured {done} of {growth.steps + 1} sizes", done / (growth.steps + 1)))
     if asked == "optimisation":
         report(Measuring(run, "Warming up SQP", 0))
-        total = 3 * experiments.SQP_ROUNDS
+        total = experiments.SQP_RUNS
         problem = (model, scenario) if has_ranges(model) else (load_case("px4-autopilot"), Scenario())
         for done, timed in enumerate(experiments.optimisation(*problem), start=1):
             run = run.model_copy(update={"optimisation": timed})

@@ -17,15 +17,13 @@ from dash.development.base_component import Component
 
 from dashboard.catalogue import UPLOAD_PREFIX, Catalogue, UploadNeeded
 from dashboard.downloads import download
-from dashboard.importing import accept
+from dashboard.importing import Message, accept, refusal
 from dashboard.jobs.following import drop_job
 from dashboard.pages.page import Page
 from dashboard.shell import PAGES, model_choices
 from dashboard.view import View
 from dashboard.widgets.parts import Updates, action, alert
 from engine import LimitError, UgfbnError, limits
-
-Message = dict[str, Any]
 
 _POLL_MS = 300
 _log = logging.getLogger(__name__)
@@ -98,7 +96,7 @@ def _download(view: View) -> Message:
     try:
         return {"download": download(view, view.signal["download"])}
     except UgfbnError as error:
-        return {"updates": {"notice": {"children": alert(str(error), action("Close", "closeNotice"))}}}
+        return refusal(error)
 
 
 def _picker(view: View, catalogue: Catalogue) -> Message:

@@ -44,13 +44,18 @@ def accept(upload: Message, catalogue: Catalogue) -> Message:
     except UgfbnError as error:
         if isinstance(opened, Sheet):
             return _notice(_preview(upload["name"], opened, options, alert(str(error))))
-        return _notice(alert(str(error), action("Close", "closeNotice")))
+        return refusal(error)
     if isinstance(opened, Sheet) and not upload.get("confirmed"):
         assumed = html.Ul([html.Li(text) for text in model.header.assumptions[:20]], className="assumed")
         use = action(f"Use this model: {wording.model_size(model)}", "confirmUpload", None, "button primary")
         return _notice(_preview(upload["name"], opened, options, assumed if model.header.assumptions else None, use))
     key, file = catalogue.add_model(model)
     return {**_notice(None), "uploaded": key, "file": file}
+
+
+def refusal(error: UgfbnError) -> Message:
+    """Shown above the page, which stays as it is."""
+    return _notice(alert(str(error), action("Close", "closeNotice")))
 
 
 def _notice(content: Component | None) -> Message:

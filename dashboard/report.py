@@ -16,15 +16,14 @@ from dashboard.figures.reliability import measure_title, reliability_figure
 from dashboard.figures.states import states_figure
 from dashboard.figures.style import Figure
 from dashboard.pages.page import along, headline_update
-from dashboard.view import View, read_scenario
+from dashboard.view import PIN_NAMES, View, read_scenario
 from dashboard.widgets import design_summary
 from dashboard.widgets.changes import describe_changes
-from dashboard.widgets.design_controls import design_changes
+from dashboard.widgets.design_controls import design_changes, is_design_problem
 from dashboard.widgets.headline import chance_texts
 from dashboard.widgets.outline import diagram_data, risk_legend
 from dashboard.widgets.parts import table
 from engine import Scenario, evaluate, optimize
-from engine.design.spares import has_ranges, has_resources
 from engine.formats.saving import as_yaml, model_data
 
 _OPTIMISER_SECONDS = 20
@@ -59,7 +58,7 @@ def _scenarios(view: View) -> list[tuple[str, str, Scenario]]:
     """Each one's name, its changes in words, and itself."""
     model = view.model
     listed = [("Unchanged", {}), *([("Scenario", view.settings)] if view.is_changed else [])]
-    listed += [(f"Pin {name}", pin) for name, pin in zip("ABCD", view.pins, strict=False)]
+    listed += [(f"Pin {name}", pin) for name, pin in zip(PIN_NAMES, view.pins, strict=False)]
     rows = [
         (name, "; ".join(describe_changes(model, each).values()) or "None", read_scenario(each, model))
         for name, each in listed
@@ -71,11 +70,7 @@ def _scenarios(view: View) -> list[tuple[str, str, Scenario]]:
 
 
 def _optimum(view: View) -> list[Any]:
-    asked = (
-        read_question(view)
-        if "spares" in view.settings or (has_ranges(view.model) and has_resources(view.model))
-        else None
-    )
+    asked = read_question(view) if "spares" in view.settings or is_design_problem(view.model) else None
     if asked is None or view.is_estimate:
         return [html.P("None was sought: that needs count ranges, resources and an exact solution.")]
     best = optimize(asked.model, **asked.arguments, time_limit=_OPTIMISER_SECONDS)

@@ -12,7 +12,8 @@ from urllib.parse import parse_qsl
 from engine import Model, Scenario, UgfbnError
 from engine.errors import quoted
 
-MOST_PINS = 4
+PIN_NAMES = "ABCD"
+MOST_PINS = len(PIN_NAMES)
 STARTING_TARGET = 0.9
 _ESTIMATE_SAMPLES = 20_000
 

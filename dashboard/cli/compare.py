@@ -30,7 +30,7 @@ def compare_command(
     with Console(stderr=True).status("Comparing the methods") as status:
         # First, since it is the one that a model may have nothing for.
         for done, timed in enumerate(experiments.optimisation(model, scenario) if sqp else (), start=1):
-            status.update(f"Timing SQP: {done} of {experiments.SQP_ROUNDS * len(EXACT_METHODS)} runs")
+            status.update(f"Timing SQP: {done} of {experiments.SQP_RUNS} runs")
             run = run.model_copy(update={"optimisation": timed})
         run = run.model_copy(update={"agreement": experiments.agreement(model, scenario)})
         for growth in experiments.growth(model, scenario, steps) if steps else ():

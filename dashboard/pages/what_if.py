@@ -9,7 +9,7 @@ from dashboard.figures.reliability import measure_title, reliability_figure
 from dashboard.figures.states import states_figure
 from dashboard.figures.style import PIN_COLOURS, message_figure
 from dashboard.pages.page import Page, along, changes_update, headline_layout, headline_update, states_chart
-from dashboard.view import MOST_PINS, View, read_scenario
+from dashboard.view import MOST_PINS, PIN_NAMES, View, read_scenario
 from dashboard.widgets import scenario_controls as sliders
 from dashboard.widgets.changes import describe_changes
 from dashboard.widgets.headline import chance_texts
@@ -17,7 +17,6 @@ from dashboard.widgets.outline import parents, tree_data
 from dashboard.widgets.parts import Updates, action, chart, chart_card, search_box, section, two_columns
 from engine import Result, UgfbnError, evaluate
 
-_PIN_NAMES = "ABCD"
 _RANKED_LEVELS = 4
 
 
@@ -90,7 +89,7 @@ def results(view: View) -> Updates:
     curves = answers.curves_for(view, axis, model.top)
     pins = [
         (f"Pin {name}", answers.curve_for(view, pin, axis, model.top))
-        for name, pin in zip(_PIN_NAMES, pinned, strict=False)
+        for name, pin in zip(PIN_NAMES, pinned, strict=False)
     ]
     figure = reliability_figure(curves, view.target, log, view.key, pins)
     updates |= chart("reliability", f"{measure_title(now.result, log)} {along(curves)}", figure)
@@ -122,9 +121,9 @@ def _pin_table(view: View) -> Component:
     for at, settings in enumerate(view.pins):
         result = evaluate(view.model, scenario=read_scenario(settings, view.model), **view.method)
         text = "; ".join(describe_changes(view.model, settings).values()) or "Nothing changed"
-        name = html.Th(_PIN_NAMES[at], className="pin-name", style={"borderColor": PIN_COLOURS[at]})
+        name = html.Th(PIN_NAMES[at], className="pin-name", style={"borderColor": PIN_COLOURS[at]})
         restore = action(text, "restorePin", at, "link-button wraps", title="Set the sliders to this scenario")
-        remove = action("✕", "unpin", at, "icon-button", f"Remove pin {_PIN_NAMES[at]}")
+        remove = action("✕", "unpin", at, "icon-button", f"Remove pin {PIN_NAMES[at]}")
         rows.append(html.Tr([name, html.Td(restore), *_pin_cells(result), html.Td(remove)]))
     headings = [
         html.Th("Pin"),

@@ -21,6 +21,7 @@ from engine.model.model import Model
 from engine.model.scenario import Scenario, with_groups
 
 SQP_ROUNDS = 3
+SQP_RUNS = SQP_ROUNDS * len(EXACT_METHODS)
 _SQP_SECONDS = 40
 _MOST_STATES = 8
 

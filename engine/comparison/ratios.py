@@ -14,7 +14,6 @@ class Fit(NamedTuple):
 
     line: np.ndarray
     r_squared: float
-    is_straight: bool
     shape: str
 
 
@@ -40,8 +39,8 @@ def fit_line(sizes: np.ndarray, ratios: np.ndarray) -> Fit | None:
     elif r_squared < 0.9:
         shape = "does not grow in a straight line: the points scatter round it"
     else:
-        return Fit(line(sizes), r_squared, True, "grows in a straight line over these sizes")
-    return Fit(line(sizes), r_squared, False, shape)
+        shape = "grows in a straight line over these sizes"
+    return Fit(line(sizes), r_squared, shape)
 
 
 def sqp_ratio(optimisation: Optimisation, slower: str, faster: str) -> float | None:

@@ -98,8 +98,7 @@ def build_tree(problem: Problem) -> list[Node]:
     tree = _joined(_solved(problem, structure, root, free), np.ones(1), scoring, 2, True)
     # A part that feeds nothing still uses resources.
     for name in (name for name in parts if name not in structure.signals):
-        idle = replace(parts[name], vectors=np.ones((len(parts[name].vectors), 1)))
-        tree = _joined(tree, idle, Terms(np.arange(2), np.zeros(2, dtype=np.intp), np.arange(2), np.ones(2)), 2, True)
+        tree = _with_idle(tree, parts[name])
     assert not isinstance(tree, np.ndarray)
     return inputs_first([tree], lambda node: (node.left, node.right) if isinstance(node, Branch) else ())
 
@@ -146,10 +145,15 @@ def _solved(problem: Problem, structure: Structure, root: int, free: dict[int, P
     # An expression may ignore an input, which leaves its parts outside the tree.
     result = values[root]
     for variable in free.keys() - set(order):
-        size, idle = network.sizes[root], replace(free[variable], vectors=np.ones((len(free[variable].vectors), 1)))
-        same = np.arange(size)
-        result = _joined(result, idle, Terms(same, np.zeros_like(same), same, np.ones(size)), size, True)
+        result = _with_idle(result, free[variable])
     return result
+
+
+def _with_idle(value: _Value, part: Part) -> _Value:
+    """The same distribution, joined to a part that uses resources and changes nothing."""
+    same = np.arange(value.size)
+    idle = replace(part, vectors=np.ones((len(part.vectors), 1)))
+    return _joined(value, idle, Terms(same, np.zeros_like(same), same, np.ones(value.size)), value.size, True)
 
 
 def _fixed_distributions(problem: Problem, structure: Structure, variables: list[int]) -> dict[int, np.ndarray]:

@@ -105,11 +105,6 @@ class Subsystem(Fields):
     one_type: bool = Field(False, strict=True, description="At most one input may have a count above 0.")
 
 
-class Load(Fields):
-    level: Amount
-    weight: Amount
-
-
 class Header(Fields):
     """The top-level keys other than the nodes."""
 
