@@ -1,1 +1,3 @@
-web: gunicorn dashboard.wsgi:server --bind 0.0.0.0:$PORT --workers ${WEB_CONCURRENCY:-2} --threads 4 --timeout 120 --limit-request-line 8190
+web: gunicorn dashboard.wsgi:server --config python:dashboard.hosting.gunicorn_settings --bind 0.0.0.0:${PORT:-8000} --workers ${WEB_CONCURRENCY:-2}
+worker: python -m dashboard.cli worker
+release: python -m dashboard.cli migrate

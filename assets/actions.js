@@ -26,7 +26,12 @@ ugfbn.actions = (() => {
       ugfbn.address.visit("what-if", settings);
     },
     reset: (keys) => edit((settings) => keys.forEach((key) => settings.delete(key))),
-    startAgain: () => ugfbn.address.visit(ugfbn.address.page(), new URLSearchParams({ model: ugfbn.address.get("model") })),
+    startAgain() {
+      const kept = [...new URLSearchParams(ugfbn.address.query())].filter(([key]) => ["model", "from"].includes(key));
+      ugfbn.address.visit(ugfbn.address.page(), new URLSearchParams(kept));
+    },
+    library: (command, button) => ugfbn.library.send(command, button),
+    signOut: () => ugfbn.library.signOut(),
     openCase: (model) => ugfbn.address.visit(ugfbn.address.page(), new URLSearchParams({ model })),
     design: (counts) => edit((settings) => setCounts(settings, counts)),
     pin: (most) =>
@@ -62,16 +67,16 @@ ugfbn.actions = (() => {
       // Where Mantine looks at the next visit.
       localStorage.setItem("mantine-color-scheme-value", root.dataset.mantineColorScheme);
     },
-    async copyLink(_, button) {
-      const link = ugfbn.address.link();
-      const needsFile = ugfbn.uploads.stored(ugfbn.address.get("model"));
+    async copyLink(path, button) {
+      const link = ugfbn.address.link(path);
+      const needsFile = !path && ugfbn.uploads.stored(ugfbn.address.get("model"));
       try {
         await navigator.clipboard.writeText(link);
       } catch {
         // The clipboard is closed to pages served over plain HTTP.
         return prompt("Copy this link:", link);
       }
-      button.dataset.done = needsFile ? ": copied. Send the file too" : ": copied";
+      button.dataset.done = needsFile ? ": copied. Send the file too, or use Save" : ": copied";
       setTimeout(() => delete button.dataset.done, 3000);
     },
   };
@@ -111,6 +116,7 @@ ugfbn.actions = (() => {
   });
 
   return {
+    set: actions.set,
     markPage() {
       for (const link of document.querySelectorAll("a[data-page]"))
         link.setAttribute("aria-current", link.dataset.page === ugfbn.address.page() ? "page" : "false");

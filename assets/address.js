@@ -57,10 +57,12 @@ ugfbn.address = (() => {
     page: currentPage,
     query: () => settings.toString(),
     get: (key) => settings.getAll(key).at(-1) || null,
-    link: () => new URL(url(), location.href).href,
+    link: (path) => new URL(path ? prefix() + path : url(), location.href).href,
     // After an edit, a scenario's nodes may be gone, so only the editor's own place is kept.
     replaceModel(key) {
-      settings = new URLSearchParams([["model", key], ...[...settings].filter(([name]) => ["tab", "node"].includes(name))]);
+      // A save follows the library's version that the edits began from.
+      if (settings.get("model")?.startsWith("saved-")) settings.set("from", settings.get("model"));
+      settings = new URLSearchParams([["model", key], ...[...settings].filter(([name]) => ["tab", "node", "from"].includes(name))]);
       save();
     },
     // A link must name its model even when that is this server's default.

@@ -46,8 +46,14 @@ ugfbn.exchange = (() => {
       body: JSON.stringify(request),
       signal: AbortSignal.timeout(PATIENCE_MS),
     });
-    if (!response.ok) throw new Error(`status ${response.status}`);
-    return response.json();
+    if (response.ok) return response.json();
+    const reason = (await response.json().catch(() => null))?.error;
+    // Sending a file that is too large again would never help.
+    if (response.status === 413) {
+      ugfbn.uploads.notify(reason || "This is larger than the proxy in front of the server allows.");
+      if (request.newUpload || request.signal) return {};
+    }
+    throw Object.assign(new Error(), { status: response.status, reason });
   }
 
   async function apply(reply) {
@@ -56,7 +62,7 @@ ugfbn.exchange = (() => {
       if (id === "model") pickerValue = props.value;
       if (props.outline) ugfbn.outline.draw(id, props.outline);
       else if (props.figure || HOLD_COMPONENTS.includes(id)) dash_clientside.set_props(id, props);
-      else ugfbn.markup.update(id, props);
+      else ugfbn.markup.update(document.getElementById(reply.inside) ? reply.inside : id, props);
     }
     if (reply.updates?.page) {
       search = "";
@@ -64,6 +70,7 @@ ugfbn.exchange = (() => {
       ugfbn.actions.markPage();
     }
     if (reply.frame) ugfbn.uploads.warnOfDraft(ugfbn.address.page() !== "model" && ugfbn.editor.isAhead());
+    if (reply.settings) ugfbn.actions.set(reply.settings);
     if (reply.title) document.title = reply.title;
     if (reply.model) ugfbn.address.nameModel(reply.model);
     if ("failed" in reply) root.dataset.failed = reply.failed;
@@ -114,16 +121,23 @@ ugfbn.exchange = (() => {
         reply = await exchangeOnce();
         stopSlowTimer();
         setStatus(outdated ? "busy" : "settled");
-      } catch {
+      } catch (error) {
         reply = null;
         stopSlowTimer();
-        setStatus("lost", "No answer from the server. Trying again…");
+        setStatus("lost", error.reason || "No answer from the server. Trying again…");
+        if (error.status === 401) offerSignIn();
         await pause(RETRY_MS);
       }
     }
     running = false;
     // A poll changes nothing that the visitor asked for, so the results do not fade while it runs.
     if (reply.poll) polling = setTimeout(run, reply.poll);
+  }
+
+  // In another tab, so that this one keeps its draft and carries on by itself afterwards.
+  function offerSignIn() {
+    const link = { href: `${ugfbn.address.prefix()}sign-in`, target: "_blank", textContent: "Sign in again", className: "link-button" };
+    document.getElementById("status").append(" ", Object.assign(document.createElement("a"), link));
   }
 
   function startSlowTimer() {

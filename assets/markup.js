@@ -23,6 +23,11 @@ ugfbn.markup = (() => {
     if (typeof content !== "object") return [String(content)];
     const element = document.createElement(content.type);
     setProps(element, content.props);
+    // Only the browser knows the whole address that it reaches the server by.
+    if (element.dataset.address) {
+      element.href = ugfbn.address.link(element.dataset.address);
+      element.textContent ||= element.href;
+    }
     return [element];
   }
 

@@ -3,18 +3,31 @@
 from collections.abc import Sequence
 from typing import Any
 
+import flask
 from dash import Dash, _dash_renderer
+from werkzeug.wrappers import Response
 
 from dashboard.assets_folder import ASSETS
-from dashboard.catalogue import Catalogue
 from dashboard.exchange import register_exchange
+from dashboard.hosting.accounts import Accounts
+from dashboard.hosting.guard import is_locked, register_guard
+from dashboard.hosting.probes import register_probes
+from dashboard.hosting.proxy import behind_proxy
+from dashboard.hosting.responses import register_responses
+from dashboard.hosting.settings import Settings, read_settings
+from dashboard.hosting.sign_in import register_sign_in
+from dashboard.library.places import address_of
+from dashboard.services import Services
 from dashboard.shell import shell
 from dashboard.widgets.control import register_controls
 from engine import limits, optimize
 
 
-def create_app(models: Sequence[str] = (), **reading: Any) -> Dash:
-    catalogue = Catalogue(models, **reading)
+def create_app(
+    models: Sequence[str] = (), settings: Settings | None = None, on_loopback: bool = False, **reading: Any
+) -> Dash:
+    settings = settings or read_settings()
+    services = Services(settings, models, **reading)
     # dash-mantine-components 3 needs React 19, which Dash ships but does not use by default.
     _dash_renderer._set_react_version("19.2.4")
     app = Dash(
@@ -22,14 +35,40 @@ def create_app(models: Sequence[str] = (), **reading: Any) -> Dash:
         title="ugfbn",
         update_title="",
         assets_folder=str(ASSETS),
+        assets_ignore=r"sign-in\.css",
+        routes_pathname_prefix="/",
+        requests_pathname_prefix=f"{settings.prefix}/",
         suppress_callback_exceptions=True,
         meta_tags=[{"name": "viewport", "content": "width=device-width, initial-scale=1"}],
     )
     app.index_string = app.index_string.replace("<html>", '<html lang="en">')
-    app.server.config["MAX_CONTENT_LENGTH"] = 2 * limits.FILE_BYTES
-    app.layout = shell(app, catalogue)
+    app.layout = shell(app)
     register_controls(app)
-    register_exchange(app, catalogue)
+    register_exchange(app, services)
+
+    @app.server.get("/s/<reference>")
+    def short_link(reference: str) -> Response:
+        return flask.redirect(f"{settings.prefix}/{address_of(reference, services.library, services.catalogue)}")
+
+    _host(app, settings, services, on_loopback)
     # Loads the compiled loops now, so that the first visitor does not wait for them.
-    optimize(catalogue.model("bridge"))
+    optimize(services.catalogue.model("bridge"))
     return app
+
+
+def _host(app: Dash, settings: Settings, services: Services, on_loopback: bool) -> None:
+    server, accounts = app.server, Accounts(services.database)
+    server.config |= {
+        "MAX_CONTENT_LENGTH": 2 * limits.FILE_BYTES,
+        "SECRET_KEY": settings.secret_key or None,
+        "SESSION_COOKIE_NAME": "ugfbn",
+        "SESSION_COOKIE_PATH": settings.prefix or "/",
+        "SESSION_COOKIE_SAMESITE": "Lax",
+        "SESSION_COOKIE_SECURE": settings.url.startswith("https"),
+    }
+    register_guard(server, settings, accounts, on_loopback)
+    if settings.needs_sign_in:
+        register_sign_in(server, settings, accounts)
+    register_probes(server, services, is_locked(settings, on_loopback))
+    register_responses(app, settings)
+    server.wsgi_app = behind_proxy(server.wsgi_app, settings)

@@ -1,4 +1,4 @@
-"""The models on offer: those served, the built-in cases, and a cache of uploads.
+"""The models on offer: those served, the built-in cases, and a cache of uploaded and saved ones.
 
 An upload belongs to the visitor's browser, which sends it again to any worker that lacks it.
 """
@@ -14,6 +14,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from dashboard.library.store import Library, Version
 from engine import Model, UgfbnError, limits, load
 from engine.cases import CASE_NAMES
 from engine.errors import quoted
@@ -21,7 +22,8 @@ from engine.formats.loading import load_bytes, load_case
 from engine.formats.saving import model_data
 
 UPLOAD_PREFIX = "upload-"
-_UPLOADS_KEPT = 8
+SAVED_PREFIX = "saved-"
+_MODELS_KEPT = 16
 
 
 class UploadNeeded(Exception):
@@ -29,7 +31,8 @@ class UploadNeeded(Exception):
 
 
 class Catalogue:
-    def __init__(self, sources: Sequence[str], **options: Any) -> None:
+    def __init__(self, library: Library, sources: Sequence[str], **options: Any) -> None:
+        self._library = library
         self.served: dict[str, Model] = {}
         for source in sources:
             model = load(source, **options)
@@ -39,12 +42,24 @@ class Catalogue:
                 key += "+"
             self.served[key] = model
         self.cases = {name: load_case(name) for name in CASE_NAMES if name not in self.served}
-        self._uploads: OrderedDict[str, Model] = OrderedDict()
+        self._recent: OrderedDict[str, Model] = OrderedDict()
         self._lock = threading.Lock()
 
     @property
     def default(self) -> str:
         return next(iter(self.served or self.cases))
+
+    def opened(self, key: str) -> tuple[Model, Version | None]:
+        """Also which version in the library it is. That is looked up each time, since it may have been deleted."""
+        if not key.startswith(SAVED_PREFIX):
+            return self.model(key), None
+        version = self._library.find(key.removeprefix(SAVED_PREFIX))
+        if version.kind not in ("model", "snapshot"):
+            raise UgfbnError(f"“{version.name}” is a {version.kind}, not a model.")
+        model = self._recent.get(version.reference)
+        model = model or load_bytes(self._library.content(version).encode(), "model.json")
+        self._remember(version.reference, model)
+        return model, version
 
     def model(self, key: str) -> Model:
         if model := self.served.get(key) or self.cases.get(key):
@@ -52,15 +67,15 @@ class Catalogue:
         if not key.startswith(UPLOAD_PREFIX):
             raise UgfbnError(f"This server has no model {quoted(key)}. Pick one from the list.")
         with self._lock:
-            if key not in self._uploads:
+            if key not in self._recent:
                 raise UploadNeeded
-            self._uploads.move_to_end(key)
-            return self._uploads[key]
+            self._recent.move_to_end(key)
+            return self._recent[key]
 
     def add_upload(self, file: Mapping[str, str]) -> None:
         """Takes back a model that `add_model` gave the browser."""
         content = unpacked(file)
-        if _key(content) not in self._uploads:
+        if _key(content) not in self._recent:
             self._remember(_key(content), load_bytes(content, "model.json"))
 
     def add_model(self, model: Model) -> tuple[str, dict[str, str]]:
@@ -74,10 +89,14 @@ class Catalogue:
 
     def _remember(self, key: str, model: Model) -> None:
         with self._lock:
-            self._uploads[key] = model
-            self._uploads.move_to_end(key)
-            while len(self._uploads) > _UPLOADS_KEPT:
-                self._uploads.popitem(last=False)
+            self._recent[key] = model
+            self._recent.move_to_end(key)
+            while len(self._recent) > _MODELS_KEPT:
+                self._recent.popitem(last=False)
+
+
+def saved_key(reference: str) -> str:
+    return SAVED_PREFIX + reference
 
 
 def _key(content: bytes) -> str:

@@ -7,8 +7,8 @@ from functools import cache
 from importlib.resources import files
 from typing import Any, NamedTuple
 
+from dashboard.jobs.desk import JobState
 from dashboard.jobs.following import current_job, start_job
-from dashboard.jobs.store import JobState
 from dashboard.view import View, read_number
 from dashboard.widgets.changes import describe_changes
 from engine import Model, Scenario, UgfbnError
@@ -73,13 +73,13 @@ def current_run(view: View) -> tuple[Measuring, JobState | None]:
     changes = "; ".join(describe_changes(view.model, view.settings).values())
     run = Run.model_validate(kept) if kept else new_run(view.model.name, changes)
     job = current_job(view, subject)
-    run = job.value.run if job else run
+    run = job.value.run if job and job.value else run
     asked = view.signal if view.signal in ("agreement", "growth", "optimisation") else None
     if asked or (job is None and run.agreement is None):
         steps = read_number(view.settings, "steps") if "steps" in view.settings else DEFAULT_STEPS
         arguments = (run, view.model, view.scenario, asked, steps)
-        job = start_job(view, subject, _measure, arguments, Measuring(run, "Starting", 0))
-    measuring = job.value if job else Measuring(run, "", 1)
+        job = start_job(view, subject, _measure, arguments)
+    measuring = job.value if job and job.value else Measuring(run, "Starting", 0)
     view.kept |= {"subject": subject, "run": measuring.run.model_dump(mode="json")}
     return measuring, job
 

@@ -5,8 +5,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
+from dashboard.jobs.desk import JobState
 from dashboard.jobs.following import current_job, start_job
-from dashboard.jobs.store import JobState
 from dashboard.view import View, numbers_under, read_number
 from engine import Design, Model, Optimum, Scenario, UgfbnError, evaluate, optimize
 from engine.design.budgets import scenario_totals
@@ -74,18 +74,16 @@ def _solve(progress: Callable[[Optimum], None] | None, asked: Asked, seconds: fl
 def best_design(view: View, asked: Asked) -> tuple[Optimum, JobState | None]:
     """A short solve answers at once. One that it does not prove goes on in the background when the slider rests."""
     job = current_job(view, asked.signature)
-    if job and view.signal != "again":
+    is_followed = job is not None and view.signal != "again"
+    if job and is_followed and job.value:
         return job.value, job
     quick = asked.model.cached(("optimum", asked.signature), lambda: _solve(None, asked, _QUICK_SECONDS))
-    if quick.proved:
-        return quick, None
+    if quick.proved or is_followed:
+        return quick, None if quick.proved else job
     if view.held:
         view.wants_poll = True
         return quick, None
-    try:
-        return quick, start_job(view, asked.signature, _solve_on, (asked, quick), quick)
-    except UgfbnError as error:
-        return quick, JobState("failed", quick, 0, str(error))
+    return quick, start_job(view, asked.signature, _solve_on, (asked, quick))
 
 
 def _solve_on(report: Callable[[Optimum], None], asked: Asked, quick: Optimum) -> Optimum:
@@ -94,6 +92,7 @@ def _solve_on(report: Callable[[Optimum], None], asked: Asked, quick: Optimum) -
         if found.seconds > quick.seconds:
             report(found)
 
+    report(quick)
     return _solve(report_unless_behind, asked, LONG_SECONDS)
 
 

@@ -9,7 +9,7 @@ from dash.development.base_component import Component
 
 from dashboard import wording
 from dashboard.catalogue import Catalogue, unpacked
-from dashboard.widgets.parts import action, alert, select, table
+from dashboard.widgets.parts import action, alert, notice, select, table
 from engine import UgfbnError
 from engine.formats.loading import File, load_opened, open_files
 from engine.formats.options import ChoiceNeeded, ReadOptions
@@ -38,28 +38,23 @@ def accept(upload: Message, catalogue: Catalogue) -> Message:
         picker = _picker(
             f"Choose the {choice.option}", [choice.option], {"": "Choose…"} | {c: c for c in choice.choices[:2000]}, ""
         )
-        return _notice(
+        return notice(
             html.Div([question, html.Div([picker, action("Cancel", "closeNotice")], className="row")], className="card")
         )
     except UgfbnError as error:
         if isinstance(opened, Sheet):
-            return _notice(_preview(upload["name"], opened, options, alert(str(error))))
+            return notice(_preview(upload["name"], opened, options, alert(str(error))))
         return refusal(error)
     if isinstance(opened, Sheet) and not upload.get("confirmed"):
         assumed = html.Ul([html.Li(text) for text in model.header.assumptions[:20]], className="assumed")
         use = action(f"Use this model: {wording.model_size(model)}", "confirmUpload", None, "button primary")
-        return _notice(_preview(upload["name"], opened, options, assumed if model.header.assumptions else None, use))
+        return notice(_preview(upload["name"], opened, options, assumed if model.header.assumptions else None, use))
     key, file = catalogue.add_model(model)
-    return {**_notice(None), "uploaded": key, "file": file}
+    return {**notice(None), "uploaded": key, "file": file}
 
 
 def refusal(error: UgfbnError) -> Message:
-    """Shown above the page, which stays as it is."""
-    return _notice(alert(str(error), action("Close", "closeNotice")))
-
-
-def _notice(content: Component | None) -> Message:
-    return {"updates": {"notice": {"children": content}}}
+    return notice(alert(str(error), action("Close", "closeNotice")))
 
 
 def _picker(label: str, path: list[str], choices: Mapping[str, str], chosen: str) -> Component:

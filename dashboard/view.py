@@ -6,11 +6,16 @@ Saved links hold its keys, so their meaning is fixed. docs/dashboard.md lists th
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 from urllib.parse import parse_qsl
 
+from dashboard.hosting.person import Person
 from engine import Model, Scenario, UgfbnError
 from engine.errors import quoted
+
+if TYPE_CHECKING:
+    from dashboard.library.store import Version
+    from dashboard.services import Services
 
 PIN_NAMES = "ABCD"
 MOST_PINS = len(PIN_NAMES)
@@ -80,6 +85,11 @@ class View:
     wants_poll: bool = False
     # Set by the editor, to make this the model of every page.
     edited: Model | None = None
+    # The library's version that the model is, if it is one.
+    saved: "Version | None" = None
+    person: Person = field(default=Person("", "viewer"))
+    # Set for a view that came from a browser.
+    services: "Services" = field(init=False, repr=False)
 
     @cached_property
     def settings(self) -> dict[str, str]:

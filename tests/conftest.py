@@ -1,4 +1,5 @@
 import json
+import os
 from typing import NamedTuple
 
 import pytest
@@ -15,6 +16,16 @@ class Run(NamedTuple):
     def json(self):
         assert self.status == 0, self.err
         return json.loads(self.out)
+
+
+@pytest.fixture(scope="session", autouse=True)
+def own_settings(tmp_path_factory):
+    """No test may reach the developer's own library, queue or sign-in."""
+    with pytest.MonkeyPatch.context() as patch:
+        for name in [name for name in os.environ if name.startswith("UGFBN_") or name == "REDIS_URL"]:
+            patch.delenv(name)
+        patch.setenv("DATABASE_URL", f"sqlite:///{tmp_path_factory.mktemp('data') / 'library.db'}")
+        yield
 
 
 @pytest.fixture

@@ -8,6 +8,7 @@ import typer
 from dashboard.cli.compare import compare_command
 from dashboard.cli.evaluate import evaluate_command
 from dashboard.cli.files import convert_command, report_command, schema_command, template_command
+from dashboard.cli.hosting import backup_command, migrate_command, restore_command, users, worker_command
 from dashboard.cli.models import cases_command, check_command
 from dashboard.cli.optimize import optimize_command
 from dashboard.cli.output import printable
@@ -30,6 +31,11 @@ app.command("report")(report_command)
 app.command("template")(template_command)
 app.command("schema")(schema_command)
 app.command("cases")(cases_command)
+app.command("migrate", rich_help_panel="Hosting")(migrate_command)
+app.command("worker", rich_help_panel="Hosting")(worker_command)
+app.command("backup", rich_help_panel="Hosting")(backup_command)
+app.command("restore", rich_help_panel="Hosting")(restore_command)
+app.add_typer(users, name="user", rich_help_panel="Hosting")
 
 
 def main(arguments: list[str] | None = None) -> None:

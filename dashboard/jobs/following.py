@@ -1,11 +1,11 @@
-"""A visitor's one job. The browser holds its token, so any worker can follow it."""
+"""A page's one job. The browser holds its token, so any worker can follow it."""
 
 from collections.abc import Callable
 from typing import Any
 
-from dashboard.jobs import store
-from dashboard.jobs.store import JobState
+from dashboard.jobs.desk import JobState
 from dashboard.view import View
+from engine import UgfbnError
 
 
 def current_job(view: View, purpose: str) -> JobState | None:
@@ -15,20 +15,21 @@ def current_job(view: View, purpose: str) -> JobState | None:
         drop_job(view)
         return None
     if view.signal == "cancel":
-        store.cancel(token)
-    state = store.read(token)
-    view.wants_poll |= state is not None and state.status == "running"
+        view.services.jobs.cancel(view.person.subject, token)
+    state = view.services.jobs.read(view.person.subject, token)
+    view.wants_poll |= state.is_active
     return state
 
 
-def start_job(
-    view: View, purpose: str, work: Callable[..., Any], arguments: tuple[Any, ...], first_value: Any = None
-) -> JobState | None:
+def start_job(view: View, purpose: str, work: Callable[..., Any], arguments: tuple[Any, ...]) -> JobState | None:
     drop_job(view)
-    view.shown["job"] = [store.start(work, arguments, first_value), purpose]
+    try:
+        view.shown["job"] = [view.services.jobs.start(view.person.subject, work, arguments), purpose]
+    except UgfbnError as error:
+        return JobState("failed", error=str(error))
     return current_job(view, purpose)
 
 
 def drop_job(view: View) -> None:
     if job := view.shown.pop("job", None):
-        store.cancel(job[0])
+        view.services.jobs.cancel(view.person.subject, job[0])

@@ -1,42 +1,42 @@
-"""The process that does one job. It stops at once when cancelled, or when no one is watching any more."""
+"""The process that does one job. The work comes on standard input, and reports leave on standard output."""
 
 import os
 import pickle
+import signal
 import sys
 import threading
-import time
-from pathlib import Path
+import traceback
 
-from dashboard.jobs.store import UNWATCHED_SECONDS, JobState, age, write_state
 from engine import UgfbnError
 
 
-def _watch(folder: Path) -> None:
-    while not (folder / "cancel").exists() and age(folder / "watched") < UNWATCHED_SECONDS:
-        (folder / "alive").touch()
-        time.sleep(0.25)
-    try:
-        (folder / "cancel").touch()
-    finally:
-        os._exit(0)
+def _end_with_supervisor() -> None:
+    os.read(sys.stdin.fileno(), 1)
+    os._exit(0)
 
 
-def run(folder: Path) -> None:
-    threading.Thread(target=_watch, args=(folder,), daemon=True).start()
-    state: JobState = pickle.loads((folder / "state").read_bytes())
-    work, arguments = pickle.loads((folder / "work").read_bytes())
+def main() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    # So that sliders come first on a machine that does both.
+    if hasattr(os, "nice"):
+        os.nice(15)
+    # Whatever a library prints must not mix with the reports.
+    reports = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
+    os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
 
-    def report(value: object) -> None:
-        nonlocal state
-        state = state._replace(value=value)
-        write_state(folder, state)
+    def send(status: str, value: object = None, error: str = "", details: str = "") -> None:
+        pickle.dump((status, b"" if value is None else pickle.dumps(value), error, details), reports)
+        reports.flush()
 
     try:
-        result = work(report, *arguments)
-        write_state(folder, state._replace(status="done", value=result))
+        work, arguments = pickle.load(sys.stdin.buffer)
+        threading.Thread(target=_end_with_supervisor, daemon=True).start()
+        send("done", work(lambda value: send("running", value), *arguments))
     except UgfbnError as error:
-        write_state(folder, state._replace(status="failed", error=str(error)))
+        send("failed", error=str(error))
+    except Exception:
+        send("failed", details=traceback.format_exc())
 
 
 if __name__ == "__main__":
-    run(Path(sys.argv[1]))
+    main()

@@ -67,7 +67,7 @@ def results(view: View) -> Updates:
     refused = comparison_answers.change_other_runs(view)
     (run, doing, share), job = comparison_answers.current_run(view)
     updates = job_update(view, job, doing, share)
-    is_running = job is not None and job.status == "running"
+    is_running = job is not None and job.is_active
     if view.needs("agreement", (run.agreement, is_running and not run.agreement)):
         waiting = "Measuring the four methods…" if is_running else "The methods have not been compared yet."
         updates["answer"] = {"children": text.agreement_sentence(run.agreement) if run.agreement else waiting}

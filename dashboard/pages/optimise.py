@@ -1,7 +1,5 @@
 """Optimise: what is the best design that the budget buys?"""
 
-import time
-
 from dash import html
 from dash.development.base_component import Component
 
@@ -70,7 +68,7 @@ def results(view: View) -> Updates:
         return {}
     asked = design_answers.read_question(view)
     best, job = design_answers.best_design(view, asked)
-    elapsed = time.time() - job.started if job else 0
+    elapsed = job.seconds if job else 0
     text = f"Searching for a proof: {elapsed:.0f} s of at most {LONG_SECONDS}. The best design so far is shown."
     updates = job_update(view, job, text, elapsed / LONG_SECONDS, action("Search again", "signal", "again"))
     log = axis_update(view, updates, answers.unchanged_figures(view).result)

@@ -3,7 +3,7 @@
 from dash import html
 from dash.development.base_component import Component
 
-from dashboard.jobs.store import JobState
+from dashboard.jobs.desk import JobState
 from dashboard.view import View
 from dashboard.widgets.parts import Updates, action
 
@@ -14,8 +14,9 @@ def job_layout() -> Component:
 
 def job_update(view: View, job: JobState | None, text: str, share: float, again: Component | None = None) -> Updates:
     """The bar is built once per status, so that its button is not replaced under the pointer."""
-    status = job.status if job else None
-    if not view.needs("job-bar", status):
+    status = None if job is None else "running" if job.is_active else job.status
+    text = "Waiting for a free worker…" if job and job.status == "queued" else text
+    if not view.needs("job-bar", (status, job and job.error)):
         running = {"job-text": {"children": text}, "job-progress": {"value": f"{share:.3f}"}}
         return running if status == "running" else {}
     if job is None or status == "done":

@@ -75,10 +75,8 @@ def select(options: Mapping[str, str], chosen: str, attributes: dict[str, Any]) 
     )
 
 
-def search_box() -> Component:
-    return dmc.TextInput(
-        placeholder="Search the parts", size="xs", className="part-search", **_labelled("Search the parts")
-    )
+def search_box(label: str = "Search the parts") -> Component:
+    return dmc.TextInput(placeholder=label, size="xs", className="part-search", **_labelled(label))
 
 
 def chart(name: str, title: str, figure: dict[str, Any]) -> Updates:
@@ -106,3 +104,8 @@ def _labelled(label: str) -> dict[str, Any]:
 
 def alert(message: str, *ways_out: Component) -> Component:
     return html.Div([html.P(message), html.Div(list(ways_out), className="ways-out")], className="alert")
+
+
+def notice(content: Component | None) -> dict[str, Any]:
+    """A reply that shows something above the page, which stays as it is."""
+    return {"updates": {"notice": {"children": content}}}

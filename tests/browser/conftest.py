@@ -1,14 +1,11 @@
 import os
 import shutil
-import sys
-from pathlib import Path
 
 import pytest
 from playwright.sync_api import sync_playwright
 
-from tests.support.browser import Visitor, free_port, running
-
-ROOT = Path(__file__).parents[2]
+from tests.support.browser import Visitor
+from tests.support.servers import procfile
 
 
 @pytest.fixture(scope="session")
@@ -25,14 +22,8 @@ def chromium():
 @pytest.fixture(scope="session")
 def server(chromium):
     """The Procfile's web process, with two workers, on loopback."""
-    if os.name == "nt":
-        pytest.skip("gunicorn does not run on Windows.")
-    processes = dict(line.split(": ", 1) for line in (ROOT / "Procfile").read_text().splitlines())
-    port = free_port()
-    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
-    settings = {**os.environ, "PORT": str(port), "WEB_CONCURRENCY": "2", "PATH": path}
-    with running(processes["web"].replace("0.0.0.0", "127.0.0.1"), port, shell=True, cwd=ROOT, env=settings) as address:
-        yield address
+    with procfile("web", {"UGFBN_SIGN_IN": "off"}) as web:
+        yield web.address
 
 
 @pytest.fixture

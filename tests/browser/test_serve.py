@@ -1,4 +1,4 @@
-"""`ugfbn serve` from outside the checkout. UGFBN_COMMAND points this at another installation."""
+"""`ugfbn serve` from outside the checkout. INSTALLED_UGFBN points this at another installation."""
 
 import json
 import os
@@ -12,7 +12,7 @@ from tests.support.models import model_data
 
 def test_it_serves_styled_pages_the_given_model_and_the_cases(new_visitor, tmp_path):
     (tmp_path / "pump.json").write_text(json.dumps(model_data({"pump": {"reliability": 0.75}})))
-    installed = os.environ.get("UGFBN_COMMAND")
+    installed = os.environ.get("INSTALLED_UGFBN")
     command = [installed] if installed else [sys.executable, "-m", "dashboard.cli"]
     port = free_port()
     with running([*command, "serve", "pump.json", "--port", str(port)], port, cwd=tmp_path) as address:
@@ -28,4 +28,7 @@ def test_it_serves_styled_pages_the_given_model_and_the_cases(new_visitor, tmp_p
         page.reload()
         visitor.settle()
         expect(page.locator("body")).to_have_css("background-color", "rgb(20, 24, 30)")
+        visitor.click("Save or share")
+        visitor.click("Save the model")
+        expect(page.locator("#notice")).to_contain_text("as version 1")
         page.close()

@@ -6,10 +6,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from dashboard import wording
-from dashboard.catalogue import Catalogue
+from dashboard import exchange, wording
 from dashboard.downloads import OFFERED
-from dashboard.exchange import reply_to
+from dashboard.hosting.person import Person
+from dashboard.hosting.settings import read_settings
+from dashboard.services import Services
 from tests.support.models import model_data, random_model
 
 
@@ -17,33 +18,37 @@ def packed(content):
     return {"name": "model.json", "content": base64.b64encode(gzip.compress(content)).decode()}
 
 
-def visit(catalogue, page, query, **extra):
+def reply_to(request, services):
+    return exchange.reply_to(request, services, Person("Ann", "viewer"))
+
+
+def visit(services, page, query, **extra):
     request = {"page": page, "query": query, "hasUpload": True, **extra}
-    frame = reply_to(request, catalogue)
-    return reply_to({**request, "shown": frame["shown"]}, catalogue) if frame.get("again") else frame
+    frame = reply_to(request, services)
+    return reply_to({**request, "shown": frame["shown"]}, services) if frame.get("again") else frame
 
 
 @pytest.fixture(scope="module")
-def catalogue():
-    return Catalogue([])
+def services():
+    return Services(read_settings())
 
 
-def test_a_worker_that_never_saw_an_upload_asks_for_it(catalogue):
+def test_a_worker_that_never_saw_an_upload_asks_for_it(services):
     upload = packed(json.dumps(model_data({"pump": {"reliability": 0.75}})).encode())
-    reply = reply_to({"newUpload": upload}, catalogue)
+    reply = reply_to({"newUpload": upload}, services)
     query, upload = f"model={reply['uploaded']}", reply["file"]
-    other_worker = Catalogue([])
+    other_worker = Services(read_settings())
     assert visit(other_worker, "", query) == {"needsUpload": True}
-    assert "Upload the same file" in str(visit(catalogue, "", query, hasUpload=False))
+    assert "Upload the same file" in str(visit(services, "", query, hasUpload=False))
     assert "75.0%" in visit(other_worker, "", query, upload=upload)["updates"]["answer"]["children"]
 
 
-def test_a_file_that_unpacks_past_the_limit_is_refused(catalogue):
-    assert "32 MB" in str(reply_to({"newUpload": packed(b" " * 2**26)}, catalogue))
+def test_a_file_that_unpacks_past_the_limit_is_refused(services):
+    assert "32 MB" in str(reply_to({"newUpload": packed(b" " * 2**26)}, services))
 
 
-def test_the_address_cannot_name_a_file_on_the_server(catalogue):
-    assert "has no model" in str(visit(catalogue, "", "model=engine/cases/bridge.yaml"))
+def test_the_address_cannot_name_a_file_on_the_server(services):
+    assert "has no model" in str(visit(services, "", "model=engine/cases/bridge.yaml"))
 
 
 @pytest.mark.parametrize(
@@ -60,30 +65,28 @@ def test_the_address_cannot_name_a_file_on_the_server(catalogue):
         "pin=time%3D-1",
     ],
 )
-def test_a_bad_address_gives_its_cause_and_no_number(catalogue, query):
-    reply = visit(catalogue, "what-if", query)
+def test_a_bad_address_gives_its_cause_and_no_number(services, query):
+    reply = visit(services, "what-if", query)
     assert reply["failed"]
     assert "answer" not in reply["updates"]
     assert "server's log" not in str(reply["updates"]["problem"])
 
 
 @pytest.mark.parametrize("seed", range(30))
-def test_random_models_draw_on_every_page(catalogue, seed):
-    key = reply_to({"newUpload": packed(json.dumps(random_model(seed)).encode())}, catalogue)["uploaded"]
+def test_random_models_draw_on_every_page(services, seed):
+    key = reply_to({"newUpload": packed(json.dumps(random_model(seed)).encode())}, services)["uploaded"]
     for page in ("", "what-if", "optimise"):
         for query in ("", "&node=c0&count.c0=0&rate=0&time=0&axis=log", "&node=n1&rate=1e9&demand=0.5&pin="):
-            assert visit(catalogue, page, f"model={key}&spares=1{query}", held=True)["failed"] is False
+            assert visit(services, page, f"model={key}&spares=1{query}", held=True)["failed"] is False
 
 
 @pytest.mark.parametrize("seed", range(8))
-def test_random_models_open_in_every_tab_of_the_editor_and_in_a_report(catalogue, seed):
-    key = reply_to({"newUpload": packed(json.dumps(random_model(seed)).encode())}, catalogue)["uploaded"]
+def test_random_models_open_in_every_tab_of_the_editor_and_in_a_report(services, seed):
+    key = reply_to({"newUpload": packed(json.dumps(random_model(seed)).encode())}, services)["uploaded"]
     for tab in ("components", "subsystems", "tables", "settings", "text"):
-        assert visit(catalogue, "model", f"model={key}&tab={tab}")["failed"] is False
+        assert visit(services, "model", f"model={key}&tab={tab}")["failed"] is False
     for name in OFFERED:
-        assert visit(catalogue, "", f"model={key}&rate=2&pin=time%3D9", signal={"download": name})["download"][
-            "content"
-        ]
+        assert visit(services, "", f"model={key}&rate=2&pin=time%3D9", signal={"download": name})["download"]["content"]
 
 
 @settings(derandomize=True)
@@ -94,8 +97,8 @@ def test_only_certainty_reads_as_certain(power):
     assert not wording.chance(1 - rest, rest).startswith("100")
 
 
-def test_the_answer_names_a_state_that_is_not_simply_working(catalogue):
+def test_the_answer_names_a_state_that_is_not_simply_working(services):
     states = [{"name": "yes", "level": 0, "probability": 0.25}, {"name": "no", "level": 1, "probability": 0.75}]
     upload = packed(json.dumps(model_data({"cough": {"states": states}}, demand="no")).encode())
-    reply = visit(catalogue, "", f"model={reply_to({'newUpload': upload}, catalogue)['uploaded']}")
+    reply = visit(services, "", f"model={reply_to({'newUpload': upload}, services)['uploaded']}")
     assert reply["updates"]["answer"]["children"] == "There is a 75.0% chance that cough is in the state “no”."

@@ -23,3 +23,19 @@ def count_for_ever(report):
     for number in itertools.count(1):
         report(number)
         time.sleep(0.05)
+
+
+def crash(report, number):
+    raise RuntimeError("inner workings")
+
+
+def spin(report):
+    """Inside one call, where the process's other threads get no turn."""
+    report(os.getpid())
+    sum(itertools.repeat(0))
+
+
+def hoard(report, megabytes):
+    held = b"x" * (megabytes * 2**20)
+    time.sleep(60)
+    return len(held)

@@ -1,0 +1,125 @@
+"""The operator's commands. Their libraries are imported when needed, so that other commands start quickly."""
+
+import contextlib
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from dashboard.cli.output import print_table, printable
+from dashboard.hosting.person import Role
+from dashboard.hosting.settings import read_settings
+from engine import UgfbnError
+
+if TYPE_CHECKING:
+    from dashboard.hosting.accounts import Accounts
+    from dashboard.library.database import Database
+
+users = typer.Typer(help="Manage local accounts.", no_args_is_help=True)
+_Name = Annotated[str, typer.Argument(metavar="NAME", show_default=False)]
+_File = Annotated[Path, typer.Argument(metavar="FILE", show_default=False)]
+_ROLES = "Viewers explore; editors also save."
+
+
+@contextlib.contextmanager
+def _database() -> Iterator["Database"]:
+    from dashboard.library.database import Database, DatabaseDown
+
+    try:
+        with contextlib.closing(Database(read_settings().database)) as database:
+            yield database
+    except DatabaseDown as down:
+        raise UgfbnError(f"Cannot use the database {down.cause}") from None
+
+
+@contextlib.contextmanager
+def _accounts() -> Iterator["Accounts"]:
+    from dashboard.hosting.accounts import Accounts
+
+    with _database() as database:
+        yield Accounts(database)
+
+
+def _password() -> str:
+    """Never an argument, which other users of the machine could see."""
+    if sys.stdin.isatty():
+        return typer.prompt("Password", hide_input=True, confirmation_prompt=True)
+    return sys.stdin.readline().rstrip("\r\n")
+
+
+@users.command("add")
+def add_user(name: _Name, role: Annotated[Role, typer.Option(help=_ROLES)] = "viewer") -> None:
+    """Add an account. The password is asked for, or read from standard input."""
+    with _accounts() as accounts:
+        accounts.add(name, _password(), role)
+    print(f"Added {name.lower()}, as {role}.")
+
+
+@users.command("set")
+def change_user(
+    name: _Name,
+    role: Annotated[Role | None, typer.Option(help=_ROLES)] = None,
+    password: Annotated[bool, typer.Option("--password", help="Ask for a new password.")] = False,
+) -> None:
+    """Change an account's role or password. It is signed out, and may try again at once."""
+    if not role and not password:
+        raise UgfbnError("Give --role, --password or both.")
+    with _accounts() as accounts:
+        accounts.change(name, _password() if password else None, role)
+    print(printable(f"Changed {name}."))
+
+
+@users.command("remove")
+def remove_user(name: _Name) -> None:
+    """Remove an account. What it saved stays."""
+    with _accounts() as accounts:
+        accounts.remove(name)
+    print(printable(f"Removed {name}."))
+
+
+@users.command("list")
+def list_users() -> None:
+    """List the accounts."""
+    with _accounts() as accounts:
+        print_table(["Name", "Role"], accounts.roles().items(), 2)
+
+
+def migrate_command() -> None:
+    """Check the settings, and bring the library's tables up to date."""
+    with _database() as database:
+        database.migrate()
+        print(f"The library in {database.title} is up to date.")
+
+
+def _counted(counts: dict[str, int]) -> str:
+    return ", ".join(f"{name}: {count:,}" for name, count in counts.items())
+
+
+def backup_command(file: _File) -> None:
+    """Write the library and the accounts to a new file. The server may keep running."""
+    from dashboard.library.backup import back_up
+
+    with _database() as database:
+        print(f"Backed up {database.title} to {file} ({_counted(back_up(database, file))}).")
+
+
+def restore_command(file: _File) -> None:
+    """Fill an empty library from a backup, on SQLite or PostgreSQL."""
+    from dashboard.library.backup import restore
+
+    with _database() as database:
+        print(f"Restored {file} into {database.title} ({_counted(restore(database, file))}).")
+
+
+def worker_command() -> None:
+    """Run long jobs from the queue in Redis."""
+    from dashboard.hosting.logs import start_logging
+    from dashboard.jobs.queue import work
+
+    settings = read_settings()
+    if not settings.redis_url:
+        raise UgfbnError("A worker needs REDIS_URL. Without it, the web process runs the jobs and needs no worker.")
+    start_logging(settings)
+    work(settings)

@@ -1,0 +1,1 @@
+"""What a company's server needs round the pages: settings, sign-in, guards and logs."""

@@ -1,0 +1,98 @@
+"""Watches one job's process from outside, where no loop in the work can hold it up, and enforces the limits."""
+
+import contextlib
+import json
+import logging
+import pickle
+import subprocess
+import sys
+import threading
+import time
+from typing import IO
+
+import psutil
+
+from dashboard.hosting.settings import Settings
+from dashboard.jobs.board import Board, BoardDown
+
+# A browser slows a hidden tab's timers to one a minute.
+UNWATCHED_SECONDS = 90
+_CRASHED = "The background process stopped unexpectedly. The server's log may say why."
+_log = logging.getLogger(__name__)
+
+stopping = threading.Event()
+"""Set when this worker is told to stop."""
+
+
+def end_job(board: Board, token: str, status: str, error: str = "") -> None:
+    """The first ending stands."""
+    if board.get(token, "end") is None:
+        board.put(token, "end", json.dumps([status, error]).encode())
+        board.put(token, "work")
+
+
+def supervise(board: Board, token: str, settings: Settings) -> None:
+    try:
+        work = board.get(token, "work")
+        if not work:
+            end_job(board, token, "failed", "The worker could not read this job. Is its UGFBN_SECRET_KEY the web's?")
+            return
+        board.put(token, "alive")
+        status, error = _run(board, token, settings, work)
+        end_job(board, token, status, error)
+    except BoardDown as down:
+        status, error = "failed", str(down)
+    _log.info("job ended", extra={"facts": {"status": status, "cause": error}})
+
+
+def _run(board: Board, token: str, settings: Settings, work: bytes) -> tuple[str, str]:
+    command = [sys.executable, "-m", "dashboard.jobs.runner"]
+    process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE)
+    assert process.stdin and process.stdout
+    reports: list[tuple[str, bytes, str]] = [("running", b"", "")]
+    talk = threading.Thread(target=_talk, args=(process.stdin, process.stdout, work, reports), daemon=True)
+    talk.start()
+    deadline, posted = time.monotonic() + settings.job_seconds, b""
+    try:
+        while True:
+            talk.join(0.25)
+            has_ended = not talk.is_alive()
+            status, value, error = reports[0]
+            if value is not posted and value:
+                board.put(token, "value", posted := value)
+            if status != "running" or has_ended:
+                return (status, error) if status != "running" else ("failed", _CRASHED)
+            if board.get(token, "end") or board.age(token, "watched") > UNWATCHED_SECONDS:
+                return "cancelled", ""
+            if cause := _past_a_limit(process.pid, deadline, settings):
+                return "failed", cause
+            board.put(token, "alive")
+    finally:
+        process.kill()
+        process.wait()
+        talk.join()
+        for pipe in (process.stdin, process.stdout):
+            with contextlib.suppress(OSError):
+                pipe.close()
+
+
+def _talk(to_runner: IO[bytes], from_runner: IO[bytes], work: bytes, reports: list[tuple[str, bytes, str]]) -> None:
+    with contextlib.suppress(OSError, EOFError, pickle.UnpicklingError):
+        to_runner.write(work)
+        to_runner.flush()
+        while reports[0][0] == "running":
+            status, value, error, traceback = pickle.load(from_runner)
+            if traceback:
+                _log.error("A job failed", extra={"facts": {"traceback": traceback}})
+            reports[0] = (status, value or reports[0][1], error or (_CRASHED if traceback else ""))
+
+
+def _past_a_limit(pid: int, deadline: float, settings: Settings) -> str:
+    if stopping.is_set():
+        return "The worker that ran this was shut down. Run it again."
+    if time.monotonic() > deadline:
+        return f"Stopped at this server's limit of {settings.job_seconds:,g} seconds for one job."
+    with contextlib.suppress(psutil.Error):
+        if psutil.Process(pid).memory_info().rss > settings.job_megabytes * 2**20:
+            return f"Stopped at this server's limit of {settings.job_megabytes:,} MB for one job."
+    return ""

@@ -1,0 +1,1 @@
+"""Saved models, scenarios and links. Nothing saved is ever changed or erased."""

@@ -1,0 +1,108 @@
+import json
+
+from playwright.sync_api import expect
+
+from dashboard.hosting.accounts import Accounts
+from tests.support import servers
+from tests.support.browser import free_port
+from tests.support.hosting import PASSWORD, database_at, with_accounts
+
+
+def edit(visitor, label, text):
+    visitor.page.get_by_label(label, exact=True).fill(text)
+    visitor.page.keyboard.press("Tab")
+    visitor.settle()
+
+
+def save_model(visitor, name=None):
+    visitor.click("Save or share")
+    if name:
+        visitor.page.get_by_label("Model name").fill(name)
+    visitor.click("Save the model")
+
+
+def test_sign_in_save_and_share_behind_nginx_under_a_prefix(new_visitor, tmp_path):
+    people = [{"sub": "ann", "name": "Ann", "groups": ["reliability"]}, {"sub": "vic", "name": "Vic"}]
+    port, web_port = free_port(), free_port()
+    site = f"https://127.0.0.1:{port}/reliability"
+
+    def arrive(address, subject):
+        visitor = new_visitor(site, ignore_https_errors=True)
+        # The provider's own page names a style sheet on another host.
+        visitor.page.route(lambda url: "//127.0.0.1:" not in url, lambda route: route.fulfill(body=""))
+        visitor.page.goto(address)
+        visitor.page.get_by_role("link", name="Sign in with your company account").click()
+        visitor.page.get_by_role("button", name=subject, exact=True).click()
+        visitor.page.wait_for_url(f"{site}/**")
+        visitor.settle()
+        visitor.errors.clear()
+        visitor.requests.clear()
+        return visitor
+
+    with servers.Postgres() as postgres, servers.openid_provider(*map(json.dumps, people)) as provider:
+        settings = with_accounts(postgres.new_database(), UGFBN_URL=site, UGFBN_SIGN_IN="oidc", UGFBN_PROXIES="1")
+        settings |= {"UGFBN_OIDC_ISSUER": provider.address, "UGFBN_EDITORS": "reliability", "no_proxy": "127.0.0.1"}
+        settings |= {"UGFBN_OIDC_CLIENT_ID": "ugfbn", "UGFBN_OIDC_CLIENT_SECRET": "a-client-secret"}
+        with servers.procfile("web", settings, web_port), servers.nginx(tmp_path, port, web_port):
+            ann = arrive(f"{site}/what-if?model=uav-power-drive", "ann")
+            expect(ann.page.locator("#account")).to_contain_text("Ann · editor")
+            save_model(ann, "Survey <b>drone</b>")
+            expect(ann.page.locator("#notice")).to_contain_text("Saved “Survey <b>drone</b>” as version 1.")
+            ann.type("time", 2500)
+            ann.click("Save or share")
+            ann.click("Make a short link")
+            link = ann.page.locator("#short-link").inner_text()
+            assert len(link) == len(f"{site}/s/") + 10
+            (cookie,) = [each for each in ann.page.context.cookies() if each["name"] == "ugfbn"]
+            assert (cookie["secure"], cookie["httpOnly"], cookie["path"]) == (True, True, "/reliability")
+
+            vic = arrive(link, "vic")
+            expect(vic.answer).to_contain_text("2,500 hours")
+            expect(vic.answer).to_have_text(ann.answer.inner_text())
+            assert vic.traces("reliability") == ann.traces("reliability")
+            vic.click("Save or share")
+            expect(vic.page.locator("#notice")).to_contain_text("You are a viewer")
+            vic.page.get_by_role("button", name="Sign out").click()
+            expect(vic.page.get_by_role("heading", name="Sign in")).to_be_visible()
+            vic.page.goto(link)
+            expect(vic.page.get_by_role("heading", name="Sign in")).to_be_visible()
+
+
+def test_two_editors_conflict_join_restore_delete_and_undo(new_visitor, tmp_path):
+    url, port = f"sqlite:///{tmp_path / 'library.db'}", free_port()
+    with servers.procfile("web", with_accounts(url, UGFBN_URL=f"http://127.0.0.1:{port}"), port) as web:
+
+        def arrive(name, path):
+            Accounts(database_at(url)).add(name, PASSWORD, "editor")
+            visitor = new_visitor(web.address)
+            visitor.page.goto(f"{web.address}/{path}")
+            visitor.page.get_by_label("Name").fill(name)
+            visitor.page.get_by_label("Password").fill(PASSWORD)
+            visitor.page.get_by_role("button", name="Sign in").click()
+            visitor.page.wait_for_selector("#answer")
+            visitor.settle()
+            return visitor
+
+        ann = arrive("ann", "model?model=bridge")
+        save_model(ann, "Our bridge")
+        bob = arrive("bob", f"model?{ann.page.url.partition('?')[2]}")
+        edit(ann, "Reliability of a", "0.5")
+        edit(bob, "Reliability of b", "0.6")
+        save_model(ann)
+        save_model(bob)
+        expect(bob.page.locator("#notice")).to_contain_text("ann saved version 2")
+        bob.click("Join both edits")
+        expect(bob.page.get_by_label("Reliability of a", exact=True)).to_have_value("0.5")
+        expect(bob.page.get_by_label("Reliability of b", exact=True)).to_have_value("0.6")
+
+        ann.click("Library", "link")
+        expect(ann.page.locator("#history tbody").first.locator("tr")).to_have_count(4)
+        expect(ann.page.locator("#differences")).to_contain_text("components › b › reliability0.90.6")
+        ann.click("Restore version 1")
+        ann.click("Delete Our bridge")
+        expect(ann.answer).to_contain_text("0 models")
+        ann.click("Undo: Our bridge")
+        ann.click("Our bridge", "link")
+        expect(ann.answer).to_contain_text("97.8%")
+        for visitor in (ann, bob):
+            visitor.page.close()

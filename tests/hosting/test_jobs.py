@@ -1,0 +1,130 @@
+"""Each test that takes `desk` runs on local processes and on a Celery worker with Redis."""
+
+import contextlib
+import os
+import pickle
+import signal
+import tempfile
+
+import psutil
+import pytest
+import redis
+
+from dashboard.hosting.settings import read_settings
+from dashboard.jobs import desk as desk_module
+from dashboard.jobs.desk import Jobs
+from engine import UgfbnError
+from tests.support import jobs, servers
+from tests.support.servers import ROOT, SECRET, eventually, procfile
+
+LIMITS = {"UGFBN_JOB_MEGABYTES": "400", "UGFBN_JOBS_PER_USER": "1", "UGFBN_SECRET_KEY": SECRET}
+
+
+@pytest.fixture(autouse=True)
+def own_folder(tmp_path, monkeypatch):
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
+    monkeypatch.setenv("PYTHONPATH", str(ROOT))
+
+
+@contextlib.contextmanager
+def queued():
+    with servers.redis() as store:
+        environment = {**LIMITS, "REDIS_URL": store.url}
+        with procfile("worker", environment) as worker:
+            yield Jobs(read_settings(environment)), store, worker
+
+
+@pytest.fixture(scope="module", params=["local", "celery"])
+def desk(request):
+    if request.param == "local":
+        yield Jobs(read_settings(LIMITS))
+    else:
+        with queued() as (made, _, _):
+            yield made
+
+
+def ended(desk, token, owner=""):
+    return eventually(lambda: not (state := desk.read(owner, token)).is_active and state)
+
+
+def begun(desk, work=jobs.count_for_ever, owner=""):
+    token = desk.start(owner, work, ())
+    return token, eventually(lambda: desk.read(owner, token).value)
+
+
+def test_a_result_an_error_a_crash_and_a_death_each_end_a_job(desk):
+    tokens = [desk.start("", work, (21,)) for work in (jobs.double, jobs.refuse, jobs.crash, jobs.die)]
+    done, refused, *dead = (ended(desk, token) for token in tokens)
+    assert (done.status, done.value) == ("done", 42)
+    assert (refused.status, refused.error) == ("failed", "21 is refused.")
+    assert all(each.status == "failed" and "stopped unexpectedly" in each.error for each in dead)
+
+
+def test_a_job_is_its_owners_alone_and_cancelling_frees_their_place(desk):
+    token, process = begun(desk, jobs.spin, "ann")
+    with pytest.raises(UgfbnError, match="as one person may"):
+        desk.start("ann", jobs.double, (1,))
+    desk.cancel("bob", token)
+    assert desk.read("bob", token).value is None
+    assert desk.read("ann", "..").status == "failed"
+    assert ended(desk, desk.start("bob", jobs.double, (1,)), "bob").value == 2
+    assert desk.read("ann", token).status == "running"
+    desk.cancel("ann", token)
+    assert desk.read("ann", token).status == "cancelled"
+    eventually(lambda: not psutil.pid_exists(process))
+    desk.cancel("ann", desk.start("ann", jobs.double, (1,)))
+
+
+def test_the_limit_on_memory(desk):
+    assert "limit of 400 MB" in ended(desk, desk.start("", jobs.hoard, (500,))).error
+
+
+def test_the_limits_on_time_and_on_jobs_at_once():
+    desk = Jobs(read_settings({"UGFBN_JOB_SECONDS": "3", "UGFBN_JOBS_AT_ONCE": "1"}))
+    token = desk.start("ann", jobs.spin, ())
+    with pytest.raises(UgfbnError, match="server is already running"):
+        desk.start("bob", jobs.double, (1,))
+    assert "limit of 3 seconds" in ended(desk, token, "ann").error
+
+
+def test_a_job_that_no_one_watches_stops(tmp_path):
+    desk = Jobs(read_settings({}))
+    token, process = begun(desk, jobs.spin)
+    os.utime(next(tmp_path.glob(f"*/{token}/watched")), (0, 0))
+    eventually(lambda: not psutil.pid_exists(process))
+    assert ended(desk, token).status == "cancelled"
+
+
+def test_a_killed_worker_a_restarted_redis_and_a_stop_each_give_a_message_and_then_recover(monkeypatch):
+    with queued() as (desk, store, worker):
+        token, _ = begun(desk)
+        (runner,) = psutil.Process(worker.process.pid).children()
+        worker.process.kill()
+        with monkeypatch.context() as patch:
+            patch.setattr(desk_module, "SILENT_SECONDS", 1)
+            patch.setattr(desk_module, "QUEUED_SECONDS", 1)
+            assert "worker that ran this stopped unexpectedly" in ended(desk, token).error
+            assert "No worker took this job" in ended(desk, desk.start("", jobs.double, (1,))).error
+        eventually(lambda: not runner.is_running() or runner.status() == psutil.STATUS_ZOMBIE)
+
+        worker.start()
+        token, _ = begun(desk)
+        store.stop()
+        assert "Redis) is not answering" in desk.read("", token).error
+        with pytest.raises(UgfbnError, match="not answering"):
+            desk.start("", jobs.double, (1,))
+        store.start()
+        assert "queue restarted" in desk.read("", token).error
+
+        token, _ = begun(desk)
+        worker.process.send_signal(signal.SIGTERM)
+        assert "was shut down" in ended(desk, token).error
+        assert worker.process.wait(60) == 0
+
+
+def test_what_another_writer_puts_in_redis_is_never_unpickled():
+    with servers.redis() as store:
+        desk = Jobs(read_settings({**LIMITS, "REDIS_URL": store.url}))
+        token = desk.start("", jobs.double, (1,))
+        redis.Redis.from_url(store.url).hset(f"ugfbn:jobs:{token}", "value", bytes(32) + pickle.dumps("planted"))
+        assert desk.read("", token)[:2] == ("queued", None)

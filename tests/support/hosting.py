@@ -1,0 +1,44 @@
+"""A hosted app in this process, and the requests that a browser would make of it."""
+
+import re
+
+import sqlalchemy as sql
+
+from dashboard.app import create_app
+from dashboard.hosting.settings import read_settings
+from dashboard.library.database import Database
+from tests.support.servers import SECRET
+
+PASSWORD = "correct horse battery"
+SITE = "https://tools.test"
+
+
+def with_accounts(database_url, **more):
+    given = {"UGFBN_SIGN_IN": "accounts", "UGFBN_URL": SITE, "UGFBN_SECRET_KEY": SECRET, "DATABASE_URL": database_url}
+    return given | more
+
+
+def app_for(environment, **options):
+    app = create_app(settings=read_settings(environment), **options)
+    app.server.config["PREFERRED_URL_SCHEME"] = "https"
+    return app
+
+
+def database_at(url):
+    return Database(read_settings({"DATABASE_URL": url}).database)
+
+
+def sign_in(client, name, password=PASSWORD, address="/sign-in"):
+    token = re.search(r'name="token" value="(\w+)"', client.get(address).text)[1]
+    return client.post(address, data={"token": token, "name": name, "password": password})
+
+
+def message(signal=None, page="", query="model=bridge", **more):
+    return {"page": page, "query": query, "signal": signal, **more}
+
+
+def everything_in(database):
+    with database.reading() as connection:
+        tables = sql.MetaData()
+        tables.reflect(connection)
+        return {name: sorted(map(tuple, connection.execute(table.select()))) for name, table in tables.tables.items()}
