@@ -3,9 +3,14 @@
 The names below are the public interface, and keep working in later releases. The modules are internal.
 """
 
+from engine.analysis.availability import Availability, availability
+from engine.analysis.cuts import CutSets, cut_sets
+from engine.analysis.diagnosis import Diagnosis, diagnose
 from engine.analysis.evaluation import evaluate, sweep
+from engine.analysis.importance import Importance, importance
 from engine.analysis.lifetime import Duration, mean_time_to_failure, time_to_reliability
 from engine.analysis.result import Result
+from engine.analysis.uncertainty import Uncertainty, uncertainty
 from engine.design.optimizer import optimize
 from engine.design.outcome import Design, Optimum
 from engine.errors import LimitError, ModelError, UgfbnError
@@ -15,8 +20,12 @@ from engine.model.model import Model
 from engine.model.scenario import Scenario
 
 __all__ = [
+    "Availability",
+    "CutSets",
     "Design",
+    "Diagnosis",
     "Duration",
+    "Importance",
     "LimitError",
     "Model",
     "ModelError",
@@ -24,11 +33,17 @@ __all__ = [
     "Result",
     "Scenario",
     "UgfbnError",
+    "Uncertainty",
+    "availability",
+    "cut_sets",
+    "diagnose",
     "evaluate",
+    "importance",
     "load",
     "mean_time_to_failure",
     "optimize",
     "save",
     "sweep",
     "time_to_reliability",
+    "uncertainty",
 ]

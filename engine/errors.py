@@ -7,7 +7,12 @@ from dataclasses import dataclass
 Path = tuple[str | int, ...]
 
 _PROBLEMS_SHOWN = 200
-_NODE_SECTIONS = {"components": "component", "subsystems": "subsystem", "designs": "design"}
+_NODE_SECTIONS = {
+    "components": "component",
+    "subsystems": "subsystem",
+    "designs": "design",
+    "common_causes": "common cause",
+}
 
 
 class UgfbnError(ValueError):

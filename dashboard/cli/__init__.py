@@ -12,6 +12,7 @@ from dashboard.cli.hosting import backup_command, migrate_command, restore_comma
 from dashboard.cli.models import cases_command, check_command
 from dashboard.cli.optimize import optimize_command
 from dashboard.cli.output import printable
+from dashboard.cli.questions import availability_command, diagnose_command, importance_command, uncertainty_command
 from dashboard.cli.serve import serve_command
 from engine import UgfbnError
 
@@ -23,6 +24,10 @@ app = typer.Typer(
 )
 app.command("serve")(serve_command)
 app.command("evaluate")(evaluate_command)
+app.command("availability")(availability_command)
+app.command("importance")(importance_command)
+app.command("diagnose")(diagnose_command)
+app.command("uncertainty")(uncertainty_command)
 app.command("optimize")(optimize_command)
 app.command("compare")(compare_command)
 app.command("check")(check_command)

@@ -20,8 +20,17 @@ _MOST_TABLE_CELLS = 200_000
 
 def why_it_can_recover(model: Model, node: str, batch: Batch) -> str | None:
     """The first reason found, as a clause, or nothing if the node is shown never to recover."""
+    for name in model.components_below(node) if model.has_repair(node) else ():
+        component = model.components[name]
+        if is_repaired(component) and np.max(batch.counts.get(model.component_index[name], component.count)):
+            return f"{quoted(model.label(name))} is repaired, so the system can recover"
+    return why_incoherent(model, node, batch)
+
+
+def why_incoherent(model: Model, node: str, batch: Batch) -> str | None:
+    """As a clause: how a part's failure might make the node better. Nothing if it is shown that none can."""
     counts = {number: int(np.max(count)) for number, count in batch.counts.items()}
-    return model.cached(("recovers", node, *sorted(counts.items())), lambda: _find(model, node, batch, counts))
+    return model.cached(("incoherent", node, *sorted(counts.items())), lambda: _find(model, node, batch, counts))
 
 
 def _find(model: Model, node: str, batch: Batch, counts: Mapping[int, int]) -> str | None:
@@ -29,8 +38,6 @@ def _find(model: Model, node: str, batch: Batch, counts: Mapping[int, int]) -> s
     for name in model.below(node):
         if component := model.components.get(name):
             count = counts.get(model.component_index[name], component.count)
-            if count and is_repaired(component):
-                return f"{quoted(model.label(name))} is repaired, so the system can recover"
             if count > 1 and component.combine == "xor":
                 return f"the copies of {quoted(model.label(name))} join by xor, so a second failure restores them"
             continue

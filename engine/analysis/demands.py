@@ -12,6 +12,7 @@ from engine.leaves.component import component_levels, copy_levels
 from engine.methods.plan import plan_for
 from engine.model.demand import Demand, read_demand
 from engine.model.expression import OPERATIONS, parse_expression
+from engine.model.flows import greatest_flow
 from engine.model.levels import Level, Levels
 from engine.model.model import Model
 
@@ -88,6 +89,8 @@ def _best_case(model: Model, name: str, inputs: list[Level]) -> Level | None:
             if max(abs(stack[-1].numerator), stack[-1].denominator).bit_length() > 1000:
                 return None
         return stack[0]
+    if subsystem.rule == "network":
+        return greatest_flow(subsystem, dict(zip(subsystem.inputs, inputs, strict=True)))
     if subsystem.rule == "xor":
         return None if inputs.count(0) == 1 else 1
     if subsystem.rule == "sum":

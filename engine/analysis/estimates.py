@@ -21,15 +21,15 @@ def estimate(tallies: np.ndarray, scores: Scores, samples: int, seed: int) -> tu
         confidence=CONFIDENCE,
         samples=samples,
         seed=seed,
-        probabilities=_clopper_pearson(tallies, samples),
-        reliability=_clopper_pearson(samples - failures, samples),
-        unreliability=_clopper_pearson(failures, samples),
+        probabilities=clopper_pearson(tallies, samples),
+        reliability=clopper_pearson(samples - failures, samples),
+        unreliability=clopper_pearson(failures, samples),
         expected_level=_mean_interval(shares, scores.columns[:, 2], samples),
         expected_shortfall=_mean_interval(shares, scores.columns[:, 3], samples),
     )
 
 
-def _clopper_pearson(hits: np.ndarray, samples: int) -> np.ndarray:
+def clopper_pearson(hits: np.ndarray, samples: int) -> np.ndarray:
     """Covers at the stated rate or better, and stays wide when nothing was seen."""
     distinct, position = np.unique(hits, return_inverse=True)
     misses = samples - distinct

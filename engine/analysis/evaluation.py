@@ -33,7 +33,7 @@ def evaluate(
     `samples` and `seed` apply to the method "monte-carlo", the only one that gives an estimate.
     """
     node, scenario, how = _request(model, node, scenario, design, Method(method, samples, seed))
-    points = np.array([scenario_time(model, node, scenario)]) if times is None else _points(times, "A time")
+    points = np.array([scenario_time(model, node, scenario)]) if times is None else checked_points(times, "A time")
     sized = with_groups(model, scenario)
     return make_result(model, node, scenario, how, solve(sized, node, make_batch(sized, scenario, points), how), points)
 
@@ -73,7 +73,7 @@ def sweep(
     if over not in ("count", "rate"):
         raise UgfbnError(f"Cannot sweep over {quoted(over)}. Use time, count or rate.")
     node, scenario, how = _request(model, node, scenario, design, Method(method, samples, seed))
-    points = _points(values, "A count" if over == "count" else "A rate factor")
+    points = checked_points(values, "A count" if over == "count" else "A rate factor")
     times = np.full(len(points), scenario_time(model, node, scenario))
     if over == "rate":
         sized = with_groups(model, scenario)
@@ -133,7 +133,7 @@ def scenario_time(model: Model, node: str, scenario: Scenario) -> float:
     return model.mission_time or 0.0
 
 
-def _points(values: ArrayLike, what: str) -> np.ndarray:
+def checked_points(values: ArrayLike, what: str) -> np.ndarray:
     count = len(values) if isinstance(values, list | tuple | range) else np.size(values)
     if count > limits.TIME_POINTS:
         raise LimitError(f"{count:,} points is past the limit of {limits.TIME_POINTS:,}.")

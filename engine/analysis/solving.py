@@ -14,6 +14,7 @@ from engine.errors import LimitError, UgfbnError, quoted, suggestion
 from engine.methods.monte_carlo import sampled_counts
 from engine.methods.plan import plan_for
 from engine.model.batch import Batch
+from engine.model.common_cause import expanded
 from engine.model.demand import Demand
 from engine.model.levels import Levels
 from engine.model.model import Model
@@ -51,6 +52,8 @@ def solve_alone(model: Model, node: str, batch: Batch, method: Method) -> Solved
     if method.name == "auto":
         plan = plan_for(model, [node], batch)
         return Solved(plan.outputs[node].levels, plan.run(batch))
+    expansion = expanded(model)
+    model, node, batch = expansion.model, expansion.node(node), expansion.batch(batch)
     if method.name == "monte-carlo":
         return Solved(*sampled_counts(model, node, batch, method.samples, method.seed))
     from engine.methods.bayes import network_probabilities

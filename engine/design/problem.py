@@ -3,7 +3,6 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from decimal import Decimal
 from fractions import Fraction
 
 import numpy as np
@@ -11,6 +10,7 @@ import numpy as np
 from engine.analysis.evaluation import checked_node, scenario_time
 from engine.analysis.solving import Method, reading, solve
 from engine.errors import LimitError, UgfbnError, quoted, suggestion
+from engine.leaves.two_state import complement
 from engine.model.batch import Batch, make_batch
 from engine.model.levels import Level, common_denominator, exact_level
 from engine.model.model import Model
@@ -193,7 +193,7 @@ class Problem:
         target = self.target or 0.0
         if target < 0.5:
             return chances[:, 1] >= target * (1 - TIE)
-        return chances[:, 0] <= float(1 - Decimal(repr(target))) * (1 + TIE)
+        return chances[:, 0] <= complement(target) * (1 + TIE)
 
     def counts(self, design: np.ndarray) -> dict[str, int]:
         """Every written component's count."""

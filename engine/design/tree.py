@@ -26,8 +26,11 @@ from engine.exact.tape import ONE, TapeWriter
 from engine.leaves.component import component_distribution, component_levels
 from engine.leaves.leaf_set import LeafSet
 from engine.methods.plan import plan_for
+from engine.model.batch import Batch
+from engine.model.common_cause import expanded
 from engine.model.graph import inputs_first
 from engine.model.levels import Levels
+from engine.model.model import Model
 
 _MOST_TERMS = 4_000_000
 
@@ -76,7 +79,7 @@ _Value = Node | np.ndarray
 
 def build_tree(problem: Problem) -> list[Node]:
     """Children before parents. The last node's vector is (unreliability, reliability). Needs a free part."""
-    model = problem.sized
+    model = expanded(problem.sized).model
     parts, levels = _parts(problem)
     undecided = set(parts)
     for name in model.below(model.top):
@@ -84,15 +87,15 @@ def build_tree(problem: Problem) -> list[Node]:
             undecided.add(name)
 
     def levels_of(name: str) -> Levels:
-        return levels.get(name) or component_levels(model.components[name], problem.least_counts[name])
+        return levels.get(name) or component_levels(model.components[name], problem.least_counts.get(name, 1))
 
     structure = build_structure(model, [model.top], levels_of, last=undecided)
     if structure.gaps:
         every_count = np.minimum(problem.low + np.arange((problem.high - problem.low).max() + 1)[:, None], problem.high)
-        plan_for(model, [model.top], problem.batch(every_count))
+        plan_for(problem.sized, [problem.sized.top], problem.batch(every_count))
     root, top_levels = structure.signals[model.top]
     free = {structure.signals[name].variable: part for name, part in parts.items() if name in structure.signals}
-    scores = score_levels(top_levels, demand_for(problem.model, model.top, problem.scenario.demand))
+    scores = score_levels(top_levels, demand_for(problem.model, problem.model.top, problem.scenario.demand))
     rows, columns = np.indices((len(top_levels), 2)).reshape(2, -1)
     scoring = Terms(rows, np.zeros_like(rows), columns, scores.columns[:, 1::-1].ravel())
     tree = _joined(_solved(problem, structure, root, free), np.ones(1), scoring, 2, True)
@@ -103,13 +106,19 @@ def build_tree(problem: Problem) -> list[Node]:
     return inputs_first([tree], lambda node: (node.left, node.right) if isinstance(node, Branch) else ())
 
 
+def _least_design(problem: Problem) -> tuple[Model, Batch]:
+    """With common causes written out as events."""
+    expansion = expanded(problem.sized)
+    return expansion.model, expansion.batch(problem.batch(problem.low[None]))
+
+
 def _parts(problem: Problem) -> tuple[dict[str, Part], dict[str, Levels]]:
     parts, levels = {}, {}
-    point = problem.batch(problem.low[None])
+    model, point = _least_design(problem)
     for position, name in enumerate(problem.parts):
-        component, counts = problem.sized.components[name], np.arange(problem.low[position], problem.high[position] + 1)
+        component, counts = model.components[name], np.arange(problem.low[position], problem.high[position] + 1)
         times = np.full(len(counts), problem.time)
-        factors = np.full(len(counts), point.factors[problem.sized.component_index[name]])
+        factors = np.full(len(counts), point.rate_factors(np.array([model.component_index[name]])).item())
         levels[name] = component_levels(component, counts)
         if len(levels[name]) * len(counts) > 8 * _MOST_TERMS:
             raise LimitError(f"{name!r} has too many counts and levels to choose among. Narrow its count_range.")
@@ -160,8 +169,9 @@ def _fixed_distributions(problem: Problem, structure: Structure, variables: list
     if not variables:
         return {}
     tape, slots = compile_network(structure.network, variables)
-    leaves = LeafSet(problem.sized, structure.components, [structure.signals[n].levels for n in structure.components])
-    values = leaves.values(problem.batch(problem.low[None]))
+    model, point = _least_design(problem)
+    leaves = LeafSet(model, structure.components, [structure.signals[n].levels for n in structure.components])
+    values = leaves.values(point)
     everything = run_tape(tape.steps, tape.terms, tape.weights, tape.slots, 1, *values, np.arange(tape.slots))[:, 0]
     return {v: everything[slots[v] : slots[v] + structure.network.sizes[v]] for v in variables}
 

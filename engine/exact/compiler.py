@@ -10,12 +10,12 @@ from engine import limits
 from engine.errors import LimitError
 from engine.exact.diagram import build_diagram
 from engine.exact.elimination import eliminate
-from engine.exact.flattening import flatten
+from engine.exact.flattening import flatten, flatten_in_full
 from engine.exact.kernel import possible_slots
 from engine.exact.network import Network
 from engine.exact.ordering import plan_elimination
 from engine.exact.regions import Region, find_regions
-from engine.exact.tape import Tape, TapeWriter
+from engine.exact.tape import KeepingWriter, Tape, TapeWriter
 
 # Below this, elimination is too cheap for a diagram to be worth trying.
 _CHEAP_TERMS = 300_000
@@ -33,7 +33,8 @@ class Compiled(NamedTuple):
         return possible_slots(self.tape.steps, self.tape.terms, self.tape.slots)
 
 
-def compile_network(network: Network, roots: Sequence[int]) -> Compiled:
+def compile_network(network: Network, roots: Sequence[int], keeps: bool = False) -> Compiled:
+    """With `keeps`, the distribution of every module stays on the tape, not only those of the roots."""
     order, regions = find_regions(network, roots)
     gates, sizes = network.gates, network.sizes
     needs: list[Sequence[int]] = list(network.inputs)
@@ -43,7 +44,7 @@ def compile_network(network: Network, roots: Sequence[int]) -> Compiled:
     readers.update(roots)
     leaves = (variable for variable, gate in enumerate(gates) if gate is None)
     leaf_number = {variable: number for number, variable in enumerate(leaves)}
-    tape = TapeWriter()
+    tape = KeepingWriter() if keeps else TapeWriter()
     slots: dict[int, int] = {}
     for variable in order:
         gate = gates[variable]
@@ -56,7 +57,7 @@ def compile_network(network: Network, roots: Sequence[int]) -> Compiled:
             slots[variable] = tape.fold(gate, *[slots[source] for source in network.inputs[variable]])
         for source in needs[variable]:
             readers[source] -= 1
-            if not readers[source]:
+            if not readers[source] and not keeps:
                 tape.release(slots.pop(source), sizes[source])
     return Compiled(tape.finish(), slots)
 
@@ -66,7 +67,7 @@ def _solve_region(network: Network, region: Region, slots: Mapping[int, int], ta
     if elimination is None or elimination.terms > max(_CHEAP_TERMS, 100 * len(region.order)):
         most_nodes = limits.DIAGRAM_NODES if elimination is None else int(elimination.terms / 8)
         if diagram := build_diagram(network, region, most_nodes):
-            return flatten(diagram, slots, tape)
+            return (flatten_in_full if tape.keeps else flatten)(diagram, slots, tape)
     if elimination is None:
         raise LimitError("The shared nodes are too entangled to solve exactly within the memory limit.")
     return eliminate(network, region, elimination.order, slots, tape)

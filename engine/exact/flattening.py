@@ -17,7 +17,7 @@ def flatten(diagram: Diagram, slots: Mapping[int, int], tape: TapeWriter) -> int
     A node and its negation are worked out separately, so that neither is ever 1 minus the other.
     Arrays over nodes are twice as long as the diagram: a negated node indexes them from the end.
     """
-    layers = _layers(diagram)
+    layers = [layer for layer in _layers(diagram) if len(layer[1])]
     address = np.zeros(2 * len(diagram.bit), dtype=np.int32)
     address[_TRUE] = ONE
     last_read = np.full(len(address), len(layers))
@@ -44,6 +44,42 @@ def flatten(diagram: Diagram, slots: Mapping[int, int], tape: TapeWriter) -> int
     return out
 
 
+def flatten_in_full(diagram: Diagram, slots: Mapping[int, int], tape: TapeWriter) -> int:
+    """As `flatten`, but an edge that skips choices is multiplied by the sum of each one's chances.
+
+    Those sums are 1, so the values are the same. But every path then holds every choice, so that the derivative
+    by one value of a choice is the chance given that value, with nothing to subtract.
+    """
+    layers = _layers(diagram)
+    address = np.zeros(2 * len(diagram.bit), dtype=np.int32)
+    depth_of = np.full(len(address), len(layers))
+    # Entry j of this block is the product of the sums of the next j choices.
+    skipped = ONE
+
+    def write_layer(depth: int, draws: int, children: np.ndarray) -> int:
+        values, rows = np.nonzero(children != _FALSE)
+        targets = children[values, rows]
+        edges, edge_of = np.unique((depth_of[targets] - depth - 1) * len(children) + values, return_inverse=True)
+        weights, out = tape.allocate(len(edges)), tape.allocate(children.shape[1])
+        if len(rows):
+            skips, value_of = np.divmod(edges, len(children))
+            tape.write(make_runs(skips, value_of, np.arange(len(edges))), skipped, draws, weights, len(edges))
+            tape.write(make_runs(address[targets], edge_of, rows), 0, weights, out, children.shape[1])
+        return out
+
+    for depth, (choice, nodes, children) in reversed(list(enumerate(layers))):
+        draws = slots[choice.variable] if choice.chances is None else tape.constants(choice.chances)
+        address[nodes], depth_of[nodes] = write_layer(depth, draws, children) + np.arange(len(nodes)), depth
+        total, values = tape.allocate(1), np.arange(choice.size)
+        tape.write(make_runs(values, 0 * values, 0 * values), draws, ONE, total, 1)
+        below = np.arange(len(layers) - depth)
+        # A keeping tape allocates in order, so the next block follows this 1 directly.
+        longer = tape.constants(np.ones(1))
+        tape.write(make_runs(below, 0 * below, below), skipped, total, tape.allocate(len(below)), len(below))
+        skipped = longer
+    return write_layer(-1, ONE, diagram.roots[None])
+
+
 def _layers(diagram: Diagram) -> list[tuple[Choice, np.ndarray, np.ndarray]]:
     """From the top: each choice, the nodes that make it, and for each of its values those nodes' children."""
     needed = np.zeros(2 * len(diagram.bit), dtype=bool)
@@ -56,6 +92,7 @@ def _layers(diagram: Diagram) -> list[tuple[Choice, np.ndarray, np.ndarray]]:
         nodes = np.concatenate([by_bit[first:last], -by_bit[first:last]])
         nodes = nodes[needed[nodes]]
         if not len(nodes):
+            layers.append((choice, nodes, np.empty((choice.size, 0), dtype=np.int32)))
             continue
         children = nodes[None]
         for bit in range(choice.first_bit, choice.first_bit + choice.bits):

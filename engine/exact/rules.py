@@ -8,6 +8,7 @@ import numpy as np
 from engine import limits
 from engine.errors import LimitError
 from engine.exact.automata import table_automaton, vote_automaton, xor_automaton
+from engine.exact.flow import add_flow, flow_automaton
 from engine.exact.gates import Extreme, Lookup, Spread, Sum
 from engine.exact.network import Gap, Network, Signal
 from engine.model.expression import OPERATIONS, parse_expression
@@ -26,6 +27,8 @@ def add_subsystem(network: Network, model: Model, name: str, inputs: Sequence[Si
         return _add_table(network, model.table(name), inputs, gaps)
     if subsystem.rule == "expression":
         return _add_expression(network, subsystem.expression or "", subsystem.inputs, inputs, gaps)
+    if subsystem.rule == "network":
+        return add_flow(network, subsystem, dict(zip(subsystem.inputs, inputs, strict=True)))
     return add_plain_rule(network, subsystem.rule, subsystem.k or 1, inputs)
 
 
@@ -67,7 +70,7 @@ _shared_extreme = lru_cache(maxsize=1024)(_extreme)
 
 def forget_gates() -> None:
     """Empties the caches of gates, so that a timing counts the work of building them."""
-    for cache in (xor_automaton, vote_automaton, table_automaton, _shared_extreme):
+    for cache in (xor_automaton, vote_automaton, table_automaton, flow_automaton, _shared_extreme):
         cache.cache_clear()
 
 

@@ -21,11 +21,16 @@ class Structure:
 
 
 def build_structure(
-    model: Model, nodes: Sequence[str], levels_of: Callable[[str], Levels], last: Collection[str] = ()
+    model: Model,
+    nodes: Sequence[str],
+    levels_of: Callable[[str], Levels],
+    last: Collection[str] = (),
+    altered: Callable[[Network, str, Signal], Signal] | None = None,
 ) -> Structure:
     """The network below `nodes`. `levels_of` gives each component's levels.
 
-    Where a rule allows, the inputs in `last` are joined after the others.
+    Where a rule allows, the inputs in `last` are joined after the others. `altered` may put a gate
+    between a subsystem and all that read it.
     """
     structure = Structure()
     network, signals = structure.network, structure.signals
@@ -44,11 +49,13 @@ def build_structure(
                 structure.components.append(name)
                 continue
             sources: Sequence[str] = subsystems[name].inputs
-            if (shared or last) and subsystems[name].rule not in ("table", "expression"):
+            if (shared or last) and subsystems[name].rule not in ("table", "expression", "network"):
                 # Private inputs go first, so that together they form one module.
                 sources = sorted(sources, key=lambda source: (source in shared, source in last))
             gaps: list[Gap] = []
             signals[name] = add_subsystem(network, model, name, [signals[source] for source in sources], gaps)
+            if altered:
+                signals[name] = altered(network, name, signals[name])
             structure.gaps += [(name, gap) for gap in gaps]
         except LimitError as error:
             raise LimitError(f"In {quoted(name)}, {error}") from None

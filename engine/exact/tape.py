@@ -32,6 +32,9 @@ class Tape(NamedTuple):
 class TapeWriter:
     """Slots are reused as soon as they are free, so that most plans run inside the processor's cache."""
 
+    # Whether the tape is for a backward pass: see `KeepingWriter`.
+    keeps = False
+
     def __init__(self) -> None:
         self._steps: list[int] = []
         self._spans: dict[int, tuple[int, int]] = {}
@@ -108,6 +111,21 @@ class TapeWriter:
         terms = np.concatenate([np.empty((0, 4), dtype=np.int32), *(runs.terms for runs in self._runs)])
         weights = np.concatenate([np.empty(0), *(runs.weights for runs in self._runs)])
         return Tape(np.array(self._steps, dtype=np.int64).reshape(-1, 6), terms, weights, self._slots, self._work)
+
+
+class KeepingWriter(TapeWriter):
+    """Never reuses a slot, so that every value is still there for a backward pass."""
+
+    keeps = True
+
+    def allocate(self, size: int) -> int:
+        self._slots += size
+        if self._slots > limits.GATE_CELLS:
+            raise LimitError("This model is too entangled for a backward pass within the memory limit.")
+        return self._slots - size
+
+    def release(self, start: int, size: int) -> None:
+        pass
 
 
 def _room(size: int) -> int:

@@ -127,5 +127,8 @@ def json_schema() -> dict[str, Any]:
         node = kind.model_json_schema()
         schema.setdefault("$defs", {}).update(node.pop("$defs", {}))
         schema["properties"][section] = {"type": "object", "additionalProperties": node}
+    # A network's inputs follow from its links.
+    subsystem = schema["properties"]["subsystems"]["additionalProperties"]
+    subsystem |= {"required": ["rule"], "anyOf": [{"required": ["inputs"]}, {"required": ["links"]}]}
     schema["required"].append("components")
     return {"$schema": "https://json-schema.org/draft/2020-12/schema", **schema, "title": "ugfbn model, format 1"}

@@ -1,10 +1,12 @@
 """The levels and the distribution of one component, of any kind."""
 
 import math
+from functools import partial
 
 import numpy as np
 
 from engine.leaves.copies import joined_distribution, joined_levels, lowest_of
+from engine.leaves.dependent import dependent_distribution, has_dependent_copies
 from engine.leaves.markov import chain_probabilities
 from engine.leaves.two_state import behaviour, down_and_up, join_any_counts
 from engine.model.levels import Levels, exact_level
@@ -71,11 +73,18 @@ def component_distribution(
     In an array of counts, 2.3 means two copies, and a third with probability 0.3.
     """
     one_levels, one = copy_levels(component), copy_distribution(component, times, factors)
-    rule, k = component.combine, component.k
+    rule, k, is_dependent = component.combine, component.k, has_dependent_copies(component)
+
+    def joined(number: int, points: np.ndarray | slice) -> np.ndarray:
+        if not is_dependent:
+            return joined_distribution(one_levels, one[:, points], rule, number, k)
+        one_copy = partial(copy_distribution, component, times[points])
+        return dependent_distribution(component, one_levels, one_copy, number, times[points], factors[points])
+
     if not isinstance(count, np.ndarray) and len(joined_levels(one_levels, rule, count, k)) == len(levels):
-        return joined_distribution(one_levels, one, rule, count, k)
+        return joined(count, slice(None))
     counts = np.broadcast_to(count, times.shape)
-    if len(levels) == len(one_levels) == 2 and levels[0] == one_levels[0] == 0 and rule != "sum":
+    if len(levels) == len(one_levels) == 2 and levels[0] == one_levels[0] == 0 and rule != "sum" and not is_dependent:
         return join_any_counts(rule, one[0], one[1], counts, np.array(k or 1))
     row_of = {level: row for row, level in enumerate(levels)}
     result = np.zeros((len(levels), len(times)))
@@ -83,5 +92,5 @@ def component_distribution(
         points = np.flatnonzero(np.abs(counts - number) < 1)
         rows = np.array([row_of[level] for level in joined_levels(one_levels, rule, number, k)])
         shares = 1 - np.abs(counts[points] - number)
-        result[rows[:, None], points] += shares * joined_distribution(one_levels, one[:, points], rule, number, k)
+        result[rows[:, None], points] += shares * joined(number, points)
     return result

@@ -20,7 +20,7 @@ Value = TypeVar("Value")
 
 
 def is_absent(combine: str, count: int, k: int | None) -> bool:
-    return count == 0 or (combine == "k_of_n" and count < (k or 1))
+    return count == 0 or (combine in ("k_of_n", "standby") and count < (k or 1))
 
 
 def joined_levels(levels: Levels, combine: str, count: int, k: int | None) -> Levels:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.leaves.component import component_distribution, component_levels
+from engine.leaves.dependent import has_dependent_copies
 from engine.leaves.two_state import behaviour, down_and_up, join_any_counts, join_copies
 from engine.model.batch import Batch
 from engine.model.levels import Levels
@@ -38,7 +39,8 @@ class _Group(NamedTuple):
 
 
 def _has_closed_form(component: Component, levels: Levels) -> bool:
-    return len(levels) == 2 and bool(component.level) and not (component.states or component.test_interval)
+    is_plain = not (component.states or component.test_interval or has_dependent_copies(component))
+    return len(levels) == 2 and bool(component.level) and is_plain
 
 
 class LeafSet:
@@ -96,7 +98,8 @@ class LeafSet:
                 alike[behaviour(component)[0], component.combine].append(leaf)
                 continue
             factors = batch.rate_factors(self._numbers[leaf : leaf + 1])[0]
-            distribution = component_distribution(component, levels, self._count(leaf, batch), batch.times, factors)
+            times = batch.cycle_times if component.test_interval and batch.cycle_times is not None else batch.times
+            distribution = component_distribution(component, levels, self._count(leaf, batch), times, factors)
             rows[first_row[leaf] : first_row[leaf] + len(levels)] = distribution
         for (kind, combine), leaves in alike.items():
             rows[first_row[leaves]], rows[first_row[leaves] + 1] = self._recounted(kind, combine, leaves, batch)

@@ -25,11 +25,16 @@ def chain_probabilities(component: Component, times: np.ndarray, factors: np.nda
     for source, target, rate in transition_rates(component):
         (failing if states[target].level < states[source].level else other)[source, target] += rate
     start = np.array(normalised([state.probability or 0.0 for state in states]))
-    chunk = max(1, _CELLS_AT_ONCE // failing.size)
-    parts = []
-    for at in range(0, len(times), chunk):
-        rates = failing * factors[at : at + chunk, None, None] + other
-        parts.append(start @ _transition_matrices(rates * times[at : at + chunk, None, None]))
+    return propagated(start, np.stack([failing, other]), np.stack([factors * times, times]))
+
+
+def propagated(start: np.ndarray, rates: np.ndarray, exposures: np.ndarray) -> np.ndarray:
+    """The chain whose rate × time at point p is the sum over i of `rates[i] * exposures[i, p]`."""
+    chunk = max(1, _CELLS_AT_ONCE // rates[0].size)
+    parts = [
+        start @ _transition_matrices(np.tensordot(exposures[:, at : at + chunk].T, rates, 1))
+        for at in range(0, exposures.shape[1], chunk)
+    ]
     return np.concatenate(parts).T
 
 

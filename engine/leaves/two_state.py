@@ -28,12 +28,12 @@ def behaviour(component: Component) -> tuple[str, float, float]:
         first, second = (life.mu, life.sigma) if life.distribution == "lognormal" else (life.shape, life.scale)
         return life.distribution, first or 0, second or 0
     if component.reliability is not None:
-        return "constant", _complement(component.reliability), component.reliability
+        return "constant", complement(component.reliability), component.reliability
     down = component.failure_probability or 0.0
-    return "constant", down, _complement(down)
+    return "constant", down, complement(down)
 
 
-def _complement(probability: float) -> float:
+def complement(probability: float) -> float:
     """1 − p for the decimal that was written: 0.999999999999 leaves 1e-12, not 0.99998e-12."""
     return float(1 - Decimal(repr(probability)))
 

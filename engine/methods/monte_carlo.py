@@ -13,10 +13,12 @@ import numpy as np
 
 from engine import limits
 from engine.errors import LimitError, ModelError, Problem
-from engine.leaves.component import copy_distribution, copy_levels
+from engine.leaves.component import component_distribution, component_levels, copy_distribution, copy_levels
 from engine.leaves.copies import is_absent
+from engine.leaves.dependent import has_dependent_copies
 from engine.model.batch import Batch
 from engine.model.expression import OPERATIONS, parse_expression
+from engine.model.flows import greatest_flow
 from engine.model.levels import (
     Level,
     Levels,
@@ -26,11 +28,12 @@ from engine.model.levels import (
     whole_numbers,
 )
 from engine.model.model import Model
-from engine.model.schema import Component
+from engine.model.schema import Component, Subsystem
 from engine.model.tables import ANY, COMPARISONS
 
 _CELLS_AT_ONCE = 2**25
 _MOST_DRAWS = 2e10
+_MOST_LINKS_DRAWN = 2e7
 
 
 class _Sample(NamedTuple):
@@ -77,8 +80,12 @@ class _Sampler:
         self.copies: dict[str, tuple[int, np.ndarray]] = {}
         for name in model.components_below(top):
             component, index = model.components[name], model.component_index[name]
-            one = copy_distribution(component, point.times, point.rate_factors(np.array([index]))[0])[:, 0]
-            self.copies[name] = int(point.counts.get(index, component.count)), one / one.sum()
+            count, factors = int(point.counts.get(index, component.count)), point.rate_factors(np.array([index]))[0]
+            if has_dependent_copies(component):
+                one = component_distribution(component, component_levels(component, count), count, point.times, factors)
+            else:
+                one = copy_distribution(component, point.times, factors)
+            self.copies[name] = count, one[:, 0] / one.sum()
 
     def draw(self, size: int) -> _Sample:
         drawn: dict[str, _Sample] = {}
@@ -92,6 +99,8 @@ class _Sampler:
                 drawn[name] = self._table(name, inputs, size)
             elif subsystem.rule == "expression":
                 drawn[name] = self._expression(name, inputs)
+            elif subsystem.rule == "network":
+                drawn[name] = _flow(subsystem, inputs)
             else:
                 drawn[name] = _plain_rule(subsystem.rule, subsystem.k or 1, inputs)
         return drawn[self.top]
@@ -99,10 +108,12 @@ class _Sampler:
     def _component(self, component: Component, count: int, one: np.ndarray, size: int) -> _Sample:
         if is_absent(component.combine, count, component.k):
             return _Sample(np.zeros(size, dtype=np.int64))
-        levels = copy_levels(component)
+        # Copies that depend on each other are drawn as one.
+        is_whole = has_dependent_copies(component)
+        levels = component_levels(component, count) if is_whole else copy_levels(component)
         denominator = common_denominator(levels)
         numbers = whole_numbers(levels, denominator, levels[-1] * count)
-        if count == 1 and component.combine != "xor":
+        if (is_whole or count == 1) and component.combine != "xor":
             chance = self.random.random(size)
             states = chance >= one[0] if len(one) == 2 else np.searchsorted(one.cumsum()[:-1], chance, side="right")
             return _Sample(numbers[states.astype(np.intp)], denominator)
@@ -136,14 +147,9 @@ class _Sampler:
         """Worked out exactly, once for each combination of inputs that was drawn."""
         subsystem = self.model.subsystems[name]
         terms = parse_expression(subsystem.expression or "", subsystem.inputs)
-        combination = np.zeros(len(inputs[0].numbers), dtype=np.int64)
-        for sample in inputs:
-            distinct, values = np.unique(sample.numbers, return_inverse=True)
-            _, examples, combination = np.unique(
-                combination * len(distinct) + values, return_index=True, return_inverse=True
-            )
+        examples, combination = _combinations(inputs)
         results = []
-        for at in examples.tolist():
+        for at in examples:
             stack: list[Level] = []
             for term in terms:
                 if term.kind != "operation":
@@ -157,13 +163,36 @@ class _Sampler:
             if stack[0] < 0:
                 raise self._gap(name, "expression", "the result is below 0", inputs, at)
             results.append(stack[0])
-        denominator = common_denominator(results)
-        return _Sample(whole_numbers(tuple(results), denominator, max(results))[combination], denominator)
+        return _spread(results, combination)
 
     def _gap(self, name: str, key: str, cause: str, inputs: list[_Sample], at: int) -> ModelError:
         pairs = zip(self.model.inputs(name), inputs, strict=True)
         settings = ", ".join(f"{source} = {level_text(sample.level(at))}" for source, sample in pairs)
         return ModelError([Problem(("subsystems", name, key), f"{cause} when {settings}.")])
+
+
+def _combinations(inputs: list[_Sample]) -> tuple[list[int], np.ndarray]:
+    """A draw that shows each distinct combination of inputs, and which of them each draw is."""
+    combination = np.zeros(len(inputs[0].numbers), dtype=np.int64)
+    for sample in inputs:
+        distinct, values = np.unique(sample.numbers, return_inverse=True)
+        keys = combination * len(distinct) + values
+        _, examples, combination = np.unique(keys, return_index=True, return_inverse=True)
+    return examples.tolist(), combination
+
+
+def _spread(results: list[Level], combination: np.ndarray) -> _Sample:
+    denominator = common_denominator(results)
+    return _Sample(whole_numbers(tuple(results), denominator, max(results))[combination], denominator)
+
+
+def _flow(subsystem: Subsystem, inputs: list[_Sample]) -> _Sample:
+    examples, combination = _combinations(inputs)
+    if len(examples) * len(inputs) > _MOST_LINKS_DRAWN:
+        raise LimitError("So many samples of so large a network would take too long. Use fewer samples.")
+    named = dict(zip(subsystem.inputs, inputs, strict=True))
+    flows = [greatest_flow(subsystem, {name: each.level(at) for name, each in named.items()}) for at in examples]
+    return _spread(flows, combination)
 
 
 def _scaled(numbers: np.ndarray, factor: int, headroom: int = 1) -> np.ndarray:

@@ -1,6 +1,6 @@
 """The `auto` method: a plan compiled once for a model's structure, then run on any batch of points."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +14,7 @@ from engine.exact.structure import build_structure
 from engine.leaves.component import component_levels
 from engine.leaves.leaf_set import LeafSet
 from engine.model.batch import Batch
+from engine.model.common_cause import expanded
 from engine.model.levels import Levels
 from engine.model.model import Model
 
@@ -33,17 +34,18 @@ class Output(NamedTuple):
     reachable: Levels
 
 
+def leaf_levels(model: Model, level_changes: LevelChanges) -> Callable[[str], Levels]:
+    changed, components = dict(level_changes), model.components
+    return lambda name: changed.get(name) or component_levels(components[name], components[name].count)
+
+
 class Plan:
     def __init__(self, model: Model, nodes: Sequence[str], level_changes: LevelChanges) -> None:
-        changed = dict(level_changes)
-        components = model.components
-
-        def levels_of(name: str) -> Levels:
-            return changed.get(name) or component_levels(components[name], components[name].count)
-
-        structure = build_structure(model, nodes, levels_of)
+        self._expansion = expansion = expanded(model)
+        model = expansion.model
+        structure = build_structure(model, [expansion.node(name) for name in nodes], leaf_levels(model, level_changes))
         signals = structure.signals
-        roots = [signals[name].variable for name in nodes] + [gap.variable for _, gap in structure.gaps]
+        roots = [signals[expansion.node(name)].variable for name in nodes] + [gap.variable for _, gap in structure.gaps]
         compiled = compile_network(structure.network, roots)
         possible = compiled.possible()
         gaps = [(name, gap) for name, gap in structure.gaps if possible[compiled.slots[gap.variable] + gap.value]]
@@ -55,7 +57,7 @@ class Plan:
         wanted: list[int] = []
         # A table reports every state that it names. One that cannot occur reads slot 0, and is then zeroed.
         for name in nodes:
-            variable, levels = signals[name]
+            variable, levels = signals[expansion.node(name)]
             first = compiled.slots[variable]
             slot_of = {levels[at]: first + at for at in np.flatnonzero(possible[first : first + len(levels)]).tolist()}
             states = model.subsystems[name].states if name in model.subsystems else None
@@ -72,7 +74,7 @@ class Plan:
         if len(self._wanted) * points > limits.RESULT_CELLS or self.tape.work * points > limits.WORK:
             most = int(min(limits.RESULT_CELLS / len(self._wanted), limits.WORK / self.tape.work))
             raise LimitError(f"This model can be solved at {most:,} points at once, not {points:,}. Use fewer.")
-        swept_rows = 2 * len(batch.counts)
+        swept_rows = 2 * len(batch.counts) + len(self._expansion.struck)
         chunk = max(1, _WORKSPACE_CELLS // (self.leaves.row_count + swept_rows + 1))
         parts = [self._run_part(batch.part(start, start + chunk)) for start in range(0, points, chunk)]
         result = parts[0] if len(parts) == 1 else np.concatenate(parts, axis=1)
@@ -84,7 +86,7 @@ class Plan:
         tape = self.tape
         block = min(_BLOCK_POINTS, max(16, _CACHED_CELLS // tape.slots), max(1, _WORKSPACE_CELLS // tape.slots))
         block = min(len(batch), block - block % 16 if block >= 16 else block)
-        leaves = self.leaves.values(batch)
+        leaves = self.leaves.values(self._expansion.batch(batch))
         return run_tape(tape.steps, tape.terms, tape.weights, tape.slots, block, *leaves, self._wanted)
 
 

@@ -23,6 +23,8 @@ class Batch:
     curves: np.ndarray
     curve_of: np.ndarray
     counts: Mapping[int, int | np.ndarray] = field(default_factory=dict)
+    # For the long run: the times that parts with a test interval see, while the others see `times`.
+    cycle_times: np.ndarray | None = None
 
     def __len__(self) -> int:
         return len(self.times)
@@ -31,7 +33,10 @@ class Batch:
         if start == 0 and stop >= len(self):
             return self
         counts = {c: n[start:stop] if isinstance(n, np.ndarray) else n for c, n in self.counts.items()}
-        return replace(self, times=self.times[start:stop], curves=self.curves[:, start:stop], counts=counts)
+        cycle_times = None if self.cycle_times is None else self.cycle_times[start:stop]
+        return Batch(
+            self.times[start:stop], self.factors, self.curves[:, start:stop], self.curve_of, counts, cycle_times
+        )
 
     def rate_factors(self, components: np.ndarray) -> np.ndarray:
         """A row per component and a column per point."""

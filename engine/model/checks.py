@@ -6,13 +6,14 @@ from typing import Any, NamedTuple
 
 from engine import limits
 from engine.errors import Problem, UgfbnError, quoted, suggestion
+from engine.model.common_cause_checks import common_cause_problems
 from engine.model.demand import read_demand
 from engine.model.fields import read_fields
 from engine.model.graph import find_cycles, inputs_first
 from engine.model.levels import exact_level
 from engine.model.model import Model, changes_with_time
 from engine.model.node_checks import component_faults, subsystem_faults
-from engine.model.schema import FORMAT, Component, Header, Subsystem, as_text
+from engine.model.schema import FORMAT, Component, Header, Subsystem, as_text, written_inputs
 from engine.model.tables import is_number, named_levels
 
 _SECTIONS = ("components", "subsystems")
@@ -46,6 +47,7 @@ def check_document(data: object) -> Checked:
         problems.append(Problem(("subsystems", name), "a component has the same name."))
     problems += _link_problems(written_subsystems, names)
     problems += _header_problems(data, header, names, written_components, {**components, **subsystems})
+    problems += common_cause_problems(header, components, written_components) if header else ()
     if problems or header is None:
         return Checked(_sound_part(components, subsystems, problems), problems)
     warnings = tuple(_warnings(header, components, subsystems))
@@ -95,7 +97,7 @@ def _link_problems(written: dict[str, Any], names: dict[str, None]) -> Iterator[
     links: dict[str, list[str]] = {}
     unknown = 0
     for name, data in written.items():
-        inputs = data.get("inputs") if isinstance(data, Mapping) else None
+        inputs = written_inputs(data)
         links[name] = []
         for position, source in enumerate(map(as_text, inputs if isinstance(inputs, list | tuple) else ())):
             if not isinstance(source, str):
@@ -160,6 +162,10 @@ def _warnings(header: Header, components: dict[str, Component], subsystems: dict
             cause = f"{quoted(repeated)} is listed more than once. It is one part; use 'count' for copies."
             yield Problem(("subsystems", name, "inputs"), cause)
         yield from _numbers_like_names(name, subsystem, components, subsystems)
+    for name, subsystem in subsystems.items():
+        ends = Counter(end for link in subsystem.links or () for end in (link.source, link.target))
+        for junction in (end for end in ends if ends[end] == 1 and end not in (subsystem.source, subsystem.sink)):
+            yield Problem(("subsystems", name, "links"), f"only one link touches {quoted(junction)}: a dead end.")
     resources = {resource for component in components.values() for resource in component.resources}
     for resource in header.budgets:
         if resource not in resources:

@@ -7,14 +7,28 @@ from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
 from engine.errors import Path, Problem, quoted, suggestion
-from engine.model.schema import Component, Fields, Header, Life, Row, State, Subsystem, Transition
+from engine.model.schema import (
+    CommonCause,
+    Component,
+    Fields,
+    Header,
+    Life,
+    Link,
+    RateUncertainty,
+    Row,
+    State,
+    Subsystem,
+    Transition,
+)
 
 Kind = TypeVar("Kind", bound=Fields)
 
 _NESTED: dict[object, type[Fields]] = {"life": Life, "states": State, "transitions": Transition, "rows": Row}
+_NESTED |= {"uncertainty": RateUncertainty, "links": Link, "common_causes": CommonCause}
 _WANTED = {
     "float_type": "a number",
     "int_type": "a whole number",
+    "multiple_of": "a whole number",
     "finite_number": "a finite number",
     "string_type": "text",
     "bool_type": "true or false",

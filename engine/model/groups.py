@@ -6,19 +6,20 @@ from itertools import cycle
 from engine import limits
 from engine.errors import LimitError
 from engine.model.model import Model
+from engine.model.schema import CommonCause
 
 
 def is_group(model: Model, name: str) -> bool:
     subsystem = model.subsystems.get(name)
     return (
         subsystem is not None
-        and subsystem.rule not in ("table", "expression")
+        and subsystem.rule not in ("table", "expression", "network")
         and all(member in model.components for member in subsystem.inputs)
     )
 
 
 def resize_groups(model: Model, sizes: Mapping[str, int]) -> Model:
-    """A smaller group loses its last members. A larger one gains independent copies of its members in turn."""
+    """A smaller group loses its last members. A larger one gains copies of its members in turn."""
     changed = tuple(sorted((name, size) for name, size in sizes.items() if size != len(model.inputs(name))))
     if not changed:
         return model
@@ -27,6 +28,7 @@ def resize_groups(model: Model, sizes: Mapping[str, int]) -> Model:
 
 def _resized(model: Model, sizes: tuple[tuple[str, int], ...]) -> Model:
     components, subsystems = dict(model.components), dict(model.subsystems)
+    copied: dict[str, list[str]] = {}
     if len(components) + len(subsystems) + sum(size for _, size in sizes) > 2 * limits.NODES:
         raise LimitError(f"The larger groups would take the model past the limit of {limits.NODES:,} nodes.")
     for name, size in sizes:
@@ -39,8 +41,23 @@ def _resized(model: Model, sizes: tuple[tuple[str, int], ...]) -> Model:
             label = f"Added copy of {model.label(original)}"
             components[added] = components[original].model_copy(update={"label": label, "count_range": None})
             members.append(added)
+            copied.setdefault(original, []).append(added)
         subsystems[name] = subsystems[name].model_copy(update={"inputs": tuple(members)})
     in_use = {source for subsystem in subsystems.values() for source in subsystem.inputs}
-    for dropped in {member for name, size in sizes for member in model.inputs(name)[size:]} - in_use:
-        components[dropped] = components[dropped].model_copy(update={"resources": {}, "count_range": None})
-    return Model(model.header, components, subsystems)
+    dropped = {member for name, size in sizes for member in model.inputs(name)[size:]} - in_use
+    for name in dropped:
+        components[name] = components[name].model_copy(update={"resources": {}, "count_range": None})
+    header = model.header.model_copy(update={"common_causes": _common_causes(model, copied, dropped)})
+    return Model(header, components, subsystems, (), {each: name for name in copied for each in copied[name]})
+
+
+def _common_causes(model: Model, copied: Mapping[str, list[str]], dropped: set[str]) -> dict[str, CommonCause]:
+    """An added copy is open to the same common causes as its original, or a larger group would look too good."""
+    groups: dict[str, CommonCause] = {}
+    for title, group in model.header.common_causes.items():
+        members = [each for name in group.members for each in (name, *copied.get(name, ())) if each not in dropped]
+        if len(group.members) == 1:
+            groups |= {f"{title} ({name})": group.model_copy(update={"members": (name,)}) for name in members}
+        elif len(members) > 1:
+            groups[title] = group.model_copy(update={"members": tuple(members)})
+    return groups

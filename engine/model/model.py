@@ -29,7 +29,10 @@ class Model:
         components: Mapping[str, Component],
         subsystems: Mapping[str, Subsystem],
         warnings: tuple[Problem, ...] = (),
+        originals: Mapping[str, str] | None = None,
     ) -> None:
+        # For each component that a larger group added, the one it copies.
+        self.originals = dict(originals or {})
         self._header = header
         self._components = dict(components)
         self._subsystems = dict(subsystems)
@@ -43,7 +46,7 @@ class Model:
         return f"<Model {self.name!r}: {sizes}>"
 
     def __reduce__(self) -> tuple[type, tuple[object, ...]]:
-        return Model, (self._header, self._components, self._subsystems, self._warnings)
+        return Model, (self._header, self._components, self._subsystems, self._warnings, self.originals)
 
     @property
     def header(self) -> Header:

@@ -4,23 +4,25 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 
 from engine import limits
-from engine.errors import Path, UgfbnError, quoted
+from engine.errors import Path, UgfbnError, quoted, suggestion
 from engine.model.chains import state_position
 from engine.model.expression import parse_expression
-from engine.model.schema import Component, Life, Subsystem
+from engine.model.flows import greatest_flow
+from engine.model.schema import BEHAVIOURS, Component, Life, Subsystem
 from engine.model.tables import normalised, read_condition, read_outcome
 
 Fault = tuple[Path, str]
 
-_BEHAVIOURS = ("failure_rate", "reliability", "failure_probability", "life", "states")
 _LIFE_KEYS = {"weibull": ("shape", "scale"), "gamma": ("shape", "scale"), "lognormal": ("mu", "sigma")}
 _RULE_OF_KEY = {"k": "k_of_n", "expression": "expression", "states": "table", "rows": "table"}
+_RULE_OF_KEY |= dict.fromkeys(("source", "sink", "links"), "network")
+_UNCERTAINTY_KEYS = {"lognormal": ("error_factor",), "gamma": ("shape",), None: ("failures", "hours")}
 
 
 def component_faults(component: Component) -> Iterator[Fault]:
-    given = [key for key in _BEHAVIOURS if getattr(component, key) is not None]
+    given = [key for key in BEHAVIOURS if getattr(component, key) is not None]
     if not given:
-        yield (), f"needs one of {', '.join(_BEHAVIOURS)}."
+        yield (), f"needs one of {', '.join(BEHAVIOURS)}."
     elif len(given) > 1:
         yield (), f"has {' and '.join(given)}, but can have only one of them."
     if component.repair_rate is not None and component.failure_rate is None:
@@ -37,15 +39,40 @@ def component_faults(component: Component) -> Iterator[Fault]:
         yield from _state_faults(component)
     if component.count_range and component.count_range[0] > component.count_range[1]:
         yield ("count_range",), "the least is above the most."
-    if component.combine != "k_of_n":
-        if component.k is not None:
-            yield ("k",), "applies only with combine: k_of_n."
-    elif component.k is None:
-        yield (), "combine: k_of_n needs 'k'."
+    yield from _standby_faults(component)
+    yield from _uncertainty_faults(component)
+    if component.k is None:
+        if component.combine == "k_of_n":
+            yield (), "combine: k_of_n needs 'k'."
+    elif component.combine not in ("k_of_n", "standby"):
+        yield ("k",), "applies only with combine: k_of_n or standby."
     else:
         most = max(component.count, *(component.count_range or (0, 0)))
         if 0 < most < component.k:
             yield ("k",), f"is {component.k}, above the number of copies ({most})."
+
+
+def _standby_faults(component: Component) -> Iterator[Fault]:
+    if component.combine != "standby":
+        for key in ("standby_failure_rate", "switch_reliability"):
+            if getattr(component, key) is not None:
+                yield (key,), "applies only with combine: standby."
+    elif component.failure_rate is None or component.test_interval is not None:
+        yield ("combine",), "standby needs a failure_rate, and no test_interval."
+    elif max(component.count, *(component.count_range or (0, 0))) > limits.STANDBY_COPIES:
+        yield ("combine",), f"standby takes at most {limits.STANDBY_COPIES} copies."
+
+
+def _uncertainty_faults(component: Component) -> Iterator[Fault]:
+    spread = component.uncertainty
+    if spread is None:
+        return
+    given = tuple(key for keys in _UNCERTAINTY_KEYS.values() for key in keys if getattr(spread, key) is not None)
+    if given != _UNCERTAINTY_KEYS[spread.distribution]:
+        forms = "distribution: lognormal with error_factor, distribution: gamma with shape, or failures with hours"
+        yield ("uncertainty",), f"needs exactly one of these: {forms}."
+    elif spread.hours and not component.failure_rate:
+        yield ("uncertainty",), "failures in hours describe a failure rate. Give one above 0, or no other behaviour."
 
 
 def _life_faults(life: Life) -> Iterator[Fault]:
@@ -105,9 +132,32 @@ def subsystem_faults(subsystem: Subsystem, nodes: Mapping[str, Component | Subsy
             parse_expression(subsystem.expression, subsystem.inputs)
         except UgfbnError as error:
             yield ("expression",), str(error)
+    if subsystem.rule == "network" and subsystem.links and None not in (subsystem.source, subsystem.sink):
+        yield from _network_faults(subsystem)
     if subsystem.rule == "table" and subsystem.states:
         yield from _repeated_states(subsystem.states)
         yield from _row_faults(subsystem, nodes)
+
+
+def _network_faults(subsystem: Subsystem) -> Iterator[Fault]:
+    links, inputs = subsystem.links or (), set(subsystem.inputs)
+    junctions = dict.fromkeys(end for link in links for end in (link.source, link.target))
+    faults: list[Fault] = []
+    for key, junction in (("source", subsystem.source), ("sink", subsystem.sink)):
+        if junction not in junctions:
+            faults.append(((key,), f"no link touches {quoted(junction)}.{suggestion(junction, junctions)}"))
+    if subsystem.source == subsystem.sink:
+        faults.append((("sink",), "must differ from the source."))
+    for position, link in enumerate(links):
+        if not link.source or not link.target or link.source == link.target:
+            faults.append((("links", position), "must join two different junctions, each with a name."))
+        if link.through not in inputs:
+            faults.append((("links", position, "through"), f"{quoted(link.through)} is not among the inputs."))
+    for name in sorted(inputs - {link.through for link in links}):
+        faults.append((("links",), f"no link goes through the input {quoted(name)}."))
+    yield from faults
+    if not faults and not greatest_flow(subsystem, dict.fromkeys(inputs, 1)):
+        yield ("links",), f"no path leads from {quoted(subsystem.source)} to {quoted(subsystem.sink)}."
 
 
 def _row_faults(subsystem: Subsystem, nodes: Mapping[str, Component | Subsystem]) -> Iterator[Fault]:

@@ -1,14 +1,16 @@
 """The fields of model format 1, each with its type and range."""
 
+from collections.abc import Mapping
 from functools import partial
 from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
 from engine import limits
 from engine.model.units import Kind, with_unit
 
 FORMAT = 1
+BEHAVIOURS = ("failure_rate", "reliability", "failure_probability", "life", "states")
 
 
 def as_text(value: Any) -> Any:
@@ -42,8 +44,9 @@ Probability = Annotated[Share, _taking_units(Share, "probability")]
 Count = Annotated[int, Field(strict=True, ge=0, le=limits.COUNT), BeforeValidator(_as_whole)]
 Rank = Annotated[int, Field(strict=True, ge=1, le=limits.NODES), BeforeValidator(_as_whole)]
 
-Combine = Literal["parallel", "series", "sum", "xor", "k_of_n"]
-Rule = Literal["series", "parallel", "sum", "k_of_n", "xor", "expression", "table"]
+Combine = Literal["parallel", "series", "sum", "xor", "k_of_n", "standby"]
+Rule = Literal["series", "parallel", "sum", "k_of_n", "xor", "expression", "table", "network"]
+GREEK_LETTERS = ("beta", "gamma", "delta", "epsilon")
 
 
 class Fields(BaseModel):
@@ -53,15 +56,15 @@ class Fields(BaseModel):
 class Life(Fields):
     distribution: Literal["weibull", "gamma", "lognormal"]
     shape: Positive | None = None
-    scale: Span | None = Field(None, description="In hours.")
-    mu: Number | None = Field(None, description="The mean of ln t.")
-    sigma: Positive | None = Field(None, description="The standard deviation of ln t.")
+    scale: Span | None = Field(default=None, description="In hours.")
+    mu: Number | None = Field(default=None, description="The mean of ln t.")
+    sigma: Positive | None = Field(default=None, description="The standard deviation of ln t.")
 
 
 class State(Fields):
     name: Text | None = None
     level: Amount
-    probability: Probability | None = Field(None, description="With transitions: at time 0, default 0.")
+    probability: Probability | None = Field(default=None, description="With transitions: at time 0, default 0.")
 
 
 class Transition(Fields):
@@ -70,28 +73,77 @@ class Transition(Fields):
     rate: Rate = Field(description="Per hour.")
 
 
+class RateUncertainty(Fields):
+    distribution: Literal["lognormal", "gamma"] | None = Field(
+        default=None, description="Its mean is the written rate."
+    )
+    error_factor: Annotated[Number, Field(ge=1, le=1000)] | None = Field(
+        default=None, description="Lognormal: the 95th percentile over the median."
+    )
+    shape: Positive | None = Field(default=None, description="Gamma: the larger, the surer.")
+    failures: Annotated[Amount, Field(multiple_of=1)] | None = Field(
+        default=None, description="Failures seen in `hours`."
+    )
+    hours: Span | None = Field(default=None, description="Summed over every copy that was watched.")
+
+    @property
+    def posterior_shape(self) -> float:
+        """From Jeffreys' prior, which still gives a rate when no failure was seen."""
+        return (self.failures or 0) + 0.5
+
+
 class Component(Fields):
     label: Text | None = None
-    failure_rate: Rate | None = Field(None, description="Per hour: an exponential life.")
-    repair_rate: Rate | None = Field(None, description="Per hour. The component starts working.")
-    test_interval: Span | None = Field(None, description="Hours between tests that find and mend a failure.")
-    first_test: Hours | None = Field(None, description="When the tests start. Default: after one interval.")
-    reliability: Probability | None = Field(None, description="Constant in time.")
-    failure_probability: Probability | None = Field(None, description="Constant in time.")
+    failure_rate: Rate | None = Field(default=None, description="Per hour: an exponential life.")
+    repair_rate: Rate | None = Field(default=None, description="Per hour. The component starts working.")
+    test_interval: Span | None = Field(default=None, description="Hours between tests that find and mend a failure.")
+    first_test: Hours | None = Field(default=None, description="When the tests start. Default: after one interval.")
+    reliability: Probability | None = Field(default=None, description="Constant in time.")
+    failure_probability: Probability | None = Field(default=None, description="Constant in time.")
     life: Life | None = None
-    states: tuple[State, ...] | None = Field(None, min_length=1, max_length=limits.STATES)
+    states: tuple[State, ...] | None = Field(default=None, min_length=1, max_length=limits.STATES)
     transitions: tuple[Transition, ...] | None = None
-    level: Amount = Field(1, description="What a working copy of a two-state component delivers.")
-    count: Count = Field(1, description="Independent identical copies.")
-    combine: Combine = Field("parallel", description="How the copies join.")
+    level: Amount = Field(default=1, description="What a working copy of a two-state component delivers.")
+    count: Count = Field(default=1, description="Independent identical copies.")
+    combine: Combine = Field(default="parallel", description="How the copies join.")
     k: Rank | None = None
-    count_range: tuple[Count, Count] | None = Field(None, description="What the optimiser may choose.")
+    count_range: tuple[Count, Count] | None = Field(default=None, description="What the optimiser may choose.")
     resources: dict[Text, Amount] = Field(default_factory=dict, description="Amount per copy.")
+    standby_failure_rate: Rate | None = Field(
+        default=None, description="Per hour, of a waiting spare. Default 0: cold."
+    )
+    switch_reliability: Probability | None = Field(default=None, description="That one changeover to a spare works.")
+    uncertainty: RateUncertainty | None = None
+
+    @model_validator(mode="after")
+    def _rate_from_evidence(self) -> "Component":
+        seen = self.uncertainty
+        if seen and seen.hours and all(getattr(self, key) is None for key in BEHAVIOURS):
+            # Past the record of which keys were set, so that it is not saved as if it had been written.
+            self.__dict__["failure_rate"] = min(seen.posterior_shape / seen.hours, limits.LARGEST_NUMBER)
+        return self
 
 
 class Row(Fields):
     when: tuple[Any, ...] = Field(description="One condition per input.")
     then: Any = Field(description="A state's name, or one probability per state.")
+
+
+class Link(Fields):
+    source: Text = Field(alias="from", description="A junction: any name.")
+    target: Text = Field(alias="to", description="A junction: any name.")
+    through: Text = Field(description="The node whose level is this link's capacity.")
+    one_way: bool = Field(default=False, strict=True)
+
+
+def written_inputs(data: Any) -> Any:
+    """A network may leave its inputs out: they are the nodes that its links go through."""
+    if not isinstance(data, Mapping):
+        return None
+    if "inputs" in data or not isinstance(data.get("links"), list | tuple):
+        return data.get("inputs")
+    names = (as_text(link.get("through")) for link in data["links"] if isinstance(link, Mapping))
+    return list(dict.fromkeys(name for name in names if isinstance(name, str)))
 
 
 class Subsystem(Fields):
@@ -100,9 +152,35 @@ class Subsystem(Fields):
     inputs: tuple[Text, ...] = Field(min_length=1)
     k: Rank | None = None
     expression: Text | None = None
-    states: tuple[Text, ...] | None = Field(None, min_length=1, max_length=limits.STATES)
-    rows: tuple[Row, ...] | None = Field(None, min_length=1)
-    one_type: bool = Field(False, strict=True, description="At most one input may have a count above 0.")
+    states: tuple[Text, ...] | None = Field(default=None, min_length=1, max_length=limits.STATES)
+    rows: tuple[Row, ...] | None = Field(default=None, min_length=1)
+    one_type: bool = Field(default=False, strict=True, description="At most one input may have a count above 0.")
+    source: Text | None = Field(default=None, description="A network's junction where the flow starts.")
+    sink: Text | None = Field(default=None, description="A network's junction where the flow ends.")
+    links: tuple[Link, ...] | None = Field(default=None, min_length=1, max_length=limits.LINKS)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _inputs_from_links(cls, data: Any) -> Any:
+        return {**data, "inputs": inputs} if (inputs := written_inputs(data)) else data
+
+
+class CommonCause(Fields):
+    members: tuple[Text, ...] = Field(min_length=1, description="Components. One alone means across its copies.")
+    beta: Probability = Field(description="The share of a member's failures that strike others too.")
+    gamma: Probability | None = Field(
+        default=None, description="The share of those that strike three or more. Default 1."
+    )
+    delta: Probability | None = Field(
+        default=None, description="The share of those that strike four or more. Default 1."
+    )
+    epsilon: Probability | None = Field(
+        default=None, description="The share of those that strike all the rest. Default 1."
+    )
+
+    @property
+    def letters(self) -> tuple[float, ...]:
+        return tuple(value for key in GREEK_LETTERS if (value := getattr(self, key)) is not None)
 
 
 class Header(Fields):
@@ -111,11 +189,12 @@ class Header(Fields):
     format: Rank
     name: Text = "Unnamed model"
     description: Text = ""
-    assumptions: tuple[Text, ...] = Field((), description="Which of the data is assumed, not measured.")
+    assumptions: tuple[Text, ...] = Field(default=(), description="Which of the data is assumed, not measured.")
     top: Text = Field(description="The node that is the system.")
-    mission_time: Hours | None = Field(None, description="In hours.")
-    demand: Any = Field(None, description="A level, a state's name, or a load curve.")
+    mission_time: Hours | None = Field(default=None, description="In hours.")
+    demand: Any = Field(default=None, description="A level, a state's name, or a load curve.")
     units: dict[Text, Text] = Field(default_factory=dict)
     budgets: dict[Text, Amount] = Field(default_factory=dict)
     min_reliability: Probability | None = None
     designs: dict[Text, dict[Text, Count]] = Field(default_factory=dict)
+    common_causes: dict[Text, CommonCause] = Field(default_factory=dict)

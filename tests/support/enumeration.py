@@ -81,6 +81,8 @@ def subsystem_outcomes(subsystem, levels, nodes):
         # The tests write their own expressions, with whole numbers only.
         values = {name: Fraction(level) for name, level in zip(subsystem["inputs"], levels, strict=True)}
         return [(eval(subsystem["expression"], {"min": min, "max": max}, values), 1.0)]
+    if subsystem["rule"] == "network":
+        return [(least_cut(subsystem, dict(zip(subsystem["inputs"], levels, strict=True))), 1.0)]
     if subsystem["rule"] != "table":
         return [(plain_rule(subsystem["rule"], levels, subsystem.get("k")), 1.0)]
     for row in subsystem["rows"]:
@@ -91,11 +93,23 @@ def subsystem_outcomes(subsystem, levels, nodes):
     raise LookupError("no row matches")
 
 
-def enumerate_model(data, time=0.0, node=None):
-    """Level → probability, for every level that can occur. Subsystems must be listed after their inputs."""
-    subsystems = data.get("subsystems", {})
+def least_cut(network, capacities):
+    """Equal to the greatest flow. It tries every way to part the junctions."""
+    ends = {network["source"]: False, network["sink"]: True}
+    inner = sorted({link[end] for link in network["links"] for end in ("from", "to")} - set(ends))
+
+    def cut(is_beyond):
+        sides = [(is_beyond[link["from"]], is_beyond[link["to"]], link) for link in network["links"]]
+        return sum(capacities[link["through"]] for a, b, link in sides if a < b or (a > b and not link.get("one_way")))
+
+    choices = itertools.product([False, True], repeat=len(inner))
+    return min(cut(ends | dict(zip(inner, sides, strict=True))) for sides in choices)
+
+
+def every_world(data, time, node, forced=None):
+    """Each combination of the levels at and below `node`, with its probability. `forced` holds nodes at levels."""
+    subsystems, forced = data.get("subsystems", {}), forced or {}
     nodes = {**data["components"], **subsystems}
-    node = node or data["top"]
     needed = {node}
     for name in reversed(subsystems):
         if name in needed:
@@ -103,12 +117,20 @@ def enumerate_model(data, time=0.0, node=None):
     worlds = [({}, 1.0)]
     for name in (name for name in nodes if name in needed):
         own = None if name in subsystems else component_outcomes(nodes[name], time)
+        own = [(forced[name], 1.0)] if name in forced else own
         worlds = [
             ({**world, name: level}, weight * chance)
             for world, weight in worlds
             for level, chance in own
             or subsystem_outcomes(nodes[name], [world[source] for source in nodes[name]["inputs"]], nodes)
         ]
+    return worlds
+
+
+def enumerate_model(data, time=0.0, node=None, forced=None):
+    """Level → probability, for every level that can occur. Subsystems must be listed after their inputs."""
+    node = node or data["top"]
+    worlds = every_world(data, time, node, forced)
     totals = defaultdict(list)
     for world, weight in worlds:
         totals[world[node]].append(weight)

@@ -15,6 +15,8 @@ from engine.exact.rules import add_plain_rule, add_subsystem
 from engine.formats.networks.network import Variable
 from engine.leaves.component import component_distribution, component_levels
 from engine.methods.full_tables import full_table
+from engine.model.batch import make_batch
+from engine.model.common_cause import expanded
 from engine.model.levels import Levels
 from engine.model.model import Model
 from engine.model.scenario import Scenario
@@ -89,12 +91,16 @@ def _plain(rule: str, network: Network, signals: list[Signal]) -> Signal:
 def as_network(model: Model, time: float | None) -> dict[str, Variable]:
     """Parents come before their children, and the system last."""
     times = np.array([scenario_time(model, model.top, Scenario(time=time))])
+    expansion = expanded(model)
+    model, point = expansion.model, expansion.batch(make_batch(model, Scenario(), times))
+    factors = point.rate_factors(np.arange(len(model.components)))
     writer, key_of = _Writer(model), {}
     for name in model.below(model.top):
         if component := model.components.get(name):
             levels = component_levels(component, component.count)
+            own = factors[model.component_index[name]]
             key_of[name] = writer.add(
-                name, levels, [], component_distribution(component, levels, component.count, times, np.ones(1))
+                name, levels, [], component_distribution(component, levels, component.count, times, own)
             )
         else:
             key_of[name] = writer.add_subsystem(name, key_of)

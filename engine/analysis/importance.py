@@ -1,0 +1,135 @@
+"""`importance`: how much each node matters to the system's unreliability."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from engine import limits
+from engine.analysis.forcing import Forcing
+from engine.analysis.question import Question, ask
+from engine.analysis.solving import reading
+from engine.errors import LimitError
+from engine.model.batch import Batch
+from engine.model.model import Model
+from engine.model.scenario import Scenario
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+MEASURES = (
+    "birnbaum",
+    "improvement_potential",
+    "criticality",
+    "risk_achievement_worth",
+    "risk_reduction_worth",
+    "halving_effect",
+)
+# A difference below this share of its terms is rounding, and would give a part that does not matter a rank.
+_ROUNDING = 1e-14
+_MEMBERS_AT_ONCE = 64
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Importance:
+    """Each of `measures` has a row per time and a column per node. NaN stands where a measure has no meaning.
+
+    With Q the unreliability, and a node forced to its worst or its best level:
+    birnbaum = Q(worst) − Q(best); improvement_potential = Q − Q(best); criticality = that over Q;
+    risk_achievement_worth = Q(worst) / Q; risk_reduction_worth = Q / Q(best), which may be infinite;
+    halving_effect = Q − Q(a component's λ halved).
+    """
+
+    times: np.ndarray
+    nodes: tuple[str, ...]
+    unreliability: np.ndarray
+    measures: dict[str, np.ndarray]
+    note: str | None = None
+
+    def to_frame(self) -> "pd.DataFrame":
+        """A row per node and a column per measure, at the last time."""
+        import pandas as pd
+
+        return pd.DataFrame(
+            {name: values[-1] for name, values in self.measures.items()}, pd.Index(self.nodes, name="node")
+        )
+
+    def to_dict(self) -> dict[str, Any]:
+        """Measure → node → value at the last time, in JSON's types. With several times, also `over_time`."""
+        curves = {
+            name: dict(zip(self.nodes, ([*map(_for_json, curve)] for curve in values.T.tolist()), strict=True))
+            for name, values in self.measures.items()
+        }
+        data: dict[str, Any] = {
+            name: {node: curve[-1] for node, curve in each.items()} for name, each in curves.items()
+        }
+        data |= {"time": float(self.times[-1]), "unreliability": float(self.unreliability[-1]), "note": self.note}
+        return data | ({"over_time": {"times": self.times.tolist(), **curves}} if len(self.times) > 1 else {})
+
+
+def _for_json(value: float) -> float | str | None:
+    return None if math.isnan(value) else "Infinity" if value == math.inf else value
+
+
+def importance(
+    model: Model, times: ArrayLike | None = None, *, scenario: Scenario | None = None, design: str | None = None
+) -> Importance:
+    """Every measure, for every node and common cause that feeds the system, from one backward pass."""
+    question = ask(model, times, scenario, design)
+    sized, batch, changes = question.sized, question.batch, question.changes
+    forcing = sized.cached(("forcing", changes), lambda: Forcing(sized, batch, changes))
+    if len(MEASURES) * len(forcing.nodes) * len(batch) > limits.RESULT_CELLS:
+        raise LimitError(f"{len(forcing.nodes):,} nodes at {len(batch):,} times is past the limit. Use fewer times.")
+    missed = reading(model, model.top, forcing.levels, question.scenario.demand).scores.columns[:, 1]
+    parts = [_forced(forcing, part, missed) for part in forcing.plan.parts(batch)]
+    now, worst, best, halving = parts[0] if len(parts) == 1 else (np.hstack(each) for each in zip(*parts, strict=True))
+    if forcing.members:
+        halving[forcing.members] = _difference(now, _with_members_halved(question, forcing))
+    potential = _difference(now, best)
+    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+        values = (_difference(worst, best), potential, potential / now, worst / now, now / best, halving)
+    note = None
+    if forcing.left_out:
+        note = f"{len(forcing.left_out):,} nodes that share parts with others are not ranked: {forcing.why}."
+    if not now.all():
+        # With no risk to compare with, the ratios mean nothing.
+        for ratio in values[2:5]:
+            ratio[:, now == 0] = np.nan
+    measures = {name: each.T for name, each in zip(MEASURES, values, strict=True)}
+    return Importance(times=batch.times, nodes=forcing.nodes, unreliability=now, measures=measures, note=note)
+
+
+def _difference(one: np.ndarray, other: np.ndarray) -> np.ndarray:
+    difference = one - other
+    difference[np.abs(difference) <= _ROUNDING * other] = 0.0
+    return difference
+
+
+def _forced(forcing: Forcing, batch: Batch, missed: np.ndarray) -> tuple[np.ndarray, ...]:
+    plan, batch, slots = forcing.plan, forcing.expansion.batch(batch), forcing.leaf_slots
+    values = plan.forward(batch)
+    now, given = plan.backward(values, missed)
+    halving = np.where(forcing.is_component[:, None], np.zeros(len(batch)), np.nan)
+    if len(slots):
+        moved = values.take(slots, 0) - plan.leaves(replace(batch, factors=batch.factors / 2), slots)
+        effects = moved * _difference(given.take(slots, 0), given.take(forcing.leaf_best, 0))
+        is_two_state = len(slots) == len(forcing.leaf_starts)
+        halving[forcing.leaf_nodes] = effects if is_two_state else np.add.reduceat(effects, forcing.leaf_starts)
+    return now.copy(), given.take(forcing.worst, 0), given.take(forcing.best, 0), halving
+
+
+def _with_members_halved(question: Question, forcing: Forcing) -> np.ndarray:
+    """Halving a member's λ also moves its group's events, which no one derivative holds. So these are evaluated."""
+    batch, index = question.batch, question.sized.component_index
+    members = [index[forcing.nodes[at]] for at in forcing.members]
+    results = []
+    for start in range(0, len(members), _MEMBERS_AT_ONCE):
+        some = members[start : start + _MEMBERS_AT_ONCE]
+        curve_of = np.zeros_like(batch.curve_of)
+        curve_of[some] = 1 + np.arange(len(some))
+        curves = np.repeat(1 - np.eye(len(some) + 1, len(some), -1) / 2, len(batch), axis=1)
+        halved = replace(batch, times=np.tile(batch.times, len(some)), curves=curves, curve_of=curve_of)
+        results.append(question.figures(halved)[1].reshape(len(some), -1))
+    return np.concatenate(results)

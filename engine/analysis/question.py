@@ -1,0 +1,45 @@
+"""What every question about the system starts from."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from engine.analysis.evaluation import checked_node, checked_points, scenario_time
+from engine.analysis.solving import reading
+from engine.methods.plan import LevelChanges, level_changes, plan_for
+from engine.model.batch import Batch, make_batch
+from engine.model.model import Model
+from engine.model.scenario import Scenario, with_design, with_groups
+
+_UNCHANGED = Scenario()
+_CELLS_AT_ONCE = 2**23
+
+
+class Question(NamedTuple):
+    """`sized` is the model with the scenario's group sizes, and `batch` has a point per time."""
+
+    model: Model
+    scenario: Scenario
+    sized: Model
+    batch: Batch
+
+    @property
+    def changes(self) -> LevelChanges:
+        return level_changes(self.sized, self.batch) if self.batch.counts else ()
+
+    def figures(self, batch: Batch) -> np.ndarray:
+        """Rows of reliability, unreliability, expected level and shortfall, for any number of points."""
+        top = self.model.top
+        plan = plan_for(self.sized, [top], batch)
+        scores = reading(self.model, top, plan.outputs[top].levels, self.scenario.demand).scores.columns.T
+        size = max(1, _CELLS_AT_ONCE // scores.shape[1])
+        return np.hstack([scores @ plan.run(batch.part(start, start + size)) for start in range(0, len(batch), size)])
+
+
+def ask(model: Model, times: ArrayLike | None, scenario: Scenario | None, design: str | None) -> Question:
+    top = checked_node(model, None)
+    scenario = with_design(model, scenario or _UNCHANGED, design)
+    points = np.array([scenario_time(model, top, scenario)]) if times is None else checked_points(times, "A time")
+    sized = with_groups(model, scenario)
+    return Question(model, scenario, sized, make_batch(sized, scenario, points))

@@ -1,0 +1,197 @@
+"""`uncertainty`: how far the answers move when the failure rates are drawn from what is known of them."""
+
+import math
+from dataclasses import asdict, dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special
+
+from engine import limits
+from engine.analysis.estimates import clopper_pearson
+from engine.analysis.question import Question, ask
+from engine.analysis.solving import Method
+from engine.errors import LimitError, UgfbnError
+from engine.methods.plan import plan_for
+from engine.model.common_cause import hazard_scale
+from engine.model.model import Model
+from engine.model.scenario import Scenario, checked_amount
+from engine.model.schema import Component, RateUncertainty
+
+DEFAULT_DRAWS, LEAST_DRAWS = 10_000, 100
+ASSUMED_ERROR_FACTOR = 3.0
+PERCENTILES = (5, 50, 95)
+_NORMAL_95, _NORMAL_975 = special.ndtri([0.95, 0.975])
+_CELLS_AT_ONCE = 2**24
+_WORK_OF_A_DRAWN_RATE = 60
+
+
+@dataclass(frozen=True)
+class Driver:
+    """Components that share a draw, and the rank correlation of their rate with the unreliability.
+
+    Its square is about their share of the spread. `interval` is its 95% interval.
+    """
+
+    components: tuple[str, ...]
+    correlation: float
+    interval: tuple[float, float]
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Uncertainty:
+    """Estimates from `draws` sets of rates, each solved exactly. Arrays have a row per time.
+
+    `reliability` and `unreliability` have a column per percentile: the 5th, 50th and 95th. The intervals are 95%
+    intervals of the sampling error. `drivers` are for the last time. `assumed` says what the model did not give.
+    """
+
+    times: np.ndarray
+    draws: int
+    seed: int
+    reliability: np.ndarray
+    unreliability: np.ndarray
+    mean_unreliability: np.ndarray
+    mean_interval: np.ndarray
+    target: float | None
+    target_chance: np.ndarray | None
+    target_interval: np.ndarray | None
+    drivers: tuple[Driver, ...]
+    assumed: str | None
+
+    def to_dict(self) -> dict[str, Any]:
+        data = {key: value.tolist() if isinstance(value, np.ndarray) else value for key, value in vars(self).items()}
+        return {**data, "exact": False, "percentiles": PERCENTILES, "drivers": [asdict(each) for each in self.drivers]}
+
+
+def carries_uncertainty(model: Model) -> bool:
+    return any(model.components[name].uncertainty for name in model.components_below(model.top))
+
+
+def affordable_draws(model: Model, times: int, work: float) -> int:
+    """How many draws at so many times cost about `work`."""
+    each = times * plan_for(model, [model.top]).tape.work + _WORK_OF_A_DRAWN_RATE * len(model.components)
+    return int(work / each)
+
+
+def uncertainty(
+    model: Model,
+    times: ArrayLike | None = None,
+    *,
+    target: float | None = None,
+    error_factor: float | None = None,
+    draws: int = DEFAULT_DRAWS,
+    seed: int = 0,
+    scenario: Scenario | None = None,
+    design: str | None = None,
+) -> Uncertainty:
+    """`error_factor` is assumed for the rates that carry no uncertainty: by default 1, or 3 if none carries any."""
+    question = ask(model, times, scenario, design)
+    if not isinstance(draws, int | np.integer) or not LEAST_DRAWS <= draws <= limits.DRAWS:
+        raise UgfbnError(f"The number of draws must be a whole number from {LEAST_DRAWS} to {limits.DRAWS:,}.")
+    target = model.header.min_reliability if target is None else checked_amount(target, "The target")
+    if target is not None and target > 1:
+        raise UgfbnError(f"The target is a probability, from 0 to 1, not {target:g}.")
+    sources, assumed = _sources(question.sized, error_factor)
+    times = question.batch.times
+    work = plan_for(question.sized, [model.top], question.batch).tape.work * len(times) * draws
+    if work > limits.WORK or max(len(sources), len(times)) * draws > limits.RESULT_CELLS:
+        raise LimitError(f"{draws:,} draws of this model at {len(times):,} times is past the limit. Use fewer.")
+    rng = np.random.default_rng(Method(seed=seed).seed)
+    factors = np.ones((len(sources) + 1, draws))
+    for row, (names, spread) in enumerate(sources, start=1):
+        factors[row] = _draw(spread, question.sized.components[names[0]], rng, draws)
+    good, bad = np.minimum(_solve(question, [names for names, _ in sources], factors), 1.0)
+    mean, error = bad.mean(axis=1), _NORMAL_975 * bad.std(axis=1, ddof=1) / math.sqrt(draws)
+    met = None if target is None else np.count_nonzero(bad <= 1 - target if target > 0.5 else good >= target, axis=1)
+    return Uncertainty(
+        times=times,
+        draws=int(draws),
+        seed=int(seed),
+        reliability=np.percentile(good, PERCENTILES, axis=1).T,
+        unreliability=np.percentile(bad, PERCENTILES, axis=1).T,
+        mean_unreliability=mean,
+        mean_interval=np.clip(np.column_stack([mean - error, mean + error]), 0, 1),
+        target=target,
+        target_chance=None if met is None else met / draws,
+        target_interval=None if met is None else clopper_pearson(met, draws),
+        drivers=_drivers([names for names, _ in sources], factors[1:], bad[-1] if mean[-1] < 0.5 else -good[-1]),
+        assumed=assumed,
+    )
+
+
+def _sources(model: Model, error_factor: float | None) -> tuple[list[tuple[list[str], RateUncertainty]], str | None]:
+    """Who shares each draw, and what is assumed."""
+    if error_factor is None:
+        error_factor = 1.0 if carries_uncertainty(model) else ASSUMED_ERROR_FACTOR
+    if not 1 <= checked_amount(error_factor, "The error factor") <= 1000:
+        raise UgfbnError(f"The error factor must be from 1 to 1,000, not {error_factor:g}.")
+    stand_in = RateUncertainty(distribution="lognormal", error_factor=float(error_factor)) if error_factor > 1 else None
+    group_of = {
+        name: title
+        for title, group in model.header.common_causes.items()
+        if group.members[1:]
+        for name in group.members
+    }
+    sharing: dict[object, tuple[list[str], RateUncertainty]] = {}
+    guessed = 0
+    for name in model.components_below(model.top):
+        component = model.components[name]
+        if spread := component.uncertainty or stand_in:
+            guessed += component.uncertainty is None
+            # Like members of a common-cause group are one kind of part, and so is a copy that a scenario added.
+            kind = (
+                (group_of[name], hazard_scale(component), spread)
+                if name in group_of
+                else model.originals.get(name, name)
+            )
+            sharing.setdefault(kind, ([], spread))[0].append(name)
+    assumed = f"An error factor of {error_factor:g} is assumed for each rate with no uncertainty ({guessed:,} in all)."
+    return list(sharing.values()), assumed if guessed else None
+
+
+def _draw(spread: RateUncertainty, component: Component, rng: np.random.Generator, draws: int) -> np.ndarray:
+    """Factors on the written rate."""
+    if spread.error_factor:
+        sigma = math.log(spread.error_factor) / _NORMAL_95
+        return rng.lognormal(-(sigma**2) / 2, sigma, draws)
+    if spread.shape:
+        return rng.standard_gamma(spread.shape, draws) / spread.shape
+    return rng.standard_gamma(spread.posterior_shape, draws) / (spread.hours or 1) / (component.failure_rate or 1)
+
+
+def _solve(question: Question, sharing: list[list[str]], factors: np.ndarray) -> np.ndarray:
+    """Reliability and unreliability, by time and draw. It is one batch, cut only where memory needs it."""
+    batch, index, draws = question.batch, question.sized.component_index, factors.shape[1]
+    curve_of = np.zeros_like(batch.curve_of)
+    for row, names in enumerate(sharing, start=1):
+        curve_of[[index[name] for name in names]] = row
+    at_once, parts = max(1, _CELLS_AT_ONCE // factors.size), []
+    for start in range(0, len(batch), at_once):
+        times = batch.times[start : start + at_once]
+        drawn = replace(batch, times=np.repeat(times, draws), curves=np.tile(factors, len(times)), curve_of=curve_of)
+        parts.append(question.figures(drawn)[:2].reshape(2, len(times), draws))
+    return np.concatenate(parts, axis=1)
+
+
+def _ranks(values: np.ndarray) -> np.ndarray:
+    """Centred and of length 1. Values that differ only by rounding share a rank."""
+    order = np.argsort(values)
+    ordered = values[order]
+    starts = np.flatnonzero(np.append(True, np.diff(ordered) > 1e-13 * np.abs(ordered[1:])))
+    lengths = np.diff(starts, append=len(values))
+    ranks = np.empty(len(values))
+    ranks[order] = np.repeat(starts + (lengths - len(values)) / 2, lengths)
+    return ranks / (np.linalg.norm(ranks) or 1.0)
+
+
+def _drivers(sharing: list[list[str]], factors: np.ndarray, failing: np.ndarray) -> tuple[Driver, ...]:
+    """Fisher's interval, with the variance that Fieller, Hartley and Pearson give for ranks."""
+    outcome, reach = _ranks(failing), _NORMAL_975 * math.sqrt(1.06 / (len(failing) - 3))
+    drivers = []
+    for names, drawn in zip(sharing, factors, strict=True):
+        correlation = min(max(float(_ranks(drawn) @ outcome), -1.0), 1.0)
+        centre = math.atanh(correlation * (1 - 1e-15))
+        drivers.append(Driver(tuple(names), correlation, (math.tanh(centre - reach), math.tanh(centre + reach))))
+    return tuple(sorted(drivers, key=lambda driver: -abs(driver.correlation)))

@@ -1,0 +1,52 @@
+"""The compiled loops that read a keeping tape from its end."""
+
+import numpy as np
+
+from engine.exact.kernel import compiled
+
+
+@compiled
+def derivatives(
+    steps: np.ndarray, terms: np.ndarray, weights: np.ndarray, values: np.ndarray, slopes: np.ndarray
+) -> None:
+    """Given the derivative of a figure by the last slots in `slopes`, fills in that by every other."""
+    for step in range(len(steps) - 1, -1, -1):
+        if steps[step, 0] < 0:
+            continue
+        for term in range(steps[step, 1] - 1, steps[step, 0] - 1, -1):
+            b, weight = np.uint64(steps[step, 3] + terms[term, 1]), weights[term]
+            # Last first, since a running total reads what it has just written.
+            for along in range(terms[term, 3] - 1, -1, -1):
+                a = np.uint64(steps[step, 2] + terms[term, 0] + along)
+                to = np.uint64(steps[step, 4] + terms[term, 2] + along)
+                for point in range(values.shape[1]):
+                    slope = weight * slopes[to, point]
+                    slopes[a, point] += slope * values[b, point]
+                    slopes[b, point] += slope * values[a, point]
+
+
+@compiled
+def likeliest(steps: np.ndarray, terms: np.ndarray, scores: np.ndarray, target: int) -> np.ndarray:
+    """Which slots the best way to `target` goes through, with the tape's sums as maxima and its products as sums.
+
+    `scores` comes with the leaves' log weights, and is filled in. The tape's own weights must all be 1.
+    """
+    for step in range(len(steps)):
+        start, stop, a, b, out, size = steps[step]
+        if start >= 0:
+            scores[out : out + size] = -np.inf
+            for term in range(start, stop):
+                for along in range(terms[term, 3]):
+                    score = scores[a + terms[term, 0] + along] + scores[b + terms[term, 1]]
+                    scores[out + terms[term, 2] + along] = max(score, scores[out + terms[term, 2] + along])
+    is_open = np.zeros(len(scores), dtype=np.bool_)
+    is_open[target] = True
+    for step in range(len(steps) - 1, -1, -1):
+        start, stop, a, b, out, size = steps[step]
+        for term in range(stop - 1, start - 1 if start >= 0 else stop, -1):
+            for along in range(terms[term, 3] - 1, -1, -1):
+                to, left, right = out + terms[term, 2] + along, a + terms[term, 0] + along, b + terms[term, 1]
+                if is_open[to] and scores[left] + scores[right] == scores[to]:
+                    is_open[to] = False
+                    is_open[left] = is_open[right] = True
+    return is_open

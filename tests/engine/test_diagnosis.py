@@ -1,0 +1,84 @@
+import itertools
+import random
+
+import numpy as np
+import pytest
+
+from engine import UgfbnError, diagnose, load
+from tests.support.enumeration import component_outcomes, every_world, on_levels, subsystem_outcomes
+from tests.support.models import build, random_model
+
+
+def in_pgmpy(data):
+    """Built from the format's definitions, with no part of the engine. Also each node's levels."""
+    from pgmpy.factors.discrete import TabularCPD
+    from pgmpy.inference import VariableElimination
+    from pgmpy.models import DiscreteBayesianNetwork
+
+    nodes, levels, network = {**data["components"], **data["subsystems"]}, {}, DiscreteBayesianNetwork()
+    for name, node in nodes.items():
+        parents = node.get("inputs", [])
+        columns = (
+            [dict(component_outcomes(node, 500))]
+            if not parents
+            else [
+                dict(subsystem_outcomes(node, list(each), nodes))
+                for each in itertools.product(*map(levels.get, parents))
+            ]
+        )
+        levels[name] = sorted(set().union(*columns))
+        table = np.clip([[column.get(level, 0) for column in columns] for level in levels[name]], 0, 1)
+        network.add_node(name)
+        network.add_edges_from((parent, name) for parent in parents)
+        network.add_cpds(
+            TabularCPD(name, len(table), table, parents or None, [len(levels[p]) for p in parents] or None)
+        )
+    return VariableElimination(network), levels
+
+
+@pytest.mark.filterwarnings("ignore::FutureWarning")
+@pytest.mark.parametrize("seed", range(40))
+def test_posteriors_equal_pgmpys(seed, solver):
+    data, rng = random_model(seed), random.Random(seed)
+    worlds, weights = zip(*every_world(data, 500, data["top"]), strict=True)
+    (world,) = rng.choices(worlds, np.maximum(weights, 0))
+    seen = {name: world[name] for name in rng.sample(sorted(world), rng.randint(1, 3))}
+    result = diagnose(load(data), {name: float(level) for name, level in seen.items()})
+    inference, levels = in_pgmpy(data)
+    evidence = {name: levels[name].index(level) for name, level in seen.items()}
+    matching = [weight for each, weight in zip(worlds, weights, strict=True) if each.items() >= seen.items()]
+    assert result.evidence_probability == pytest.approx(sum(matching))
+    for name in levels.keys() - seen.keys():
+        for ours, given in ((result.posterior, evidence), (result.prior, {})):
+            chances = inference.query([name], given, show_progress=False).values
+            possible = {level: chance for level, chance in zip(levels[name], chances, strict=True) if chance > 1e-15}
+            assert ours[name] == pytest.approx(on_levels(possible, result.levels[name].tolist()), abs=1e-10)
+
+
+def test_the_likeliest_cause_by_bayes_rule(ugfbn):
+    parts = {"a": {"reliability": 0.9}, "b": {"reliability": 0.99}, "c": {"reliability": 0.5}}
+    model = build(parts, {"all": {"rule": "series", "inputs": list(parts)}})
+    causes = diagnose(model, {"all": "failed", "c": ">0"}).causes
+    assert [(each.node, each.posterior) for each in causes] == [
+        ("a", pytest.approx(0.1 / 0.109)),
+        ("b", pytest.approx(0.01 / 0.109)),
+    ]
+    # With the cross link down, a is down in a failed bridge with 0.1 × 0.19 / 0.19².
+    found = ugfbn("diagnose", "bridge", "--observe", "network=failed", "--observe", "e=0", "--json").json
+    assert found["posterior"]["a"] == pytest.approx([0.1 / 0.19, 0.09 / 0.19])
+    assert found["posterior"]["e"] == [1, 0]
+    assert "52.6%" in ugfbn("diagnose", "bridge", "--observe", "network=<1", "--observe", "e=<=0").out
+
+
+@pytest.mark.parametrize(
+    "seen, cause",
+    [
+        ({"upper": "working", "a": "failed"}, "no chance at all of upper = working and a = failed"),
+        ({"a": 7}, "no chance at all"),
+        ({"a": "wroking"}, "Did you mean 'working'"),
+        ({"uper": 0}, "Did you mean 'upper'"),
+    ],
+)
+def test_impossible_or_mistyped_evidence_is_explained(seen, cause):
+    with pytest.raises(UgfbnError, match=cause):
+        diagnose(load("bridge"), seen)
