@@ -24,9 +24,9 @@ ugfbn.downloads = (() => {
 
   function chart(id) {
     const plot = document.querySelector(`#${id} .js-plotly-plot`);
-    const rows = [["Series", title(plot.layout.xaxis), title(plot.layout.yaxis)]];
+    const rows = [["Series", title(plot.layout.xaxis), title(plot.layout.yaxis) || "Node"]];
     for (const trace of plot.data.filter((each) => each.meta))
-      trace.x.forEach((x, at) => rows.push([trace.meta, x, trace.y[at]]));
+      for (const point of trace.rows || trace.x.map((x, at) => [x, trace.y[at] ?? ""])) rows.push([trace.meta, ...point]);
     // The byte order mark tells Excel that this is UTF-8.
     save(`${id}.csv`, "text/csv", "\ufeff" + rows.map((row) => row.map(cell).join(",")).join("\r\n") + "\r\n");
   }

@@ -55,7 +55,7 @@ ugfbn.markup = (() => {
     lastDrawn.set(element, version);
     const focused = element.contains(document.activeElement) && document.activeElement.dataset.setting;
     setProps(element, props);
-    if (focused) element.querySelector(`[data-setting="${focused}"]`)?.focus();
+    if (focused) element.querySelector(`[data-setting="${CSS.escape(focused)}"]`)?.focus();
   }
 
   return { update, typing };

@@ -96,6 +96,13 @@ def _solve_on(report: Callable[[Optimum], None], asked: Asked, quick: Optimum) -
     return _solve(report_unless_behind, asked, LONG_SECONDS)
 
 
+def quick_design(asked: Asked) -> Optimum:
+    """With no front and no margins, and at most a second's search."""
+    return asked.model.cached(
+        ("quick", asked.signature), lambda: optimize(asked.model, **asked.arguments, time_limit=_QUICK_SECONDS)
+    )
+
+
 def sqp_design(asked: Asked) -> Optimum:
     def solve() -> Optimum:
         return optimize(asked.model, **asked.arguments, method="sqp", time_limit=_QUICK_SECONDS)

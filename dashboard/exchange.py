@@ -87,6 +87,8 @@ def reply_to(request: Message, services: Services, person: Person) -> Message:
         return _download(view)
     if isinstance(view.signal, dict) and "library" in view.signal:
         return _library(view, page)
+    if not page.can_estimate:
+        view.settings.pop("estimate", None)
     if view.needs("page", (page.path, "" if page.outlives_model else key, _frame_query(view))):
         drop_job(view)
         return _new_page(page, view, services)
@@ -179,22 +181,25 @@ def _refresh(page: Page, view: View) -> Message:
     try:
         updates |= page.results(view)
     except Exception as error:
-        updates["problem"] = {"children": _problem(error, view)}
+        updates["problem"] = {"children": _problem(error, view, page)}
         drop_job(view)
         shown_before = {part: version for part, version in shown_before.items() if part not in ("job", "answer")}
         return {"shown": {**shown_before, "problem": "True"}, "updates": updates, "failed": True}
+    view.shown["answered"] = True
     if view.needs("problem", False):
         updates["problem"] = {"children": None}
     return {"shown": view.shown, "updates": updates, "failed": False, "poll": _POLL_MS * view.wants_poll}
 
 
-def _problem(error: Exception, view: View) -> Component:
+def _problem(error: Exception, view: View, page: Page) -> Component:
     ways_out = []
-    if isinstance(error, LimitError) and limits.ESTIMATE_INSTEAD in str(error) and not view.is_estimate:
+    if isinstance(error, LimitError) and limits.ESTIMATE_INSTEAD in str(error) and page.can_estimate:
         ways_out.append(action("Show an estimate", "set", {"estimate": "1"}, "button primary"))
     if view.settings.keys() - {"model", "node"}:
         ways_out.append(action("Start again from the model", "startAgain"))
     message = str(error) if isinstance(error, UgfbnError) else unexpected("A page failed")
-    if "problem" in view.shown and "axis" in view.shown:
+    if not page.can_estimate:
+        message = message.replace(limits.ESTIMATE_INSTEAD, "The first two pages can give an estimate instead.")
+    if "problem" in view.shown and view.shown.get("answered"):
         message += "\nThe faded results are the last good ones."
     return alert(message, *ways_out)

@@ -168,7 +168,7 @@ def posterior_rows(model: Model, result: Diagnosis, observed: Mapping[str, objec
         (name for name in now if name not in observed), key=lambda name: -round(abs(now[name][0] - before[name][0]), 12)
     )
     rows = [[label(model, name), wording.chance(*before[name]), wording.chance(*now[name])] for name in names[:most]]
-    return [["Node", "Below its best, before", "Now"], *rows]
+    return [["Below its best", "Before", "Now"], *rows]
 
 
 def uncertainty_sentence(model: Model, result: Uncertainty) -> str:

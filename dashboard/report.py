@@ -16,6 +16,7 @@ from dashboard.figures.reliability import measure_title, reliability_figure
 from dashboard.figures.states import states_figure
 from dashboard.figures.style import Figure
 from dashboard.pages.page import along, headline_update
+from dashboard.report_questions import question_sections
 from dashboard.view import PIN_NAMES, View, read_scenario
 from dashboard.widgets import design_summary
 from dashboard.widgets.changes import describe_changes
@@ -102,7 +103,7 @@ def report_html(view: View) -> str:
     axis = answers.curve_axis(view, [view.scenario, *(scenario for _, scenario in pins)])
     curves = answers.curves_for(view, axis, model.top)
     pinned = [(name, answers.curve_for(view, scenario, axis, model.top)) for name, scenario in pins]
-    target = view.target if "target" in view.settings or model.header.min_reliability else None
+    target = view.target if view.has_target else None
     figures: dict[str, Figure] = {
         "reliability": reliability_figure(curves, target, log, "", pinned),
         "states": states_figure(curves, curves.unchanged.levels, log, ""),
@@ -120,7 +121,7 @@ def report_html(view: View) -> str:
             f"The figures are Monte Carlo estimates from {bounds.samples:,} samples, "
             f"with {bounds.confidence:.0%} intervals."
         )
-    assumed = [*model.header.assumptions, "Components fail independently, unless the model's structure links them."]
+    assumed = [*model.header.assumptions, "Parts fail independently, except as the model itself links them."]
     body = [
         html.P(f"{model.name} · reliability report · {datetime.date.today()}", className="note"),
         html.H1(headline["answer"]["children"]),
@@ -138,6 +139,7 @@ def report_html(view: View) -> str:
             "The scenarios compared",
             table(["Scenario", "Changes", now.result.measure.capitalize(), "Failure"], compared, 2),
         ),
+        *(_section(title, *content) for title, content in question_sections(view, figures, log)),
         _section("The best design", *_optimum(view)),
         _section("Method", html.P(f"{method} Computed by ugfbn {metadata.version('ugfbn')}.")),
         html.H2("The model"),

@@ -11,14 +11,14 @@ from dash.development.base_component import Component
 from dashboard.catalogue import saved_key
 from dashboard.downloads import OFFERED
 from dashboard.hosting.person import Person
-from dashboard.pages import library, methods, model, optimise, overview, what_if
+from dashboard.pages import diagnosis, fix_first, library, methods, model, optimise, overview, uncertainty, what_if
 from dashboard.pages.page import Page
 from dashboard.services import Services
 from dashboard.view import View
 from dashboard.widgets.parts import action
 from engine import UgfbnError, limits
 
-QUESTIONS = (overview.PAGE, what_if.PAGE, optimise.PAGE)
+QUESTIONS = (overview.PAGE, what_if.PAGE, fix_first.PAGE, diagnosis.PAGE, uncertainty.PAGE, optimise.PAGE)
 TOOLS = (model.PAGE, library.PAGE, methods.PAGE)
 PAGES = (*QUESTIONS, *TOOLS)
 

@@ -112,6 +112,11 @@ class View:
         return read_number(self.settings, "target") if "target" in self.settings else starting_target(self.model)
 
     @property
+    def has_target(self) -> bool:
+        """Whether someone set it. Otherwise `target` is only where its slider starts."""
+        return "target" in self.settings or self.model.header.min_reliability == self.target
+
+    @property
     def node(self) -> str | None:
         name = self.settings.get("node")
         return name if name in self.model else None

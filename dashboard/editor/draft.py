@@ -4,6 +4,7 @@ from typing import Any
 
 from engine import UgfbnError
 from engine.errors import quoted
+from engine.formats.scalars import plain_value
 from engine.model.expression import with_input_renamed
 from engine.model.schema import FORMAT
 from engine.model.units import HOURS_PER_YEAR
@@ -11,7 +12,28 @@ from engine.model.units import HOURS_PER_YEAR
 Data = dict[str, Any]
 
 SECTIONS = ("components", "subsystems")
-RULE_KEYS = {"k_of_n": ("k",), "expression": ("expression",), "table": ("states", "rows")}
+RULE_KEYS: dict[str, tuple[str, ...]] = {"k_of_n": ("k",), "expression": ("expression",), "table": ("states", "rows")}
+RULE_KEYS |= {"network": ("source", "sink", "links"), "standby": ("k", "standby_failure_rate", "switch_reliability")}
+
+
+def typed(text: str) -> Any:
+    """A number if it is one. Anything else is kept as typed, for the model's own checks to read or refuse."""
+    value = plain_value(text)
+    if isinstance(value, bool) or not isinstance(value, int | float) or not abs(value) < 1e300:
+        return text
+    return int(value) if isinstance(value, int) else float(value)
+
+
+def store(owner: Data, key: str, text: str, as_text: bool = False) -> None:
+    if text:
+        owner[key] = text if as_text else typed(text)
+    else:
+        owner.pop(key, None)
+
+
+def new_link(through: str) -> Data:
+    """Its junctions are left blank, so that no figure is shown until they are given."""
+    return {"from": "", "to": "", "through": through}
 
 
 def empty_draft() -> Data:
@@ -53,6 +75,8 @@ def _add_input(subsystem: Data, name: str) -> None:
     subsystem["inputs"].append(name)
     for row in subsystem.get("rows", ()):
         row["when"].append("*")
+    if "links" in subsystem:
+        subsystem["links"].append(new_link(name))
 
 
 def _remove_input(subsystem: Data, name: str) -> None:
@@ -60,6 +84,8 @@ def _remove_input(subsystem: Data, name: str) -> None:
         position = subsystem["inputs"].index(name)
         for entries in (subsystem["inputs"], *(row["when"] for row in subsystem.get("rows", ()))):
             del entries[position]
+    if "links" in subsystem:
+        subsystem["links"] = [link for link in subsystem["links"] if link["through"] != name]
 
 
 def set_parents(draft: Data, name: str, parents: list[str]) -> None:
@@ -91,6 +117,10 @@ def rename(draft: Data, old: str, new: str) -> None:
         if old in subsystem["inputs"] and "expression" in subsystem:
             subsystem["expression"] = with_input_renamed(subsystem["expression"], subsystem["inputs"], old, new)
         subsystem["inputs"] = [new if source == old else source for source in subsystem["inputs"]]
+        for link in subsystem.get("links", ()):
+            link["through"] = new if link["through"] == old else link["through"]
+    for group in draft.get("common_causes", {}).values():
+        group["members"] = [new if member == old else member for member in group["members"]]
     for design, counts in draft.get("designs", {}).items():
         draft["designs"][design] = renamed_key(counts, old, new)
     draft["top"] = new if draft["top"] == old else draft["top"]
@@ -110,6 +140,12 @@ def delete(draft: Data, name: str) -> None:
                 _add_input(subsystem, orphan)
     for counts in draft.get("designs", {}).values():
         counts.pop(name, None)
+    for title, group in list(draft.get("common_causes", {}).items()):
+        if name in group["members"]:
+            group["members"].remove(name)
+            # One member alone would mean something else: across its own copies.
+            if len(group["members"]) < 2:
+                del draft["common_causes"][title]
 
 
 def set_rule(subsystem: Data, rule: str) -> None:
@@ -118,6 +154,8 @@ def set_rule(subsystem: Data, rule: str) -> None:
     for key in RULE_KEYS.get(subsystem["rule"], ()):
         subsystem.pop(key, None)
     subsystem["rule"] = rule
+    if rule == "network":
+        subsystem |= {"source": "in", "sink": "out", "links": [new_link(name) for name in subsystem["inputs"]]}
     if rule == "table":
         size = len(subsystem["inputs"])
         rows = [{"when": [">0"] * size, "then": "working"}, {"when": ["*"] * size, "then": "failed"}]

@@ -8,11 +8,11 @@ import io
 from typing import Any
 
 from dashboard.editor import draft as drafts
-from dashboard.editor.draft import Data
+from dashboard.editor.detail_edits import edit_common_cause, edit_network, edit_uncertainty
+from dashboard.editor.draft import Data, store, typed
 from engine import UgfbnError
 from engine.errors import quoted
 from engine.formats.parts.columns import read_heading
-from engine.formats.scalars import plain_value
 
 COMPONENT_FIELDS = (
     "name",
@@ -40,21 +40,6 @@ def fields_of(draft: Data, section: str) -> list[str]:
     return [*COMPONENT_FIELDS[:-1], *(RESOURCE + name for name in drafts.resource_names(draft)), "label"]
 
 
-def typed(text: str) -> Any:
-    """A number if it is one. Anything else is kept as typed, for the model's own checks to read or refuse."""
-    value = plain_value(text)
-    if isinstance(value, bool) or not isinstance(value, int | float) or not abs(value) < 1e300:
-        return text
-    return int(value) if isinstance(value, int) else float(value)
-
-
-def _store(owner: Data, key: str, text: str, as_text: bool = False) -> None:
-    if text:
-        owner[key] = text if as_text else typed(text)
-    else:
-        owner.pop(key, None)
-
-
 def apply_edit(draft: Data, edit: Data) -> None:
     place, text = edit["at"], edit.get("text", "")
     match edit["do"], place[0]:
@@ -65,9 +50,17 @@ def apply_edit(draft: Data, edit: Data) -> None:
         case "delete", "components" | "subsystems":
             drafts.delete(draft, list(draft[place[0]])[place[1]])
         case _, "settings":
-            _store(draft, place[1], text.strip(), as_text=place[1] in _TEXT_FIELDS)
+            store(draft, place[1], text.strip(), as_text=place[1] in _TEXT_FIELDS)
         case _, "resources":
             _edit_resource(draft, edit["do"], place[1], place[2], text.strip())
+        case _, "standby":
+            store(list(draft["components"].values())[place[1]], place[2], text.strip())
+        case _, "uncertainty":
+            edit_uncertainty(list(draft["components"].values())[place[1]], place[2], text.strip())
+        case _, "common_causes":
+            edit_common_cause(draft, edit["do"], place[1], place[2], text.strip())
+        case _, "network":
+            edit_network(list(draft["subsystems"].values())[place[1]], edit["do"], place[2], place[3], text.strip())
         case _, "table":
             _edit_table(draft, list(draft["subsystems"])[place[1]], edit["do"], place[2:], text.strip())
 
@@ -94,11 +87,12 @@ def _set_cell(draft: Data, section: str, row: int, field: str, text: str) -> Non
         if not text:
             del node["count_range"]
     elif field.startswith(RESOURCE):
-        _store(node.setdefault("resources", {}), field.removeprefix(RESOURCE), text)
+        store(node.setdefault("resources", {}), field.removeprefix(RESOURCE), text)
     else:
-        _store(node, field, text, as_text=field in _TEXT_FIELDS)
-        if field == "combine" and text != "k_of_n":
-            node.pop("k", None)
+        store(node, field, text, as_text=field in _TEXT_FIELDS)
+        for key in ("k", "standby_failure_rate", "switch_reliability") if field == "combine" else ():
+            if key not in drafts.RULE_KEYS.get(text, ()):
+                node.pop(key, None)
 
 
 def _paste(draft: Data, section: str, first_row: int, first_field: str, text: str) -> None:
@@ -139,7 +133,7 @@ def _edit_resource(draft: Data, verb: str, row: int, field: str, text: str) -> N
     elif field == "unit":
         draft.setdefault("units", {})[names[row]] = text
     else:
-        _store(draft.setdefault("budgets", {}), names[row], text)
+        store(draft.setdefault("budgets", {}), names[row], text)
 
 
 def row_chances(table: Data, row: Data) -> list[Any]:

@@ -21,9 +21,12 @@ _HEADINGS = {
     "name": ("Name", "Renaming carries through everything that refers to it."),
     "parent": ("Parent", "The subsystem that it feeds. A new name makes one. A shared part lists several: A | B."),
     "failure_rate": ("Failure rate", "Per hour, or with a unit: 120 FIT, 0.05 per year, MTBF 50000 hours."),
-    "count": ("Copies", "Identical copies that fail independently."),
-    "combine": ("Joined by", "Parallel needs any copy, series needs all, and sum adds their capacities."),
-    "k": ("k", "For k_of_n: how many are needed."),
+    "count": ("Copies", "Identical copies. They fail independently, unless Dependence says otherwise."),
+    "combine": (
+        "Joined by",
+        "Parallel needs any copy, series needs all, sum adds them, and standby runs one at a time.",
+    ),
+    "k": ("k", "For k_of_n or standby: how many are needed."),
     "reliability": ("Reliability", "In place of a failure rate: a chance that does not change with time."),
     "repair_rate": ("Repair rate", "Per hour, or such as MTTR 8 hours."),
     "level": ("Capacity", "What a working copy delivers."),
@@ -31,7 +34,7 @@ _HEADINGS = {
     "most": ("Most", "The most copies that the optimiser may choose."),
     "label": ("Label", "The name shown, if another."),
     "rule": ("Rule", "Series is as good as its worst input, parallel as its best, and sum adds them."),
-    "expression": ("Expression or table", "Arithmetic over the inputs' names, with min and max."),
+    "expression": ("Details", "Arithmetic over the inputs' names, with min and max."),
 }
 _SETTINGS = {
     "name": "Name",
@@ -84,27 +87,31 @@ def cell(
     }
 
 
-def _edit_button(text: str, verb: str, place: list[Any], label: str = "") -> Component:
+def edit_button(text: str, verb: str, place: list[Any], label: str = "") -> Component:
     return action(text, "signal", {"do": verb, "at": place}, "icon-button" if label else "button", label)
 
 
-def node_grid(draft: Data, section: str, faults: Faults, search: str) -> list[Any]:
-    fields, parents, words = fields_of(draft, section), drafts.parents_by_node(draft), search.casefold().split()
-    listed = list(enumerate(draft[section].items()))
+def rows_in_view(listed: Data, search: str) -> list[tuple[int, tuple[str, Data]]]:
+    words = search.casefold().split()
     found = [
         (at, item)
-        for at, item in listed
+        for at, item in enumerate(listed.items())
         if all(word in f"{item[0]} {item[1].get('label', '')}".casefold() for word in words)
     ]
     # The newest rows stay in view beside the empty one that adds another.
-    shown = found if len(found) <= _ROWS_SHOWN else found[: _ROWS_SHOWN - 20] + found[-20:]
+    return found if len(found) <= _ROWS_SHOWN else found[: _ROWS_SHOWN - 20] + found[-20:]
+
+
+def node_grid(draft: Data, section: str, faults: Faults, search: str) -> list[Any]:
+    fields, parents, listed = fields_of(draft, section), drafts.parents_by_node(draft), draft[section]
+    shown = rows_in_view(listed, search)
     rows = []
     for at, (name, node) in shown:
         values = {**node, "name": name, "parent": " | ".join(parents.get(name, ()))}
         values |= dict(zip(("least", "most"), node.get("count_range", ()), strict=False))
         values |= {RESOURCE + resource: amount for resource, amount in node.get("resources", {}).items()}
         cells = [_node_cell([section, at, field], values, faults.get((section, name, field))) for field in fields]
-        rows.append([*cells, _edit_button("✕", "delete", [section, at], f"Delete {name}")])
+        rows.append([*cells, edit_button("✕", "delete", [section, at], f"Delete {name}")])
     noun = section.removesuffix("s")
     rows.append(
         [
@@ -118,7 +125,7 @@ def node_grid(draft: Data, section: str, faults: Faults, search: str) -> list[An
         note = f"{len(shown):,} of {len(listed):,} are shown. Search to find the others."
     groups = html.Datalist([html.Option(value=name) for name in list(draft["subsystems"])[:500]], id="groups")
     return [
-        html.Div(table([*headings, ""], rows, len(fields) + 1), className="scrolls grid"),
+        html.Div(table([*headings, "Delete"], rows, len(fields) + 1), className="scrolls grid"),
         html.P(note, className="note row"),
         groups,
     ]
@@ -129,8 +136,8 @@ def _node_cell(place: list[Any], values: Data, fault: str | None) -> Any:
     label = f"{_HEADINGS[field][0] if field in _HEADINGS else field.removeprefix(RESOURCE)} of {values['name']}"
     if field in ("rule", "combine"):
         return cell(place, rule or "parallel", label, fault, get_args(Rule if field == "rule" else Combine))
-    if field == "expression" and rule == "table":
-        return action("Edit the table", "set", {"tab": "tables", "node": values["name"]}, "link-button")
+    if field == "expression" and rule in ("table", "network"):
+        return action(f"Edit the {rule}", "set", {"tab": f"{rule}s", "node": values["name"]}, "link-button")
     if field in ("k", "expression") and field not in drafts.RULE_KEYS.get(rule or "", ()) and field not in values:
         return ""
     other_kind = next((kind.replace("_", " ") for kind in _OTHER_KINDS if kind in values), None)
@@ -172,7 +179,7 @@ def table_grid(draft: Data, chosen: str | None, faults: Faults) -> list[Any]:
         ]
         total = f"{math.fsum(chances):.8g}" if all(isinstance(chance, int | float) for chance in chances) else "?"
         buttons = [
-            _edit_button(sign, verb, [*at, "row", number], f"{title} row {number + 1}")
+            edit_button(sign, verb, [*at, "row", number], f"{title} row {number + 1}")
             for sign, verb, title in (("↑", "up", "Move up"), ("✕", "delete", "Delete"))
         ]
         rows.append(
@@ -187,7 +194,7 @@ def table_grid(draft: Data, chosen: str | None, faults: Faults) -> list[Any]:
         html.Span(
             [
                 cell([*at, "state", column], state, f"State {column + 1}"),
-                _edit_button("✕", "delete", [*at, "state", column], f"Delete the state {state}"),
+                edit_button("✕", "delete", [*at, "state", column], f"Delete the state {state}"),
             ],
             className="number",
         )
@@ -203,14 +210,14 @@ def table_grid(draft: Data, chosen: str | None, faults: Faults) -> list[Any]:
             ["Table ", select({each: each for each in tables}, name, {"data-setting": "node"})], className="row"
         ),
         html.Div(
-            table([*(f"When {source}" for source in node["inputs"]), *states, "Sum", ""], rows, 10_000),
+            table([*(f"When {source}" for source in node["inputs"]), *states, "Sum", "Row"], rows, 10_000),
             className="scrolls grid",
         ),
         html.P(f"Not covered: {gap}" if gap else "", className="control-fault", id="uncovered"),
         html.Div(
             [
-                _edit_button("Add a row", "add", [*at, "row"]),
-                _edit_button("Add a state below the best", "add", [*at, "state", max(len(states) - 1, 0)]),
+                edit_button("Add a row", "add", [*at, "row"]),
+                edit_button("Add a state below the best", "add", [*at, "state", max(len(states) - 1, 0)]),
             ],
             className="row",
         ),
@@ -255,9 +262,7 @@ def settings_grid(draft: Data, faults: Faults) -> list[Any]:
             )
             for key, value in values.items()
         ]
-        resources.append(
-            [*cells, _edit_button("✕", "delete", ["resources", at, "name"], f"Delete the resource {name}")]
-        )
+        resources.append([*cells, edit_button("✕", "delete", ["resources", at, "name"], f"Delete the resource {name}")])
     resources.append(
         [
             cell(["resources", len(names), "name"], "", "New resource", placeholder="Add a resource", className="wide"),
@@ -267,5 +272,5 @@ def settings_grid(draft: Data, faults: Faults) -> list[Any]:
         ]
     )
     note = html.P("Each resource, such as cost or mass, becomes a column under Components.", className="note row")
-    grids = [table(["Setting", "Value"], settings, 2), table(["Resource", "Unit", "Budget", ""], resources, 4)]
+    grids = [table(["Setting", "Value"], settings, 2), table(["Resource", "Unit", "Budget", "Delete"], resources, 4)]
     return [html.Div(grids, className="scrolls grid"), note]

@@ -5,6 +5,7 @@
 
 import copy
 import json
+from functools import lru_cache
 from typing import NamedTuple
 
 from dashboard.editor.draft import Data, empty_draft
@@ -40,12 +41,18 @@ def step(view: View) -> Editing:
     except LookupError:
         refusal = "That row has changed since it was shown, so nothing was done."
     kept["draft"] = json.dumps(draft)
-    try:
-        model, problems = checked(Document(draft), "The model"), tuple[Problem, ...]()
-    except ModelError as error:
-        model, problems = None, error.problems
+    model, problems = _checked(kept["draft"])
     kept["unsound"] = model is None or "text" in kept
     return Editing(draft, model, problems, refusal)
+
+
+@lru_cache(maxsize=2)
+def _checked(draft: str) -> tuple[Model | None, tuple[Problem, ...]]:
+    """Kept, so that a change of tab or a search does not solve the model again."""
+    try:
+        return checked(Document(json.loads(draft)), "The model"), ()
+    except ModelError as error:
+        return None, error.problems
 
 
 def _edited(draft: Data, signal: Data, kept: Data) -> Data:

@@ -7,7 +7,7 @@ from dash import html
 from dash.development.base_component import Component
 
 from dashboard import answers, wording
-from dashboard.editor import grids
+from dashboard.editor import detail_grids, grids
 from dashboard.editor.draft import Data
 from dashboard.editor.state import Editing, step
 from dashboard.pages.page import Page
@@ -22,6 +22,9 @@ _TABS = {
     "components": "Components",
     "subsystems": "Subsystems",
     "tables": "Tables",
+    "networks": "Networks",
+    "dependence": "Dependence",
+    "uncertainty": "Uncertainty",
     "settings": "Settings",
     "text": "Text",
 }
@@ -78,6 +81,12 @@ def _grid(view: View, editing: Editing, tab: str | None) -> list[Any]:
     draft, faults = editing.draft, grids.faults_by_cell(editing.problems)
     if tab == "tables":
         return grids.table_grid(draft, view.settings.get("node"), faults)
+    if tab == "networks":
+        return detail_grids.network_grid(draft, view.settings.get("node"), faults)
+    if tab == "dependence":
+        return detail_grids.dependence_grid(draft, faults, view.search)
+    if tab == "uncertainty":
+        return detail_grids.uncertainty_grid(draft, faults, view.search)
     if tab == "settings":
         return grids.settings_grid(draft, faults)
     if tab == "text":

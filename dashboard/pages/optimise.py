@@ -9,13 +9,14 @@ from dashboard.design_answers import LONG_SECONDS, Asked, design_model
 from dashboard.figures import designs, style
 from dashboard.figures.reliability import measure_title, reliability_figure
 from dashboard.figures.states import exceedance_figure, has_many_levels
-from dashboard.pages.page import Page, along, axis_update, headline_layout
+from dashboard.pages.page import Page, along, axis_update, headline_layout, mission_section
 from dashboard.view import View
 from dashboard.widgets import design_controls, design_summary
 from dashboard.widgets.changes import change_chips
+from dashboard.widgets.common_causes import common_cause_panel
 from dashboard.widgets.job_bar import job_layout, job_update
 from dashboard.widgets.parts import Updates, action, card, chart, chart_card, section, term, two_columns
-from dashboard.widgets.scenario_controls import rate_control, target_control, time_controls
+from dashboard.widgets.scenario_controls import target_control
 from engine import Optimum, evaluate, optimize
 
 
@@ -25,7 +26,7 @@ def layout(view: View) -> Component:
         return design_controls.explanation(model)
     controls = [
         section("Budgets", *design_controls.budget_controls(model), target_control(model, is_limit=True)),
-        section("Mission", *time_controls(model), rate_control()),
+        mission_section(view),
         section("Question", html.Div(id="question")),
     ]
     if model.header.assumptions:
@@ -33,6 +34,7 @@ def layout(view: View) -> Component:
             section("Assumed data", html.Ul([html.Li(text) for text in model.header.assumptions], className="assumed"))
         )
     binds = term("binds", "A budget binds if more of it would buy a more reliable design.")
+    common = term("common causes", "One event, such as a bad batch or a fire, that fails several copies at once.")
     cards = [
         chart_card(
             "front",
@@ -40,6 +42,7 @@ def layout(view: View) -> Component:
             html.P("Click a point to load that design. Double-click the background to see them all.", className="note"),
         ),
         card("Counts", "counts-table"),
+        card(["What ", common, " take away"], "common-causes", kind="whole-row fits"),
         chart_card("budgets"),
         card(["Which budget ", binds], "margins"),
         chart_card("states"),
@@ -79,11 +82,13 @@ def results(view: View) -> Updates:
         view.wants_poll = True
         view.shown.pop("sqp", None)
         if view.needs("sqp-question", asked.signature):
+            updates["common-causes"] = {"children": html.P("Working…", className="note")}
             updates |= {"sqp": {"figure": style.message_figure("Running SQP…")}, "sqp-note": {"children": ""}}
     elif view.held:
         view.wants_poll = True
     elif view.needs("sqp", version):
         updates |= _sqp(view, asked, best, log)
+        updates["common-causes"] = {"children": common_cause_panel(view, asked, best)}
     if view.key == "px4-autopilot" and view.needs("published", True):
         optimum = view.model.cached("written optimum", lambda: optimize(view.model))
         updates["published"] = {"children": design_summary.published_panel(view.model, optimum)}
@@ -134,4 +139,4 @@ def _sqp(view: View, asked: Asked, best: Optimum, log: bool) -> Updates:
     return {"sqp": {"figure": figure}, "sqp-note": {"children": design_summary.sqp_note(asked, sqp, best)}}
 
 
-PAGE = Page("optimise", "Optimise", layout, controls, results)
+PAGE = Page("optimise", "Best design for the budget?", layout, controls, results)

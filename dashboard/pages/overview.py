@@ -3,15 +3,15 @@
 from dash import html
 from dash.development.base_component import Component
 
-from dashboard import wording
+from dashboard import question_text, wording
 from dashboard.answers import curve_axis, curves_for
 from dashboard.figures.reliability import reliability_figure
 from dashboard.pages.page import Page, along, changes_update, headline_layout, headline_update, states_chart
 from dashboard.view import View, starting_time
 from dashboard.widgets.outline import diagram_data, risk_legend
-from dashboard.widgets.parts import Updates, chart, chart_card, section, term, two_columns
+from dashboard.widgets.parts import Updates, chart, chart_card, rows_table, section, term, two_columns
 from dashboard.widgets.scenario_controls import node_controls, time_controls
-from engine import Model
+from engine import Model, availability
 
 _WARNINGS_SHOWN = 5
 
@@ -33,7 +33,9 @@ def layout(view: View) -> Component:
         className="card diagram-card",
     )
     curves = html.Div([chart_card("reliability"), chart_card("states")], className="stack")
-    return two_columns(controls, [*headline_layout(), html.Div([diagram, curves], className="overview-grid dims")])
+    averages = html.Div(id="availability", className="card scrolls dims")
+    grid = html.Div([diagram, curves], className="overview-grid dims")
+    return two_columns(controls, [*headline_layout(), averages, grid])
 
 
 def _notes(model: Model) -> list[Component]:
@@ -64,9 +66,21 @@ def results(view: View) -> Updates:
     model, node = view.model, view.node or view.model.top
     updates, _, log = headline_update(view)
     curves = curves_for(view, curve_axis(view, [view.scenario]), node)
-    figure = reliability_figure(curves, view.target if node == model.top else None, log, f"{view.key} {node}")
+    figure = reliability_figure(
+        curves, view.target if node == model.top and view.has_target else None, log, f"{view.key} {node}"
+    )
     updates |= chart("reliability", f"{model.label(node)} {along(curves)}", figure)
+    updates["availability"] = {"children": availability_panel(view)}
     return updates | states_chart(view, curves, log) | {"diagram": {"outline": diagram_data(view, node)}}
 
 
-PAGE = Page("", "Overview", layout, controls, results)
+def availability_panel(view: View) -> list[Component | None]:
+    """Only where downtime comes and goes: with repair, or against a load curve."""
+    model = view.model
+    if view.is_estimate or not (model.has_repair(model.top) or isinstance(model.header.demand, list | tuple)):
+        return []
+    result = availability(model, scenario=view.scenario)
+    return [rows_table(question_text.availability_rows(model, result)), html.P(result.note, className="note")]
+
+
+PAGE = Page("", "How reliable?", layout, controls, results, can_estimate=True)

@@ -11,8 +11,8 @@ from dashboard.figures.states import exceedance_figure, has_many_levels, states_
 from dashboard.view import View
 from dashboard.widgets.changes import change_chips
 from dashboard.widgets.headline import answer_sentence, headline_cards
-from dashboard.widgets.parts import Updates, chart
-from dashboard.widgets.scenario_controls import axis_switch
+from dashboard.widgets.parts import Updates, chart, section
+from dashboard.widgets.scenario_controls import axis_switch, rate_control, time_controls
 from engine import Result, evaluate
 
 
@@ -27,6 +27,12 @@ class Page:
     results: Callable[[View], Updates]
     # Whether the same frame serves the next model too, as it must where each edit makes one.
     outlives_model: bool = False
+    # Whether Monte Carlo can answer its question.
+    can_estimate: bool = False
+
+
+def mission_section(view: View, *more: Component) -> Component:
+    return section("Mission", *time_controls(view.model), rate_control(), *more)
 
 
 def headline_layout(*tools: Component) -> list[Component]:
@@ -49,7 +55,9 @@ def headline_update(view: View) -> tuple[Updates, Figures, bool]:
     now = figures_for(view, view.scenario) if view.is_changed else unchanged
     updates: Updates = {
         "answer": {"children": answer_sentence(view.model, now.result)},
-        "headline": {"children": headline_cards(now, unchanged if view.is_changed else None, view.target)},
+        "headline": {
+            "children": headline_cards(now, unchanged if view.is_changed else None, view.target, view.has_target)
+        },
     }
     return updates, now, axis_update(view, updates, unchanged.result)
 

@@ -137,4 +137,4 @@ def _pin_cells(result: Result) -> list[Component]:
     return [html.Td(text, className="number") for text in chance_texts(result)]
 
 
-PAGE = Page("what-if", "What if", layout, controls, results)
+PAGE = Page("what-if", "What if?", layout, controls, results, can_estimate=True)

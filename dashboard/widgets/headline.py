@@ -67,10 +67,14 @@ def figure_card(
     )
 
 
-def headline_cards(now: Figures, before: Figures | None, target: float) -> list[Component]:
+def headline_cards(now: Figures, before: Figures | None, target: float, is_set: bool) -> list[Component]:
     """`before` is the unchanged model's, or nothing when the scenario changes nothing."""
     result, old = now.result, before and before.result
-    cards = [_reliability_card(result, old, target), _failure_card(result, old), _level_card(result, old)]
+    cards = [
+        _reliability_card(result, old, target if is_set else None),
+        _failure_card(result, old),
+        _level_card(result, old),
+    ]
     if now.mean_life.hours is None and now.mean_life == now.time_to_target:
         meaning = "Both suppose a system that only gets worse with time."
         parts = [term("Mean time to failure, and time to the target", meaning), html.P(now.mean_life.note)]
@@ -110,7 +114,7 @@ def change_in_points(good: float, bad: float, good_before: float, bad_before: fl
     return _change(new, was, f"{wording.number(100 * abs(new - was), 3)} points")
 
 
-def _reliability_card(result: Result, old: Result | None, target: float) -> Component:
+def _reliability_card(result: Result, old: Result | None, target: float | None) -> Component:
     value, rest = result.reliability[0], result.unreliability[0]
     meaning = "The chance that the system meets the demand at the end of its lifetime."
     if result.measure == "availability":
@@ -118,7 +122,9 @@ def _reliability_card(result: Result, old: Result | None, target: float) -> Comp
     title = result.measure.capitalize()
     if result.intervals:
         return figure_card(title, meaning, f"≈ {wording.chance(min(value, 0.9999))}", _interval(result, "reliability"))
-    detail = f"{'meets' if value >= target else 'misses'} a target of {wording.chance(target, digits=2)}"
+    detail = "no target is set"
+    if target is not None:
+        detail = f"{'meets' if value >= target else 'misses'} a target of {wording.chance(target, digits=2)}"
     change: tuple[str, bool | None] = ("", None)
     if old:
         change = change_in_points(value, rest, old.reliability[0], old.unreliability[0])

@@ -3,7 +3,7 @@
 from collections import Counter, deque
 from collections.abc import Callable, Mapping, Sequence
 from itertools import islice
-from typing import Any
+from typing import Any, NamedTuple
 
 from dash import html
 from dash.development.base_component import Component
@@ -22,6 +22,13 @@ _RISK_BOUNDS = (1e-6, 1e-4, 1e-3, 1e-2, 1e-1)
 _RISK_TITLES = ("under 10⁻⁶", "10⁻⁶", "0.01%", "0.1%", "1%", "10% or more")
 _DIAGRAM_ROWS, _DIAGRAM_DEPTH, _DIAGRAM_INPUTS = 14, 4, 14
 _TREE_ROWS, _TREE_DEPTH, _TREE_INPUTS = 0, 8, 100
+
+
+class Mark(NamedTuple):
+    """The chance that colours a node, and the text on it."""
+
+    chance: float
+    text: str
 
 
 def parents(model: Model) -> Mapping[str, str]:
@@ -113,27 +120,40 @@ def _place(model: Model, name: str) -> str:
     return f"in {model.label(parents(model)[name])}" if name in parents(model) else ""
 
 
-def diagram_data(view: View, selected: str) -> Branch:
+def diagram_data(
+    view: View,
+    selected: str,
+    mark: Callable[[str], Mark | None] | None = None,
+    weakness: Callable[[str], float] | None = None,
+) -> Branch:
+    """By default each node is marked with its chance of failure, and a wide one shows those likeliest to fail."""
     model = view.model
 
     def pick(name: str, onward: str | None) -> list[str]:
         inputs = model.inputs(name)
-        is_wide = len(inputs) > _DIAGRAM_INPUTS + 1
-        return _limited(inputs, weakest_inputs(view, name)[:_DIAGRAM_INPUTS] if is_wide else inputs, onward)
+        if len(inputs) <= _DIAGRAM_INPUTS + 1:
+            return _limited(inputs, inputs, onward)
+        weakest = sorted(inputs, key=weakness, reverse=True) if weakness else weakest_inputs(view, name)
+        return _limited(inputs, weakest[:_DIAGRAM_INPUTS], onward)
 
     branches = _outline(model, selected, _DIAGRAM_ROWS, _DIAGRAM_DEPTH, pick)
     uses = model.cached("uses", lambda: Counter(n for name in model.below(model.top) for n in model.inputs(name)))
-    try:
-        chances = {} if view.is_estimate else failure_chances(model, [b["name"] for b in branches], view.scenario)
-    except LimitError:
-        chances = {}
+    mark_of = mark or _chances_of_failure(view, [branch["name"] for branch in branches]).get
     for branch in branches:
         name = branch["name"]
-        branch["detail"] = " · ".join(filter(None, [_make_up(view, name), "shared" if uses[name] > 1 else ""]))
-        if name in chances and branch["detail"] != "not fitted":
-            branch["chance"] = wording.chance(chances[name])
-            branch["risk"] = sum(chances[name] >= bound for bound in _RISK_BOUNDS)
+        make_up = _make_up(view, name)
+        branch["detail"] = "" if mark else " · ".join(filter(None, [make_up, "shared" if uses[name] > 1 else ""]))
+        if (its := mark_of(name)) and make_up != "not fitted":
+            branch |= {"chance": its.text, "risk": sum(its.chance >= bound for bound in _RISK_BOUNDS)}
     return {"kind": "diagram", "roots": branches[:1]}
+
+
+def _chances_of_failure(view: View, names: list[str]) -> dict[str, Mark]:
+    try:
+        chances = {} if view.is_estimate else failure_chances(view.model, names, view.scenario)
+    except LimitError:
+        return {}
+    return {name: Mark(chance, wording.chance(chance)) for name, chance in chances.items()}
 
 
 def _make_up(view: View, name: str) -> str:

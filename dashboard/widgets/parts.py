@@ -64,6 +64,11 @@ def table(headings: Sequence[Any], rows: Iterable[Sequence[Any]], text_columns: 
     return html.Table([html.Thead(cells(html.Th, headings)), html.Tbody([cells(html.Td, row) for row in rows])])
 
 
+def rows_table(rows: Sequence[Sequence[Any]]) -> Component | None:
+    """The first row is the headings. With no other, there is no table."""
+    return table(rows[0], rows[1:]) if len(rows) > 1 else None
+
+
 def choice(label: str, key: str, options: Mapping[str, str], chosen: str) -> Component:
     """A list that sets one key of the address. The option "" removes the key."""
     return html.Label([label, select(options, chosen, {"data-setting": key})], className="choice")

@@ -70,7 +70,7 @@ def node_controls(model: Model, name: str) -> list[Component]:
         least, most = count_bounds(model, name)
         scale = Scale(f"count.{name}", "whole", least, most, model.written_count(name), least, limits.COUNT)
         if component:
-            meaning = f"Identical copies that fail independently, joined by: {component.combine}."
+            meaning = f"Identical copies, joined by: {component.combine}."
         else:
             meaning = "A larger group gains copies of its members in turn. A smaller one loses its last members."
         controls.append(control(scale, "Count", "copies" if component else "parts", meaning))
@@ -86,7 +86,9 @@ def describe_node(model: Model, name: str) -> str:
             kind = f"A component with a {component.life.distribution.replace('w', 'W')} life"
         elif component.transitions:
             kind = "A component that moves between states"
-        return f"{kind}. Copies: {rule_title(component.combine, component.k)}."
+        groups = [title for title, group in model.header.common_causes.items() if name in group.members]
+        shared = f" Common cause: {', '.join(groups)}." if groups else ""
+        return f"{kind}. Copies: {rule_title(component.combine, component.k)}.{shared}"
     subsystem = model.subsystems[name]
     inputs = wording.plural(len(subsystem.inputs), "input")
     return {
@@ -96,6 +98,7 @@ def describe_node(model: Model, name: str) -> str:
         "k_of_n": f"Vote: needs {subsystem.k} of its {inputs}.",
         "xor": f"Xor: down when exactly one of its {inputs} is down.",
         "expression": f"Its level is {(subsystem.expression or '')[:200]}.",
+        "network": f"Network: the greatest flow from {subsystem.source} to {subsystem.sink}, through its {inputs}.",
         "table": f"A probability table over {inputs}.",
     }[subsystem.rule]
 

@@ -75,15 +75,16 @@ def test_a_bad_address_gives_its_cause_and_no_number(services, query):
 @pytest.mark.parametrize("seed", range(30))
 def test_random_models_draw_on_every_page(services, seed):
     key = reply_to({"newUpload": packed(json.dumps(random_model(seed)).encode())}, services)["uploaded"]
-    for page in ("", "what-if", "optimise"):
+    for page in ("", "what-if", "fix-first", "uncertainty", "optimise"):
         for query in ("", "&node=c0&count.c0=0&rate=0&time=0&axis=log", "&node=n1&rate=1e9&demand=0.5&pin="):
             assert visit(services, page, f"model={key}&spares=1{query}", held=True)["failed"] is False
+    assert visit(services, "diagnose", f"model={key}&node=c0")["failed"] is False
 
 
 @pytest.mark.parametrize("seed", range(8))
 def test_random_models_open_in_every_tab_of_the_editor_and_in_a_report(services, seed):
     key = reply_to({"newUpload": packed(json.dumps(random_model(seed)).encode())}, services)["uploaded"]
-    for tab in ("components", "subsystems", "tables", "settings", "text"):
+    for tab in ("components", "subsystems", "tables", "networks", "dependence", "uncertainty", "settings", "text"):
         assert visit(services, "model", f"model={key}&tab={tab}")["failed"] is False
     for name in OFFERED:
         assert visit(services, "", f"model={key}&rate=2&pin=time%3D9", signal={"download": name})["download"]["content"]
