@@ -3,7 +3,7 @@
 import subprocess
 import sys
 
-for name in ("methods", "curves", "sizes", "sliders", "load", "optimiser", "fault_trees"):
+for name in ("methods", "curves", "sizes", "questions", "sliders", "load", "optimiser", "fault_trees"):
     print(f"\n## {name}\n", flush=True)
     if name == "fault_trees" and not sys.argv[1:]:
         print("Skipped: give the folder that holds the Aralia trees.")

@@ -166,7 +166,7 @@ def fault_tree_gate(node: Data) -> tuple[object, ...]:
     return "or" if node["rule"] == "series" else "and", list(node["inputs"])
 
 
-def _fault_tree(data: Data) -> Any:
+def fault_tree(data: Data) -> Any:
     from repyability import FaultTree
     from surpyval import Exponential
 
@@ -175,13 +175,13 @@ def _fault_tree(data: Data) -> Any:
 
 
 def repyability_tree(data: Data) -> Answer:
-    tree = _fault_tree(data)
+    tree = fault_tree(data)
     return lambda: tree.top_event_probability(TIMES)
 
 
 def repyability_diagram(data: Data) -> Answer:
     """Its block diagram is slower to build than its fault tree, and faster to evaluate."""
-    diagram = _fault_tree(data).to_rbd()
+    diagram = fault_tree(data).to_rbd()
     return lambda: 1 - diagram.sf(TIMES)
 
 

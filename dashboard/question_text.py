@@ -99,7 +99,11 @@ def fix_first_sentence(model: Model, result: Importance, measure: str, columns: 
     claim = MEASURES[measure].claim.format(measure_text(measure, values[0]))
     claim = "the system cannot fail while it works" if values[0] == math.inf else claim
     tied = f" (level with {wording.plural(ties, 'other')})" if ties else ""
-    return f"Fix {label(model, result.nodes[columns[0]])} first{tied}: {claim}{when}."
+    ranked = set(result.nodes)
+    kind = model.subsystems if result.nodes[columns[0]] in model.subsystems else model.components
+    is_partial = result.note and any(name in kind and name not in ranked for name in model.below(model.top))
+    opening = "Of those that could be ranked, fix" if is_partial else "Fix"
+    return f"{opening} {label(model, result.nodes[columns[0]])} first{tied}: {claim}{when}."
 
 
 def importance_rows(model: Model, result: Importance, columns: Sequence[int], measures: Sequence[str]) -> Rows:

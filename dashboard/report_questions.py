@@ -36,7 +36,7 @@ def question_sections(view: View, figures: Figures, log: bool) -> list[tuple[str
 
     def diagnosing() -> list[Any]:
         seen = observations.observed(view)
-        result = diagnose(view.model, seen, scenario=view.scenario)
+        result = diagnose(view.model, seen, scenario=view.scenario, nodes=())
         supposed = "; ".join(f"{view.model.label(name)} is {observations.title_of(view, name)}" for name in seen)
         return [
             html.P(f"Suppose this is observed: {supposed}." if seen else ""),

@@ -37,7 +37,7 @@ def uncertainty_grid(draft: Data, faults: Faults, search: str) -> list[Any]:
             cell(
                 ["uncertainty", at, key],
                 spread.get(key),
-                f"{title} of {name}",
+                f"{title.removeprefix('or ').capitalize()} of {name}",
                 faults.get((*path, key)) or faults.get(path),
                 className="wide",
             )

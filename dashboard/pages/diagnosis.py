@@ -1,5 +1,7 @@
 """What went wrong?"""
 
+from collections.abc import Callable
+
 from dash import html
 from dash.development.base_component import Component
 
@@ -11,7 +13,7 @@ from dashboard.observations import PREFIX
 from dashboard.pages.page import Page, mission_section
 from dashboard.view import View
 from dashboard.widgets.changes import change_chips
-from dashboard.widgets.outline import Mark, diagram_data, risk_legend
+from dashboard.widgets.outline import Branch, Mark, diagram_data, risk_legend
 from dashboard.widgets.parts import Updates, card, chart, chart_card, choice, rows_table, section, term, two_columns
 from engine import Diagnosis, diagnose
 
@@ -65,7 +67,18 @@ def controls(view: View) -> Updates:
 
 def results(view: View) -> Updates:
     model, seen, node = view.model, observations.observed(view), view.node or view.model.top
-    result = diagnose(model, seen, scenario=view.scenario)
+    is_large = len(model.subsystems) > _MOST_ROWS
+    result = diagnose(model, seen, scenario=view.scenario, nodes=() if is_large else None)
+    weakness = {name: chances[0] for name, chances in result.faulty()[1].items()}
+
+    def diagram(mark: Callable[[str], Mark | None]) -> Branch:
+        return diagram_data(view, node, mark, lambda name: weakness.get(name, 0))
+
+    if is_large:
+        # A subsystem that shares parts costs a solution of its own, so only those in view are worked out.
+        in_view: list[str] = []
+        diagram(in_view.append)
+        result = diagnose(model, seen, scenario=view.scenario, nodes=in_view)
     before, now = result.faulty()
 
     def mark(name: str) -> Mark | None:
@@ -78,12 +91,12 @@ def results(view: View) -> Updates:
         return Mark(now[name][0], " → ".join(wording.chance(*each[name], 2) for each in (before, now)))
 
     rows = question_text.posterior_rows(model, result, seen, _MOST_ROWS)
-    notes = [f"The {_MOST_ROWS} that change most are shown."] * (len(now) - len(seen) > _MOST_ROWS) + [
-        result.note or ""
-    ]
+    notes = [f"Of those worked out, the {_MOST_ROWS} that change most are shown."] * (
+        len(now) - len(seen) > _MOST_ROWS
+    ) + [result.note or ""]
     return {
         "answer": {"children": question_text.diagnosis_sentence(model, result, seen)},
-        "diagram": {"outline": diagram_data(view, node, mark, lambda name: now.get(name, (0,))[0])},
+        "diagram": {"outline": diagram(mark)},
         "posteriors": {"children": [rows_table(rows), html.P(" ".join(notes), className="note row")]},
         "node-states": {"children": _states(view, result, node, bool(seen))},
         **chart("causes", "The likeliest causes", causes_figure(view, result, MOST_BARS - 3)),

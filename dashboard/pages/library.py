@@ -81,7 +81,7 @@ def _history(view: View, entry: str) -> list[Any]:
     rows = [_version_row(view, each) for each in versions]
     parts = [
         html.H2(f"History of “{current.name}”"),
-        html.Div(table(["Version", "Saved by", "When", "Note", "Actions"], rows, 5), className="scrolls"),
+        html.Div(table(["Version", "Saved by", "When", "Note", "Actions"], rows, 5), className="scrolls", tabIndex=0),
     ]
     if versions and versions[-1].number > 1:
         parts.append(action("Older versions", "set", {"older": versions[-1].number}, "link-button"))
@@ -94,7 +94,7 @@ def _history(view: View, entry: str) -> list[Any]:
     return [
         *parts,
         html.Div([html.H2("What changed"), *pickers], className="row"),
-        html.Div(difference_table(view, before, after), id="differences", className="scrolls"),
+        html.Div(difference_table(view, before, after), id="differences", className="scrolls", tabIndex=0),
     ]
 
 

@@ -33,7 +33,7 @@ def layout(view: View) -> Component:
         className="card diagram-card",
     )
     curves = html.Div([chart_card("reliability"), chart_card("states")], className="stack")
-    averages = html.Div(id="availability", className="card scrolls dims")
+    averages = html.Div(id="availability", className="card scrolls dims", tabIndex=0)
     grid = html.Div([diagram, curves], className="overview-grid dims")
     return two_columns(controls, [*headline_layout(), averages, grid])
 

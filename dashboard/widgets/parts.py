@@ -53,7 +53,7 @@ def chart_card(name: str, title: str = "", *below: Component, kind: str = "") ->
 
 
 def card(title: Any, body_id: str, *tools: Component, kind: str = "") -> Component:
-    body = html.Div(id=body_id, className="scrolls")
+    body = html.Div(id=body_id, className="scrolls", tabIndex=0)
     return html.Section([html.Header([html.H2(title), *tools]), body], className=f"card {kind}")
 
 

@@ -108,7 +108,7 @@ def _conflict(view: View, mine: Version) -> Component:
     parts = [
         html.H2(f"Conflict in “{mine.name}”"),
         html.P(text),
-        html.Div(difference_table(view, theirs, mine), className="scrolls"),
+        html.Div(difference_table(view, theirs, mine), className="scrolls", tabIndex=0),
         html.Div(id="save-refusal"),
         html.Div(buttons, className="row"),
     ]

@@ -1,26 +1,32 @@
 """`diagnose`: every node's state probabilities, given what was observed."""
 
-from collections.abc import Mapping
+import contextlib
+import itertools
+import re
+import threading
+from collections.abc import Collection, Mapping
 from dataclasses import asdict, dataclass
-from typing import Any
+from functools import partial, reduce
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from engine.analysis.question import Question, ask
-from engine.errors import UgfbnError, quoted
+from engine.errors import LimitError, UgfbnError, quoted
 from engine.exact.compiler import compile_network
 from engine.exact.gates import Lookup
 from engine.exact.structure import Structure, build_structure
+from engine.exact.tape import Tape
 from engine.methods.plan import leaf_levels, plan_for
 from engine.methods.two_way import TwoWayPlan
 from engine.model.common_cause import expanded
-from engine.model.graph import find_modules
+from engine.model.levels import Levels
 from engine.model.model import Model
 from engine.model.scenario import Scenario
-from engine.model.tables import Condition, read_condition
+from engine.model.tables import ANY, Condition, read_condition
 
 # Each node that is not a module costs a solution of its own. This bounds their number × the size of one.
-_MOST_GATES_SOLVED = 100_000
+_MOST_GATES_SOLVED, _LEAST_ROOM = 1_000_000, 20
 _BOTH = Lookup(np.array([[0, 0], [0, 1]]), 2)
 _LEAST_RISE = 1e-9
 
@@ -65,9 +71,18 @@ class Diagnosis:
 
 
 def diagnose(
-    model: Model, observed: Mapping[str, float | str], *, scenario: Scenario | None = None, design: str | None = None
+    model: Model,
+    observed: Mapping[str, float | str],
+    *,
+    nodes: Collection[str] | None = None,
+    scenario: Scenario | None = None,
+    design: str | None = None,
 ) -> Diagnosis:
-    """At the scenario's time. An observation is what a table's `when` takes: a state, a level or such as "<2"."""
+    """At the scenario's time. An observation is what a table's `when` takes: a state, a level or such as "<2".
+
+    Components and modules all come from one pass. Any other node costs a solution of its own, and if `nodes` is
+    given, only those among them are worked out.
+    """
     question = ask(model, None, scenario, design)
     sized, evidence = question.sized, {}
     for name, entry in observed.items():
@@ -78,95 +93,128 @@ def diagnose(
             raise UgfbnError(f"The observation of {quoted(name)}: {error}") from None
     key = ("diagnosis", question.changes, tuple(sorted(evidence.items())))
     solver = sized.cached(key, lambda: _Solver(question, evidence))
-    chance, joint = solver.joint(question)
+    chance, found = solver.in_one_pass(question)
     time = float(question.batch.times[0])
     if chance <= 0:
-        seen = " and ".join(f"{sized.label(name)} = {entry}" for name, entry in observed.items())
+        seen = " and ".join(f"{sized.label(name)} {_worded(entry)}" for name, entry in observed.items())
         when = f" at {time:,g} hours" if sized.depends_on_time(sized.top) else ""
-        raise UgfbnError(f"The model gives no chance at all of {seen}{when}. An observation or the model is wrong.")
-    plan = plan_for(sized, list(joint), question.batch)
-    priors = plan.run(question.batch)[:, 0]
-    prior = {name: priors[output.rows] for name, output in plan.outputs.items()}
-    posterior = {
-        name: prior[name] if joint[name] is None else solver.on_levels(name, joint[name], output.levels)
-        for name, output in plan.outputs.items()
-    }
-    parts = (name for name in joint if name not in sized.subsystems and name not in evidence)
-    causes = [Cause(name, float(prior[name][:-1].sum()), float(posterior[name][:-1].sum())) for name in parts]
+        raise UgfbnError(f"This cannot happen in the model{when}: {seen}. An observation or the model is wrong.")
+    wanted = solver.costly if nodes is None else [name for name in solver.costly if name in nodes]
+    for name in wanted[: solver.room]:
+        with contextlib.suppress(LimitError):
+            found[name] = solver.alone(question, name)
+    parts = (name for name in found if name not in sized.subsystems and name not in evidence)
+    causes = [Cause(name, *(min(float(each[:-1].sum()), 1.0) for each in found[name][1:])) for name in parts]
     causes = [cause for cause in causes if cause.posterior > cause.prior * (1 + _LEAST_RISE)]
-    left_out = len(solver.left_out)
+    left_out = sum(name not in found for name in wanted)
     return Diagnosis(
         time=time,
         evidence_probability=min(chance, 1.0),
-        levels={name: np.array(output.levels, dtype=float) for name, output in plan.outputs.items()},
-        prior=prior,
-        posterior=posterior,
+        levels={name: np.array(each.levels, dtype=float) for name, each in found.items()},
+        prior={name: each.prior for name, each in found.items()},
+        posterior={name: each.posterior for name, each in found.items()},
         causes=tuple(sorted(causes, key=lambda cause: float(f"{cause.prior - cause.posterior:.10g}"))),
-        note=f"{left_out:,} nodes that share parts with others are left out: the model is too large."
-        if left_out
-        else None,
+        note=f"{left_out:,} nodes that share parts are left out: the model is too large." if left_out else None,
     )
+
+
+def _worded(entry: float | str) -> str:
+    text = str(entry).removesuffix(".0")
+    return (
+        f"is {text}"
+        if text[0] not in "<>=!"
+        else f"is below {text[1:]}"
+        if re.match(r"<[\d.]", text)
+        else f"has a level {text}"
+    )
+
+
+class _Chances(NamedTuple):
+    levels: Levels
+    prior: np.ndarray
+    posterior: np.ndarray
 
 
 class _Solver:
     """The evidence is one more gate. A module's chance with it is its own times a derivative."""
 
     def __init__(self, question: Question, evidence: Mapping[str, Condition]) -> None:
-        sized = question.sized
-        plan_for(sized, [sized.top], question.batch)
+        self._sized = sized = question.sized
         self._expansion = expanded(sized)
         plain, node = self._expansion.model, self._expansion.node
+        # Nearest the top first, since those are the last to be left out.
         names = dict.fromkeys(
             [*sized.below(sized.top)[::-1], *sized.subsystems, *sized.components, *self._expansion.events]
         )
         structure = build_structure(plain, [node(name) for name in names][::-1], leaf_levels(plain, question.changes))
-        network, self._signals = structure.network, {name: structure.signals[node(name)] for name in names}
-        seen = self._evidence_gate(structure, evidence)
-        self._plan = TwoWayPlan(plain, structure, seen)
-        modules = find_modules([seen], network.inputs.__getitem__)
-        self._is_module = {name: signal.variable in modules for name, signal in self._signals.items()}
-        # A component that the evidence does not read keeps its prior.
-        others = [name for name in names if not self._is_module[name] and node(name) in plain.subsystems]
-        room = int(_MOST_GATES_SOLVED / (len(network.gates) + self._plan.tape.work / 100))
-        self.left_out, self._joined = set(others[room:]), {}
-        for name in others[:room]:
-            variable, levels = self._signals[name]
-            gate = Lookup(np.outer([0, 1], np.arange(1, len(levels) + 1)), len(levels) + 1)
-            self._joined[name] = network.add(gate, seen, variable)
-        self._others = compile_network(network, list(self._joined.values()))
-        self.nbytes = self._plan.nbytes + 2 * self._others.tape.terms.nbytes
+        self._network, self._signals = structure.network, {name: structure.signals[node(name)] for name in names}
+        self._seen = self._evidence_gate(structure, evidence)
+        self._plan = TwoWayPlan(plain, structure, self._seen)
+        is_quick = {
+            name: node(name) in plain.components or signal.variable in self._plan.slots
+            for name, signal in self._signals.items()
+        }
+        self.costly = [name for name in names if not is_quick[name]]
+        self._priors = plan_for(sized, [name for name in names if is_quick[name]], question.batch)
+        self.room = max(_LEAST_ROOM, int(_MOST_GATES_SOLVED / (len(self._network.gates) + self._plan.tape.work / 100)))
+        self.nbytes = self._plan.nbytes + self._priors.nbytes
+        self._lock = threading.Lock()
 
     def _evidence_gate(self, structure: Structure, evidence: Mapping[str, Condition]) -> int:
         """It reads the system too, observed or not, so that the backward pass reaches every module."""
-        network, top = structure.network, structure.signals[self._expansion.model.top]
-        seen = network.mapped(top.variable, [1] * len(top.levels), 2)
-        for name, condition in evidence.items():
+        network, top = structure.network, self._sized.top
+        holds = {top: ANY, **evidence}
+        gates = [
+            network.mapped(self._signals[name].variable, [*map(condition.holds, self._signals[name].levels)], 2)
+            for name, condition in holds.items()
+        ]
+        return reduce(partial(network.add, _BOTH), gates)
+
+    def in_one_pass(self, question: Question) -> tuple[float, dict[str, _Chances]]:
+        """Also the chance of the evidence."""
+        values, slots = self._plan.forward(self._expansion.batch(question.batch)), self._plan.slots
+        (chance,), given = self._plan.backward(values, np.array([0.0, 1.0]))
+        joint, priors, found = (values * given)[:, 0], self._priors.run(question.batch)[:, 0], {}
+        for name, output in self._priors.outputs.items() if chance > 0 else ():
             variable, levels = self._signals[name]
-            holds = np.array([condition.holds(level) for level in levels])
-            is_top = variable == top.variable and len(evidence) == 1
-            seen = (
-                network.mapped(variable, holds, 2)
-                if is_top
-                else network.add(_BOTH, seen, network.mapped(variable, holds, 2))
-            )
-        return seen
+            prior = posterior = priors[output.rows] / priors[output.rows].sum()
+            # A component that the evidence does not read keeps its prior.
+            if variable in slots:
+                posterior = _on_levels(levels, joint[slots[variable] :][: len(levels)], output.levels)
+            found[name] = _Chances(output.levels, prior, posterior)
+        return float(chance), found
 
-    def joint(self, question: Question) -> tuple[float, dict[str, Any]]:
-        """The chance of the evidence, and of it with each value of each node."""
-        batch, (tape, slots) = self._expansion.batch(question.batch), self._others
-        values = self._plan.forward(batch)
-        chance, given = self._plan.backward(values, np.array([0.0, 1.0]))
-        products, others = (values * given)[:, 0], self._plan.run(tape, batch, np.arange(tape.slots))[:, 0]
-        joint: dict[str, Any] = {}
-        for name, (variable, levels) in self._signals.items():
-            if self._is_module[name]:
-                joint[name] = products[self._plan.slots[variable] :][: len(levels)]
-            elif name in self._joined:
-                joint[name] = others[slots[self._joined[name]] + 1 :][: len(levels)]
-            elif name not in self.left_out:
-                joint[name] = None
-        return float(chance[0]), joint
+    def alone(self, question: Question, name: str) -> _Chances:
+        """From the joint distribution of the node and the evidence."""
+        variable, levels = self._signals[name]
 
-    def on_levels(self, name: str, joint: np.ndarray, shown: tuple[Any, ...]) -> np.ndarray:
-        chances = dict(zip(self._signals[name].levels, (joint / joint.sum()).tolist(), strict=True))
-        return np.array([chances.get(level, 0.0) for level in shown])
+        def build() -> _Joint:
+            with self._lock:
+                pair = self._network.add(
+                    Lookup(np.arange(2 * len(levels)).reshape(2, -1), 2 * len(levels)), self._seen, variable
+                )
+                compiled = compile_network(self._network, [pair])
+            wanted = compiled.slots[pair] + np.arange(2 * len(levels))
+            can_occur = np.logical_or(*compiled.possible()[wanted].reshape(2, -1))
+            return _Joint(compiled.tape, wanted, tuple(itertools.compress(levels, can_occur)))
+
+        tape, wanted, reachable = self._sized.cached((self, name), build)
+        joint = self._plan.run(tape, self._expansion.batch(question.batch), wanted).reshape(2, -1)
+        states = self._sized.subsystems[name].states if name in self._sized.subsystems else None
+        shown = tuple(range(len(states))) if states else reachable
+        return _Chances(shown, _on_levels(levels, joint.sum(axis=0), shown), _on_levels(levels, joint[1], shown))
+
+
+class _Joint(NamedTuple):
+    tape: Tape
+    wanted: np.ndarray
+    reachable: Levels
+
+    @property
+    def nbytes(self) -> int:
+        return self.tape.steps.nbytes + self.tape.terms.nbytes + self.tape.weights.nbytes
+
+
+def _on_levels(levels: Levels, weights: np.ndarray, shown: Levels) -> np.ndarray:
+    chances = dict(zip(levels, (weights / weights.sum()).tolist(), strict=True))
+    return np.array([chances.get(level, 0.0) for level in shown])

@@ -4,8 +4,6 @@ A module's derivatives are those figures already. Any other subsystem gets a swi
 "pass", "worst" and "best", and the derivatives by the switch serve instead.
 """
 
-import contextlib
-
 import numpy as np
 
 from engine.errors import LimitError
@@ -24,6 +22,7 @@ from engine.model.model import Model
 _MOST_SWITCHES = 300
 # Switches make a region larger, so they are tried only where the plain plan is small.
 _MOST_SWITCHED_WORK = 200_000
+_ROOM_FOR_SWITCHES = 1 / 32
 
 
 class _OpensAGap(Exception):
@@ -41,18 +40,25 @@ class Forcing:
         modules = find_modules([plain.top], plain.inputs)
         names = [*model.below(model.top), *(name for name in self.expansion.events if name in modules)]
         shared = [name for name in names if self.expansion.node(name) not in modules]
-        self.left_out, self.why = shared, "the model is too large to force them exactly"
-        if len(shared) <= _MOST_SWITCHES and work <= _MOST_SWITCHED_WORK:
+        members = [name for name in shared if name in self.expansion.struck]
+        is_small = len(shared) <= _MOST_SWITCHES and work <= _MOST_SWITCHED_WORK
+        self.why = "the model is too large to force them exactly"
+        # A ranking of components needs the members of common causes, so they are given up last.
+        for switched, room in [(shared, _ROOM_FOR_SWITCHES)] * (is_small and shared != members) + [
+            (members, 1),
+            ([], 1),
+        ]:
+            self.left_out = set(shared) - set(switched)
             try:
-                with contextlib.suppress(LimitError):
-                    self._build(names, shared)
-                    self.left_out = []
-                    return
+                self._build([name for name in names if name not in self.left_out], switched, room)
+                return
             except _OpensAGap:
                 self.why = "forcing them could give a combination that a table or an expression does not cover"
-        self._build([name for name in names if self.expansion.node(name) in modules], [])
+            except LimitError:
+                if not switched:
+                    raise
 
-    def _build(self, names: list[str], switched: list[str]) -> None:
+    def _build(self, names: list[str], switched: list[str], room: float) -> None:
         plain, node = self.expansion.model, self.expansion.node
         inner = [name for name in names if node(name) in plain.subsystems]
         outputs = plan_for(self._written, inner, self._batch).outputs if inner else {}
@@ -70,7 +76,7 @@ class Forcing:
         root, self.levels = structure.signals[plain.top]
         if switched and structure.gaps and _has_gap(structure):
             raise _OpensAGap
-        self.plan = TwoWayPlan(plain, structure, root)
+        self.plan = TwoWayPlan(plain, structure, root, room)
         self.nbytes, slots, ends = self.plan.nbytes, self.plan.slots, []
         for name in map(node, names):
             variable, levels = structure.signals[name]

@@ -33,8 +33,11 @@ class Compiled(NamedTuple):
         return possible_slots(self.tape.steps, self.tape.terms, self.tape.slots)
 
 
-def compile_network(network: Network, roots: Sequence[int], keeps: bool = False) -> Compiled:
-    """With `keeps`, the distribution of every module stays on the tape, not only those of the roots."""
+def compile_network(network: Network, roots: Sequence[int], keeps: bool = False, room: float = 1.0) -> Compiled:
+    """With `keeps`, the distribution of every module stays on the tape, not only those of the roots.
+
+    `room` is the share of the memory limits that a region may take.
+    """
     order, regions = find_regions(network, roots)
     gates, sizes = network.gates, network.sizes
     needs: list[Sequence[int]] = list(network.inputs)
@@ -52,7 +55,7 @@ def compile_network(network: Network, roots: Sequence[int], keeps: bool = False)
             slots[variable] = tape.load_leaf(leaf_number[variable], sizes[variable])
             continue
         if variable in regions:
-            slots[variable] = _solve_region(network, regions[variable], slots, tape)
+            slots[variable] = _solve_region(network, regions[variable], slots, tape, room)
         else:
             slots[variable] = tape.fold(gate, *[slots[source] for source in network.inputs[variable]])
         for source in needs[variable]:
@@ -62,10 +65,10 @@ def compile_network(network: Network, roots: Sequence[int], keeps: bool = False)
     return Compiled(tape.finish(), slots)
 
 
-def _solve_region(network: Network, region: Region, slots: Mapping[int, int], tape: TapeWriter) -> int:
-    elimination = plan_elimination(network, region, _MOST_ELIMINATION_TERMS)
+def _solve_region(network: Network, region: Region, slots: Mapping[int, int], tape: TapeWriter, room: float) -> int:
+    elimination = plan_elimination(network, region, int(room * _MOST_ELIMINATION_TERMS))
     if elimination is None or elimination.terms > max(_CHEAP_TERMS, 100 * len(region.order)):
-        most_nodes = limits.DIAGRAM_NODES if elimination is None else int(elimination.terms / 8)
+        most_nodes = int(room * limits.DIAGRAM_NODES) if elimination is None else int(elimination.terms / 8)
         if diagram := build_diagram(network, region, most_nodes):
             return (flatten_in_full if tape.keeps else flatten)(diagram, slots, tape)
     if elimination is None:

@@ -25,9 +25,9 @@ _CELLS_AT_ONCE = 2**19
 class TwoWayPlan:
     """`model` has no common-cause groups. A leaf that is not a component always takes its first value."""
 
-    def __init__(self, model: Model, structure: Structure, root: int) -> None:
+    def __init__(self, model: Model, structure: Structure, root: int, room: float = 1.0) -> None:
         network, signals = structure.network, structure.signals
-        self.compiled = compile_network(network, [root], keeps=True)
+        self.compiled = compile_network(network, [root], keeps=True, room=room)
         self.tape, self.slots = self.compiled
         self._root = slice(self.slots[root], self.slots[root] + network.sizes[root])
         self._leaves = LeafSet(model, structure.components, [signals[name].levels for name in structure.components])

@@ -8,12 +8,6 @@ from tests.support.browser import free_port
 from tests.support.hosting import PASSWORD, database_at, with_accounts
 
 
-def edit(visitor, label, text):
-    visitor.page.get_by_label(label, exact=True).fill(text)
-    visitor.page.keyboard.press("Tab")
-    visitor.settle()
-
-
 def save_model(visitor, name=None):
     visitor.click("Save or share")
     if name:
@@ -76,6 +70,7 @@ def test_two_editors_conflict_join_restore_delete_and_undo(new_visitor, tmp_path
             Accounts(database_at(url)).add(name, PASSWORD, "editor")
             visitor = new_visitor(web.address)
             visitor.page.goto(f"{web.address}/{path}")
+            assert visitor.accessibility_faults("sign-in") == []
             visitor.page.get_by_label("Name").fill(name)
             visitor.page.get_by_label("Password").fill(PASSWORD)
             visitor.page.get_by_role("button", name="Sign in").click()
@@ -86,8 +81,8 @@ def test_two_editors_conflict_join_restore_delete_and_undo(new_visitor, tmp_path
         ann = arrive("ann", "model?model=bridge")
         save_model(ann, "Our bridge")
         bob = arrive("bob", f"model?{ann.page.url.partition('?')[2]}")
-        edit(ann, "Reliability of a", "0.5")
-        edit(bob, "Reliability of b", "0.6")
+        ann.enter("Reliability of a", "0.5")
+        bob.enter("Reliability of b", "0.6")
         save_model(ann)
         save_model(bob)
         expect(bob.page.locator("#notice")).to_contain_text("ann saved version 2")

@@ -15,13 +15,6 @@ Summe;;;3;55,25;1881;
 """
 
 
-def enter(visitor, label, text):
-    field = visitor.page.get_by_label(label, exact=True)
-    field.fill(str(text))
-    field.press("Tab")
-    visitor.settle()
-
-
 def download(visitor, title, path):
     visitor.page.get_by_text("Download", exact=True).click()
     with visitor.page.expect_download() as waiting:
@@ -34,12 +27,12 @@ def test_a_three_level_system_is_built_from_nothing(visitor, new_visitor, tmp_pa
     page = visitor.open("model")
     visitor.click("Start from nothing")
     expect(visitor.answer).to_contain_text("to settle")
-    enter(visitor, "New component", "Valve")
-    enter(visitor, "Failure rate of Valve", "-3")
+    visitor.enter("New component", "Valve")
+    visitor.enter("Failure rate of Valve", "-3")
     expect(page.get_by_label("Failure rate of Valve")).to_have_attribute("aria-invalid", "true")
     page.reload()
     expect(page.get_by_label("Failure rate of Valve")).to_have_value("-3")
-    enter(visitor, "Failure rate of Valve", "2000 FIT")
+    visitor.enter("Failure rate of Valve", "2000 FIT")
     page.get_by_label("New component").evaluate(
         """(cell, text) => {
           const clipboardData = new DataTransfer();
@@ -50,9 +43,9 @@ def test_a_three_level_system_is_built_from_nothing(visitor, new_visitor, tmp_pa
     )
     visitor.settle()
     visitor.click("Subsystems")
-    enter(visitor, "Parent of Train A", "Trains")
+    visitor.enter("Parent of Train A", "Trains")
     page.get_by_label("Rule of Trains").select_option("parallel")
-    enter(visitor, "Name of Trains", "Pumping")
+    visitor.enter("Name of Trains", "Pumping")
     expect(page.get_by_label("Parent of Train A")).to_have_value("Pumping")
     truth = math.exp(-2e-6 * 8760) * (1 - math.expm1(-4e-5 * 8760) * math.expm1(-5e-5 * 8760))
     sentence = f"{100 * truth:.1f}% chance that the system is working"
@@ -75,7 +68,7 @@ def test_a_three_level_system_is_built_from_nothing(visitor, new_visitor, tmp_pa
 
 def test_a_table_shows_its_sums_and_gaps_and_bad_text_is_kept(visitor):
     page = visitor.open("model?tab=tables&node=gear_drive")
-    enter(visitor, "Row 2, chance of failed", 0.5)
+    visitor.enter("Row 2, chance of failed", 0.5)
     expect(page.locator("#grid")).to_contain_text("1.2")
     visitor.click("Undo")
     visitor.click("Delete row 3")
@@ -84,11 +77,11 @@ def test_a_table_shows_its_sums_and_gaps_and_bad_text_is_kept(visitor):
     expect(page.locator("#notice")).to_contain_text("still have problems")
     visitor.click("Model", "link")
     visitor.click("Undo")
-    enter(visitor, "State 2", "worn")
+    visitor.enter("State 2", "worn")
     expect(visitor.answer).to_contain_text("93.2%")
     visitor.click("Text")
     expect(page.get_by_label("The model as YAML")).to_have_value(re.compile(r"when: \[worn, working"))
-    enter(visitor, "The model as YAML", "components: [")
+    visitor.enter("The model as YAML", "components: [")
     page.reload()
     expect(page.get_by_label("The model as YAML")).to_have_value("components: [")
     expect(page.locator("#problems")).to_contain_text("not valid YAML")

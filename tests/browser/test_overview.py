@@ -42,7 +42,7 @@ def test_every_case_fits_the_window_on_every_page(new_visitor, server, width):
     visitor = new_visitor(server, viewport={"width": width, "height": 768})
     for case in CASE_NAMES:
         page = visitor.open(f"?model={case}")
-        for title in ("Overview", "What if"):
+        for title in ("How reliable?", "What if?"):
             visitor.click(title, "link")
             assert visitor.traces("states")
             expect(page.locator("#problem")).to_be_empty()

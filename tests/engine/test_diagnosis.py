@@ -73,8 +73,8 @@ def test_the_likeliest_cause_by_bayes_rule(ugfbn):
 @pytest.mark.parametrize(
     "seen, cause",
     [
-        ({"upper": "working", "a": "failed"}, "no chance at all of upper = working and a = failed"),
-        ({"a": 7}, "no chance at all"),
+        ({"upper": "working", "a": "failed"}, "cannot happen in the model: upper is working and a is failed"),
+        ({"a": 7}, "a is 7"),
         ({"a": "wroking"}, "Did you mean 'working'"),
         ({"uper": 0}, "Did you mean 'upper'"),
     ],

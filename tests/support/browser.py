@@ -8,6 +8,7 @@ import subprocess
 import time
 import urllib.request
 
+from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 PATIENCE_MS = 60_000
@@ -79,6 +80,18 @@ class Visitor:
     def click(self, name, role="button"):
         self.page.get_by_role(role, name=name).first.click()
         self.settle()
+
+    def enter(self, label, text):
+        """Types into one of the editor's cells, and leaves it."""
+        field = self.page.get_by_label(label, exact=True)
+        field.fill(str(text))
+        field.press("Tab")
+        self.settle()
+
+    def accessibility_faults(self, place):
+        faults = Axe().run(self.page).response["violations"]
+        serious = (fault for fault in faults if fault["impact"] in ("serious", "critical"))
+        return [(place, fault["id"], fault["nodes"][0]["html"][:200]) for fault in serious]
 
     def pick_model(self, title):
         self.page.locator(".model-picker input").first.click()
