@@ -94,6 +94,14 @@ def _log_ticks(traces: list[Trace]) -> dict[str, Any]:
     return ticks | ({"tickformat": ".10~%"} if min(heights) >= 1e-6 else {})
 
 
+def _range_if_flat(traces: list[Trace], log: bool) -> dict[str, Any]:
+    """Left to itself, Plotly stretches rounding over the whole axis, or runs a chance from −100%."""
+    ends = [end(trace["y"]) for trace in traces if trace["y"] for end in (min, max)]
+    if not ends or max(ends) - min(ends) > 1e-14 * max(ends) or (log and not ends[0]):
+        return {}
+    return {"range": [math.log10(ends[0]) - 1, math.log10(ends[0]) + 1] if log else [-0.05, 1.05]}
+
+
 def marker_line(position: float) -> dict[str, Any]:
     style = {"color": FAINT, "width": 1, "dash": "dot"}
     return {"type": "line", "x0": position, "x1": position, "yref": "paper", "y0": 0, "y1": 1, "line": style}
@@ -103,6 +111,8 @@ def figure(
     traces: list[Trace], x: dict[str, Any], y: dict[str, Any], shapes: list[dict[str, Any]], subject: str
 ) -> Figure:
     """The zoom is kept for as long as `subject` and the kinds of axes stay the same."""
+    if y.get("type") in ("linear", "log"):
+        y = _range_if_flat(traces, y["type"] == "log") | y
     if y.get("type") == "log":
         y = y | _log_ticks(traces)
     common = {"automargin": True, "zeroline": False, "showline": False, "ticklabelstandoff": 4}

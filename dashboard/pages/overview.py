@@ -33,9 +33,9 @@ def layout(view: View) -> Component:
         className="card diagram-card",
     )
     curves = html.Div([chart_card("reliability"), chart_card("states")], className="stack")
-    averages = html.Div(id="availability", className="card scrolls dims", tabIndex=0)
-    grid = html.Div([diagram, curves], className="overview-grid dims")
-    return two_columns(controls, [*headline_layout(), averages, grid])
+    averages = html.Div(id="availability", className="card scrolls", tabIndex=0)
+    grid = html.Div([html.Div([averages, diagram], className="column"), curves], className="overview-grid dims")
+    return two_columns(controls, [*headline_layout(), grid])
 
 
 def _notes(model: Model) -> list[Component]:

@@ -45,10 +45,11 @@ def common_cause_panel(view: View, asked: Asked, best: Optimum) -> list[Componen
     differing = sum(count != aware.counts[name] for name, count in naive.counts.items())
     sentence = f"A design chosen as if parts were independent promises {_percent(promised)}, "
     sentence += f"and with common causes gives {_percent(delivered)}. "
-    sentence += (
-        f"Allowing for them changes {wording.plural(differing, 'count')}."
-        if differing
-        else "It is the same design either way."
-    )
+    if not (naive.proved and aware.proved):
+        sentence += "The search was cut short, so the two rows do not show what allowing for them would change."
+    elif differing:
+        sentence += f"Allowing for them changes {wording.plural(differing, 'count')}."
+    else:
+        sentence += "It is the same design either way."
     headings = ["Design", f"Total {asked.resource}", "If independent", "With common causes"]
     return [*parts, html.P(sentence), table(headings, rows)]

@@ -16,10 +16,12 @@ from engine.design.problem import Problem
 from engine.design.repair import improved
 from engine.design.shortlist import Designs, pick, shortlisted
 from engine.design.tree import TooEntangled, build_tree
+from engine.errors import LimitError
 
 _FIRST_TRY_SECONDS = 0.5
 _FIRST_TRY_WIDTH = 30_000
 _FIRST_WIDTH = 16
+_GREEDY_SECONDS, _MOST_GREEDY_PARTS = 1.0, 1000
 _DESIGNS_AT_ONCE = 256
 _SURROGATE_UNITS = 2**20
 
@@ -83,6 +85,8 @@ class Search:
         with contextlib.suppress(_OutOfTime, TooWide):
             deadline = time.monotonic() + min(_FIRST_TRY_SECONDS, self._time_limit / 2)
             self._record(self._climb(resources, _FIRST_TRY_WIDTH, "stop", deadline), columns)
+        if not self.findings.is_complete:
+            self._start_greedily()
         relaxations = self._relaxations()
         width = _FIRST_WIDTH
         while not self.findings.is_complete:
@@ -93,6 +97,17 @@ class Search:
             if climb.is_at_memory_limit:
                 return
             width *= 4
+
+    def _start_greedily(self) -> None:
+        """Under several budgets a narrow climb can fall far behind adding the best copy each time."""
+        deadline, path = time.monotonic() + min(_GREEDY_SECONDS, self._time_limit / 4), []
+        if len(self.problem.parts) > _MOST_GREEDY_PARTS or np.any(self.problem.limits < 0):
+            return
+        with contextlib.suppress(_OutOfTime, LimitError):
+            for design in improved(self.problem, self.problem.low):
+                path.append(design)
+                self._tick(deadline)
+        self._add(np.array(path))
 
     def _tracked_columns(self) -> list[int]:
         """A budget that even the fullest design keeps need not be tracked."""

@@ -15,7 +15,7 @@ def test_measured_points_arrive_and_a_long_run_is_cancelled(visitor, tmp_path):
     visitor.type("steps", 3)
     page.get_by_role("button", name="Run the experiment").click()
     expect(page.locator("#times-title")).to_have_text("Run time")
-    page.wait_for_function(f"({_POINTS})() === 4")
+    page.wait_for_function(f"() => ({_POINTS})() === 4")
     expect(page.locator("#job")).to_be_empty()
     assert list(visitor.traces("times")["bn"]) == [68, 78, 88, 98]
     expect(page.locator("#growth-notes")).to_contain_text("R² =")
@@ -25,7 +25,7 @@ def test_measured_points_arrive_and_a_long_run_is_cancelled(visitor, tmp_path):
 
     visitor.type("steps", 60)
     page.get_by_role("button", name="Run the experiment").click()
-    page.wait_for_function(f"({_POINTS})() > 4")
+    page.wait_for_function(f"() => ({_POINTS})() > 4")
     expect(page.locator("#job")).to_contain_text("of 61 sizes")
     page.get_by_role("button", name="Cancel").click()
     expect(page.locator("#job")).to_contain_text("Cancelled")

@@ -120,7 +120,8 @@ def test_the_guide_can_be_followed(visitor, tmp_path):
         pump, sensor, controller = (math.exp(-factor * rate * 8760) for rate in (1 / 40000, 5e-6, 8e-6))
         return 100 * (1 - (1 - pump) ** 2) * (3 * sensor**2 - 2 * sensor**3) * (1 - (1 - controller) ** controllers)
 
-    figures = f"{chance(1, 1):.1f}%", f"{chance(2, 1):.1f}%", f"{chance(1, 2):.2f}%"
+    removed = 100 * (chance(1, math.inf) - chance(1, 1)) / (100 - chance(1, 1))
+    figures = f"{chance(1, 1):.1f}%", f"{chance(2, 1):.1f}%", f"{chance(1, 2):.2f}%", f"{removed:.1f}% of the risk"
     guide = (Path(__file__).parents[2] / "docs/guide.md").read_text(encoding="utf-8")
     assert all(figure in guide for figure in figures), figures
     expect(visitor.answer).to_contain_text(figures[0])
@@ -130,6 +131,9 @@ def test_the_guide_can_be_followed(visitor, tmp_path):
     expect(visitor.answer).to_contain_text(figures[1])
     visitor.click("Pin this scenario")
     visitor.click("Reset: All λ")
+    visitor.click("What to fix first", "link")
+    expect(visitor.answer).to_contain_text(f"Fix Controller first: making it perfect removes {figures[3]}")
+    expect(page.locator("#cuts")).to_contain_text("1 single point of failure: Controller.")
     visitor.click("Best design", "link")
     visitor.type("budget.cost", 2780)
     expect(visitor.answer).to_contain_text(f"{figures[2]} reliability after 1 year: proved best")

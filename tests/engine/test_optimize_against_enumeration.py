@@ -8,6 +8,7 @@ from engine import load, optimize
 from engine.design import search
 from engine.design.tree import TooEntangled
 from tests.support.designs import every_design, random_problem, within
+from tests.support.models import model_data
 
 CLOSE = 1e-11
 
@@ -77,6 +78,18 @@ def test_cut_short_the_bound_is_never_below_the_optimum(seed, monkeypatch):
         least = min(totals["cost"] for _, totals, reliability in allowed if reliability >= best * 0.93)
         assert (cheapest.lower_bound or 0) <= float(least)
         assert not (cheapest.status == "infeasible" and cheapest.proved)
+
+
+def test_a_search_whose_climbs_never_finish_still_spends_the_budget_well(monkeypatch):
+    def give_up(*_):
+        raise search._OutOfTime
+
+    monkeypatch.setattr(search.Search, "_climb", give_up)
+    monkeypatch.setattr(search, "_GREEDY_SECONDS", 60)
+    parts = {f"c{at}": {"reliability": 0.9, "count_range": [1, 4], "resources": {"cost": 1}} for at in range(20)}
+    data = model_data(parts, {"all": {"rule": "series", "inputs": list(parts)}}, budgets={"cost": 45})
+    result = optimize(load(data))
+    assert (result.status, result.reliability) == ("feasible", pytest.approx(0.99**15 * 0.999**5))
 
 
 @pytest.mark.parametrize("seed", range(40))
