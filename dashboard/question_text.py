@@ -98,7 +98,7 @@ def fix_first_sentence(model: Model, result: Importance, measure: str, columns: 
     ties = sum(math.isclose(value, values[0], rel_tol=1e-9) for value in values) - 1
     claim = MEASURES[measure].claim.format(measure_text(measure, values[0]))
     claim = "the system cannot fail while it works" if values[0] == math.inf else claim
-    tied = f" (level with {wording.plural(ties, 'other')})" if ties else ""
+    tied = f" (tied with {wording.plural(ties, 'other')})" if ties else ""
     ranked = set(result.nodes)
     kind = model.subsystems if result.nodes[columns[0]] in model.subsystems else model.components
     is_partial = result.note and any(name in kind and name not in ranked for name in model.below(model.top))
@@ -153,7 +153,7 @@ def diagnosis_sentence(model: Model, result: Diagnosis, observed: Mapping[str, o
         return "What was observed makes no other part likelier to be faulty."
     first = result.causes[0]
     ties = sum(math.isclose(each.posterior, first.posterior, rel_tol=1e-9) for each in result.causes) - 1
-    tied = f" (level with {wording.plural(ties, 'other')})" if ties else ""
+    tied = f" (tied with {wording.plural(ties, 'other')})" if ties else ""
     chances = f"{wording.chance(first.posterior)} likely to be faulty, up from {wording.chance(first.prior)}"
     return f"The likeliest cause is {label(model, first.node)}{tied}: {chances}."
 

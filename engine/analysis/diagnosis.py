@@ -103,7 +103,9 @@ def diagnose(
     for name in wanted[: solver.room]:
         with contextlib.suppress(LimitError):
             found[name] = solver.alone(question, name)
-    parts = (name for name in found if name not in sized.subsystems and name not in evidence)
+    # In the model's order, which then settles ties.
+    listed = dict.fromkeys([*sized.components, *found])
+    parts = (name for name in listed if name in found and name not in sized.subsystems and name not in evidence)
     causes = [Cause(name, *(min(float(each[:-1].sum()), 1.0) for each in found[name][1:])) for name in parts]
     causes = [cause for cause in causes if cause.posterior > cause.prior * (1 + _LEAST_RISE)]
     left_out = sum(name not in found for name in wanted)
