@@ -60,6 +60,12 @@ def label(model: Model, name: str) -> str:
     return model.label(name) if name in model else name
 
 
+def _in_a_sentence(model: Model, name: str) -> str:
+    """A part named with one letter would read as a word."""
+    text = label(model, name)
+    return f"“{text}”" if len(text) == 1 else text
+
+
 def _after(model: Model, time: float) -> str:
     return f" after {wording.hours(time)}" if model.depends_on_time(model.top) else ""
 
@@ -103,7 +109,7 @@ def fix_first_sentence(model: Model, result: Importance, measure: str, columns: 
     kind = model.subsystems if result.nodes[columns[0]] in model.subsystems else model.components
     is_partial = result.note and any(name in kind and name not in ranked for name in model.below(model.top))
     opening = "Of those that could be ranked, fix" if is_partial else "Fix"
-    return f"{opening} {label(model, result.nodes[columns[0]])} first{tied}: {claim}{when}."
+    return f"{opening} {_in_a_sentence(model, result.nodes[columns[0]])} first{tied}: {claim}{when}."
 
 
 def importance_rows(model: Model, result: Importance, columns: Sequence[int], measures: Sequence[str]) -> Rows:
@@ -155,7 +161,7 @@ def diagnosis_sentence(model: Model, result: Diagnosis, observed: Mapping[str, o
     ties = sum(math.isclose(each.posterior, first.posterior, rel_tol=1e-9) for each in result.causes) - 1
     tied = f" (tied with {wording.plural(ties, 'other')})" if ties else ""
     chances = f"{wording.chance(first.posterior)} likely to be faulty, up from {wording.chance(first.prior)}"
-    return f"The likeliest cause is {label(model, first.node)}{tied}: {chances}."
+    return f"The likeliest cause is {_in_a_sentence(model, first.node)}{tied}: {chances}."
 
 
 def cause_rows(model: Model, result: Diagnosis) -> Rows:
@@ -169,7 +175,8 @@ def posterior_rows(model: Model, result: Diagnosis, observed: Mapping[str, objec
     """Every node that is not observed, by its chance of being below its best, the most changed first."""
     before, now = result.faulty()
     names = sorted(
-        (name for name in now if name not in observed), key=lambda name: -round(abs(now[name][0] - before[name][0]), 12)
+        (name for name in now if name not in observed),
+        key=lambda name: (-round(abs(now[name][0] - before[name][0]), 12), name),
     )
     rows = [[label(model, name), wording.chance(*before[name]), wording.chance(*now[name])] for name in names[:most]]
     return [["Below its best", "Before", "Now"], *rows]
@@ -204,6 +211,12 @@ def driver_label(model: Model, driver: Driver) -> str:
     return label(model, driver.components[0]) + (f" and {others} alike" if others else "")
 
 
+def driver_range(driver: Driver) -> str:
+    """Rounded outwards, so that a narrow interval does not close to a point."""
+    low, high = driver.interval
+    return f"{math.floor(100 * low) / 100:.2f} to {math.ceil(100 * high) / 100:.2f}"
+
+
 def clear_drivers(result: Uncertainty) -> list[Driver]:
     """Those whose interval leaves out 0."""
     return [each for each in result.drivers if each.interval[0] * each.interval[1] > 0]
@@ -211,8 +224,7 @@ def clear_drivers(result: Uncertainty) -> list[Driver]:
 
 def driver_rows(model: Model, result: Uncertainty) -> Rows:
     rows = [
-        [driver_label(model, each), f"{each.correlation:.2f}", "{:.2f} to {:.2f}".format(*each.interval)]
-        for each in clear_drivers(result)
+        [driver_label(model, each), f"{each.correlation:.2f}", driver_range(each)] for each in clear_drivers(result)
     ]
     return [["Rate that drives the spread", "Rank correlation", "95% interval"], *rows]
 

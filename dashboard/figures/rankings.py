@@ -1,7 +1,6 @@
 """Ranked bars, importance over time, and the band of an uncertain curve."""
 
 import math
-import textwrap
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -11,7 +10,7 @@ from dashboard.figures import style
 from dashboard.figures.style import Figure, Trace
 
 MOST_BARS = 10
-_LONGEST_LABEL = 26
+_LONGEST_LABEL = 30
 _CURVE_COLOURS = (style.SCENARIO, *style.PIN_COLOURS)
 
 
@@ -22,12 +21,9 @@ class Bars(NamedTuple):
 
 
 def _short(label: str) -> str:
+    # Events of one group differ only in their members, so those are what must stay.
+    label = label.replace("(common cause of ", "(")
     return label if len(label) <= _LONGEST_LABEL else f"{label[: _LONGEST_LABEL - 9]}…{label[-8:]}"
-
-
-def _on_two_lines(label: str) -> str:
-    first, *rest = textwrap.wrap(label.replace(" cause)", "\N{NO-BREAK SPACE}cause)"), _LONGEST_LABEL) or [""]
-    return "<br>".join(style.escaped(line) for line in (first, _short(" ".join(rest))) if line)
 
 
 def bar_figure(labels: Sequence[str], now: Bars, before: Bars | None, title: str, percent: bool = False) -> Figure:
@@ -61,7 +57,7 @@ def bar_figure(labels: Sequence[str], now: Bars, before: Bars | None, title: str
     least = min(0, *(length for each in traces for length in each["x"]))
     x = {"title": {"text": title}, "range": [1.6 * least, 1.15 * longest], "nticks": 5, "exponentformat": "power"}
     x |= {"tickformat": ".4~%"} if percent else {}
-    ticks = {"tickvals": traces[0]["y"], "ticktext": [_on_two_lines(label) for label in labels]}
+    ticks = {"tickvals": traces[0]["y"], "ticktext": [style.escaped(_short(label)) for label in labels]}
     y = {"title": {"text": ""}, "range": [max(len(labels), 4) - 0.5, -0.5], "showgrid": False, **ticks}
     figure = style.figure(traces, x, y, [], "")
     figure["layout"] |= {"hovermode": "closest", "showlegend": before is not None, "uirevision": None, "bargap": 0.25}

@@ -10,7 +10,7 @@ from dashboard.figures.rankings import MOST_BARS, Bars, bar_figure
 from dashboard.figures.states import MOST_STATES
 from dashboard.figures.style import Figure, message_figure
 from dashboard.observations import PREFIX
-from dashboard.pages.page import Page, mission_section
+from dashboard.pages.page import Page, assumed_sections, mission_section
 from dashboard.view import View
 from dashboard.widgets.changes import change_chips
 from dashboard.widgets.outline import Branch, Mark, diagram_data, risk_legend
@@ -24,6 +24,7 @@ def layout(view: View) -> Component:
     controls = [
         section("What was observed", html.Div(id="observing", className="stacked-choices")),
         mission_section(view),
+        *assumed_sections(view),
     ]
     meaning = "The chance that a node is below its best level: before the observations → given them."
     diagram = html.Section(
@@ -99,7 +100,7 @@ def results(view: View) -> Updates:
         "diagram": {"outline": diagram(mark)},
         "posteriors": {"children": [rows_table(rows), html.P(" ".join(notes), className="note row")]},
         "node-states": {"children": _states(view, result, node, bool(seen))},
-        **chart("causes", "The likeliest causes", causes_figure(view, result, MOST_BARS - 3)),
+        **chart("causes", "Likeliest causes, by rise in chance", causes_figure(view, result, MOST_BARS - 3)),
     }
 
 

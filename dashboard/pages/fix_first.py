@@ -9,7 +9,7 @@ from dash.development.base_component import Component
 from dashboard import answers, question_text
 from dashboard.figures.rankings import MOST_BARS, Bars, bar_figure, curves_figure
 from dashboard.figures.style import NAMES, Figure, message_figure
-from dashboard.pages.page import Page, changes_update, mission_section
+from dashboard.pages.page import Page, assumed_sections, changes_update, mission_section
 from dashboard.question_text import MEASURES
 from dashboard.view import View
 from dashboard.widgets.parts import Updates, card, chart, chart_card, choice, rows_table, section, term, two_columns
@@ -27,6 +27,7 @@ def layout(view: View) -> Component:
     controls = [
         section("Ranking", html.Div(id="ranking")),
         mission_section(view),
+        *assumed_sections(view),
         section("How it is defined", html.P(MULTI_STATE, className="note")),
     ]
     cut = term("cut sets", "The smallest sets of parts whose failing together is certain to fail the system.")
@@ -128,8 +129,8 @@ def cuts_panel(view: View) -> list[Component | None]:
     note = ("These are all the minimal cut sets. " if found.is_complete and found.cut_sets else "") + (found.note or "")
     return [
         html.P(question_text.single_points_sentence(view.model, found)),
+        html.P(note, className="note" if found.cut_sets else ""),
         rows_table(question_text.cut_rows(view.model, found, view.scenario)),
-        html.P(note, className="note row" if found.cut_sets else ""),
     ]
 
 

@@ -9,7 +9,7 @@ from dashboard.design_answers import LONG_SECONDS, Asked, design_model
 from dashboard.figures import designs, style
 from dashboard.figures.reliability import measure_title, reliability_figure
 from dashboard.figures.states import exceedance_figure, has_many_levels
-from dashboard.pages.page import Page, along, axis_update, headline_layout, mission_section
+from dashboard.pages.page import Page, along, assumed_sections, axis_update, headline_layout, mission_section
 from dashboard.view import View
 from dashboard.widgets import design_controls, design_summary
 from dashboard.widgets.changes import change_chips
@@ -28,11 +28,8 @@ def layout(view: View) -> Component:
         section("Budgets", *design_controls.budget_controls(model), target_control(model, is_limit=True)),
         mission_section(view),
         section("Question", html.Div(id="question")),
+        *assumed_sections(view),
     ]
-    if model.header.assumptions:
-        controls.append(
-            section("Assumed data", html.Ul([html.Li(text) for text in model.header.assumptions], className="assumed"))
-        )
     binds = term("binds", "A budget binds if more of it would buy a more reliable design.")
     common = term("common causes", "One event, such as a bad batch or a fire, that fails several copies at once.")
     cards = [

@@ -35,6 +35,11 @@ def mission_section(view: View, *more: Component) -> Component:
     return section("Mission", *time_controls(view.model), rate_control(), *more)
 
 
+def assumed_sections(view: View) -> list[Component]:
+    items = [html.Li(text) for text in view.model.header.assumptions]
+    return [section("Assumed data", html.Ul(items, className="assumed"))] if items else []
+
+
 def headline_layout(*tools: Component) -> list[Component]:
     return [
         html.Div(id="headline", className="headline dims"),

@@ -12,7 +12,7 @@ from dashboard.answers import Curves
 from dashboard.figures.rankings import MOST_BARS, Bars, band, bar_figure
 from dashboard.figures.reliability import measure_title, reliability_figure
 from dashboard.figures.style import Figure, message_figure
-from dashboard.pages.page import Page, along, axis_update, headline_layout, mission_section
+from dashboard.pages.page import Page, along, assumed_sections, axis_update, headline_layout, mission_section
 from dashboard.view import View, read_number
 from dashboard.widgets.changes import change_chips
 from dashboard.widgets.control import Scale, control
@@ -42,6 +42,7 @@ def layout(view: View) -> Component:
     controls = [
         section("How well the rates are known", spread, html.Div(id="assumed"), html.P(how, className="note row")),
         mission_section(view, target_control(model)),
+        *assumed_sections(view),
     ]
     note = html.P("A rank correlation near 1 means that this rate alone decides the answer.", className="note")
     cards = html.Div([chart_card("band"), chart_card("drivers", "", note)], className="chart-grid tall dims")
@@ -83,11 +84,15 @@ def drivers_figure(view: View, result: Uncertainty) -> Figure:
     drivers = question_text.clear_drivers(result)[:MOST_BARS]
     if not drivers:
         return message_figure("No one rate stands out from the sampling error.")
-    texts = ["{:.2f} to {:.2f}".format(*each.interval) for each in drivers]
+    texts = [question_text.driver_range(each) for each in drivers]
     bars = Bars("Rank correlation", [each.correlation for each in drivers], texts)
     labels = [question_text.driver_label(view.model, each) for each in drivers]
     figure = bar_figure(labels, bars, None, "Rank correlation with the risk (95% interval)")
-    figure["layout"]["xaxis"]["range"][1] *= 1.2
+    axis = figure["layout"]["xaxis"]
+    axis["range"][1] *= 1.2
+    if axis["range"][1] > 1:
+        # The room past 1 is for the labels. No correlation lies there.
+        axis["tickvals"] = [-1, -0.5, 0, 0.5, 1]
     return figure
 
 

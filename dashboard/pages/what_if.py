@@ -8,7 +8,15 @@ from dashboard import answers
 from dashboard.figures.reliability import measure_title, reliability_figure
 from dashboard.figures.states import states_figure
 from dashboard.figures.style import PIN_COLOURS, message_figure
-from dashboard.pages.page import Page, along, changes_update, headline_layout, headline_update, states_chart
+from dashboard.pages.page import (
+    Page,
+    along,
+    assumed_sections,
+    changes_update,
+    headline_layout,
+    headline_update,
+    states_chart,
+)
 from dashboard.view import MOST_PINS, PIN_NAMES, View, read_scenario
 from dashboard.widgets import scenario_controls as sliders
 from dashboard.widgets.changes import describe_changes
@@ -45,7 +53,7 @@ def layout(view: View) -> Component:
         [chart_card("reliability"), chart_card("states"), chart_card("counts"), pins],
         className="chart-grid dims",
     )
-    return two_columns(controls, [*headline_layout(action("Copy link", "copyLink")), grid])
+    return two_columns([*controls, *assumed_sections(view)], [*headline_layout(action("Copy link", "copyLink")), grid])
 
 
 def _countable(view: View, name: str) -> str:

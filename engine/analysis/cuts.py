@@ -76,7 +76,9 @@ def cut_sets(model: Model, *, most: int = 10, scenario: Scenario | None = None, 
         note = "The system misses the demand even with every part at its best."
         return CutSets(single_points={}, cut_sets=(), is_complete=True, note=note)
     found, is_complete = search.likeliest_cuts(question, most)
-    notes = ["Failure here means missing the highest load."] * (len(demand.levels) > 1)
+    notes = ["Failure here means missing the highest load, which is likelier than missing the load of the moment."] * (
+        len(demand.levels) > 1
+    )
     notes += ["Only failures that are certain count: the tables' luck can fail the system too."] * search.has_luck
     if len(found) < most:
         ended = "The search stopped at its limit on work." if not is_complete else ""

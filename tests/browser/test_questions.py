@@ -120,3 +120,10 @@ def test_a_network_is_edited(visitor, plant):
     expect(visitor.answer).to_contain_text(f"{1 - FAILURE:.1%}")
     page.get_by_label("Link 2, direction").select_option("one way")
     expect(page.locator("#problems")).to_contain_text("no path leads from 'in' to 'out'")
+
+
+def test_each_question_says_what_data_is_assumed(visitor):
+    page = visitor.open("what-if?model=bridge")
+    for question in ("What to fix first?", "What went wrong?", "How sure are we?", "What if?"):
+        visitor.click(question, "link")
+        expect(page.get_by_text("The reliability of 0.9 for each link is an example")).to_be_visible()
