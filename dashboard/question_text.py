@@ -161,7 +161,9 @@ def diagnosis_sentence(model: Model, result: Diagnosis, observed: Mapping[str, o
     ties = sum(math.isclose(each.posterior, first.posterior, rel_tol=1e-9) for each in result.causes) - 1
     tied = f" (tied with {wording.plural(ties, 'other')})" if ties else ""
     chances = f"{wording.chance(first.posterior)} likely to be faulty, up from {wording.chance(first.prior)}"
-    return f"The likeliest cause is {_in_a_sentence(model, first.node)}{tied}: {chances}."
+    is_partial = any(name not in result.posterior for name in model.components) and result.note
+    opening = "Of those worked out, the" if is_partial else "The"
+    return f"{opening} likeliest cause is {_in_a_sentence(model, first.node)}{tied}: {chances}."
 
 
 def cause_rows(model: Model, result: Diagnosis) -> Rows:

@@ -42,6 +42,7 @@ def question_sections(view: View, figures: Figures, log: bool) -> list[tuple[str
             html.P(f"Suppose this is observed: {supposed}." if seen else ""),
             html.P(question_text.diagnosis_sentence(view.model, result, seen)),
             chart("causes", diagnosis.causes_figure(view, result, MOST_BARS - 3)),
+            html.P(f"They are ranked by how far their chance rises. {result.note or ''}", className="note"),
         ]
 
     def doubting() -> list[Any]:

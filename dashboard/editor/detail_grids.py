@@ -133,7 +133,7 @@ def network_grid(draft: Data, chosen: str | None, faults: Faults) -> list[Any]:
             ["two way", "one way"],
         )
         rows.append([*cells, way, edit_button("✕", "delete", [*at, row, "through"], f"Delete link {row + 1}")])
-    new = cell([*at, len(rows), "through"], "", "New link", placeholder="Add a part's name", className="wide")
+    new = cell([*at, len(rows), "through"], "", "New link", placeholder="Add a part", className="wide")
     picker = html.Label(["Network ", select({each: each for each in networks}, name, {"data-setting": "node"})])
     headings = [
         term("Through", "The component or subsystem whose level is this link's capacity."),

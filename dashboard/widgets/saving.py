@@ -40,7 +40,9 @@ def _targets(view: View, kind: Any, origin: str) -> Component:
     opened = opened if opened and opened.kind == kind else None
     others = [each for each in library.listed(kind) if opened is None or each.entry != opened.entry]
     options = {each.reference: f"A new version of {each.name}" for each in ([opened] if opened else []) + others}
-    chosen = opened.reference if opened else ""
+    # After "Start from nothing" it is another system, though the edits began from a saved one.
+    is_the_same = opened and (kind != "model" or view.model.components.keys() & library.data(opened)["components"])
+    chosen = opened.reference if opened and is_the_same else ""
     return html.Label(["Save as", select({"": f"A new {kind}", **options}, chosen, {"name": "of"})])
 
 

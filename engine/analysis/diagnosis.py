@@ -80,8 +80,8 @@ def diagnose(
 ) -> Diagnosis:
     """At the scenario's time. An observation is what a table's `when` takes: a state, a level or such as "<2".
 
-    Components and modules all come from one pass. Any other node costs a solution of its own, and if `nodes` is
-    given, only those among them are worked out.
+    A subsystem that shares parts costs a solution of its own. If `nodes` is given, only those among them are worked
+    out. Components always are, since the ranking of causes needs them.
     """
     question = ask(model, None, scenario, design)
     sized, evidence = question.sized, {}
@@ -99,7 +99,8 @@ def diagnose(
         seen = " and ".join(f"{sized.label(name)} {_worded(entry)}" for name, entry in observed.items())
         when = f" at {time:,g} hours" if sized.depends_on_time(sized.top) else ""
         raise UgfbnError(f"This cannot happen in the model{when}: {seen}. An observation or the model is wrong.")
-    wanted = solver.costly if nodes is None else [name for name in solver.costly if name in nodes]
+    wanted = [name for name in solver.costly if name not in sized.subsystems]
+    wanted += [name for name in solver.costly if name in sized.subsystems and (nodes is None or name in nodes)]
     for name in wanted[: solver.room]:
         with contextlib.suppress(LimitError):
             found[name] = solver.alone(question, name)

@@ -99,5 +99,12 @@ def test_two_editors_conflict_join_restore_delete_and_undo(new_visitor, tmp_path
         ann.click("Undo: Our bridge")
         ann.click("Our bridge", "link")
         expect(ann.answer).to_contain_text("97.8%")
+
+        ann.click("Model", "link")
+        ann.click("Start from nothing")
+        ann.enter("New component", "Valve")
+        ann.enter("Reliability of Valve", "0.5")
+        save_model(ann, "Another system")
+        expect(ann.page.locator("#notice")).to_contain_text("Saved “Another system” as version 1.")
         for visitor in (ann, bob):
             visitor.page.close()

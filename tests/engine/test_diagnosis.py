@@ -82,3 +82,15 @@ def test_the_likeliest_cause_by_bayes_rule(ugfbn):
 def test_impossible_or_mistyped_evidence_is_explained(seen, cause):
     with pytest.raises(UgfbnError, match=cause):
         diagnose(load("bridge"), seen)
+
+
+def test_members_of_a_common_cause_are_ranked_whichever_nodes_are_asked_for():
+    model = build(
+        {"a": {"reliability": 0.81}, "b": {"reliability": 0.81}, "c": {"reliability": 0.99}},
+        {"pair": {"rule": "parallel", "inputs": ["a", "b"]}, "top": {"rule": "series", "inputs": ["pair", "c"]}},
+        common_causes={"fire": {"members": ["a", "b"], "beta": 0.5}},
+    )
+    pair_down = 0.1 + 0.9 * 0.1**2
+    expected = (pair_down + (0.19 - pair_down) * 0.01) / (1 - (1 - pair_down) * 0.99)
+    causes = {cause.node: cause.posterior for cause in diagnose(model, {"top": 0}, nodes=()).causes}
+    assert [causes["a"], causes["b"]] == pytest.approx([expected] * 2)
