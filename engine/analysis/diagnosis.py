@@ -26,7 +26,9 @@ from engine.model.scenario import Scenario
 from engine.model.tables import ANY, Condition, read_condition
 
 # Each node that is not a module costs a solution of its own. This bounds their number × the size of one.
-_MOST_GATES_SOLVED, _LEAST_ROOM = 1_000_000, 20
+_MOST_GATES_SOLVED = 50_000
+_TERMS_PER_GATE = 400  # As long to compile as one gate, measured on the Aralia trees.
+_MEMBERS_ALWAYS_SOLVED = 20
 _BOTH = Lookup(np.array([[0, 0], [0, 1]]), 2)
 _LEAST_RISE = 1e-9
 
@@ -100,8 +102,9 @@ def diagnose(
         when = f" at {time:,g} hours" if sized.depends_on_time(sized.top) else ""
         raise UgfbnError(f"This cannot happen in the model{when}: {seen}. An observation or the model is wrong.")
     wanted = [name for name in solver.costly if name not in sized.subsystems]
+    room = max(solver.room, min(len(wanted), _MEMBERS_ALWAYS_SOLVED))
     wanted += [name for name in solver.costly if name in sized.subsystems and (nodes is None or name in nodes)]
-    for name in wanted[: solver.room]:
+    for name in wanted[:room]:
         with contextlib.suppress(LimitError):
             found[name] = solver.alone(question, name)
     # In the model's order, which then settles ties.
@@ -159,7 +162,8 @@ class _Solver:
         }
         self.costly = [name for name in names if not is_quick[name]]
         self._priors = plan_for(sized, [name for name in names if is_quick[name]], question.batch)
-        self.room = max(_LEAST_ROOM, int(_MOST_GATES_SOLVED / (len(self._network.gates) + self._plan.tape.work / 100)))
+        size = len(self._network.gates) + self._plan.tape.work / _TERMS_PER_GATE
+        self.room = int(_MOST_GATES_SOLVED / size)
         self.nbytes = self._plan.nbytes + self._priors.nbytes
         self._lock = threading.Lock()
 

@@ -94,3 +94,20 @@ def test_members_of_a_common_cause_are_ranked_whichever_nodes_are_asked_for():
     expected = (pair_down + (0.19 - pair_down) * 0.01) / (1 - (1 - pair_down) * 0.99)
     causes = {cause.node: cause.posterior for cause in diagnose(model, {"top": 0}, nodes=()).causes}
     assert [causes["a"], causes["b"]] == pytest.approx([expected] * 2)
+
+
+def test_subsystems_past_the_limit_are_left_out_and_counted(monkeypatch):
+    monkeypatch.setattr("engine.analysis.diagnosis._MOST_GATES_SOLVED", 0)
+    model = build(
+        {name: {"reliability": 0.9} for name in ("a", "b", "shared")},
+        {
+            "left": {"rule": "series", "inputs": ["a", "shared"]},
+            "right": {"rule": "series", "inputs": ["b", "shared"]},
+            "top": {"rule": "parallel", "inputs": ["left", "right"]},
+        },
+    )
+    result = diagnose(model, {"top": 0})
+    left_out = {"left", "right", "top"} - set(result.posterior)
+    assert {"left", "right"} <= left_out
+    assert result.note.startswith(f"{len(left_out)} nodes that share parts are left out")
+    assert result.posterior["shared"][0] == pytest.approx(0.1 / (0.1 + 0.9 * 0.1**2))
