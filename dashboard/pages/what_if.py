@@ -4,7 +4,7 @@ import numpy as np
 from dash import html
 from dash.development.base_component import Component
 
-from dashboard import answers
+from dashboard import answers, wording
 from dashboard.figures.reliability import measure_title, reliability_figure
 from dashboard.figures.states import states_figure
 from dashboard.figures.style import PIN_COLOURS, message_figure
@@ -125,24 +125,23 @@ def _pin_table(view: View) -> Component:
             className="note",
         )
     unchanged = answers.unchanged_figures(view).result
-    rows = [html.Tr([html.Th("–"), html.Td("The unchanged model"), *_pin_cells(unchanged), html.Td()])]
+    rows = [html.Tr([html.Th("–"), html.Td("The unchanged model"), *_pin_cells(view, unchanged), html.Td()])]
     for at, settings in enumerate(view.pins):
         result = evaluate(view.model, scenario=read_scenario(settings, view.model), **view.method)
         text = "; ".join(describe_changes(view.model, settings).values()) or "Nothing changed"
         name = html.Th(PIN_NAMES[at], className="pin-name", style={"borderColor": PIN_COLOURS[at]})
         restore = action(text, "restorePin", at, "link-button wraps", title="Set the sliders to this scenario")
         remove = action("✕", "unpin", at, "icon-button", f"Remove pin {PIN_NAMES[at]}")
-        rows.append(html.Tr([name, html.Td(restore), *_pin_cells(result), html.Td(remove)]))
-    headings = [
-        html.Th("Pin"),
-        html.Th("Changes"),
-        *(html.Th(t, className="number") for t in (unchanged.measure.capitalize(), "Failure")),
-    ]
+        rows.append(html.Tr([name, html.Td(restore), *_pin_cells(view, result), html.Td(remove)]))
+    titles = ["Hours"] * view.model.depends_on_time(view.model.top) + [unchanged.measure.capitalize(), "Failure"]
+    headings = [html.Th("Pin"), html.Th("Changes"), *(html.Th(title, className="number") for title in titles)]
     return html.Table([html.Thead(html.Tr([*headings, html.Td()])), html.Tbody(rows)])
 
 
-def _pin_cells(result: Result) -> list[Component]:
-    return [html.Td(text, className="number") for text in chance_texts(result)]
+def _pin_cells(view: View, result: Result) -> list[Component]:
+    """Each row is at its own lifetime, which need not be the slider's."""
+    lifetime = [wording.number(result.times[0], 5)] * view.model.depends_on_time(view.model.top)
+    return [html.Td(text, className="number") for text in [*lifetime, *chance_texts(result)]]
 
 
 PAGE = Page("what-if", "What if?", layout, controls, results, can_estimate=True)

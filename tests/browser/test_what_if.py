@@ -74,6 +74,8 @@ def test_four_scenarios_can_be_pinned_restored_and_removed(visitor):
         visitor.click("Pin this scenario")
     expect(page.locator("#pin-button button")).to_be_disabled()
     assert visitor.traces("reliability")["Pin B"][1000] == pytest.approx(uav_states(1000, 3)[3])
+    visitor.type("time", 1500)
+    expect(page.locator("#pins").get_by_role("cell", name="1,000", exact=True)).to_have_count(5)
     page.locator("#pins").get_by_role("button", name="All λ × 3").click()
     expect(visitor.box("rate")).to_have_value("3")
     visitor.click("Remove pin A")
