@@ -51,9 +51,8 @@ def main(arguments: list) -> int:
         return 0
     try:
         if arguments[:1] == ["test"]:
-            return subprocess.call(
-                [PYTHON, "-m", "pytest", "-n", "auto", "--maxprocesses", "4", *arguments[1:]], cwd=ROOT
-            )
+            in_parallel = ["-n", "auto", "--maxprocesses", "4", "--dist", "worksteal"]
+            return subprocess.call([PYTHON, "-m", "pytest", *in_parallel, *arguments[1:]], cwd=ROOT)
         if arguments[:1] == ["bench"]:
             import tomllib  # Here, so that an older Python gets as far as the message above.
 
