@@ -9,7 +9,7 @@ from dash.development.base_component import Component
 
 from dashboard import wording
 from dashboard.catalogue import Catalogue, unpacked
-from dashboard.widgets.parts import action, alert, notice, select, table
+from dashboard.widgets.parts import action, alert, assumed_list, notice, select, table
 from engine import UgfbnError
 from engine.formats.loading import File, load_opened, open_files
 from engine.formats.options import ChoiceNeeded, ReadOptions
@@ -46,7 +46,7 @@ def accept(upload: Message, catalogue: Catalogue) -> Message:
             return notice(_preview(upload["name"], opened, options, alert(str(error))))
         return refusal(error)
     if isinstance(opened, Sheet) and not upload.get("confirmed"):
-        assumed = html.Ul([html.Li(text) for text in model.header.assumptions[:20]], className="assumed")
+        assumed = assumed_list(model.header.assumptions[:20])
         use = action(f"Use this model: {wording.model_size(model)}", "confirmUpload", None, "button primary")
         return notice(_preview(upload["name"], opened, options, assumed if model.header.assumptions else None, use))
     key, file = catalogue.add_model(model)

@@ -66,6 +66,11 @@ def _in_a_sentence(model: Model, name: str) -> str:
     return f"“{text}”" if len(text) == 1 else text
 
 
+def _tied(values: Sequence[float]) -> str:
+    ties = sum(math.isclose(value, values[0], rel_tol=1e-9) for value in values) - 1
+    return f" (tied with {wording.plural(ties, 'other')})" if ties else ""
+
+
 def _after(model: Model, time: float) -> str:
     return f" after {wording.hours(time)}" if model.depends_on_time(model.top) else ""
 
@@ -101,15 +106,13 @@ def fix_first_sentence(model: Model, result: Importance, measure: str, columns: 
         return "Halving λ is worked out for components only. Pick another measure, or rank the components."
     if not values[0] > measure.endswith("worth"):
         return f"By this measure, no one part changes the answer{when}."
-    ties = sum(math.isclose(value, values[0], rel_tol=1e-9) for value in values) - 1
     claim = MEASURES[measure].claim.format(measure_text(measure, values[0]))
     claim = "the system cannot fail while it works" if values[0] == math.inf else claim
-    tied = f" (tied with {wording.plural(ties, 'other')})" if ties else ""
     ranked = set(result.nodes)
     kind = model.subsystems if result.nodes[columns[0]] in model.subsystems else model.components
     is_partial = result.note and any(name in kind and name not in ranked for name in model.below(model.top))
     opening = "Of those that could be ranked, fix" if is_partial else "Fix"
-    return f"{opening} {_in_a_sentence(model, result.nodes[columns[0]])} first{tied}: {claim}{when}."
+    return f"{opening} {_in_a_sentence(model, result.nodes[columns[0]])} first{_tied(values)}: {claim}{when}."
 
 
 def importance_rows(model: Model, result: Importance, columns: Sequence[int], measures: Sequence[str]) -> Rows:
@@ -158,10 +161,9 @@ def diagnosis_sentence(model: Model, result: Diagnosis, observed: Mapping[str, o
     if not result.causes:
         return "What was observed makes no other part likelier to be faulty."
     first = result.causes[0]
-    ties = sum(math.isclose(each.posterior, first.posterior, rel_tol=1e-9) for each in result.causes) - 1
-    tied = f" (tied with {wording.plural(ties, 'other')})" if ties else ""
+    tied = _tied([each.posterior for each in result.causes])
     chances = f"{wording.chance(first.posterior)} likely to be faulty, up from {wording.chance(first.prior)}"
-    is_partial = any(name not in result.posterior for name in model.components) and result.note
+    is_partial = result.note and any(name not in result.posterior for name in model.components)
     opening = "Of those worked out, the" if is_partial else "The"
     return f"{opening} likeliest cause is {_in_a_sentence(model, first.node)}{tied}: {chances}."
 

@@ -23,7 +23,7 @@ from dashboard.widgets.changes import describe_changes
 from dashboard.widgets.design_controls import design_changes, is_design_problem
 from dashboard.widgets.headline import chance_texts
 from dashboard.widgets.outline import diagram_data, risk_legend
-from dashboard.widgets.parts import table
+from dashboard.widgets.parts import assumed_list, table
 from engine import Scenario, evaluate, optimize
 from engine.formats.saving import as_yaml, model_data
 
@@ -129,7 +129,7 @@ def report_html(view: View) -> str:
         html.Div(headline["headline"]["children"], className="headline"),
         _section(
             "What is assumed",
-            html.Ul([html.Li(text) for text in assumed], className="assumed"),
+            assumed_list(assumed),
             html.P(model.header.description),
         ),
         _section("Each node's chance of failure", risk_legend(), html.Div(id="diagram", className="diagram")),

@@ -10,7 +10,7 @@ from dashboard.figures.rankings import MOST_BARS
 from dashboard.figures.style import Figure
 from dashboard.pages import diagnosis, fix_first, overview, uncertainty
 from dashboard.view import View
-from dashboard.widgets.parts import rows_table
+from dashboard.widgets.parts import assumed_list, rows_table
 from engine import UgfbnError, diagnose, importance
 
 Figures = dict[str, Figure]
@@ -51,7 +51,7 @@ def question_sections(view: View, figures: Figures, log: bool) -> list[tuple[str
         target = question_text.target_sentence(result) if view.has_target else ""
         return [
             html.P(f"{question_text.uncertainty_sentence(view.model, result)} {target}"),
-            html.Ul(html.Li(result.assumed), className="assumed") if result.assumed else None,
+            assumed_list([result.assumed]) if result.assumed else None,
             chart("band", uncertainty.band_figure(view, curves, values, along_it, log)),
             rows_table(question_text.driver_rows(view.model, result)[:6]),
             html.P(

@@ -14,7 +14,7 @@ from dashboard.pages.page import Page
 from dashboard.view import View
 from dashboard.widgets.headline import answer_sentence
 from dashboard.widgets.outline import diagram_data
-from dashboard.widgets.parts import Updates, action, alert, search_box
+from dashboard.widgets.parts import Updates, action, alert, assumed_list, search_box
 from engine import UgfbnError, limits
 from engine.formats.saving import as_yaml
 
@@ -107,7 +107,7 @@ def _problems(view: View, editing: Editing) -> list[Component]:
     listed = [_worded(str(problem)) for problem in editing.problems[:_PROBLEMS_SHOWN]]
     parts = [alert(text) for text in (view.kept.get("text problems"), "\n".join(listed)) if text]
     if editing.model and (notes := [*map(str, editing.model.warnings[:5]), *editing.model.header.assumptions[:5]]):
-        parts.append(html.Ul([html.Li(note) for note in notes], className="assumed"))
+        parts.append(assumed_list(notes))
     return parts
 
 

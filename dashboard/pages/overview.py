@@ -9,7 +9,7 @@ from dashboard.figures.reliability import reliability_figure
 from dashboard.pages.page import Page, along, changes_update, headline_layout, headline_update, states_chart
 from dashboard.view import View, starting_time
 from dashboard.widgets.outline import diagram_data, risk_legend
-from dashboard.widgets.parts import Updates, chart, chart_card, rows_table, section, term, two_columns
+from dashboard.widgets.parts import Updates, assumed_list, chart, chart_card, rows_table, section, term, two_columns
 from dashboard.widgets.scenario_controls import node_controls, time_controls
 from engine import Model, availability
 
@@ -42,13 +42,13 @@ def _notes(model: Model) -> list[Component]:
     assumed = list(model.header.assumptions)
     if model.mission_time is None and model.depends_on_time(model.top):
         assumed.append(f"The model gives no mission time, so {wording.hours(starting_time(model))} is assumed.")
-    listed = html.Ul([html.Li(text) for text in assumed], className="assumed")
+    listed = assumed_list(assumed)
     notes = [section("Assumed data", listed if assumed else html.P("The model marks none of its data as assumed."))]
     if model.warnings:
-        shown = [html.Li(str(warning)) for warning in model.warnings[:_WARNINGS_SHOWN]]
+        shown = [str(warning) for warning in model.warnings[:_WARNINGS_SHOWN]]
         if len(model.warnings) > _WARNINGS_SHOWN:
-            shown.append(html.Li(f"and {len(model.warnings) - _WARNINGS_SHOWN:,} more"))
-        notes.insert(0, section("Warnings", html.Ul(shown, className="assumed")))
+            shown.append(f"and {len(model.warnings) - _WARNINGS_SHOWN:,} more")
+        notes.insert(0, section("Warnings", assumed_list(shown)))
     if model.header.description:
         notes.append(section("About this model", html.P(model.header.description)))
     return notes

@@ -11,7 +11,7 @@ from dashboard.figures.states import exceedance_figure, has_many_levels, states_
 from dashboard.view import View
 from dashboard.widgets.changes import change_chips
 from dashboard.widgets.headline import answer_sentence, headline_cards
-from dashboard.widgets.parts import Updates, chart, section
+from dashboard.widgets.parts import Updates, assumed_list, chart, section
 from dashboard.widgets.scenario_controls import axis_switch, rate_control, time_controls
 from engine import Result, evaluate
 
@@ -36,8 +36,8 @@ def mission_section(view: View, *more: Component) -> Component:
 
 
 def assumed_sections(view: View) -> list[Component]:
-    items = [html.Li(text) for text in view.model.header.assumptions]
-    return [section("Assumed data", html.Ul(items, className="assumed"))] if items else []
+    assumed = view.model.header.assumptions
+    return [section("Assumed data", assumed_list(assumed))] if assumed else []
 
 
 def headline_layout(*tools: Component) -> list[Component]:

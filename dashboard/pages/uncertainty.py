@@ -17,7 +17,7 @@ from dashboard.view import View, read_number
 from dashboard.widgets.changes import change_chips
 from dashboard.widgets.control import Scale, control
 from dashboard.widgets.headline import figure_card
-from dashboard.widgets.parts import Updates, chart, chart_card, section, two_columns
+from dashboard.widgets.parts import Updates, assumed_list, chart, chart_card, section, two_columns
 from dashboard.widgets.scenario_controls import target_control
 from engine import Scenario, Uncertainty, evaluate, uncertainty
 from engine.analysis.uncertainty import (
@@ -133,7 +133,7 @@ def results(view: View) -> Updates:
     result, values, along_it = spread_over(view, curves)
     # Once the slider rests, it is worked out again from more draws.
     view.wants_poll = view.held
-    assumed = html.Ul(html.Li(result.assumed), className="assumed row") if result.assumed else None
+    assumed = assumed_list([result.assumed], "assumed row") if result.assumed else None
     title = f"{measure_title(curves.scenario, log)} {along(curves)}, with its estimated band"
     return updates | {
         "answer": {"children": question_text.uncertainty_sentence(view.model, result)},

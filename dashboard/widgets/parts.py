@@ -36,6 +36,10 @@ def term(text: str, meaning: str) -> Component:
     return html.Span(text, className="term", tabIndex=0, **tip)
 
 
+def assumed_list(texts: Iterable[str], kind: str = "assumed") -> Component:
+    return html.Ul([html.Li(text) for text in texts], className=kind)
+
+
 def section(title: Any, *children: Any) -> Component:
     return html.Section([html.H2(title), *children], className="panel-section")
 

@@ -83,7 +83,7 @@ def diagnose(
     """At the scenario's time. An observation is what a table's `when` takes: a state, a level or such as "<2".
 
     A subsystem that shares parts costs a solution of its own. If `nodes` is given, only those among them are worked
-    out. Components always are, since the ranking of causes needs them.
+    out. It never narrows the components, since the ranking of causes needs them.
     """
     question = ask(model, None, scenario, design)
     sized, evidence = question.sized, {}
