@@ -6,19 +6,19 @@ from typing import NamedTuple
 import numpy as np
 
 from dashboard.view import View
-from engine import (
+from engine.surface import (
     Duration,
     LimitError,
+    Model,
     Result,
     Scenario,
     evaluate,
+    failure_chances,
+    is_group,
     mean_time_to_failure,
     sweep,
     time_to_reliability,
 )
-from engine.analysis.nodes import failure_chances
-from engine.model.groups import is_group
-from engine.model.model import Model
 
 _POINTS = 81
 _ESTIMATED_POINTS = 9

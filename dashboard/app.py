@@ -20,7 +20,7 @@ from dashboard.library.places import address_of
 from dashboard.services import Services
 from dashboard.shell import shell
 from dashboard.widgets.control import register_controls
-from engine import limits, optimize
+from engine.surface import limits, optimize
 
 
 def create_app(

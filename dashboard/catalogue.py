@@ -15,11 +15,7 @@ from pathlib import Path
 from typing import Any
 
 from dashboard.library.store import Library, Version
-from engine import Model, UgfbnError, limits, load
-from engine.cases import CASE_NAMES
-from engine.errors import quoted
-from engine.formats.loading import load_bytes, load_case
-from engine.formats.saving import model_data
+from engine.surface import CASE_NAMES, Model, UgfbnError, limits, load, load_bytes, load_case, model_data, quoted
 
 UPLOAD_PREFIX = "upload-"
 SAVED_PREFIX = "saved-"

@@ -11,11 +11,7 @@ from dashboard.jobs.desk import JobState
 from dashboard.jobs.following import current_job, start_job
 from dashboard.view import View, read_number
 from dashboard.widgets.changes import describe_changes
-from engine import Model, Scenario, UgfbnError
-from engine.comparison import experiments
-from engine.comparison.record import Run, new_run, read_run
-from engine.design.spares import has_ranges
-from engine.formats.loading import load_case
+from engine.surface import Model, Run, Scenario, UgfbnError, experiments, has_ranges, load_case, new_run, read_run
 
 DEFAULT_STEPS = 8
 MOST_OTHER_RUNS = 6

@@ -1,9 +1,17 @@
 """A run of measurements in words and rows, for the Methods page and for `ugfbn compare`."""
 
 from dashboard import wording
-from engine.cases.published import SQP_TIME_RATIO
-from engine.comparison.ratios import fit_line, sqp_ratio, time_ratios
-from engine.comparison.record import EXACT_METHODS, Agreement, Growth, Optimisation, Timing
+from engine.surface import (
+    EXACT_METHODS,
+    SQP_TIME_RATIO,
+    Agreement,
+    Growth,
+    Optimisation,
+    Timing,
+    fit_line,
+    sqp_ratio,
+    time_ratios,
+)
 
 Rows = list[list[str]]
 

@@ -8,12 +8,20 @@ from typing import Any
 from dashboard.jobs.desk import JobState
 from dashboard.jobs.following import current_job, start_job
 from dashboard.view import View, numbers_under, read_number
-from engine import Design, Model, Optimum, Scenario, UgfbnError, evaluate, optimize
-from engine.design.budgets import scenario_totals
-from engine.design.problem import resource_names
-from engine.design.spares import with_spares
-from engine.errors import quoted
-from engine.model.scenario import with_design
+from engine.surface import (
+    Design,
+    Model,
+    Optimum,
+    Scenario,
+    UgfbnError,
+    evaluate,
+    optimize,
+    quoted,
+    resource_names,
+    scenario_totals,
+    with_design,
+    with_spares,
+)
 
 LONG_SECONDS = 120
 _QUICK_SECONDS = 1.0

@@ -7,10 +7,7 @@ import re
 from dashboard import answers
 from dashboard.report import report_html
 from dashboard.view import View
-from engine import UgfbnError
-from engine.errors import quoted
-from engine.formats.parts.reader import TEMPLATE
-from engine.formats.saving import json_schema, model_bytes, result_bytes, table_bytes
+from engine.surface import TEMPLATE, UgfbnError, json_schema, model_bytes, quoted, result_bytes, table_bytes
 
 OFFERED = {
     "report.html": "Report (HTML)",

@@ -28,7 +28,7 @@ from dashboard.services import Services
 from dashboard.shell import PAGES, account, model_choices
 from dashboard.view import View
 from dashboard.widgets.parts import Updates, action, alert
-from engine import LimitError, Model, UgfbnError, limits
+from engine.surface import LimitError, Model, UgfbnError, limits
 
 _POLL_MS = 300
 _UPLOAD_MISSING = (

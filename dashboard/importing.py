@@ -10,12 +10,19 @@ from dash.development.base_component import Component
 from dashboard import wording
 from dashboard.catalogue import Catalogue, unpacked
 from dashboard.widgets.parts import action, alert, assumed_list, notice, select, table
-from engine import UgfbnError
-from engine.formats.loading import File, load_opened, open_files
-from engine.formats.options import ChoiceNeeded, ReadOptions
-from engine.formats.parts.columns import KINDS, ROLES, Column
-from engine.formats.parts.sheet import Sheet
-from engine.model.units import KNOWN
+from engine.surface import (
+    KINDS,
+    KNOWN,
+    ROLES,
+    ChoiceNeeded,
+    Column,
+    File,
+    ReadOptions,
+    Sheet,
+    UgfbnError,
+    load_opened,
+    open_files,
+)
 
 Message = dict[str, Any]
 

@@ -3,7 +3,7 @@
 from dashboard import wording
 from dashboard.figures.states import MOST_STATES, state_titles
 from dashboard.view import View
-from engine import Result, UgfbnError, evaluate
+from engine.surface import Result, UgfbnError, evaluate
 
 PREFIX, UNSEEN = "observe.", "*"
 

@@ -7,9 +7,17 @@ from typing import NamedTuple
 import numpy as np
 
 from dashboard import wording
-from engine import Availability, CutSets, Diagnosis, Importance, Model, Scenario, Uncertainty
-from engine.analysis.uncertainty import Driver
-from engine.model.scenario import with_design
+from engine.surface import (
+    Availability,
+    CutSets,
+    Diagnosis,
+    Driver,
+    Importance,
+    Model,
+    Scenario,
+    Uncertainty,
+    with_design,
+)
 
 Rows = list[list[str]]
 """The headings, then a list of cells for each row."""

@@ -24,8 +24,7 @@ from dashboard.widgets.design_controls import design_changes, is_design_problem
 from dashboard.widgets.headline import chance_texts
 from dashboard.widgets.outline import diagram_data, risk_legend
 from dashboard.widgets.parts import assumed_list, table
-from engine import Scenario, evaluate, optimize
-from engine.formats.saving import as_yaml, model_data
+from engine.surface import Scenario, as_yaml, evaluate, model_data, optimize
 
 _OPTIMISER_SECONDS = 20
 _STYLES = ("base.css", "layout.css", "charts.css", "outline.css", "report.css")

@@ -11,7 +11,7 @@ from dashboard.figures.style import Figure
 from dashboard.pages import diagnosis, fix_first, overview, uncertainty
 from dashboard.view import View
 from dashboard.widgets.parts import assumed_list, rows_table
-from engine import UgfbnError, diagnose, importance
+from engine.surface import UgfbnError, diagnose, importance
 
 Figures = dict[str, Figure]
 

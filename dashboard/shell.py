@@ -16,7 +16,7 @@ from dashboard.pages.page import Page
 from dashboard.services import Services
 from dashboard.view import View
 from dashboard.widgets.parts import action
-from engine import UgfbnError, limits
+from engine.surface import UgfbnError, limits
 
 QUESTIONS = (overview.PAGE, what_if.PAGE, fix_first.PAGE, diagnosis.PAGE, uncertainty.PAGE, optimise.PAGE)
 TOOLS = (model.PAGE, library.PAGE, methods.PAGE)

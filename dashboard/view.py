@@ -10,8 +10,7 @@ from typing import TYPE_CHECKING, Any
 from urllib.parse import parse_qsl
 
 from dashboard.hosting.person import Person
-from engine import Model, Scenario, UgfbnError
-from engine.errors import quoted
+from engine.surface import Model, Scenario, UgfbnError, quoted
 
 if TYPE_CHECKING:
     from dashboard.library.store import Version

@@ -2,8 +2,7 @@
 
 import math
 
-from engine import Model
-from engine.model.units import HOURS_PER_YEAR
+from engine.surface import HOURS_PER_YEAR, Model
 
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 

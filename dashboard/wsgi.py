@@ -6,7 +6,7 @@ import sys
 from dashboard.app import create_app
 from dashboard.hosting.logs import start_logging
 from dashboard.hosting.settings import NO_SIGN_IN, read_settings
-from engine import UgfbnError
+from engine.surface import UgfbnError
 
 try:
     _settings = read_settings()

@@ -14,7 +14,7 @@ from dashboard.cli.optimize import optimize_command
 from dashboard.cli.output import printable
 from dashboard.cli.questions import availability_command, diagnose_command, importance_command, uncertainty_command
 from dashboard.cli.serve import serve_command
-from engine import UgfbnError
+from engine.surface import UgfbnError
 
 app = typer.Typer(
     help="Exact reliability of multi-state systems.",

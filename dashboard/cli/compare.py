@@ -9,10 +9,17 @@ from rich.console import Console
 from dashboard import comparison_text as text
 from dashboard.cli.output import JsonOption, print_table, printable
 from dashboard.cli.reading import Source, reads_model
-from engine import Scenario, UgfbnError
-from engine.cases.published import UAV_DIFFERENCE, UAV_STATE_PROBABILITIES
-from engine.comparison import experiments
-from engine.comparison.record import EXACT_METHODS, MOST_STEPS, Run, new_run
+from engine.surface import (
+    EXACT_METHODS,
+    MOST_STEPS,
+    UAV_DIFFERENCE,
+    UAV_STATE_PROBABILITIES,
+    Run,
+    Scenario,
+    UgfbnError,
+    experiments,
+    new_run,
+)
 
 
 @reads_model()

@@ -11,18 +11,21 @@ import typer
 from dashboard import wording
 from dashboard.cli.output import JsonOption, named_numbers, print_assumptions, print_json, print_table, printable
 from dashboard.cli.reading import Source, reads_model
-from engine import (
+from engine.surface import (
+    DEFAULT_SAMPLES,
+    METHODS,
     Duration,
     LimitError,
     Model,
     Result,
     Scenario,
     evaluate,
+    kind_of,
     mean_time_to_failure,
+    result_bytes,
     time_to_reliability,
+    write_file,
 )
-from engine.analysis.solving import DEFAULT_SAMPLES, METHODS
-from engine.formats.saving import kind_of, result_bytes, write_file
 
 _STATES_SHOWN = 12
 

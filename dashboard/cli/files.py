@@ -10,9 +10,7 @@ import typer
 
 from dashboard.cli.output import print_assumptions
 from dashboard.cli.reading import Source, reads_model
-from engine import UgfbnError, save
-from engine.formats.parts.reader import TEMPLATE
-from engine.formats.saving import json_schema, kind_of, table_bytes, write_file
+from engine.surface import TEMPLATE, UgfbnError, json_schema, kind_of, save, table_bytes, write_file
 
 TimeOption = Annotated[float | None, typer.Option(help="Hours. Default: the mission time.")]
 

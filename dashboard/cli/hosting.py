@@ -11,7 +11,7 @@ import typer
 from dashboard.cli.output import print_table, printable
 from dashboard.hosting.person import Role
 from dashboard.hosting.settings import read_settings
-from engine import UgfbnError
+from engine.surface import UgfbnError
 
 if TYPE_CHECKING:
     from dashboard.hosting.accounts import Accounts

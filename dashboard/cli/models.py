@@ -8,13 +8,20 @@ import typer
 from dashboard.cli.output import JsonOption, print_assumptions, print_json, print_table, printable
 from dashboard.cli.reading import Source, reads_model
 from dashboard.wording import model_size
-from engine import Model, UgfbnError
-from engine.cases import CASE_NAMES, case_content
-from engine.errors import quoted, suggestion
-from engine.formats.loading import find_file, load_case, open_files
-from engine.formats.options import ReadOptions
-from engine.formats.parts.rows import RowReader
-from engine.formats.parts.sheet import Sheet
+from engine.surface import (
+    CASE_NAMES,
+    Model,
+    ReadOptions,
+    RowReader,
+    Sheet,
+    UgfbnError,
+    case_content,
+    find_file,
+    load_case,
+    open_files,
+    quoted,
+    suggestion,
+)
 
 
 def _facts(model: Model) -> dict[str, Any]:

@@ -9,9 +9,7 @@ from rich.text import Text
 from dashboard import wording
 from dashboard.cli.output import JsonOption, named_numbers, print_assumptions, print_json, print_table, printable
 from dashboard.cli.reading import Source, reads_model
-from engine import Model, Optimum, Scenario, optimize
-from engine.design.optimizer import DEFAULT_TIME_LIMIT
-from engine.design.spares import has_ranges
+from engine.surface import DEFAULT_TIME_LIMIT, Model, Optimum, Scenario, has_ranges, optimize
 
 
 @reads_model()

@@ -10,8 +10,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from engine import Model, UgfbnError
-from engine.errors import quoted
+from engine.surface import Model, UgfbnError, quoted
 
 JsonOption = Annotated[bool, typer.Option("--json", help="Print JSON for programs.")]
 

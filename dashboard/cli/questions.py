@@ -9,10 +9,18 @@ import typer
 from dashboard import question_text, wording
 from dashboard.cli.output import JsonOption, named_numbers, print_assumptions, print_json, print_table, printable
 from dashboard.cli.reading import Source, reads_model
-from engine import Model, Scenario, UgfbnError, availability, cut_sets, diagnose, importance, uncertainty
-from engine.analysis.importance import MEASURES
-from engine.analysis.uncertainty import DEFAULT_DRAWS
-from engine.errors import quoted
+from engine.surface import (
+    DEFAULT_DRAWS,
+    Model,
+    Scenario,
+    UgfbnError,
+    availability,
+    cut_sets,
+    diagnose,
+    importance,
+    quoted,
+    uncertainty,
+)
 
 _Time = Annotated[float | None, typer.Option(help="Hours. Default: the mission time.")]
 _Times = Annotated[list[float] | None, typer.Option(help="Hours; repeatable. Default: the mission time.")]
@@ -60,7 +68,7 @@ def importance_command(
     ranked = [question_text.ranking(model, result, "criticality", kind) for kind in ("components", "subsystems")]
     _say(question_text.fix_first_sentence(model, result, "criticality", ranked[0]), result.note)
     for columns in ranked:
-        _print_rows(question_text.importance_rows(model, result, columns, MEASURES))
+        _print_rows(question_text.importance_rows(model, result, columns, list(question_text.MEASURES)))
     _say(question_text.single_points_sentence(model, cuts), cuts.note)
     _print_rows(question_text.cut_rows(model, cuts, asked["scenario"], design))
     print_assumptions(model)

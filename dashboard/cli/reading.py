@@ -10,7 +10,7 @@ from typing import Annotated, Any
 import typer
 
 from dashboard.cli.output import named_texts, printable
-from engine import Model, load
+from engine.surface import Model, load
 
 _WARNINGS_SHOWN = 20
 _PANEL = "Reading the model"

@@ -9,7 +9,7 @@ import typer
 
 from dashboard.cli.reading import Source, reads_model
 from dashboard.hosting.settings import NO_SIGN_IN, is_loopback, read_settings
-from engine import UgfbnError
+from engine.surface import UgfbnError
 
 
 @reads_model("[MODEL]...", "Models to offer first, before the cases.", needed=False)

@@ -2,8 +2,7 @@
 
 from dashboard.editor import draft as drafts
 from dashboard.editor.draft import Data, store
-from engine import UgfbnError
-from engine.errors import quoted
+from engine.surface import UgfbnError, quoted
 
 _DISTRIBUTIONS = {"error_factor": "lognormal", "shape": "gamma"}
 

@@ -7,7 +7,7 @@ from dash import html
 from dashboard.editor.draft import Data
 from dashboard.editor.grids import Faults, cell, edit_button, rows_in_view
 from dashboard.widgets.parts import select, table, term
-from engine.model.schema import GREEK_LETTERS, CommonCause
+from engine.surface import GREEK_LETTERS, CommonCause
 
 _UNCERTAINTY = {
     "error_factor": ("Error factor", "Lognormal: the 95th percentile over the median. Handbooks often give 3 or 10."),

@@ -2,12 +2,7 @@
 
 from typing import Any
 
-from engine import UgfbnError
-from engine.errors import quoted
-from engine.formats.scalars import plain_value
-from engine.model.expression import with_input_renamed
-from engine.model.schema import FORMAT
-from engine.model.units import HOURS_PER_YEAR
+from engine.surface import FORMAT, HOURS_PER_YEAR, UgfbnError, plain_value, quoted, with_input_renamed
 
 Data = dict[str, Any]
 

@@ -10,9 +10,7 @@ from typing import Any
 from dashboard.editor import draft as drafts
 from dashboard.editor.detail_edits import edit_common_cause, edit_network, edit_uncertainty
 from dashboard.editor.draft import Data, store, typed
-from engine import UgfbnError
-from engine.errors import quoted
-from engine.formats.parts.columns import read_heading
+from engine.surface import UgfbnError, quoted, read_heading
 
 COMPONENT_FIELDS = (
     "name",

@@ -12,8 +12,7 @@ from dashboard.editor import draft as drafts
 from dashboard.editor.draft import Data
 from dashboard.editor.edits import RESOURCE, fields_of, row_chances
 from dashboard.widgets.parts import action, select, table, term
-from engine.errors import Problem
-from engine.model.schema import Combine, Rule
+from engine.surface import Combine, Problem, Rule
 
 _ROWS_SHOWN = 150
 _SUSPECT_RATE = 0.05

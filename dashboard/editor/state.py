@@ -11,11 +11,7 @@ from typing import NamedTuple
 from dashboard.editor.draft import Data, empty_draft
 from dashboard.editor.edits import apply_edit
 from dashboard.view import View
-from engine import Model, ModelError, UgfbnError
-from engine.errors import Problem
-from engine.formats.document import Document
-from engine.formats.loading import checked, load_bytes
-from engine.formats.saving import model_data
+from engine.surface import Document, Model, ModelError, Problem, UgfbnError, checked, load_bytes, model_data
 
 
 class Editing(NamedTuple):

@@ -11,8 +11,7 @@ from dashboard.answers import Curves
 from dashboard.figures import style
 from dashboard.figures.states import state_titles
 from dashboard.figures.style import Figure, Trace
-from engine import Design, Optimum, Result
-from engine.design.budgets import usage
+from engine.surface import Design, Optimum, Result, usage
 
 SQP_COLOUR = style.PIN_COLOURS[0]
 _MOST_FRONT_POINTS = 600

@@ -8,7 +8,7 @@ from dashboard import wording
 from dashboard.answers import Curves
 from dashboard.figures import style
 from dashboard.figures.style import Figure, Trace
-from engine import Result
+from engine.surface import Result
 
 
 def reliability_figure(

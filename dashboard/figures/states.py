@@ -5,7 +5,7 @@ import numpy as np
 from dashboard.answers import Curves
 from dashboard.figures import style
 from dashboard.figures.style import Figure, Trace
-from engine import Result
+from engine.surface import Result
 
 MOST_STATES = 8
 _MOST_STEPS = 1500

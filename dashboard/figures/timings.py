@@ -7,9 +7,7 @@ import numpy as np
 
 from dashboard.figures import style
 from dashboard.figures.style import Figure, Trace
-from engine.cases.published import SQP_TIME_RATIO
-from engine.comparison.ratios import fit_line, sqp_ratio, time_ratios
-from engine.comparison.record import EXACT_METHODS, Growth, Optimisation
+from engine.surface import EXACT_METHODS, SQP_TIME_RATIO, Growth, Optimisation, fit_line, sqp_ratio, time_ratios
 
 _COLOURS = dict(zip(EXACT_METHODS, (style.PIN_COLOURS[0], style.PIN_COLOURS[1], style.SCENARIO), strict=True))
 _DASHES = ("solid", *style.PIN_DASHES, "longdashdot", "2px,6px", "10px,10px")

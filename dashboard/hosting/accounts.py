@@ -12,8 +12,7 @@ from werkzeug.security import check_password_hash, generate_password_hash
 from dashboard.hosting.person import Person, Role
 from dashboard.library.database import Database
 from dashboard.library.tables import accounts, attempts, sessions
-from engine import UgfbnError
-from engine.errors import quoted
+from engine.surface import UgfbnError, quoted
 
 MOST_ATTEMPTS = 5
 _MOST_ATTEMPTS_BY_ADDRESS = 100

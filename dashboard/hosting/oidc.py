@@ -9,7 +9,7 @@ from authlib.integrations.flask_client import OAuth
 from dashboard.hosting.person import Person
 from dashboard.hosting.settings import Settings
 from dashboard.library.store import one_line
-from engine import UgfbnError
+from engine.surface import UgfbnError
 
 
 def provider(server: flask.Flask, settings: Settings) -> Any:

@@ -13,7 +13,7 @@ from werkzeug.wrappers import Response
 from dashboard.hosting.plain_page import refused
 from dashboard.hosting.settings import Settings
 from dashboard.library.database import DatabaseDown
-from engine import UgfbnError, limits
+from engine.surface import UgfbnError, limits
 
 _log = logging.getLogger(__name__)
 

@@ -11,7 +11,7 @@ from urllib.parse import urlsplit
 import platformdirs
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, field_validator
 
-from engine import UgfbnError
+from engine.surface import UgfbnError
 
 NO_SIGN_IN = (
     "ugfbn serves no data here until sign-in is set up.\n"

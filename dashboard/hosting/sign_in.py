@@ -12,7 +12,7 @@ from dashboard.hosting.accounts import Accounts, TooManyAttempts
 from dashboard.hosting.person import Person
 from dashboard.hosting.plain_page import plain_page
 from dashboard.hosting.settings import Settings
-from engine import UgfbnError
+from engine.surface import UgfbnError
 
 _log = logging.getLogger(__name__)
 _PROVIDER_FAILED = "The company's sign-in service did not confirm who you are. Try again; the server's log has why."

@@ -10,7 +10,7 @@ import time
 from pathlib import Path
 from typing import Protocol
 
-from engine import UgfbnError
+from engine.surface import UgfbnError
 
 KEPT_SECONDS = 3600
 

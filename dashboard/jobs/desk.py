@@ -17,7 +17,7 @@ from typing import Any, Literal, NamedTuple
 from dashboard.hosting.settings import Settings
 from dashboard.jobs.board import Board, BoardDown, FolderBoard
 from dashboard.jobs.supervisor import UNWATCHED_SECONDS, end_job, supervise
-from engine import UgfbnError
+from engine.surface import UgfbnError
 
 SILENT_SECONDS = 20
 QUEUED_SECONDS = 120

@@ -5,7 +5,7 @@ from typing import Any
 
 from dashboard.jobs.desk import JobState
 from dashboard.view import View
-from engine import UgfbnError
+from engine.surface import UgfbnError
 
 
 def current_job(view: View, purpose: str) -> JobState | None:

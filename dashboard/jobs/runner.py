@@ -7,7 +7,7 @@ import sys
 import threading
 import traceback
 
-from engine import UgfbnError
+from engine.surface import UgfbnError
 
 
 def _end_with_supervisor() -> None:

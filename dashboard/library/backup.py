@@ -11,7 +11,7 @@ import sqlalchemy as sql
 from dashboard.library.database import Database, DatabaseDown, revision_of
 from dashboard.library.store import digest_of
 from dashboard.library.tables import accounts, entries, versions
-from engine import UgfbnError
+from engine.surface import UgfbnError
 
 # Sessions and attempts are left out, so a restore signs everyone out.
 _KEPT = (accounts.name, entries.name, versions.name)

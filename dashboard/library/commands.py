@@ -11,8 +11,7 @@ from dashboard.library.store import Save, Version
 from dashboard.view import View
 from dashboard.widgets import saving
 from dashboard.widgets.parts import notice
-from engine import UgfbnError, load
-from engine.formats.saving import model_data
+from engine.surface import UgfbnError, load, model_data
 
 Form = dict[str, str]
 Reply = dict[str, Any]

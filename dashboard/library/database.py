@@ -14,7 +14,7 @@ from alembic.config import Config
 from alembic.runtime.migration import MigrationContext
 from alembic.script import ScriptDirectory
 
-from engine import UgfbnError
+from engine.surface import UgfbnError
 
 VERSION_TABLE = "ugfbn_schema"
 _MIGRATIONS = Path(__file__).parent / "migrations"

@@ -3,8 +3,7 @@
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from engine import UgfbnError
-from engine.errors import Path
+from engine.surface import Path, UgfbnError
 
 
 class Difference(NamedTuple):

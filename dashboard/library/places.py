@@ -6,8 +6,7 @@ from urllib.parse import parse_qsl, urlencode
 from dashboard.catalogue import Catalogue, saved_key
 from dashboard.library.store import Library, Save, as_text, digest_of
 from dashboard.view import View
-from engine import Model, UgfbnError
-from engine.formats.saving import model_data
+from engine.surface import Model, UgfbnError, model_data
 
 LONGEST_QUERY = 6000
 _NOT_OF_THE_SCENARIO = ("model", "from", "scenario", "entry", "compare", "with", "older")

@@ -12,8 +12,7 @@ import sqlalchemy as sql
 from dashboard.hosting.person import Person
 from dashboard.library.database import Database
 from dashboard.library.tables import entries, versions
-from engine import LimitError, UgfbnError, limits
-from engine.errors import quoted
+from engine.surface import LimitError, UgfbnError, limits, quoted
 
 Kind = Literal["model", "scenario", "link", "snapshot"]
 """A snapshot is an unsaved model that a link or a scenario refers to. Links and snapshots are not listed."""

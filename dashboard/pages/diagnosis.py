@@ -15,7 +15,7 @@ from dashboard.view import View
 from dashboard.widgets.changes import change_chips
 from dashboard.widgets.outline import Branch, Mark, diagram_data, risk_legend
 from dashboard.widgets.parts import Updates, card, chart, chart_card, choice, rows_table, section, term, two_columns
-from engine import Diagnosis, diagnose
+from engine.surface import Diagnosis, diagnose
 
 _MOST_ROWS = 60
 

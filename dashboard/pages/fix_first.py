@@ -13,7 +13,7 @@ from dashboard.pages.page import Page, assumed_sections, changes_update, mission
 from dashboard.question_text import MEASURES
 from dashboard.view import View
 from dashboard.widgets.parts import Updates, card, chart, chart_card, choice, rows_table, section, term, two_columns
-from engine import Importance, LimitError, cut_sets, importance
+from engine.surface import Importance, LimitError, cut_sets, importance
 
 _KINDS = {"components": "Components", "subsystems": "Subsystems"}
 _MOST_CURVES, _MOST_ROWS, _QUICK_COMPONENTS = 5, 60, 100

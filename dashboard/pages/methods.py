@@ -13,9 +13,16 @@ from dashboard.view import View
 from dashboard.widgets.control import Scale, control
 from dashboard.widgets.job_bar import job_layout, job_update
 from dashboard.widgets.parts import Updates, action, card, chart_card, section, table, term, two_columns
-from engine.cases.published import UAV_DIFFERENCE, UAV_STATE_PROBABILITIES
-from engine.comparison.record import COUNTED, MOST_RUN_BYTES, MOST_STEPS, Agreement, Run
-from engine.design.spares import has_ranges
+from engine.surface import (
+    COUNTED,
+    MOST_RUN_BYTES,
+    MOST_STEPS,
+    UAV_DIFFERENCE,
+    UAV_STATE_PROBABILITIES,
+    Agreement,
+    Run,
+    has_ranges,
+)
 
 _METHODS = (
     "bn: one Bayesian network with full tables. ugf-bn: the published method, which folds the lowest subsystems "

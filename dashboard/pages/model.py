@@ -15,8 +15,7 @@ from dashboard.view import View
 from dashboard.widgets.headline import answer_sentence
 from dashboard.widgets.outline import diagram_data
 from dashboard.widgets.parts import Updates, action, alert, assumed_list, search_box
-from engine import UgfbnError, limits
-from engine.formats.saving import as_yaml
+from engine.surface import UgfbnError, as_yaml, limits
 
 _TABS = {
     "components": "Components",

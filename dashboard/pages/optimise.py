@@ -17,7 +17,7 @@ from dashboard.widgets.common_causes import common_cause_panel
 from dashboard.widgets.job_bar import job_layout, job_update
 from dashboard.widgets.parts import Updates, action, card, chart, chart_card, section, term, two_columns
 from dashboard.widgets.scenario_controls import target_control
-from engine import Optimum, evaluate, optimize
+from engine.surface import Optimum, evaluate, optimize
 
 
 def layout(view: View) -> Component:

@@ -11,7 +11,7 @@ from dashboard.view import View, starting_time
 from dashboard.widgets.outline import diagram_data, risk_legend
 from dashboard.widgets.parts import Updates, assumed_list, chart, chart_card, rows_table, section, term, two_columns
 from dashboard.widgets.scenario_controls import node_controls, time_controls
-from engine import Model, availability
+from engine.surface import Model, availability
 
 _WARNINGS_SHOWN = 5
 

@@ -13,7 +13,7 @@ from dashboard.widgets.changes import change_chips
 from dashboard.widgets.headline import answer_sentence, headline_cards
 from dashboard.widgets.parts import Updates, assumed_list, chart, section
 from dashboard.widgets.scenario_controls import axis_switch, rate_control, time_controls
-from engine import Result, evaluate
+from engine.surface import Result, evaluate
 
 
 @dataclass(frozen=True)

@@ -19,13 +19,16 @@ from dashboard.widgets.control import Scale, control
 from dashboard.widgets.headline import figure_card
 from dashboard.widgets.parts import Updates, assumed_list, chart, chart_card, section, two_columns
 from dashboard.widgets.scenario_controls import target_control
-from engine import Scenario, Uncertainty, evaluate, uncertainty
-from engine.analysis.uncertainty import (
+from engine.surface import (
     ASSUMED_ERROR_FACTOR,
     DEFAULT_DRAWS,
     LEAST_DRAWS,
+    Scenario,
+    Uncertainty,
     affordable_draws,
     carries_uncertainty,
+    evaluate,
+    uncertainty,
 )
 
 _EVERY_NTH_POINT, _POINTS = 8, 15

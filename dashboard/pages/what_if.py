@@ -23,7 +23,7 @@ from dashboard.widgets.changes import describe_changes
 from dashboard.widgets.headline import chance_texts
 from dashboard.widgets.outline import parents, tree_data
 from dashboard.widgets.parts import Updates, action, chart, chart_card, search_box, section, two_columns
-from engine import Result, UgfbnError, evaluate
+from engine.surface import Result, UgfbnError, evaluate
 
 _RANKED_LEVELS = 4
 

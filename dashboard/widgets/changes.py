@@ -9,7 +9,7 @@ from dashboard import wording
 from dashboard.answers import has_count
 from dashboard.view import View, is_scenario_key
 from dashboard.widgets.parts import action
-from engine import Model
+from engine.surface import Model
 
 _MOST_CHIPS = 60
 

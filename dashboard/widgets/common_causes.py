@@ -9,8 +9,7 @@ from dashboard import wording
 from dashboard.design_answers import Asked, design_of, quick_design
 from dashboard.view import View, read_number
 from dashboard.widgets.parts import choice, table
-from engine import Design, Optimum, UgfbnError
-from engine.model.common_cause import with_assumed_beta, without_common_causes
+from engine.surface import Design, Optimum, UgfbnError, with_assumed_beta, without_common_causes
 
 _BETAS = {"0.01": "1%", "0.02": "2%", "": "5%", "0.1": "10%", "0.2": "20%"}
 _ASSUMED_BETA = 0.05

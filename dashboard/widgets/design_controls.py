@@ -10,10 +10,7 @@ from dashboard.view import View
 from dashboard.widgets.control import Scale, control
 from dashboard.widgets.parts import action, choice
 from dashboard.widgets.scenario_controls import outside_note
-from engine import Model
-from engine.design.budgets import total_ranges
-from engine.design.problem import resource_names
-from engine.design.spares import has_ranges, has_resources
+from engine.surface import Model, has_ranges, has_resources, resource_names, total_ranges
 
 _MOST_BUDGETS = 30
 _EXAMPLE = """\

@@ -8,8 +8,7 @@ from dashboard.design_answers import Asked, design_of
 from dashboard.widgets.headline import change_in_points, figure_card
 from dashboard.widgets.parts import action, table
 from dashboard.widgets.scenario_controls import is_outside_range
-from engine import Design, Model, Optimum, Scenario
-from engine.cases.published import PX4_DESIGNS, PX4_DIFFERENCES
+from engine.surface import PX4_DESIGNS, PX4_DIFFERENCES, Design, Model, Optimum, Scenario
 
 _MOST_ROWS = 200
 _MOST_TOTALS = 3

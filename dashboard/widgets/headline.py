@@ -9,7 +9,7 @@ from dashboard import wording
 from dashboard.answers import Figures
 from dashboard.figures.reliability import measure_title
 from dashboard.widgets.parts import term
-from engine import Duration, Model, Result
+from engine.surface import Duration, Model, Result
 
 
 def system_name(model: Model) -> str:

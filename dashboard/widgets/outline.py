@@ -12,9 +12,7 @@ from dashboard import wording
 from dashboard.answers import weakest_inputs
 from dashboard.view import View
 from dashboard.widgets.scenario_controls import rule_title
-from engine import LimitError, Model
-from engine.analysis.nodes import failure_chances
-from engine.model.groups import is_group
+from engine.surface import LimitError, Model, failure_chances, is_group
 
 Branch = dict[str, Any]
 

@@ -14,7 +14,7 @@ from dashboard.library.differences import Difference, differences
 from dashboard.library.store import Version
 from dashboard.view import View
 from dashboard.widgets.parts import action, select, table
-from engine import UgfbnError
+from engine.surface import UgfbnError
 
 _MOST_DIFFERENCES = 200
 

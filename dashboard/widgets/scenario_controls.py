@@ -11,7 +11,7 @@ from dashboard.figures.states import MOST_STATES, state_titles
 from dashboard.view import View, starting_target, starting_time
 from dashboard.widgets.control import Scale, control
 from dashboard.widgets.parts import action
-from engine import LimitError, Model, limits
+from engine.surface import LimitError, Model, limits
 
 _FACTOR_MEANING = "λ is the failure rate. At 2, {} twice as often as the model says. Repairs stay as they are."
 

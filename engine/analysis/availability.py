@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from engine import pace
 from engine.analysis.question import Question, ask
 from engine.errors import LimitError, quoted
 from engine.model.levels import exact_level
@@ -45,6 +46,7 @@ class Availability:
         return asdict(self)
 
 
+@pace.stage("Averaging over time")
 def availability(model: Model, *, scenario: Scenario | None = None, design: str | None = None) -> Availability:
     """The share of time for which the system meets the demand."""
     question = ask(model, None, scenario, design)

@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from engine import pace
 from engine.analysis.coherence import why_incoherent
 from engine.analysis.demands import demand_for
 from engine.analysis.question import Question, ask
@@ -60,6 +61,7 @@ class CutSets:
         return {**asdict(self), "cut_sets": [asdict(each) for each in self.cut_sets]}
 
 
+@pace.stage("Finding cut sets")
 def cut_sets(model: Model, *, most: int = 10, scenario: Scenario | None = None, design: str | None = None) -> CutSets:
     """At the scenario's time, likeliest first. Against a load curve, failure is missing its highest load."""
     if not isinstance(most, int) or not 1 <= most <= _MOST_ASKED:
@@ -152,6 +154,7 @@ class _Search:
         )
 
         def solve(low: Values, high: Values) -> list[_Candidate]:
+            pace.step()
             cost, cut = self._best_within(weights, low, high)
             turn = next(turns)
             return [_Candidate(cost, turn, cut, low, high)] if cost < math.inf else []

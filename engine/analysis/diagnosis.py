@@ -3,7 +3,6 @@
 import contextlib
 import itertools
 import re
-import threading
 from collections.abc import Collection, Mapping
 from dataclasses import asdict, dataclass
 from functools import partial, reduce
@@ -11,6 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from engine import pace
 from engine.analysis.question import Question, ask
 from engine.errors import LimitError, UgfbnError, quoted
 from engine.exact.compiler import compile_network
@@ -72,6 +72,7 @@ class Diagnosis:
         return {**vars(self), **by_node, "causes": [asdict(cause) for cause in self.causes]}
 
 
+@pace.stage("Finding what went wrong")
 def diagnose(
     model: Model,
     observed: Mapping[str, float | str],
@@ -104,7 +105,8 @@ def diagnose(
     wanted = [name for name in solver.costly if name not in sized.subsystems]
     room = max(solver.room, min(len(wanted), _MEMBERS_ALWAYS_SOLVED))
     wanted += [name for name in solver.costly if name in sized.subsystems and (nodes is None or name in nodes)]
-    for name in wanted[:room]:
+    for done, name in enumerate(wanted[:room]):
+        pace.step(done / min(room, len(wanted)))
         with contextlib.suppress(LimitError):
             found[name] = solver.alone(question, name)
     # In the model's order, which then settles ties.
@@ -165,7 +167,6 @@ class _Solver:
         size = len(self._network.gates) + self._plan.tape.work / _TERMS_PER_GATE
         self.room = int(_MOST_GATES_SOLVED / size)
         self.nbytes = self._plan.nbytes + self._priors.nbytes
-        self._lock = threading.Lock()
 
     def _evidence_gate(self, structure: Structure, evidence: Mapping[str, Condition]) -> int:
         """It reads the system too, observed or not, so that the backward pass reaches every module."""
@@ -196,11 +197,9 @@ class _Solver:
         variable, levels = self._signals[name]
 
         def build() -> _Joint:
-            with self._lock:
-                pair = self._network.add(
-                    Lookup(np.arange(2 * len(levels)).reshape(2, -1), 2 * len(levels)), self._seen, variable
-                )
-                compiled = compile_network(self._network, [pair])
+            network, size = self._network.copy(), 2 * len(levels)
+            pair = network.add(Lookup(np.arange(size).reshape(2, -1), size), self._seen, variable)
+            compiled = compile_network(network, [pair])
             wanted = compiled.slots[pair] + np.arange(2 * len(levels))
             can_occur = np.logical_or(*compiled.possible()[wanted].reshape(2, -1))
             return _Joint(compiled.tape, wanted, tuple(itertools.compress(levels, can_occur)))

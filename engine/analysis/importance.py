@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from engine import limits
+from engine import limits, pace
 from engine.analysis.forcing import Forcing
 from engine.analysis.question import Question, ask
 from engine.analysis.solving import reading
@@ -73,6 +73,7 @@ def _for_json(value: float) -> float | str | None:
     return None if math.isnan(value) else "Infinity" if value == math.inf else value
 
 
+@pace.stage("Ranking the parts")
 def importance(
     model: Model, times: ArrayLike | None = None, *, scenario: Scenario | None = None, design: str | None = None
 ) -> Importance:

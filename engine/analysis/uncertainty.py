@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from engine import limits
+from engine import limits, pace
 from engine.analysis.estimates import clopper_pearson
 from engine.analysis.question import Question, ask
 from engine.analysis.solving import Method
@@ -75,6 +75,7 @@ def affordable_draws(model: Model, times: int, work: float) -> int:
     return int(work / each)
 
 
+@pace.stage("Drawing the rates")
 def uncertainty(
     model: Model,
     times: ArrayLike | None = None,
@@ -169,6 +170,7 @@ def _solve(question: Question, sharing: list[list[str]], factors: np.ndarray) ->
         curve_of[[index[name] for name in names]] = row
     at_once, parts = max(1, _CELLS_AT_ONCE // factors.size), []
     for start in range(0, len(batch), at_once):
+        pace.step(start / len(batch))
         times = batch.times[start : start + at_once]
         drawn = replace(batch, times=np.repeat(times, draws), curves=np.tile(factors, len(times)), curve_of=curve_of)
         parts.append(question.figures(drawn)[:2].reshape(2, len(times), draws))
@@ -191,6 +193,7 @@ def _drivers(sharing: list[list[str]], factors: np.ndarray, failing: np.ndarray)
     outcome, reach = _ranks(failing), _NORMAL_975 * math.sqrt(1.06 / (len(failing) - 3))
     drivers = []
     for names, drawn in zip(sharing, factors, strict=True):
+        pace.step()
         correlation = min(max(float(_ranks(drawn) @ outcome), -1.0), 1.0)
         centre = math.atanh(correlation * (1 - 1e-15))
         drivers.append(Driver(tuple(names), correlation, (math.tanh(centre - reach), math.tanh(centre + reach))))

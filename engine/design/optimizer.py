@@ -5,6 +5,7 @@ import time as clock
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 
+from engine import pace
 from engine.analysis.solving import Method
 from engine.design.outcome import Optimum
 from engine.design.problem import Problem, Question
@@ -20,6 +21,7 @@ DEFAULT_TIME_LIMIT = 60.0
 _REPORT_SECONDS = 0.25
 
 
+@pace.stage("Searching for the best design")
 def optimize(
     model: Model,
     *,
@@ -60,6 +62,7 @@ def optimize(
         if progress and (before := clock.monotonic()) >= next_report:
             progress(answer(findings))
             next_report = clock.monotonic() + max(_REPORT_SECONDS, 10 * (clock.monotonic() - before))
+        pace.step(min((clock.monotonic() - started) / (time_limit or 1), 1.0))
 
     if method == "exact" and not problem.conflict:
         return answer(Search(problem, time_limit, report).run())

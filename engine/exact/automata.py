@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from engine import limits
+from engine import limits, pace
 from engine.errors import LimitError
 from engine.exact.gates import Lookup
 from engine.exact.network import Network
@@ -50,6 +50,7 @@ def _build(
     gates = []
     steps = 0
     for position, input_symbols in enumerate(symbols):
+        pace.step()
         column_of = {symbol: column for column, symbol in enumerate(dict.fromkeys(input_symbols))}
         steps += len(states) * len(column_of) * step_cost
         if steps > _MOST_STEPS or len(states) * len(input_symbols) > limits.GATE_CELLS:

@@ -1,13 +1,15 @@
 """Compiles a network to a tape that gives the distributions of chosen variables."""
 
+import time
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from engine import limits
+from engine import limits, pace
 from engine.errors import LimitError
+from engine.exact import shelf
 from engine.exact.diagram import build_diagram
 from engine.exact.elimination import eliminate
 from engine.exact.flattening import flatten, flatten_in_full
@@ -20,6 +22,8 @@ from engine.exact.tape import KeepingWriter, Tape, TapeWriter
 # Below this, elimination is too cheap for a diagram to be worth trying.
 _CHEAP_TERMS = 300_000
 _MOST_ELIMINATION_TERMS = 20_000_000
+# Anything quicker to compile is not worth its room on the shelf.
+_SHELVED_SECONDS = 0.03
 
 
 class Compiled(NamedTuple):
@@ -33,12 +37,33 @@ class Compiled(NamedTuple):
         return possible_slots(self.tape.steps, self.tape.terms, self.tape.slots)
 
 
+@pace.stage("Compiling the exact plan")
 def compile_network(network: Network, roots: Sequence[int], keeps: bool = False, room: float = 1.0) -> Compiled:
     """With `keeps`, the distribution of every module stays on the tape, not only those of the roots.
 
     `room` is the share of the memory limits that a region may take.
     """
     order, regions = find_regions(network, roots)
+    store = shelf.current_shelf.get() if regions else None
+    if store is None:
+        return _compile(network, roots, order, regions, keeps, room)
+    key = shelf.key_of(network, roots, keeps, room)
+    if (content := store.get(key)) and (found := shelf.unpacked(content, network, roots)):
+        return Compiled(*found)
+    started = time.thread_time()
+    try:
+        compiled = _compile(network, roots, order, regions, keeps, room)
+    except LimitError as error:
+        store.put(key, shelf.packed_refusal(error))
+        raise
+    if time.thread_time() - started > _SHELVED_SECONDS:
+        store.put(key, shelf.packed(*compiled))
+    return compiled
+
+
+def _compile(
+    network: Network, roots: Sequence[int], order: list[int], regions: Mapping[int, Region], keeps: bool, room: float
+) -> Compiled:
     gates, sizes = network.gates, network.sizes
     needs: list[Sequence[int]] = list(network.inputs)
     for variable, region in regions.items():
@@ -54,6 +79,8 @@ def compile_network(network: Network, roots: Sequence[int], keeps: bool = False,
         if gate is None:
             slots[variable] = tape.load_leaf(leaf_number[variable], sizes[variable])
             continue
+        if variable in regions or gate.cells > 1000:
+            pace.step()
         if variable in regions:
             slots[variable] = _solve_region(network, regions[variable], slots, tape, room)
         else:

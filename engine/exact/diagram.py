@@ -14,6 +14,7 @@ import numpy as np
 from oxidd.bcdd import BCDDFunction, BCDDManager
 from oxidd.util import DDMemoryError
 
+from engine import pace
 from engine.exact.diagram_orders import candidate_orders
 from engine.exact.gates import Spread
 from engine.exact.network import Network
@@ -22,6 +23,8 @@ from engine.exact.regions import Region
 _MOST_CELLS = 2_000_000
 _CAPACITIES = (2**15, 2**17, 2**19, 2**22)
 _CHEAP_CAPACITY = 2**19
+# One operation may fill the whole diagram, and cannot be stopped while it does.
+_SECONDS_PER_NODE = 5e-7
 
 
 class Choice(NamedTuple):
@@ -55,6 +58,7 @@ def build_diagram(network: Network, region: Region, most_nodes: int) -> Diagram 
     for capacity in [*(room for room in _CAPACITIES if 2 * room <= most_nodes), most_nodes]:
         reached = []
         for order in orders if capacity <= _CHEAP_CAPACITY else orders[:2]:
+            pace.step(seconds=min(capacity, 4 * _CHEAP_CAPACITY) * _SECONDS_PER_NODE)
             builder = _Builder(network, capacity)
             try:
                 return builder.build(region, order)
@@ -86,6 +90,7 @@ class _Builder:
         for variable in region.gates:
             functions[variable] = self._gate(variable, [functions[source] for source in inputs[variable]])
             self.gates_done += 1
+            pace.step(self.gates_done / len(region.gates))
             for source in inputs[variable]:
                 uses[source] -= 1
                 if not uses[source]:

@@ -47,6 +47,11 @@ class Gate:
     def stored_cells(self) -> int:
         return self.cells
 
+    @property
+    def definition(self) -> tuple[np.ndarray, ...]:
+        """Two gates of one class with the same definition are the same function."""
+        return (self.table(),)
+
     def table(self) -> np.ndarray:
         """The output's value for each combination of input values."""
         raise NotImplementedError
@@ -84,6 +89,10 @@ class Sum(Gate):
     def stored_cells(self) -> int:
         return max(2 * self.size, self.cells // 4)
 
+    @property
+    def definition(self) -> tuple[np.ndarray, ...]:
+        return self._left, self._right, self._sums
+
     def table(self) -> np.ndarray:
         sums = self._sums
         totals = np.add.outer(self._left, self._right)
@@ -111,6 +120,10 @@ class Extreme(Gate):
     def stored_cells(self) -> int:
         return 4 * sum(self.shape)
 
+    @property
+    def definition(self) -> tuple[np.ndarray, ...]:
+        return np.array(self.lowest), self.left_ranks, self.right_ranks
+
     def table(self) -> np.ndarray:
         return self._pick.outer(self.left_ranks, self.right_ranks)
 
@@ -124,6 +137,10 @@ class Spread(Gate):
     def __init__(self, matrix: np.ndarray) -> None:
         super().__init__(matrix.shape[:1], matrix.shape[1])
         self.matrix = matrix
+
+    @property
+    def definition(self) -> tuple[np.ndarray, ...]:
+        return (self.matrix,)
 
     @cached_property
     def runs(self) -> Runs:

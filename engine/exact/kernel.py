@@ -103,3 +103,19 @@ def possible_slots(steps: np.ndarray, terms: np.ndarray, slots: int) -> np.ndarr
                     for along in range(terms[term, 3]):
                         possible[out + terms[term, 2] + along] |= possible[a + terms[term, 0] + along]
     return possible
+
+
+@compiled
+def stays_in_bounds(steps: np.ndarray, terms: np.ndarray, slots: int) -> bool:
+    """Whether every term that the tape runs, and every slot that it reads or writes, exists."""
+    for step in range(len(steps)):
+        start, stop, a, b, out, size = steps[step]
+        if start < -1 or min(a, b, out, size) < 0 or max(a, b, out, size) > slots or out + size > slots:
+            return False
+        if start >= 0 and stop > len(terms):
+            return False
+        for term in range(start, stop if start >= 0 else start):
+            left, right, to, length = terms[term]
+            if min(left, right, to, length) < 0 or max(a + left, out + to) + length > slots or b + right >= slots:
+                return False
+    return True

@@ -1,5 +1,6 @@
 """A network of gates over numbered variables. Every variable comes after its inputs."""
 
+import copy
 from typing import NamedTuple
 
 import numpy as np
@@ -33,6 +34,11 @@ class Network:
         self.sizes: list[int] = []
         self._counted: set[Gate] = set()
         self._cells = 0
+
+    def copy(self) -> "Network":
+        other = Network()
+        vars(other).update({name: copy.copy(value) for name, value in vars(self).items()})
+        return other
 
     def leaf(self, size: int) -> int:
         self.gates.append(None)

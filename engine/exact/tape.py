@@ -28,6 +28,10 @@ class Tape(NamedTuple):
     slots: int
     work: int
 
+    def seconds(self, points: int) -> float:
+        """Roughly how long it runs. Points share the cost of finding each term, so the first costs most."""
+        return self.work * (3 + points) * 5e-10
+
 
 class TapeWriter:
     """Slots are reused as soon as they are free, so that most plans run inside the processor's cache."""

@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from engine import pace
 from engine.analysis.coverage import check_coverage
 from engine.cases import CASE_NAMES, case_content
 from engine.errors import ModelError, Problem, UgfbnError, quoted, suggestion
@@ -64,6 +65,7 @@ def load_bytes(content: bytes, source: str, options: ReadOptions = _AS_WRITTEN) 
     return load_files([File(source, content)], options)
 
 
+@pace.stage("Reading the model")
 def load_files(files: Sequence[File], options: ReadOptions = _AS_WRITTEN) -> Model:
     return load_opened(open_files(files, options), " with ".join(file.name for file in files), options)
 

@@ -9,6 +9,7 @@ import math
 
 import numpy as np
 
+from engine import pace
 from engine.model.chains import transition_rates
 from engine.model.schema import Component
 from engine.model.tables import normalised
@@ -30,6 +31,7 @@ def chain_probabilities(component: Component, times: np.ndarray, factors: np.nda
 
 def propagated(start: np.ndarray, rates: np.ndarray, exposures: np.ndarray) -> np.ndarray:
     """The chain whose rate × time at point p is the sum over i of `rates[i] * exposures[i, p]`."""
+    pace.step(seconds=exposures.shape[1] * len(start) ** 3 * 5e-9)
     chunk = max(1, _CELLS_AT_ONCE // rates[0].size)
     parts = [
         start @ _transition_matrices(np.tensordot(exposures[:, at : at + chunk].T, rates, 1))

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine import limits
+from engine import limits, pace
 from engine.errors import LimitError, ModelError, Problem
 from engine.leaves.component import component_distribution, component_levels, copy_distribution, copy_levels
 from engine.leaves.copies import is_absent
@@ -46,6 +46,7 @@ class _Sample(NamedTuple):
         return from_whole_numbers(self.numbers[at : at + 1], self.denominator)[0]
 
 
+@pace.stage("Sampling")
 def sampled_counts(model: Model, top: str, batch: Batch, samples: int, seed: int) -> tuple[Levels, np.ndarray]:
     """The levels seen, and how often: a row per level and a column per point."""
     order = model.below(top)
@@ -62,6 +63,7 @@ def sampled_counts(model: Model, top: str, batch: Batch, samples: int, seed: int
         sampler = _Sampler(model, top, batch.part(point, point + 1), seed)
         tally: Counter[Level] = Counter()
         for start in range(0, samples, chunk):
+            pace.step((point + start / samples) / len(batch), len(order) * min(chunk, samples) * 2e-8)
             sample = sampler.draw(min(chunk, samples - start))
             numbers, times_seen = np.unique(sample.numbers, return_counts=True)
             tally.update(dict(zip(from_whole_numbers(numbers, sample.denominator), times_seen.tolist(), strict=True)))

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine import limits
+from engine import limits, pace
 from engine.errors import LimitError, ModelError, quoted
 from engine.exact.compiler import compile_network
 from engine.exact.gaps import describe_gap
@@ -84,6 +84,7 @@ class Plan:
 
     def _run_part(self, batch: Batch) -> np.ndarray:
         tape = self.tape
+        pace.step(seconds=tape.seconds(len(batch)))
         block = min(_BLOCK_POINTS, max(16, _CACHED_CELLS // tape.slots), max(1, _WORKSPACE_CELLS // tape.slots))
         block = min(len(batch), block - block % 16 if block >= 16 else block)
         leaves = self.leaves.values(self._expansion.batch(batch))

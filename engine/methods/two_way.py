@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from engine import limits
+from engine import limits, pace
 from engine.errors import LimitError
 from engine.exact.backward import derivatives
 from engine.exact.compiler import compile_network
@@ -61,6 +61,7 @@ class TwoWayPlan:
 
     def run(self, tape: Tape, batch: Batch, wanted: np.ndarray) -> np.ndarray:
         """Any tape over the same leaves."""
+        pace.step(seconds=tape.seconds(len(batch)))
         return run_tape(tape.steps, tape.terms, tape.weights, tape.slots, len(batch), *self._leaf_values(batch), wanted)
 
     def forward(self, batch: Batch) -> np.ndarray:

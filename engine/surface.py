@@ -1,0 +1,207 @@
+"""All that the dashboard may use of the engine. Of these, only the names that `engine` itself exports are public."""
+
+from engine import (
+    Availability,
+    CutSets,
+    Design,
+    Diagnosis,
+    Duration,
+    Importance,
+    LimitError,
+    Model,
+    ModelError,
+    Optimum,
+    Result,
+    Scenario,
+    UgfbnError,
+    Uncertainty,
+    availability,
+    cut_sets,
+    diagnose,
+    evaluate,
+    importance,
+    limits,
+    load,
+    mean_time_to_failure,
+    optimize,
+    save,
+    sweep,
+    time_to_reliability,
+    uncertainty,
+)
+from engine.analysis.nodes import failure_chances
+from engine.analysis.solving import DEFAULT_SAMPLES, METHODS
+from engine.analysis.uncertainty import (
+    ASSUMED_ERROR_FACTOR,
+    DEFAULT_DRAWS,
+    LEAST_DRAWS,
+    Driver,
+    affordable_draws,
+    carries_uncertainty,
+)
+from engine.cases import CASE_NAMES, case_content
+from engine.cases.published import PX4_DESIGNS, PX4_DIFFERENCES, SQP_TIME_RATIO, UAV_DIFFERENCE, UAV_STATE_PROBABILITIES
+from engine.comparison import experiments
+from engine.comparison.ratios import fit_line, sqp_ratio, time_ratios
+from engine.comparison.record import (
+    COUNTED,
+    EXACT_METHODS,
+    MOST_RUN_BYTES,
+    MOST_STEPS,
+    Agreement,
+    Growth,
+    Optimisation,
+    Run,
+    Timing,
+    new_run,
+    read_run,
+)
+from engine.design.budgets import scenario_totals, total_ranges, usage
+from engine.design.optimizer import DEFAULT_TIME_LIMIT
+from engine.design.problem import resource_names
+from engine.design.spares import has_ranges, has_resources, with_spares
+from engine.errors import Path, Problem, quoted, suggestion
+from engine.exact.shelf import sharing_plans
+from engine.formats.document import Document
+from engine.formats.loading import File, checked, find_file, load_bytes, load_case, load_opened, open_files
+from engine.formats.options import ChoiceNeeded, ReadOptions
+from engine.formats.parts.columns import KINDS, ROLES, Column, read_heading
+from engine.formats.parts.reader import TEMPLATE
+from engine.formats.parts.rows import RowReader
+from engine.formats.parts.sheet import Sheet
+from engine.formats.saving import (
+    as_yaml,
+    json_schema,
+    kind_of,
+    model_bytes,
+    model_data,
+    result_bytes,
+    table_bytes,
+    write_file,
+)
+from engine.formats.scalars import plain_value
+from engine.model.common_cause import with_assumed_beta, without_common_causes
+from engine.model.expression import with_input_renamed
+from engine.model.groups import is_group
+from engine.model.scenario import with_design
+from engine.model.schema import FORMAT, GREEK_LETTERS, Combine, CommonCause, Rule
+from engine.model.units import HOURS_PER_YEAR, KNOWN
+from engine.pace import Hurry, Pace, TooSlow, following, stage, step
+
+__all__ = [
+    "ASSUMED_ERROR_FACTOR",
+    "CASE_NAMES",
+    "COUNTED",
+    "DEFAULT_DRAWS",
+    "DEFAULT_SAMPLES",
+    "DEFAULT_TIME_LIMIT",
+    "EXACT_METHODS",
+    "FORMAT",
+    "GREEK_LETTERS",
+    "HOURS_PER_YEAR",
+    "KINDS",
+    "KNOWN",
+    "LEAST_DRAWS",
+    "METHODS",
+    "MOST_RUN_BYTES",
+    "MOST_STEPS",
+    "PX4_DESIGNS",
+    "PX4_DIFFERENCES",
+    "ROLES",
+    "SQP_TIME_RATIO",
+    "TEMPLATE",
+    "UAV_DIFFERENCE",
+    "UAV_STATE_PROBABILITIES",
+    "Agreement",
+    "Availability",
+    "ChoiceNeeded",
+    "Column",
+    "Combine",
+    "CommonCause",
+    "CutSets",
+    "Design",
+    "Diagnosis",
+    "Document",
+    "Driver",
+    "Duration",
+    "File",
+    "Growth",
+    "Hurry",
+    "Importance",
+    "LimitError",
+    "Model",
+    "ModelError",
+    "Optimisation",
+    "Optimum",
+    "Pace",
+    "Path",
+    "Problem",
+    "ReadOptions",
+    "Result",
+    "RowReader",
+    "Rule",
+    "Run",
+    "Scenario",
+    "Sheet",
+    "Timing",
+    "TooSlow",
+    "UgfbnError",
+    "Uncertainty",
+    "affordable_draws",
+    "as_yaml",
+    "availability",
+    "carries_uncertainty",
+    "case_content",
+    "checked",
+    "cut_sets",
+    "diagnose",
+    "evaluate",
+    "experiments",
+    "failure_chances",
+    "find_file",
+    "fit_line",
+    "following",
+    "has_ranges",
+    "has_resources",
+    "importance",
+    "is_group",
+    "json_schema",
+    "kind_of",
+    "limits",
+    "load",
+    "load_bytes",
+    "load_case",
+    "load_opened",
+    "mean_time_to_failure",
+    "model_bytes",
+    "model_data",
+    "new_run",
+    "open_files",
+    "optimize",
+    "plain_value",
+    "quoted",
+    "read_heading",
+    "read_run",
+    "resource_names",
+    "result_bytes",
+    "save",
+    "scenario_totals",
+    "sharing_plans",
+    "sqp_ratio",
+    "stage",
+    "step",
+    "suggestion",
+    "sweep",
+    "table_bytes",
+    "time_ratios",
+    "time_to_reliability",
+    "total_ranges",
+    "uncertainty",
+    "usage",
+    "with_assumed_beta",
+    "with_design",
+    "with_input_renamed",
+    "with_spares",
+    "without_common_causes",
+    "write_file",
+]
