@@ -19,7 +19,10 @@ ugfbn.actions = (() => {
       edit((settings) => {
         for (const [key, value] of Object.entries(values)) value === null ? settings.delete(key) : settings.set(key, value);
       }),
-    signal: (name) => ugfbn.exchange.signal(name),
+    command: (command) => ugfbn.exchange.send(command),
+    cancelTask: () => ugfbn.exchange.cancelTask(),
+    restoreDraft: (id) => ugfbn.drafts.restore(id),
+    discardDraft: (id) => ugfbn.drafts.discard(id),
     explore(counts) {
       const settings = new URLSearchParams(ugfbn.address.query());
       setCounts(settings, counts);
@@ -51,11 +54,9 @@ ugfbn.actions = (() => {
         for (const [key, value] of new URLSearchParams(settings.getAll("pin")[position])) settings.set(key, value);
       }),
     download: (chart) => ugfbn.downloads.chart(chart),
-    upload: (mostBytes) => ugfbn.uploads.choose(mostBytes),
-    sendFiles: (mostBytes) => ugfbn.uploads.sendFiles(mostBytes),
     saveKept(name) {
-      const data = ugfbn.exchange.keptFor(ugfbn.address.page())?.[name];
-      if (data) ugfbn.downloads.save(`ugfbn-${name}.json`, "application/json", JSON.stringify(data));
+      const data = ugfbn.tab.kept(ugfbn.address.page())?.[name];
+      if (data) ugfbn.downloads.save(`ugfbn-${name}.json`, JSON.stringify(data));
     },
     confirmUpload: () => ugfbn.uploads.confirm(),
     undo: () => ugfbn.editor.undo(),

@@ -14,13 +14,7 @@ ugfbn.downloads = (() => {
     return text.replaceAll("&lt;", "<").replaceAll("&gt;", ">").replaceAll("&amp;", "&");
   }
 
-  function save(name, type, content) {
-    const link = document.createElement("a");
-    link.href = URL.createObjectURL(new Blob([content], { type }));
-    link.download = name;
-    link.click();
-    setTimeout(() => URL.revokeObjectURL(link.href), 10000);
-  }
+  const save = (filename, content) => dash_clientside.set_props("download", { data: { filename, content } });
 
   function chart(id) {
     const plot = document.querySelector(`#${id} .js-plotly-plot`);
@@ -28,11 +22,8 @@ ugfbn.downloads = (() => {
     for (const trace of plot.data.filter((each) => each.meta))
       for (const point of trace.rows || trace.x.map((x, at) => [x, trace.y[at] ?? ""])) rows.push([trace.meta, ...point]);
     // The byte order mark tells Excel that this is UTF-8.
-    save(`${id}.csv`, "text/csv", "\ufeff" + rows.map((row) => row.map(cell).join(",")).join("\r\n") + "\r\n");
+    save(`${id}.csv`, "\ufeff" + rows.map((row) => row.map(cell).join(",")).join("\r\n") + "\r\n");
   }
 
-  const fromServer = ({ name, content }) =>
-    save(name, "application/octet-stream", Uint8Array.from(atob(content), (character) => character.charCodeAt(0)));
-
-  return { chart, save, fromServer };
+  return { chart, save };
 })();

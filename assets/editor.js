@@ -5,7 +5,9 @@ ugfbn.editor = (() => {
   const HISTORY = "ugfbn-history";
   const [MOST_STEPS, MOST_STORED_CHARACTERS] = [200, 1500000];
   const history = JSON.parse(sessionStorage.getItem(HISTORY)) || { undo: [], redo: [] };
-  const content = (kept) => JSON.stringify([kept.draft, kept.text]);
+  let [lastModel, warned] = [null, false];
+
+  const content = (kept) => JSON.stringify([kept.draft, kept.text ?? null]);
 
   // All steps stay in memory. Those that fit also survive a reload.
   function store() {
@@ -19,7 +21,8 @@ ugfbn.editor = (() => {
   }
 
   function record(before, after) {
-    if (!before || content(before) === content(after)) return;
+    lastModel = before.key;
+    if (!before.draft || content(before) === content(after)) return;
     history.undo = [...history.undo, before].slice(-MOST_STEPS);
     history.redo = [];
     store();
@@ -27,10 +30,10 @@ ugfbn.editor = (() => {
 
   // A function, so that it runs only once the edits before it have been answered.
   const travel = (from, to) =>
-    ugfbn.exchange.signal(() => {
+    ugfbn.exchange.send(() => {
       if (!history[from].length) return null;
-      history[to].push(ugfbn.exchange.keptFor("model"));
-      ugfbn.exchange.keep("model", { ...history[from].pop(), key: ugfbn.address.get("model") });
+      history[to].push(ugfbn.tab.kept("model"));
+      ugfbn.tab.keep("model", { ...history[from].pop(), key: ugfbn.address.get("model") });
       store();
       return { do: "restore" };
     });
@@ -41,7 +44,7 @@ ugfbn.editor = (() => {
   document.addEventListener("change", ({ target }) => {
     if (!target.dataset.edit) return;
     ugfbn.markup.typing.delete(target);
-    ugfbn.exchange.signal({ do: "set", at: JSON.parse(target.dataset.edit), text: target.value });
+    ugfbn.exchange.send({ do: "set", at: JSON.parse(target.dataset.edit), text: target.value });
   });
 
   document.addEventListener("paste", (event) => {
@@ -50,7 +53,7 @@ ugfbn.editor = (() => {
     if (!["components", "subsystems"].includes(at[0]) || !/[\t\n]/.test(text.trim())) return;
     event.preventDefault();
     ugfbn.markup.typing.delete(event.target);
-    ugfbn.exchange.signal({ do: "paste", at, text });
+    ugfbn.exchange.send({ do: "paste", at, text });
   });
 
   document.addEventListener("keydown", (event) => {
@@ -62,14 +65,24 @@ ugfbn.editor = (() => {
 
   // A cell still being typed in, or an edit not yet answered, would be lost.
   addEventListener("beforeunload", (event) => {
-    const isBusy = ugfbn.address.page() === "model" && ugfbn.exchange.hasSignals();
+    const isBusy = ugfbn.address.page() === "model" && ugfbn.exchange.hasCommands();
     if (isBusy || ugfbn.markup.typing.has(document.activeElement)) event.preventDefault();
   });
+
+  function warnIfAhead() {
+    const kept = ugfbn.tab.kept("model");
+    const isAhead = ugfbn.address.page() !== "model" && kept?.unsound && kept.key === ugfbn.address.get("model");
+    if (isAhead) ugfbn.markup.notify("Your latest edits on the Model page still have problems. This page shows the last model that had none.");
+    else if (warned) ugfbn.markup.update("notice", { children: null });
+    warned = isAhead;
+  }
 
   return {
     record,
     undo: () => travel("undo", "redo"),
     redo: () => travel("redo", "undo"),
-    isAhead: () => ugfbn.exchange.keptFor("model")?.unsound && ugfbn.exchange.keptFor("model").key === ugfbn.address.get("model"),
+    warnIfAhead,
+    // The model that the latest edit began from.
+    lastModel: () => lastModel,
   };
 })();

@@ -1,37 +1,26 @@
-// Keeps one request in flight, and sends the newest address as soon as it returns. See exchange.py.
+// Keeps one request in flight, and sends the newest address as soon as it returns. See visit/messages.py.
 window.ugfbn = window.ugfbn || {};
 
 ugfbn.exchange = (() => {
   const root = document.documentElement;
-  const HOLD_COMPONENTS = ["page", "model", "node-controls"];
-  const [SLOW_MS, RETRY_MS, PATIENCE_MS] = [700, 2000, 300000];
+  const [POLL_MS, SLOW_MS, RETRY_MS, PATIENCE_MS] = [300, 700, 2000, 120000];
   let running = false;
   let outdated = false;
   let shown = {};
   let search = "";
-  let signals = [];
-  let newUpload = null;
+  let commands = [];
+  let pending = [];
   let pickerValue = null;
   let slow = null;
   let polling = null;
+  let task = null;
 
   const pause = (milliseconds) => new Promise((done) => setTimeout(done, milliseconds));
-  const unstored = {};
-  const keptFor = (page) => unstored[page] || JSON.parse(sessionStorage.getItem(`ugfbn-kept-${page}`));
-
-  function keep(page, kept) {
-    try {
-      sessionStorage.setItem(`ugfbn-kept-${page}`, JSON.stringify(kept));
-      delete unstored[page];
-    } catch {
-      unstored[page] = kept;
-      ugfbn.uploads.notify("This is too large for the browser to keep through a reload. Download it to keep it.");
-    }
-  }
 
   function setStatus(state, text = "") {
-    root.dataset.exchange = state;
-    document.getElementById("status").textContent = text;
+    if (root.dataset.exchange !== state) root.dataset.exchange = state;
+    const status = document.getElementById("status");
+    if (status.textContent !== text) status.textContent = text;
   }
 
   function stopSlowTimer() {
@@ -40,72 +29,113 @@ ugfbn.exchange = (() => {
   }
 
   async function post(request) {
+    const build = document.querySelector("meta[name=ugfbn-build]").content;
     const response = await fetch(`${ugfbn.address.prefix()}_exchange`, {
       method: "POST",
       headers: { "Content-Type": "application/json" },
-      body: JSON.stringify(request),
+      body: JSON.stringify({ ...request, build, tab: ugfbn.tab.id, owner: ugfbn.tab.owner(), hidden: document.hidden }),
       signal: AbortSignal.timeout(PATIENCE_MS),
     });
-    if (response.ok) return response.json();
+    if (response.ok) {
+      const reply = await response.json();
+      if (!reply.reload) return reply;
+      commands = [];
+      return ugfbn.tab.reload(reply.reload, request.command);
+    }
     const reason = (await response.json().catch(() => null))?.error;
-    // Sending a file that is too large again would never help.
-    if (response.status === 413) {
-      ugfbn.uploads.notify(reason || "This is larger than the proxy in front of the server allows.");
-      if (request.newUpload || request.signal) return {};
+    // Sending a file that is too large, or a request that is malformed, again would never help.
+    if ([400, 413].includes(response.status)) {
+      ugfbn.markup.notify(reason || "This is larger than the proxy in front of the server allows.");
+      if (request.command) return { updates: {} };
     }
     throw Object.assign(new Error(), { status: response.status, reason });
   }
 
-  async function apply(reply) {
+  function markPending(now) {
+    for (const id of pending) if (!now.includes(id)) document.getElementById(id)?.removeAttribute("aria-busy");
+    for (const id of now) document.getElementById(id)?.setAttribute("aria-busy", true);
+    pending = now;
+  }
+
+  async function apply(reply, request) {
+    if (reply.owner) ugfbn.tab.belongsTo(reply.owner);
     if (reply.shown) shown = reply.shown;
-    for (const [id, props] of Object.entries(reply.updates || {})) {
-      if (id === "model") pickerValue = props.value;
-      if (props.outline) ugfbn.outline.draw(id, props.outline);
-      else if (props.figure || HOLD_COMPONENTS.includes(id)) dash_clientside.set_props(id, props);
-      else ugfbn.markup.update(document.getElementById(reply.inside) ? reply.inside : id, props);
+    if (reply.kept && request.page === "model") ugfbn.editor.record(request.kept, reply.kept);
+    if (reply.kept) ugfbn.tab.keep(request.page, reply.kept);
+    for (const [id, update] of Object.entries(reply.updates)) {
+      if (id === "model") pickerValue = update.props.value;
+      if (update.outline) ugfbn.outline.draw(id, update.outline);
+      else if (update.figure || update.props) dash_clientside.set_props(id, update.props || update);
+      else ugfbn.markup.update(document.getElementById(reply.inside) ? reply.inside : id, update);
     }
-    if (reply.updates?.page) {
+    if (reply.updates.page) {
       search = "";
       root.dataset.failed = false;
       ugfbn.actions.markPage();
     }
-    if (reply.frame) ugfbn.uploads.warnOfDraft(ugfbn.address.page() !== "model" && ugfbn.editor.isAhead());
+    if (reply.model) ugfbn.uploads.accepted(reply.model);
+    if (request.page === "model" && reply.kept) {
+      if (request.command || reply.model) ugfbn.drafts.store();
+      else if (reply.kept.key !== request.kept.key) ugfbn.drafts.putAside();
+    }
+    if (reply.model_saved) ugfbn.drafts.saved();
     if (reply.settings) ugfbn.actions.set(reply.settings);
-    if (reply.title) document.title = reply.title;
-    if (reply.model) ugfbn.address.nameModel(reply.model);
-    if ("failed" in reply) root.dataset.failed = reply.failed;
+    if (typeof reply.failed === "boolean" && root.dataset.failed !== String(reply.failed)) root.dataset.failed = reply.failed;
+    if (reply.frame) await enter(reply.frame);
+    if (reply.pending) markPending(reply.pending);
+    if (Object.entries(reply.updates).some(([id, update]) => id !== "model" && update.props)) ugfbn.controls.refresh();
+    if (reply.follow) followTask(reply.follow);
+  }
+
+  async function enter(frame) {
+    document.title = frame.title;
+    if (frame.model) ugfbn.address.nameModel(frame.model);
+    ugfbn.editor.warnIfAhead();
+    ugfbn.drafts.offer();
     // What fills a new page must not arrive before React has built it.
-    while (reply.frame && document.querySelector("#page > *")?.dataset.frame !== reply.frame) await pause(10);
-    if (reply.updates?.page || reply.updates?.["node-controls"]) ugfbn.controls.refresh();
+    while (document.querySelector("#page > *")?.dataset.frame !== frame.token) await pause(10);
+  }
+
+  // An upload or a download that became a job is followed on the side, so that the page stays live.
+  async function followTask(token) {
+    if (task?.token === token) return;
+    if (task) task.cancel = true;
+    const mine = (task = { token, cancel: false });
+    for (let reply = null; !reply || reply.follow; ) {
+      await pause(reply ? POLL_MS : 100);
+      const request = { page: "", query: "", shown, command: { do: "follow", ...mine } };
+      reply = await post(request).catch(() => pause(RETRY_MS));
+      if (reply && task === mine) await apply(reply, request);
+    }
+    if (task === mine) task = null;
   }
 
   async function exchangeOnce() {
-    // A signal is answered by the page it came from, even if the visitor has moved on since.
-    const waiting = newUpload ? null : signals[0];
+    // A command is answered by the page it came from, even if the visitor has moved on since.
+    const waiting = commands[0];
     const page = waiting?.page ?? ugfbn.address.page();
-    if (typeof waiting?.signal === "function") waiting.signal = waiting.signal();
+    if (typeof waiting?.command === "function") waiting.command = waiting.command();
     const upload = ugfbn.uploads.stored(ugfbn.address.get("model"));
     const request = {
       page,
       query: ugfbn.address.query(),
-      hasUpload: Boolean(upload),
+      has_upload: Boolean(upload),
       held: ugfbn.address.isHeld(),
-      kept: keptFor(page),
-      signal: waiting?.signal,
-      newUpload,
+      kept: ugfbn.tab.kept(page) || {},
+      command: waiting?.command,
       search,
       shown,
     };
     let reply = await post(request);
-    if (reply.needsUpload) reply = await post({ ...request, upload });
-    if (waiting) signals.shift();
-    if (newUpload === request.newUpload) newUpload = null;
-    if (reply.kept && page === "model") ugfbn.editor.record(request.kept, reply.kept);
-    if (reply.kept) keep(page, reply.kept);
-    if (reply.download) ugfbn.downloads.fromServer(reply.download);
-    await apply(reply);
-    if (reply.uploaded) ugfbn.uploads.accepted(reply.uploaded, reply.file, Boolean(waiting));
-    outdated ||= Boolean(reply.again || request.newUpload || signals.length || page !== ugfbn.address.page());
+    if (reply.needs_upload) reply = await post({ ...request, upload });
+    const isUnheard = reply.unheard && !["cancel", "again"].includes(request.command?.do) && (reply.poll || reply.again);
+    if (waiting && !isUnheard) commands.shift();
+    // Edits that are already waiting go first, and one check then serves them all.
+    if (reply.then && !commands[0]?.command?.at) commands.unshift({ command: reply.then, page });
+    await apply(reply, request);
+    if (isUnheard && waiting) await pause(POLL_MS);
+    // A reply that says nothing of the page must not end the polling for it.
+    outdated ||= Boolean(reply.again || commands.length || page !== ugfbn.address.page() || (waiting && !reply.shown));
     return reply;
   }
 
@@ -131,7 +161,7 @@ ugfbn.exchange = (() => {
     }
     running = false;
     // A poll changes nothing that the visitor asked for, so the results do not fade while it runs.
-    if (reply.poll) polling = setTimeout(run, reply.poll);
+    if (reply.poll) polling = setTimeout(run, POLL_MS);
   }
 
   // In another tab, so that this one keeps its draft and carries on by itself afterwards.
@@ -166,19 +196,14 @@ ugfbn.exchange = (() => {
 
   return {
     ask,
-    keptFor,
-    keep,
-    hasSignals: () => signals.length > 0,
-    signal(signal) {
-      signals.push({ signal, page: ugfbn.address.page() });
+    hasCommands: () => commands.length > 0,
+    cancelTask: () => task && (task.cancel = true),
+    send(command) {
+      commands.push({ command, page: ugfbn.address.page() });
       ask();
     },
     searchFor(text) {
       search = text;
-      ask();
-    },
-    upload(file) {
-      newUpload = file;
       ask();
     },
   };

@@ -12,7 +12,7 @@ ugfbn.markup = (() => {
       if (name === "children") element.replaceChildren(...build(value));
       else if (name === "style") Object.assign(element.style, value);
       else if (name === "value" && element.tagName === "TEXTAREA") element.value = value;
-      else if (name === "key" || value === null || value === false) continue;
+      else if (["key", "morph"].includes(name) || value === null || value === false) continue;
       else element.setAttribute(name === "className" ? "class" : name, value === true ? "" : value);
     }
   }
@@ -58,5 +58,10 @@ ugfbn.markup = (() => {
     if (focused) element.querySelector(`[data-setting="${CSS.escape(focused)}"]`)?.focus();
   }
 
-  return { update, typing };
+  const part = (type, props, children) => ({ type, props: { ...props, children } });
+  const button = (text, action, argument = null) =>
+    part("button", { className: "button", "data-action": action, "data-argument": JSON.stringify(argument) }, text);
+  const notify = (message) => update("notice", { children: part("div", { className: "alert" }, [part("p", {}, message), button("Close", "closeNotice")]) });
+
+  return { update, typing, part, button, notify };
 })();

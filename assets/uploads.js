@@ -5,74 +5,68 @@ ugfbn.uploads = (() => {
   const STORE = "ugfbn-upload";
   const files = new Map(JSON.parse(sessionStorage.getItem(STORE) || "[]"));
   let pending = null;
-  let warned = false;
 
-  function notify(message) {
-    const part = (type, props) => ({ type, props });
-    const close = part("Button", { children: "Close", className: "button", "data-action": "closeNotice", "data-argument": "null" });
-    const children = part("Div", { className: "alert", children: [part("P", { children: message }), close] });
-    ugfbn.markup.update("notice", { children });
+  function bytesOf(dataUrl) {
+    const text = atob(dataUrl.split(",")[1] || "");
+    const bytes = new Uint8Array(text.length);
+    for (let at = 0; at < text.length; at++) bytes[at] = text.charCodeAt(at);
+    return bytes;
   }
 
-  const base64 = (blob) =>
-    new Promise((done, fail) => {
-      const reader = new FileReader();
-      [reader.onload, reader.onerror] = [() => done(reader.result.split(",")[1] || ""), fail];
-      reader.readAsDataURL(blob);
-    });
-
-  function pick(multiple, use) {
-    const input = Object.assign(document.createElement("input"), { type: "file", multiple });
-    input.onchange = () => input.files.length && use([...input.files]).catch(() => notify("The browser could not read the file."));
-    input.click();
+  async function packed(bytes) {
+    const blob = await new Response(new Blob([bytes]).stream().pipeThrough(new CompressionStream("gzip"))).blob();
+    const reader = new FileReader();
+    await new Promise((done) => ((reader.onload = done), reader.readAsDataURL(blob)));
+    return reader.result.split(",")[1];
   }
 
-  function choose(mostBytes) {
-    pick(true, async (picked) => {
-      if (picked.reduce((total, file) => total + file.size, 0) > mostBytes)
-        return notify(`${picked[0].name} is larger than the limit of ${mostBytes / 2 ** 20} MB.`);
-      const gzip = (file) => new Response(file.stream().pipeThrough(new CompressionStream("gzip"))).blob();
-      const [first, ...more] = await Promise.all(picked.map(async (file) => ({ name: file.name, content: await base64(await gzip(file)) })));
-      pending = { ...first, more, options: { columns: {}, units: {} } };
-      ugfbn.exchange.upload({ ...pending });
+  async function send(button, contents, names) {
+    const bytes = contents.map(bytesOf);
+    if (bytes.reduce((total, each) => total + each.length, 0) > button.most)
+      return ugfbn.markup.notify(`${names[0]} is larger than the limit of ${button.most / 2 ** 20} MB.`);
+    const chosen = await Promise.all(bytes.map(async (each, at) => ({ name: names[at], content: await packed(each) })));
+    if (button.upload !== "model") return ugfbn.exchange.send({ do: "press", button: button.upload, files: chosen });
+    pending = { do: "upload", files: chosen, options: {} };
+    ugfbn.exchange.send({ ...pending });
+  }
+
+  function takeFiles(contents, names) {
+    dash_clientside.callback_context.inputs_list[0].forEach(({ id }, at) => {
+      if (!contents[at]) return;
+      send(id, contents[at], names[at]);
+      // So that the same file, chosen again, counts as new.
+      dash_clientside.set_props(id, { contents: null });
     });
   }
 
   // A list in the preview sets one of the options for reading the pending file.
   document.addEventListener("change", ({ target }) => {
     if (!target.dataset.option) return;
-    const [option, heading] = JSON.parse(target.dataset.option);
-    if (heading === undefined) pending.options[option] = target.value;
-    else pending.options[option][heading] = target.value;
-    if (option === "columns") delete pending.options.units[heading];
-    ugfbn.exchange.upload({ ...pending });
+    const [option, key] = JSON.parse(target.dataset.option);
+    pending.options[option] = key === undefined ? target.value : { ...pending.options[option], [key]: target.value };
+    if (option === "columns") delete pending.options.units?.[key];
+    ugfbn.exchange.send({ ...pending });
   });
 
-  function warnOfDraft(isAhead) {
-    if (isAhead) notify("Your latest edits on the Model page still have problems. This page shows the last model that had none.");
-    else if (warned) ugfbn.markup.update("notice", { children: null });
-    warned = isAhead;
-  }
-
-  // Small files for the page itself. One byte past the limit is enough for the server to refuse one.
-  function sendFiles(mostBytes) {
-    pick(true, async (picked) => {
-      const read = async (file) => ({ name: file.name, content: await base64(file.slice(0, mostBytes + 1)) });
-      ugfbn.exchange.signal({ files: await Promise.all(picked.map(read)) });
-    });
-  }
-
-  function accepted(key, file, isEdit) {
+  function hold(key, file) {
     files.set(key, file);
     try {
       sessionStorage.setItem(STORE, JSON.stringify([[key, file]]));
     } catch {
-      notify(`${file.name} is too large for the browser to keep. After a reload, upload it again.`);
+      ugfbn.markup.notify(`${file.name} is too large for the browser to keep. After a reload, upload it again.`);
     }
-    if (isEdit) return ugfbn.address.replaceModel(key);
-    // The file that a link was waiting for keeps the link's scenario.
-    if (ugfbn.address.get("model") !== key) ugfbn.address.visit(ugfbn.address.page(), new URLSearchParams({ model: key }));
   }
 
-  return { choose, confirm: () => ugfbn.exchange.upload({ ...pending, confirmed: true }), notify, warnOfDraft, sendFiles, accepted, stored: (key) => files.get(key) };
+  function accepted({ key, file, is_edit }) {
+    hold(key, file);
+    if (is_edit) return ugfbn.address.replaceModel(key);
+    // The file that a link was waiting for keeps the link's scenario.
+    if (ugfbn.address.get("model") === key) ugfbn.exchange.ask();
+    else ugfbn.address.visit(ugfbn.address.page(), new URLSearchParams({ model: key }));
+  }
+
+  window.dash_clientside = window.dash_clientside || {};
+  dash_clientside.ugfbn = { ...dash_clientside.ugfbn, takeFiles };
+
+  return { confirm: () => ugfbn.exchange.send({ ...pending, confirmed: true }), hold, accepted, stored: (key) => files.get(key) };
 })();

@@ -26,8 +26,8 @@ import requests
 
 from dashboard.figures.style import NAMES
 from dashboard.hosting.accounts import Accounts
-from dashboard.hosting.person import Person
 from dashboard.library.store import Library, Save
+from dashboard.person import Person
 from engine.comparison.record import machine
 from tests.support.browser import free_port
 from tests.support.hosting import PASSWORD, database_at, with_accounts

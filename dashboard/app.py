@@ -8,19 +8,20 @@ from dash import Dash, _dash_renderer
 from werkzeug.wrappers import Response
 
 from dashboard.assets_folder import ASSETS
-from dashboard.exchange import register_exchange
+from dashboard.build import BUILD
 from dashboard.hosting.accounts import Accounts
 from dashboard.hosting.guard import is_locked, register_guard
 from dashboard.hosting.probes import register_probes
 from dashboard.hosting.proxy import behind_proxy
 from dashboard.hosting.responses import register_responses
-from dashboard.hosting.settings import Settings, read_settings
 from dashboard.hosting.sign_in import register_sign_in
-from dashboard.library.places import address_of
-from dashboard.services import Services
-from dashboard.shell import shell
+from dashboard.settings import Settings, read_settings
+from dashboard.shell.exchange import register_exchange
+from dashboard.shell.layout import shell
+from dashboard.visit.places import address_of
+from dashboard.visit.services import Services
 from dashboard.widgets.control import register_controls
-from engine.surface import limits, optimize
+from engine.surface import cut_sets, importance, limits, optimize
 
 
 def create_app(
@@ -39,7 +40,10 @@ def create_app(
         routes_pathname_prefix="/",
         requests_pathname_prefix=f"{settings.prefix}/",
         suppress_callback_exceptions=True,
-        meta_tags=[{"name": "viewport", "content": "width=device-width, initial-scale=1"}],
+        meta_tags=[
+            {"name": "viewport", "content": "width=device-width, initial-scale=1"},
+            {"name": "ugfbn-build", "content": BUILD},
+        ],
     )
     app.index_string = app.index_string.replace("<html>", '<html lang="en">')
     app.layout = shell(app)
@@ -52,7 +56,9 @@ def create_app(
 
     _host(app, settings, services, on_loopback)
     # Loads the compiled loops now, so that the first visitor does not wait for them.
-    optimize(services.catalogue.model("bridge"))
+    bridge, _ = services.catalogue.opened("bridge")
+    for question in (optimize, importance, cut_sets):
+        question(bridge)
     return app
 
 

@@ -1,6 +1,7 @@
 """Numbers as people read them. A near-certainty is never rounded to a certainty."""
 
 import math
+from collections.abc import Sequence
 
 from engine.surface import HOURS_PER_YEAR, Model
 
@@ -59,3 +60,27 @@ def plural(count: int, noun: str, nouns: str = "") -> str:
 
 def model_size(model: Model) -> str:
     return f"{plural(len(model.components), 'component')}, {plural(len(model.subsystems), 'subsystem')}"
+
+
+Rows = list[list[str]]
+"""The headings, then a list of cells for each row."""
+
+
+def label(model: Model, name: str) -> str:
+    """Common causes, and copies that a scenario adds, are not in the model as written."""
+    return model.label(name) if name in model else name
+
+
+def in_a_sentence(model: Model, name: str) -> str:
+    """A part named with one letter would read as a word."""
+    text = label(model, name)
+    return f"“{text}”" if len(text) == 1 else text
+
+
+def tied(values: Sequence[float]) -> str:
+    ties = sum(math.isclose(value, values[0], rel_tol=1e-9) for value in values) - 1
+    return f" (tied with {plural(ties, 'other')})" if ties else ""
+
+
+def after(model: Model, time: float) -> str:
+    return f" after {hours(time)}" if model.depends_on_time(model.top) else ""

@@ -5,7 +5,7 @@ import sys
 
 from dashboard.app import create_app
 from dashboard.hosting.logs import start_logging
-from dashboard.hosting.settings import NO_SIGN_IN, read_settings
+from dashboard.settings import NO_SIGN_IN, read_settings
 from engine.surface import UgfbnError
 
 try:

@@ -16,6 +16,12 @@ class Pace:
     def __init__(self) -> None:
         self.stages: list[str] = []
 
+    @property
+    def doing(self) -> str:
+        """The outermost stage, and the innermost."""
+        outer, inner = (self.stages[0], self.stages[-1]) if self.stages else ("", "")
+        return outer if inner == outer else f"{outer}: {inner[:1].lower()}{inner[1:]}"
+
     def step(self, share: float | None, seconds: float) -> None:
         """`share` of the innermost stage is done, if known, and the next step cannot stop for about `seconds`."""
 

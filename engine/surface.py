@@ -61,7 +61,7 @@ from engine.design.optimizer import DEFAULT_TIME_LIMIT
 from engine.design.problem import resource_names
 from engine.design.spares import has_ranges, has_resources, with_spares
 from engine.errors import Path, Problem, quoted, suggestion
-from engine.exact.shelf import sharing_plans
+from engine.exact.shelf import Shelf, sharing_plans
 from engine.formats.document import Document
 from engine.formats.loading import File, checked, find_file, load_bytes, load_case, load_opened, open_files
 from engine.formats.options import ChoiceNeeded, ReadOptions
@@ -143,6 +143,7 @@ __all__ = [
     "Run",
     "Scenario",
     "Sheet",
+    "Shelf",
     "Timing",
     "TooSlow",
     "UgfbnError",

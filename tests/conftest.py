@@ -1,5 +1,7 @@
 import json
 import os
+import shutil
+import tempfile
 from typing import NamedTuple
 
 import pytest
@@ -25,7 +27,12 @@ def own_settings(tmp_path_factory):
         for name in [name for name in os.environ if name.startswith("UGFBN_") or name == "REDIS_URL"]:
             patch.delenv(name)
         patch.setenv("DATABASE_URL", f"sqlite:///{tmp_path_factory.mktemp('data') / 'library.db'}")
+        # Jobs and shared plans live in the temporary folder, and another run's would answer for this one.
+        patch.setenv("TMPDIR", folder := tempfile.mkdtemp())
+        os.chmod(folder, 0o755)
+        patch.setattr(tempfile, "tempdir", folder)
         yield
+    shutil.rmtree(folder, ignore_errors=True)
 
 
 @pytest.fixture

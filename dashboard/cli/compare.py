@@ -6,9 +6,10 @@ from typing import Annotated
 import typer
 from rich.console import Console
 
-from dashboard import comparison_text as text
 from dashboard.cli.output import JsonOption, print_table, printable
 from dashboard.cli.reading import Source, reads_model
+from dashboard.pages.methods import text
+from dashboard.wording import Rows
 from engine.surface import (
     EXACT_METHODS,
     MOST_STEPS,
@@ -54,7 +55,7 @@ def compare_command(
             raise UgfbnError(f"Cannot write {save}: {error.strerror}.") from None
 
 
-def _section(rows: text.Rows, notes: list[str]) -> None:
+def _section(rows: Rows, notes: list[str]) -> None:
     print()
     print_table(rows[0], rows[1:], text_columns=1)
     for note in notes:

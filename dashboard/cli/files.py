@@ -38,13 +38,14 @@ def report_command(
     ] = None,
 ) -> None:
     """Write a report: one HTML file that opens offline."""
-    from dashboard.report import report_html
-    from dashboard.view import MOST_PINS, View
+    from dashboard.report.document import report_html
+    from dashboard.visit import Visit
+    from dashboard.visit.address import MOST_PINS
 
     if len(scenario or ()) > MOST_PINS:
         raise UgfbnError(f"A report compares at most {MOST_PINS} scenarios.")
     settings = [*([] if time is None else [("time", str(time))]), *(("pin", each) for each in scenario or ())]
-    write_file(output, report_html(View("report", source.model(), urlencode(settings))).encode())
+    write_file(output, report_html(Visit("report", source.model(), urlencode(settings))).encode())
     print(f"Wrote {output}.")
 
 

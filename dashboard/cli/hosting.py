@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from dashboard.cli.output import print_table, printable
-from dashboard.hosting.person import Role
-from dashboard.hosting.settings import read_settings
+from dashboard.person import Role
+from dashboard.settings import read_settings
 from engine.surface import UgfbnError
 
 if TYPE_CHECKING:

@@ -6,9 +6,20 @@ from typing import Annotated, Any
 import numpy as np
 import typer
 
-from dashboard import question_text, wording
+from dashboard import wording
 from dashboard.cli.output import JsonOption, named_numbers, print_assumptions, print_json, print_table, printable
 from dashboard.cli.reading import Source, reads_model
+from dashboard.pages.diagnosis.text import cause_rows, diagnosis_sentence, posterior_rows
+from dashboard.pages.fix_first.text import (
+    MEASURES,
+    cut_rows,
+    fix_first_sentence,
+    importance_rows,
+    ranking,
+    single_points_sentence,
+)
+from dashboard.pages.overview.text import availability_rows
+from dashboard.pages.uncertainty.text import driver_rows, target_sentence, uncertainty_sentence
 from engine.surface import (
     DEFAULT_DRAWS,
     Model,
@@ -65,12 +76,12 @@ def importance_command(
         found |= {"cut_sets_complete": found.pop("is_complete"), "cut_sets_note": found.pop("note")}
         print_json({**result.to_dict(), **found, "assumptions": model.header.assumptions})
         return
-    ranked = [question_text.ranking(model, result, "criticality", kind) for kind in ("components", "subsystems")]
-    _say(question_text.fix_first_sentence(model, result, "criticality", ranked[0]), result.note)
+    ranked = [ranking(model, result, "criticality", kind) for kind in ("components", "subsystems")]
+    _say(fix_first_sentence(model, result, "criticality", ranked[0]), result.note)
     for columns in ranked:
-        _print_rows(question_text.importance_rows(model, result, columns, list(question_text.MEASURES)))
-    _say(question_text.single_points_sentence(model, cuts), cuts.note)
-    _print_rows(question_text.cut_rows(model, cuts, asked["scenario"], design))
+        _print_rows(importance_rows(model, result, columns, list(MEASURES)))
+    _say(single_points_sentence(model, cuts), cuts.note)
+    _print_rows(cut_rows(model, cuts, asked["scenario"], design))
     print_assumptions(model)
 
 
@@ -107,9 +118,9 @@ def diagnose_command(
     if as_json:
         print_json({**result.to_dict(), "assumptions": model.header.assumptions})
         return
-    _say(question_text.diagnosis_sentence(model, result, observed), result.note)
-    _print_rows(question_text.cause_rows(model, result))
-    _print_rows(question_text.posterior_rows(model, result, observed))
+    _say(diagnosis_sentence(model, result, observed), result.note)
+    _print_rows(cause_rows(model, result))
+    _print_rows(posterior_rows(model, result, observed))
     print_assumptions(model)
 
 
@@ -134,14 +145,14 @@ def uncertainty_command(
     if as_json:
         print_json({**result.to_dict(), "assumptions": model.header.assumptions})
         return
-    _say(question_text.uncertainty_sentence(model, result), question_text.target_sentence(result))
+    _say(uncertainty_sentence(model, result), target_sentence(result))
     points = zip(result.times, result.reliability, np.flip(result.unreliability, 1), strict=True)
     rows = [
         [wording.number(at, 10), *(wording.chance(good, bad, 4) for good, bad in zip(*each, strict=True))]
         for at, *each in points
     ]
     _print_rows([["time (h)", "5th percentile", "median", "95th percentile"], *rows], 0)
-    _print_rows(question_text.driver_rows(model, result))
+    _print_rows(driver_rows(model, result))
     _say(
         f"Estimated from {result.draws:,} draws, with the seed {result.seed}.",
         result.assumed and f"Assumed: {result.assumed}",
@@ -165,6 +176,6 @@ def availability_command(
         print_json({**result.to_dict(), "assumptions": model.header.assumptions})
         return
     _say(model.name)
-    _print_rows(question_text.availability_rows(model, result))
+    _print_rows(availability_rows(model, result))
     _say(result.note)
     print_assumptions(model)

@@ -10,6 +10,7 @@ from typing import Annotated, Any
 import typer
 
 from dashboard.cli.output import named_texts, printable
+from dashboard.cli.progress import progress_on_terminal
 from engine.surface import Model, load
 
 _WARNINGS_SHOWN = 20
@@ -60,7 +61,8 @@ def reads_model(
         @functools.wraps(command)
         def run(paths: list[str] | None, **given: Any) -> None:
             options = _options(**{name: given.pop(name) for name in shared})
-            command(Source(list(paths or ()), options), **given)
+            with progress_on_terminal():
+                command(Source(list(paths or ()), options), **given)
 
         argument = Annotated[list[str] | None, typer.Argument(metavar=metavar, help=meaning, show_default=False)]
         default = inspect.Parameter.empty if needed else None

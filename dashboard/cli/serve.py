@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from dashboard.cli.reading import Source, reads_model
-from dashboard.hosting.settings import NO_SIGN_IN, is_loopback, read_settings
+from dashboard.settings import NO_SIGN_IN, is_loopback, read_settings
 from engine.surface import UgfbnError
 
 

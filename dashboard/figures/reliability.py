@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from dashboard import wording
-from dashboard.answers import Curves
 from dashboard.figures import style
 from dashboard.figures.style import Figure, Trace
+from dashboard.visit.answers import Curves
 from engine.surface import Result
 
 

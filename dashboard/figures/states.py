@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from dashboard.answers import Curves
 from dashboard.figures import style
 from dashboard.figures.style import Figure, Trace
+from dashboard.visit.answers import Curves
 from engine.surface import Result
 
 MOST_STATES = 8

@@ -9,9 +9,9 @@ from functools import cache
 import sqlalchemy as sql
 from werkzeug.security import check_password_hash, generate_password_hash
 
-from dashboard.hosting.person import Person, Role
 from dashboard.library.database import Database
 from dashboard.library.tables import accounts, attempts, sessions
+from dashboard.person import Person, Role
 from engine.surface import UgfbnError, quoted
 
 MOST_ATTEMPTS = 5

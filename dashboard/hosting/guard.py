@@ -7,9 +7,9 @@ import flask
 from werkzeug.wrappers import Response
 
 from dashboard.hosting.accounts import Accounts
-from dashboard.hosting.person import Person
 from dashboard.hosting.plain_page import refused
-from dashboard.hosting.settings import NO_SIGN_IN, Settings, is_loopback
+from dashboard.person import Person
+from dashboard.settings import NO_SIGN_IN, Settings, is_loopback
 
 _PROBES = ("health", "readiness")
 _DOORS = ("sign_in", "sign_in_with_provider", "return_from_provider")

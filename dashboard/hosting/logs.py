@@ -4,7 +4,7 @@ import json
 import logging
 from datetime import UTC, datetime
 
-from dashboard.hosting.settings import Settings
+from dashboard.settings import Settings
 
 
 class JsonLines(logging.Formatter):

@@ -6,9 +6,9 @@ from typing import Any
 import flask
 from authlib.integrations.flask_client import OAuth
 
-from dashboard.hosting.person import Person
-from dashboard.hosting.settings import Settings
 from dashboard.library.store import one_line
+from dashboard.person import Person
+from dashboard.settings import Settings
 from engine.surface import UgfbnError
 
 

@@ -4,7 +4,7 @@ from typing import Any
 
 import flask
 
-from dashboard.services import Services
+from dashboard.visit.services import Services
 
 
 def register_probes(server: flask.Flask, services: Services, is_locked: bool) -> None:

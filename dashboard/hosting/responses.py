@@ -11,17 +11,17 @@ from werkzeug.exceptions import HTTPException
 from werkzeug.wrappers import Response
 
 from dashboard.hosting.plain_page import refused
-from dashboard.hosting.settings import Settings
 from dashboard.library.database import DatabaseDown
+from dashboard.settings import Settings
 from engine.surface import UgfbnError, limits
 
 _log = logging.getLogger(__name__)
 
 
-def unexpected(what: str) -> str:
-    """Logs the exception being handled, and returns what to tell the visitor."""
+def unexpected(what: str, error: Exception | None = None) -> str:
+    """Logs the error, or else the one being handled, and returns what to tell the visitor."""
     reference = secrets.token_hex(4)
-    _log.exception(what, extra={"facts": {"reference": reference}})
+    _log.error(what, exc_info=error or True, extra={"facts": {"reference": reference}})
     return f"ugfbn failed on this request. The server's log has the details, under {reference}."
 
 

@@ -9,9 +9,9 @@ import flask
 from werkzeug.wrappers import Response
 
 from dashboard.hosting.accounts import Accounts, TooManyAttempts
-from dashboard.hosting.person import Person
 from dashboard.hosting.plain_page import plain_page
-from dashboard.hosting.settings import Settings
+from dashboard.person import Person
+from dashboard.settings import Settings
 from engine.surface import UgfbnError
 
 _log = logging.getLogger(__name__)

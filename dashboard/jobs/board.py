@@ -20,7 +20,8 @@ class BoardDown(UgfbnError):
 
 
 class Board(Protocol):
-    def create(self, token: str) -> None: ...
+    def create(self, token: str) -> bool:
+        """Of any number who try at once, exactly one is told that they made it."""
 
     def put(self, token: str, field: str, value: bytes = b"") -> None:
         """Does nothing if the job is gone."""
@@ -30,32 +31,37 @@ class Board(Protocol):
     def age(self, token: str, field: str) -> float:
         """Seconds since the field was put. Infinite if it never was."""
 
+    def fields(self, token: str) -> list[str]: ...
+
     def tokens(self) -> list[str]: ...
+
+
+def private_folder(purpose: str) -> Path:
+    owner = os.getuid() if hasattr(os, "getuid") else getpass.getuser()
+    root = Path(tempfile.gettempdir(), f"ugfbn-{purpose}-{owner}")
+    root.mkdir(mode=0o700, exist_ok=True)
+    # Its files are trusted, so no one else may be able to write there.
+    facts = root.lstat()
+    if hasattr(os, "getuid") and (facts.st_uid != owner or facts.st_mode & 0o077):
+        raise BoardDown(f"Background work needs the folder {root} to be private to this server's user.")
+    return root
 
 
 class FolderBoard:
     """A folder per job, and a file per field."""
 
-    def __init__(self) -> None:
-        self._owner = os.getuid() if hasattr(os, "getuid") else getpass.getuser()
-
-    def _root(self) -> Path:
-        root = Path(tempfile.gettempdir(), f"ugfbn-jobs-{self._owner}")
-        root.mkdir(mode=0o700, exist_ok=True)
-        # Its files are unpickled, so no one else may be able to write there.
-        facts = root.lstat()
-        if hasattr(os, "getuid") and (facts.st_uid != self._owner or facts.st_mode & 0o077):
-            raise BoardDown(f"Background work needs the folder {root} to be private to this server's user.")
-        return root
-
-    def create(self, token: str) -> None:
+    def create(self, token: str) -> bool:
         for old in self.tokens():
             if KEPT_SECONDS < self.age(old, ".") < float("inf"):
-                shutil.rmtree(self._root() / old, ignore_errors=True)
-        (self._root() / token).mkdir()
+                shutil.rmtree(private_folder("jobs") / old, ignore_errors=True)
+        try:
+            (private_folder("jobs") / token).mkdir()
+        except FileExistsError:
+            return False
+        return True
 
     def put(self, token: str, field: str, value: bytes = b"") -> None:
-        draft = self._root() / token / f"draft-{secrets.token_hex(4)}"
+        draft = private_folder("jobs") / token / f"draft-{secrets.token_hex(4)}"
         with contextlib.suppress(FileNotFoundError):
             draft.write_bytes(value)
             # Windows refuses to replace a file while someone reads it.
@@ -67,15 +73,21 @@ class FolderBoard:
 
     def get(self, token: str, field: str) -> bytes | None:
         try:
-            return (self._root() / token / field).read_bytes()
+            return (private_folder("jobs") / token / field).read_bytes()
         except OSError:
             return None
 
     def age(self, token: str, field: str) -> float:
         try:
-            return time.time() - (self._root() / token / field).stat().st_mtime
+            return time.time() - (private_folder("jobs") / token / field).stat().st_mtime
         except OSError:
             return float("inf")
 
+    def fields(self, token: str) -> list[str]:
+        try:
+            return os.listdir(private_folder("jobs") / token)
+        except FileNotFoundError:
+            return []
+
     def tokens(self) -> list[str]:
-        return [folder.name for folder in self._root().iterdir()]
+        return [folder.name for folder in private_folder("jobs").iterdir()]

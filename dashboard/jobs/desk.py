@@ -1,22 +1,27 @@
-"""Starts, reads and cancels jobs. A job's token is a secret of its owner's browser.
+"""Starts, shares, reads and stops jobs. The same work is one job, whoever asks for it and however often.
 
-The fields on the board: `owner`, `work`, `value` (the latest reported), `end` (status and error),
-and two whose age is what matters: `watched` and `alive`.
+The fields on the board: `owner` (who started it), `work`, `value` (the latest reported), `progress`, `end` (status
+and error), `alive` (whose age is what matters), and a lease for each tab that is watching.
 """
 
 import contextlib
+import hashlib
+import itertools
 import json
 import math
 import pickle
 import re
-import secrets
 import threading
+import time
 from collections.abc import Callable
 from typing import Any, Literal, NamedTuple
 
-from dashboard.hosting.settings import Settings
+from dashboard.build import BUILD
+from dashboard.jobs import watching
 from dashboard.jobs.board import Board, BoardDown, FolderBoard
-from dashboard.jobs.supervisor import UNWATCHED_SECONDS, end_job, supervise
+from dashboard.jobs.supervisor import end_job, supervise
+from dashboard.jobs.watching import Watcher
+from dashboard.settings import Settings
 from engine.surface import UgfbnError
 
 SILENT_SECONDS = 20
@@ -29,6 +34,14 @@ _NO_WORKER = "No worker took this job in time. They are all busy, or none is run
 Status = Literal["queued", "running", "done", "cancelled", "failed"]
 
 
+Work = tuple[Callable[..., Any], tuple[Any, ...]]
+"""A function and its arguments. Another process must be able to import it."""
+
+
+class NoRoom(UgfbnError):
+    """The job can start when another has ended."""
+
+
 class JobState(NamedTuple):
     """`value` is the latest that the work reported, or its result. It is None until there is one."""
 
@@ -36,6 +49,8 @@ class JobState(NamedTuple):
     value: Any = None
     seconds: float = 0
     error: str = ""
+    doing: str = ""
+    share: float | None = None
 
     @property
     def is_active(self) -> bool:
@@ -70,38 +85,59 @@ class Jobs:
             return False
         return True
 
-    def start(self, owner: str, work: Callable[..., Any], arguments: tuple[Any, ...]) -> str:
-        """Runs `work(report, *arguments)` in a process of its own, and returns the job's token."""
-        board, token = self._board, secrets.token_hex(16)
-        board.create(token)
-        board.put(token, "watched")
-        board.put(token, "owner", owner.encode())
+    def join(self, watcher: Watcher, subject: str, work: Callable[[], Work]) -> str:
+        """The token of the job on this subject. `work` is asked for only if there is none, running or done."""
+        board, stem = self._board, hashlib.sha256(f"{BUILD} {subject}".encode()).hexdigest()[:32]
+        # An attempt that failed stays on record for those who watched it. The next one follows it.
+        for attempt in itertools.count():
+            token = f"{stem}{attempt}"
+            if not board.fields(token):
+                self._check_room(watcher.owner, token)
+                packed = pickle.dumps(work())
+                if board.create(token):
+                    self._start(watcher, token, packed)
+                    break
+            if self._is_worth_joining(token):
+                watching.watch(board, token, watcher)
+                break
+        return token
+
+    def _start(self, watcher: Watcher, token: str, work: bytes) -> None:
+        board = self._board
+        watching.watch(board, token, watcher)
+        board.put(token, "owner", watcher.owner.encode())
         try:
-            # Counted once this job is posted, so that two started together cannot both slip under a limit.
-            self._check_room(owner, token)
-            board.put(token, "work", pickle.dumps((work, arguments)))
+            # Counted again once this job is posted, so that two started together cannot both slip under a limit.
+            self._check_room(watcher.owner, token)
+            board.put(token, "work", work)
             self._send(token)
         except UgfbnError as error:
             end_job(board, token, "failed", str(error))
             raise
-        return token
+
+    def _is_worth_joining(self, token: str) -> bool:
+        # Whoever made it a moment ago may still be posting its fields.
+        for _ in range(20):
+            if self._board.get(token, "owner") is not None:
+                return self._status(token)[0] not in ("cancelled", "failed")
+            time.sleep(0.01)
+        return False
+
+    def under_way(self) -> list[str]:
+        tokens = (token for token in self._board.tokens() if self._status(token)[0] in ("queued", "running"))
+        return [token for token in tokens if watching.is_watched(self._board, token)]
 
     def _check_room(self, owner: str, own: str) -> None:
-        others = [token for token in self._board.tokens() if token != own and self._is_under_way(token)]
+        others = [token for token in self.under_way() if token != own]
         most = _MOST_QUEUED if self._settings.redis_url else self._settings.jobs_at_once
-        if owner and sum(self._owns(owner, token) for token in others) >= self._settings.jobs_per_user:
-            raise UgfbnError(
+        owned = sum(self._board.get(token, "owner") == owner.encode() for token in others)
+        if owner and owned >= self._settings.jobs_per_user:
+            raise NoRoom(
                 f"You are already running as many long jobs as one person may ({self._settings.jobs_per_user}). "
-                "Cancel one in another tab, or wait for it."
+                "This one starts when another ends."
             )
         if len(others) >= most:
-            raise UgfbnError(f"The server is already running {most} long jobs. Try again in a minute.")
-
-    def _is_under_way(self, token: str) -> bool:
-        return self._board.age(token, "watched") < UNWATCHED_SECONDS and self._status(token)[0] in ("queued", "running")
-
-    def _owns(self, owner: str, token: str) -> bool:
-        return bool(re.fullmatch(r"[0-9a-f]{32}", token)) and self._board.get(token, "owner") == owner.encode()
+            raise NoRoom(f"The server is already running {most} long jobs. This one starts when another ends.")
 
     def _status(self, token: str) -> tuple[Status, str]:
         board = self._board
@@ -113,22 +149,33 @@ class Jobs:
             return ("queued", "") if board.age(token, "owner") < QUEUED_SECONDS else ("failed", _NO_WORKER)
         return ("running", "") if silence < SILENT_SECONDS else ("failed", _DIED)
 
-    def read(self, owner: str, token: str) -> JobState:
+    def _has_joined(self, watcher: Watcher, token: str) -> bool:
+        return bool(re.fullmatch(r"[0-9a-f]{33,40}", token)) and self._board.get(token, watcher.field) is not None
+
+    def read(self, watcher: Watcher, token: str) -> JobState:
         """Reading a job also tells it that someone still wants it."""
         board = self._board
         try:
-            if not self._owns(owner, token):
+            if not self._has_joined(watcher, token):
                 return JobState("failed", error=_LOST)
-            board.put(token, "watched")
             status, error = self._status(token)
             if error in (_DIED, _NO_WORKER):
                 end_job(board, token, status, error)
-            value = board.get(token, "value")
-            return JobState(status, value and pickle.loads(value), board.age(token, "owner"), error)
+            if watching.has_left(board, token, watcher):
+                status, error = "cancelled", ""
+            else:
+                watching.watch(board, token, watcher)
+            value, (doing, share) = board.get(token, "value"), json.loads(board.get(token, "progress") or '["", null]')
+            return JobState(
+                status, pickle.loads(value) if value else None, board.age(token, "owner"), error, doing, share
+            )
         except BoardDown as down:
             return JobState("failed", error=str(down))
 
-    def cancel(self, owner: str, token: str) -> None:
+    def leave(self, watcher: Watcher, token: str) -> None:
+        """It goes on only if someone else is waiting for it."""
         with contextlib.suppress(BoardDown):
-            if self._owns(owner, token):
-                end_job(self._board, token, "cancelled")
+            if self._has_joined(watcher, token):
+                watching.leave(self._board, token, watcher)
+                if not watching.is_watched(self._board, token):
+                    end_job(self._board, token, "cancelled")

@@ -6,10 +6,10 @@ from celery import Celery, signals
 from kombu.exceptions import OperationalError
 from redis import RedisError
 
-from dashboard.hosting.settings import Settings
 from dashboard.jobs import supervisor
 from dashboard.jobs.board import BoardDown
 from dashboard.jobs.redis_board import QUEUE_DOWN, RedisBoard
+from dashboard.settings import Settings
 
 _TASK = "ugfbn.job"
 

@@ -1,14 +1,16 @@
-"""The board in Redis. Ages are by Redis's own clock, so machines need not agree on the time."""
+"""The board and the shelf in Redis. Ages are by Redis's own clock, so machines need not agree on the time."""
 
 import contextlib
 import hmac
+import time
 from collections.abc import Iterator
 from typing import Any
 
 import redis
 
-from dashboard.hosting.settings import Settings
+from dashboard.build import BUILD
 from dashboard.jobs.board import KEPT_SECONDS, BoardDown
+from dashboard.settings import Settings
 
 QUEUE_DOWN = "The job queue (Redis) is not answering, so long work is stopped. Sliders still work. Try again shortly."
 _INDEX = "ugfbn:jobs"
@@ -18,9 +20,18 @@ if redis.call('exists', KEYS[1]) == 1 then
   redis.call('hset', KEYS[1], ARGV[1], ARGV[2], ARGV[1] .. ':at', now[1] + now[2] / 1e6)
   redis.call('expire', KEYS[1], ARGV[3])
 end"""
+_PLANS, _USED = "ugfbn:plans", "ugfbn:plans-used"
+_SHELVE = """
+local total = string.len(ARGV[2])
+for _, key in ipairs(redis.call('zrevrange', KEYS[2], 0, -1)) do
+  if key ~= ARGV[1] then total = total + redis.call('hstrlen', KEYS[1], key) end
+  if total > tonumber(ARGV[4]) then redis.call('hdel', KEYS[1], key) redis.call('zrem', KEYS[2], key) end
+end
+redis.call('hset', KEYS[1], ARGV[1], ARGV[2])
+redis.call('zadd', KEYS[2], ARGV[3], ARGV[1])"""
 
 
-class RedisBoard:
+class SignedRedis:
     def __init__(self, settings: Settings) -> None:
         self._redis: Any = redis.Redis.from_url(
             settings.redis_url, socket_timeout=3, socket_connect_timeout=2, retry=None
@@ -37,25 +48,37 @@ class RedisBoard:
     def _signature(self, token: str, field: str, value: bytes) -> bytes:
         return hmac.digest(self._secret, f"job {token} {field} ".encode() + value, "sha256")
 
-    def create(self, token: str) -> None:
+    def _signed(self, token: str, field: str, value: bytes) -> bytes:
+        return self._signature(token, field, value) + value
+
+    def _verified(self, token: str, field: str, signed: bytes) -> bytes | None:
+        return signed[32:] if hmac.compare_digest(signed[:32], self._signature(token, field, signed[32:])) else None
+
+
+class RedisBoard(SignedRedis):
+    def create(self, token: str) -> bool:
         with self._connected() as store:
-            steps = store.pipeline().hset(f"{_INDEX}:{token}", "made", 1).expire(f"{_INDEX}:{token}", KEPT_SECONDS)
-            steps.sadd(_INDEX, token).execute()
+            steps = store.pipeline().hsetnx(f"{_INDEX}:{token}", "made", 1).expire(f"{_INDEX}:{token}", KEPT_SECONDS)
+            return bool(steps.sadd(_INDEX, token).execute()[0])
 
     def put(self, token: str, field: str, value: bytes = b"") -> None:
         with self._connected() as store:
-            store.eval(_PUT, 1, f"{_INDEX}:{token}", field, self._signature(token, field, value) + value, KEPT_SECONDS)
+            store.eval(_PUT, 1, f"{_INDEX}:{token}", field, self._signed(token, field, value), KEPT_SECONDS)
 
     def get(self, token: str, field: str) -> bytes | None:
         """Fields are unpickled, so only what was signed with our secret is returned."""
         with self._connected() as store:
             signed = store.hget(f"{_INDEX}:{token}", field) or b""
-        return signed[32:] if hmac.compare_digest(signed[:32], self._signature(token, field, signed[32:])) else None
+        return self._verified(token, field, signed)
 
     def age(self, token: str, field: str) -> float:
         with self._connected() as store:
             put_at, (seconds, micros) = store.pipeline().hget(f"{_INDEX}:{token}", f"{field}:at").time().execute()
         return seconds + micros / 1e6 - float(put_at or "-inf")
+
+    def fields(self, token: str) -> list[str]:
+        with self._connected() as store:
+            return [name.decode() for name in store.hkeys(f"{_INDEX}:{token}") if not name.endswith(b":at")]
 
     def tokens(self) -> list[str]:
         """Of the jobs that have not ended."""
@@ -66,3 +89,25 @@ class RedisBoard:
             if over:
                 store.srem(_INDEX, *over)
         return list(tokens - over)
+
+
+class RedisShelf(SignedRedis):
+    """Plans in one hash, and when each was last used in a sorted set."""
+
+    def __init__(self, settings: Settings) -> None:
+        super().__init__(settings)
+        self._most_bytes = settings.cache_megabytes * 2**20
+
+    def get(self, key: str) -> bytes | None:
+        with contextlib.suppress(BoardDown), self._connected() as store:
+            signed, _ = (
+                store.pipeline().hget(_PLANS, BUILD + key).zadd(_USED, {BUILD + key: time.time()}, xx=True).execute()
+            )
+            return self._verified(BUILD + key, "plan", signed or b"")
+        return None
+
+    def put(self, key: str, content: bytes) -> None:
+        signed = self._signed(BUILD + key, "plan", content)
+        with contextlib.suppress(BoardDown), self._connected() as store:
+            if len(signed) <= self._most_bytes:
+                store.eval(_SHELVE, 2, _PLANS, _USED, BUILD + key, signed, time.time(), self._most_bytes)

@@ -7,7 +7,9 @@ import sys
 import threading
 import traceback
 
-from engine.surface import UgfbnError
+from dashboard.jobs.reporting import Report, reporting_to
+from dashboard.jobs.shelves import shelf_for
+from engine.surface import UgfbnError, sharing_plans
 
 
 def _end_with_supervisor() -> None:
@@ -24,18 +26,20 @@ def main() -> None:
     reports = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
 
-    def send(status: str, value: object = None, error: str = "", details: str = "") -> None:
-        pickle.dump((status, b"" if value is None else pickle.dumps(value), error, details), reports)
+    def send(report: Report) -> None:
+        pickle.dump(report, reports)
         reports.flush()
 
     try:
+        settings = pickle.load(sys.stdin.buffer)
         work, arguments = pickle.load(sys.stdin.buffer)
         threading.Thread(target=_end_with_supervisor, daemon=True).start()
-        send("done", work(lambda value: send("running", value), *arguments))
+        with reporting_to(send), sharing_plans(shelf_for(settings)):
+            send(Report("done", pickle.dumps(work(*arguments))))
     except UgfbnError as error:
-        send("failed", error=str(error))
+        send(Report("failed", error=str(error)))
     except Exception:
-        send("failed", details=traceback.format_exc())
+        send(Report("failed", traceback=traceback.format_exc()))
 
 
 if __name__ == "__main__":

@@ -12,11 +12,11 @@ from typing import IO
 
 import psutil
 
-from dashboard.hosting.settings import Settings
 from dashboard.jobs.board import Board, BoardDown
+from dashboard.jobs.reporting import Report
+from dashboard.jobs.watching import is_watched
+from dashboard.settings import Settings
 
-# A browser slows a hidden tab's timers to one a minute.
-UNWATCHED_SECONDS = 90
 _CRASHED = "The background process stopped unexpectedly. The server's log may say why."
 _log = logging.getLogger(__name__)
 
@@ -49,20 +49,23 @@ def _run(board: Board, token: str, settings: Settings, work: bytes) -> tuple[str
     command = [sys.executable, "-m", "dashboard.jobs.runner"]
     process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE)
     assert process.stdin and process.stdout
-    reports: list[tuple[str, bytes, str]] = [("running", b"", "")]
+    reports, work = [Report("running")], pickle.dumps(settings) + work
     talk = threading.Thread(target=_talk, args=(process.stdin, process.stdout, work, reports), daemon=True)
     talk.start()
-    deadline, posted = time.monotonic() + settings.job_seconds, b""
+    deadline, posted = time.monotonic() + settings.job_seconds, reports[0]
     try:
         while True:
             talk.join(0.25)
             has_ended = not talk.is_alive()
-            status, value, error = reports[0]
-            if value is not posted and value:
-                board.put(token, "value", posted := value)
-            if status != "running" or has_ended:
-                return (status, error) if status != "running" else ("failed", _CRASHED)
-            if board.get(token, "end") or board.age(token, "watched") > UNWATCHED_SECONDS:
+            latest = reports[0]
+            if latest.value is not posted.value:
+                board.put(token, "value", latest.value)
+            if latest.progress != posted.progress:
+                board.put(token, "progress", json.dumps(latest.progress).encode())
+            posted = latest
+            if latest.status != "running" or has_ended:
+                return (latest.status, latest.error) if latest.status != "running" else ("failed", _CRASHED)
+            if board.get(token, "end") or not is_watched(board, token):
                 return "cancelled", ""
             if cause := _past_a_limit(process.pid, deadline, settings):
                 return "failed", cause
@@ -76,15 +79,16 @@ def _run(board: Board, token: str, settings: Settings, work: bytes) -> tuple[str
                 pipe.close()
 
 
-def _talk(to_runner: IO[bytes], from_runner: IO[bytes], work: bytes, reports: list[tuple[str, bytes, str]]) -> None:
+def _talk(to_runner: IO[bytes], from_runner: IO[bytes], work: bytes, reports: list[Report]) -> None:
     with contextlib.suppress(OSError, EOFError, pickle.UnpicklingError):
         to_runner.write(work)
         to_runner.flush()
-        while reports[0][0] == "running":
-            status, value, error, traceback = pickle.load(from_runner)
-            if traceback:
-                _log.error("A job failed", extra={"facts": {"traceback": traceback}})
-            reports[0] = (status, value or reports[0][1], error or (_CRASHED if traceback else ""))
+        while reports[0].status == "running":
+            report, last = pickle.load(from_runner), reports[0]
+            if report.traceback:
+                _log.error("A job failed", extra={"facts": {"traceback": report.traceback}})
+                report = report._replace(error=_CRASHED)
+            reports[0] = report._replace(value=report.value or last.value, progress=report.progress or last.progress)
 
 
 def _past_a_limit(pid: int, deadline: float, settings: Settings) -> str:

@@ -9,9 +9,9 @@ from typing import Any, Literal, NamedTuple
 
 import sqlalchemy as sql
 
-from dashboard.hosting.person import Person
 from dashboard.library.database import Database
 from dashboard.library.tables import entries, versions
+from dashboard.person import Person
 from engine.surface import LimitError, UgfbnError, limits, quoted
 
 Kind = Literal["model", "scenario", "link", "snapshot"]
@@ -28,6 +28,10 @@ _ONE = _FACTS.where(
     versions.c.entry == sql.bindparam("entry"),
     versions.c.number == sql.func.coalesce(sql.bindparam("number", type_=sql.Integer), entries.c.current),
 )
+
+
+class _Deleted(UgfbnError):
+    pass
 
 
 class Version(NamedTuple):
@@ -80,7 +84,7 @@ class Library:
         return self._write(kind, None, save)
 
     def revise(self, base: Version, save: Save) -> Version:
-        """The next version of what `base` is a version of. Saving to a deleted entry brings it back."""
+        """The next version of what `base` is a version of."""
         return self._write(base.kind, base, save)
 
     def _write(self, kind: Kind, base: Version | None, save: Save) -> Version:
@@ -94,7 +98,8 @@ class Library:
                     connection.execute(entries.insert().values(id=entry, kind=kind, current=1, latest=1))
                     row |= {"number": 1, "based_on": 0, "conflicts": False}
                 connection.execute(versions.insert().values(entry=entry, saved_at=time.time(), **row))
-        except sql.exc.IntegrityError:
+        # Either may be the repeat of a save that was made.
+        except (sql.exc.IntegrityError, _Deleted):
             if not self._select(versions.c.request == row["request"]):
                 raise
         return self._select(versions.c.request == row["request"])[0]
@@ -167,7 +172,13 @@ def _take_number(connection: sql.Connection, base: Version) -> dict[str, Any]:
     """The update locks the entry, so of two saves at once the second sees the first."""
     following = entries.c.latest + 1
     current = sql.case((entries.c.current == base.number, following), else_=entries.c.current)
-    update = entries.update().where(entries.c.id == base.entry)
-    update = update.values(latest=following, current=current, deleted_by=None)
-    number, now_current = connection.execute(update.returning(entries.c.latest, entries.c.current)).one()
+    update = entries.update().where(entries.c.id == base.entry, entries.c.deleted_by.is_(None))
+    update = update.values(latest=following, current=current)
+    taken = connection.execute(update.returning(entries.c.latest, entries.c.current)).first()
+    if taken is None:
+        raise _Deleted(
+            f"“{base.name}” has been deleted, so nothing was saved. "
+            f"Save yours as a new {base.kind}, or first undo the deletion in the Library."
+        )
+    number, now_current = taken
     return {"number": number, "based_on": base.number, "conflicts": now_current != number}

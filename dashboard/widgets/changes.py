@@ -6,8 +6,9 @@ from dash import html
 from dash.development.base_component import Component
 
 from dashboard import wording
-from dashboard.answers import has_count
-from dashboard.view import View, is_scenario_key
+from dashboard.visit import Visit
+from dashboard.visit.address import is_scenario_key
+from dashboard.visit.answers import has_count
 from dashboard.widgets.parts import action
 from engine.surface import Model
 
@@ -40,15 +41,15 @@ def _describe(model: Model, key: str, text: str) -> str:
     return f"{model.label(name)}: count {model.written_count(name):,} → {shown}"
 
 
-def change_chips(view: View, more: Mapping[str, str] | None = None) -> list[Component]:
+def change_chips(visit: Visit, more: Mapping[str, str] | None = None) -> list[Component]:
     """`more` holds a page's own changes, by key."""
-    changes = describe_changes(view.model, view.settings) | dict(more or {})
+    changes = describe_changes(visit.model, visit.settings) | dict(more or {})
     chips = [_chip(text, [key]) for key, text in list(changes.items())[:_MOST_CHIPS]]
     if len(changes) > _MOST_CHIPS:
         chips.append(_chip(f"{len(changes) - _MOST_CHIPS:,} more", list(changes)[_MOST_CHIPS:]))
     if len(changes) > 1:
         chips.append(action("Reset all", "reset", list(changes), "link-button"))
-    if view.is_estimate:
+    if visit.is_estimate:
         chips.append(_chip("Monte Carlo estimate", ["estimate"]))
     return chips or [html.Span("Nothing is changed: this is the model as written.", className="note")]
 

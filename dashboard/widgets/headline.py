@@ -6,8 +6,8 @@ from dash import html
 from dash.development.base_component import Component
 
 from dashboard import wording
-from dashboard.answers import Figures
 from dashboard.figures.reliability import measure_title
+from dashboard.visit.answers import Figures
 from dashboard.widgets.parts import term
 from engine.surface import Duration, Model, Result
 

@@ -9,10 +9,10 @@ from dash import html
 from dash.development.base_component import Component
 
 from dashboard import wording
-from dashboard.answers import weakest_inputs
-from dashboard.view import View
+from dashboard.visit import Visit
+from dashboard.visit.answers import node_chances, weakest_inputs
 from dashboard.widgets.scenario_controls import rule_title
-from engine.surface import LimitError, Model, failure_chances, is_group
+from engine.surface import Model, is_group
 
 Branch = dict[str, Any]
 
@@ -88,8 +88,8 @@ def _limited(names: Sequence[str], wanted: Sequence[str], onward: str | None) ->
     return [name for name in dict.fromkeys(names) if name in kept]
 
 
-def tree_data(view: View, selected: str) -> Branch:
-    model, words = view.model, view.search.casefold().split()
+def tree_data(visit: Visit, selected: str) -> Branch:
+    model, words = visit.model, visit.search.casefold().split()
     if not words:
 
         def pick(name: str, onward: str | None) -> list[str]:
@@ -119,47 +119,43 @@ def _place(model: Model, name: str) -> str:
 
 
 def diagram_data(
-    view: View,
+    visit: Visit,
     selected: str,
     mark: Callable[[str], Mark | None] | None = None,
     weakness: Callable[[str], float] | None = None,
 ) -> Branch:
     """By default each node is marked with its chance of failure, and a wide one shows those likeliest to fail."""
-    model = view.model
+    model = visit.model
 
     def pick(name: str, onward: str | None) -> list[str]:
         inputs = model.inputs(name)
         if len(inputs) <= _DIAGRAM_INPUTS + 1:
             return _limited(inputs, inputs, onward)
-        weakest = sorted(inputs, key=weakness, reverse=True) if weakness else weakest_inputs(view, name)
+        weakest = sorted(inputs, key=weakness, reverse=True) if weakness else weakest_inputs(visit, name)
         return _limited(inputs, weakest[:_DIAGRAM_INPUTS], onward)
 
     branches = _outline(model, selected, _DIAGRAM_ROWS, _DIAGRAM_DEPTH, pick)
     uses = model.cached("uses", lambda: Counter(n for name in model.below(model.top) for n in model.inputs(name)))
-    mark_of = mark or _chances_of_failure(view, [branch["name"] for branch in branches]).get
+    mark_of = mark or _chances_of_failure(visit, [branch["name"] for branch in branches]).get
     for branch in branches:
         name = branch["name"]
-        make_up = _make_up(view, name)
+        make_up = _make_up(visit, name)
         branch["detail"] = "" if mark else " · ".join(filter(None, [make_up, "shared" if uses[name] > 1 else ""]))
         if (its := mark_of(name)) and make_up != "not fitted":
             branch |= {"chance": its.text, "risk": sum(its.chance >= bound for bound in _RISK_BOUNDS)}
     return {"kind": "diagram", "roots": branches[:1]}
 
 
-def _chances_of_failure(view: View, names: list[str]) -> dict[str, Mark]:
-    try:
-        chances = {} if view.is_estimate else failure_chances(view.model, names, view.scenario)
-    except LimitError:
-        return {}
-    return {name: Mark(chance, wording.chance(chance)) for name, chance in chances.items()}
+def _chances_of_failure(visit: Visit, names: list[str]) -> dict[str, Mark]:
+    return {name: Mark(chance, wording.chance(chance)) for name, chance in node_chances(visit, names).items()}
 
 
-def _make_up(view: View, name: str) -> str:
-    if component := view.model.components.get(name):
-        count = int(view.scenario.counts.get(name, component.count))
+def _make_up(visit: Visit, name: str) -> str:
+    if component := visit.model.components.get(name):
+        count = int(visit.scenario.counts.get(name, component.count))
         return {0: "not fitted", 1: ""}.get(count, f"× {count:,} {rule_title(component.combine, component.k)}")
-    subsystem = view.model.subsystems[name]
-    size = f" of {int(view.scenario.counts[name]):,}" if name in view.scenario.counts else ""
+    subsystem = visit.model.subsystems[name]
+    size = f" of {int(visit.scenario.counts[name]):,}" if name in visit.scenario.counts else ""
     return rule_title(subsystem.rule, subsystem.k) + size
 
 

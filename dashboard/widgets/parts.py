@@ -9,9 +9,8 @@ from dash import dcc, html
 from dash.development.base_component import Component
 
 from dashboard.figures.style import message_figure
-
-Updates = dict[str, dict[str, Any]]
-"""Element id → the properties to set. Children must be plain HTML, except where exchange.js says otherwise."""
+from dashboard.visit.messages import Chart, Html, Reply, Updates
+from engine.surface import UgfbnError
 
 _GRAPH_CONFIG: Any = {
     "displayModeBar": False,
@@ -89,7 +88,7 @@ def search_box(label: str = "Search the parts") -> Component:
 
 
 def chart(name: str, title: str, figure: dict[str, Any]) -> Updates:
-    return {name: {"figure": figure}, f"{name}-title": {"children": title}}
+    return {name: Chart(figure), f"{name}-title": Html(title)}
 
 
 def two_columns(controls: list[Component], results: list[Component]) -> Component:
@@ -97,7 +96,7 @@ def two_columns(controls: list[Component], results: list[Component]) -> Componen
     return html.Div(
         [
             html.Div(
-                [html.H1(id="answer", className="dims"), html.Div(id="problem", role="alert")],
+                [html.H1(id="answer", className="dims"), html.Div(id="problem", role="alert"), job_place()],
                 className="lead",
             ),
             html.Aside(controls, className="controls", **_labelled("Controls")),
@@ -115,6 +114,26 @@ def alert(message: str, *ways_out: Component) -> Component:
     return html.Div([html.P(message), html.Div(list(ways_out), className="ways-out")], className="alert")
 
 
-def notice(content: Component | None) -> dict[str, Any]:
+def job_place() -> Component:
+    return html.Div(id="job", role="status")
+
+
+def file_button(text: str, purpose: str, most_bytes: int, label: str = "") -> Component:
+    """Files are chosen by it, or dropped on it. uploads.js sends them as a model, or else as this button's press."""
+    button = html.Button(text, className="button", type="button", **_labelled(label or text))
+    return dcc.Upload(
+        button, id={"upload": purpose, "text": text, "most": most_bytes}, multiple=True, className="file-button"
+    )
+
+
+def press(text: str, button: str, kind: str = "button", label: str = "", at: int = 0) -> Component:
+    return action(text, "command", {"do": "press", "button": button, "at": at}, kind, label)
+
+
+def notice(content: Component | None) -> Reply:
     """A reply that shows something above the page, which stays as it is."""
-    return {"updates": {"notice": {"children": content}}}
+    return Reply({"notice": Html(content)})
+
+
+def refusal(error: UgfbnError) -> Reply:
+    return notice(alert(str(error), action("Close", "closeNotice")))

@@ -6,9 +6,10 @@ from dash import html
 from dash.development.base_component import Component
 
 from dashboard import wording
-from dashboard.answers import count_bounds, has_count, unchanged_figures
 from dashboard.figures.states import MOST_STATES, state_titles
-from dashboard.view import View, starting_target, starting_time
+from dashboard.visit import Visit
+from dashboard.visit.address import starting_target, starting_time
+from dashboard.visit.answers import count_bounds, has_count, unchanged_result
 from dashboard.widgets.control import Scale, control
 from dashboard.widgets.parts import action
 from engine.surface import LimitError, Model, limits
@@ -39,9 +40,9 @@ def target_control(model: Model, is_limit: bool = False) -> Component:
     return control(scale, "Target", "%", meaning, "none" if default is None else "")
 
 
-def demand_controls(view: View) -> list[Component]:
+def demand_controls(visit: Visit) -> list[Component]:
     try:
-        result = unchanged_figures(view).result
+        result = unchanged_result(visit)
     except LimitError:
         return []
     levels = result.levels.tolist()

@@ -32,7 +32,7 @@ current_shelf: ContextVar[Shelf | None] = ContextVar("shelf", default=None)
 
 
 @contextlib.contextmanager
-def sharing_plans(shelf: Shelf) -> Iterator[None]:
+def sharing_plans(shelf: Shelf | None) -> Iterator[None]:
     before = current_shelf.set(shelf)
     try:
         yield

@@ -1,6 +1,6 @@
 import pytest
 
-from dashboard.shell import PAGES
+from dashboard.pages import all_pages
 
 
 @pytest.mark.parametrize(
@@ -12,7 +12,7 @@ def test_axe_finds_no_serious_fault_and_nothing_overflows(new_visitor, server, l
     visitor.click("Save or share")
     found = visitor.accessibility_faults("save")
     visitor.click("Save the model")
-    for each in PAGES:
+    for each in all_pages():
         visitor.click(each.title, "link")
         found += visitor.accessibility_faults(each.title)
         assert page.evaluate("document.documentElement.scrollWidth") <= page.viewport_size["width"], each.title

@@ -1,5 +1,6 @@
 import json
 
+import pytest
 from playwright.sync_api import expect
 
 from dashboard.hosting.accounts import Accounts
@@ -62,49 +63,96 @@ def test_sign_in_save_and_share_behind_nginx_under_a_prefix(new_visitor, tmp_pat
             expect(vic.page.get_by_role("heading", name="Sign in")).to_be_visible()
 
 
-def test_two_editors_conflict_join_restore_delete_and_undo(new_visitor, tmp_path):
+STORED_DRAFTS = """() => new Promise((done) => (indexedDB.open("ugfbn").onsuccess = ({ target }) =>
+  (target.result.transaction("drafts").objectStore("drafts").getAll().onsuccess = ({ target }) =>
+    done(target.result.map((draft) => new TextDecoder().decode(draft.content.bytes))))))"""
+
+
+def sign_in_as(visitor, name):
+    visitor.page.get_by_label("Name").fill(name)
+    visitor.page.get_by_label("Password").fill(PASSWORD)
+    visitor.page.get_by_role("button", name="Sign in").click()
+    visitor.page.wait_for_selector("#answer")
+    visitor.settle()
+
+
+@pytest.fixture
+def signed_site(new_visitor, tmp_path):
+    """Gives a way to arrive, as one of four editors, at a server with accounts and an empty library."""
     url, port = f"sqlite:///{tmp_path / 'library.db'}", free_port()
+    for name in ("ann", "bob", "dora", "eve"):
+        Accounts(database_at(url)).add(name, PASSWORD, "editor")
     with servers.procfile("web", with_accounts(url, UGFBN_URL=f"http://127.0.0.1:{port}"), port) as web:
 
         def arrive(name, path):
-            Accounts(database_at(url)).add(name, PASSWORD, "editor")
             visitor = new_visitor(web.address)
             visitor.page.goto(f"{web.address}/{path}")
-            assert visitor.accessibility_faults("sign-in") == []
-            visitor.page.get_by_label("Name").fill(name)
-            visitor.page.get_by_label("Password").fill(PASSWORD)
-            visitor.page.get_by_role("button", name="Sign in").click()
-            visitor.page.wait_for_selector("#answer")
-            visitor.settle()
+            assert name != "ann" or visitor.accessibility_faults("sign-in") == []
+            sign_in_as(visitor, name)
             return visitor
 
-        ann = arrive("ann", "model?model=bridge")
-        save_model(ann, "Our bridge")
-        bob = arrive("bob", f"model?{ann.page.url.partition('?')[2]}")
-        ann.enter("Reliability of a", "0.5")
-        bob.enter("Reliability of b", "0.6")
-        save_model(ann)
-        save_model(bob)
-        expect(bob.page.locator("#notice")).to_contain_text("ann saved version 2")
-        bob.click("Join both edits")
-        expect(bob.page.get_by_label("Reliability of a", exact=True)).to_have_value("0.5")
-        expect(bob.page.get_by_label("Reliability of b", exact=True)).to_have_value("0.6")
+        yield arrive
 
-        ann.click("Library", "link")
-        expect(ann.page.locator("#history tbody").first.locator("tr")).to_have_count(4)
-        expect(ann.page.locator("#differences")).to_contain_text("components › b › reliability0.90.6")
-        ann.click("Restore version 1")
-        ann.click("Delete Our bridge")
-        expect(ann.answer).to_contain_text("0 models")
-        ann.click("Undo: Our bridge")
-        ann.click("Our bridge", "link")
-        expect(ann.answer).to_contain_text("97.8%")
 
-        ann.click("Model", "link")
-        ann.click("Start from nothing")
-        ann.enter("New component", "Valve")
-        ann.enter("Reliability of Valve", "0.5")
-        save_model(ann, "Another system")
-        expect(ann.page.locator("#notice")).to_contain_text("Saved “Another system” as version 1.")
-        for visitor in (ann, bob):
-            visitor.page.close()
+def test_two_editors_conflict_join_restore_delete_and_undo(signed_site):
+    ann = signed_site("ann", "model?model=bridge")
+    save_model(ann, "Our bridge")
+    bob = signed_site("bob", f"model?{ann.page.url.partition('?')[2]}")
+    ann.enter("Reliability of a", "0.5")
+    bob.enter("Reliability of b", "0.6")
+    save_model(ann)
+    save_model(bob)
+    expect(bob.page.locator("#notice")).to_contain_text("ann saved version 2")
+    bob.click("Join both edits")
+    expect(bob.page.get_by_label("Reliability of a", exact=True)).to_have_value("0.5")
+    expect(bob.page.get_by_label("Reliability of b", exact=True)).to_have_value("0.6")
+
+    ann.click("Library", "link")
+    expect(ann.page.locator("#history tbody").first.locator("tr")).to_have_count(4)
+    expect(ann.page.locator("#differences")).to_contain_text("components › b › reliability0.90.6")
+    ann.click("Restore version 1")
+    ann.click("Delete Our bridge")
+    expect(ann.answer).to_contain_text("0 models")
+    ann.click("Undo: Our bridge")
+    ann.click("Our bridge", "link")
+    expect(ann.answer).to_contain_text("97.8%")
+
+    ann.click("Model", "link")
+    ann.click("Start from nothing")
+    ann.enter("New component", "Valve")
+    ann.enter("Reliability of Valve", "0.5")
+    save_model(ann, "Another system")
+    expect(ann.page.locator("#notice")).to_contain_text("Saved “Another system” as version 1.")
+    for visitor in (ann, bob):
+        visitor.page.close()
+
+
+def test_a_draft_outlives_its_tab_and_a_sign_out_and_is_offered_to_its_author_alone(signed_site):
+    visitor = signed_site("dora", "model?model=bridge")
+    visitor.enter("Reliability of a", "0.5")
+    expect(visitor.page.locator("#unsaved")).to_have_text("Unsaved changes")
+    edited = visitor.answer.inner_text()
+    visitor.enter("Reliability of b", "7")
+    visitor.page.evaluate("ugfbn.drafts.written()")
+    visitor.new_tab()
+    visitor.open()
+    expect(visitor.page.locator("#drafts")).to_contain_text("You have unsaved edits")
+    visitor.page.get_by_role("button", name="Sign out").click()
+
+    sign_in_as(visitor, "eve")
+    visitor.page.evaluate("ugfbn.drafts.offer()")
+    expect(visitor.page.locator("#drafts")).to_be_empty()
+    assert len(stored := visitor.page.evaluate(STORED_DRAFTS)) == 1
+    assert "reliability" not in stored[0]
+    visitor.page.get_by_role("button", name="Sign out").click()
+
+    sign_in_as(visitor, "dora")
+    visitor.click("Restore the edits")
+    expect(visitor.page.get_by_label("Reliability of b", exact=True)).to_have_value("7")
+    visitor.enter("Reliability of b", "0.9")
+    expect(visitor.answer).to_have_text(edited)
+    save_model(visitor, "Recovered")
+    expect(visitor.page.locator("#unsaved")).to_be_empty()
+    visitor.page.evaluate("ugfbn.drafts.written()")
+    assert visitor.page.evaluate(STORED_DRAFTS) == []
+    visitor.page.close()

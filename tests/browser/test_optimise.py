@@ -1,11 +1,10 @@
 import json
-import random
 
 import pytest
 from playwright.sync_api import expect
 
+from tests.support.designs import hard_design
 from tests.support.expected import OPTIMA
-from tests.support.models import model_data
 
 PX4 = {budgets["cost"]: reliability for budgets, reliability in OPTIMA["px4-autopilot"]}
 
@@ -73,17 +72,7 @@ def test_a_model_with_nothing_to_choose_is_offered_spares(new_visitor, server):
 
 
 def test_a_long_solve_shows_its_best_so_far_and_can_be_cancelled(visitor, tmp_path):
-    rng = random.Random(0)
-    parts = {
-        f"c{at}": {
-            "reliability": rng.uniform(0.95, 0.99),
-            "count_range": [1, 4],
-            "resources": {r: rng.random() for r in "wxyz"},
-        }
-        for at in range(80)
-    }
-    data = model_data(parts, {"all": {"rule": "series", "inputs": list(parts)}}, budgets=dict.fromkeys("wxyz", 75))
-    (tmp_path / "hard.json").write_text(json.dumps(data))
+    (tmp_path / "hard.json").write_text(json.dumps(hard_design()))
     page = visitor.open("optimise")
     visitor.upload(tmp_path / "hard.json")
     expect(visitor.answer).to_contain_text("not yet proved, with a gap of")

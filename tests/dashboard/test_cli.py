@@ -1,11 +1,13 @@
 import json
 import math
+import os
 import subprocess
 import sys
 
 import numpy as np
 import pytest
 
+from tests.support.designs import hard_design
 from tests.support.expected import EVALUATIONS
 from tests.support.models import model_data
 
@@ -77,3 +79,15 @@ def test_evaluating_loads_neither_dash_nor_pgmpy():
     )
     run = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, encoding="utf-8", check=True)
     assert run.stdout.splitlines()[-1] == "[]"
+
+
+@pytest.mark.skipif(os.name == "nt", reason="It needs a pseudo-terminal.")
+def test_a_slow_command_shows_progress_on_a_terminal_and_keeps_its_output_clean(tmp_path):
+    (tmp_path / "hard.json").write_text(json.dumps(hard_design()))
+    screen, terminal = os.openpty()
+    command = [sys.executable, "-m", "dashboard.cli", "optimize", tmp_path / "hard.json", "--time-limit", "2", "--json"]
+    ended = subprocess.run(command, stdout=subprocess.PIPE, stderr=terminal, env=os.environ | {"TERM": "xterm"})
+    os.close(terminal)
+    assert b"Searching for the best design" in os.read(screen, 4096)
+    assert json.loads(ended.stdout)["status"] == "feasible"
+    os.close(screen)

@@ -1,19 +1,30 @@
 import json
+from typing import NamedTuple
 
 import pytest
 
-from dashboard.editor.state import step
-from dashboard.view import View
-from engine import evaluate, load
+from dashboard.pages.model.state import check, edited, kept_for
+from dashboard.visit import Visit
+from dashboard.visit.messages import Edit
+from engine import UgfbnError, evaluate, load
 from tests.support.models import build
 
 
+class Editing(NamedTuple):
+    draft: dict
+    model: object
+    problems: tuple
+    refusal: str
+
+
 def edit(model, *edits):
-    view = View("key", model, "")
+    kept, refusal = kept_for(Visit("key", model), {}), ""
     for verb, place, *text in edits:
-        view.signal = {"do": verb, "at": place, "text": "".join(text)}
-        editing = step(view)
-    return editing
+        try:
+            kept = edited(kept, Edit(do=verb, at=place, text="".join(text)))
+        except UgfbnError as error:
+            refusal = str(error)
+    return Editing(json.loads(kept.draft), *check(kept.draft), refusal)
 
 
 def test_a_rename_carries_through_inputs_expressions_designs_and_the_top():

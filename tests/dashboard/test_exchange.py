@@ -1,31 +1,23 @@
 import base64
-import gzip
 import json
+import secrets
 
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from dashboard import exchange, wording
-from dashboard.downloads import OFFERED
-from dashboard.hosting.person import Person
-from dashboard.hosting.settings import read_settings
-from dashboard.services import Services
+from dashboard import wording
+from dashboard.pages import all_pages
+from dashboard.person import Person
+from dashboard.settings import read_settings
+from dashboard.shell.downloads import OFFERED, download
+from dashboard.shell.exchange import as_json
+from dashboard.visit import Visit
+from dashboard.visit.services import Services
+from engine import load
+from tests.support.hosting import library, message
 from tests.support.models import model_data, random_model
-
-
-def packed(content):
-    return {"name": "model.json", "content": base64.b64encode(gzip.compress(content)).decode()}
-
-
-def reply_to(request, services):
-    return exchange.reply_to(request, services, Person("Ann", "viewer"))
-
-
-def visit(services, page, query, **extra):
-    request = {"page": page, "query": query, "hasUpload": True, **extra}
-    frame = reply_to(request, services)
-    return reply_to({**request, "shown": frame["shown"]}, services) if frame.get("again") else frame
+from tests.support.tab import Tab, in_process, packed
 
 
 @pytest.fixture(scope="module")
@@ -33,22 +25,28 @@ def services():
     return Services(read_settings())
 
 
-def test_a_worker_that_never_saw_an_upload_asks_for_it(services):
-    upload = packed(json.dumps(model_data({"pump": {"reliability": 0.75}})).encode())
-    reply = reply_to({"newUpload": upload}, services)
-    query, upload = f"model={reply['uploaded']}", reply["file"]
-    other_worker = Services(read_settings())
-    assert visit(other_worker, "", query) == {"needsUpload": True}
-    assert "Upload the same file" in str(visit(services, "", query, hasUpload=False))
-    assert "75.0%" in visit(other_worker, "", query, upload=upload)["updates"]["answer"]["children"]
+@pytest.fixture
+def tab(services):
+    return Tab(in_process(services))
 
 
-def test_a_file_that_unpacks_past_the_limit_is_refused(services):
-    assert "32 MB" in str(reply_to({"newUpload": packed(b" " * 2**26)}, services))
+def test_a_worker_that_never_saw_an_upload_asks_for_it(tab):
+    tab.upload(model_data({"pump": {"reliability": 0.75}}))
+    tab.post = in_process(Services(read_settings()))
+    assert tab.post(message(query=tab.query, has_upload=True))["needs_upload"]
+    tab.go("")
+    assert "75.0%" in tab.text("answer")
+    assert "Upload the same file" in str(tab.once(has_upload=False))
 
 
-def test_the_address_cannot_name_a_file_on_the_server(services):
-    assert "has no model" in str(visit(services, "", "model=engine/cases/bridge.yaml"))
+def test_a_file_that_unpacks_past_the_limit_is_refused(tab):
+    tab.finish({"do": "upload", "files": [packed(b" " * 2**26)]})
+    assert "32 MB" in tab.text("notice")
+
+
+def test_the_address_cannot_name_a_file_on_the_server(tab):
+    tab.go("", "model=engine/cases/bridge.yaml")
+    assert "has no model" in tab.text("page")
 
 
 @pytest.mark.parametrize(
@@ -65,29 +63,39 @@ def test_the_address_cannot_name_a_file_on_the_server(services):
         "pin=time%3D-1",
     ],
 )
-def test_a_bad_address_gives_its_cause_and_no_number(services, query):
-    reply = visit(services, "what-if", query)
-    assert reply["failed"]
-    assert "answer" not in reply["updates"]
-    assert "server's log" not in str(reply["updates"]["problem"])
+def test_a_bad_address_gives_its_cause_and_no_number(tab, query):
+    assert tab.go("what-if", query)["failed"]
+    assert "answer" not in tab.updates
+    assert "server's log" not in tab.text("problem")
 
 
 @pytest.mark.parametrize("seed", range(30))
 def test_random_models_draw_on_every_page(services, seed):
-    key = reply_to({"newUpload": packed(json.dumps(random_model(seed)).encode())}, services)["uploaded"]
-    for page in ("", "what-if", "fix-first", "uncertainty", "optimise"):
-        for query in ("", "&node=c0&count.c0=0&rate=0&time=0&axis=log", "&node=n1&rate=1e9&demand=0.5&pin="):
-            assert visit(services, page, f"model={key}&spares=1{query}", held=True)["failed"] is False
-    assert visit(services, "diagnose", f"model={key}&node=c0")["failed"] is False
+    """Each panel is drawn as a job would draw it, so the test does not turn on this machine's speed."""
+    model = load(random_model(seed))
+    queries = ("", "&node=c0&count.c0=0&rate=0&time=0&axis=log", "&node=n1&rate=1e9&demand=0.5&pin=")
+    visits = [
+        (page, f"spares=1{query}")
+        for page in ("", "what-if", "fix-first", "uncertainty", "optimise")
+        for query in queries
+    ]
+    pages = {page.path: page for page in all_pages()}
+    for path, query in [*visits, ("diagnose", "node=c0")]:
+        visit = Visit("key", model, query, held=True)
+        assert pages[path].layout(visit) is not None
+        updates = [panel.draw(visit) for panel in pages[path].panels if panel.is_live(visit)]
+        assert b'"answer":{"children":"' in as_json(updates)
 
 
 @pytest.mark.parametrize("seed", range(8))
-def test_random_models_open_in_every_tab_of_the_editor_and_in_a_report(services, seed):
-    key = reply_to({"newUpload": packed(json.dumps(random_model(seed)).encode())}, services)["uploaded"]
-    for tab in ("components", "subsystems", "tables", "networks", "dependence", "uncertainty", "settings", "text"):
-        assert visit(services, "model", f"model={key}&tab={tab}")["failed"] is False
+def test_random_models_open_in_every_tab_of_the_editor_and_in_a_report(tab, seed):
+    tab.upload(random_model(seed))
+    query = tab.query
+    for name in ("components", "subsystems", "tables", "networks", "dependence", "uncertainty", "settings", "text"):
+        assert tab.go("model", f"{query}&tab={name}")["failed"] is False
+    visit = Visit("key", load(random_model(seed)), "rate=2&pin=time%3D9")
     for name in OFFERED:
-        assert visit(services, "", f"model={key}&rate=2&pin=time%3D9", signal={"download": name})["download"]["content"]
+        assert download(visit, name).updates["download"].props["data"]["content"]
 
 
 @settings(derandomize=True)
@@ -98,8 +106,40 @@ def test_only_certainty_reads_as_certain(power):
     assert not wording.chance(1 - rest, rest).startswith("100")
 
 
-def test_the_answer_names_a_state_that_is_not_simply_working(services):
+def test_the_answer_names_a_state_that_is_not_simply_working(tab):
     states = [{"name": "yes", "level": 0, "probability": 0.25}, {"name": "no", "level": 1, "probability": 0.75}]
-    upload = packed(json.dumps(model_data({"cough": {"states": states}}, demand="no")).encode())
-    reply = visit(services, "", f"model={reply_to({'newUpload': upload}, services)['uploaded']}")
-    assert reply["updates"]["answer"]["children"] == "There is a 75.0% chance that cough is in the state “no”."
+    tab.upload(model_data({"cough": {"states": states}}, demand="no"))
+    tab.go("")
+    assert tab.text("answer") == "There is a 75.0% chance that cough is in the state “no”."
+
+
+def test_an_edit_of_a_large_model_is_shown_before_it_is_checked_and_answered(tab):
+    parts = {f"c{at}": {"reliability": 1.0} for at in range(3000)}
+    tab.upload(model_data(parts, {"all": {"rule": "series", "inputs": list(parts)}}))
+    tab.go("model")
+    reply = tab.once({"do": "set", "at": ["components", 0, "reliability"], "text": "0.25"})
+    assert "0.25" in str(reply["updates"]["grid"])
+    assert "answer" in reply["pending"]
+    assert "nothing was saved" in str(
+        in_process(Services(read_settings()), Person("Ann", "editor"))(
+            message(library("save model"), "model", tab.query, kept=tab.kept, has_upload=True, upload=tab.file)
+        )
+    )
+    tab.finish(reply["then"])
+    assert "25.0%" in tab.text("answer")
+
+
+def test_a_very_large_model_is_read_opened_checked_and_written_by_jobs(tab):
+    parts = {f"c{at}": {"reliability": 1.0, "label": "x" * 180} for at in range(10_000)}
+    data = model_data(parts, {"all": {"rule": "series", "inputs": list(parts)}}, name=secrets.token_hex())
+    assert tab.once({"do": "upload", "files": [packed(json.dumps(data).encode())]})["follow"]
+    tab.upload(data)
+    tab.page = "model"
+    assert tab.ask()["unheard"]
+    tab.finish()
+    tab.finish({"do": "set", "at": ["components", 0, "reliability"], "text": "0.25"})
+    assert "25.0%" in tab.text("answer")
+    assert tab.once({"do": "download", "name": "model.json"})["follow"]
+    tab.finish({"do": "download", "name": "model.json"})
+    written = json.loads(base64.b64decode(tab.updates["download"]["props"]["data"]["content"]))
+    assert written["components"]["c0"]["reliability"] == 0.25

@@ -5,7 +5,7 @@ import json
 import numpy as np
 import pytest
 
-from dashboard.comparison_answers import shipped_run
+from dashboard.pages.methods.answer import shipped_run
 from engine import Scenario, UgfbnError, load
 from engine.comparison import experiments, timing
 from engine.comparison.ratios import fit_line, time_ratios

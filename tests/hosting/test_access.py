@@ -8,18 +8,28 @@ import time
 import pytest
 from dash import Input, Output
 
-from dashboard import exchange
-from dashboard.downloads import OFFERED
 from dashboard.hosting.accounts import MOST_ATTEMPTS, Accounts
 from dashboard.hosting.logs import JsonLines
 from dashboard.hosting.oidc import person_from
-from dashboard.hosting.person import Person
-from dashboard.hosting.settings import Settings, read_settings, variable
-from dashboard.library.commands import WRITES
 from dashboard.library.store import Library, Save
-from dashboard.shell import PAGES
+from dashboard.pages import all_pages
+from dashboard.person import Person
+from dashboard.settings import Settings, read_settings, variable
+from dashboard.shell import exchange
+from dashboard.shell.downloads import OFFERED
+from dashboard.shell.library_writes import WRITES
 from engine import UgfbnError
-from tests.support.hosting import PASSWORD, SITE, app_for, database_at, everything_in, message, sign_in, with_accounts
+from tests.support.hosting import (
+    PASSWORD,
+    SITE,
+    app_for,
+    database_at,
+    everything_in,
+    library,
+    message,
+    sign_in,
+    with_accounts,
+)
 from tests.support.models import model_data
 from tests.support.servers import ROOT, SECRET
 
@@ -60,9 +70,9 @@ def every_request(app, saved):
         path = re.sub(r"<(?:\w+:)?(\w+)>", lambda found: values[found[1]], rule.rule)
         for method in sorted(rule.methods):
             yield method, path, message(query=query) if method == "POST" else None
-    signals = [{"download": name} for name in OFFERED] + [{"library": verb} for verb in ("ask", *WRITES)]
+    signals = [{"do": "download", "name": name} for name in OFFERED] + [library(verb) for verb in ("ask", *WRITES)]
     for body in [
-        *(message(page=page.path, query=query) for page in PAGES),
+        *(message(page=page.path, query=query) for page in all_pages()),
         *(message(s, query=query) for s in signals),
     ]:
         yield "POST", "/_exchange", body
@@ -87,7 +97,7 @@ def test_signed_out_no_route_or_callback_gives_any_data(site):
     reached = [
         viewer.open(path, method=method, json=body).data for method, path, body in requests if "sign" not in path
     ]
-    assert sum(CONFIDENTIAL.encode() in data for data in reached) > len(PAGES)
+    assert sum(CONFIDENTIAL.encode() in data for data in reached) > len(all_pages())
 
 
 @pytest.mark.parametrize("verb", WRITES)
@@ -97,7 +107,7 @@ def test_a_write_that_works_for_an_editor_changes_nothing_for_a_viewer(site, ver
     if verb == "undelete":
         site.library.set_deleted(conflict.entry, Person("Ann", "editor"))
     target = {} if verb == "save scenario" else {"of": conflict.reference}
-    body = message({"library": verb, "name": "New", "role": "editor", **target})
+    body = message(library(verb, name="New", role="editor", **target))
     viewer, editor = site.client("vic"), site.client("ann")
     before = everything_in(site.database)
     assert "Only editors" in viewer.post("/_exchange", json=body).text
@@ -126,7 +136,7 @@ def test_a_laptop_answers_only_to_its_own_name_and_needs_no_library(tmp_path):
     assert {
         host: client.post("/_exchange", json=message(), headers={"Host": host}).status_code for host in hosts
     } == hosts
-    assert "not answering" in client.post("/_exchange", json=message({"library": "link"})).text
+    assert "not answering" in client.post("/_exchange", json=message(library("link"))).text
 
 
 @pytest.mark.parametrize(
@@ -139,7 +149,7 @@ def test_a_laptop_answers_only_to_its_own_name_and_needs_no_library(tmp_path):
     ],
 )
 def test_a_request_from_another_site_does_nothing(site, headers):
-    editor, body = site.client("ann"), message({"library": "link"})
+    editor, body = site.client("ann"), message(library("link"))
     for path in ("/_exchange", "/sign-out", "/sign-in"):
         assert editor.post(path, json=body, headers=headers).status_code == 403
     assert editor.post("/_exchange", data=json.dumps(body), content_type="text/plain").status_code == 415
@@ -274,3 +284,20 @@ def test_the_user_commands(ugfbn, database_url, database, monkeypatch):
     assert Accounts(database).verify("ann", "another long password", "").role == "editor"
     assert "editor" in run("list").out
     assert [run("remove", "ann").status for _ in range(2)] == [0, 2]
+
+
+def test_what_one_person_left_in_a_tab_is_never_done_as_the_next(site):
+    owner = site.client("vic").post("/_exchange", json=message()).json["owner"]
+    editor, before = site.client("ann"), everything_in(site.database)
+    assert editor.post("/_exchange", json=message()).json["owner"]["draft_key"] != owner["draft_key"]
+    reply = editor.post("/_exchange", json=message(library("save model"), owner=owner["id"])).json
+    assert reply["reload"] == "other person"
+    assert everything_in(site.database) == before
+
+
+def test_a_tab_from_another_build_is_told_to_reload_and_changes_nothing(site):
+    editor, before = site.client("ann"), everything_in(site.database)
+    assert editor.post("/_exchange", json=message(library("save model"), build="old")).json["reload"] == "upgraded"
+    first_release = {"page": "", "query": "model=bridge", "signal": {"library": "save model"}}
+    assert editor.post("/_exchange", json=first_release).json["updates"]["page"]["children"]["type"] == "Location"
+    assert everything_in(site.database) == before

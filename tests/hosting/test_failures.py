@@ -14,9 +14,9 @@ from concurrent.futures import ThreadPoolExecutor
 import psutil
 import requests
 
-from dashboard.hosting.person import Person
 from dashboard.library import tables
 from dashboard.library.store import Library, Save
+from dashboard.person import Person
 from tests.support.hosting import message
 from tests.support.models import model_data
 from tests.support.servers import Postgres, direct, eventually, procfile
@@ -36,7 +36,13 @@ def test_killing_the_web_worker_during_saves_loses_none_and_leaves_none_half_wri
         client = direct()
         for at in itertools.takewhile(lambda _: not is_over.is_set(), itertools.count()):
             name = f"save {lane}.{at}"
-            form = {"library": "save model", "name": name, "request": name, "of": first.reference * (at % 2)}
+            form = {
+                "do": "library",
+                "verb": "save model",
+                "name": name,
+                "request": name,
+                "of": first.reference * (at % 2),
+            }
             while name not in acknowledged:
                 try:
                     body = message(form, query=f"model=saved-{first.reference}")
@@ -82,10 +88,10 @@ def test_a_restart_of_postgresql_gives_a_message_and_then_recovery():
             def send(*parts, **more):
                 return client.post(f"{web.address}/_exchange", json=message(*parts, **more))
 
-            query = "model=" + send({"library": "save model"}).json()["settings"]["model"]
+            query = "model=" + send({"do": "library", "verb": "save model"}).json()["settings"]["model"]
             postgres.stop()
             assert "database is not answering" in send(query=query).json()["error"]
-            assert "database is not answering" in send({"library": "link"}).text
+            assert "database is not answering" in send({"do": "library", "verb": "link"}).text
             assert [client.get(f"{web.address}/{probe}").status_code for probe in ("healthz", "readyz")] == [200, 503]
             postgres.start()
             assert all(send(query=query).json()["again"] for _ in range(8))

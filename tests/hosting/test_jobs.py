@@ -3,16 +3,21 @@
 import contextlib
 import os
 import pickle
+import secrets
 import signal
 import tempfile
+import time
+from concurrent.futures import ThreadPoolExecutor
 
 import psutil
 import pytest
 import redis
 
-from dashboard.hosting.settings import read_settings
 from dashboard.jobs import desk as desk_module
 from dashboard.jobs.desk import Jobs
+from dashboard.jobs.shelves import shelf_for
+from dashboard.jobs.watching import Watcher
+from dashboard.settings import read_settings
 from engine import UgfbnError
 from tests.support import jobs, servers
 from tests.support.servers import ROOT, SECRET, eventually, procfile
@@ -43,54 +48,78 @@ def desk(request):
             yield made
 
 
+def start(desk, work, *arguments, owner="", subject=None):
+    return desk.join(Watcher(owner), subject or secrets.token_hex(), lambda: (work, arguments))
+
+
 def ended(desk, token, owner=""):
-    return eventually(lambda: not (state := desk.read(owner, token)).is_active and state)
+    return eventually(lambda: not (state := desk.read(Watcher(owner), token)).is_active and state)
 
 
 def begun(desk, work=jobs.count_for_ever, owner=""):
-    token = desk.start(owner, work, ())
-    return token, eventually(lambda: desk.read(owner, token).value)
+    token = start(desk, work, owner=owner)
+    return token, eventually(lambda: desk.read(Watcher(owner), token).value)
 
 
 def test_a_result_an_error_a_crash_and_a_death_each_end_a_job(desk):
-    tokens = [desk.start("", work, (21,)) for work in (jobs.double, jobs.refuse, jobs.crash, jobs.die)]
+    tokens = [start(desk, work, 21) for work in (jobs.double, jobs.refuse, jobs.crash, jobs.die)]
     done, refused, *dead = (ended(desk, token) for token in tokens)
     assert (done.status, done.value) == ("done", 42)
     assert (refused.status, refused.error) == ("failed", "21 is refused.")
     assert all(each.status == "failed" and "stopped unexpectedly" in each.error for each in dead)
 
 
-def test_a_job_is_its_owners_alone_and_cancelling_frees_their_place(desk):
-    token, process = begun(desk, jobs.spin, "ann")
+def test_a_job_is_seen_and_stopped_only_by_those_who_asked_for_it(desk):
+    ann, bob, subject = Watcher("ann"), Watcher("bob"), secrets.token_hex()
+    token = start(desk, jobs.spin, owner="ann", subject=subject)
+    process = eventually(lambda: desk.read(ann, token).value)
     with pytest.raises(UgfbnError, match="as one person may"):
-        desk.start("ann", jobs.double, (1,))
-    desk.cancel("bob", token)
-    assert desk.read("bob", token).value is None
-    assert desk.read("ann", "..").status == "failed"
-    assert ended(desk, desk.start("bob", jobs.double, (1,)), "bob").value == 2
-    assert desk.read("ann", token).status == "running"
-    desk.cancel("ann", token)
-    assert desk.read("ann", token).status == "cancelled"
+        start(desk, jobs.double, 1, owner="ann")
+    desk.leave(bob, token)
+    assert desk.read(bob, token).value is None
+    assert desk.read(ann, "..").status == "failed"
+    assert start(desk, jobs.spin, owner="bob", subject=subject) == token
+    desk.leave(ann, token)
+    assert [desk.read(each, token).status for each in (ann, bob)] == ["cancelled", "running"]
+    desk.leave(bob, token)
     eventually(lambda: not psutil.pid_exists(process))
-    desk.cancel("ann", desk.start("ann", jobs.double, (1,)))
+    assert ended(desk, start(desk, jobs.double, 1, owner="ann", subject=subject), "ann").value == 2
+
+
+def test_work_asked_for_by_many_at_once_is_one_job(desk):
+    subject = secrets.token_hex()
+    with ThreadPoolExecutor(8) as pool:
+        (token,) = set(pool.map(lambda at: start(desk, jobs.double, 4, owner=f"user {at}", subject=subject), range(8)))
+    assert ended(desk, token, "user 3").value == 8
+
+
+def test_the_shelf_keeps_to_its_cap_and_drops_the_least_recently_used(desk):
+    shelf = shelf_for(desk._settings.model_copy(update={"cache_megabytes": 1}))
+    for key in "ab":
+        shelf.put(key, key.encode() * 400_000)
+        time.sleep(0.02)
+    assert shelf.get("a") == b"a" * 400_000
+    shelf.put("c", b"c" * 400_000)
+    shelf.put("too large", bytes(2**20 + 1))
+    assert [bool(shelf.get(key)) for key in ("a", "b", "c", "too large")] == [True, False, True, False]
 
 
 def test_the_limit_on_memory(desk):
-    assert "limit of 400 MB" in ended(desk, desk.start("", jobs.hoard, (500,))).error
+    assert "limit of 400 MB" in ended(desk, start(desk, jobs.hoard, 500)).error
 
 
 def test_the_limits_on_time_and_on_jobs_at_once():
     desk = Jobs(read_settings({"UGFBN_JOB_SECONDS": "3", "UGFBN_JOBS_AT_ONCE": "1"}))
-    token = desk.start("ann", jobs.spin, ())
+    token = start(desk, jobs.spin, owner="ann")
     with pytest.raises(UgfbnError, match="server is already running"):
-        desk.start("bob", jobs.double, (1,))
+        start(desk, jobs.double, 1, owner="bob")
     assert "limit of 3 seconds" in ended(desk, token, "ann").error
 
 
 def test_a_job_that_no_one_watches_stops(tmp_path):
     desk = Jobs(read_settings({}))
     token, process = begun(desk, jobs.spin)
-    os.utime(next(tmp_path.glob(f"*/{token}/watched")), (0, 0))
+    os.utime(next(tmp_path.glob(f"*/{token}/watch-*")), (0, 0))
     eventually(lambda: not psutil.pid_exists(process))
     assert ended(desk, token).status == "cancelled"
 
@@ -104,17 +133,17 @@ def test_a_killed_worker_a_restarted_redis_and_a_stop_each_give_a_message_and_th
             patch.setattr(desk_module, "SILENT_SECONDS", 1)
             patch.setattr(desk_module, "QUEUED_SECONDS", 1)
             assert "worker that ran this stopped unexpectedly" in ended(desk, token).error
-            assert "No worker took this job" in ended(desk, desk.start("", jobs.double, (1,))).error
+            assert "No worker took this job" in ended(desk, start(desk, jobs.double, 1)).error
         eventually(lambda: not runner.is_running() or runner.status() == psutil.STATUS_ZOMBIE)
 
         worker.start()
         token, _ = begun(desk)
         store.stop()
-        assert "Redis) is not answering" in desk.read("", token).error
+        assert "Redis) is not answering" in desk.read(Watcher(""), token).error
         with pytest.raises(UgfbnError, match="not answering"):
-            desk.start("", jobs.double, (1,))
+            start(desk, jobs.double, 1)
         store.start()
-        assert "queue restarted" in desk.read("", token).error
+        assert "queue restarted" in desk.read(Watcher(""), token).error
 
         token, _ = begun(desk)
         worker.process.send_signal(signal.SIGTERM)
@@ -125,6 +154,6 @@ def test_a_killed_worker_a_restarted_redis_and_a_stop_each_give_a_message_and_th
 def test_what_another_writer_puts_in_redis_is_never_unpickled():
     with servers.redis() as store:
         desk = Jobs(read_settings({**LIMITS, "REDIS_URL": store.url}))
-        token = desk.start("", jobs.double, (1,))
+        token = start(desk, jobs.double, 1)
         redis.Redis.from_url(store.url).hset(f"ugfbn:jobs:{token}", "value", bytes(32) + pickle.dumps("planted"))
-        assert desk.read("", token)[:2] == ("queued", None)
+        assert desk.read(Watcher(""), token)[:2] == ("queued", None)

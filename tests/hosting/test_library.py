@@ -17,19 +17,20 @@ from alembic.runtime.migration import MigrationContext
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from dashboard.exchange import reply_to
 from dashboard.hosting.accounts import Accounts
-from dashboard.hosting.person import Person
-from dashboard.hosting.settings import read_settings
 from dashboard.library import tables
 from dashboard.library.database import VERSION_TABLE
 from dashboard.library.differences import differences, merged
-from dashboard.library.places import address_of
 from dashboard.library.store import Library, Save
-from dashboard.services import Services
+from dashboard.person import Person
+from dashboard.settings import read_settings
+from dashboard.visit.catalogue import for_the_tab
+from dashboard.visit.places import address_of
+from dashboard.visit.services import Services
 from engine import UgfbnError, evaluate, load
 from tests.support.hosting import PASSWORD, database_at, everything_in, message
 from tests.support.models import model_data
+from tests.support.tab import Tab, in_process
 
 ANN, BOB = Person("Ann", "editor", "accounts:ann"), Person("Bob", "editor", "accounts:bob")
 FIRST_RELEASE = Path(__file__).parent / "first-release.db"
@@ -48,14 +49,15 @@ def services(database_url):
 
 
 def ask(services, verb, query="model=bridge", **form):
-    signal = {"library": verb, "request": secrets.token_hex(), **form}
-    return reply_to(message(signal, "what-if", query, hasUpload=True), services, ANN)
+    command = {"do": "library", "verb": verb, "request": secrets.token_hex(), **form}
+    return in_process(services, ANN)(message(command, "what-if", query, has_upload=True))
 
 
 def answer_at(services, address):
     page, _, query = address.partition("?")
-    frame = reply_to(message(None, page, query), services, BOB)
-    return str(reply_to(message(None, page, query, shown=frame["shown"]), services, BOB)["updates"])
+    tab = Tab(in_process(services, BOB), page, query)
+    tab.finish()
+    return str(tab.updates)
 
 
 def test_every_save_is_kept_with_its_author_and_one_can_be_restored(services):
@@ -88,7 +90,8 @@ def test_a_conflict_can_be_joined_unless_both_changed_the_same_thing(services):
     library = services.library
     base = library.add("model", Save("Pumps", pumps(), ANN))
     library.revise(base, Save("Pumps", pumps(a=0.5), BOB))
-    key, _ = services.catalogue.add_model(load(pumps(b=0.4)))
+    key = for_the_tab(load(pumps(b=0.4))).key
+    services.catalogue.remember(key, load(pumps(b=0.4)))
     assert "Bob saved version 2" in str(ask(services, "save model", f"model={key}", of=base.reference))
     ask(services, "join", of=f"{base.entry}-3", seen=2)
     assert library.data(library.find(base.entry)) == pumps(a=0.5, b=0.4)
@@ -113,6 +116,18 @@ def test_deleting_can_be_undone(services):
     ask(services, "undelete", of=saved.reference)
     assert "72.0%" in answer_at(services, f"?model=saved-{saved.reference}")
     assert [len(services.library.listed("model", word)) for word in ("0% pu", "1%p", "' or 1=1 --")] == [1, 0, 0]
+
+
+def test_saving_to_a_deleted_entry_is_refused_and_leaves_it_deleted(services):
+    library = services.library
+    saved = library.add("model", Save("Pumps", pumps(), ANN))
+    second = library.revise(saved, Save("Pumps", pumps(a=0.5), ANN, request="lost reply"))
+    library.set_deleted(saved.entry, BOB)
+    for verb in ("save model", "restore"):
+        assert "has been deleted, so nothing was saved" in str(ask(services, verb, of=saved.reference))
+    assert library.revise(saved, Save("Pumps", pumps(a=0.5), ANN, request="lost reply")).number == second.number
+    assert library.listed("model") == []
+    assert len(library.history(saved.entry)) == 2
 
 
 def test_a_link_keeps_its_version_and_its_scenario(services):

@@ -46,8 +46,17 @@ def running(command, port, on_start=lambda process: None, **options):
 
 class Visitor:
     def __init__(self, page, address):
-        self.page, self.address = page, address
-        self.errors, self.requests = [], []
+        self.address, self.errors, self.requests = address, [], []
+        self._use(page)
+
+    def new_tab(self):
+        """In the same browser, once the last tab is closed."""
+        context = self.page.context
+        self.page.close()
+        self._use(context.new_page())
+
+    def _use(self, page):
+        self.page = page
         page.set_default_timeout(PATIENCE_MS)
         page.on("console", lambda message: message.type == "error" and self.errors.append(message.text))
         page.on("pageerror", lambda error: self.errors.append(str(error)))
@@ -59,10 +68,11 @@ class Visitor:
         return self.page
 
     def settle(self):
-        """Waits until no request has been in flight for several frames in a row."""
+        """Waits until nothing has been in flight or pending for several frames in a row."""
         self.page.evaluate("window.quietFrames = 0")
         self.page.wait_for_function(
             """() => (window.quietFrames = document.documentElement.dataset.exchange === 'settled'
+                      && !document.querySelector('[aria-busy=true]')
                       ? window.quietFrames + 1 : 0) > 12"""
         )
 

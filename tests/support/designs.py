@@ -6,7 +6,7 @@ import random
 from fractions import Fraction
 
 from tests.support.enumeration import enumerate_model, exact
-from tests.support.models import RULES, random_model, random_subsystem
+from tests.support.models import RULES, model_data, random_model, random_subsystem
 
 
 def random_problem(seed):
@@ -83,3 +83,17 @@ def every_design(data):
 
 def within(designs, budgets):
     return [design for design in designs if all(design[1][name] <= exact(limit) for name, limit in budgets.items())]
+
+
+def hard_design():
+    """An optimisation that is not proved within its two minutes."""
+    rng = random.Random(0)
+    parts = {
+        f"c{at}": {
+            "reliability": rng.uniform(0.95, 0.99),
+            "count_range": [1, 4],
+            "resources": {r: rng.random() for r in "wxyz"},
+        }
+        for at in range(80)
+    }
+    return model_data(parts, {"all": {"rule": "series", "inputs": list(parts)}}, budgets=dict.fromkeys("wxyz", 75))

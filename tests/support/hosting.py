@@ -5,8 +5,9 @@ import re
 import sqlalchemy as sql
 
 from dashboard.app import create_app
-from dashboard.hosting.settings import read_settings
+from dashboard.build import BUILD
 from dashboard.library.database import Database
+from dashboard.settings import read_settings
 from tests.support.servers import SECRET
 
 PASSWORD = "correct horse battery"
@@ -33,8 +34,12 @@ def sign_in(client, name, password=PASSWORD, address="/sign-in"):
     return client.post(address, data={"token": token, "name": name, "password": password})
 
 
-def message(signal=None, page="", query="model=bridge", **more):
-    return {"page": page, "query": query, "signal": signal, **more}
+def message(command=None, page="", query="model=bridge", **more):
+    return {"build": BUILD, "page": page, "query": query, "command": command, **more}
+
+
+def library(verb, **form):
+    return {"do": "library", "verb": verb, **form}
 
 
 def everything_in(database):

@@ -4,38 +4,39 @@ import itertools
 import os
 import time
 
+from dashboard.jobs.reporting import so_far
 from engine import UgfbnError
 
 
-def double(report, number):
+def double(number):
     return 2 * number
 
 
-def refuse(report, number):
+def refuse(number):
     raise UgfbnError(f"{number} is refused.")
 
 
-def die(report, number):
+def die(number):
     os._exit(number)
 
 
-def count_for_ever(report):
+def count_for_ever():
     for number in itertools.count(1):
-        report(number)
+        so_far(number)
         time.sleep(0.05)
 
 
-def crash(report, number):
+def crash(number):
     raise RuntimeError("inner workings")
 
 
-def spin(report):
+def spin():
     """Inside one call, where the process's other threads get no turn."""
-    report(os.getpid())
+    so_far(os.getpid())
     sum(itertools.repeat(0))
 
 
-def hoard(report, megabytes):
+def hoard(megabytes):
     held = b"x" * (megabytes * 2**20)
     time.sleep(60)
     return len(held)

@@ -1,0 +1,96 @@
+"""The parts that the pages about a scenario share."""
+
+from collections.abc import Callable, Mapping
+
+from dash import html
+from dash.development.base_component import Component
+
+from dashboard.figures.states import exceedance_figure, has_many_levels, states_figure
+from dashboard.frame.page import Panel
+from dashboard.visit import Visit
+from dashboard.visit.address import is_scenario_key
+from dashboard.visit.answers import (
+    Curves,
+    figures_for,
+    result_for,
+    scenario_result,
+    unchanged_figures,
+    unchanged_result,
+)
+from dashboard.visit.messages import Html, Updates
+from dashboard.widgets.changes import change_chips
+from dashboard.widgets.headline import answer_sentence, headline_cards
+from dashboard.widgets.parts import assumed_list, chart, section
+from dashboard.widgets.scenario_controls import axis_switch, rate_control, time_controls
+
+
+def mission_section(visit: Visit, *more: Component) -> Component:
+    return section("Mission", *time_controls(visit.model), rate_control(), *more)
+
+
+def assumed_sections(visit: Visit) -> list[Component]:
+    assumed = visit.model.header.assumptions
+    return [section("Assumed data", assumed_list(assumed))] if assumed else []
+
+
+def headline_layout(*tools: Component) -> list[Component]:
+    return [
+        html.Div(id="headline", className="headline dims"),
+        html.Div(
+            [html.Div(id="changes"), html.Div([*tools, html.Span(id="axis")], className="tools")],
+            className="bar",
+        ),
+    ]
+
+
+def along(curves: Curves) -> str:
+    return "over time" if curves.scenario.swept == "time" else "against λ"
+
+
+def states_chart(visit: Visit, curves: Curves, log: bool) -> Updates:
+    node = curves.scenario.node
+    subject = f"{visit.key} {node}"
+    if not has_many_levels(curves):
+        return chart(
+            "states",
+            f"State probabilities {along(curves)}",
+            states_figure(curves, curves.unchanged.levels, log, subject),
+        )
+    now = result_for(visit, visit.scenario, node)
+    before = result_for(visit, visit.unchanged, node) if visit.is_changed else None
+    title = "Chance of falling below each level" if log else "Chance of reaching each level"
+    return chart("states", title, exceedance_figure(now, before, log, subject))
+
+
+def changes_panel(more: Callable[[Visit], Mapping[str, str]] = lambda _: {}) -> Panel:
+    """`more` gives a page's own changes, by key."""
+    return Panel(("changes",), lambda visit: {"changes": Html(change_chips(visit, more(visit)))})
+
+
+def is_log(visit: Visit) -> bool:
+    """Whether charts take a log axis. Chosen on the unchanged model, so that it does not flip during a drag."""
+    if "axis" in visit.settings:
+        return visit.settings["axis"] == "log"
+    return bool(0 < unchanged_result(visit).unreliability[0] < 1e-4)
+
+
+def headline(visit: Visit) -> list[Component]:
+    unchanged = unchanged_figures(visit)
+    now = figures_for(visit, visit.scenario) if visit.is_changed else unchanged
+    return headline_cards(now, unchanged if visit.is_changed else None, visit.target, visit.has_target)
+
+
+def sentence(visit: Visit) -> str:
+    return answer_sentence(visit.model, scenario_result(visit))
+
+
+ANSWER = Panel(("answer",), lambda visit: {"answer": Html(sentence(visit))})
+HEADLINE = Panel(("headline",), lambda visit: {"headline": Html(headline(visit))})
+AXIS = Panel(
+    ("axis",), lambda visit: {"axis": Html(axis_switch(is_log(visit)))}, lambda visit: visit.settings.get("axis")
+)
+
+
+def scenario_settings(visit: Visit) -> object:
+    """The version of a panel that depends on the scenario alone."""
+    return [(key, value) for key, value in visit.settings.items() if is_scenario_key(key)]

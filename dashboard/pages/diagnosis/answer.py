@@ -1,0 +1,67 @@
+"""Reads what the visitor has marked as observed, and asks the engine what follows from it."""
+
+from collections.abc import Sequence
+
+from dashboard import wording
+from dashboard.figures.states import MOST_STATES, state_titles
+from dashboard.visit import Visit
+from engine.surface import Diagnosis, Result, UgfbnError, diagnose, evaluate
+
+PREFIX, UNSEEN = "observe.", "*"
+
+
+def _as_written(visit: Visit, name: str) -> Result:
+    return visit.model.cached(("as written", name), lambda: evaluate(visit.model, scenario=visit.unchanged, node=name))
+
+
+def _failure(visit: Visit) -> str:
+    """The observation that the system has failed, where it can."""
+    result = _as_written(visit, visit.model.top)
+    demand = _demand(visit, result)
+    return f"<{demand!r}" if demand > result.levels[0] else UNSEEN
+
+
+def _demand(visit: Visit, result: Result) -> float:
+    chosen = visit.scenario.demand
+    if chosen is not None:
+        return float(visit.model.state_levels(visit.model.top).get(chosen, 0) if isinstance(chosen, str) else chosen)
+    curve = visit.model.header.demand
+    return float(max(load["level"] for load in curve if load["weight"]) if result.demand is None else result.demand)
+
+
+def observed(visit: Visit) -> dict[str, str]:
+    """Unless the address says otherwise, the system has failed: that is why one asks."""
+    marked = {key.removeprefix(PREFIX): state for key, state in visit.settings.items() if key.startswith(PREFIX)}
+    return {name: state for name, state in ({visit.model.top: _failure(visit)} | marked).items() if state != UNSEEN}
+
+
+def choices(visit: Visit, name: str) -> dict[str, str]:
+    """Observation → its title. The empty one takes the key out of the address."""
+    try:
+        result, failure = _as_written(visit, name), _failure(visit)
+    except UgfbnError:
+        return {}
+    levels = result.levels.tolist()
+    is_few = len(levels) <= MOST_STATES
+    titles = (
+        state_titles(result) if is_few else [f"level {wording.number(level, 8)}" for level in (levels[0], levels[-1])]
+    )
+    states = dict(
+        zip((f"={level!r}" for level in (levels if is_few else (levels[0], levels[-1]))), titles, strict=True)
+    )
+    if len(levels) > 2:
+        states[f"<{levels[-1]!r}"] = "below its best"
+    if name != visit.model.top or failure == UNSEEN:
+        return {"": "not observed", **states}
+    failed = "below the highest load" if result.demand is None and visit.scenario.demand is None else "below the demand"
+    return {"": failed, **{state: title for state, title in states.items() if state != failure}, UNSEEN: "not observed"}
+
+
+def title_of(visit: Visit, name: str) -> str:
+    state = visit.settings.get(PREFIX + name, "")
+    return choices(visit, name).get(state, state[:60]) if name in visit.model else state[:60]
+
+
+def diagnosis(visit: Visit, nodes: Sequence[str] | None) -> Diagnosis:
+    """`nodes` are the subsystems to work out, or None for all."""
+    return diagnose(visit.model, observed(visit), scenario=visit.scenario, nodes=nodes)

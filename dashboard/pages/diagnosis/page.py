@@ -1,0 +1,159 @@
+"""The page's controls, layout and wiring."""
+
+from collections.abc import Callable
+from typing import Any
+
+from dash import html
+from dash.development.base_component import Component
+
+from dashboard import wording
+from dashboard.figures.rankings import MOST_BARS
+from dashboard.figures.states import MOST_STATES
+from dashboard.frame.page import Drawing, Page, Panel, Section
+from dashboard.frame.scenario import assumed_sections, changes_panel, mission_section
+from dashboard.pages.diagnosis import answer, text
+from dashboard.pages.diagnosis.answer import PREFIX
+from dashboard.pages.diagnosis.figures import causes_figure
+from dashboard.visit import Visit
+from dashboard.visit.messages import Chart, Html, Outline, Updates
+from dashboard.widgets.outline import Branch, Mark, diagram_data, risk_legend
+from dashboard.widgets.parts import card, chart, chart_card, choice, rows_table, section, term, two_columns
+from engine.surface import Diagnosis
+
+_MOST_ROWS = 60
+
+
+def layout(visit: Visit) -> Component:
+    controls = [
+        section("What was observed", html.Div(id="observing", className="stacked-choices"), html.Div(id="node-states")),
+        mission_section(visit),
+        *assumed_sections(visit),
+    ]
+    meaning = "The chance that a node is below its best level: before the observations → given them."
+    diagram = html.Section(
+        [
+            html.Header([html.H2(["Each node's ", term("chance of being faulty", meaning)]), risk_legend()]),
+            html.Div(id="diagram", className="diagram roomy"),
+            html.P("Click a node to open it, then say on the left what you saw.", className="note"),
+        ],
+        className="card diagram-card",
+    )
+    side = html.Div(
+        [chart_card("causes"), card("Every other node's chance of being faulty", "posteriors")], className="stack even"
+    )
+    return two_columns(controls, [html.Div(id="changes"), html.Div([diagram, side], className="overview-grid dims")])
+
+
+def _picker(visit: Visit, name: str) -> Component:
+    chosen = visit.settings.get(PREFIX + name, "")
+    options = answer.choices(visit, name)
+    return choice(
+        f"{visit.model.label(name)} is", PREFIX + name, options | {chosen: options.get(chosen, chosen)}, chosen
+    )
+
+
+def _marked(visit: Visit) -> dict[str, str]:
+    return {key: state for key, state in visit.settings.items() if key.startswith(PREFIX)}
+
+
+def _pickers(visit: Visit) -> Updates:
+    other: Component = html.P("Click any other node in the diagram to mark it too.", className="note")
+    if visit.node and visit.node != visit.model.top:
+        other = _picker(visit, visit.node)
+    return {"observing": Html([_picker(visit, visit.model.top), other])}
+
+
+def _observations(visit: Visit) -> dict[str, str]:
+    names = {key: key.removeprefix(PREFIX) for key in _marked(visit)}
+    return {key: f"{wording.label(visit.model, name)}: {answer.title_of(visit, name)}" for key, name in names.items()}
+
+
+def _first_look(visit: Visit) -> Diagnosis:
+    """A subsystem that shares parts costs a solution of its own, so a large model starts without them."""
+    return visit.once("diagnosis", lambda: answer.diagnosis(visit, () if _is_large(visit) else None))
+
+
+def _is_large(visit: Visit) -> bool:
+    return len(visit.model.subsystems) > _MOST_ROWS
+
+
+def _causes(visit: Visit) -> Updates:
+    result = _first_look(visit)
+    return {
+        "answer": Html(text.diagnosis_sentence(visit.model, result, answer.observed(visit))),
+        **chart("causes", "Likeliest causes, by rise in chance", causes_figure(visit, result, MOST_BARS - 3)),
+    }
+
+
+def _nodes(visit: Visit) -> Updates:
+    model, seen, node = visit.model, answer.observed(visit), visit.node or visit.model.top
+    result = _first_look(visit)
+    weakness = {name: chances[0] for name, chances in result.faulty()[1].items()}
+
+    def diagram(mark: Callable[[str], Mark | None]) -> Branch:
+        return diagram_data(visit, node, mark, lambda name: weakness.get(name, 0))
+
+    if _is_large(visit):
+        in_view: list[str] = []
+        diagram(in_view.append)
+        result = answer.diagnosis(visit, in_view)
+    before, now = result.faulty()
+
+    def mark(name: str) -> Mark | None:
+        if name not in now:
+            return None
+        if name in seen:
+            return Mark(now[name][0], f"seen: {answer.title_of(visit, name)}")
+        if 0 < now[name][0] < 1e-6 and before[name][0] < 1e-6:
+            return Mark(now[name][0], "under 10⁻⁶")
+        return Mark(now[name][0], " → ".join(wording.chance(*each[name], 2) for each in (before, now)))
+
+    rows = text.posterior_rows(model, result, seen, _MOST_ROWS)
+    notes = [f"Of those worked out, the {_MOST_ROWS} that change most are shown."] * (
+        len(now) - len(seen) > _MOST_ROWS
+    ) + [result.note or ""]
+    return {
+        "diagram": Outline(diagram(mark)),
+        "posteriors": Html([rows_table(rows), html.P(" ".join(notes), className="note row")]),
+        "node-states": Html(_states(visit, result, node, bool(seen))),
+    }
+
+
+def _states(visit: Visit, result: Diagnosis, node: str, is_anything_seen: bool) -> list[Component | None]:
+    rarity = f"Beforehand, the chance of all that was observed was {wording.chance(result.evidence_probability)}."
+    parts: list[Component | None] = [html.P(rarity, className="note row") if is_anything_seen else None]
+    if node not in result.levels or len(result.levels[node]) > MOST_STATES:
+        return parts
+    titles, rows = answer.choices(visit, node), []
+    for at, level in enumerate(result.levels[node].tolist()):
+        chances = [
+            wording.chance(each[node][at], sum(each[node][:at]) + sum(each[node][at + 1 :]))
+            for each in (result.prior, result.posterior)
+        ]
+        rows.append([titles.get(f"={level!r}", f"level {wording.number(level, 8)}"), *chances])
+    return [rows_table([[visit.model.label(node), "Before", "Now"], *rows[::-1]]), *parts]
+
+
+def _in_report(visit: Visit) -> list[Any]:
+    seen, result = answer.observed(visit), answer.diagnosis(visit, ())
+    supposed = "; ".join(f"{visit.model.label(name)} is {answer.title_of(visit, name)}" for name in seen)
+    return [
+        html.P(f"Suppose this is observed: {supposed}." if seen else ""),
+        html.P(text.diagnosis_sentence(visit.model, result, seen)),
+        Drawing("causes", Chart(causes_figure(visit, result, MOST_BARS - 3))),
+        html.P(f"They are ranked by how far their chance rises. {result.note or ''}", className="note"),
+    ]
+
+
+PAGE = Page(
+    "diagnose",
+    "What went wrong?",
+    40,
+    layout,
+    controls=(
+        changes_panel(_observations),
+        Panel(("observing",), _pickers, lambda visit: (visit.node, visit.settings.get("demand"), _marked(visit))),
+    ),
+    results=(Panel(("answer", "causes"), _causes), Panel(("diagram", "posteriors", "node-states"), _nodes)),
+    report=(Section("What went wrong", _in_report),),
+)

@@ -1,0 +1,50 @@
+"""Asks the engine."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from dashboard.pages.fix_first import text
+from dashboard.pages.fix_first.text import MEASURES
+from dashboard.visit import Visit, answers
+from engine.surface import CutSets, Importance, cut_sets, importance
+
+KINDS = {"components": "Components", "subsystems": "Subsystems"}
+
+
+def chosen(visit: Visit) -> tuple[str, str]:
+    measure, kind = visit.settings.get("measure", ""), visit.settings.get("rank", "")
+    return measure if measure in MEASURES else "criticality", kind if kind in KINDS else "components"
+
+
+@dataclass(frozen=True)
+class Ranking:
+    """`columns` are those of `result` that are ranked, greatest first. `before` is the unchanged model's."""
+
+    measure: str
+    kind: str
+    result: Importance
+    columns: list[int]
+    before: Importance | None
+
+
+def ranked(visit: Visit) -> Ranking:
+    def work() -> Ranking:
+        model, (measure, kind), before = visit.model, chosen(visit), None
+        result = importance(model, scenario=visit.scenario)
+        if visit.is_changed:
+            before = model.cached("importance", lambda: importance(model, scenario=visit.unchanged))
+        return Ranking(measure, kind, result, text.ranking(model, result, measure, kind), before)
+
+    return visit.once("ranking", work)
+
+
+def over_time(visit: Visit) -> Importance | None:
+    swept, times = answers.curve_axis(visit, [visit.scenario])
+    if swept != "time":
+        return None
+    return importance(visit.model, np.union1d(times[1::3], ranked(visit).result.times), scenario=visit.scenario)
+
+
+def cuts(visit: Visit) -> CutSets:
+    return cut_sets(visit.model, scenario=visit.scenario)

@@ -1,0 +1,125 @@
+"""The page's controls, layout and wiring."""
+
+from typing import Any
+
+import numpy as np
+from dash import html
+from dash.development.base_component import Component
+
+from dashboard.figures.rankings import MOST_BARS
+from dashboard.figures.style import message_figure
+from dashboard.frame.page import Drawing, Page, Panel, Section
+from dashboard.frame.scenario import assumed_sections, changes_panel, mission_section, scenario_settings
+from dashboard.pages.fix_first import answer, figures, text
+from dashboard.pages.fix_first.answer import Ranking
+from dashboard.pages.fix_first.text import MEASURES, MULTI_STATE
+from dashboard.visit import Visit
+from dashboard.visit.messages import Chart, Html, Updates
+from dashboard.widgets.parts import card, chart, chart_card, choice, rows_table, section, term, two_columns
+from engine.surface import LimitError
+
+_MOST_ROWS, _QUICK_COMPONENTS = 60, 100
+
+
+def layout(visit: Visit) -> Component:
+    controls = [
+        section("Ranking", html.Div(id="ranking")),
+        mission_section(visit),
+        *assumed_sections(visit),
+        section("How it is defined", html.P(MULTI_STATE, className="note")),
+    ]
+    cut = term("cut sets", "The smallest sets of parts whose failing together is certain to fail the system.")
+    cards = [
+        chart_card("ranked"),
+        chart_card("ranked-over-time"),
+        card(["Single points of failure, and the likeliest ", cut], "cuts", kind="whole-row fits"),
+        card("Every measure", "measures", kind="whole-row fits"),
+    ]
+    return two_columns(controls, [html.Div(id="changes"), html.Div(cards, className="long-grid dims")])
+
+
+def _measures(visit: Visit, ranking: Ranking, most: int) -> list[Component | None]:
+    result, columns = ranking.result, ranking.columns
+    rows = text.importance_rows(visit.model, result, columns[:most], list(MEASURES))
+    headings = [rows[0][0], *(term(each.title, each.meaning) for each in MEASURES.values())]
+    notes = [f"The first {most} of {len(columns):,} are shown; ugfbn importance gives them all."] * (
+        len(columns) > most
+    )
+    if np.isinf(result.measures["risk_reduction_worth"][-1, columns[:most]]).any():
+        notes.append("∞ means that the system cannot fail while that node is at its best.")
+    return [rows_table([headings, *rows[1:]]), html.P(" ".join([*notes, result.note or ""]), className="note row")]
+
+
+def _cuts(visit: Visit) -> list[Component | None]:
+    try:
+        found = answer.cuts(visit)
+    except LimitError as error:
+        return [html.P(str(error))]
+    note = ("These are all the minimal cut sets. " if found.is_complete and found.cut_sets else "") + (found.note or "")
+    return [
+        html.P(text.single_points_sentence(visit.model, found)),
+        html.P(note, className="note" if found.cut_sets else ""),
+        rows_table(text.cut_rows(visit.model, found, visit.scenario)),
+    ]
+
+
+def _choices(visit: Visit) -> Updates:
+    measure, kind = answer.chosen(visit)
+    titles = {name: each.title for name, each in MEASURES.items()}
+    lists = [choice("Rank", "rank", answer.KINDS, kind), choice("By", "measure", titles, measure)]
+    return {"ranking": Html([*lists, html.P(MEASURES[measure].meaning, className="note")])}
+
+
+def _sentence(visit: Visit, ranking: Ranking) -> str:
+    return text.fix_first_sentence(visit.model, ranking.result, ranking.measure, ranking.columns)
+
+
+def _ranking(visit: Visit) -> Updates:
+    ranking = answer.ranked(visit)
+    return {
+        "answer": Html(_sentence(visit, ranking)),
+        "measures": Html(_measures(visit, ranking, _MOST_ROWS)),
+        **chart("ranked", f"{answer.KINDS[ranking.kind]}, ranked", figures.ranked_figure(visit, ranking)),
+    }
+
+
+def _over_time(visit: Visit) -> Updates:
+    ranking = answer.ranked(visit)
+    try:
+        figure = figures.over_time_figure(visit, ranking, answer.over_time(visit))
+    except LimitError as error:
+        figure = message_figure(str(error))
+    return chart("ranked-over-time", f"{MEASURES[ranking.measure].title} over time", figure)
+
+
+def _in_report(visit: Visit) -> list[Any]:
+    ranking = answer.ranked(visit)
+    return [
+        html.P(_sentence(visit, ranking)),
+        Drawing("ranked", Chart(figures.ranked_figure(visit, ranking))),
+        *_measures(visit, ranking, MOST_BARS),
+        html.P(MULTI_STATE, className="note"),
+    ]
+
+
+PAGE = Page(
+    "fix-first",
+    "What to fix first?",
+    30,
+    layout,
+    controls=(changes_panel(), Panel(("ranking",), _choices, answer.chosen)),
+    results=(
+        Panel(("answer", "ranked", "measures"), _ranking),
+        Panel(("ranked-over-time",), _over_time),
+        Panel(
+            ("cuts",),
+            lambda visit: {"cuts": Html(_cuts(visit))},
+            scenario_settings,
+            is_live=lambda visit: len(visit.model.components) <= _QUICK_COMPONENTS,
+        ),
+    ),
+    report=(
+        Section("What to fix first", _in_report),
+        Section("Single points of failure, and the likeliest cut sets", _cuts),
+    ),
+)

@@ -1,0 +1,1 @@
+"""What has been saved, by whom, and what changed?"""

@@ -1,0 +1,198 @@
+"""The page's controls, layout and wiring."""
+
+from dash import html
+from dash.development.base_component import Component
+
+from dashboard.figures.style import message_figure
+from dashboard.frame.job_bar import Followed, follow, job_bar, leave_job
+from dashboard.frame.page import Page
+from dashboard.frame.scenario import changes_panel
+from dashboard.library.store import digest_of
+from dashboard.pages.methods import answer, figures, text
+from dashboard.pages.methods.answer import DEFAULT_STEPS, Runs, shipped_run
+from dashboard.visit import Visit
+from dashboard.visit.call import Call
+from dashboard.visit.messages import Chart, Html, Press, Reply, Steer, Updates
+from dashboard.widgets.control import Scale, control
+from dashboard.widgets.parts import (
+    action,
+    card,
+    chart,
+    chart_card,
+    file_button,
+    press,
+    section,
+    table,
+    term,
+    two_columns,
+)
+from engine.surface import (
+    COUNTED,
+    MOST_RUN_BYTES,
+    MOST_STEPS,
+    UAV_DIFFERENCE,
+    UAV_STATE_PROBABILITIES,
+    Agreement,
+    Run,
+    has_ranges,
+)
+
+_EXPERIMENTS = ("agreement", "growth", "optimisation")
+_METHODS = (
+    "bn: one Bayesian network with full tables. ugf-bn: the published method, which folds the lowest subsystems "
+    "first. auto: folds at every height. monte-carlo: an estimate by sampling."
+)
+
+
+def layout(visit: Visit) -> Component:
+    steps = Scale("steps", "whole", 1, 20, DEFAULT_STEPS, 1, MOST_STEPS)
+    subject = "this model" if has_ranges(visit.model) else "the PX4 case, since this model has no count ranges"
+    controls = [
+        section(
+            "Growth experiment",
+            control(steps, "Steps", "steps", "Each step adds one component under each of the lowest subsystems."),
+            html.Div(press("Run the experiment", "growth", "button primary"), className="row"),
+        ),
+        section(
+            "Optimisation time ratio",
+            html.P(
+                f"SQP under each exact method, three times over, on {subject}. It takes a minute or two.",
+                className="note",
+            ),
+            html.Div(press("Time the optimisation", "optimisation"), className="row"),
+        ),
+        section(
+            "Runs",
+            html.Div(id="runs"),
+            html.Div(
+                [action("Save this run", "saveKept", "run"), file_button("Load runs", "runs", MOST_RUN_BYTES)],
+                className="row",
+            ),
+        ),
+        section("What is counted", html.P(COUNTED, className="note")),
+    ]
+    again = press("Measure again", "agreement", "link-button")
+    cards = [
+        card(["State probabilities by each ", term("method", _METHODS)], "agreement", again, kind="whole-row fits"),
+        chart_card("times"),
+        chart_card("ratios"),
+        html.Div(id="growth-notes", className="card whole-row fits"),
+        chart_card("growth"),
+        chart_card("sqp-ratios"),
+        card("SQP under each method", "sqp-times", kind="whole-row fits"),
+    ]
+    return two_columns(controls, [html.Div(id="changes"), html.Div(cards, className="long-grid dims")])
+
+
+def _follow_measuring(call: Call, runs: Runs, run: Run) -> Followed | None:
+    """The methods are compared as soon as the page opens. The two long experiments wait for their buttons."""
+    visit, command, watched = call.visit, call.request.command, call.request.shown.job
+    asked = command.button if isinstance(command, Press) and command.button in _EXPERIMENTS else None
+    if watched and watched.subject.startswith(runs.subject) and not asked:
+        subject = watched.subject
+    elif asked or runs.asked or (run.agreement is None and not visit.held):
+        subject = runs.subject + call.subject(asked or runs.asked, run, answer.steps_asked(visit))
+    else:
+        leave_job(call.services.jobs, call.watcher, call.request.shown)
+        return None
+    request = call.request.model_copy(update={"command": Steer(do="again")}) if asked else call.request
+    arguments = (run, visit.model, visit.scenario, asked or runs.asked, answer.steps_asked(visit))
+    return follow(call.services.jobs, call.watcher, request, subject, lambda: (answer.measure, arguments))
+
+
+def respond(call: Call) -> Reply:
+    visit, command, shown = call.visit, call.request.command, call.request.shown
+    runs, refused = Runs.model_validate(call.request.kept), list[str]()
+    if isinstance(command, Press):
+        runs, refused = answer.changed_by(runs, command)
+    runs, run = answer.for_visit(runs, visit)
+    state, watched = _follow_measuring(call, runs, run) or (None, None)
+    run, is_running = state.value or run if state else run, bool(state and state.is_active)
+    asked = command.button if isinstance(command, Press) and command.button in _EXPERIMENTS else runs.asked
+    # It is remembered only while it waits for room to start.
+    runs = runs.model_copy(update={"run": run, "asked": asked if is_running and not watched else None})
+    others = {f"run {at}": other for at, other in enumerate(runs.others, start=1)}
+    updates: Updates = {"job": job_bar(state, again=press("Measure again", "agreement"))}
+    version = digest_of(repr((run, others, is_running)))
+    if refused or shown.versions.get("measured") != version:
+        waiting = "Measuring the four methods…" if is_running else "The methods have not been compared yet."
+        updates |= {
+            "answer": Html(text.agreement_sentence(run.agreement) if run.agreement else waiting),
+            "agreement": Html(_agreement(visit, run.agreement) if run.agreement else None),
+            "runs": Html(_run_list(run, others, refused)),
+            **_growth(visit, run, others),
+            **_optimisation(run, others),
+        }
+    shown = shown.model_copy(update={"job": watched, "versions": shown.versions | {"measured": version}})
+    return Reply(updates, shown, runs.model_dump(mode="json"), poll=is_running)
+
+
+def _agreement(visit: Visit, agreement: Agreement) -> list[Component]:
+    rows, notes = text.agreement_rows(agreement), text.refusals(agreement.refused)
+    if visit.key == "uav-power-drive":
+        published = ["Published", *map(str, UAV_STATE_PROBABILITIES), "", "", ""]
+        rows = [[*row, cell] for row, cell in zip(rows, published, strict=True)]
+        notes.append(f"Ours differ from the published figures. {UAV_DIFFERENCE}")
+    return [table(rows[0], rows[1:]), *(html.P(note, className="note row") for note in notes)]
+
+
+def _origin(run: Run) -> str:
+    return f"{run.model}{f' ({run.scenario})' if run.scenario else ''}, on {run.machine}, {run.date}"
+
+
+def _run_list(run: Run, others: dict[str, Run], refused: list[str]) -> list[Component]:
+    entries = [html.P([html.B("This run: "), _origin(run)], className="note")]
+    for at, (name, other) in enumerate(others.items()):
+        drawn = (
+            "" if other.model == run.model or not other.growth else " Its growth is of another model, and is not drawn."
+        )
+        remove = press("Remove", "remove", "link-button", f"Remove {name}", at)
+        entries.append(
+            html.P([html.B(f"{name.capitalize()}: "), f"{_origin(other)}.{drawn} ", remove], className="note spaced")
+        )
+    return [*entries, *(html.P(message, className="control-fault spaced", role="alert") for message in refused)]
+
+
+def _growth(visit: Visit, run: Run, others: dict[str, Run]) -> Updates:
+    runs = {name: each for name, each in {"this run": run, **others}.items() if each.growth and each.model == run.model}
+    if not runs and visit.key == "uav-power-drive":
+        runs = {"saved run": shipped_run()}
+    growths = {name: each.growth for name, each in runs.items() if each.growth}
+    titles = {
+        "times": "Run time",
+        "ratios": "Time ratios, with fitted lines",
+        "growth": "State probabilities as it grows",
+    }
+    if not growths:
+        drawn = [message_figure("Run the growth experiment to measure this.")] * 3
+        label, notes = (
+            "",
+            ["Each step of the growth experiment adds one component under each of the lowest subsystems."],
+        )
+    else:
+        lead, growth = next(iter(growths.items()))
+        drawn = [figures.time_figure(growths), figures.ratio_figure(growths), figures.growth_states_figure(growth)]
+        label = "" if lead == "this run" else f" ({lead})"
+        notes = [*text.growth_notes(growth), f"{lead.capitalize()}: {_origin(runs[lead])}."]
+    updates: Updates = {"growth-notes": Html([html.P(note, className="spaced") for note in notes])}
+    for (name, title), figure in zip(titles.items(), drawn, strict=True):
+        updates |= chart(name, title + label, figure)
+    return updates
+
+
+def _optimisation(run: Run, others: dict[str, Run]) -> Updates:
+    runs = {name: each for name, each in {"this run": run, **others}.items() if each.optimisation} or {
+        "saved run": shipped_run()
+    }
+    timed = {name: each.optimisation for name, each in runs.items() if each.optimisation}
+    lead, first = next(iter(timed.items()))
+    rows = text.optimisation_rows(first)
+    note = " ".join([*text.optimisation_notes(first), f"{lead.capitalize()}: {runs[lead].machine}, {runs[lead].date}."])
+    return {
+        "sqp-ratios": Chart(figures.sqp_ratio_figure(timed)),
+        "sqp-ratios-title": Html("Optimisation time ratio" + ("" if lead == "this run" else f" ({lead})")),
+        "sqp-times": Html([table(rows[0], rows[1:]), html.P(note, className="note row")]),
+    }
+
+
+PAGE = Page("methods", "Methods", 90, layout, (changes_panel(),), respond=respond, is_tool=True)

@@ -1,0 +1,105 @@
+"""A run of measurements in words and rows, for the Methods page and for `ugfbn compare`."""
+
+from dashboard import wording
+from dashboard.wording import Rows
+from engine.surface import (
+    EXACT_METHODS,
+    SQP_TIME_RATIO,
+    Agreement,
+    Growth,
+    Optimisation,
+    Timing,
+    fit_line,
+    sqp_ratio,
+    time_ratios,
+)
+
+
+def duration(seconds: float) -> str:
+    return f"{wording.number(seconds, 3)} s" if seconds >= 1 else f"{wording.number(1000 * seconds, 3)} ms"
+
+
+def spread(timing: Timing) -> str:
+    low, high = duration(timing.fastest), duration(timing.slowest)
+    return f"{low.removesuffix(' ' + high.split()[-1])} to {high}"
+
+
+def agreement_sentence(agreement: Agreement) -> str:
+    exact = {method: answer for method, answer in agreement.answers.items() if method in EXACT_METHODS}
+    if len(exact) < 2:
+        return f"Only {' and '.join(agreement.answers) or 'no method'} can solve this model within the limits."
+    largest = max(answer.difference or 0 for answer in exact.values())
+    verdict = (
+        "agree exactly"
+        if not largest
+        else f"{'agree to' if largest < 1e-9 else 'differ by'} {wording.number(largest, 1)}"
+    )
+    (first, slow), *others = exact.items()
+    ratios = [
+        f"{wording.number(slow.timing.median / answer.timing.median, 2)} times as long as {m}" for m, answer in others
+    ]
+    return f"The exact methods {verdict}, and {first} takes {' and '.join(ratios)}."
+
+
+def agreement_rows(agreement: Agreement) -> Rows:
+    """The first row is the headings."""
+    answers = agreement.answers.values()
+    rows = [
+        ["State", *(method if method in EXACT_METHODS else f"{method} (95% interval)" for method in agreement.answers)]
+    ]
+    for at, state in enumerate(agreement.states):
+        cells = [
+            f"{a.probabilities[at]:.4g} ± {a.margins[at]:.2g}" if a.margins else _digits(a.probabilities, at)
+            for a in answers
+        ]
+        rows.append([state, *cells])
+    differences = ["–" if a.difference is None else wording.number(a.difference, 2) for a in answers]
+    if differences and differences[0] != "–":
+        differences[0] = "reference"
+    rows.append(["Largest difference", *differences])
+    rows.append(["Time", *(duration(answer.timing.median) for answer in answers)])
+    return [*rows, ["Spread", *(spread(answer.timing) for answer in answers)]]
+
+
+def _digits(probabilities: list[float], at: int) -> str:
+    rest = sum(chance for other, chance in enumerate(probabilities) if other != at)
+    return f"1 − {rest:.3g}" if 0 < rest < 1e-7 else f"{probabilities[at]:.8g}"
+
+
+def refusals(reasons: dict[str, str], verb: str = "cannot run") -> list[str]:
+    return [f"{method} {verb}. {reason}" for method, reason in reasons.items()]
+
+
+def growth_notes(growth: Growth) -> list[str]:
+    fit = fit_line(*time_ratios(growth, "bn", "ugf-bn"))
+    notes = [f"The ratio bn / ugf-bn {fit.shape} (R² = {fit.r_squared:.2f})."] if fit else []
+    return notes + refusals(growth.stopped, "stops")
+
+
+def optimisation_rows(optimisation: Optimisation) -> Rows:
+    rows = [["SQP on", "Iterations", "Designs", "Time", "Spread", "Per design"]]
+    for method in (method for method in EXACT_METHODS if method in optimisation.descents):
+        run = optimisation.descents[method]
+        iterations = f"{run.iterations}{' (cut short)' if run.stopped == 'Time limit reached' else ''}"
+        rows.append(
+            [
+                method,
+                iterations,
+                f"{run.designs:,}",
+                duration(run.timing.median),
+                spread(run.timing),
+                duration(run.per_design.median),
+            ]
+        )
+    return rows
+
+
+def optimisation_notes(optimisation: Optimisation) -> list[str]:
+    notes, (low, high) = [], SQP_TIME_RATIO
+    if ratio := sqp_ratio(optimisation, "bn", "ugf-bn"):
+        place = "below" if ratio < low else "above" if ratio > high else "within"
+        notes.append(f"On {optimisation.model}, bn / ugf-bn is {ratio:.1f}: {place} the published {low} to {high}.")
+    if ratio := sqp_ratio(optimisation, "bn", "auto"):
+        notes.append(f"bn / auto is {wording.number(ratio, 2)}.")
+    notes.append("Ratios are per design evaluated, since rounding sends each method down a slightly different path.")
+    return notes + refusals(optimisation.refused)

@@ -1,0 +1,1 @@
+"""Describe the system, or change its description."""

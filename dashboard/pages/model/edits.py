@@ -1,0 +1,186 @@
+"""Applies what the visitor typed, pasted or clicked to a draft.
+
+Rows go by position, not by name, so that an edit made just after a rename still finds its row.
+"""
+
+import csv
+import io
+from typing import Any
+
+from dashboard.pages.model import draft as drafts
+from dashboard.pages.model.detail_edits import edit_common_cause, edit_network, edit_uncertainty
+from dashboard.pages.model.draft import Data, store, typed
+from dashboard.visit.messages import Edit
+from engine.surface import UgfbnError, quoted, read_heading
+
+COMPONENT_FIELDS = (
+    "name",
+    "parent",
+    "failure_rate",
+    "count",
+    "combine",
+    "k",
+    "reliability",
+    "repair_rate",
+    "level",
+    "least",
+    "most",
+    "label",
+)
+SUBSYSTEM_FIELDS = ("name", "parent", "rule", "k", "expression", "label")
+RESOURCE = "resource:"
+_TEXT_FIELDS = ("name", "label", "expression", "description", "top", "combine")
+_MOST_PASTED_ROWS = 2000
+
+
+def fields_of(draft: Data, section: str) -> list[str]:
+    if section == "subsystems":
+        return list(SUBSYSTEM_FIELDS)
+    return [*COMPONENT_FIELDS[:-1], *(RESOURCE + name for name in drafts.resource_names(draft)), "label"]
+
+
+def apply_edit(draft: Data, edit: Edit) -> None:
+    place: list[Any] = list(edit.at)
+    text = edit.text
+    match edit.do, place[0]:
+        case "set", "components" | "subsystems":
+            _set_cell(draft, *place, text.strip())  # type: ignore[call-arg]
+        case "paste", "components" | "subsystems":
+            _paste(draft, *place, text)  # type: ignore[call-arg]
+        case "delete", "components" | "subsystems":
+            drafts.delete(draft, list(draft[place[0]])[place[1]])
+        case _, "settings":
+            store(draft, place[1], text.strip(), as_text=place[1] in _TEXT_FIELDS)
+        case _, "resources":
+            _edit_resource(draft, edit.do, place[1], place[2], text.strip())
+        case _, "standby":
+            store(list(draft["components"].values())[place[1]], place[2], text.strip())
+        case _, "uncertainty":
+            edit_uncertainty(list(draft["components"].values())[place[1]], place[2], text.strip())
+        case _, "common_causes":
+            edit_common_cause(draft, edit.do, place[1], place[2], text.strip())
+        case _, "network":
+            edit_network(list(draft["subsystems"].values())[place[1]], edit.do, place[2], place[3], text.strip())
+        case _, "table":
+            _edit_table(draft, list(draft["subsystems"])[place[1]], edit.do, place[2:], text.strip())
+
+
+def _set_cell(draft: Data, section: str, row: int, field: str, text: str) -> None:
+    if row >= len(draft[section]):
+        if not text:
+            return
+        drafts.add_node(draft, section)
+    name = list(draft[section])[min(row, len(draft[section]) - 1)]
+    node = draft[section][name]
+    if field == "name":
+        drafts.rename(draft, name, text)
+    elif field == "parent":
+        is_one = text in draft["subsystems"]
+        drafts.set_parents(
+            draft, name, [text] if is_one else [each.strip() for each in text.split("|") if each.strip()]
+        )
+    elif field == "rule":
+        drafts.set_rule(node, text.lower() or "series")
+    elif field in ("least", "most"):
+        ends = dict(zip(("least", "most"), node.get("count_range") or [node.get("count", 1)] * 2, strict=True))
+        node["count_range"] = list((ends | {field: typed(text)}).values())
+        if not text:
+            del node["count_range"]
+    elif field.startswith(RESOURCE):
+        store(node.setdefault("resources", {}), field.removeprefix(RESOURCE), text)
+    else:
+        store(node, field, text, as_text=field in _TEXT_FIELDS)
+        for key in ("k", "standby_failure_rate", "switch_reliability") if field == "combine" else ():
+            if key not in drafts.RULE_KEYS.get(text, ()):
+                node.pop(key, None)
+
+
+def _paste(draft: Data, section: str, first_row: int, first_field: str, text: str) -> None:
+    rows = [row for row in csv.reader(io.StringIO(text, newline=None), delimiter="\t") if any(map(str.strip, row))]
+    fields = fields_of(draft, section)
+    fields = fields[fields.index(first_field) :]
+    if (
+        rows
+        and sum(read_heading(0, cell).role not in (None, "ignore") for cell in rows[0]) > len(rows[0]) / 2
+        and len(rows) > 1
+        and not any(c.isdigit() for c in "".join(rows[0][:1]))
+    ):
+        raise UgfbnError(
+            "Paste the rows without their headings. To have headings and their units read, upload the file."
+        )
+    if len(rows) > _MOST_PASTED_ROWS or any(any(row[len(fields) :]) for row in rows):
+        raise UgfbnError(
+            f"From this cell there is room for {len(fields)} columns and "
+            f"{_MOST_PASTED_ROWS:,} rows. Nothing was pasted."
+        )
+    existing = len(draft[section])
+    for offset, row in enumerate(rows):
+        # A pasted parent may itself add a subsystem, so a new row's place is found afresh.
+        at = first_row + offset if first_row + offset < existing else len(draft[section])
+        for field, cell in zip(fields, row, strict=False):
+            if cell.strip() or at < existing:
+                _set_cell(draft, section, at, field, cell.strip())
+
+
+def _edit_resource(draft: Data, verb: str, row: int, field: str, text: str) -> None:
+    names = drafts.resource_names(draft)
+    if row >= len(names):
+        if field != "name" or not text or text in names:
+            raise UgfbnError("Start a resource with a name that is not in use.")
+        draft.setdefault("units", {})[text] = ""
+    elif verb == "delete" or field == "name":
+        drafts.rename_resource(draft, names[row], None if verb == "delete" else text or names[row])
+    elif field == "unit":
+        draft.setdefault("units", {})[names[row]] = text
+    else:
+        store(draft.setdefault("budgets", {}), names[row], text)
+
+
+def row_chances(table: Data, row: Data) -> list[Any]:
+    then = row["then"]
+    return then if isinstance(then, list) else [int(state == then) for state in table["states"]]
+
+
+def _edit_table(draft: Data, name: str, verb: str, place: list[Any], text: str) -> None:
+    table = draft["subsystems"][name]
+    rows, states = table["rows"], table["states"]
+    request: list[Any] = [verb, *place]
+    match request:
+        case "set", "when", row, column:
+            is_state = text in draft["subsystems"].get(table["inputs"][column], {}).get("states", ())
+            rows[row]["when"][column] = text if is_state else typed(text) if text else "*"
+        case "set", "then", row, column:
+            rows[row]["then"] = row_chances(table, rows[row])
+            rows[row]["then"][column] = typed(text) if text else 0
+        case "set", "state", column:
+            _rename_state(draft, name, column, text)
+        case "add", "row":
+            # Above a last row that takes everything, where it could never match.
+            is_last_open = bool(rows) and all(entry == "*" for entry in rows[-1]["when"])
+            rows.insert(len(rows) - is_last_open, {"when": ["*"] * len(table["inputs"]), "then": states[0]})
+        case "up", "row", row:
+            rows.insert(max(row - 1, 0), rows.pop(row))
+        case "delete", "row", row:
+            del rows[row]
+        case (("add" | "delete"), "state", column):
+            for each in rows:
+                each["then"] = row_chances(table, each)
+                each["then"][column : column + (verb == "delete")] = [0] if verb == "add" else []
+            new = next(f"state {at}" for at in range(1, len(states) + 2) if f"state {at}" not in states)
+            states[column : column + (verb == "delete")] = [new] if verb == "add" else []
+
+
+def _rename_state(draft: Data, name: str, column: int, new: str) -> None:
+    table = draft["subsystems"][name]
+    old = table["states"][column]
+    if new != old and (not new or new in table["states"]):
+        raise UgfbnError(f"A state needs a name of its own, which {quoted(new)} is not.")
+    table["states"][column] = new
+    for row in table["rows"]:
+        row["then"] = new if row["then"] == old else row["then"]
+    for parent in draft["subsystems"].values():
+        for row in parent.get("rows", ()):
+            pairs = zip(parent["inputs"], row["when"], strict=True)
+            row["when"] = [new if (source, entry) == (name, old) else entry for source, entry in pairs]
+    if (draft["top"], draft.get("demand")) == (name, old):
+        draft["demand"] = new

@@ -1,0 +1,76 @@
+"""The draft as the tab keeps it, and the steps from an edit to a checked model."""
+
+import json
+from collections.abc import Mapping
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+from pydantic import BaseModel, ConfigDict, Field
+
+from dashboard.pages.model.draft import empty_draft
+from dashboard.pages.model.edits import apply_edit
+from dashboard.visit import Visit
+from dashboard.visit.messages import Edit
+from engine.surface import Document, Model, ModelError, Problem, UgfbnError, checked, load_bytes, model_data, stage
+
+
+class Kept(BaseModel):
+    """`key` is that of the last model with no problems. `text` is YAML that could not be read."""
+
+    model_config = ConfigDict(frozen=True, populate_by_name=True)
+
+    key: str = ""
+    # As JSON text, which is quick to pass along.
+    draft: str = ""
+    text: str | None = None
+    text_problems: str | None = Field(default=None, validation_alias="text problems")
+    # Whether the draft is ahead of that model, and whether that is only because it has not been checked yet.
+    unsound: bool = False
+    unchecked: bool = False
+
+
+class Checked(NamedTuple):
+    """`model` is None while the draft has problems."""
+
+    model: Model | None
+    problems: tuple[Problem, ...] = ()
+
+
+def kept_for(visit: Visit, kept: Mapping[str, Any]) -> Kept:
+    if kept.get("key") == visit.key:
+        return Kept.model_validate(kept)
+    return Kept(key=visit.key, draft=json.dumps(model_data(visit.model)))
+
+
+def edited(kept: Kept, edit: Edit) -> Kept:
+    if edit.do == "check":
+        return kept
+    if edit.do == "restore":
+        return kept.model_copy(update={"unsound": True, "unchecked": True})
+    if edit.at == ("text",):
+        try:
+            draft = model_data(load_bytes(edit.text.encode(errors="replace"), "text.yaml"))
+        except UgfbnError as error:
+            problems = str(error).replace("text.yaml", "The text", 1)
+            return kept.model_copy(update={"text": edit.text, "text_problems": problems, "unsound": True})
+    elif edit.do == "new":
+        draft = empty_draft()
+    else:
+        draft = json.loads(kept.draft)
+        try:
+            apply_edit(draft, edit)
+        # The page was a moment behind the draft, as after a double click on Delete.
+        except LookupError:
+            raise UgfbnError("That row has changed since it was shown, so nothing was done.") from None
+        draft.setdefault("top", "")
+    return Kept(key=kept.key, draft=json.dumps(draft), unsound=True, unchecked=True)
+
+
+@lru_cache(maxsize=2)
+def check(draft: str) -> Checked:
+    """Kept, so that a change of tab or a search does not check it again."""
+    try:
+        with stage("Checking the model"):
+            return Checked(checked(Document(json.loads(draft)), "The model"))
+    except ModelError as error:
+        return Checked(None, error.problems)

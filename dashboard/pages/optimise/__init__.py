@@ -1,0 +1,1 @@
+"""What is the best design that the budget buys?"""

@@ -1,0 +1,150 @@
+"""The charts that compare designs."""
+
+import json
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from dashboard import wording
+from dashboard.figures import style
+from dashboard.figures.states import state_titles
+from dashboard.figures.style import Figure, Trace
+from dashboard.visit.answers import Curves
+from engine.surface import Design, Optimum, Result, usage
+
+SQP_COLOUR = style.PIN_COLOURS[0]
+_MOST_FRONT_POINTS = 600
+
+
+def _designs(
+    name: str, designs: Sequence[Design | Optimum], resource: str, colour: str, log: bool, **look: object
+) -> Trace:
+    spent = np.array([design.totals[resource] for design in designs])
+    good, bad = (np.array([getattr(design, key) for design in designs]) for key in ("reliability", "unreliability"))
+    trace = style.line(name, spent, bad if log else good, colour, good if log else bad, **look)
+    return trace | {"hovertemplate": f"%{{x}}: {trace['hovertemplate']}"}
+
+
+def _marked(trace: Trace, symbol: str, size: int) -> Trace:
+    return trace | {"mode": "markers", "marker": {"color": trace["line"]["color"], "symbol": symbol, "size": size}}
+
+
+def front_figure(
+    best: Optimum, baseline: Design, resource: str, x_title: str, y_title: str, log: bool, subject: str
+) -> Figure:
+    """Clicking a point of the front sets the budget to its total, which makes it the answer."""
+    points = [design for design in best.front if design.reliability > 0] or list(best.front)
+    points = points[:: len(points) // _MOST_FRONT_POINTS + 1]
+    name = "Best at each total" if best.proved else "Best found at each total"
+    front = _designs(name, points, resource, style.SCENARIO, log, width=1.5, shape="hv")
+    clicks = [json.dumps({f"budget.{resource}": f"{design.totals[resource]:.15g}", "least": None}) for design in points]
+    traces = [front | {"mode": "lines+markers", "marker": {"size": 5}, "customdata": clicks}]
+    if best.min_reliability and points:
+        ends, target = np.array([points[0].totals[resource], points[-1].totals[resource]]), best.min_reliability
+        line = style.line("Target", ends, np.full(2, 1 - target if log else target), style.FAINT, width=1, dash="dash")
+        traces.append(line | {"hoverinfo": "skip", "hovertemplate": None})
+    traces.append(_marked(_designs("Baseline", [baseline], resource, style.FAINT, log), "square", 9))
+    if best.status != "infeasible":
+        traces.append(_marked(_designs("Chosen", [best], resource, style.PIN_COLOURS[1], log), "diamond", 13))
+    shapes = [style.marker_line(best.budgets[resource])] if resource in best.budgets else []
+    figure = style.figure(
+        traces, {"title": {"text": style.escaped(x_title)}}, style.chance_axis(y_title, log), shapes, subject
+    )
+    figure["layout"]["hovermode"] = "closest"
+    if len(points) > 2 and not log:
+        figure["layout"]["xaxis"]["range"] = _steep_part(points, resource, [baseline, best])
+    return figure
+
+
+def _steep_part(front: Sequence[Design], resource: str, marked: Sequence[Design | Optimum]) -> list[float]:
+    """The chart opens on the totals that buy all but a thousandth of what can be bought."""
+    enough = front[-1].unreliability + (front[0].unreliability - front[-1].unreliability) / 1000
+    knee = next(design for design in front if design.unreliability <= enough)
+    totals = [design.totals[resource] for design in (front[0], knee, *marked)]
+    margin = (max(totals) - min(totals)) / 20
+    return [min(totals) - margin, max(totals) + margin]
+
+
+def sqp_figure(sqp: Optimum, best: Optimum, y_title: str, log: bool, subject: str) -> Figure:
+    def along(
+        name: str, steps: Sequence[int], designs: Sequence[Design | Optimum], colour: str, **look: object
+    ) -> Trace:
+        good, bad = (np.array([getattr(design, key) for design in designs]) for key in ("reliability", "unreliability"))
+        return style.line(name, np.array(steps), bad if log else good, colour, good if log else bad, **look)
+
+    last = max(len(sqp.path) - 1, 1)
+    traces = [
+        along("SQP, real counts", range(len(sqp.path)), sqp.path, SQP_COLOUR, width=2),
+        along(
+            "Proved optimum" if best.status == "optimal" else "Exact search",
+            [0, last],
+            [best] * 2,
+            style.SCENARIO,
+            width=1.5,
+            dash="dash",
+        ),
+        _marked(along("SQP, whole counts", [last], [sqp], SQP_COLOUR), "diamond", 11),
+    ]
+    return style.figure(traces, {"title": {"text": "Iteration"}}, style.chance_axis(y_title, log), [], subject)
+
+
+def _bars(name: str, labels: Sequence[str], lengths: Sequence[float], texts: Sequence[str], colour: str) -> Trace:
+    return {
+        "type": "bar",
+        "name": name,
+        "meta": name,
+        "orientation": "h",
+        "x": list(lengths),
+        "y": [style.escaped(label) for label in labels],
+        "text": list(texts),
+        "textposition": "outside",
+        "cliponaxis": False,
+        "constraintext": "none",
+        "marker": {"color": colour},
+        "hovertemplate": "%{text}",
+    }
+
+
+def budget_figure(designs: Mapping[str, Design | Optimum], budgets: Mapping[str, float], subject: str) -> Figure:
+    """One bar shows both figures, since ΔS is K less 1: its length is K, and its distance from the line is ΔS."""
+    limited = {resource: budget for resource, budget in budgets.items() if budget > 0}
+    if not limited:
+        return style.message_figure("No budget is set. Move a budget slider to set one.")
+    traces = []
+    for (name, design), colour in zip(designs.items(), (style.FAINT, style.SCENARIO), strict=True):
+        used = [usage(design.totals[resource], budget) for resource, budget in limited.items()]
+        texts = [f"K {k:.3g}, ΔS {100 * delta:+.3g}%".replace("-", "−") for k, delta in used]
+        traces.append(_bars(name, list(limited), [k for k, _ in used], texts, colour))
+    longest: float = max(1.0, *(float(length) for trace in traces for length in trace["x"]))
+    x = {"title": {"text": "K = total / budget"}, "range": [0, 1.75 * longest]}
+    return _bar_figure(traces, x, "Resource", [style.marker_line(1) | {"layer": "below"}], subject)
+
+
+def _bar_figure(
+    traces: list[Trace], x: dict[str, Any], y_title: str, shapes: list[dict[str, Any]], subject: str
+) -> Figure:
+    y = {"title": {"text": y_title}, "type": "category", "autorange": "reversed", "nticks": 0}
+    figure = style.figure(traces, x, y, shapes, subject)
+    figure["layout"]["hovermode"] = "y unified"
+    return figure
+
+
+def state_bars(curves: Curves, names: tuple[str, str], log: bool, subject: str) -> Figure:
+    """`curves` holds one point for each design."""
+    results: tuple[Result, Result] = curves.unchanged, curves.scenario
+    titles = {
+        level: title
+        for result in results
+        for level, title in zip(result.levels.tolist(), state_titles(result), strict=True)
+    }
+    levels = sorted(titles, reverse=True)
+    traces = []
+    for name, result, colour in zip(names, results, (style.FAINT, style.SCENARIO), strict=True):
+        chances = dict(zip(result.levels.tolist(), result.probabilities[0].tolist(), strict=True))
+        texts = [
+            wording.chance(chances.get(x, 0), sum(p for other, p in chances.items() if other != x)) for x in levels
+        ]
+        traces.append(_bars(name, [titles[x] for x in levels], [chances.get(x, 0) for x in levels], texts, colour))
+    x = style.chance_axis("Probability", log) | ({} if log else {"range": [0, 1.19]})
+    return _bar_figure(traces, x, "State", [], subject)

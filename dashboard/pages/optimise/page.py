@@ -1,0 +1,172 @@
+"""The page's controls, layout and wiring."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+from dash import html
+from dash.development.base_component import Component
+
+from dashboard.figures import style
+from dashboard.figures.reliability import measure_title, reliability_figure
+from dashboard.figures.states import exceedance_figure, has_many_levels
+from dashboard.frame.page import Page, Panel, Section
+from dashboard.frame.panels import interim
+from dashboard.frame.scenario import (
+    AXIS,
+    along,
+    assumed_sections,
+    changes_panel,
+    headline_layout,
+    is_log,
+    mission_section,
+)
+from dashboard.pages.optimise import answer, controls, figures, summary
+from dashboard.pages.optimise.answer import design_model
+from dashboard.pages.optimise.common_causes import common_cause_panel
+from dashboard.visit import Visit, answers
+from dashboard.visit.answers import Curves
+from dashboard.visit.messages import Chart, Html, Updates
+from dashboard.widgets.parts import action, card, chart, chart_card, section, term, two_columns
+from dashboard.widgets.scenario_controls import target_control
+from engine.surface import Optimum
+
+
+def layout(visit: Visit) -> Component:
+    model = design_model(visit)
+    if not controls.is_design_problem(model):
+        return controls.explanation(model)
+    left = [
+        section("Budgets", *controls.budget_controls(model), target_control(model, is_limit=True)),
+        mission_section(visit),
+        section("Question", html.Div(id="question")),
+        *assumed_sections(visit),
+    ]
+    binds = term("binds", "A budget binds if more of it would buy a more reliable design.")
+    common = term("common causes", "One event, such as a bad batch or a fire, that fails several copies at once.")
+    cards = [
+        chart_card(
+            "front",
+            "",
+            html.P("Click a point to load that design. Double-click the background to see them all.", className="note"),
+        ),
+        card("Counts", "counts-table"),
+        card(["What ", common, " take away"], "common-causes", kind="whole-row fits"),
+        chart_card("budgets"),
+        card(["Which budget ", binds], "margins"),
+        chart_card("states"),
+        chart_card("reliability"),
+        chart_card("sqp", "The published method, SQP", html.P(id="sqp-note", className="note"), kind="whole-row"),
+    ]
+    if visit.key == "px4-autopilot":
+        cards.append(card("The published figures, beside ours", "published", kind="whole-row fits"))
+    results = [*headline_layout(html.Span(id="explore")), html.Div(cards, className="long-grid dims")]
+    return two_columns(left, results)
+
+
+def _comparison(visit: Visit, best: Optimum) -> Updates:
+    asked, log = answer.read_question(visit), is_log(visit)
+    model, title = asked.model, summary.design_title(best)
+    before, after = answer.baseline_scenario(visit, asked), asked.with_counts(best.counts)
+    baseline = answer.design_of(model, before)
+    points = Curves(answers.result_for(visit, after), answers.result_for(visit, before), best.time)
+    axis = answers.curve_axis(visit, [after])
+    chosen, earlier = (answers.curve_for(visit, each, axis, model.top) for each in (after, before))
+    curves = Curves(chosen, earlier, answers.position_on(axis[0], after))
+    names, measure = ("Baseline", title), measure_title(points.scenario, log)
+    unit = model.header.units.get(asked.resource)
+    x_title = f"Total {asked.resource}{f' ({unit})' if unit else ''}"
+    front = figures.front_figure(best, baseline, asked.resource, x_title, measure, log, visit.key)
+    if has_many_levels(points):
+        states = exceedance_figure(points.scenario, points.unchanged, log, visit.key, names)
+    else:
+        states = figures.state_bars(points, names, log, visit.key)
+    changed = {name: int(count) for name, count in after.counts.items() if count != model.written_count(name)}
+    budgets = figures.budget_figure({"Baseline": baseline, title: best}, best.budgets, visit.key)
+    return {
+        "answer": Html(summary.outcome_sentence(asked, best)),
+        "headline": Html(summary.design_cards(asked, best, baseline)),
+        "explore": Html(action("Explore this design", "explore", changed, "button primary")),
+        "counts-table": Html(summary.counts_table(asked, best, baseline)),
+        "margins": Html(summary.margins_table(asked, best, baseline)),
+        **chart("front", f"What each total of {asked.resource} buys", front),
+        **chart("budgets", "Share of each budget used (K), and excess over it (ΔS)", budgets),
+        **chart("states", "State probabilities", states),
+        **chart(
+            "reliability",
+            f"{measure} {along(curves)}",
+            reliability_figure(curves, best.min_reliability, log, visit.key, names=names),
+        ),
+    }
+
+
+def _best(visit: Visit) -> Updates:
+    show = interim()
+    progress = (lambda found: show(_comparison(visit, found))) if show else None
+    return _comparison(visit, answer.best_design(visit, progress))
+
+
+def _sqp(visit: Visit) -> Updates:
+    asked, best, log = answer.read_question(visit), answer.best_design(visit), is_log(visit)
+    sqp = answer.sqp_design(asked)
+    if not sqp.path:
+        return {"sqp": Chart(style.message_figure(f"SQP has nothing to search. {sqp.message}")), "sqp-note": Html("")}
+    figure = figures.sqp_figure(sqp, best, measure_title(answers.unchanged_result(visit), log), log, visit.key)
+    return {"sqp": Chart(figure), "sqp-note": Html(summary.sqp_note(asked, sqp, best))}
+
+
+def _common_causes(visit: Visit) -> Updates:
+    return {"common-causes": Html(common_cause_panel(visit, answer.read_question(visit), answer.best_design(visit)))}
+
+
+def _published(visit: Visit) -> Updates:
+    if visit.key != "px4-autopilot":
+        return {}
+    return {"published": Html(summary.published_panel(visit.model, answer.written_optimum(visit.model)))}
+
+
+def _if_it_has_designs(draw: Callable[[Visit], Updates]) -> Callable[[Visit], Updates]:
+    return lambda visit: draw(visit) if controls.is_design_problem(design_model(visit)) else {}
+
+
+def _question(visit: Visit) -> Updates:
+    return {"question": Html(controls.question_choices(visit))}
+
+
+def _in_report(visit: Visit) -> list[Any]:
+    if "spares" not in visit.settings and not controls.is_design_problem(visit.model):
+        return [html.P("None was sought: that needs count ranges and resources.")]
+    asked = answer.read_question(visit)
+    best, before = answer.design_for_report(asked), answer.design_of(asked.model, asked.scenario)
+    return [
+        html.P(summary.outcome_sentence(asked, best)),
+        html.P(". ".join(controls.design_changes(visit).values()), className="note"),
+        summary.changes_table(asked, best, before),
+    ]
+
+
+PAGE = Page(
+    "optimise",
+    "Best design for the budget?",
+    60,
+    layout,
+    controls=(
+        changes_panel(controls.design_changes),
+        Panel(
+            ("question",),
+            _if_it_has_designs(_question),
+            lambda visit: [visit.settings.get(key) for key in ("least", "front", "baseline")],
+        ),
+    ),
+    results=(
+        Panel(
+            ("answer", "headline", "explore", "front", "counts-table", "budgets", "margins", "states", "reliability"),
+            _if_it_has_designs(_best),
+        ),
+        replace(AXIS, draw=_if_it_has_designs(AXIS.draw)),
+        Panel(("published",), _published, lambda _: None),
+        Panel(("common-causes",), _if_it_has_designs(_common_causes), is_live=lambda _: False),
+        Panel(("sqp", "sqp-note"), _if_it_has_designs(_sqp), is_live=lambda _: False),
+    ),
+    report=(Section("The best design", _in_report),),
+)

@@ -1,0 +1,1 @@
+"""How reliable is the system, and where does its risk lie?"""

@@ -1,0 +1,1 @@
+"""How do the answers move when rates, lifetime, counts or the demand change?"""

@@ -1,0 +1,187 @@
+"""The page's controls, layout and wiring."""
+
+from dataclasses import replace
+from typing import Any
+
+from dash import html
+from dash.development.base_component import Component
+
+from dashboard import wording
+from dashboard.figures.reliability import measure_title, reliability_figure
+from dashboard.figures.states import states_figure
+from dashboard.figures.style import PIN_COLOURS, message_figure
+from dashboard.frame.page import Drawing, Page, Panel, Section
+from dashboard.frame.scenario import (
+    ANSWER,
+    AXIS,
+    HEADLINE,
+    along,
+    assumed_sections,
+    changes_panel,
+    headline_layout,
+    is_log,
+    states_chart,
+)
+from dashboard.pages.what_if import answer
+from dashboard.visit import Visit, answers
+from dashboard.visit.address import MOST_PINS, PIN_NAMES, read_scenario
+from dashboard.visit.messages import Chart, Html, Outline, Props, Updates
+from dashboard.widgets import scenario_controls as sliders
+from dashboard.widgets.changes import describe_changes
+from dashboard.widgets.headline import chance_texts
+from dashboard.widgets.outline import parents, tree_data
+from dashboard.widgets.parts import action, chart, chart_card, search_box, section, table, two_columns
+from engine.surface import Result, UgfbnError
+
+
+def layout(visit: Visit) -> Component:
+    model = visit.model
+    whole = [
+        *sliders.time_controls(model),
+        sliders.rate_control(),
+        html.Div(id="demand-control"),
+        sliders.target_control(model),
+    ]
+    controls = [
+        section("Whole system", *whole),
+        section("One part", search_box(), html.Div(id="tree", className="tree"), html.Div(id="node-controls")),
+    ]
+    if model.header.designs:
+        controls.append(section("Named designs", *sliders.design_buttons(model)))
+    pins = html.Section(
+        [
+            html.Header([html.H2("Pinned scenarios"), html.Span(id="pin-button")]),
+            html.Div(id="pins", className="scrolls"),
+        ],
+        className="card",
+    )
+    grid = html.Div(
+        [chart_card("reliability"), chart_card("states"), chart_card("counts"), pins],
+        className="chart-grid dims",
+    )
+    return two_columns([*controls, *assumed_sections(visit)], [*headline_layout(action("Copy link", "copyLink")), grid])
+
+
+def _pin_table(visit: Visit) -> Component:
+    if not visit.pins:
+        return html.P(
+            "Move some sliders, then pin the scenario. Up to four stay on the chart, to compare.",
+            className="note",
+        )
+    unchanged = answers.unchanged_result(visit)
+    rows = [html.Tr([html.Th("–"), html.Td("The unchanged model"), *_pin_cells(visit, unchanged), html.Td()])]
+    for at, settings in enumerate(visit.pins):
+        result = answers.result_for(visit, read_scenario(settings, visit.model))
+        text = "; ".join(describe_changes(visit.model, settings).values()) or "Nothing changed"
+        name = html.Th(PIN_NAMES[at], className="pin-name", style={"borderColor": PIN_COLOURS[at]})
+        restore = action(text, "restorePin", at, "link-button wraps", title="Set the sliders to this scenario")
+        remove = action("✕", "unpin", at, "icon-button", f"Remove pin {PIN_NAMES[at]}")
+        rows.append(html.Tr([name, html.Td(restore), *_pin_cells(visit, result), html.Td(remove)]))
+    titles = ["Hours"] * visit.model.depends_on_time(visit.model.top) + [unchanged.measure.capitalize(), "Failure"]
+    headings = [html.Th("Pin"), html.Th("Changes"), *(html.Th(title, className="number") for title in titles)]
+    return html.Table([html.Thead(html.Tr([*headings, html.Td()])), html.Tbody(rows)])
+
+
+def _pin_cells(visit: Visit, result: Result) -> list[Component]:
+    """Each row is at its own lifetime, which need not be the slider's."""
+    lifetime = [wording.number(result.times[0], 5)] * visit.model.depends_on_time(visit.model.top)
+    return [html.Td(text, className="number") for text in [*lifetime, *chance_texts(result)]]
+
+
+def _demand_control(visit: Visit) -> Updates:
+    return {"demand-control": Props({"children": sliders.demand_controls(visit)})}
+
+
+def _tree(visit: Visit) -> Updates:
+    # A search solves nothing, so it works while the model is still being compiled.
+    node = visit.node or visit.model.top if visit.search else answer.selected(visit)
+    return {"tree": Outline(tree_data(visit, node))}
+
+
+def _node_controls(visit: Visit) -> Updates:
+    model, node = visit.model, answer.selected(visit)
+    shown = sliders.node_controls(model, node)
+    if node in model.components and parents(model).get(node, model.top) != model.top:
+        shown += sliders.node_controls(model, parents(model)[node])
+    elif answer.countable(visit, node) != node:
+        shown += sliders.node_controls(model, answer.countable(visit, node))
+    return {"node-controls": Props({"children": shown})}
+
+
+def _pin_button(visit: Visit) -> Updates:
+    is_full = len(visit.pins) >= MOST_PINS
+    text = "Four pinned: remove one first" if is_full else "Pin this scenario"
+    return {"pin-button": Html(action(text, "pin", MOST_PINS, "button primary", disabled=is_full))}
+
+
+def _charts(visit: Visit) -> Updates:
+    (curves, pins), log = answer.curves_with_pins(visit), is_log(visit)
+    figure = reliability_figure(curves, visit.target, log, visit.key, pins)
+    title = f"{measure_title(curves.scenario, log)} {along(curves)}"
+    return chart("reliability", title, figure) | states_chart(visit, curves, log)
+
+
+def _counts_chart(visit: Visit) -> Updates:
+    name, levels = answer.countable(visit, answer.selected(visit)), answers.unchanged_result(visit).levels
+    label = visit.model.label(name)
+    x_title = f"Copies of {label}" if name in visit.model.components else f"Components in {label}"
+    try:
+        figure = states_figure(answer.count_curves(visit, name), levels, is_log(visit), visit.key, x_title)
+    except UgfbnError as error:
+        figure = message_figure(f"Other counts cannot be drawn. {error}")
+    return chart("counts", "State probabilities against count", figure)
+
+
+def _curves_in_report(visit: Visit) -> list[Any]:
+    (curves, pins), log = answer.curves_with_pins(visit), is_log(visit)
+    target = visit.target if visit.has_target else None
+    return [
+        html.H3(f"{measure_title(curves.scenario, log)} {along(curves)}"),
+        Drawing("reliability", Chart(reliability_figure(curves, target, log, "", pins))),
+        html.H3(f"State probabilities {along(curves)}"),
+        Drawing("states", Chart(states_figure(curves, curves.unchanged.levels, log, ""))),
+    ]
+
+
+def _scenarios_in_report(visit: Visit) -> list[Any]:
+    model = visit.model
+    listed = [("Unchanged", {}), *([("Scenario", visit.settings)] if visit.is_changed else [])]
+    listed += [(f"Pin {name}", pin) for name, pin in zip(PIN_NAMES, visit.pins, strict=False)]
+    scenarios = [
+        (name, "; ".join(describe_changes(model, each).values()) or "None", read_scenario(each, model))
+        for name, each in listed
+    ]
+    scenarios += [
+        (name, "A named design", replace(visit.unchanged, counts=counts))
+        for name, counts in model.header.designs.items()
+    ]
+    rows = [[name, changes, *chance_texts(answers.result_for(visit, each))] for name, changes, each in scenarios]
+    return [table(["Scenario", "Changes", answers.unchanged_result(visit).measure.capitalize(), "Failure"], rows, 2)]
+
+
+PAGE = Page(
+    "what-if",
+    "What if?",
+    20,
+    layout,
+    controls=(
+        changes_panel(),
+        Panel(("pin-button",), _pin_button, lambda visit: len(visit.pins)),
+        Panel(("demand-control",), _demand_control, lambda _: None),
+        Panel(("tree",), _tree, lambda visit: (visit.node, visit.search)),
+        Panel(("node-controls",), _node_controls, lambda visit: visit.node),
+    ),
+    results=(
+        ANSWER,
+        AXIS,
+        Panel(("reliability", "states"), _charts),
+        HEADLINE,
+        Panel(("counts",), _counts_chart),
+        Panel(("pins",), lambda visit: {"pins": Html(_pin_table(visit))}, lambda visit: visit.pins),
+    ),
+    report=(
+        Section("How the answer moves", _curves_in_report, can_estimate=True),
+        Section("The scenarios compared", _scenarios_in_report, can_estimate=True),
+    ),
+    can_estimate=True,
+)

@@ -1,0 +1,1 @@
+"""The report, put together from the section that each page gives."""

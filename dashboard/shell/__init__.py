@@ -1,0 +1,1 @@
+"""What surrounds every page: navigation, the choice of model, files in and out, and saving."""

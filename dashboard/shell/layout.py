@@ -1,0 +1,100 @@
+"""The frame round every page: navigation, the choice of model, and the theme."""
+
+import contextlib
+from collections.abc import Sequence
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import Dash, dcc, html
+from dash.development.base_component import Component
+
+from dashboard.frame.page import Page
+from dashboard.pages import all_pages
+from dashboard.person import Person
+from dashboard.shell.downloads import OFFERED
+from dashboard.visit.call import Call
+from dashboard.visit.catalogue import saved_key
+from dashboard.visit.services import Services
+from dashboard.widgets.parts import action, file_button
+from engine.surface import UgfbnError, limits
+
+_THEME = {"fontFamily": "system-ui, 'Segoe UI', 'Liberation Sans', sans-serif", "primaryShade": 8}
+
+
+def model_choices(services: Services, call: Call | None = None) -> list[dict[str, Any]]:
+    catalogue, saved = services.catalogue, []
+    # The other models do not need the library.
+    with contextlib.suppress(UgfbnError):
+        saved = services.library.listed("model")
+    groups = {
+        "Library": {saved_key(each.reference): f"{each.name} (v{each.number})" for each in saved},
+        "Served": {key: each.name for key, each in catalogue.served.items()},
+        "Built-in cases": {key: each.name for key, each in catalogue.cases.items()},
+    }
+    if call and not any(call.visit.key in group for group in groups.values()):
+        visit, version = call.visit, call.saved
+        state = "unsaved" if version is None else f"v{version.number}, not current" * (version.kind == "model")
+        groups = {"Open now": {visit.key: f"{visit.model.name} ({state or 'shared'})"}, **groups}
+    return [
+        {"group": title, "items": [{"value": key, "label": name} for key, name in names.items()]}
+        for title, names in groups.items()
+        if names
+    ]
+
+
+def account(person: Person) -> list[Component]:
+    if not person.subject:
+        return []
+    return [html.Span(f"{person.name} · {person.role}"), action("Sign out", "signOut", None, "link-button")]
+
+
+def _links(app: Dash, pages: Sequence[Page], label: str) -> Component:
+    def link(page: Page) -> Component:
+        marked: dict[str, Any] = {"data-page": page.path}
+        return html.A(page.title, href=app.get_relative_path(f"/{page.path}"), **marked)
+
+    named: dict[str, Any] = {"aria-label": label}
+    return html.Nav([link(page) for page in pages], **named)
+
+
+def shell(app: Dash) -> Component:
+    """It holds no data. All of that comes through the exchange."""
+    picker = dmc.Select(
+        id="model",
+        data=[],
+        placeholder="Pick a model",
+        allowDeselect=False,
+        size="xs",
+        maxDropdownHeight=420,
+        className="model-picker",
+        **{"aria-label": "Model"},
+    )
+    downloads = [action(title, "command", {"do": "download", "name": name}) for name, title in OFFERED.items()]
+    about_the_model = [
+        html.Span("ugfbn", className="brand"),
+        picker,
+        file_button("Upload", "model", limits.FILE_BYTES, "Upload a model"),
+        html.Details([html.Summary("Download", className="button"), html.Div(downloads)], className="menu"),
+        action("Save", "command", {"do": "library", "verb": "ask"}, label="Save or share"),
+        html.Span(id="unsaved", role="status"),
+        html.Span(id="status", className="status", role="status"),
+        html.Span(id="account"),
+        action("◐", "switchTheme", None, "icon-button theme", "Switch between light and dark"),
+    ]
+    navigation = [
+        _links(app, [page for page in all_pages() if page.is_tool == is_tool], label)
+        for is_tool, label in ((False, "Questions"), (True, "Tools"))
+    ]
+    header = html.Header(
+        [html.Div(about_the_model, className="top-bar"), html.Div(navigation, className="navigation")], className="top"
+    )
+    above = [html.Div(id="drafts"), html.Div(id="task", role="status"), html.Div(id="notice", role="alert")]
+    stores = [dcc.Store(id=name) for name in ("loaded", "revision")]
+    body = [
+        header,
+        *above,
+        html.Main(html.P("Loading…", className="note dead-end"), id="page"),
+        dcc.Download(id="download"),
+        *stores,
+    ]
+    return dmc.MantineProvider(body, theme=_THEME, defaultColorScheme="auto")

@@ -1,0 +1,123 @@
+"""What a visitor can ask of the library. Every write is in WRITES, and its role is checked in one place."""
+
+import logging
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+from dashboard.library.differences import merged
+from dashboard.library.store import Save, Version
+from dashboard.shell import saving
+from dashboard.visit.call import Call
+from dashboard.visit.catalogue import saved_key
+from dashboard.visit.messages import LibraryForm, Reply
+from dashboard.visit.places import place_of
+from dashboard.widgets.parts import notice
+from engine.surface import UgfbnError, load, model_data
+
+_log = logging.getLogger(__name__)
+
+
+def obey(call: Call, form: LibraryForm) -> Reply:
+    if form.verb == "ask":
+        return notice(saving.dialog(call))
+    if not call.person.can_save:
+        raise UgfbnError("Only editors can change the library, and you are a viewer. Nothing was changed.")
+    if form.verb not in WRITES:
+        raise UgfbnError("The library cannot do that.")
+    reply = WRITES[form.verb](call, form)
+    _log.info("library changed", extra={"facts": {"did": form.verb, "user": call.person.subject, "of": form.of}})
+    return replace(reply, again=True)
+
+
+def _store(call: Call, form: LibraryForm, kind: Any, name: str, content: dict[str, Any]) -> Version:
+    """As a new entry, or as the version after the one that the form names."""
+    library = call.library
+    save = Save(name, content, call.person, form.note, form.request)
+    if not form.of:
+        return library.add(kind, save)
+    base = library.find(form.of, even_deleted=True)
+    if base.kind != kind:
+        raise UgfbnError(f"“{base.name}” is not a {kind}.")
+    return library.revise(base, save._replace(name=name or base.name))
+
+
+def _saved(call: Call, version: Version) -> Reply:
+    return notice(saving.outcome(call, version))
+
+
+def _save_model(call: Call, form: LibraryForm) -> Reply:
+    if call.request.kept.get("unsound") and call.request.kept.get("key") == call.visit.key:
+        raise UgfbnError("Your latest edits still have problems, so nothing was saved. Settle them first.")
+    name = form.name.strip() or call.visit.model.name
+    version = _store(call, form, "model", name, {**model_data(call.visit.model), "name": name})
+    return replace(
+        _saved(call, version), settings={"model": saved_key(version.reference), "from": None}, model_saved=True
+    )
+
+
+def _save_scenario(call: Call, form: LibraryForm) -> Reply:
+    version = _store(call, form, "scenario", form.name.strip(), place_of(call))
+    return replace(_saved(call, version), settings={"scenario": version.reference})
+
+
+def _make_link(call: Call, form: LibraryForm) -> Reply:
+    save = Save(call.visit.model.name, place_of(call), call.person, request="link")
+    return _saved(call, call.library.add("link", save))
+
+
+def _listed(call: Call, reference: str) -> Version:
+    version = call.library.find(reference, even_deleted=True)
+    if version.kind not in ("model", "scenario"):
+        raise UgfbnError("Only models and scenarios can be changed.")
+    return version
+
+
+def _follow(call: Call, form: LibraryForm, old: Version, content: dict[str, Any], note: str) -> Reply:
+    """Saves after the version that the visitor saw as current, so that a save since then is a conflict."""
+    seen = _listed(call, f"{old.entry}-{form.seen or old.current}")
+    save = Save(content.get("name", old.name), content, call.person, note, form.request)
+    version = call.library.revise(seen, save)
+    is_open = call.saved is not None and call.saved.entry == version.entry
+    return replace(_saved(call, version), settings={"model": saved_key(version.reference)} if is_open else {})
+
+
+def _restore(call: Call, form: LibraryForm) -> Reply:
+    old = _listed(call, form.of)
+    return _follow(call, form, old, call.library.data(old), f"Restored version {old.number}")
+
+
+def _join(call: Call, form: LibraryForm) -> Reply:
+    mine, library = _listed(call, form.of), call.library
+    theirs = _listed(call, f"{mine.entry}-{form.seen or mine.current}")
+    # Where the two lines of edits parted: further edits of a conflicting version conflict too.
+    base = mine
+    while base.conflicts:
+        base = _listed(call, f"{mine.entry}-{base.based_on}")
+    content = merged(library.data(base), library.data(theirs), library.data(mine))
+    if mine.kind == "model":
+        load(content)
+    return _follow(call, form, mine, content, f"Joined versions {theirs.number} and {mine.number}")
+
+
+def _delete(call: Call, form: LibraryForm) -> Reply:
+    version = _listed(call, form.of)
+    call.library.set_deleted(version.entry, call.person)
+    is_open = call.saved is not None and call.saved.entry == version.entry
+    return replace(notice(saving.deleted(version)), settings={"model": None} if is_open else {})
+
+
+def _undelete(call: Call, form: LibraryForm) -> Reply:
+    call.library.set_deleted(_listed(call, form.of).entry, None)
+    return notice(None)
+
+
+WRITES: dict[str, Callable[[Call, LibraryForm], Reply]] = {
+    "save model": _save_model,
+    "save scenario": _save_scenario,
+    "link": _make_link,
+    "restore": _restore,
+    "join": _join,
+    "delete": _delete,
+    "undelete": _undelete,
+}

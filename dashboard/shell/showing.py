@@ -1,0 +1,125 @@
+"""Shows a page: first its frame, then what fills it, or what went wrong."""
+
+import secrets
+from dataclasses import replace
+from typing import Any
+from urllib.parse import urlencode
+
+from dash import html
+from dash.development.base_component import Component
+
+from dashboard.frame.job_bar import Followed, job_bar, leave_job
+from dashboard.frame.page import Page
+from dashboard.frame.panels import Drawer, Drawn, draw_all
+from dashboard.hosting.responses import unexpected
+from dashboard.library.database import DatabaseDown
+from dashboard.pages import all_pages
+from dashboard.person import Person
+from dashboard.shell.layout import account, model_choices
+from dashboard.visit import Visit
+from dashboard.visit.call import Call
+from dashboard.visit.messages import Frame, Html, Props, Reply, Request, Shown, Updates
+from dashboard.visit.services import Services
+from dashboard.widgets.parts import action, alert, job_place
+from engine.surface import LimitError, UgfbnError, limits
+
+_OPENING = "opening"
+
+
+def show(page: Page, call: Call) -> Reply:
+    visit = call.visit
+    frame = repr((page.path, "" if page.outlives_model else call.subject(), _frame_query(visit)))
+    if call.request.shown.frame != frame:
+        leave_job(call.services.jobs, call.watcher, call.request.shown)
+        return _new_frame(page, call, frame)
+    reply = _fill(page, call)
+    if page.outlives_model and not reply.model:
+        reply = replace(reply, updates={**reply.updates, "model": _picker(call)})
+    return replace(reply, kept=None) if reply.kept == call.request.kept else reply
+
+
+def _picker(call: Call) -> Props:
+    return Props({"data": model_choices(call.services, call), "value": call.visit.key})
+
+
+def _whole_page(content: Any, token: str) -> Props:
+    # A new key makes React build the page afresh, so nothing of the last model can stay on it.
+    marked: dict[str, Any] = {"data-frame": token}
+    return Props({"children": html.Div(content, key=token, **marked)})
+
+
+def dead_end(message: str, services: Services, person: Person) -> Reply:
+    updates: Updates = {
+        "page": Props({"children": html.Div(alert(message), className="dead-end")}),
+        "model": Props({"data": model_choices(services), "value": None}),
+        "account": Html(account(person)),
+    }
+    return Reply(updates, Shown(), pending=())
+
+
+def while_opening(followed: Followed, request: Request) -> Reply:
+    """A command waits in the tab, and the page that is there stays, until this process has the model."""
+    shown = request.shown.model_copy(update={"job": followed.watched, "frame": request.shown.frame or _OPENING})
+    updates: Updates = {"job": job_bar(followed.state)}
+    if request.shown.frame:
+        return Reply(updates, shown, poll=followed.state.is_active, unheard=True)
+    token, page = secrets.token_hex(4), html.Div([html.H1("Opening the model…"), job_place()], className="dead-end")
+    return Reply({"page": _whole_page(page, token)}, shown, again=True, unheard=True, frame=Frame(token, "ugfbn", ""))
+
+
+def _frame_query(visit: Visit) -> str:
+    """The settings that change which controls a page has."""
+    return urlencode([(key, value) for key, value in visit.settings.items() if key in ("estimate", "spares")])
+
+
+def _new_frame(page: Page, call: Call, frame: str) -> Reply:
+    """The browser asks again for what fills it."""
+    visit, token = call.visit, secrets.token_hex(4)
+    try:
+        layout = page.layout(Visit(visit.key, visit.model, _frame_query(visit)))
+    except UgfbnError as error:
+        return dead_end(str(error), call.services, call.person)
+    return Reply(
+        {"page": _whole_page(layout, token), "model": _picker(call), "account": Html(account(call.person))},
+        Shown(frame=frame),
+        pending=tuple(name for panel in page.panels for name in panel.fills),
+        again=True,
+        frame=Frame(token, f"{visit.model.name} · {page.title} · ugfbn", visit.key),
+    )
+
+
+def draw_page(path: str, visit: Visit) -> dict[str, Drawn]:
+    """A job's work. A page cannot be sent to another process, so it goes by its path."""
+    return draw_all(next(page for page in all_pages() if page.path == path), visit)
+
+
+def _fill(page: Page, call: Call) -> Reply:
+    own, error = Reply(), None
+    try:
+        own = page.respond(call) if page.respond else own
+    except DatabaseDown:
+        raise
+    except Exception as raised:
+        error = raised
+    reply = own
+    if not own.pages_own:
+        request = call.request.model_copy(update={"shown": own.shown or call.request.shown})
+        drawer = Drawer(page, replace(call, request=request), lambda visit: (draw_page, (page.path, visit)))
+        drawn, error = drawer.reply(), error or drawer.error
+        reply = replace(drawn, updates=own.updates | drawn.updates, kept=own.kept, poll=own.poll or drawn.poll)
+    problem = _problem(error, call, page) if error else None
+    return replace(reply, updates={**reply.updates, "problem": Html(problem)}, failed=error is not None)
+
+
+def _problem(error: Exception, call: Call, page: Page) -> Component:
+    ways_out = []
+    if isinstance(error, LimitError) and limits.ESTIMATE_INSTEAD in str(error) and page.can_estimate:
+        ways_out.append(action("Show an estimate", "set", {"estimate": "1"}, "button primary"))
+    if call.visit.settings.keys() - {"model", "node"}:
+        ways_out.append(action("Start again from the model", "startAgain"))
+    message = str(error) if isinstance(error, UgfbnError) else unexpected("A page failed", error)
+    if not page.can_estimate:
+        message = message.replace(limits.ESTIMATE_INSTEAD, "The first two pages can give an estimate instead.")
+    if call.request.shown.answered:
+        message += "\nThe faded results are the last good ones."
+    return alert(message, *ways_out)

@@ -1,0 +1,98 @@
+"""Uploads and downloads. A small one is done at once, and any other by a job, while the page stays live."""
+
+import contextlib
+import datetime
+from collections.abc import Callable
+from dataclasses import replace
+
+from dashboard.frame.job_bar import Followed, follow, job_bar
+from dashboard.frame.panels import ALLOWANCE
+from dashboard.jobs.desk import Jobs, NoRoom, Work
+from dashboard.jobs.watching import Watcher
+from dashboard.library.store import digest_of
+from dashboard.shell import downloads
+from dashboard.shell.uploads import accept
+from dashboard.visit.call import Call
+from dashboard.visit.catalogue import Reader, unpacked
+from dashboard.visit.messages import Download, Follow, PackedFile, Reply, Request, Upload
+from dashboard.widgets.parts import action, refusal
+from engine.surface import Hurry, Model, TooSlow, UgfbnError, following, load_bytes, stage
+
+# Reading and writing cannot be stopped part way, so their size decides. In bytes, and in nodes.
+_READ_HERE, _WRITTEN_HERE = 150_000, 1000
+_OPENED_HERE = 2_000_000
+
+
+class StillOpening(Exception):
+    def __init__(self, followed: Followed) -> None:
+        self.followed = followed
+
+
+def _read(upload: Upload) -> Reply:
+    with stage(f"Reading {upload.files[0].name[:200]}"):
+        return accept(upload)
+
+
+def _open(content: bytes) -> Model:
+    with stage("Opening the model"):
+        return load_bytes(content, "model.json")
+
+
+def model_reader(request: Request, watcher: Watcher, jobs: Jobs) -> Reader:
+    """For a stored model that this process does not hold. It raises StillOpening until a large one has been read."""
+
+    def read(key: str, content: Callable[[], bytes]) -> Model:
+        subject = f"open {key}"
+        if not (request.shown.job and request.shown.job.subject == subject):
+            text = content()
+            if len(text) <= _OPENED_HERE:
+                return _open(text)
+        followed = follow(jobs, watcher, request, subject, lambda: (_open, (content(),)))
+        if followed.state.status != "done":
+            raise StillOpening(followed)
+        return followed.state.value
+
+    return read
+
+
+def upload(command: Upload, watcher: Watcher, jobs: Jobs) -> Reply:
+    try:
+        size = sum(len(unpacked(file, _READ_HERE)) * (8 if _is_zipped(file) else 1) for file in command.files[:100])
+    except UgfbnError as error:
+        return refusal(error)
+    return _soon(size <= _READ_HERE, (_read, (command,)), digest_of(command.model_dump_json()), watcher, jobs)
+
+
+def _is_zipped(file: PackedFile) -> bool:
+    return unpacked(file, 2).startswith(b"PK")
+
+
+def download(command: Download, call: Call) -> Reply:
+    visit = replace(call.visit, search="", held=False)
+    is_small = len(visit.model.components) + len(visit.model.subsystems) <= _WRITTEN_HERE
+    subject = call.subject(command.name, visit.query, datetime.date.today())
+    return _soon(is_small, (downloads.download, (visit, command.name)), subject, call.watcher, call.services.jobs)
+
+
+def _soon(is_small: bool, work: Work, subject: str, watcher: Watcher, jobs: Jobs) -> Reply:
+    try:
+        if is_small:
+            with contextlib.suppress(TooSlow), following(Hurry(ALLOWANCE)):
+                return work[0](*work[1])
+        return follow_task(Follow(do="follow", token=jobs.join(watcher, subject, lambda: work)), watcher, jobs)
+    except NoRoom as full:
+        return refusal(UgfbnError(str(full).replace("This one starts when", "Try again when")))
+    except UgfbnError as error:
+        return refusal(error)
+
+
+def follow_task(command: Follow, watcher: Watcher, jobs: Jobs) -> Reply:
+    if command.cancel:
+        jobs.leave(watcher, command.token)
+    state = jobs.read(watcher, command.token)
+    if state.is_active:
+        return Reply({"task": job_bar(state, action("Cancel", "cancelTask"))}, follow=command.token)
+    reply = refusal(UgfbnError(state.error)) if state.status == "failed" else Reply()
+    if state.status == "done" and isinstance(state.value, Reply):
+        reply = state.value
+    return replace(reply, updates={**reply.updates, "task": job_bar(None)})

@@ -1,0 +1,145 @@
+"""Asks the engine what the pages need to know."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from dashboard.visit import Visit
+from engine.surface import (
+    Duration,
+    LimitError,
+    Model,
+    Result,
+    Scenario,
+    evaluate,
+    failure_chances,
+    is_group,
+    mean_time_to_failure,
+    sweep,
+    time_to_reliability,
+)
+
+_POINTS = 81
+_ESTIMATED_POINTS = 9
+
+_MOST_RANKED = 2000
+
+
+class Figures(NamedTuple):
+    """One scenario's headline figures."""
+
+    result: Result
+    mean_life: Duration
+    time_to_target: Duration
+
+
+class Curves(NamedTuple):
+    """A sweep of the scenario, the same for the unchanged model, and where on it the scenario stands."""
+
+    scenario: Result
+    unchanged: Result
+    position: float
+
+
+def result_for(visit: Visit, scenario: Scenario, node: str | None = None) -> Result:
+    return evaluate(visit.model, scenario=for_node(visit, scenario, node or visit.model.top), node=node, **visit.method)
+
+
+def unchanged_result(visit: Visit) -> Result:
+    return visit.model.cached(("unchanged", visit.is_estimate), lambda: result_for(visit, visit.unchanged))
+
+
+def scenario_result(visit: Visit) -> Result:
+    if not visit.is_changed:
+        return unchanged_result(visit)
+    return visit.once("result", lambda: result_for(visit, visit.scenario))
+
+
+def figures_for(visit: Visit, scenario: Scenario) -> Figures:
+    model = visit.model
+    result = scenario_result(visit) if scenario is visit.scenario else result_for(visit, scenario)
+    if visit.is_estimate:
+        return Figures(result, *[Duration(None, "Not found: it needs the exact curve.")] * 2)
+
+    def durations() -> tuple[Duration, Duration]:
+        try:
+            mean_life = mean_time_to_failure(model, scenario=scenario)
+            return mean_life, time_to_reliability(model, visit.target, scenario=scenario)
+        except LimitError:
+            return (Duration(None, "Not found: it needs more points than this model allows."),) * 2
+
+    # Neither moves with the lifetime slider.
+    is_as_written = replace(scenario, time=visit.unchanged.time) == visit.unchanged
+    return Figures(result, *(model.cached(("durations", visit.target), durations) if is_as_written else durations()))
+
+
+def unchanged_figures(visit: Visit) -> Figures:
+    key = ("unchanged figures", visit.target, visit.is_estimate)
+    return visit.model.cached(key, lambda: figures_for(visit, visit.unchanged))
+
+
+def curve_axis(visit: Visit, scenarios: list[Scenario]) -> tuple[str, np.ndarray]:
+    """Time, or for a model that does not change with time, the rate factor. It holds every scenario's point."""
+    count = _ESTIMATED_POINTS if visit.is_estimate else _POINTS
+    if not visit.model.depends_on_time(visit.model.top):
+        factors = [scenario.rate_factor for scenario in scenarios if scenario.rate_factor > 0]
+        return "rate", np.union1d(np.geomspace(min([0.1, *factors]), max([10, *factors]), count), factors)
+    times = [scenario.time or 0.0 for scenario in scenarios]
+    horizon = max(2 * (visit.unchanged.time or 0), min(1.1 * max(times), 1e30), *times) or 1.0
+    return "time", np.union1d(np.linspace(0, horizon, count), times)
+
+
+def curve_for(visit: Visit, scenario: Scenario, axis: tuple[str, np.ndarray], node: str) -> Result:
+    if axis[0] == "rate":
+        scenario = replace(scenario, rate_factor=1.0)
+    return sweep(visit.model, *axis, scenario=for_node(visit, scenario, node), node=node, **visit.method)
+
+
+def for_node(visit: Visit, scenario: Scenario, node: str) -> Scenario:
+    """The demand is the system's. Any other node is judged against its own highest level."""
+    return scenario if node == visit.model.top else replace(scenario, demand=None)
+
+
+def position_on(axis: str, scenario: Scenario) -> float:
+    return scenario.time or 0.0 if axis == "time" else scenario.rate_factor
+
+
+def curves_for(visit: Visit, axis: tuple[str, np.ndarray], node: str) -> Curves:
+    changed = curve_for(visit, visit.scenario, axis, node)
+    unchanged = curve_for(visit, visit.unchanged, axis, node) if visit.is_changed else changed
+    return Curves(changed, unchanged, position_on(axis[0], visit.scenario))
+
+
+def weakest_inputs(visit: Visit, name: str) -> list[str]:
+    """Likeliest to fail first. Ranked on the unchanged model, so that nothing swaps places during a drag."""
+    inputs = visit.model.inputs(name)
+
+    def ranked() -> list[str]:
+        try:
+            chances = failure_chances(visit.model, inputs, visit.unchanged) if len(inputs) <= _MOST_RANKED else {}
+        except LimitError:
+            chances = {}
+        return sorted(inputs, key=lambda source: -chances.get(source, 0))
+
+    return visit.model.cached(("weakest", name), ranked)
+
+
+def has_count(model: Model, name: str) -> bool:
+    return name in model.components or is_group(model, name)
+
+
+def count_bounds(model: Model, name: str) -> tuple[int, int]:
+    """The counts worth offering on a slider."""
+    written, component = model.written_count(name), model.components.get(name)
+    allowed = component.count_range[1] if component and component.count_range else 0
+    return 0 if component else 1, min(max(2 * written, 8, allowed), 100_000)
+
+
+def node_chances(visit: Visit, names: list[str]) -> Mapping[str, float]:
+    """Each one's chance of failure. There are none where only an estimate can be had."""
+    try:
+        return {} if visit.is_estimate else failure_chances(visit.model, names, visit.scenario)
+    except LimitError:
+        return {}

@@ -1,0 +1,198 @@
+"""What a page and its server say to each other. None of it is public: a tab from another build reloads itself."""
+
+from dataclasses import dataclass, field
+from typing import Annotated, Any, Literal
+
+from pydantic import BaseModel, ConfigDict, Field
+
+
+class _Message(BaseModel):
+    model_config = ConfigDict(frozen=True)
+
+
+class PackedFile(_Message):
+    """Its content is gzipped, and in base 64."""
+
+    name: str
+    content: str
+
+
+class Edit(_Message):
+    """On the Model page. `check` asks for the draft to be checked, after an edit that was shown first."""
+
+    do: Literal["set", "paste", "add", "delete", "up", "new", "restore", "check"]
+    at: tuple[str | int, ...] = ()
+    text: str = ""
+
+
+class Press(_Message):
+    """A page's own button."""
+
+    do: Literal["press"]
+    button: str
+    at: int = 0
+    files: tuple[PackedFile, ...] = ()
+
+
+class Steer(_Message):
+    """Stops the page's job, or runs it again."""
+
+    do: Literal["cancel", "again"]
+
+
+class Upload(_Message):
+    do: Literal["upload"]
+    files: tuple[PackedFile, ...] = Field(min_length=1)
+    options: dict[str, str | dict[str, str]] = {}
+    confirmed: bool = False
+
+
+class Download(_Message):
+    do: Literal["download"]
+    name: str
+
+
+class Follow(_Message):
+    """Asks after the job that an upload or a download became."""
+
+    do: Literal["follow"]
+    token: str
+    cancel: bool = False
+
+
+class LibraryForm(_Message):
+    """`of` is the version that it is about, and `seen` the number that the visitor saw as current."""
+
+    do: Literal["library"]
+    verb: str
+    of: str = ""
+    seen: int | None = None
+    name: str = ""
+    note: str = ""
+    request: str = ""
+
+
+Command = Annotated[Edit | Press | Steer | Upload | Download | Follow | LibraryForm, Field(discriminator="do")]
+
+
+class Watched(_Message):
+    """The job that a tab is waiting for, and what it was started for."""
+
+    token: str
+    subject: str
+
+
+class Shown(_Message):
+    """What the tab shows, so that it is not sent again. The tab returns this as it got it."""
+
+    frame: str = ""
+    versions: dict[str, str] = {}
+    job: Watched | None = None
+    # The panels that have proved too slow to follow the drag that is under way.
+    lagging: tuple[str, ...] = ()
+    answered: bool = False
+
+
+class Request(_Message):
+    build: str
+    page: str
+    query: str
+    tab: str = Field("", pattern=r"^[0-9a-f]{0,32}$")
+    # Whose tab it is, once the server has said. What one person left there is never done as another.
+    owner: str | None = None
+    command: Command | None = None
+    search: str = ""
+    held: bool = False
+    hidden: bool = False
+    shown: Shown = Shown()
+    # What the tab keeps for this page, through reloads.
+    kept: dict[str, Any] = {}
+    has_upload: bool = False
+    upload: PackedFile | None = None
+
+
+@dataclass(frozen=True)
+class Html:
+    """Plain HTML components. With `morph` they are changed in place, which keeps the focus and any typing."""
+
+    children: Any
+    morph: bool = False
+
+
+@dataclass(frozen=True)
+class Chart:
+    figure: dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Outline:
+    outline: dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Props:
+    """For Dash's `set_props`, where the element is or holds a React component."""
+
+    props: dict[str, Any]
+
+
+Updates = dict[str, Html | Chart | Outline | Props]
+"""By element id."""
+
+
+@dataclass(frozen=True)
+class Frame:
+    """A new page has been sent. Its element carries `token`."""
+
+    token: str
+    title: str
+    model: str
+
+
+@dataclass(frozen=True)
+class Owner:
+    """`draft_key` locks their drafts in the browser. It is empty where there is no sign-in."""
+
+    id: str
+    draft_key: str
+
+
+@dataclass(frozen=True)
+class NewModel:
+    """A model for the tab to keep and open."""
+
+    key: str
+    file: PackedFile
+    is_edit: bool = False
+
+
+@dataclass(frozen=True)
+class Reply:
+    """Whatever is None stays as it is in the tab."""
+
+    updates: Updates = field(default_factory=dict)
+    shown: Shown | None = None
+    kept: dict[str, Any] | None = None
+    # The elements whose content is not yet that of the address.
+    pending: tuple[str, ...] | None = None
+    failed: bool | None = None
+    # Set by a page's `respond` when its panels have nothing to add.
+    pages_own: bool = False
+    # Ask again: at once, after a moment, with this command, or with the uploaded model.
+    again: bool = False
+    poll: bool = False
+    then: Edit | None = None
+    needs_upload: bool = False
+    # The command has not been carried out yet, so it is to be sent again.
+    unheard: bool = False
+    # The token of the job that an upload or a download became.
+    follow: str | None = None
+    frame: Frame | None = None
+    owner: Owner | None = None
+    model: NewModel | None = None
+    # Keys to set in the address, or with None to take out of it.
+    settings: dict[str, str | None] | None = None
+    model_saved: bool = False
+    # Where a refusal goes in place of the notice, if the page has that element.
+    inside: str | None = None
+    reload: Literal["upgraded", "other person"] | None = None

@@ -1,0 +1,90 @@
+"""Speaks the exchange as a browser's tab does, to a server or to this process."""
+
+import base64
+import gzip
+import json
+import secrets
+import time
+
+import orjson
+
+from dashboard.person import Person
+from dashboard.shell.exchange import as_json, reply_to
+from dashboard.visit.messages import Request
+from tests.support.hosting import message
+
+
+def packed(content, name="model.json"):
+    return {"name": name, "content": base64.b64encode(gzip.compress(content)).decode()}
+
+
+def in_process(services, person=None):
+    def post(body):
+        reply = reply_to(Request.model_validate(body), services, person or Person("Ann", "viewer"))
+        return json.loads(as_json(reply))
+
+    return post
+
+
+def over_http(client, address):
+    def post(body):
+        response = client.post(f"{address}/_exchange", json=body, timeout=120)
+        response.raise_for_status()
+        return orjson.loads(response.content)
+
+    return post
+
+
+class Tab:
+    """`updates` has the latest of everything that the page has been sent."""
+
+    def __init__(self, post, page="", query="model=bridge"):
+        self.post, self.page, self.query, self.id = post, page, query, secrets.token_hex(16)
+        self.file, self.kept = None, {}
+        self.reload()
+
+    def reload(self):
+        self.shown, self.updates = {}, {}
+
+    def once(self, command=None, **more):
+        state = {"shown": self.shown, "kept": self.kept, "tab": self.id, "has_upload": bool(self.file)}
+        body = message(command, self.page, self.query, **state | more)
+        reply = self.post(body)
+        if reply["needs_upload"]:
+            reply = self.post(body | {"upload": self.file})
+        self.shown, self.kept = reply["shown"] or self.shown, reply["kept"] or self.kept
+        self.updates |= reply["updates"]
+        if reply["model"]:
+            self.file, self.query = reply["model"]["file"], f"model={reply['model']['key']}"
+        return reply
+
+    def ask(self, command=None, **more):
+        """Until the server has nothing more to say at once."""
+        reply = self.once(command, **more)
+        while reply["again"] or reply["then"]:
+            reply = self.once(reply["then"], **more)
+        return reply
+
+    def finish(self, command=None):
+        """Also waits for any job."""
+        reply = self.ask(command)
+        while reply["poll"] or reply["follow"]:
+            time.sleep(0.1)
+            reply = self.ask(reply["follow"] and {"do": "follow", "token": reply["follow"]})
+        return reply
+
+    def go(self, page, query=None):
+        self.page, self.query = page, self.query if query is None else query
+        self.reload()
+        return self.finish()
+
+    def upload(self, data):
+        return self.finish({"do": "upload", "files": [packed(json.dumps(data).encode())]})
+
+    def text(self, name):
+        def words(part):
+            if isinstance(part, dict):
+                return words(part.get("props", part).get("children"))
+            return " ".join(map(words, part)) if isinstance(part, list) else str(part or "")
+
+        return words(self.updates.get(name))
