@@ -31,6 +31,7 @@ ugfbn.address = (() => {
     save();
     [page, settings] = [newPage, newSettings];
     history.pushState(null, "", url());
+    ugfbn.controls.refresh();
     ugfbn.exchange.ask();
   }
 

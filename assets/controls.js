@@ -63,27 +63,48 @@ ugfbn.controls = (() => {
     ugfbn.address.edit(change, { fromControl: true });
   }
 
-  function syncControl(step, text, _revision, scale) {
-    const keep = dash_clientside.no_update;
-    const sources = dash_clientside.callback_context.triggered.map((trigger) => trigger.prop_id);
-    const only = (part) => sources.length === 1 && sources[0].endsWith(`"part":"${part}"}.value`);
-    if (only("slider") && step !== stepOf(scale, current(scale))) {
-      const isDefault = scale.default !== null && step === stepOf(scale, scale.default);
-      set(scale, isDefault ? scale.default : KINDS[scale.kind].value(scale, step));
-      return [keep, textOf(scale, current(scale)), ""];
-    }
-    if (only("slider")) return [keep, keep, keep];
-    if (only("box") && text !== textOf(scale, current(scale))) {
-      const value = text.trim() === "" ? scale.default : parse(scale, text.trim());
-      if (typeof value === "string") return [keep, keep, `${value} Still using ${textOf(scale, current(scale)) || "the model's"}.`];
-      set(scale, value);
-    }
-    return [stepOf(scale, current(scale)), textOf(scale, current(scale)), ""];
+  function show(control, { moveSlider = true } = {}) {
+    const { scale, slider, box, fault } = control.parts;
+    const value = current(scale);
+    if (moveSlider) slider.value = stepOf(scale, value);
+    slider.style.setProperty("--filled", `${(100 * slider.value) / scale.steps}%`);
+    slider.setAttribute("aria-valuetext", (box.value = textOf(scale, value)) || scale.placeholder);
+    if (fault.textContent) fault.textContent = "";
   }
 
-  window.dash_clientside = window.dash_clientside || {};
-  dash_clientside.ugfbn = { ...dash_clientside.ugfbn, syncControl };
+  function slid(control) {
+    const { scale, slider } = control.parts;
+    const step = Number(slider.value);
+    const isDefault = scale.default !== null && step === stepOf(scale, scale.default);
+    set(scale, isDefault ? scale.default : KINDS[scale.kind].value(scale, step));
+    show(control, { moveSlider: false });
+  }
 
-  let revision = 0;
-  return { refresh: () => dash_clientside.set_props("revision", { data: ++revision }) };
+  function typed(control) {
+    const { scale, box, fault } = control.parts;
+    const value = box.value.trim() === "" ? scale.default : parse(scale, box.value.trim());
+    if (typeof value === "string") return (fault.textContent = `${value} Still using ${textOf(scale, current(scale)) || "the model's"}.`);
+    set(scale, value);
+    show(control);
+  }
+
+  function build(control) {
+    const scale = JSON.parse(control.dataset.scale);
+    const input = (place, props) => control.querySelector(place).appendChild(Object.assign(document.createElement("input"), props));
+    const ariaLabel = scale.unit ? `${scale.label} (${scale.unit})` : scale.label;
+    control.parts = {
+      scale,
+      box: input(".control-box", { type: "text", ariaLabel, placeholder: scale.placeholder, onchange: () => typed(control) }),
+      slider: input(".control-slider", { type: "range", ariaLabel: scale.label, max: scale.steps, oninput: () => slid(control) }),
+      fault: control.querySelector(".control-fault"),
+    };
+    show(control);
+  }
+
+  const controls = () => [...document.querySelectorAll("[data-control]")];
+
+  return {
+    buildNew: () => controls().filter((control) => !control.parts).forEach(build),
+    refresh: () => controls().forEach((control) => control.parts && show(control)),
+  };
 })();

@@ -18,6 +18,7 @@ ugfbn.downloads = (() => {
 
   function chart(id) {
     const plot = document.querySelector(`#${id} .js-plotly-plot`);
+    if (!plot?.layout) return;
     const rows = [["Series", title(plot.layout.xaxis), title(plot.layout.yaxis) || "Node"]];
     for (const trace of plot.data.filter((each) => each.meta))
       for (const point of trace.rows || trace.x.map((x, at) => [x, trace.y[at] ?? ""])) rows.push([trace.meta, ...point]);

@@ -83,7 +83,7 @@ ugfbn.exchange = (() => {
     if (typeof reply.failed === "boolean" && root.dataset.failed !== String(reply.failed)) root.dataset.failed = reply.failed;
     if (reply.frame) await enter(reply.frame);
     if (reply.pending) markPending(reply.pending);
-    if (Object.entries(reply.updates).some(([id, update]) => id !== "model" && update.props)) ugfbn.controls.refresh();
+    ugfbn.controls.buildNew();
     if (reply.follow) followTask(reply.follow);
   }
 
@@ -94,6 +94,8 @@ ugfbn.exchange = (() => {
     ugfbn.drafts.offer();
     // What fills a new page must not arrive before React has built it.
     while (document.querySelector("#page > *")?.dataset.frame !== frame.token) await pause(10);
+    // dcc.Upload gives its hidden input no name.
+    for (const input of document.querySelectorAll("input[type=file]")) input.ariaLabel = "Choose files";
   }
 
   // An upload or a download that became a job is followed on the side, so that the page stays live.

@@ -3,11 +3,11 @@
 import subprocess
 import sys
 
-for name in ("methods", "curves", "sizes", "questions", "sliders", "load", "optimiser", "fault_trees"):
+_WITH_TREES = ("waiting", "fault_trees")
+
+for name in ("methods", "curves", "sizes", "questions", "sliders", "load", "optimiser", *_WITH_TREES):
     print(f"\n## {name}\n", flush=True)
-    if name == "fault_trees" and not sys.argv[1:]:
+    if name in _WITH_TREES and not sys.argv[1:]:
         print("Skipped: give the folder that holds the Aralia trees.")
     else:
-        subprocess.run(
-            [sys.executable, "-m", f"benchmarks.{name}", *sys.argv[1:] * (name == "fault_trees")], check=True
-        )
+        subprocess.run([sys.executable, "-m", f"benchmarks.{name}", *sys.argv[1:] * (name in _WITH_TREES)], check=True)

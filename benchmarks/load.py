@@ -8,7 +8,6 @@ import contextlib
 import json
 import math
 import os
-import random
 import re
 import statistics
 import sys
@@ -30,9 +29,10 @@ from dashboard.library.store import Library, Save
 from dashboard.person import Person
 from engine.comparison.record import machine
 from tests.support.browser import free_port
+from tests.support.designs import hard_design
 from tests.support.hosting import PASSWORD, database_at, with_accounts
-from tests.support.models import model_data
 from tests.support.servers import ROOT, Server, direct, procfile
+from tests.support.tab import Tab, over_http
 
 USERS, MOVES_A_SECOND, SECONDS, FLAT_OUT_SECONDS = 50, 2, 120, 15
 Move = Callable[[int, int], bool]
@@ -56,41 +56,18 @@ def _signed_in(address: str, name: str) -> requests.Session:
     return client
 
 
-class Tab:
-    def __init__(self, client: requests.Session, address: str, page: str) -> None:
-        self.client, self.address, self.page, self.shown = client, address, page, {}
-
-    def ask(self, query: str, **more: Any) -> dict[str, Any]:
-        body = {"page": self.page, "query": query, "shown": self.shown, **more}
-        response = self.client.post(f"{self.address}/_exchange", json=body, timeout=30)
-        response.raise_for_status()
-        reply = orjson.loads(response.content)
-        self.shown = reply["shown"]
-        return self.ask(query, **more) if reply.get("again") else reply
-
-
-def _hard_design() -> dict[str, Any]:
-    rng = random.Random(0)
-    parts = {
-        f"c{at}": {"reliability": rng.uniform(0.95, 0.99), "count_range": [1, 4]}
-        | {"resources": {resource: rng.random() for resource in "wxyz"}}
-        for at in range(80)
-    }
-    return model_data(parts, {"all": {"rule": "series", "inputs": list(parts)}}, budgets=dict.fromkeys("wxyz", 75))
-
-
 @contextlib.contextmanager
-def _optimising(tab: Tab, query: str) -> Iterator[list[bool]]:
+def _optimising(tab: Tab) -> Iterator[list[bool]]:
     """Yields whether the job was running, at each look."""
     is_over, looks = threading.Event(), []
 
     def follow() -> None:
         while not is_over.wait(1):
-            looks.append(tab.ask(query).get("poll", 0) > 0 and "running" in tab.shown["job-bar"])
+            looks.append(tab.ask()["poll"])
             if not looks[-1]:
-                tab.ask(query, signal="again")
+                tab.ask({"do": "again"})
 
-    tab.ask(query)
+    tab.ask()
     with ThreadPoolExecutor(1) as pool:
         following = pool.submit(follow)
         try:
@@ -98,7 +75,7 @@ def _optimising(tab: Tab, query: str) -> Iterator[list[bool]]:
         finally:
             is_over.set()
         following.result()
-    tab.ask(query, signal="cancel")
+    tab.ask({"do": "cancel"})
 
 
 def _megabytes(server: Server) -> float:
@@ -158,24 +135,26 @@ def measure(folder: Path) -> None:
     database = database_at(url)
     for number in range(USERS + 1):
         Accounts(database).add(f"user{number}", PASSWORD, "viewer")
-    hard = Library(database).add("model", Save("Hard", _hard_design(), Person("Benchmark", "editor")))
+    hard = Library(database).add("model", Save("Hard", hard_design(), Person("Benchmark", "editor")))
     settings = with_accounts(url, UGFBN_URL=f"http://127.0.0.1:{port}", UGFBN_LOG_LEVEL="info")
     with (folder / "log").open("w") as log, procfile("web", settings, port, stderr=log) as web:
-        *tabs, optimiser = (Tab(_signed_in(web.address, f"user{n}"), web.address, "what-if") for n in range(USERS + 1))
-        optimiser.page, replies = "optimise", [{}] * USERS
+        clients = [_signed_in(web.address, f"user{number}") for number in range(USERS + 1)]
+        *tabs, optimiser = (Tab(over_http(client, web.address), "what-if") for client in clients)
+        optimiser.page, optimiser.query, replies = "optimise", f"model=saved-{hard.reference}", [{}] * USERS
 
         def move(user: int, step: int) -> bool:
-            replies[user] = tabs[user].ask(f"model=uav-power-drive&time={_lifetime(user, step)}", held=True)
+            tabs[user].query, tabs[user].updates = f"model=uav-power-drive&time={_lifetime(user, step)}", {}
+            replies[user] = tabs[user].ask(held=True) | {"updates": tabs[user].updates}
             return _is_own(replies[user], _lifetime(user, step))
 
         def move_bare(user: int, _: int) -> bool:
             slider = {"id": "slider", "property": "data", "value": user}
             body = {"output": "page.data", "outputs": {"id": "page", "property": "data"}, "inputs": [slider]}
-            response = tabs[user].client.post(f"{bare.address}/_dash-update-component", json=body, timeout=30)
+            response = clients[user].post(f"{bare.address}/_dash-update-component", json=body, timeout=30)
             response.raise_for_status()
             return _is_own(orjson.loads(response.content)["response"]["page"]["data"], _lifetime(user, 0))
 
-        with _optimising(optimiser, f"model=saved-{hard.reference}") as looks:
+        with _optimising(optimiser) as looks:
             _report("ugfbn", move, web)
             assert all(move(user, 0) for user in range(USERS))
             (folder / "replies.json").write_text(json.dumps(replies))

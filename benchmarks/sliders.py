@@ -88,7 +88,7 @@ def measure(browser: Any, title: str, data: dict[str, Any], folder: Path) -> Non
         servers.append,
         stdout=subprocess.DEVNULL,
     ) as address:
-        _ready(pages["ugfbn"], f"{address}/what-if?rate=1.05", '[data-control="rate"] [role=slider]')
+        _ready(pages["ugfbn"], f"{address}/what-if?rate=1.05", '[data-control="rate"] [type=range]')
         frames = [pages["ugfbn"].evaluate(_FIGURES, CHARTS)]
         for _ in range(STEPS):
             _press(pages["ugfbn"], "ArrowRight")

@@ -20,7 +20,6 @@ from dashboard.shell.exchange import register_exchange
 from dashboard.shell.layout import shell
 from dashboard.visit.places import address_of
 from dashboard.visit.services import Services
-from dashboard.widgets.control import register_controls
 from engine.surface import cut_sets, importance, limits, optimize
 
 
@@ -47,7 +46,6 @@ def create_app(
     )
     app.index_string = app.index_string.replace("<html>", '<html lang="en">')
     app.layout = shell(app)
-    register_controls(app)
     register_exchange(app, services)
 
     @app.server.get("/s/<reference>")

@@ -39,11 +39,10 @@ def states_figure(
 
 
 def _by_state(result: Result, written_levels: np.ndarray) -> list[Trace]:
-    traces = []
+    traces, rests = [], result.probabilities @ (1 - np.eye(len(result.levels)))
     for at, name in reversed(list(enumerate(state_titles(result)))):
-        rest = np.delete(result.probabilities, at, axis=1).sum(axis=1)
         colour = style.level_colour(result.levels[at], written_levels)
-        trace = style.line(name, result.values, result.probabilities[:, at], colour, rest, width=2)
+        trace = style.line(name, result.values, result.probabilities[:, at], colour, rests[:, at], width=2)
         bounds = result.intervals.probabilities[:, at] if result.intervals else None
         traces.append(_with_error_bars(trace, bounds))
     return traces

@@ -60,7 +60,7 @@ def line(name: str, x: np.ndarray, y: np.ndarray, colour: str, rest: np.ndarray 
         "hovertemplate": "%{y:.6~p}",
     }
     rest = 1 - y if rest is None else rest
-    if np.any((rest > 0) & (rest < 1e-5)) or np.any((y > 0) & (y < 1e-6)):
+    if (((rest > 0) & (rest < 1e-5)) | ((y > 0) & (y < 1e-6))).any():
         trace |= {"text": list(map(wording.chance, y.tolist(), rest.tolist())), "hovertemplate": "%{text}"}
     return trace
 

@@ -89,12 +89,11 @@ def shell(app: Dash) -> Component:
         [html.Div(about_the_model, className="top-bar"), html.Div(navigation, className="navigation")], className="top"
     )
     above = [html.Div(id="drafts"), html.Div(id="task", role="status"), html.Div(id="notice", role="alert")]
-    stores = [dcc.Store(id=name) for name in ("loaded", "revision")]
     body = [
         header,
         *above,
         html.Main(html.P("Loading…", className="note dead-end"), id="page"),
         dcc.Download(id="download"),
-        *stores,
+        dcc.Store(id="loaded"),
     ]
     return dmc.MantineProvider(body, theme=_THEME, defaultColorScheme="auto")

@@ -1,10 +1,10 @@
 """A slider with a box to type in, a unit and a reset. controls.js keeps the three in step with the address."""
 
+import json
 from dataclasses import asdict, dataclass
 from typing import Any, Literal
 
-import dash_mantine_components as dmc
-from dash import MATCH, ClientsideFunction, Dash, Input, Output, State, dcc, html
+from dash import html
 from dash.development.base_component import Component
 
 from dashboard.widgets.parts import action, term
@@ -27,51 +27,19 @@ class Scale:
 
 
 def control(scale: Scale, label: str, unit: str, meaning: str, placeholder: str = "") -> Component:
+    """controls.js puts the browser's own inputs in it. Through React, they cost a fifth of a slider's delay."""
     steps = {"whole": int(scale.high - scale.low), "choice": len(scale.choices) - 1}.get(scale.kind, scale.steps)
-    box = dmc.TextInput(
-        id={"part": "box", "key": scale.key},
-        value="",
-        debounce=True,
-        size="xs",
-        placeholder=placeholder,
-        className="control-box wide" if scale.kind == "choice" or placeholder else "control-box",
-        **{"aria-label": f"{label} ({unit})" if unit else label},
-    )
-    slider = dmc.Slider(
-        id={"part": "slider", "key": scale.key},
-        min=0,
-        max=steps,
-        step=1,
-        value=0,
-        updatemode="drag",
-        label=None,
-        size="sm",
-        thumbLabel=label,
-    )
-    marked: dict[str, Any] = {"data-control": scale.key}
+    described = {**asdict(scale), "steps": steps, "label": label, "unit": unit, "placeholder": placeholder}
+    marked: dict[str, Any] = {"data-control": scale.key, "data-scale": json.dumps(described)}
     return html.Div(
         [
             html.Div(term(label, meaning), className="control-label"),
-            box,
+            html.Div(className="control-box wide" if scale.kind == "choice" or placeholder else "control-box"),
             html.Span(unit, className="control-unit"),
-            html.Div(slider, className="control-slider"),
+            html.Div(className="control-slider"),
             action("↺", "reset", [scale.key], "icon-button", f"Reset: {label}"),
-            html.Div(id={"part": "fault", "key": scale.key}, className="control-fault", role="alert"),
-            dcc.Store(id={"part": "scale", "key": scale.key}, data={**asdict(scale), "steps": steps}),
+            html.Div(className="control-fault", role="alert"),
         ],
         className="control",
         **marked,
-    )
-
-
-def register_controls(app: Dash) -> None:
-    app.clientside_callback(
-        ClientsideFunction("ugfbn", "syncControl"),
-        Output({"part": "slider", "key": MATCH}, "value"),
-        Output({"part": "box", "key": MATCH}, "value"),
-        Output({"part": "fault", "key": MATCH}, "children"),
-        Input({"part": "slider", "key": MATCH}, "value"),
-        Input({"part": "box", "key": MATCH}, "value"),
-        Input("revision", "data"),
-        State({"part": "scale", "key": MATCH}, "data"),
     )

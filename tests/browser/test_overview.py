@@ -40,10 +40,11 @@ def test_picking_another_case_starts_afresh(visitor):
 @pytest.mark.parametrize("width", [1366, 390])
 def test_every_case_fits_the_window_on_every_page(new_visitor, server, width):
     visitor = new_visitor(server, viewport={"width": width, "height": 768})
+    page = visitor.open()
     for case in CASE_NAMES:
-        page = visitor.open(f"?model={case}")
-        for title in ("How reliable?", "What if?"):
-            visitor.click(title, "link")
+        for path in ("", "what-if"):
+            page.evaluate("([path, model]) => ugfbn.address.visit(path, new URLSearchParams({ model }))", [path, case])
+            visitor.settle()
             assert visitor.traces("states")
             expect(page.locator("#problem")).to_be_empty()
             assert page.evaluate("document.documentElement.scrollWidth") <= width

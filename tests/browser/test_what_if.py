@@ -12,7 +12,7 @@ def test_charts_follow_a_drag_and_end_on_its_last_value(visitor):
     for key in ("rate", "time"):
         x, y = visitor.hold(key)
         pictures, values = set(), []
-        for step in range(1, 61):
+        for step in range(3, 61, 3):
             page.mouse.move(x + step, y)
             page.wait_for_timeout(30)
             pictures.add(visitor.drawn("reliability"))

@@ -12,6 +12,7 @@ from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 PATIENCE_MS = 60_000
+THUMB = 14
 expect.set_options(timeout=PATIENCE_MS)
 
 
@@ -73,7 +74,8 @@ class Visitor:
         self.page.wait_for_function(
             """() => (window.quietFrames = document.documentElement.dataset.exchange === 'settled'
                       && !document.querySelector('[aria-busy=true]')
-                      ? window.quietFrames + 1 : 0) > 12"""
+                      && [...document.querySelectorAll('.chart')].every((chart) => chart.querySelector('.main-svg'))
+                      ? window.quietFrames + 1 : 0) > 6"""
         )
 
     def control(self, key):
@@ -117,7 +119,8 @@ class Visitor:
         thumb = self.control(key).get_by_role("slider")
         thumb.scroll_into_view_if_needed()
         box = thumb.bounding_box()
-        x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+        share = int(thumb.input_value()) / int(thumb.get_attribute("max"))
+        x, y = box["x"] + THUMB / 2 + share * (box["width"] - THUMB), box["y"] + box["height"] / 2
         self.page.mouse.move(x, y)
         self.page.mouse.down()
         return x, y

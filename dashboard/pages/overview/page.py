@@ -13,7 +13,7 @@ from dashboard.pages.overview import answer, text
 from dashboard.visit import Visit
 from dashboard.visit.address import starting_time
 from dashboard.visit.answers import curve_axis, curves_for
-from dashboard.visit.messages import Html, Outline, Props, Updates
+from dashboard.visit.messages import Html, Outline, Updates
 from dashboard.widgets.outline import diagram_data, risk_legend
 from dashboard.widgets.parts import assumed_list, chart, chart_card, rows_table, section, term, two_columns
 from dashboard.widgets.scenario_controls import node_controls, time_controls
@@ -65,7 +65,7 @@ def _selected(visit: Visit) -> str:
 
 
 def _node_controls(visit: Visit) -> Updates:
-    return {"node-controls": Props({"children": node_controls(visit.model, _selected(visit))})}
+    return {"node-controls": Html(node_controls(visit.model, _selected(visit)))}
 
 
 def _charts(visit: Visit) -> Updates:

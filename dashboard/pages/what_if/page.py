@@ -25,7 +25,7 @@ from dashboard.frame.scenario import (
 from dashboard.pages.what_if import answer
 from dashboard.visit import Visit, answers
 from dashboard.visit.address import MOST_PINS, PIN_NAMES, read_scenario
-from dashboard.visit.messages import Chart, Html, Outline, Props, Updates
+from dashboard.visit.messages import Chart, Html, Outline, Updates
 from dashboard.widgets import scenario_controls as sliders
 from dashboard.widgets.changes import describe_changes
 from dashboard.widgets.headline import chance_texts
@@ -89,7 +89,7 @@ def _pin_cells(visit: Visit, result: Result) -> list[Component]:
 
 
 def _demand_control(visit: Visit) -> Updates:
-    return {"demand-control": Props({"children": sliders.demand_controls(visit)})}
+    return {"demand-control": Html(sliders.demand_controls(visit))}
 
 
 def _tree(visit: Visit) -> Updates:
@@ -105,7 +105,7 @@ def _node_controls(visit: Visit) -> Updates:
         shown += sliders.node_controls(model, parents(model)[node])
     elif answer.countable(visit, node) != node:
         shown += sliders.node_controls(model, answer.countable(visit, node))
-    return {"node-controls": Props({"children": shown})}
+    return {"node-controls": Html(shown)}
 
 
 def _pin_button(visit: Visit) -> Updates:
