@@ -34,6 +34,8 @@ ugfbn.drafts = (() => {
   const inTurn = (work) =>
     (writing = writing.then(work).catch(() => ugfbn.markup.notify("This browser will not keep a draft. Save or download the model before you close the tab.")));
 
+  const written = () => (ugfbn.tab.doChores(), writing);
+
   function mark() {
     document.getElementById("unsaved").textContent = isOpen() ? "Unsaved changes" : "";
   }
@@ -48,20 +50,21 @@ ugfbn.drafts = (() => {
     sessionStorage["ugfbn-draft"] = JSON.stringify({ id, keys: [...keys.filter((each) => each.startsWith("upload-") && each !== key), key].slice(-200) });
     mark();
     const name = file?.name || document.title.split(" · ")[0];
-    inTurn(async () => {
+    ugfbn.tab.soon(`draft ${id}`, () => inTurn(async () => {
       const record = { id, time: Date.now(), name: await sealed(name), content: await sealed({ kept, key, from, file }) };
       await inStore((drafts) => drafts.put(record, [owner.id, id]));
-    });
+    }));
   }
 
   function discard(id) {
+    ugfbn.tab.doChores();
     if (current()?.id === id) sessionStorage.removeItem("ugfbn-draft");
     inTurn(() => inStore((drafts) => drafts.delete([owner.id, id]))).then(offer);
   }
 
   async function offer() {
     mark();
-    await writing;
+    await written();
     const all = await inStore((drafts) => drafts.getAll(IDBKeyRange.bound([owner.id], [owner.id, []]))).catch(() => []);
     const others = all.filter(({ id }) => !(isOpen() && id === current().id)).sort((one, other) => other.time - one.time);
     const { part, button } = ugfbn.markup;
@@ -93,6 +96,6 @@ ugfbn.drafts = (() => {
     restore,
     discard,
     saved: () => isOpen() && discard(current().id),
-    written: () => writing,
+    written,
   };
 })();

@@ -7,12 +7,12 @@ ugfbn.editor = (() => {
   const history = JSON.parse(sessionStorage.getItem(HISTORY)) || { undo: [], redo: [] };
   let [lastModel, warned] = [null, false];
 
-  const content = (kept) => JSON.stringify([kept.draft, kept.text ?? null]);
+  const size = (kept) => kept.draft.length + (kept.text?.length ?? 0);
 
   // All steps stay in memory. Those that fit also survive a reload.
   function store() {
     let room = MOST_STORED_CHARACTERS;
-    const newest = (steps) => steps.toReversed().filter((step) => (room -= content(step).length) > 0).reverse();
+    const newest = (steps) => steps.toReversed().filter((step) => (room -= size(step)) > 0).reverse();
     try {
       sessionStorage.setItem(HISTORY, JSON.stringify({ undo: newest(history.undo), redo: newest(history.redo) }));
     } catch {
@@ -22,10 +22,10 @@ ugfbn.editor = (() => {
 
   function record(before, after) {
     lastModel = before.key;
-    if (!before.draft || content(before) === content(after)) return;
+    if (!before.draft || (before.draft === after.draft && (before.text ?? null) === after.text)) return;
     history.undo = [...history.undo, before].slice(-MOST_STEPS);
     history.redo = [];
-    store();
+    ugfbn.tab.soon("history", store);
   }
 
   // A function, so that it runs only once the edits before it have been answered.

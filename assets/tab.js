@@ -2,18 +2,30 @@
 window.ugfbn = window.ugfbn || {};
 
 ugfbn.tab = (() => {
-  const unstored = {};
+  const held = {};
   const newId = () => [...crypto.getRandomValues(new Uint8Array(16))].map((byte) => byte.toString(16).padStart(2, "0")).join("");
   sessionStorage["ugfbn-tab"] ??= newId();
 
+  // A large draft takes a tenth of a second to store, so that waits until the edit has been drawn.
+  const chores = new Map();
+  function doChores() {
+    for (const [name, chore] of chores) chores.delete(name) && chore();
+  }
+  function soon(name, chore) {
+    chores.set(name, chore);
+    setTimeout(doChores, 60);
+  }
+  addEventListener("pagehide", doChores);
+
   function keep(page, kept) {
-    try {
-      sessionStorage.setItem(`ugfbn-kept-${page}`, JSON.stringify(kept));
-      delete unstored[page];
-    } catch {
-      unstored[page] = kept;
-      sessionStorage.removeItem(`ugfbn-kept-${page}`);
-    }
+    held[page] = kept;
+    soon(`keep ${page}`, () => {
+      try {
+        sessionStorage.setItem(`ugfbn-kept-${page}`, JSON.stringify(kept));
+      } catch {
+        sessionStorage.removeItem(`ugfbn-kept-${page}`);
+      }
+    });
   }
 
   function belongsTo(owner) {
@@ -44,7 +56,9 @@ ugfbn.tab = (() => {
     id: sessionStorage["ugfbn-tab"],
     newId,
     keep,
-    kept: (page) => unstored[page] || JSON.parse(sessionStorage.getItem(`ugfbn-kept-${page}`)),
+    kept: (page) => (held[page] ??= JSON.parse(sessionStorage.getItem(`ugfbn-kept-${page}`))),
+    soon,
+    doChores,
     owner: () => sessionStorage.getItem("ugfbn-owner"),
     belongsTo,
     reload,

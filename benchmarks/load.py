@@ -65,7 +65,9 @@ def _optimising(tab: Tab) -> Iterator[list[bool]]:
         while not is_over.wait(1):
             looks.append(tab.ask()["poll"])
             if not looks[-1]:
-                tab.ask({"do": "again"})
+                # A finished search is kept, so another is asked for.
+                tab.query += f"&budget.w={75 + len(looks) / 1000}"
+                tab.ask()
 
     tab.ask()
     with ThreadPoolExecutor(1) as pool:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from engine.surface import HOURS_PER_YEAR, Model
+from engine.surface import DOUBT, HOURS_PER_YEAR, Model
 
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
@@ -84,3 +84,8 @@ def tied(values: Sequence[float]) -> str:
 
 def after(model: Model, time: float) -> str:
     return f" after {hours(time)}" if model.depends_on_time(model.top) else ""
+
+
+def assumed(model: Model) -> list[str]:
+    """Its assumptions but for the doubts, which are shown nearer the answer."""
+    return [each for each in model.header.assumptions if not each.startswith(DOUBT)]

@@ -74,3 +74,7 @@ def suggestion(word: object, known: Iterable[str]) -> str:
     by_lower = {name.lower(): name for name, _ in zip(known, range(2_000), strict=False)}
     nearest = difflib.get_close_matches(str(word)[:100].lower(), by_lower, n=1, cutoff=0.6)
     return f" Did you mean {quoted(by_lower[nearest[0]])}?" if nearest else ""
+
+
+def listed(items: Sequence[str], most: int = 6) -> str:
+    return ", ".join(items[:most]) + (f" and {len(items) - most:,} more" if len(items) > most else "")

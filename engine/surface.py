@@ -65,10 +65,10 @@ from engine.exact.shelf import Shelf, sharing_plans
 from engine.formats.document import Document
 from engine.formats.loading import File, checked, find_file, load_bytes, load_case, load_opened, open_files
 from engine.formats.options import ChoiceNeeded, ReadOptions
-from engine.formats.parts.columns import KINDS, ROLES, Column, read_heading
-from engine.formats.parts.reader import TEMPLATE
-from engine.formats.parts.rows import RowReader
-from engine.formats.parts.sheet import Sheet
+from engine.formats.parts.account import Account
+from engine.formats.parts.headings import KINDS, ROLES, Column, read_heading
+from engine.formats.parts.table import Sheet
+from engine.formats.parts.template import TEMPLATE
 from engine.formats.saving import (
     as_yaml,
     json_schema,
@@ -80,11 +80,12 @@ from engine.formats.saving import (
     write_file,
 )
 from engine.formats.scalars import plain_value
+from engine.formats.workbook_reading import is_workbook
 from engine.model.common_cause import with_assumed_beta, without_common_causes
 from engine.model.expression import with_input_renamed
 from engine.model.groups import is_group
 from engine.model.scenario import with_design
-from engine.model.schema import FORMAT, GREEK_LETTERS, Combine, CommonCause, Rule
+from engine.model.schema import DOUBT, FORMAT, GREEK_LETTERS, Combine, CommonCause, Rule
 from engine.model.units import HOURS_PER_YEAR, KNOWN
 from engine.pace import Hurry, Pace, TooSlow, following, stage, step
 
@@ -95,6 +96,7 @@ __all__ = [
     "DEFAULT_DRAWS",
     "DEFAULT_SAMPLES",
     "DEFAULT_TIME_LIMIT",
+    "DOUBT",
     "EXACT_METHODS",
     "FORMAT",
     "GREEK_LETTERS",
@@ -112,6 +114,7 @@ __all__ = [
     "TEMPLATE",
     "UAV_DIFFERENCE",
     "UAV_STATE_PROBABILITIES",
+    "Account",
     "Agreement",
     "Availability",
     "ChoiceNeeded",
@@ -138,7 +141,6 @@ __all__ = [
     "Problem",
     "ReadOptions",
     "Result",
-    "RowReader",
     "Rule",
     "Run",
     "Scenario",
@@ -166,6 +168,7 @@ __all__ = [
     "has_resources",
     "importance",
     "is_group",
+    "is_workbook",
     "json_schema",
     "kind_of",
     "limits",

@@ -10,18 +10,22 @@ from dashboard.cli.reading import Source, reads_model
 from dashboard.wording import model_size
 from engine.surface import (
     CASE_NAMES,
+    Account,
     Model,
     ReadOptions,
-    RowReader,
     Sheet,
     UgfbnError,
     case_content,
     find_file,
     load_case,
+    load_opened,
     open_files,
     quoted,
+    stage,
     suggestion,
 )
+
+_MOST_LEFT_OUT = 40
 
 
 def _facts(model: Model) -> dict[str, Any]:
@@ -30,28 +34,62 @@ def _facts(model: Model) -> dict[str, Any]:
 
 @reads_model()
 def check_command(source: Source, as_json: JsonOption = False) -> None:
-    """Check a model, and list every problem in it. For a parts list, show how each column was read."""
+    """Check a model, and list every problem in it. For a parts list, give the account of how it was read."""
     options = ReadOptions(**source.options)
-    opened = open_files([find_file(path) for path in source.paths], options) if _may_be_parts(source) else None
-    columns = []
-    if isinstance(opened, Sheet):
-        RowReader(opened, options.decimal).read()
-        columns = [
-            {key: getattr(each, key) for key in ("heading", "role", "unit", "example")} for each in opened.columns
-        ]
-    if columns and not as_json:
-        print_table(["column", "read as", "unit", "first value"], [list(each.values()) for each in columns], 4)
-    model = source.model()
+    with stage("Reading the model"):
+        opened = open_files([find_file(path) for path in source.paths], options)
+    account = opened.account if isinstance(opened, Sheet) else Account()
+    try:
+        with stage("Reading the model"):
+            model = load_opened(opened, " with ".join(source.paths), options)
+    finally:
+        if account.columns and not as_json:
+            _print_account(account)
+    source.with_warnings(model)
+    orders = {} if isinstance(opened, Sheet) else opened.orders
+    if orders and not as_json:
+        print_table(
+            ["node", "worst to best", "going by"],
+            [[name, ", ".join(states), basis or "no order"] for name, (states, basis) in orders.items()],
+            3,
+        )
     if as_json:
         notes = {"warnings": [str(warning) for warning in model.warnings], "assumptions": model.header.assumptions}
-        print_json({**_facts(model), **notes, "columns": columns})
+        print_json(
+            {
+                **_facts(model),
+                **notes,
+                **_account_data(account),
+                "orders": {name: states if basis else None for name, (states, basis) in orders.items()},
+            }
+        )
     else:
         print(printable(f"{source.paths[0]} is a valid model: {model.name} ({model_size(model)})."))
         print_assumptions(model)
 
 
-def _may_be_parts(source: Source) -> bool:
-    return source.paths[0].lower().endswith((".csv", ".tsv", ".txt", ".xlsx", ".xlsm"))
+def _account_data(account: Account) -> dict[str, Any]:
+    return {
+        "columns": [
+            {key: getattr(each, key) for key in ("heading", "role", "unit", "example")} for each in account.columns
+        ],
+        "left_out": [{"line": each.line, "text": each.text, "why": each.why} for each in account.left_out],
+        "total_rate": account.total_rate,
+        "sheet_rate": account.sheet_rate,
+    }
+
+
+def _print_account(account: Account) -> None:
+    columns = [[each.heading, each.role or "", each.unit, each.example] for each in account.columns if each.heading]
+    print_table(["column", "read as", "unit", "first value"], columns, 4)
+    if account.left_out:
+        print()
+        rows = [[str(each.line), each.text[:60], each.why] for each in account.left_out[:_MOST_LEFT_OUT]]
+        print_table(["line", "left out", "why"], rows, 3)
+        if len(account.left_out) > _MOST_LEFT_OUT:
+            print(f"and {len(account.left_out) - _MOST_LEFT_OUT:,} more, which --json lists")
+    for text in ("", *("  " * depth + text for depth, text in account.tree), "", account.totals_sentence):
+        print(printable(text))
 
 
 def cases_command(

@@ -10,6 +10,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from dashboard import wording
 from engine.surface import Model, UgfbnError, quoted
 
 JsonOption = Annotated[bool, typer.Option("--json", help="Print JSON for programs.")]
@@ -21,7 +22,7 @@ def printable(text: str) -> str:
 
 
 def print_assumptions(model: Model) -> None:
-    for assumption in model.header.assumptions:
+    for assumption in wording.assumed(model):
         print(printable(f"Assumed: {assumption}"))
 
 

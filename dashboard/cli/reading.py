@@ -11,7 +11,7 @@ import typer
 
 from dashboard.cli.output import named_texts, printable
 from dashboard.cli.progress import progress_on_terminal
-from engine.surface import Model, load
+from engine.surface import DOUBT, Model, load
 
 _WARNINGS_SHOWN = 20
 _PANEL = "Reading the model"
@@ -23,7 +23,11 @@ class Source:
     options: dict[str, Any]
 
     def model(self) -> Model:
-        model = load(*self.paths, **self.options)
+        return self.with_warnings(load(*self.paths, **self.options))
+
+    def with_warnings(self, model: Model) -> Model:
+        for doubt in model.doubts:
+            print(printable(DOUBT + doubt), file=sys.stderr)
         for warning in model.warnings[:_WARNINGS_SHOWN]:
             print(printable(f"Warning: {self.paths[0]}: {warning}"), file=sys.stderr)
         if len(model.warnings) > _WARNINGS_SHOWN:
@@ -43,8 +47,24 @@ def _options(
     decimal: Annotated[str | None, _option("A parts list's decimal mark.", "point|comma")] = None,
     column: Annotated[list[str] | None, _option("What a column holds; repeatable.", "HEADING=ROLE")] = None,
     unit: Annotated[list[str] | None, _option("A column's unit; repeatable.", "HEADING=UNIT")] = None,
+    row: Annotated[
+        list[str] | None, _option("Count a parts list's line, or skip it; repeatable.", "LINE=count|skip")
+    ] = None,
+    rule: Annotated[str | None, _option("What joins a parts list's top rows.", "series|sum")] = None,
+    encoding: Annotated[str | None, _option("A CSV file's encoding, such as gbk.", "NAME")] = None,
+    order: Annotated[
+        list[str] | None, _option("A network node's states, worst first; repeatable.", "NODE=A,B|none")
+    ] = None,
 ) -> dict[str, Any]:
-    chosen = {"top": top, "demand": demand, "mission_time": mission_time, "sheet": sheet, "decimal": decimal}
+    chosen: dict[str, Any] = {
+        "top": top,
+        "demand": demand,
+        "mission_time": mission_time,
+        "sheet": sheet,
+        "decimal": decimal,
+    }
+    chosen |= {"rows": named_texts(row or (), "--row", "LINE=count"), "rule": rule, "encoding": encoding}
+    chosen["order"] = named_texts(order or (), "--order", "NODE=A,B")
     return {**chosen, "columns": named_texts(column or (), "--column"), "units": named_texts(unit or (), "--unit")}
 
 

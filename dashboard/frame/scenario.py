@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping
 from dash import html
 from dash.development.base_component import Component
 
+from dashboard import wording
 from dashboard.figures.states import exceedance_figure, has_many_levels, states_figure
 from dashboard.frame.page import Panel
 from dashboard.visit import Visit
@@ -29,7 +30,7 @@ def mission_section(visit: Visit, *more: Component) -> Component:
 
 
 def assumed_sections(visit: Visit) -> list[Component]:
-    assumed = visit.model.header.assumptions
+    assumed = wording.assumed(visit.model)
     return [section("Assumed data", assumed_list(assumed))] if assumed else []
 
 

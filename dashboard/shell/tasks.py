@@ -16,7 +16,7 @@ from dashboard.visit.call import Call
 from dashboard.visit.catalogue import Reader, unpacked
 from dashboard.visit.messages import Download, Follow, PackedFile, Reply, Request, Upload
 from dashboard.widgets.parts import action, refusal
-from engine.surface import Hurry, Model, TooSlow, UgfbnError, following, load_bytes, stage
+from engine.surface import Hurry, Model, TooSlow, UgfbnError, following, is_workbook, load_bytes, stage
 
 # Reading and writing cannot be stopped part way, so their size decides. In bytes, and in nodes.
 _READ_HERE, _WRITTEN_HERE = 150_000, 1000
@@ -57,14 +57,18 @@ def model_reader(request: Request, watcher: Watcher, jobs: Jobs) -> Reader:
 
 def upload(command: Upload, watcher: Watcher, jobs: Jobs) -> Reply:
     try:
-        size = sum(len(unpacked(file, _READ_HERE)) * (8 if _is_zipped(file) else 1) for file in command.files[:100])
+        size = sum(map(_weight, command.files[:100]))
     except UgfbnError as error:
         return refusal(error)
     return _soon(size <= _READ_HERE, (_read, (command,)), digest_of(command.model_dump_json()), watcher, jobs)
 
 
-def _is_zipped(file: PackedFile) -> bool:
-    return unpacked(file, 2).startswith(b"PK")
+def _weight(file: PackedFile) -> int:
+    """A workbook is larger than it looks, and any but XLSX is read by a library that a bad file could bring down."""
+    content = unpacked(file, _READ_HERE)
+    if not is_workbook(content):
+        return len(content)
+    return 8 * len(content) if b"xl/workbook.xml" in content else _READ_HERE + 1
 
 
 def download(command: Download, call: Call) -> Reply:

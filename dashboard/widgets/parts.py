@@ -1,6 +1,7 @@
 """Small pieces of layout. An element with `data-action` is handled in the browser, by actions.js."""
 
 import json
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
@@ -96,7 +97,12 @@ def two_columns(controls: list[Component], results: list[Component]) -> Componen
     return html.Div(
         [
             html.Div(
-                [html.H1(id="answer", className="dims"), html.Div(id="problem", role="alert"), job_place()],
+                [
+                    html.H1(id="answer", className="dims"),
+                    html.Div(id="doubts"),
+                    html.Div(id="problem", role="alert"),
+                    job_place(),
+                ],
                 className="lead",
             ),
             html.Aside(controls, className="controls", **_labelled("Controls")),
@@ -137,3 +143,13 @@ def notice(content: Component | None) -> Reply:
 
 def refusal(error: UgfbnError) -> Reply:
     return notice(alert(str(error), action("Close", "closeNotice")))
+
+
+def doubt_list(doubts: Sequence[Any]) -> Component | None:
+    """A flag's name means nothing on a page, where the preview has a control for it."""
+    items = [html.Li(re.sub(r" \(--[^()]*\)", "", each) if isinstance(each, str) else each) for each in doubts]
+    return (
+        html.Div([html.B("Check before you rely on this:"), html.Ul(items)], className="doubts", tabIndex=0)
+        if items
+        else None
+    )

@@ -83,6 +83,8 @@ def describe_node(model: Model, name: str) -> str:
         kind = "A component with fixed probabilities"
         if component.failure_rate is not None:
             kind = "A repaired component" if component.repair_rate else "A component with a constant failure rate"
+        elif component.life and component.life.formula:
+            kind = f"A component whose chance of failure is {component.life.formula[:200]}"
         elif component.life:
             kind = f"A component with a {component.life.distribution.replace('w', 'W')} life"
         elif component.transitions:

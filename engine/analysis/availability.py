@@ -88,6 +88,9 @@ def _over_the_mission(question: Question, tested: list[Component]) -> np.ndarray
 
 
 def _in_the_long_run(question: Question, tested: list[Component]) -> np.ndarray:
+    for name in question.sized.components_below(question.sized.top):
+        if (part := question.sized.components[name]).life and is_repaired(part):
+            raise LimitError(f"The formula of {quoted(name)} rises and falls, so its long run is not found.")
     if not tested:
         return _at(question, np.array([_FOR_EVER]))[:, 0]
     intervals = [Fraction(exact_level(part.test_interval or 1)) for part in tested]

@@ -5,6 +5,7 @@ reader, never constructs an object from a tag, and lets aliases be counted befor
 """
 
 import json
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, NoReturn
 
@@ -26,6 +27,9 @@ class Document:
     problems: list[Problem] = field(default_factory=list)
     # By the id of a mapping or list in `data`: the line of each of its entries.
     lines: dict[int, dict[str | int, int]] = field(default_factory=dict)
+    warnings: list[Problem] = field(default_factory=list)
+    # Of a network: each node's states from worst to best, and what that rests on.
+    orders: Mapping[str, tuple[list[str], str]] = field(default_factory=dict)
 
     def located(self, problem: Problem) -> Problem:
         """The problem with the line of the deepest key on its path that the document has."""

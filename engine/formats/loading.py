@@ -11,17 +11,21 @@ from engine.analysis.coverage import check_coverage
 from engine.cases import CASE_NAMES, case_content
 from engine.errors import ModelError, Problem, UgfbnError, quoted, suggestion
 from engine.formats.document import Document, read_document
+from engine.formats.galileo import is_galileo, read_galileo
 from engine.formats.model_workbook import is_model_workbook, read_model_workbook
 from engine.formats.networks.bif import is_bif, read_bif
+from engine.formats.networks.hugin import is_hugin, read_hugin
 from engine.formats.networks.network import network_document
 from engine.formats.networks.xdsl import read_xdsl, written_by_agrum
+from engine.formats.networks.xmlbif import read_xmlbif
+from engine.formats.open_psa.includes import ROOT_TAGS, with_includes
 from engine.formats.open_psa.reader import read_open_psa
 from engine.formats.options import ReadOptions
-from engine.formats.parts import sheet as parts_sheet
+from engine.formats.parts.delimited import looks_like_parts, read_delimited
 from engine.formats.parts.reader import read_parts
-from engine.formats.parts.sheet import Sheet
+from engine.formats.parts.table import Sheet, choose_sheet, find_table
 from engine.formats.text import check_size, decode, read_bytes
-from engine.formats.workbooks import is_workbook, read_workbook
+from engine.formats.workbook_reading import is_workbook, read_workbook
 from engine.formats.xml import is_xml, read_xml
 from engine.model.checks import check_document
 from engine.model.model import Model
@@ -38,7 +42,8 @@ def load(source: str | os.PathLike[str] | Mapping[str, Any], *more: str | os.Pat
     """A checked model from a file, the name of a built-in case, or a mapping with a model file's keys.
 
     `more` are the other files of an Open-PSA model. The options say what a file does not: `top`, `demand`
-    and `mission_time`, and for a parts list `sheet`, `decimal`, `columns` and `units`.
+    and `mission_time`, and for a parts list `sheet`, `decimal`, `columns`, `units`, `rows`, `rule` and `encoding`.
+    A network takes `order`.
     """
     chosen = ReadOptions(**options)
     if isinstance(source, Mapping):
@@ -73,8 +78,12 @@ def load_files(files: Sequence[File], options: ReadOptions = _AS_WRITTEN) -> Mod
 def load_opened(opened: Document | Sheet, source: str, options: ReadOptions) -> Model:
     if isinstance(opened, Sheet):
         opened = read_parts(opened, source, options)
-    elif options.columns or options.units or options.sheet or options.decimal:
-        raise UgfbnError(f"{source} is not a parts list, so it takes no sheet, decimal mark, column or unit.")
+    elif options.columns or options.units or options.sheet or options.decimal or options.rows or options.rule:
+        raise UgfbnError(
+            f"{source} is not a parts list, so it takes no sheet, decimal mark, column, unit, row or rule."
+        )
+    if options.order and not opened.orders:
+        raise UgfbnError(f"{source} is not a Bayesian network, so it takes no order of states.")
     return checked(_with_choices(opened, options), source)
 
 
@@ -82,26 +91,31 @@ def open_files(files: Sequence[File], options: ReadOptions) -> Document | Sheet:
     """Tells the format from the content. A parts list is returned as its sheet, whose columns can be shown."""
     source, content = files[0]
     if len(files) > 1:
-        roots = [read_xml(text, name) if is_xml(text := decode(each, name)) else None for name, each in files]
-        if not all(root and root.tag == "opsa-mef" for root in roots):
-            raise UgfbnError("Only an Open-PSA model can be split over several files.")
-        return read_open_psa([root for root in roots if root], " with ".join(file.name for file in files), options)
+        texts, source = {name: decode(each, name) for name, each in files}, " with ".join(file.name for file in files)
+        if not all(map(is_xml, texts.values())) or len(texts) < len(files):
+            raise UgfbnError("Only an Open-PSA model can be split over several files, each with a name of its own.")
+        roots = {name: read_xml(text, name) for name, text in texts.items()}
+        return read_open_psa(with_includes(roots, source), source, options)
     if is_workbook(content):
         check_size(content, source)
         sheets = read_workbook(content, source)
         if is_model_workbook(sheets):
-            return Document(read_model_workbook(sheets, source))
-        return parts_sheet.from_workbook(sheets, source, options)
-    text, ending = decode(content, source), Path(source).suffix.lower()
-    is_document = ending in (".yaml", ".yml", ".json")
-    if ending in (".csv", ".tsv"):
-        return parts_sheet.from_text(text, source, options)
+            return Document(read_model_workbook({title: grid.rows for title, grid in sheets.items()}, source))
+        return choose_sheet(sheets, source, options)
+    ending = Path(source).suffix.lower()
+    if ending in (".csv", ".tsv") or options.encoding:
+        return find_table(read_delimited(content, source, options), source, options)
+    text, is_document = decode(content, source), ending in (".yaml", ".yml", ".json")
     if is_xml(text):
         return _from_xml(text, source, options)
+    if ending == ".dft" or (not is_document and is_galileo(text)):
+        return read_galileo(text, source, options)
+    if ending == ".net" or (not is_document and is_hugin(text)):
+        return network_document(*read_hugin(text, source), source, options)
     if ending == ".bif" or (not is_document and is_bif(text)):
         return network_document(*read_bif(text, source), source, options)
-    if not is_document and "components" not in text and parts_sheet.looks_like_parts(text):
-        return parts_sheet.from_text(text, source, options)
+    if not is_document and "components" not in text and looks_like_parts(text):
+        return find_table(read_delimited(content, source, options), source, options)
     return read_document(text, source)
 
 
@@ -114,10 +128,15 @@ def _from_xml(text: str, source: str, options: ReadOptions) -> Document:
                 "aGrUM wrote the file, so its tables are read in the order of pyAgrum 3.3."
             )
         return document
-    if root.tag != "opsa-mef":
-        cause = f"this XML starts with <{root.tag}>. Open-PSA starts with <opsa-mef>, and XDSL with <smile>."
+    if root.tag.upper() == "BIF":
+        return network_document(*read_xmlbif(root, source), source, options)
+    if root.tag not in ROOT_TAGS:
+        cause = (
+            f"this XML starts with <{root.tag}>. Open-PSA starts with <opsa-mef>, XDSL with <smile>, and XMLBIF with "
+            "<BIF>."
+        )
         raise ModelError([Problem((), cause, root.line)], source)
-    return read_open_psa([root], source, options)
+    return read_open_psa(with_includes({source: root}, source), source, options)
 
 
 def _with_choices(document: Document, options: ReadOptions) -> Document:
@@ -154,7 +173,7 @@ def checked(document: Document, source: str) -> Model:
     if problems or gaps or model is None:
         located = [document.located(problem) for problem in problems + gaps]
         raise ModelError(sorted(located, key=lambda problem: problem.line or 0), source)
-    warnings = tuple(document.located(warning) for warning in (*model.warnings, *unchecked))
+    warnings = tuple(document.located(warning) for warning in (*document.warnings, *model.warnings, *unchecked))
     # The caller may go on to change the lists that it passed in.
     tables = {name: copy.deepcopy(node) for name, node in model.subsystems.items() if node.rows}
     return Model(copy.deepcopy(model.header), model.components, {**model.subsystems, **tables}, warnings)

@@ -5,11 +5,12 @@ Single values have a column each. Lists and mappings are on the sheet Details, a
 
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from typing import Any
 
 from engine.errors import UgfbnError
-from engine.formats.workbooks import Cell, Unreadable, write_workbook
+from engine.formats.grid import Cell, Unreadable
+from engine.formats.workbooks import write_workbook
 
 Data = dict[str, Any]
 
@@ -19,7 +20,7 @@ _TEXT_KEYS = ("name", "label", "description", "top", "rule", "combine", "express
 _NEEDS_QUOTES = re.compile(r'^["\s]|\s$|^$|[\x00-\x1f\ufffe\uffff]|_x[0-9A-Fa-f]{4}_')
 
 
-def is_model_workbook(sheets: dict[str, list[list[Cell]]]) -> bool:
+def is_model_workbook(sheets: Collection[str]) -> bool:
     return _MODEL in sheets
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 from engine.errors import ModelError, Problem, quoted, suggestion
 
@@ -17,14 +18,23 @@ class ReadOptions:
     decimal: str | None = None
     columns: Mapping[str, str] = field(default_factory=dict)
     units: Mapping[str, str] = field(default_factory=dict)
+    # By a parts list's line: "count" or "skip".
+    rows: Mapping[Any, str] = field(default_factory=dict)
+    # What joins a parts list's top rows: "series" or "sum".
+    rule: str | None = None
+    encoding: str | None = None
+    # By a network's node: its states from worst to best with commas between them, or "none".
+    order: Mapping[str, str] = field(default_factory=dict)
 
 
 class ChoiceNeeded(ModelError):
-    """The file can be read once `option` is set to one of `choices`."""
+    """The file can be read once `option` is set to one of `choices`, or with none to a number."""
 
     def __init__(self, source: str, cause: str, option: str, choices: Sequence[str], given: object = None) -> None:
         self.option, self.choices = option, list(choices)
         listed = ", ".join(map(quoted, choices[:30])) + (", …" if len(choices) > 30 else "")
         if given is not None:
             cause = f"{quoted(given)} is not a choice for the {option}.{suggestion(given, choices)}"
-        super().__init__([Problem((), f"{cause} Choose with --{option}: {listed}.")], source)
+        self.question = cause
+        way = f"Choose with --{option}: {listed}." if choices else f"Give it with --{option}."
+        super().__init__([Problem((), f"{cause} {way}")], source)

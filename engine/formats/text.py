@@ -31,9 +31,7 @@ def check_size(content: bytes, source: str) -> None:
 
 def decode(content: bytes, source: str) -> str:
     check_size(content, source)
-    if content.startswith(b"\xd0\xcf\x11\xe0"):
-        raise UgfbnError(f"{source} is an old or password-protected workbook. Save it as plain XLSX or CSV.")
-    encoding = _declared_encoding(content)
+    encoding = declared_encoding(content)
     try:
         text = content.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:
@@ -42,11 +40,11 @@ def decode(content: bytes, source: str) -> str:
             line = content.count(b"\n", 0, error.start) + 1
             raise UgfbnError(f"{source}, line {line}: this is not valid text. Save it as UTF-8.") from None
     if "\0" in text:
-        raise UgfbnError(f"{source} is not a text file. ugfbn reads YAML, JSON, CSV, XLSX, Open-PSA, BIF and XDSL.")
+        raise UgfbnError(f"{source} is not a text file. docs/files.md lists the formats that ugfbn reads.")
     return text
 
 
-def _declared_encoding(content: bytes) -> str | None:
+def declared_encoding(content: bytes) -> str | None:
     for mark, encoding in _MARKS:
         if content.startswith(mark):
             return encoding

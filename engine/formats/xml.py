@@ -47,7 +47,7 @@ def read_xml(text: str, source: str) -> Element:
         stack.append(element)
 
     def characters(data: str) -> None:
-        if not data.isspace():
+        if stack[-1].text or not data.isspace():
             stack[-1].text += data
 
     def entity(*_: object) -> None:

@@ -57,7 +57,7 @@ def copy_distribution(component: Component, times: np.ndarray, factors: np.ndarr
     row_of = {level: row for row, level in enumerate(levels)}
     by_level = np.zeros((len(levels), len(times)))
     np.add.at(by_level, [row_of[exact_level(state.level)] for state in component.states], by_state)
-    if component.transitions or np.all(factors == 1):
+    if component.transitions or component.unordered or np.all(factors == 1):
         return by_level
     # As for two states, the factor multiplies the hazard: each P(level ≥ x) is raised to its power.
     scaled = np.where(factors == 1, by_level, lowest_of(by_level, factors))

@@ -11,9 +11,11 @@ from decimal import Decimal
 import numpy as np
 from scipy import special
 
+from engine.model.formula import failed_by
 from engine.model.schema import Component
 
 DownUp = tuple[np.ndarray, np.ndarray]
+_FORMULA = "formula "
 
 
 def behaviour(component: Component) -> tuple[str, float, float]:
@@ -24,6 +26,8 @@ def behaviour(component: Component) -> tuple[str, float, float]:
             component.failure_rate,
             component.repair_rate or 0,
         )
+    if component.life and component.life.formula:
+        return _FORMULA + component.life.formula, 0, 0
     if life := component.life:
         first, second = (life.mu, life.sigma) if life.distribution == "lognormal" else (life.shape, life.scale)
         return life.distribution, first or 0, second or 0
@@ -66,7 +70,11 @@ def down_and_up(kind: str, parameters: np.ndarray, times: np.ndarray, factors: n
             total = failure + repair
             down = failure / total * -np.expm1(-total * times)
             return down, (repair + failure * np.exp(-total * times)) / total
-        hazard = np.where(factors > 0, _CUMULATIVE_HAZARDS[kind](first, second, times) * factors, 0.0)
+        if kind.startswith(_FORMULA):
+            unscaled = -np.log1p(-failed_by(kind.removeprefix(_FORMULA), times))
+        else:
+            unscaled = _CUMULATIVE_HAZARDS[kind](first, second, times)
+        hazard = np.where(factors > 0, unscaled * factors, 0.0)
     down, up = -np.expm1(-hazard), np.exp(-hazard)
     if kind == "constant":
         return np.where(factors == 1, first, down), np.where(factors == 1, second, up)

@@ -9,9 +9,10 @@ from typing import Any, TypeVar
 
 from engine.errors import Problem, UgfbnError, quoted, suggestion
 from engine.model.chains import can_recover
+from engine.model.formula import can_fall
 from engine.model.graph import inputs_first
 from engine.model.levels import Level
-from engine.model.schema import Component, Header, Subsystem
+from engine.model.schema import DOUBT, Component, Header, Subsystem
 from engine.model.tables import Table, named_levels, read_condition, read_outcome
 
 Value = TypeVar("Value")
@@ -67,6 +68,11 @@ class Model:
     @property
     def warnings(self) -> tuple[Problem, ...]:
         return self._warnings
+
+    @property
+    def doubts(self) -> tuple[str, ...]:
+        """The assumptions that could make its answers wrong."""
+        return tuple(each.removeprefix(DOUBT) for each in self._header.assumptions if each.startswith(DOUBT))
 
     @cached_property
     def components(self) -> Mapping[str, Component]:
@@ -156,6 +162,8 @@ def changes_with_time(component: Component) -> bool:
 
 
 def is_repaired(component: Component) -> bool:
+    if component.life and component.life.formula:
+        return can_fall(component.life.formula)
     return bool(component.repair_rate or component.test_interval) or (
         bool(component.transitions) and can_recover(component)
     )

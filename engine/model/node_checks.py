@@ -3,17 +3,25 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 
+import numpy as np
+
 from engine import limits
 from engine.errors import Path, UgfbnError, quoted, suggestion
 from engine.model.chains import state_position
 from engine.model.expression import parse_expression
 from engine.model.flows import greatest_flow
+from engine.model.formula import failed_by
 from engine.model.schema import BEHAVIOURS, Component, Life, Subsystem
 from engine.model.tables import normalised, read_condition, read_outcome
 
 Fault = tuple[Path, str]
 
-_LIFE_KEYS = {"weibull": ("shape", "scale"), "gamma": ("shape", "scale"), "lognormal": ("mu", "sigma")}
+_LIFE_KEYS = {
+    "weibull": ("shape", "scale"),
+    "gamma": ("shape", "scale"),
+    "lognormal": ("mu", "sigma"),
+    "formula": ("formula",),
+}
 _RULE_OF_KEY = {"k": "k_of_n", "expression": "expression", "states": "table", "rows": "table"}
 _RULE_OF_KEY |= dict.fromkeys(("source", "sink", "links"), "network")
 _UNCERTAINTY_KEYS = {"lognormal": ("error_factor",), "gamma": ("shape",), None: ("failures", "hours")}
@@ -39,6 +47,7 @@ def component_faults(component: Component) -> Iterator[Fault]:
         yield from _state_faults(component)
     if component.count_range and component.count_range[0] > component.count_range[1]:
         yield ("count_range",), "the least is above the most."
+    yield from _numbering_faults(component, [state.name for state in component.states or ()])
     yield from _standby_faults(component)
     yield from _uncertainty_faults(component)
     if component.k is None:
@@ -50,6 +59,11 @@ def component_faults(component: Component) -> Iterator[Fault]:
         most = max(component.count, *(component.count_range or (0, 0)))
         if 0 < most < component.k:
             yield ("k",), f"is {component.k}, above the number of copies ({most})."
+
+
+def _numbering_faults(node: Component | Subsystem, states: Iterable[str | None]) -> Iterator[Fault]:
+    if node.numbering is not None and Counter(node.numbering) != Counter(states):
+        yield ("numbering",), "must list each of the node's states once."
 
 
 def _standby_faults(component: Component) -> Iterator[Fault]:
@@ -77,7 +91,12 @@ def _uncertainty_faults(component: Component) -> Iterator[Fault]:
 
 def _life_faults(life: Life) -> Iterator[Fault]:
     wanted = _LIFE_KEYS[life.distribution]
-    for key in ("shape", "scale", "mu", "sigma"):
+    if life.formula is not None:
+        try:
+            failed_by(life.formula, np.zeros(1))
+        except UgfbnError as error:
+            yield ("life", "formula"), str(error)
+    for key in ("shape", "scale", "mu", "sigma", "formula"):
         if key in wanted and getattr(life, key) is None:
             yield ("life",), f"a {life.distribution} life needs {quoted(key)}."
         elif key not in wanted and getattr(life, key) is not None:
@@ -119,6 +138,7 @@ def _repeated_states(names: Iterable[str]) -> Iterator[Fault]:
 
 
 def subsystem_faults(subsystem: Subsystem, nodes: Mapping[str, Component | Subsystem]) -> Iterator[Fault]:
+    yield from _numbering_faults(subsystem, subsystem.states or ())
     for key, rule in _RULE_OF_KEY.items():
         if getattr(subsystem, key) is None:
             if subsystem.rule == rule:

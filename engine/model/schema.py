@@ -54,7 +54,8 @@ class Fields(BaseModel):
 
 
 class Life(Fields):
-    distribution: Literal["weibull", "gamma", "lognormal"]
+    distribution: Literal["weibull", "gamma", "lognormal", "formula"]
+    formula: Text | None = Field(default=None, description="The chance of being failed at the time t.")
     shape: Positive | None = None
     scale: Span | None = Field(default=None, description="In hours.")
     mu: Number | None = Field(default=None, description="The mean of ln t.")
@@ -85,6 +86,7 @@ class RateUncertainty(Fields):
         default=None, description="Failures seen in `hours`."
     )
     hours: Span | None = Field(default=None, description="Summed over every copy that was watched.")
+    shared: Text | None = Field(default=None, description="Rates with the same name here are drawn together.")
 
     @property
     def posterior_shape(self) -> float:
@@ -92,8 +94,17 @@ class RateUncertainty(Fields):
         return (self.failures or 0) + 0.5
 
 
-class Component(Fields):
+class Node(Fields):
     label: Text | None = None
+    unordered: bool = Field(
+        default=False, strict=True, description="No state is better than another, so it is not ranked."
+    )
+    numbering: tuple[Text, ...] | None = Field(
+        default=None, description="Its states, as an observation's numbers count them."
+    )
+
+
+class Component(Node):
     failure_rate: Rate | None = Field(default=None, description="Per hour: an exponential life.")
     repair_rate: Rate | None = Field(default=None, description="Per hour. The component starts working.")
     test_interval: Span | None = Field(default=None, description="Hours between tests that find and mend a failure.")
@@ -146,8 +157,7 @@ def written_inputs(data: Any) -> Any:
     return list(dict.fromkeys(name for name in names if isinstance(name, str)))
 
 
-class Subsystem(Fields):
-    label: Text | None = None
+class Subsystem(Node):
     rule: Rule
     inputs: tuple[Text, ...] = Field(min_length=1)
     k: Rank | None = None
@@ -198,3 +208,7 @@ class Header(Fields):
     min_reliability: Probability | None = None
     designs: dict[Text, dict[Text, Count]] = Field(default_factory=dict)
     common_causes: dict[Text, CommonCause] = Field(default_factory=dict)
+
+
+DOUBT = "Doubt: "
+"""Starts an assumption that could make the answer wrong. Such a one is shown beside every result."""

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from fractions import Fraction
+from functools import lru_cache
 from typing import Literal
 
 from engine.errors import UgfbnError, quoted
@@ -17,14 +18,14 @@ KNOWN: dict[Kind, tuple[str, ...]] = {
 }
 
 _TIMES = {
-    "h|hrs?|hours?|std|stunden?": Fraction(1),
-    "a|y|yrs?|years?|annum|jahre?n?": Fraction(HOURS_PER_YEAR),
-    "months?|monate?": Fraction(HOURS_PER_YEAR, 12),
+    "h|hrs?|hours?|std|stunden?|heures?|horas?|ore|uur|ч|час(а|ов)?|小时|小時|時間|시간": Fraction(1),
+    "a|y|yrs?|years?|annum|jahre?n?|ans?|ann[ée]es?|a[ñn]os?|anni|jaar|год|лет|年|년": Fraction(HOURS_PER_YEAR),
+    "mo|months?|monate?|mois|meses": Fraction(HOURS_PER_YEAR, 12),
     "weeks?|wochen?": Fraction(168),
-    "d|days?|tage?": Fraction(24),
+    "d|days?|tage?|jours?|d[ií]as?|天|日": Fraction(24),
     "min|minutes?|minuten": Fraction(1, 60),
 }
-_WORDS = {"thousand": 10**3, "million": 10**6, "mio": 10**6, "billion": 10**9}
+_WORDS = {"thousand": 10**3, "millions": 10**6, "million": 10**6, "mio": 10**6, "billion": 10**9}
 _POWER = re.compile(r"[x*]?(?:10\^\(?|1?e)([-+]?\d{1,2})\)?")
 _SUPERSCRIPTS = re.compile("[⁺⁻⁰¹²³⁴⁵⁶⁷⁸⁹]+")
 _QUANTITY = re.compile(r"([-+]?(?:\d{1,40}\.?\d{0,40}|\.\d{1,40})(?:e[-+]?\d{1,3})?)(?![\d.,])\s*(.+)")
@@ -32,6 +33,8 @@ _QUANTITY = re.compile(r"([-+]?(?:\d{1,40}\.?\d{0,40}|\.\d{1,40})(?:e[-+]?\d{1,3
 
 def plain(text: str) -> str:
     """Lower case, with single spaces, and one spelling of powers, minus signs and multiplication."""
+    if text.isascii():
+        return " ".join(text.lower().split())
     text = unicodedata.normalize("NFKC", _SUPERSCRIPTS.sub(lambda power: f"^{power[0]}", text)).lower()
     text = text.translate(str.maketrans("−–×·", "--xx", "\u200b\ufeff"))
     return " ".join(text.split())
@@ -53,10 +56,11 @@ def _hours(text: str) -> Fraction | None:
     return size and multiplier * size
 
 
+@lru_cache(maxsize=256)
 def unit_size(unit: str, kind: Kind) -> Fraction | None:
     """What one of the unit is, per hour, in hours, or as a fraction. Nothing if it is not a unit of that kind."""
-    text = re.sub(r"^in |\b(failures?|faults?|ausfälle|repairs?)\b", "", plain(unit))
-    text = re.sub(r"\b(per|pro|je)\b", "/", text).replace(" ", "")
+    text = re.sub(r"^in |\b(failures?|faults?|ausf[äa]lle|repairs?)\b", "", plain(unit))
+    text = re.sub(r"\b(per|pro|je|par|por)\b", "/", text).replace(" ", "")
     if kind == "probability":
         return {"%": Fraction(1, 100), "percent": Fraction(1, 100), "fraction": Fraction(1)}.get(text)
     if kind == "time":

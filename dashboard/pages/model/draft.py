@@ -7,7 +7,11 @@ from engine.surface import FORMAT, HOURS_PER_YEAR, UgfbnError, plain_value, quot
 Data = dict[str, Any]
 
 SECTIONS = ("components", "subsystems")
-RULE_KEYS: dict[str, tuple[str, ...]] = {"k_of_n": ("k",), "expression": ("expression",), "table": ("states", "rows")}
+RULE_KEYS: dict[str, tuple[str, ...]] = {
+    "k_of_n": ("k",),
+    "expression": ("expression",),
+    "table": ("states", "rows", "numbering"),
+}
 RULE_KEYS |= {"network": ("source", "sink", "links"), "standby": ("k", "standby_failure_rate", "switch_reliability")}
 
 

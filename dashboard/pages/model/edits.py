@@ -144,6 +144,8 @@ def row_chances(table: Data, row: Data) -> list[Any]:
 def _edit_table(draft: Data, name: str, verb: str, place: list[Any], text: str) -> None:
     table = draft["subsystems"][name]
     rows, states = table["rows"], table["states"]
+    if place[0] == "state":
+        table.pop("numbering", None)
     request: list[Any] = [verb, *place]
     match request:
         case "set", "when", row, column:

@@ -104,30 +104,45 @@ def rows_in_view(listed: Data, search: str) -> list[tuple[int, tuple[str, Data]]
 def node_grid(draft: Data, section: str, faults: Faults, search: str) -> list[Any]:
     fields, parents, listed = fields_of(draft, section), drafts.parents_by_node(draft), draft[section]
     shown = rows_in_view(listed, search)
-    rows = []
-    for at, (name, node) in shown:
-        values = {**node, "name": name, "parent": " | ".join(parents.get(name, ()))}
-        values |= dict(zip(("least", "most"), node.get("count_range", ()), strict=False))
-        values |= {RESOURCE + resource: amount for resource, amount in node.get("resources", {}).items()}
-        cells = [_node_cell([section, at, field], values, faults.get((section, name, field))) for field in fields]
-        rows.append([*cells, edit_button("✕", "delete", [section, at], f"Delete {name}")])
-    noun = section.removesuffix("s")
-    rows.append(
-        [
-            cell([section, len(listed), "name"], "", f"New {noun}", placeholder="Add one here", className="wide"),
-            *[""] * len(fields),
-        ]
+    rows = [
+        _plain("tr", _cells(section, at, name, node, fields, parents, faults), id=f"row-{section}-{at}")
+        for at, (name, node) in shown
+    ]
+    adding = cell(
+        [section, len(listed), "name"], "", f"New {section[:-1]}", placeholder="Add one here", className="wide"
     )
+    rows.append(_plain("tr", [_plain("td", each) for each in (adding, *[""] * len(fields))]))
     headings = [term(*_HEADINGS[field]) if field in _HEADINGS else field.removeprefix(RESOURCE) for field in fields]
     note = "Type a name in the last row to add one, or paste rows there from a spreadsheet, in this order of columns."
     if len(shown) < len(listed):
         note = f"{len(shown):,} of {len(listed):,} are shown. Search to find the others."
     groups = html.Datalist([html.Option(value=name) for name in list(draft["subsystems"])[:500]], id="groups")
     return [
-        html.Div(table([*headings, "Delete"], rows, len(fields) + 1), className="scrolls grid"),
+        html.Div(
+            html.Table([html.Thead(html.Tr([html.Th(each) for each in (*headings, "Delete")])), html.Tbody(rows)]),
+            className="scrolls grid",
+        ),
         html.P(note, className="note row"),
         groups,
     ]
+
+
+def _plain(tag: str, children: Any, **props: Any) -> Any:
+    """As markup.js takes it. Thousands of Dash's own components would take a tenth of a second to make."""
+    return {"type": tag, "props": {"children": children, **props}}
+
+
+def _cells(section: str, at: int, name: str, node: Data, fields: list[str], parents: Data, faults: Faults) -> list[Any]:
+    values = {**node, "name": name, "parent": " | ".join(parents.get(name, ()))}
+    values |= dict(zip(("least", "most"), node.get("count_range", ()), strict=False))
+    values |= {RESOURCE + resource: amount for resource, amount in node.get("resources", {}).items()}
+    cells = [_node_cell([section, at, field], values, faults.get((section, name, field))) for field in fields]
+    return [_plain("td", each) for each in (*cells, edit_button("✕", "delete", [section, at], f"Delete {name}"))]
+
+
+def node_row(draft: Data, section: str, at: int) -> list[Any]:
+    name, node = list(draft[section].items())[at]
+    return _cells(section, at, name, node, fields_of(draft, section), drafts.parents_by_node(draft), {})
 
 
 def _node_cell(place: list[Any], values: Data, fault: str | None) -> Any:

@@ -132,10 +132,18 @@ def _editor(visit: Visit, kept: Kept, draft: Data, problems: tuple[Problem, ...]
     return {"tabs": Html(tabs, morph=True), "grid": Html(grid, morph=True)}
 
 
+def _edited_row(edit: object, draft: Data) -> Updates:
+    """Most edits change one row, which is far quicker to draw than the grid."""
+    match edit:
+        case Edit(do="set", at=("components" | "subsystems" as section, int(at), _)) if at < len(draft[section]) - 1:
+            return {f"row-{section}-{at}": Html(grids.node_row(draft, section, at), morph=True)}
+    return {}
+
+
 def _problems(kept: Kept, found: Checked) -> list[Component]:
     listed = [_worded(str(problem)) for problem in found.problems[:_PROBLEMS_SHOWN]]
     parts = [alert(text) for text in (kept.text_problems, "\n".join(listed)) if text]
-    if found.model and (notes := [*map(str, found.model.warnings[:5]), *found.model.header.assumptions[:5]]):
+    if found.model and (notes := [*map(str, found.model.warnings[:5]), *wording.assumed(found.model)[:5]]):
         parts.append(assumed_list(notes))
     return parts
 
@@ -149,10 +157,22 @@ def respond(call: Call) -> Reply:
             kept, updates["refusal"] = state.edited(kept, command), Html(None)
         except UgfbnError as error:
             updates["refusal"] = Html(alert(str(error)))
+    version = digest_of(
+        repr((kept.draft, kept.text, visit.settings.get("tab"), visit.settings.get("node"), visit.search))
+    )
+    if (
+        command is None
+        and not kept.unsound
+        and call.request.kept.get("key") == visit.key
+        and shown.versions.get("grid") == version
+    ):
+        return Reply()
+    is_shown_first = kept.unchecked and is_new_edit and len(kept.draft) > _CHECKED_AT_ONCE
+    shown = shown.model_copy(update={"versions": shown.versions | {"grid": "" if is_shown_first else version}})
     draft, found = json.loads(kept.draft), Checked(visit.model)
     unanswered = Reply(shown=_forget_answer(shown), pending=_ANSWERS, pages_own=True)
-    if kept.unchecked and is_new_edit and len(kept.draft) > _CHECKED_AT_ONCE:
-        updates |= _editor(visit, kept, draft, ())
+    if is_shown_first:
+        updates |= _edited_row(command, draft) or _editor(visit, kept, draft, ())
         return replace(unanswered, updates=updates, kept=kept.model_dump(), then=Edit(do="check"))
     if kept.unsound and len(kept.draft) > _CHECKED_HERE:
         work = (state.check, (kept.draft,))

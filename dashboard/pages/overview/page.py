@@ -45,7 +45,7 @@ def layout(visit: Visit) -> Component:
 
 
 def _notes(model: Model) -> list[Component]:
-    assumed = list(model.header.assumptions)
+    assumed = wording.assumed(model)
     if model.mission_time is None and model.depends_on_time(model.top):
         assumed.append(f"The model gives no mission time, so {wording.hours(starting_time(model))} is assumed.")
     listed = assumed_list(assumed)

@@ -3,56 +3,25 @@
 import itertools
 import math
 import re
-from typing import NoReturn
 
 from engine import limits
-from engine.errors import ModelError, Problem, quoted
-from engine.formats.networks.network import Variable
+from engine.errors import ModelError, quoted
+from engine.formats.networks.tokens import Tokens
+from engine.formats.networks.variable import Variable
 
-_TOKEN = re.compile(r'\s+|//[^\n]*|/\*.*?(?:\*/|\Z)|("[^"\n]*"|[{}()\[\];,|]|[^\s{}()\[\];,|]+)', re.DOTALL)
+# A property is free text up to its semicolon, so it is skipped, whatever marks it holds.
+_TOKEN = re.compile(
+    r'\s+|//[^\n]*|/\*.*?(?:\*/|\Z)|(?:(?<=[\s{;])property(?=\s+[^\s{}(),|;])(?:"[^"\n]*"|[^;])*+;)'
+    r'|("[^"\n]*"|[{}()\[\];,|]|(?:(?!//|/\*)[^\s{}()\[\];,|])+)',
+    re.DOTALL,
+)
 
 
 def is_bif(text: str) -> bool:
-    return re.search(r"^\s*(network|variable)\b[^:{\n]*\s*\{", text[:5000], re.MULTILINE) is not None
+    return re.search(r"^\s*(network|variable)\b[^:{\n]*\s*\{", text[:20_000], re.MULTILINE) is not None
 
 
-class _Parser:
-    def __init__(self, text: str, source: str) -> None:
-        self.source, self.at = source, 0
-        self.tokens: list[tuple[str, int]] = []
-        line = 1
-        for match in _TOKEN.finditer(text):
-            if match[1] and match[1] != ",":
-                self.tokens.append((match[1], line))
-            line += match[0].count("\n")
-        self.tokens.append(("", line))
-
-    @property
-    def line(self) -> int:
-        return self.tokens[max(self.at - 1, 0)][1]
-
-    def fail(self, cause: str) -> NoReturn:
-        raise ModelError([Problem((), cause, self.line)], self.source)
-
-    def peek(self) -> str:
-        return self.tokens[self.at][0]
-
-    def take(self, *expected: str) -> str:
-        token = self.peek()
-        if not token:
-            self.fail("the file ends in the middle of a block.")
-        self.at += 1
-        if expected and token not in expected:
-            self.fail(f"expected {' or '.join(map(quoted, expected))}, but found {quoted(token)}.")
-        return token.strip('"')
-
-    def until(self, end: str) -> list[str]:
-        words = []
-        while self.peek() != end:
-            words.append(self.take())
-        self.take(end)
-        return words
-
+class _Parser(Tokens):
     def numbers(self) -> list[float]:
         try:
             return [float(word) for word in self.until(";")]
@@ -74,7 +43,10 @@ class _Parser:
                     self.fail(
                         f"{quoted(variable.name)} is said to have {size} states, but lists {len(variable.states)}."
                     )
-            self.until(";")
+                if self.peek() == ";":
+                    self.take()
+            else:
+                self.until(";")
         return variable
 
     def probability(self, variables: dict[str, Variable]) -> None:
@@ -111,7 +83,7 @@ class _Parser:
 
 
 def read_bif(text: str, source: str) -> tuple[str, dict[str, Variable]]:
-    parser, name = _Parser(text, source), "Network"
+    parser, name = _Parser(text, source, _TOKEN), "Network"
     variables: dict[str, Variable] = {}
     while parser.peek():
         word = parser.take("network", "variable", "probability")

@@ -12,7 +12,7 @@ from engine.analysis.evaluation import scenario_time
 from engine.errors import LimitError, quoted
 from engine.exact.network import Network, Signal
 from engine.exact.rules import add_plain_rule, add_subsystem
-from engine.formats.networks.network import Variable
+from engine.formats.networks.variable import Variable
 from engine.leaves.component import component_distribution, component_levels
 from engine.methods.full_tables import full_table
 from engine.model.batch import make_batch

@@ -1,33 +1,25 @@
-"""A plain Bayesian network, and the way from one to a model."""
+"""The way from a plain Bayesian network to a model."""
 
 import itertools
 import math
-from dataclasses import dataclass
 from typing import Any
 
-from engine.errors import ModelError, Problem, quoted
+from engine.errors import ModelError, Problem, listed, quoted
 from engine.formats.document import Document
+from engine.formats.networks.state_order import Order, state_orders
+from engine.formats.networks.variable import Variable
 from engine.formats.options import ChoiceNeeded, ReadOptions
+from engine.model.graph import find_cycles
 from engine.model.schema import FORMAT
 
 _ROUNDING = 0.011
 
 
-@dataclass
-class Variable:
-    """`rows` has a distribution for each combination of the parents, the last parent varying fastest."""
-
-    name: str
-    states: list[str]
-    parents: list[str]
-    rows: list[list[float]]
-    line: int = 0
-    label: str | None = None
-
-
 def network_document(name: str, variables: dict[str, Variable], source: str, options: ReadOptions) -> Document:
     if problems := [problem for variable in variables.values() for problem in _problems(variable, variables)]:
         raise ModelError(problems, source)
+    if cycles := list(find_cycles({name: variable.parents for name, variable in variables.items()})):
+        raise ModelError([Problem((), f"a cycle: {' → '.join(cycles[0][:30])}.", variables[cycles[0][0]].line)], source)
     if not variables:
         raise ModelError([Problem((), "the network has no variables.")], source)
     used = {parent for variable in variables.values() for parent in variable.parents}
@@ -43,23 +35,49 @@ def network_document(name: str, variables: dict[str, Variable], source: str, opt
         raise ChoiceNeeded(
             source, f"a network does not say which state of {quoted(top)} is success.", "demand", states, success
         )
-    # Success becomes the top's highest level, so that reaching it means being in that one state.
-    order = {name: list(range(len(variable.states))) for name, variable in variables.items()}
-    order[top].append(order[top].pop(states.index(success)))
+    orders = state_orders(variables, top, success, options.order)
+    order = {
+        name: [variable.states.index(state) for state in orders[name].states] for name, variable in variables.items()
+    }
     components: dict[str, Any] = {}
     subsystems: dict[str, Any] = {}
     for variable in variables.values():
-        (subsystems if variable.parents else components)[variable.name] = _node(variable, order)
-    assumed = (
-        "The network's states have no order. Reliability is the probability "
-        f"that {top} is {success}; levels mean nothing more."
-    )
-    data: dict[str, Any] = {"format": FORMAT, "name": name, "top": top, "demand": success, "assumptions": [assumed]}
+        node, its = _node(variable, order), orders[variable.name]
+        node |= {"unordered": True} if not its.basis and len(its.states) > 1 else {}
+        node |= {"numbering": variable.states} if its.states != variable.states and variable.name != top else {}
+        (subsystems if variable.parents else components)[variable.name] = node
+    data: dict[str, Any] = {"format": FORMAT, "name": name, "top": top, "demand": success}
+    data["assumptions"] = _assumptions(orders, top, success)
     data |= {"components": components, "subsystems": subsystems}
     lines: dict[str | int, int] = {variable.name: variable.line for variable in variables.values()}
     return Document(
-        data, lines={id(data): {"components": 0, "subsystems": 0}, id(components): lines, id(subsystems): lines}
+        data,
+        lines={id(data): {"components": 0, "subsystems": 0}, id(components): lines, id(subsystems): lines},
+        orders={name: each for name, each in orders.items() if name != top},
     )
+
+
+def _assumptions(orders: dict[str, Order], top: str, success: str) -> list[str]:
+    def having(basis: str) -> list[str]:
+        return [
+            f"{name} ({' < '.join(each.states)})" if basis else name
+            for name, each in orders.items()
+            if each.basis == basis and len(each.states) > 1
+        ]
+
+    said = {
+        "States are ordered by their effect on that: {}. ugfbn check lists them all, and --order corrects one.": having(
+            "effect"
+        ),
+        "Where they have no effect on it, states are ordered by their names: {}.": having("names"),
+        "These have no order of better and worse states, so they are not ranked, and λ leaves them alone: {}.": having(
+            ""
+        ),
+    }
+    return [
+        f"Reliability is the probability that {top} is {success}.",
+        *(sentence.format(listed(names, 4)) for sentence, names in said.items() if names),
+    ]
 
 
 def _problems(variable: Variable, variables: dict[str, Variable]) -> list[Problem]:
@@ -68,6 +86,8 @@ def _problems(variable: Variable, variables: dict[str, Variable]) -> list[Proble
 
     if unknown := [parent for parent in variable.parents if parent not in variables]:
         return problem(f"its parent {quoted(unknown[0])} is not defined.")
+    if len(set(variable.states)) < len(variable.states) or len(set(variable.parents)) < len(variable.parents):
+        return problem("one of its states or parents is listed twice.")
     combinations = math.prod(len(variables[parent].states) for parent in variable.parents)
     if len(variable.rows) != combinations or any(len(row) != len(variable.states) for row in variable.rows):
         return problem(f"its table must have {combinations:,} rows of {len(variable.states)} probabilities.")

@@ -10,7 +10,7 @@ import numpy as np
 
 from engine.errors import LimitError, quoted
 from engine.formats.networks.export import identifier
-from engine.formats.networks.network import Variable
+from engine.formats.networks.variable import Variable
 
 _MOST_CELLS = 2**22
 

@@ -4,8 +4,8 @@ import re
 from xml.etree import ElementTree
 
 from engine.errors import ModelError, Problem, quoted
-from engine.formats.networks.network import Variable
 from engine.formats.networks.parent_order import from_first_fastest, readable_both_ways
+from engine.formats.networks.variable import Variable, in_rows
 from engine.formats.xml import Element
 
 
@@ -40,7 +40,7 @@ def read_xdsl(root: Element, source: str) -> tuple[str, dict[str, Variable]]:
             except ValueError:
                 values = []
             values += [float(state == result) for result in _words(node, "resultingstates") for state in states]
-            rows = [values[at : at + len(states)] for at in range(0, len(values), len(states))]
+            rows = in_rows(values, len(states))
             variables[name] = Variable(name, states, _words(node, "parents"), rows, node.line, labels.get(name))
     if problems:
         raise ModelError(problems, source)

@@ -28,12 +28,18 @@ def _shares(group: Definition, size: int, values: Values) -> dict[int, float]:
     levels = [
         number(factor, "level") if "level" in factor.attributes else at for at, factor in enumerate(listed, first)
     ]
-    factors = [values.constant(_only_child(group, factor, "factor"), group.scope) for factor in listed]
+    by_level = sorted(zip(levels, listed, strict=True), key=lambda each: each[0])
+    levels = [level for level, _ in by_level]
+    factors = [values.constant(_only_child(group, factor, "factor"), group.scope) for _, factor in by_level]
     if not factors or len(factors) > size - first + 1 or not all(0 <= factor <= 1 for factor in factors):
         raise Refusal(
             element, f"the group {quoted(group.name)} needs factors from 0 to 1, for {first} to {size} members."
         )
     if model == "beta-factor":
+        if levels != [size]:
+            raise Refusal(
+                listed[0], f"the level of a beta factor must be the size of its group, {size}, not {levels[0]:g}."
+            )
         return {1: 1 - factors[0], size: factors[0]}
     if levels != list(range(first, first + len(factors))) or (model != "MGL" and abs(math.fsum(factors) - 1) > 1e-3):
         raise Refusal(
@@ -53,7 +59,10 @@ def _shares(group: Definition, size: int, values: Values) -> dict[int, float]:
 def write_group(group: Definition, members: list[str], values: Values, components: Data, subsystems: Data) -> None:
     if len(members) < 2:
         raise Refusal(group.element, f"the group {quoted(group.name)} needs two members or more.")
-    total = values.event(_only_child(group, group.element.find("distribution"), "distribution"), group.scope)
+    total = values.event(
+        _only_child(group, group.element.find("distribution"), "distribution"), group.scope, group.name
+    )
+    spread = {"uncertainty": {"shared": group.name, **total["uncertainty"]}} if "uncertainty" in total else {}
     shares = {level: share for level, share in _shares(group, len(members), values).items() if share > 0}
     if sum(math.comb(len(members), level) for level in shares) > _MOST_EVENTS:
         raise Refusal(
@@ -65,10 +74,10 @@ def write_group(group: Definition, members: list[str], values: Values, component
         for together in combinations(members, level):
             name = f"{group.name} [{' '.join(together)}]"
             if "failure_probability" in total:
-                components[name] = {"failure_probability": share * total["failure_probability"]}
+                components[name] = {"failure_probability": share * total["failure_probability"]} | spread
             else:
                 # The share is of the probability at each time, not of the rate, so a table applies it.
-                components[f"{name} cause"] = dict(total)
+                components[f"{name} cause"] = total | spread
                 rows = [{"when": [0], "then": [share, 1 - share]}, {"when": ["*"], "then": "working"}]
                 subsystems[name] = {
                     "rule": "table",

@@ -9,6 +9,14 @@ from engine.formats.xml import Element
 
 _CONTAINERS = ("define-fault-tree", "define-component", "model-data")
 _EVENTS = ("gate", "basic-event", "house-event")
+_OF_EVENT_TREES = (
+    "initiating-event",
+    "initiating-event-group",
+    "event-tree",
+    "rule",
+    "consequence",
+    "consequence-group",
+)
 _REMARKS = ("label", "attributes")
 
 
@@ -74,6 +82,7 @@ class Definitions:
     def __init__(self, roots: Sequence[Element], problems: list[Problem]) -> None:
         self.events: dict[str, Definition] = {}
         self.trees: list[str] = []
+        self.not_read: list[str] = []
         self._by_path: dict[str, Definition] = {}
         self._problems = problems
         self.groups: list[Definition] = []
@@ -85,7 +94,7 @@ class Definitions:
     def _collect(self, container: Element, scope: tuple[str, ...], is_private: bool) -> None:
         for element in contents(container):
             role = element.attributes.get("role")
-            hidden = is_private if role is None else role == "private"
+            hidden = is_private if role is None else role.strip() == "private"
             kind = element.tag.removeprefix("define-")
             try:
                 if element.tag in _CONTAINERS:
@@ -98,6 +107,8 @@ class Definitions:
                     self._add_parameter(element, scope, hidden)
                 elif element.tag == "define-CCF-group":
                     self._add_group(element, scope, hidden)
+                elif kind in _OF_EVENT_TREES:
+                    self.not_read.append(f"the {kind.replace('-', ' ')} {quoted(attribute(element, 'name'))}")
                 else:
                     raise unsupported(element)
             except Refusal as refusal:
@@ -139,7 +150,7 @@ class Definitions:
         """A name means first what its own container holds, and then what is public."""
         name = attribute(reference, "name")
         found = self._by_path.get(".".join((*scope, name))) or self.events.get(name) or self._by_path.get(name)
-        kind = reference.attributes.get("type", reference.tag)
+        kind = reference.attributes.get("type", reference.tag).strip()
         if found is None:
             hint = suggestion(name, self.events) if len(self._problems) < 20 else ""
             raise Refusal(reference, f"{kind} {quoted(name)} is not defined.{hint}")

@@ -6,7 +6,7 @@ from engine.formats.open_psa.definitions import Definition, Definitions, Refusal
 from engine.formats.xml import Element
 
 _REFERENCES = ("event", "gate", "basic-event", "house-event")
-_ARGUMENTS = {"not": 1, "iff": 2, "imply": 2}
+_ARGUMENTS = {"not": 1, "imply": 2}
 _CONNECTIVES = ("and", "or", "not", "xor", "iff", "nand", "nor", "atleast", "cardinality", "imply")
 
 Data = dict[str, Any]
@@ -64,10 +64,13 @@ class GateWriter:
             case "xor":
                 return self._odd(inputs)
             case "iff":
-                return _not(self._named(self._odd(inputs)))
+                # True when an even number of its arguments is false.
+                return self._odd(inputs) if len(inputs) % 2 else _not(self._named(self._odd(inputs)))
         least = self._at_least(_whole(formula, "min", len(inputs)), inputs)
         if formula.tag == "atleast":
             return least
+        if number(formula, "min") > number(formula, "max"):
+            raise Refusal(formula, "the min of <cardinality> is above its max.")
         too_many = self._at_least(_whole(formula, "max", len(inputs)) + 1, inputs)
         return _all([self._named(least), self._named(_not(self._named(too_many)))])
 

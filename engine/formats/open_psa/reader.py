@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from engine.errors import ModelError, Problem
+from engine.errors import ModelError, Problem, listed, quoted
 from engine.formats.document import Document
 from engine.formats.open_psa.common_cause import write_group
 from engine.formats.open_psa.definitions import Definition, Definitions, Refusal, contents, truth, unsupported
@@ -22,12 +22,19 @@ def read_open_psa(roots: Sequence[Element], source: str, options: ReadOptions) -
     values = Values(definitions)
     components: Data = {}
     subsystems: Data = {}
+    unvalued: list[Definition] = []
     for definition in (*definitions.events.values(), *definitions.groups):
         try:
             if definition.kind == "gate":
                 GateWriter(definition, definitions, components, subsystems).write()
             elif definition.kind == "CCF-group":
                 write_group(definition, definitions.members[definition.name], values, components, subsystems)
+            elif (
+                definition.kind == "basic-event"
+                and definition.element.tag != "basic-event"
+                and not contents(definition.element)
+            ):
+                unvalued.append(definition)
             elif definition.element.tag.startswith("define-"):
                 components[definition.name] = {**_event(definition, values), **definition.label}
         except Refusal as refusal:
@@ -35,15 +42,32 @@ def read_open_psa(roots: Sequence[Element], source: str, options: ReadOptions) -
     if problems:
         raise ModelError(sorted(dict.fromkeys(problems), key=lambda problem: problem.line or 0), source)
     top, has_others = _top(definitions, subsystems, source, options)
+    kept = (
+        set(inputs_first([top], lambda name: subsystems.get(name, {}).get("inputs", ())))
+        if has_others or unvalued
+        else set()
+    )
+    if needed := [each for each in unvalued if each.name in kept]:
+        raise ModelError(
+            [Problem((), f"basic-event {quoted(each.name)} has no value.", each.element.line) for each in needed],
+            source,
+        )
+    warnings = [
+        Problem((), f"the unused event {quoted(each.name)} has no value, and is left out.", each.element.line)
+        for each in unvalued
+    ]
     if has_others:
-        kept = set(inputs_first([top], lambda name: subsystems.get(name, {}).get("inputs", ())))
         components, subsystems = (
             {name: node for name, node in nodes.items() if name in kept} for nodes in (components, subsystems)
         )
     name = definitions.trees[0] if len(definitions.trees) == 1 else roots[0].attributes.get("name", top)
-    data: Data = {"format": FORMAT, "name": name, "top": top, "demand": 1, "assumptions": []}
-    if values.took_means:
-        data["assumptions"].append("Each random deviate counts as its mean.")
+    data: Data = {
+        "format": FORMAT,
+        "name": name,
+        "top": top,
+        "demand": 1,
+        "assumptions": _assumptions(definitions, values),
+    }
     if options.mission_time is None and any(
         part.keys() & {"failure_rate", "life", "transitions"} for part in components.values()
     ):
@@ -52,13 +76,25 @@ def read_open_psa(roots: Sequence[Element], source: str, options: ReadOptions) -
     data |= {"components": components, "subsystems": subsystems}
     lines: dict[str | int, int] = {name: definition.element.line for name, definition in definitions.events.items()}
     return Document(
-        data, lines={id(data): {"components": 0, "subsystems": 0}, id(components): lines, id(subsystems): lines}
+        data,
+        lines={id(data): {"components": 0, "subsystems": 0}, id(components): lines, id(subsystems): lines},
+        warnings=warnings,
     )
+
+
+def _assumptions(definitions: Definitions, values: Values) -> list[str]:
+    said = {
+        "Only the fault tree is read, and not {}.": definitions.not_read,
+        "Each random deviate counts as its mean, and is the event's uncertainty: {}.": values.carried,
+        "The deviate counts as its mean. Its uncertainty is that of a gamma with the same variance: {}.": values.matched,
+        "The deviate counts as its mean, and its spread is not carried into the uncertainty: {}.": values.averaged,
+    }
+    return [sentence.format(listed(names)) for sentence, names in said.items() if names]
 
 
 def _event(definition: Definition, values: Values) -> Data:
     if definition.kind == "basic-event":
-        return values.event(definition.body(), definition.scope)
+        return values.event(definition.body(), definition.scope, definition.name)
     if not contents(definition.element):
         return certain(False)
     if definition.body().tag != "constant":

@@ -1,107 +1,62 @@
-"""Open-PSA's numeric expressions, and the events that are made of them."""
-
-import math
-import operator
-from collections.abc import Callable
-from functools import reduce
-from typing import NamedTuple
+"""Makes a component of a basic event's expression."""
 
 from engine.errors import quoted
-from engine.formats.open_psa.definitions import Definitions, Refusal, contents, number, unsupported
+from engine.formats.open_psa.definitions import Definitions, Refusal, contents
+from engine.formats.open_psa.expressions import LIVES, Deviate, Expressions, Value, check_unit
 from engine.formats.open_psa.formulas import Data
 from engine.formats.xml import Element
 
-_MOST_DEPTH = 150
-_HOURLY_UNITS = (None, "bool", "int", "float", "hours", "hours-1", "demands")
-_FUNCTIONS: dict[str, Callable[..., float]] = {
-    "pi": lambda: math.pi,
-    "abs": abs,
-    "exp": math.exp,
-    "log": lambda x: math.log(x),
-    "log10": math.log10,
-    "sqrt": math.sqrt,
-    "pow": math.pow,
-    "min": lambda *values: min(values),
-    "max": lambda *values: max(values),
-    "mean": lambda *values: math.fsum(values) / len(values),
-}
-_MEANS: dict[str, Callable[..., float]] = {
-    "uniform-deviate": lambda low, high: (low + high) / 2,
-    "normal-deviate": lambda mean, _: mean,
-    # Three arguments are a mean, an error factor and its confidence. Two are the mu and sigma of the logarithm.
-    "lognormal-deviate": lambda a, b, *level: a if level else math.exp(a + b**2 / 2),
-    "gamma-deviate": operator.mul,
-    "beta-deviate": lambda alpha, beta: alpha / (alpha + beta),
-}
-_LIFE_ARGUMENTS = {"exponential": 2, "Weibull": 4, "GLM": 4, "periodic-test": 4}
+_MOST_HOPS = 150
 
 
-class _Linear(NamedTuple):
-    """constant + slope × the mission time."""
+class Values(Expressions):
+    """The lists hold the events whose deviate was carried over, approximated or reduced to its mean."""
 
-    constant: float
-    slope: float = 0.0
-
-
-class Values:
     def __init__(self, definitions: Definitions) -> None:
-        self.definitions = definitions
-        self.took_means = False
-        self._known: dict[str, _Linear] = {}
+        super().__init__(definitions)
+        self.carried: list[str] = []
+        self.matched: list[str] = []
+        self.averaged: list[str] = []
 
-    def constant(self, element: Element, scope: tuple[str, ...], depth: int = 0) -> float:
-        value = self._linear(element, scope, depth)
-        if value.slope:
-            raise Refusal(element, "the mission time is supported only as the time of a life distribution.")
-        return value.constant
-
-    def _linear(self, element: Element, scope: tuple[str, ...], depth: int) -> _Linear:
-        if depth > _MOST_DEPTH:
-            raise Refusal(element, f"parameters refer to each other in a circle, or over {_MOST_DEPTH} deep.")
-        _check_unit(element)
-        tag = element.tag
-        if tag in ("float", "int"):
-            return _Linear(number(element, "value"))
-        if tag == "system-mission-time":
-            return _Linear(0, 1)
-        if tag == "parameter":
-            parameter = self.definitions.parameter(element, scope)
-            if parameter.name not in self._known:
-                _check_unit(parameter.element)
-                self._known[parameter.name] = self._linear(parameter.body(), parameter.scope, depth + 1)
-            return self._known[parameter.name]
-        if tag not in (*_FUNCTIONS, *_MEANS, "neg", "add", "sub", "mul", "div"):
-            raise unsupported(element)
-        self.took_means |= tag in _MEANS
-        try:
-            if function := _FUNCTIONS.get(tag) or _MEANS.get(tag):
-                return _Linear(function(*(self.constant(child, scope, depth + 1) for child in contents(element))))
-            arguments = [self._linear(child, scope, depth + 1) for child in contents(element)]
-            if tag == "neg":
-                (only,) = arguments
-                return _Linear(-only.constant, -only.slope)
-            return reduce(lambda a, b: _arithmetic(element, a, b), arguments)
-        except (ArithmeticError, TypeError, ValueError):
-            raise Refusal(element, f"<{tag}> cannot be worked out from these arguments.") from None
-
-    def event(self, element: Element, scope: tuple[str, ...]) -> Data:
+    def event(self, element: Element, scope: tuple[str, ...], name: str) -> Data:
         """The component whose chance of being down is this expression."""
-        for _ in range(_MOST_DEPTH):
+        whole = self.value(element, scope)
+        for _ in range(_MOST_HOPS):
             if element.tag == "parameter":
-                parameter = self.definitions.parameter(element, scope)
+                parameter = self.parameter(element, scope)
+                if (unit := check_unit(parameter.element)) in ("hours", "hours-1"):
+                    raise Refusal(element, f"{quoted(parameter.name)} is in {unit}, so it cannot be a probability.")
                 element, scope = parameter.body(), parameter.scope
-        if element.tag not in _LIFE_ARGUMENTS:
-            return {"failure_probability": self.constant(element, scope)}
-        arguments = contents(element)
-        if len(arguments) != _LIFE_ARGUMENTS[element.tag]:
-            raise Refusal(element, f"<{element.tag}> with {len(arguments)} arguments is not supported.")
-        values = [self.constant(argument, scope) for argument in arguments[:-1]]
-        time = self._linear(arguments[-1], scope, 0)
-        if element.tag == "exponential" and not time.slope and values[0] * time.constant >= 0:
-            return {"failure_probability": -math.expm1(-values[0] * time.constant)}
-        if time.constant or time.slope <= 0:
-            raise Refusal(element, f"<{element.tag}> is supported only at a multiple of the mission time.")
-        return _life(element, values, time.slope)
+        arguments = [self.value(each, scope) for each in contents(element)] if element.tag in LIVES else []
+        part, deviate = _component(element, whole, arguments)
+        if deviate:
+            (self.matched if deviate.is_matched else self.carried).append(name)
+            return part | {"uncertainty": deviate.uncertainty}
+        self.averaged += [name] * whole.is_random
+        return part
+
+
+def _component(element: Element, whole: Value, arguments: list[Value]) -> tuple[Data, Deviate | None]:
+    # Only a deviate that scales the failure rate is one that a model can carry.
+    is_in_rate = element.tag in ("exponential", "periodic-test") and not any(each.is_random for each in arguments[1:])
+    deviate = arguments[0].deviate if is_in_rate else None
+    if (
+        element.tag == "GLM"
+        and not any(each.is_random for each in (arguments[0], *arguments[2:]))
+        and not arguments[0].constant
+    ):
+        deviate = arguments[1].deviate
+    if whole.is_constant:
+        return {"failure_probability": whole.constant}, whole.deviate or (
+            deviate if element.tag == "exponential" else None
+        )
+    if whole.decay and whole.formula.startswith("-expm1") and whole.decay.constant >= 0:
+        return {"failure_rate": whole.decay.constant}, whole.decay.deviate
+    if arguments and all(each.is_constant for each in arguments[:-1]):
+        time, values = arguments[-1], [each.constant for each in arguments[:-1]]
+        if time.slope > 0 and not time.constant and not (element.tag == "Weibull" and values[2]):
+            return _life(element, values, time.slope), deviate
+    return {"life": {"distribution": "formula", "formula": whole.text[1:-1]}}, None
 
 
 def _life(element: Element, values: list[float], speed: float) -> Data:
@@ -110,8 +65,6 @@ def _life(element: Element, values: list[float], speed: float) -> Data:
         return {"failure_rate": values[0] * speed}
     first, second, third = values
     if element.tag == "Weibull":
-        if third:
-            raise Refusal(element, "<Weibull> with a time shift is not supported.")
         return {"life": {"distribution": "weibull", "scale": first / speed, "shape": second}}
     if element.tag == "periodic-test":
         return {"failure_rate": first * speed, "test_interval": second / speed, "first_test": third / speed}
@@ -126,20 +79,3 @@ def _life(element: Element, values: list[float], speed: float) -> Data:
         {"from": "failed", "to": "working", "rate": third * speed},
     ]
     return {"states": states, "transitions": steps}
-
-
-def _check_unit(element: Element) -> None:
-    """Tools differ on whether they convert, and a rate in FIT read per hour is a billion times too large."""
-    if (unit := element.attributes.get("unit")) not in _HOURLY_UNITS:
-        raise Refusal(element, f"the unit {quoted(unit)} is not supported. Give times in hours and rates per hour.")
-
-
-def _arithmetic(element: Element, a: _Linear, b: _Linear) -> _Linear:
-    if element.tag in ("add", "sub"):
-        sign = 1 if element.tag == "add" else -1
-        return _Linear(a.constant + sign * b.constant, a.slope + sign * b.slope)
-    if b.slope and (a.slope or element.tag == "div"):
-        raise Refusal(element, "only multiples of the mission time are supported.")
-    if element.tag == "div":
-        return _Linear(a.constant / b.constant, a.slope / b.constant)
-    return _Linear(a.constant * b.constant, a.slope * b.constant + b.slope * a.constant)

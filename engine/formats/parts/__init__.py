@@ -1,1 +1,1 @@
-"""Parts lists, as CSV or XLSX."""
+"""Parts lists, read in stages: cells → table → roles → rows → tree → model. `reader` runs them."""

@@ -1,17 +1,20 @@
 """Numbers as people write them in a spreadsheet."""
 
 import re
+from decimal import Decimal
 from fractions import Fraction
 
 from engine.errors import UgfbnError, quoted
-from engine.formats.workbooks import Cell, Unreadable
+from engine.formats.grid import Cell, Unreadable
 from engine.model.units import plain
 
 _NUMBER = re.compile(
     r"([-+]?)((?:\d|[.,]\d)(?:[\d.,]|[ '’](?=\d{3}\b))*)(?: ?(?:e|[x*] ?10 ?\^ ?)\(?([-+]?\d{1,3})\)?)? ?(.*)"
 )
 _POWER_ALONE = re.compile(r"^10 ?\^")
-_BLANKS = ("", "-", "n/a", "na")
+_BLANKS = ("", "-", "--", "—", "n/a", "na")
+_PLAIN_NUMBER = re.compile(r"(?![1-9]\d{0,2}\.\d{3}$)\d{1,30}(\.\d{1,30})?([eE][-+]?\d\d?)?", re.ASCII)
+_CURRENCY = re.compile(r"(?:us|ca|au|r)?[$€£¥₹₩₽]|\b(?:usd|eur|gbp|chf|jpy|cny|rmb|sek|pln)(?![a-z])")
 _MARKS = {"point": ".", "comma": ","}
 
 
@@ -21,12 +24,14 @@ def text_of(cell: Cell) -> str:
     if isinstance(cell, int | float):
         return f"{cell:.15g}"
     text = " ".join((cell or "").replace("\u200b", "").replace("\ufeff", "").split())
+    if not text.startswith("'"):
+        return text
     # Our own CSV files guard text that looks like a formula with an apostrophe.
     return re.sub(r"^'(?=[=+\-@'])", "", text)
 
 
 def is_blank(cell: Cell) -> bool:
-    return cell is None or (isinstance(cell, str) and plain(cell) in _BLANKS)
+    return not cell if cell is None or cell == "" else isinstance(cell, str) and _is_blank_text(cell)
 
 
 def marks_used(cells: list[Cell]) -> set[str]:
@@ -35,15 +40,19 @@ def marks_used(cells: list[Cell]) -> set[str]:
         match[1] or match[2]
         for cell in cells
         if isinstance(cell, str)
+        and ("." in cell or "," in cell)
         and (match := re.match(r"0([.,])\d|\d+([.,])(?:\d{1,2}|\d{4,}|\d+e.*)(?![\d.,])", plain(cell)))
     }
 
 
 def read_number(cell: Cell, decimal: str | None, point_is_doubtful: bool = False) -> tuple[Fraction, str]:
     """The number and the unit after it. `decimal` is the mark that the user chose, if any."""
-    text = _POWER_ALONE.sub("1x10^", plain(text_of(cell))).lstrip("$€£ ")
-    if isinstance(cell, int | float):
-        return Fraction(text), ""
+    if isinstance(cell, int | float) or (isinstance(cell, str) and _PLAIN_NUMBER.fullmatch(cell)):
+        return Fraction(Decimal(text_of(cell))), ""
+    text = _POWER_ALONE.sub("1x10^", plain(text_of(cell)))
+    if sign := _CURRENCY.match(text):
+        # Money is not written to three decimals, so in $1,200 the comma parts thousands.
+        text, decimal = text[sign.end() :].strip(), decimal or ("point" if sign[0][-1] in "$£¥" else None)
     match = _NUMBER.fullmatch(text)
     if not match or len(match[2]) > 60 or re.match(r"[\d.,+\-^]", match[4]):
         hint = " Save its value, not the formula." if text.startswith("=") else ""
@@ -63,3 +72,36 @@ def read_number(cell: Cell, decimal: str | None, point_is_doubtful: bool = False
     if abs(value) > 10**100 or 0 < abs(value) < Fraction(1, 10**250):
         raise UgfbnError(f"{quoted(text_of(cell))} is out of range.")
     return value, match[4]
+
+
+def _is_blank_text(text: str) -> bool:
+    text = text.strip(" \t\xa0\u200b\ufeff\u3000")
+    return len(text) <= 3 and plain(text) in _BLANKS
+
+
+def shown(cell: Cell) -> str:
+    """Its text, whatever it holds."""
+    return "?" if isinstance(cell, Unreadable) else text_of(cell)
+
+
+def currency_of(cell: Cell) -> str:
+    sign = _CURRENCY.search(plain(cell)) if isinstance(cell, str) and not _PLAIN_NUMBER.fullmatch(cell) else None
+    return {"usd": "$", "us$": "$", "eur": "€", "gbp": "£", "jpy": "¥"}.get(sign[0], sign[0]) if sign else ""
+
+
+def number_in(cell: Cell) -> float | None:
+    """For telling what a column holds. It takes a short unit, and does not ask which mark is the decimal."""
+    if isinstance(cell, int | float) or (isinstance(cell, str) and _PLAIN_NUMBER.fullmatch(cell)):
+        return float(cell)
+    try:
+        value, unit = read_number(cell, "point")
+    except UgfbnError:
+        return None
+    return float(value) if re.fullmatch(r"[^\d]{0,8}", unit) else None
+
+
+def rounding_of(cell: Cell) -> float:
+    """The share by which the number may have been rounded, going by its digits. At most a tenth."""
+    digits = re.match(r"\D*([\d.,' ]*)", shown(cell))
+    significant = re.sub(r"\D", "", digits[1] if digits else "").lstrip("0")
+    return min(0.5 / int(significant[:15]), 0.1) if significant else 0.0

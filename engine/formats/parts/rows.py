@@ -1,174 +1,266 @@
-"""Reads each row of a parts list into values in the model's units."""
+"""Reads each row of the table into values, and marks those that are not fitted."""
 
 import re
-from collections import Counter
 from dataclasses import dataclass, field
-from fractions import Fraction
 from typing import Any
 
+from engine import pace
 from engine.errors import Problem, UgfbnError, quoted
-from engine.formats.parts.cells import is_blank, marks_used, read_number, text_of
-from engine.formats.parts.columns import FAILURE_ROLES, KINDS, Column
-from engine.formats.parts.sheet import Sheet
-from engine.formats.workbooks import Cell
-from engine.model.units import KNOWN, plain, unit_size, unknown_unit
+from engine.formats.grid import Cell
+from engine.formats.options import ReadOptions
+from engine.formats.parts.account import LeftOut, Weight
+from engine.formats.parts.amounts import Amounts, size_of
+from engine.formats.parts.cells import is_blank, shown, text_of
+from engine.formats.parts.headings import FAILURE_ROLES, KINDS, RATE_ROLES, Column
+from engine.formats.parts.rules import speaks_of_redundancy
+from engine.formats.parts.table import Sheet
+from engine.formats.parts.vocabulary import METRES, NO, NOT_FITTED, PIECES, REMOVED
+from engine.model.units import plain
 
-_TEXTS = ("name", "label", "parent", "rule")
-_TOTALS = re.compile(r"(grand |sub-?)?(totals?|sum|summe|zwischensumme|gesamt(summe)?|σ):?")
-_TOTAL_WORD = re.compile(r"\b((sub)?totals?|sum|summe|gesamt\w*|insgesamt|overall)\b")
-_SHOWN_IN = {"rate": " per hour", "time": " hours", "probability": ""}
-# With no unit, a value beyond these is far likelier to be in FIT or years than what it seems.
-_PLAUSIBLE: dict[str, tuple[float, float]] = {"failure_rate": (0, 0.001), "mtbf": (1000, 10**100)}
+TEXT_ROLES = ("name", "label", "rule", "mode", "designators")
+_NOT_READ = ("ignore", "level", "outline", "unit", "fitted", "not_fitted")
+_BY_COLUMN = (*RATE_ROLES, "factor")
+_RANGE = re.compile(r"([^\W\d]+)(\d{1,6}) ?(?:-|–|~|\.\.+|to) ?(?:\1)?(\d{1,6})")
+HIDDEN = "hidden or filtered out"
 
 
-@dataclass
+@dataclass(slots=True, eq=False)
 class Row:
+    """`values` go by role. Rates and factors can fill several columns, so `numbers` has them by position."""
+
     line: int
+    cells: list[Cell]
+    name: str = ""
     values: dict[str, Any] = field(default_factory=dict)
+    numbers: dict[int, float] = field(default_factory=dict)
     resources: dict[str, float] = field(default_factory=dict)
+    units: dict[int, str] = field(default_factory=dict)
+    # They matter only if the row is used.
+    problems: list[Problem] = field(default_factory=list)
+    parent_names: list[str] = field(default_factory=list)
+    why_left_out: str = ""
+    is_forced: bool = False
+    # Per hour, as the sheet gives it for one copy, and the sheet's own total for the line.
+    rate: float | None = None
+    line_rate: float | None = None
+    factor: float = 1.0
+    parents: list["Row"] = field(default_factory=list)
+    children: list["Row"] = field(default_factory=list)
+
+    @property
+    def quantity(self) -> float:
+        return self.values.get("quantity", 1)
+
+    @property
+    def title(self) -> str:
+        return f"{quoted(self.name)} (line {self.line})" if self.name else f"line {self.line}"
+
+    @property
+    def has_failure_data(self) -> bool:
+        return self.rate is not None or any(role in self.values for role in FAILURE_ROLES)
 
 
-def _rate(row: Row) -> float:
-    mtbf = row.values.get("mtbf")
-    return float(row.values.get("failure_rate") or (1 / mtbf if mtbf else 0))
+def read_rows(sheet: Sheet, options: ReadOptions) -> list[Row]:
+    _fill_merged(sheet)
+    amounts, unit_columns, rows = Amounts(sheet, options.decimal), _unit_columns(sheet), []
+    used = [column for column in sheet.columns if column.role not in _NOT_READ]
+    headings = [column.heading for column in sheet.columns if column.role != "ignore"]
+    choices = {int(line): choice for line, choice in options.rows.items()}
+    marks, counts = _Marks(sheet), sheet.having("quantity", "length")
+    for at, (line, cells) in enumerate(sheet.rows):
+        if at % 1000 == 0:
+            pace.step(at / len(sheet.rows))
+        row = Row(line, cells, is_forced=choices.get(line) == "count")
+        if sum(cell in headings for cell in cells if cell) > 1:
+            sheet.account.left_out.append(LeftOut(line, shown(cells[0]), "the headings again"))
+            continue
+        _read_row(sheet, row, used, amounts, unit_columns)
+        row.why_left_out = (
+            "left out as you asked" if choices.get(line) == "skip" else "" if row.is_forced else marks.why(row)
+        )
+        _read_count(sheet, row, counts)
+        rows.append(row)
+    return rows
 
 
-class RowReader:
-    def __init__(self, sheet: Sheet, decimal: str | None) -> None:
-        self.sheet, self.decimal = sheet, decimal
-        self.problems: list[Problem] = []
-        self.assumptions: dict[str, None] = {}
-        numbers = [row[c.position] for _, row in sheet.rows for c in sheet.columns if c.role not in (*_TEXTS, "ignore")]
-        marks = marks_used(numbers)
-        self._point_is_doubtful = "," in marks or (sheet.delimiter != "," and "." not in marks)
-        self._cell_units: dict[int, set[str]] = {column.position: set() for column in sheet.columns}
-        self._without_unit: dict[int, int] = {}
-
-    def read(self) -> list[Row]:
-        self._check_columns()
-        if self.problems:
-            return []
-        rows = [self._row(line, cells) for line, cells in self.sheet.rows if not self._is_total(line, cells)]
-        rows = [row for row in rows if not self._adds_up(row, rows)]
-        for column in self.sheet.columns:
-            units = self._cell_units[column.position]
-            if column.role in KINDS and units and column.position in self._without_unit:
-                cause = "this cell has no unit, while others in the column have. Give it one, or the column (--unit)."
-                self.problems.append(Problem((column.heading,), cause, self._without_unit[column.position]))
-            elif (
-                column.role not in KINDS and len(units | ({plain(column.unit)} if column.unit and units else set())) > 1
-            ):
-                self.problems.append(Problem((column.heading,), "its cells are in several units. Put them in one."))
-            elif column.role == "resource" and units and not column.unit:
-                column.unit = units.pop()
-        return rows
-
-    def _check_columns(self) -> None:
-        columns = self.sheet.columns
-        roles = Counter(f"the resource {c.resource}" if c.role == "resource" else c.role for c in columns)
-        for role, times in roles.items():
-            if times > 1 and role != "ignore":
-                headings = " and ".join(
-                    quoted(c.heading) for c in columns if role in (c.role, f"the resource {c.resource}")
-                )
-                self.problems.append(
-                    Problem((), f"{headings} are all read as {role}. Keep one (--column HEADING=ignore).")
-                )
-        for wanted in (("name",), FAILURE_ROLES):
-            if not any(roles[role] for role in wanted):
-                headings = ", ".join(quoted(column.heading) for column in columns[:20])
-                cause = f"no column holds the {' or '.join(wanted[:2])}. The headings are {headings}."
-                self.problems.append(Problem((), f"{cause} Say which does (--column HEADING={wanted[0]})."))
-        for column in columns:
-            if column.role in KINDS and column.unit and unit_size(column.unit, KINDS[column.role]) is None:
-                self.problems.append(Problem((column.heading,), str(unknown_unit(column.unit, KINDS[column.role]))))
-
-    def _is_total(self, line: int, cells: list[Cell]) -> bool:
-        first = next((plain(cell) for cell in cells if not is_blank(cell) and isinstance(cell, str)), "")
-        if not _TOTALS.fullmatch(first):
-            return False
-        placed = [column.position for column in self.sheet.columns if column.role in ("parent", "rule")]
-        if any(not is_blank(cells[at]) and plain(str(cells[at])) != first for at in placed):
-            return False
-        self.assumptions[f"Row {line} is taken for a row of totals, and left out."] = None
-        return True
-
-    def _adds_up(self, row: Row, rows: list[Row]) -> bool:
-        """'System total' is a row of totals and 'Total pressure sensor' is a part. Only the figures can tell."""
-        if not _TOTAL_WORD.search(plain(row.values.get("name", ""))) or not (rate := _rate(row)):
-            return False
-        others = [each for each in rows if each is not row]
-        sums = (sum(_rate(each) * each.values.get("quantity", 1) for each in others), sum(map(_rate, others)))
-        if len(others) < 2 or all(abs(total / rate - 1) > 0.02 for total in sums):
-            self.assumptions[
-                f"Row {row.line} is named like a total, but is not the sum of the others, so it counts as a part."
-            ] = None
-            return False
-        self.assumptions[f"Row {row.line} is taken for a row of totals, and left out."] = None
-        return True
-
-    def _row(self, line: int, cells: list[Cell]) -> Row:
-        row, columns = Row(line), self.sheet.columns
-        beyond = [*cells[len(columns) :], *(cells[column.position] for column in columns if not column.heading)]
-        if (
-            self.sheet.delimiter == ","
-            and (len(cells) > len(columns) or not all(map(is_blank, beyond)))
-            and not all(map(is_blank, cells[len(columns) - 1 :]))
-        ):
-            self.problems.append(
-                Problem((), "it has more cells than there are headings. Is a decimal comma not in quotes?", line)
+def _fill_merged(sheet: Sheet) -> None:
+    by_line = dict(sheet.rows) if sheet.grid.merged else {}
+    for top, left, bottom, _ in sheet.grid.merged:
+        if bottom == top or top + 1 not in by_line or left >= len(sheet.columns):
+            continue
+        column, value = sheet.columns[left], by_line[top + 1][left]
+        if column.role == "ignore" or is_blank(value):
+            continue
+        if column.role == "rule" and not sheet.first("mode"):
+            cause = (
+                "one rule is merged over several rows. Give them a parent, and put the rule on the parent's own row."
             )
-            return row
-        for column in columns:
-            cell = cells[column.position]
-            # 'n/a' for a quantity is not the 1 that an empty cell stands for.
-            is_unknown = column.role == "quantity" and isinstance(cell, str) and "n" in plain(cell)
-            if column.role == "ignore" or (is_blank(cell) and not is_unknown):
-                continue
-            try:
-                value = text_of(cell) if column.role in _TEXTS else self._amount(column, cell, line)
-            except UgfbnError as error:
-                self.problems.append(Problem((column.heading,), str(error), line))
-                continue
-            if column.role == "resource":
-                row.resources[column.resource] = float(value)
-            else:
-                row.values[column.role or ""] = value
-            if not column.example:
-                unit = _SHOWN_IN[KINDS[column.role]] if column.role in KINDS else ""
-                column.example = (
-                    text_of(cell) if isinstance(value, str) else f"{text_of(cell)} → {float(value):,.9g}{unit}"
-                )
-        return row
+            sheet.account.refuse(cause, top + 1, column.heading)
+        for line in range(top + 2, min(bottom + 1, sheet.rows[-1][0]) + 1):
+            if line in by_line:
+                by_line[line][left] = value
+        if column.role in (*RATE_ROLES, "quantity") and not sheet.first("mode"):
+            sheet.account.doubt(
+                Weight.ARITHMETIC,
+                "A merged cell is taken to hold for each of its rows, not for them together: {}.",
+                f"{column.title} from line {top + 1}",
+            )
+        else:
+            sheet.account.assume("A merged cell holds for each of its rows, under {}.", column.title)
 
-    def _amount(self, column: Column, cell: Cell, line: int) -> Fraction:
-        value, unit = read_number(cell, self.decimal, self._point_is_doubtful)
-        if value < 0:
-            raise UgfbnError(f"{quoted(text_of(cell))} is below 0.")
-        if unit:
-            self._cell_units[column.position].add(unit)
-        if column.role not in KINDS:
-            if (
-                unit
-                and column.role not in ("resource", "capacity")
-                and unit not in ("x", "pcs", "pc", "stk", "stk.", "ea")
-            ):
-                raise UgfbnError(f"{quoted(text_of(cell))} is not a plain number.")
-            return value
-        kind, unit = KINDS[column.role], unit or column.unit
-        if unit:
-            if (size := unit_size(unit, kind)) is None:
-                raise unknown_unit(unit, kind)
-            return value * size
-        if value and kind != "probability":
-            self._without_unit.setdefault(column.position, line)
-            low, high = _PLAUSIBLE.get(column.role, (0, 10**100))
-            if not low <= value <= high:
-                choices = ", ".join(KNOWN[kind])
-                raise UgfbnError(
-                    f"{text_of(cell)} has no unit, and is unlikely as {KNOWN[kind][0]}. Say which (--unit): {choices}."
-                )
-            self.assumptions[
-                f"The column {quoted(column.heading)} gives no unit, so it is read as {KNOWN[kind][0]}."
-            ] = None
-        return value
+
+def _unit_columns(sheet: Sheet) -> dict[int, int]:
+    """For a column of numbers, the position of the column that gives each row's unit."""
+    found: dict[int, int] = {}
+    for column in sheet.having("unit"):
+        texts = {shown(cell) for cell in sheet.filled(column)}
+        nearest = sorted(
+            sheet.having(*KINDS, "quantity", "length"), key=lambda each: abs(each.position + 0.9 - column.position)
+        )
+        timed = [
+            each for each in nearest if KINDS.get(each.role or "") in ("rate", "time") and each.position not in found
+        ]
+        fitting = [
+            each for each in timed if any(len(text) > 1 and size_of(text, KINDS[each.role or ""]) for text in texts)
+        ]
+        is_of_counts = all(text in PIECES or plain(text) in METRES for text in texts)
+        if timed[:1] == nearest[:1] and timed and not timed[0].unit and not all(text in PIECES for text in texts):
+            fitting = [timed[0]] if timed[0].position == column.position - 1 or not fitting else fitting
+        if not fitting and (is_of_counts or any(text in PIECES for text in texts)):
+            fitting = [each for each in nearest if each.role in ("quantity", "length")]
+        if fitting:
+            found[fitting[0].position] = column.position
+            sheet.account.assume(f"The column {column.title} gives each row's unit for {fitting[0].title}.")
+        elif not is_of_counts:
+            column.role, column.is_doubted = "ignore", True
+            sheet.account.doubt(Weight.COLUMNS, f"{column.title} is not used: it holds no unit that fits a column.")
+    return found
+
+
+def _read_row(sheet: Sheet, row: Row, used: list[Column], amounts: Amounts, unit_columns: dict[int, int]) -> None:
+    cells = row.cells
+    if sheet.grid.delimiter == "," and any(shown(cell)[:1].isdigit() for cell in cells[sheet.width :]):
+        row.problems.append(
+            Problem((), "it has more cells than there are headings. Is a decimal comma not in quotes?", row.line)
+        )
+    elif len(cells) > len(sheet.columns) and not all(map(is_blank, cells[len(sheet.columns) :])):
+        row.problems.append(
+            Problem((), "it has more cells than there are headings. Is a comma not in quotes?", row.line)
+        )
+    for column in used:
+        cell, role = cells[column.position], column.role or ""
+        # 'n/a' for a quantity is not the 1 that an empty cell stands for.
+        if is_blank(cell) and not (role == "quantity" and isinstance(cell, str) and "n" in cell.lower()):
+            if role == "parent":
+                row.parent_names.append("")
+            continue
+        try:
+            if role in TEXT_ROLES or role == "parent":
+                text = text_of(cell)
+                column.example = column.example or text
+                if role == "parent":
+                    row.parent_names.append(text)
+                else:
+                    row.values[role] = text
+                continue
+            unit_cell = cells[unit_columns[column.position]] if column.position in unit_columns else None
+            value, unit = amounts.read(column, cell, "" if is_blank(unit_cell) else plain(shown(unit_cell)))
+        except UgfbnError as error:
+            row.problems.append(Problem((column.heading,), str(error), row.line))
+            continue
+        row.units[column.position] = unit
+        if role in _BY_COLUMN:
+            row.numbers[column.position] = value
+        elif role == "resource":
+            row.resources[column.resource] = value
+        else:
+            row.values[role] = value
+    row.name = row.values.get("name", "")
+    if row.name[:1] in (".", "·", ">"):
+        row.name = row.name.lstrip(".·> ") or row.name
+
+
+def designator_count(text: str) -> int:
+    ranges = [int(last) - int(first) + 1 for _, first, last in _RANGE.findall(text) if int(last) > int(first)]
+    rest = _RANGE.sub(lambda found: " " if int(found[3]) > int(found[2]) else "x1", text)
+    return sum(ranges) + sum(any(map(str.isdigit, word)) for word in re.split(r"[,;\s、，]+", rest))
+
+
+def _read_count(sheet: Sheet, row: Row, counts: list[Column]) -> None:
+    """A length takes the place of a count: the row is one part, whose rate is for each unit of length."""
+    values, account = row.values, sheet.account
+    if "designators" in values and (count := designator_count(values["designators"])) and not row.why_left_out:
+        if "quantity" not in values and count > 1:
+            values["quantity"] = count
+            account.assume(
+                "Where there is no quantity, the entries under {} are counted.", sheet.having("designators")[0].title
+            )
+        elif row.quantity not in (count, 0) and count > 1:
+            account.doubt(
+                Weight.COUNT, "The quantity is used, but differs from the number of designators: {}.", row.title
+            )
+    for column in counts:
+        unit = row.units.get(column.position) or plain(column.unit)
+        if column.role not in values or not unit or unit in PIECES:
+            continue
+        if unit in METRES:
+            values["metres"] = values[column.role or ""] * METRES[unit]
+            if column.role == "quantity":
+                values["amount"], values["quantity"] = values["quantity"], 1
+        elif row.units.get(column.position):
+            cause = f"{quoted(unit)} is neither a count nor a length. Write 1, and give the rate of the whole amount."
+            row.problems.append(Problem((column.heading,), cause, row.line))
+
+
+class _Marks:
+    """The ways in which a sheet says that a row is not part of the system."""
+
+    def __init__(self, sheet: Sheet) -> None:
+        self._grid, self._account = sheet.grid, sheet.account
+        self._fitted, self._not_fitted = sheet.first("fitted"), sheet.first("not_fitted")
+        self._key = [column.position for column in sheet.having("name", "quantity", *FAILURE_ROLES)]
+        self._texts = [
+            column
+            for column in sheet.having("ignore", "name", "label", "quantity", "designators")
+            if not column.is_chosen or column.role != "ignore"
+        ]
+        self._seen: dict[str, tuple[bool, bool]] = {}
+        self._ticks = self._fitted is not None and not any(_says_no(shown(cell)) for cell in sheet.filled(self._fitted))
+
+    def why(self, row: Row) -> str:
+        at, cells = row.line - 1, row.cells
+        # Folding a row group hides its rows too, but says nothing against them.
+        if at in self._grid.hidden and at not in self._grid.groups:
+            return HIDDEN
+        if self._grid.struck and any((at, position) in self._grid.struck for position in self._key):
+            return "struck through"
+        if (
+            (column := self._not_fitted)
+            and not is_blank(cell := cells[column.position])
+            and not _says_no(shown(cell), False)
+        ):
+            return f"marked under {column.title}"
+        if column := self._fitted:
+            cell = cells[column.position]
+            if self._ticks if is_blank(cell) else _says_no(shown(cell)):
+                return f"not marked as fitted under {column.title}"
+        for column in self._texts:
+            if isinstance(text := cells[column.position], str) and len(text) > 2:
+                is_out, is_redundant = self._seen.get(text) or self._seen.setdefault(text, self._read(text))
+                if is_out:
+                    return f"marked {quoted(text_of(text))}"
+                if is_redundant and "rule" not in row.values and "k" not in row.values:
+                    self._account.doubt(
+                        Weight.STRUCTURE,
+                        "Redundancy is spoken of, but not read, in {}. Write it in a column headed Rule.",
+                        f"{quoted(text_of(text))} (line {row.line})",
+                    )
+        return ""
+
+    @staticmethod
+    def _read(text: str) -> tuple[bool, bool]:
+        return bool(NOT_FITTED.found_in(text)) or text in REMOVED, speaks_of_redundancy(text)
+
+
+def _says_no(text: str, or_not_fitted: bool = True) -> bool:
+    return text == "0" or text in NO or (or_not_fitted and text in NOT_FITTED)

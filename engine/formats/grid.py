@@ -1,0 +1,52 @@
+"""A sheet's cells, with what its formats say of them."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from engine import limits
+from engine.errors import LimitError
+
+
+class Unreadable(NamedTuple):
+    """A cell with no usable value. It is a problem only if its column is used."""
+
+    cause: str
+
+
+Cell = str | float | Unreadable | None
+
+
+class Span(NamedTuple):
+    """Merged cells. Rows and columns count from 0, and both ends are in it."""
+
+    top: int
+    left: int
+    bottom: int
+    right: int
+
+
+@dataclass
+class Grid:
+    """Rows and columns count from 0."""
+
+    rows: list[list[Cell]]
+    merged: list[Span] = field(default_factory=list)
+    hidden: set[int] = field(default_factory=set)
+    # By row: how deep it lies in row groups. By row and column: the indent, and whether it is struck through.
+    groups: dict[int, int] = field(default_factory=dict)
+    indents: dict[tuple[int, int], int] = field(default_factory=dict)
+    struck: set[tuple[int, int]] = field(default_factory=set)
+    # Of a text file.
+    delimiter: str = ""
+    # What its reader chose or could not see, and whether that may change the answer.
+    notes: list[tuple[str, bool]] = field(default_factory=list)
+
+
+def check_rows(filled: int, source: str) -> None:
+    if filled > limits.NODES:
+        raise LimitError(f"{source} has more than the limit of {limits.NODES:,} filled rows on one sheet.")
+
+
+def check_cells(count: int, source: str) -> None:
+    if count > limits.SHEET_CELLS:
+        raise LimitError(f"{source} has a sheet with more than the limit of {limits.SHEET_CELLS:,} cells.")

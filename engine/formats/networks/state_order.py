@@ -1,0 +1,87 @@
+"""Puts each node's states in order from worst to best. Their order in the file plays no part."""
+
+import re
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from engine.errors import UgfbnError, quoted, suggestion
+from engine.formats.networks.effects import effects, table_of
+from engine.formats.networks.variable import Variable
+from engine.model.graph import inputs_first
+
+_TIE = 1e-12
+# A loss in one setting of the other inputs, as a share of the greatest gain in another, that leaves no order.
+_REVERSAL = 0.5
+_GOOD = re.compile(
+    r"ok|okay|good|working|works|up|normal|operational|correct|healthy|intact|fine|success|available|nominal"
+)
+_BAD = re.compile(
+    r"fail\w*|fault\w*|bad|broken|down|dead|abnormal|incorrect|corrupt\w*|error|defect\w*|lost|unavailable"
+)
+_MIDDLING = re.compile(r"degraded|partial|worn|marginal")
+
+
+class Order(NamedTuple):
+    """`basis` is "effect", "names", "chosen" or "success", or empty where no order exists."""
+
+    states: list[str]
+    basis: str
+
+
+def _by_name(state: str) -> int:
+    words = re.findall(r"[a-z]+", state.lower())
+    is_bad, is_good, is_middling = (any(map(each.fullmatch, words)) for each in (_BAD, _GOOD, _MIDDLING))
+    return (2 * is_good - is_middling - 2 * is_bad) * (-1 if {"not", "no"} & set(words) else 1)
+
+
+def _ranks(chances: np.ndarray) -> list[int]:
+    """Chances that differ only by rounding share a rank."""
+    ordered = np.sort(chances)
+    steps = ordered[1:][np.diff(ordered) > _TIE * ordered[1:]]
+    return np.searchsorted(steps, chances, side="right").tolist()
+
+
+def _reversed_nodes(variables: Mapping[str, Variable], found: Mapping[str, np.ndarray], top: str) -> set[str]:
+    """Those whose best state helps a node that they feed in one setting of its other inputs, and harms it in another."""
+    names = set()
+    for name in inputs_first([top], lambda each: variables[each].parents):
+        if name not in found or not variables[name].parents:
+            continue
+        worth = table_of(variables[name], variables) @ found[name]
+        for axis, parent in enumerate(variables[name].parents):
+            gains = worth.take(found[parent].argmax(), axis) - worth.take(found[parent].argmin(), axis)
+            smaller, larger = sorted((gains.max(), -gains.min()))
+            if smaller > max(_REVERSAL * larger, _TIE):
+                names.add(parent)
+    return names
+
+
+def state_orders(
+    variables: Mapping[str, Variable], top: str, success: str, chosen: Mapping[str, str]
+) -> dict[str, Order]:
+    """`chosen` has a user's own orders, as names with commas between them, or "none"."""
+    for name in chosen:
+        if name not in variables or name == top:
+            raise UgfbnError(
+                "--order takes any node but the top, and not "
+                f"{quoted(name)}.{suggestion(name, variables.keys() - {top})}"
+            )
+    found = effects(variables, top, success)
+    unordered, orders = _reversed_nodes(variables, found, top), {}
+    for name, variable in variables.items():
+        states = variable.states
+        ranks = _ranks(found[name]) if name in found else [0] * len(states)
+        keys = {state: (rank, _by_name(state), state) for state, rank in zip(states, ranks, strict=True)}
+        basis = "effect" if max(ranks) else "names" if len({key[1] for key in keys.values()}) > 1 else ""
+        orders[name] = Order(sorted(states, key=keys.__getitem__), "" if name in unordered else basis)
+        if written := chosen.get(name, "").strip():
+            listed = [each.strip() for each in written.split(",")]
+            if written != "none" and sorted(listed) != sorted(states):
+                raise UgfbnError(
+                    f"The order of {quoted(name)} must list {', '.join(states)} from worst to best, or be none."
+                )
+            orders[name] = Order(orders[name].states, "") if written == "none" else Order(listed, "chosen")
+    # Success is the top's highest level, so that reaching it means being in that one state.
+    return orders | {top: Order([*(state for state in variables[top].states if state != success), success], "success")}

@@ -1,0 +1,107 @@
+"""How one copy of a row's part fails and is repaired, in a model's keys."""
+
+import math
+from typing import Any
+
+from engine.errors import UgfbnError, quoted
+from engine.formats.parts.account import Weight
+from engine.formats.parts.cells import rounding_of
+from engine.formats.parts.headings import FAILURE_ROLES
+from engine.formats.parts.rates import Reading
+from engine.formats.parts.rows import Row
+from engine.formats.parts.table import Sheet
+
+_AGREEMENT = 0.02
+
+
+def behaviour(sheet: Sheet, row: Row, reading: Reading, is_plant: bool) -> dict[str, Any]:
+    values, account = row.values, sheet.account
+    part: dict[str, Any] = {
+        key: values[key] for key in ("reliability", "failure_probability", "test_interval") if key in values
+    }
+    part |= {"level": values["capacity"]} if "capacity" in values else {}
+    if "scale" in values or "shape" in values:
+        return part | _weibull(sheet, row, reading)
+    has_no_outages = not row.rate and not values.get("outage_rate") and not values.get("repair_time")
+    if has_no_outages and (
+        "repair_time" in values
+        if "mtbf is 0" in values
+        else is_plant
+        and "capacity" in values
+        and not part.keys() & FAILURE_ROLES
+        and row.rate is None
+        and "outage_rate" not in values
+    ):
+        account.doubt(Weight.ROWS, "With no outage data, these are taken never to fail: {}.", row.title)
+        return part | {"failure_probability": 0.0}
+    if "mtbf is 0" in values and row.rate is None and "outage_rate" not in values:
+        raise UgfbnError("an MTBF of 0 would fail at once. Give its MTBF, or leave the row out if it never fails.")
+    if row.rate is not None:
+        part["failure_rate"] = reading.unit_rate(row)
+        part |= _repair(sheet, row)
+    elif "outage_rate" in values:
+        part["failure_probability"] = values["outage_rate"]
+    elif not part.keys() & FAILURE_ROLES:
+        raise UgfbnError("it has no failure rate or MTBF, and if it is a group, no row gives this name as parent.")
+    else:
+        part |= _repair(sheet, row)
+    if row.rate is None and (row.factor != 1 or values.get("duty", 1) != 1):
+        raise UgfbnError(
+            "a factor or a duty cycle multiplies a rate, and this row has a probability. Empty one of them."
+        )
+    if "outage_rate" in values and row.rate:
+        _with_outage_rate(sheet, row, part)
+    return part
+
+
+def _weibull(sheet: Sheet, row: Row, reading: Reading) -> dict[str, Any]:
+    values = row.values
+    if not (values.get("scale") and values.get("shape")):
+        raise UgfbnError("a Weibull life needs both its shape and its scale, above 0.")
+    if values.get("repair_time") or values.get("repair_rate") or "test_interval" in values:
+        raise UgfbnError(
+            "a Weibull life cannot be repaired or tested. Empty those cells, to ask about its first failure."
+        )
+    if row.rate is not None:
+        sheet.account.assume("The Weibull life is used, and not the rate beside it: {}.", row.title)
+    # A factor multiplies the hazard, and a duty cycle slows the clock.
+    stretch = (row.factor * values.get("amount", 1)) ** (1 / values["shape"]) * (
+        values.get("duty", 1) if reading.duty else 1
+    )
+    if not stretch:
+        return {"failure_rate": 0.0}
+    return {"life": {"distribution": "weibull", "shape": values["shape"], "scale": values["scale"] / stretch}}
+
+
+def _repair(sheet: Sheet, row: Row) -> dict[str, float]:
+    time, rate = row.values.get("repair_time"), row.values.get("repair_rate")
+    if time == 0:
+        raise UgfbnError("the repair time must be above 0. Leave the cell empty if it is never repaired.")
+    if time and rate is not None and abs(rate * time - 1) > _AGREEMENT:
+        raise UgfbnError(f"its repair_rate and its repair_time disagree: {rate:.4g} against {1 / time:.4g} per hour.")
+    if (time or rate) and "test_interval" in row.values:
+        tests, repairs = sheet.having("test_interval")[0], sheet.having("repair_time", "repair_rate")[0]
+        raise UgfbnError(
+            f"it has both {tests.title} and {repairs.title}, which cannot be solved together. To have what a test "
+            f"finds mended at once, leave the repair out (--column {quoted(repairs.heading + '=ignore')})."
+        )
+    rate = 1 / time if time and rate is None else rate
+    return {} if rate is None else {"repair_rate": rate}
+
+
+def _with_outage_rate(sheet: Sheet, row: Row, part: dict[str, Any]) -> None:
+    theirs, failing = row.values["outage_rate"], part["failure_rate"]
+    if "repair_rate" not in part:
+        part |= {"repair_rate": failing * (1 - theirs) / theirs} if theirs else {"failure_rate": 0.0}
+        return
+    ours, column = failing / (failing + part["repair_rate"]), sheet.having("outage_rate")[0]
+    if math.isclose(ours, theirs, rel_tol=max(_AGREEMENT, rounding_of(row.cells[column.position]))):
+        sheet.account.assume(
+            f"The sheet's arithmetic agrees: {column.title} follows from the times to fail and to repair."
+        )
+    else:
+        sheet.account.doubt(
+            Weight.ARITHMETIC,
+            f"{column.title} does not follow from the times to fail and to repair, which are used: {{}}.",
+            f"{row.title} has {theirs:.4g} against {ours:.4g}",
+        )

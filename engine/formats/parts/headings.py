@@ -1,0 +1,150 @@
+"""What a heading says that its column holds, and in which unit."""
+
+import re
+from dataclasses import dataclass, replace
+from functools import cache, lru_cache
+
+from rapidfuzz import fuzz, process
+
+from engine.errors import quoted
+from engine.formats.parts.vocabulary import (
+    FILLERS,
+    HARMLESS,
+    METRES,
+    POWER_UNITS,
+    QUALIFIERS,
+    ROLE_WORDS,
+    folded,
+    unaccented,
+)
+from engine.model.units import Kind, unit_size
+
+ROLES = (*ROLE_WORDS, "resource")
+RATE_ROLES = ("failure_rate", "line_rate", "mtbf")
+FAILURE_ROLES = (*RATE_ROLES, "reliability", "failure_probability", "outage_rate", "scale")
+KINDS: dict[str, Kind] = {
+    **dict.fromkeys(("failure_rate", "line_rate", "repair_rate"), "rate"),
+    **dict.fromkeys(("mtbf", "repair_time", "test_interval", "scale"), "time"),
+    **dict.fromkeys(("reliability", "failure_probability", "outage_rate", "duty", "mode_share"), "probability"),
+}
+_BRACKETED = re.compile(r"\s*[(\[（](.*)[)\]）]\s*$")
+_BRACKETS = re.compile(r"\(((?:[^()]|\([^()]*\))*)\)|\[([^\]]*)\]")
+_RATE_UNIT_ALONE = re.compile(r"fits?\b|fpmh\b|failures? ?(per|/)")
+_HANDBOOK_FACTOR = re.compile(r"(π ?[a-z]{1,3}|pi ?(q|e|t|s|l|a|c|r|p|v|u|cv|sr))( factor)?")
+_CONDITION = re.compile(r"(@|\bat\b|\bbei\b) ?-?\d+ ?(°|deg)? ?[cf]\b")
+_LEAST_LIKENESS = 86
+
+
+@dataclass
+class Column:
+    """`unit` is as written or chosen, and empty if there is none. `example` shows how its first cell was read."""
+
+    position: int
+    heading: str
+    role: str | None = None
+    unit: str = ""
+    example: str = ""
+    # Of a rate or a quantity: each, total, base or final.
+    qualifier: str = ""
+    # The role that an unknown heading resembles.
+    near: str | None = None
+    is_misspelt: bool = False
+    is_chosen: bool = False
+    is_doubted: bool = False
+
+    @property
+    def resource(self) -> str:
+        name = _BRACKETED.sub("", self.heading) or self.heading
+        return name.lower() if name[1:].islower() or name.isupper() else name
+
+    @property
+    def title(self) -> str:
+        return quoted(self.heading)
+
+
+def read_heading(position: int, heading: str) -> Column:
+    """The role is None for a heading that is not known."""
+    return replace(_read(heading), position=position)
+
+
+@lru_cache(maxsize=4096)
+def _read(heading: str) -> Column:
+    bracketed = _BRACKETED.search(heading)
+    unknown = Column(0, heading, None, bracketed[1] if bracketed else "")
+    text = _CONDITION.sub("", unaccented(heading).replace("_", " ")).rstrip(".:*? ")
+    if not text or len(text) > 120 or text[0].isdigit():
+        return unknown
+    if column := _understood(heading, text):
+        return column
+    body = folded(_BRACKETS.sub("", text))
+    if len(body) >= 6 and (
+        spelt := process.extractOne(body, _phrases(), scorer=fuzz.ratio, score_cutoff=_LEAST_LIKENESS)
+    ):
+        is_slip = len(spelt[0].split()) == len(body.split()) and not HARMLESS.found_in(body)
+        if is_slip and (column := _understood(heading, f"{spelt[0]} {bracketed[0].lower() if bracketed else ''}")):
+            return replace(column, is_misspelt=True)
+    near = next((role for role, _ in _matches(text) if role not in ("name", "ignore", "unit", "label")), None)
+    return replace(unknown, near=near)
+
+
+@cache
+def _phrases() -> list[str]:
+    return sorted(phrase for words in ROLE_WORDS.values() for phrase in words.phrases if len(phrase) >= 6)
+
+
+def _matches(text: str) -> list[tuple[str, re.Match[str]]]:
+    found = [(role, match) for role, words in ROLE_WORDS.items() if (match := words.found_in(text))]
+    return sorted(found, key=lambda each: -len(each[1][0]))
+
+
+def _understood(heading: str, text: str) -> Column | None:
+    text = unaccented(text)
+    if any(_HANDBOOK_FACTOR.fullmatch(folded(each)) for each in (text, _BRACKETS.sub("", text))):
+        return Column(0, heading, "factor")
+    outside = [(role, match) for role, match in _matches(text) if not _is_inside_brackets(text, match)]
+    for role, match in outside:
+        if column := _with_rest(heading, role, f"{text[: match.start()]} {text[match.end() :]}".strip(), text):
+            return column
+    if _RATE_UNIT_ALONE.search(text) and (column := _with_rest(heading, "failure_rate", text, text)):
+        return column if _RATE_UNIT_ALONE.match(column.unit) else None
+    return None
+
+
+def _is_inside_brackets(text: str, match: re.Match[str]) -> bool:
+    return any(each.start() < match.start() and match.end() <= each.end() for each in _BRACKETS.finditer(text))
+
+
+def _with_rest(heading: str, role: str, rest: str, whole: str) -> Column | None:
+    """Any other words must be a unit or a qualifier: 'Failure rate source' is another thing altogether."""
+    qualifier = ""
+    if role in (*RATE_ROLES, "quantity"):
+        qualifier = next((name for name in ("total", "base", "final", "each") if QUALIFIERS[name].found_in(whole)), "")
+        for words in QUALIFIERS.values():
+            rest = words.pattern.sub(" ", rest)
+    if role not in ("name", "label", "parent", "ignore", "unit"):
+        rest = ROLE_WORDS[role].pattern.sub(" ", rest)
+    inside = " ".join(" ".join(first or second for first, second in _BRACKETS.findall(rest)).split()).strip(" ,:")
+    rest = _BRACKETS.sub(" ", rest)
+    if role not in ("name", "label", "parent", "ignore", "unit", "mode"):
+        rest = FILLERS.pattern.sub(" ", rest)
+    rest = " ".join(rest.split()).strip(" ,:.-)]")
+    if role == "quantity" and re.fullmatch(r"(per |/ ?|pro |je |par |por )\w+( \w+)?", rest) and not _is_per_time(rest):
+        rest = ""
+    if rest and not _is_like_unit(rest, role):
+        return None
+    if role == "failure_rate" and qualifier == "total":
+        role = "line_rate"
+    return Column(0, heading, role, f"{rest} {inside}".strip(), qualifier=qualifier)
+
+
+def _is_per_time(text: str) -> bool:
+    return unit_size(text, "rate") is not None
+
+
+def _is_like_unit(text: str, role: str) -> bool:
+    if role not in KINDS:
+        return (role == "capacity" and text in POWER_UNITS) or (role == "length" and text in METRES)
+    is_known = unit_size(text, KINDS[role]) is not None
+    return is_known or (
+        KINDS[role] != "probability" and re.search(r"^(per|pro) |^(fits? ?)?/|^\W*\d|^fits? per", text) is not None
+    )

@@ -1,0 +1,83 @@
+"""Joins the rows of a part that has one for each way of failing."""
+
+import math
+
+from engine.errors import Problem
+from engine.formats.parts.account import LeftOut, Weight
+from engine.formats.parts.rows import Row
+from engine.formats.parts.table import Sheet
+from engine.model.units import plain
+
+_AGREEMENT = 0.02
+
+
+def join_modes(sheet: Sheet, rows: list[Row]) -> list[Row]:
+    if not sheet.first("mode", "mode_share"):
+        return rows
+    parts: list[list[Row]] = []
+    for row in rows:
+        is_mode = "mode" in row.values or "mode_share" in row.values
+        if parts and is_mode and _is_same_part(parts[-1], row):
+            parts[-1].append(row)
+        else:
+            parts.append([row])
+    return [_joined(sheet, modes) for modes in parts]
+
+
+def _is_same_part(modes: list[Row], row: Row) -> bool:
+    first = modes[0]
+    if not row.name:
+        return True
+    # A mode that comes round again starts another part of the same name.
+    is_repeat = "mode" in row.values and any(each.values.get("mode") == row.values["mode"] for each in modes)
+    is_elsewhere = any(row.parent_names) and row.parent_names != first.parent_names
+    designators = row.values.get("designators", first.values.get("designators"))
+    return (
+        plain(row.name) == plain(first.name)
+        and designators == first.values.get("designators")
+        and not (is_repeat or is_elsewhere)
+    )
+
+
+def _joined(sheet: Sheet, modes: list[Row]) -> Row:
+    first, account = modes[0], sheet.account
+    counted = [row for row in modes if not row.why_left_out or first.why_left_out]
+    rates = [row.rate for row in counted if row.rate is not None]
+    shares = [row.values["mode_share"] for row in counted if "mode_share" in row.values]
+    for row in modes[1:]:
+        first.problems += row.problems if row in counted else []
+        account.left_out.append(
+            LeftOut(
+                row.line,
+                row.values.get("mode", ""),
+                row.why_left_out or f"a failure mode, counted with line {first.line}",
+            )
+        )
+    first.line_rate = None
+    if not rates or not (shares or len(modes) > 1):
+        return first
+    is_repeated = len(set(rates)) == 1
+    if shares and len(shares) < len(counted):
+        first.problems.append(
+            Problem((first.name,), "some of its failure modes have a share, and some have none.", first.line)
+        )
+    elif shares and is_repeated:
+        first.rate = rates[0] * sum(shares)
+        account.assume("Each failure mode has its share of its part's rate, and every mode counts as a failure.")
+        if not math.isclose(sum(shares), 1, rel_tol=_AGREEMENT):
+            account.doubt(
+                Weight.ARITHMETIC,
+                "The modes' shares do not add up to 100%, and are used as written: {}.",
+                f"{first.title} has {sum(shares):.0%}",
+            )
+    else:
+        first.rate = sum(rates)
+        account.assume("Each failure mode has a rate of its own, and every mode counts as a failure.")
+        if is_repeated and len(rates) > 1:
+            account.doubt(
+                Weight.ARITHMETIC,
+                "Every mode has the same rate, and they are added: {}. If that is the whole part's rate, give each "
+                "mode's share in a column headed Mode share.",
+                first.title,
+            )
+    return first

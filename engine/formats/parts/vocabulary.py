@@ -1,0 +1,71 @@
+"""Finds the words of vocabulary.yaml in headings and cells."""
+
+import re
+import unicodedata
+from functools import cached_property, lru_cache
+from importlib.resources import files
+
+import yaml
+
+from engine.model.units import plain
+
+_WRITTEN = yaml.load(
+    files(__package__).joinpath("vocabulary.yaml").read_bytes(), getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+)
+_ACCENTS = re.compile("[\u0300-\u036f]")
+_PUNCTUATION = re.compile(r"[\s_.,:;*()\[\]/'’-]+")
+# East Asian text has no spaces between its words.
+_LETTER = r"[^\W\u2e80-\uffff]"
+
+
+@lru_cache(maxsize=4096)
+def unaccented(text: str) -> str:
+    text = plain(text)
+    return (
+        text if text.isascii() else unicodedata.normalize("NFC", _ACCENTS.sub("", unicodedata.normalize("NFD", text)))
+    )
+
+
+@lru_cache(maxsize=4096)
+def folded(text: str) -> str:
+    return _PUNCTUATION.sub(" ", unaccented(text)).strip()
+
+
+class Words:
+    def __init__(self, listed: str) -> None:
+        self.phrases = frozenset(folded(phrase) for phrase in listed.split(","))
+
+    def __contains__(self, text: str) -> bool:
+        return folded(text) in self.phrases
+
+    @cached_property
+    def pattern(self) -> re.Pattern[str]:
+        """For unaccented text. The longest phrase comes first."""
+
+        def spelled(phrase: str) -> str:
+            before, after = (bool(re.match(_LETTER, end)) for end in (phrase[0], phrase[-1]))
+            words = _PUNCTUATION.pattern.join(map(re.escape, phrase.split()))
+            return f"(?<!{_LETTER})" * before + words + f"(?!{_LETTER})" * after
+
+        return re.compile("|".join(map(spelled, sorted(self.phrases, key=lambda phrase: (-len(phrase), phrase)))))
+
+    @cached_property
+    def _starts(self) -> re.Pattern[str]:
+        return re.compile("|".join(sorted({re.escape(phrase.split()[0]) for phrase in self.phrases})))
+
+    def found_in(self, text: str) -> re.Match[str] | None:
+        # The plain search is many times quicker, and nearly every cell fails it.
+        text = unaccented(text)
+        return self.pattern.search(text) if self._starts.search(text) else None
+
+
+def _each(name: str) -> dict[str, Words]:
+    return {key: Words(listed) for key, listed in _WRITTEN[name].items()}
+
+
+ROLE_WORDS, QUALIFIERS, RULE_WORDS, SETTINGS = map(_each, ("roles", "qualifiers", "rules", "settings"))
+FILLERS, HARMLESS, YES, NO = (Words(_WRITTEN[name]) for name in ("fillers", "harmless", "yes_words", "no_words"))
+NOT_FITTED, REMOVED, PIECES = (Words(_WRITTEN[name]) for name in ("not_fitted", "removed", "pieces"))
+TOTALS, RESULTS, NOTES, POWER_UNITS = (Words(_WRITTEN[name]) for name in ("totals", "results", "notes", "power_units"))
+VOTES: dict[str, list[int]] = _WRITTEN["votes"]
+METRES: dict[str, float] = _WRITTEN["lengths"]
