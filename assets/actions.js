@@ -20,6 +20,11 @@ ugfbn.actions = (() => {
         for (const [key, value] of Object.entries(values)) value === null ? settings.delete(key) : settings.set(key, value);
       }),
     command: (command) => ugfbn.exchange.send(command),
+    // On the Model page, where the change can be seen and undone.
+    fix(change) {
+      if (ugfbn.address.page() !== "model") ugfbn.address.visit("model");
+      ugfbn.exchange.send({ do: "fix", ...change });
+    },
     cancelTask: () => ugfbn.exchange.cancelTask(),
     restoreDraft: (id) => ugfbn.drafts.restore(id),
     discardDraft: (id) => ugfbn.drafts.discard(id),

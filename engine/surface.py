@@ -30,6 +30,8 @@ from engine import (
     uncertainty,
 )
 from engine.analysis.nodes import failure_chances
+from engine.analysis.one_copy import one_copy_importance
+from engine.analysis.review import review
 from engine.analysis.solving import DEFAULT_SAMPLES, METHODS
 from engine.analysis.uncertainty import (
     ASSUMED_ERROR_FACTOR,
@@ -180,6 +182,7 @@ __all__ = [
     "model_bytes",
     "model_data",
     "new_run",
+    "one_copy_importance",
     "open_files",
     "optimize",
     "plain_value",
@@ -188,6 +191,7 @@ __all__ = [
     "read_run",
     "resource_names",
     "result_bytes",
+    "review",
     "save",
     "scenario_totals",
     "sharing_plans",

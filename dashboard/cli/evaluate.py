@@ -48,7 +48,7 @@ def evaluate_command(
     """Compute how likely each state is, and the reliability."""
     # With --node, the demand is that node's and not the system's.
     demand = source.options.pop("demand") if node else None
-    model = source.model()
+    model = source.model(time[-1] if time else None)
     counts: dict[str, Any] = named_numbers(count or (), "--count")
     scenario = Scenario(rate_factor=rate_factor, counts=counts, demand=_demand(model, node, demand))
     asked: dict[str, Any] = {"scenario": scenario, "design": design, "node": node}

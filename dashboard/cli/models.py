@@ -21,6 +21,7 @@ from engine.surface import (
     load_opened,
     open_files,
     quoted,
+    review,
     stage,
     suggestion,
 )
@@ -54,7 +55,11 @@ def check_command(source: Source, as_json: JsonOption = False) -> None:
             3,
         )
     if as_json:
-        notes = {"warnings": [str(warning) for warning in model.warnings], "assumptions": model.header.assumptions}
+        notes: dict[str, Any] = {
+            "warnings": [str(warning) for warning in model.warnings],
+            "assumptions": model.header.assumptions,
+        }
+        notes["findings"] = [{"node": each.node, "meaning": each.meaning, "fix": each.fix} for each in review(model)]
         print_json(
             {
                 **_facts(model),

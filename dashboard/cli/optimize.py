@@ -3,8 +3,6 @@
 from typing import Annotated, Any
 
 import typer
-from rich.console import Console
-from rich.text import Text
 
 from dashboard import wording
 from dashboard.cli.output import JsonOption, named_numbers, print_assumptions, print_json, print_table, printable
@@ -28,30 +26,22 @@ def optimize_command(
     as_json: JsonOption = False,
 ) -> None:
     """Find the most reliable design within the budgets."""
-    model = source.model()
+    model = source.model(time)
     locked: dict[str, Any] = named_numbers(lock or (), "--lock")
-    # On anything but a terminal, the status line prints nothing.
-    with Console(stderr=True).status("Searching") as status:
-
-        def show(best: Optimum) -> None:
-            found = f"best so far {best.reliability:.9g}, bound {best.upper_bound:.9g}, " if method == "exact" else ""
-            status.update(Text(f"Searching: {found}{best.seconds:.0f} of at most {time_limit:g} s"))
-
-        result = optimize(
-            model,
-            budgets=named_numbers(budget or (), "--budget"),
-            min_reliability=min_reliability,
-            scenario=Scenario(time=time, rate_factor=rate_factor),
-            locked=locked,
-            minimize=minimize,
-            front=front,
-            method=method,
-            evaluator=evaluator,
-            time_limit=time_limit,
-            progress=show,
-        )
+    result = optimize(
+        model,
+        budgets=named_numbers(budget or (), "--budget"),
+        min_reliability=min_reliability,
+        scenario=Scenario(time=time, rate_factor=rate_factor),
+        locked=locked,
+        minimize=minimize,
+        front=front,
+        method=method,
+        evaluator=evaluator,
+        time_limit=time_limit,
+    )
     if as_json:
-        print_json(result.to_dict())
+        print_json({**result.to_dict(), "assumptions": model.header.assumptions})
     else:
         _print(model, result, front)
 
@@ -61,8 +51,12 @@ def _print(model: Model, result: Optimum, front: str | None) -> None:
     if not has_ranges(model):
         print("No component has a count_range, so there is only one design.")
     which = "The nearest design has" if result.status == "infeasible" else "This design has"
-    print(f"{which} a reliability of {wording.chance(result.reliability, result.unreliability, 8)}", end="")
-    print(f" (chance of failure {result.unreliability:.6g}).\n")
+    named = "a reliability" if result.measure == "reliability" else f"an {result.measure}"
+    print(f"{which} {named} of {wording.chance(result.reliability, result.unreliability, 8)}", end="")
+    print(
+        f" ({'chance of failure' if result.measure == 'reliability' else 'unavailability'} "
+        f"{result.unreliability:.6g}).\n"
+    )
     if result.totals:
         units, budgets = model.header.units, {name: f"{limit:,.12g}" for name, limit in result.budgets.items()}
         rows = [
@@ -84,5 +78,5 @@ def _print(model: Model, result: Optimum, front: str | None) -> None:
             [f"{d.totals[front]:,.12g}", wording.chance(d.reliability, d.unreliability, 10), f"{d.unreliability:.6g}"]
             for d in result.front
         ]
-        print_table([front, "reliability", "unreliability"], points)
+        print_table([front, result.measure, f"un{result.measure}"], points)
     print_assumptions(model)

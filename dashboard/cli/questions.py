@@ -1,5 +1,6 @@
 """`ugfbn importance`, `diagnose`, `uncertainty` and `availability`."""
 
+import math
 import re
 from typing import Annotated, Any
 
@@ -12,6 +13,8 @@ from dashboard.cli.reading import Source, reads_model
 from dashboard.pages.diagnosis.text import cause_rows, diagnosis_sentence, posterior_rows
 from dashboard.pages.fix_first.text import (
     MEASURES,
+    Copies,
+    copy_counts,
     cut_rows,
     fix_first_sentence,
     importance_rows,
@@ -29,6 +32,7 @@ from engine.surface import (
     cut_sets,
     diagnose,
     importance,
+    one_copy_importance,
     quoted,
     uncertainty,
 )
@@ -69,17 +73,29 @@ def importance_command(
     as_json: JsonOption = False,
 ) -> None:
     """Rank what to fix first, with single points of failure and cut sets. They are for the last time given."""
-    model, asked = source.model(), _asked(time[-1] if time else None, design, count, rate_factor)
+    model, asked = (
+        source.model(time[-1] if time else None),
+        _asked(time[-1] if time else None, design, count, rate_factor),
+    )
     result, cuts = importance(model, time or None, **asked), cut_sets(model, most=most_cut_sets, **asked)
     if as_json:
         found = cuts.to_dict()
         found |= {"cut_sets_complete": found.pop("is_complete"), "cut_sets_note": found.pop("note")}
+        found["one_copy"] = {
+            name: {
+                measure: None if math.isnan(value) else "Infinity" if value == math.inf else value
+                for measure, value in each.items()
+            }
+            for name, each in one_copy_importance(model, result.nodes, **asked).items()
+        }
         print_json({**result.to_dict(), **found, "assumptions": model.header.assumptions})
         return
     ranked = [ranking(model, result, "criticality", kind) for kind in ("components", "subsystems")]
-    _say(fix_first_sentence(model, result, "criticality", ranked[0]), result.note)
+    singly = one_copy_importance(model, [result.nodes[at] for at in ranked[0][:_ROWS_SHOWN]], **asked)
+    copies = Copies(copy_counts(model, asked["scenario"], design), singly)
+    _say(fix_first_sentence(model, result, "criticality", ranked[0], copies), result.note)
     for columns in ranked:
-        _print_rows(importance_rows(model, result, columns, list(MEASURES)))
+        _print_rows(importance_rows(model, result, columns, list(MEASURES), copies))
     _say(single_points_sentence(model, cuts), cuts.note)
     _print_rows(cut_rows(model, cuts, asked["scenario"], design))
     print_assumptions(model)

@@ -2,6 +2,7 @@
 
 import functools
 import inspect
+import math
 import sys
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -11,7 +12,7 @@ import typer
 
 from dashboard.cli.output import named_texts, printable
 from dashboard.cli.progress import progress_on_terminal
-from engine.surface import DOUBT, Model, load
+from engine.surface import DOUBT, Model, load, review
 
 _WARNINGS_SHOWN = 20
 _PANEL = "Reading the model"
@@ -22,12 +23,15 @@ class Source:
     paths: list[str]
     options: dict[str, Any]
 
-    def model(self) -> Model:
-        return self.with_warnings(load(*self.paths, **self.options))
+    def model(self, time: float | None = None) -> Model:
+        """`time` is when the command asks about, if not at the model's mission time."""
+        return self.with_warnings(load(*self.paths, **self.options), time)
 
-    def with_warnings(self, model: Model) -> Model:
+    def with_warnings(self, model: Model, time: float | None = None) -> Model:
         for doubt in model.doubts:
             print(printable(DOUBT + doubt), file=sys.stderr)
+        for finding in review(model, time if time and 0 < time < math.inf else None):
+            print(printable(f"Check: {finding}"), file=sys.stderr)
         for warning in model.warnings[:_WARNINGS_SHOWN]:
             print(printable(f"Warning: {self.paths[0]}: {warning}"), file=sys.stderr)
         if len(model.warnings) > _WARNINGS_SHOWN:

@@ -1,6 +1,8 @@
 """The parts that the pages about a scenario share."""
 
+import json
 from collections.abc import Callable, Mapping
+from typing import Any
 
 from dash import html
 from dash.development.base_component import Component
@@ -21,8 +23,9 @@ from dashboard.visit.answers import (
 from dashboard.visit.messages import Html, Updates
 from dashboard.widgets.changes import change_chips
 from dashboard.widgets.headline import answer_sentence, headline_cards
-from dashboard.widgets.parts import assumed_list, chart, section
+from dashboard.widgets.parts import action, assumed_list, chart, doubt_list, section
 from dashboard.widgets.scenario_controls import axis_switch, rate_control, time_controls
+from engine.surface import UgfbnError, review
 
 
 def mission_section(visit: Visit, *more: Component) -> Component:
@@ -95,3 +98,26 @@ AXIS = Panel(
 def scenario_settings(visit: Visit) -> object:
     """The version of a panel that depends on the scenario alone."""
     return [(key, value) for key, value in visit.settings.items() if is_scenario_key(key)]
+
+
+def doubts(visit: Visit, with_buttons: bool = True) -> Component | None:
+    """What was in doubt in reading the model, and what its review finds."""
+    try:
+        time = visit.scenario.time
+    except UgfbnError:
+        time = None
+    found: list[Any] = [
+        [
+            str(each),
+            action(
+                "Fix it", "fix", {"at": each.edit.path, "text": json.dumps(each.edit.value)}, label=f"Fix: {each.fix}"
+            ),
+        ]
+        if each.edit and with_buttons
+        else str(each)
+        for each in review(visit.model, time)
+    ]
+    return doubt_list([*visit.model.doubts, *found])
+
+
+DOUBTS = Panel(("doubts",), lambda visit: {"doubts": Html(doubts(visit))}, lambda visit: visit.settings.get("time"))

@@ -9,9 +9,10 @@ from typing import Any
 from dash import html
 from plotly.offline import get_plotlyjs
 
+from dashboard import wording
 from dashboard.assets_folder import ASSETS
 from dashboard.frame.page import Drawing, Section
-from dashboard.frame.scenario import headline, sentence
+from dashboard.frame.scenario import doubts, headline, sentence
 from dashboard.pages import all_pages
 from dashboard.visit import Visit, answers
 from dashboard.visit.address import read_scenario
@@ -76,10 +77,11 @@ def report_html(visit: Visit) -> str:
     for pin in visit.pins:
         answers.result_for(visit, read_scenario(pin, model))
     changes = "; ".join(describe_changes(model, visit.settings).values())
-    assumed = [*model.header.assumptions, "Parts fail independently, except as the model itself links them."]
+    assumed = [*wording.assumed(model), "Parts fail independently, except as the model itself links them."]
     body = [
-        html.P(f"{model.name} · reliability report · {datetime.date.today()}", className="note"),
+        html.P(f"{model.name} · {model.measure()} report · {datetime.date.today()}", className="note"),
         html.H1(sentence(visit)),
+        doubts(visit, with_buttons=False),
         html.P(f"With these changes to the model: {changes}.") if changes else None,
         html.Div(headline(visit), className="headline"),
         _section("What is assumed", assumed_list(assumed), html.P(model.header.description)),

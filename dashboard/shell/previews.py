@@ -9,7 +9,7 @@ from dash.development.base_component import Component
 
 from dashboard import wording
 from dashboard.widgets.parts import action, alert, assumed_list, doubt_list, select, table
-from engine.surface import KINDS, KNOWN, ROLES, Column, Document, Model, ReadOptions, Sheet
+from engine.surface import KINDS, KNOWN, ROLES, Column, Document, Model, ReadOptions, Sheet, review
 
 _ROLE_TITLES = {
     "mtbf": "MTBF", "least": "least quantity", "most": "most quantity", "k": "number needed", "ignore": "(left out)",
@@ -77,7 +77,7 @@ def _tree(sheet: Sheet) -> list[Component]:
 def _notes(model: Model) -> list[Component | None]:
     assumed = wording.assumed(model)
     return [
-        doubt_list(model.doubts),
+        doubt_list([*model.doubts, *map(str, review(model))]),
         html.H3("What was assumed") if assumed else None,
         assumed_list(assumed) if assumed else None,
     ]
@@ -86,7 +86,11 @@ def _notes(model: Model) -> list[Component | None]:
 def _card(
     title: str, model: Model | None, problem: str, left: list[Any], right: list[Any], tools: list[Any]
 ) -> Component:
-    use = model and action(f"Use this model: {wording.model_size(model)}", "confirmUpload", None, "button primary")
+    use = (
+        action(f"Use this model: {wording.model_size(model)}", "confirmUpload", None, "button primary")
+        if model
+        else None
+    )
     doubts, *assumed = _notes(model) if model else [alert(problem)]
     columns = [html.Div(each, className="scrolls", tabIndex=0) for each in (left, [*right, *assumed])]
     parts = [

@@ -18,7 +18,7 @@ from dashboard.person import Person
 from dashboard.shell.layout import account, model_choices
 from dashboard.visit import Visit
 from dashboard.visit.call import Call
-from dashboard.visit.messages import Frame, Html, Props, Reply, Request, Shown, Updates
+from dashboard.visit.messages import Edit, Frame, Html, Props, Reply, Request, Shown, Updates
 from dashboard.visit.services import Services
 from dashboard.widgets.parts import action, alert, job_place
 from engine.surface import LimitError, UgfbnError, limits
@@ -31,7 +31,8 @@ def show(page: Page, call: Call) -> Reply:
     frame = repr((page.path, "" if page.outlives_model else call.subject(), _frame_query(visit)))
     if call.request.shown.frame != frame:
         leave_job(call.services.jobs, call.watcher, call.request.shown)
-        return _new_frame(page, call, frame)
+        reply = _new_frame(page, call, frame)
+        return replace(reply, unheard=reply.frame is not None and isinstance(call.request.command, Edit))
     reply = _fill(page, call)
     if page.outlives_model and not reply.model:
         reply = replace(reply, updates={**reply.updates, "model": _picker(call)})

@@ -18,9 +18,12 @@ class PackedFile(_Message):
 
 
 class Edit(_Message):
-    """On the Model page. `check` asks for the draft to be checked, after an edit that was shown first."""
+    """On the Model page. `check` asks for the draft to be checked, after an edit that was shown first.
 
-    do: Literal["set", "paste", "add", "delete", "up", "new", "restore", "check"]
+    With `fix`, `at` is a path in the model's data, and `text` its new value as JSON.
+    """
+
+    do: Literal["set", "paste", "add", "delete", "up", "new", "restore", "check", "fix"]
     at: tuple[str | int, ...] = ()
     text: str = ""
 

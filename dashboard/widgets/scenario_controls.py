@@ -34,7 +34,7 @@ def target_control(model: Model, is_limit: bool = False) -> Component:
     """As a limit on designs, there is no target unless the model or the visitor sets one."""
     default = model.header.min_reliability if is_limit else starting_target(model)
     scale = Scale("target", "nines", 0.5, 0.99999, default, 1e-6, 1 - 1e-12, shown_as=100)
-    meaning = "The least reliability that you would accept."
+    meaning = f"The least {model.measure()} that you would accept."
     if model.header.min_reliability != default:
         meaning += " The model sets none, so 90% is only a starting point."
     return control(scale, "Target", "%", meaning, "none" if default is None else "")

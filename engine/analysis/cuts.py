@@ -22,7 +22,7 @@ from engine.exact.structure import build_structure
 from engine.leaves.component import copy_levels
 from engine.methods.plan import leaf_levels, plan_for
 from engine.methods.two_way import TwoWayPlan
-from engine.model.common_cause import WithCommonCause, expanded
+from engine.model.common_cause import expanded_with_copies
 from engine.model.levels import Level
 from engine.model.model import Model
 from engine.model.scenario import Scenario
@@ -32,6 +32,9 @@ _MOST_ASKED = 1000
 _WORK, _WORK_OF_A_CALL = 5e8, 20_000
 # Of two cuts that are equally likely, the one that asks less must win, or it would not be minimal.
 _COST_OF_A_LEVEL = 1e-9
+
+_NEGATED = "Negated events are dropped: each set fails the system while all else works, and its chance leaves that out."
+_PARTIAL = "A common cause that takes too few of a component's copies to fail it alone is not listed."
 
 Values = dict[int, int]
 """Leaf → one of its values."""
@@ -67,12 +70,14 @@ def cut_sets(model: Model, *, most: int = 10, scenario: Scenario | None = None, 
     if not isinstance(most, int) or not 1 <= most <= _MOST_ASKED:
         raise UgfbnError(f"Ask for 1 to {_MOST_ASKED:,} cut sets.")
     question = ask(model, None, scenario, design)
-    if reason := why_incoherent(question.sized, model.top, question.batch):
+    reason = why_incoherent(question.sized, model.top, question.batch)
+    if reason and not _is_boolean(question):
         note = f"Cut sets need a system that never gains from a failure, and here {reason}."
         return CutSets(single_points={}, cut_sets=(), is_complete=False, note=note)
     demand = demand_for(model, model.top, question.scenario.demand)
     peak = demand.levels[-1]
-    search = question.sized.cached(("cuts", question.changes, peak), lambda: _Search(question, peak))
+    counts = sorted(question.batch.counts.items()) if model.header.common_causes else ()
+    search = question.sized.cached(("cuts", question.changes, peak, *counts), lambda: _Search(question, peak))
     fails_at_best, fails_given = search.with_one_part_down()
     if fails_at_best:
         note = "The system misses the demand even with every part at its best."
@@ -82,6 +87,10 @@ def cut_sets(model: Model, *, most: int = 10, scenario: Scenario | None = None, 
         len(demand.levels) > 1
     )
     notes += ["Only failures that are certain count: the tables' luck can fail the system too."] * search.has_luck
+    notes += [_NEGATED] * bool(reason)
+    notes += [_PARTIAL] * any(
+        len(group.letters) > 1 and len(group.members) == 1 for group in model.header.common_causes.values()
+    )
     if len(found) < most:
         ended = "The search stopped at its limit on work." if not is_complete else ""
         notes.append(ended or ("" if found else "No failures that can have happened by this time make a cut set."))
@@ -89,6 +98,22 @@ def cut_sets(model: Model, *, most: int = 10, scenario: Scenario | None = None, 
     return CutSets(
         single_points=single, cut_sets=found, is_complete=is_complete, note=" ".join(filter(None, notes)) or None
     )
+
+
+def _is_boolean(question: Question) -> bool:
+    """Whether it is a fault tree: every node is either up or down, and no table draws at random."""
+    model = question.sized
+    for name in model.below(model.top):
+        node = model.node(name)
+        if isinstance(node, Component):
+            is_plain = len(copy_levels(node)) <= 2 and node.combine not in ("sum", "xor")
+        else:
+            is_plain = node.rule in ("series", "parallel", "k_of_n", "xor") or (
+                len(node.states or ()) == 2 and all(max(outcome) == 1 for outcome in model.table(name).outcomes)
+            )
+        if not is_plain or node.unordered:
+            return False
+    return True
 
 
 def _with_best_luck(subsystem: Subsystem) -> Subsystem:
@@ -112,7 +137,9 @@ class _Candidate(NamedTuple):
 class _Search:
     def __init__(self, question: Question, demand: Level) -> None:
         plan_for(question.sized, [question.sized.top], question.batch)
-        self.expansion = expanded(question.sized)
+        self.expansion = expanded_with_copies(
+            question.sized, {number: int(count) for number, count in question.batch.counts.items()}
+        )
         plain = self.expansion.model
         tables = [
             plain.table(name)
@@ -199,16 +226,14 @@ def _level_without_one_copy(component: Component, count: int) -> Level:
 
 
 def _single_points(question: Question, search: _Search, fails_given: np.ndarray) -> dict[str, str]:
-    plain, points = search.expansion.model, {}
+    plain, points = search.expansion.model, dict[str, str]()
     for name, levels, first in zip(search.names, search.levels, search.first.tolist(), strict=True):
         if not fails_given[first]:
             continue
         component = plain.components[name]
         count = int(question.batch.counts.get(plain.component_index[name], component.count))
         if name in search.expansion.events:
-            points[name] = "common cause"
+            points.setdefault(search.expansion.of_copies.get(name, name), "common cause")
         elif fails_given[first + levels.index(_level_without_one_copy(component, count))]:
             points[name] = "one copy"
-        elif isinstance(component, WithCommonCause) and all(component.letters[: count - 1]):
-            points[name] = "common cause"
     return points

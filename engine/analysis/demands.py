@@ -45,28 +45,36 @@ def _default_demand(model: Model, node: str) -> Demand:
     if node == model.top and model.header.demand is not None:
         return read_demand(model.header.demand, model.state_levels(node))
     try:
-        return Demand(plan_for(model, [node]).outputs[node].reachable[-1:])
+        highest: Level | None = plan_for(model, [node]).outputs[node].reachable[-1]
     except LimitError:
         highest = best_case_level(model, node)
     if highest is None:
         raise LimitError(f"{quoted(node)} is too large to find its highest level exactly. Give a demand.")
+    if highest == 0 and node == model.top:
+        raise UgfbnError(
+            f"With the counts as written, {quoted(node)} never rises above level 0, so anything would meet its default "
+            "demand. Give a demand (--demand), or counts with which it can work."
+        )
     return Demand((highest,))
 
 
 def best_case_level(model: Model, node: str) -> Level | None:
     """The node's level with every part at its best, or nothing if that may not be its highest."""
+    return best_case_levels(model, node).get(node)
+
+
+def best_case_levels(model: Model, node: str) -> dict[str, Level]:
+    """For it and all below it, where that is known to be the highest."""
     best: dict[str, Level] = {}
     for name in model.below(node):
         if component := model.components.get(name):
             count = component.count
             is_sum = component.combine == "sum"
             best[name] = copy_levels(component)[-1] * count if is_sum else component_levels(component, count)[-1]
-            continue
-        level = _best_case(model, name, [best[source] for source in model.inputs(name)])
-        if level is None:
-            return None
-        best[name] = level
-    return best[node]
+        elif all(source in best for source in model.inputs(name)):
+            level = _best_case(model, name, [best[source] for source in model.inputs(name)])
+            best |= {} if level is None else {name: level}
+    return best
 
 
 def _best_case(model: Model, name: str, inputs: list[Level]) -> Level | None:

@@ -47,6 +47,7 @@ class Diagnosis:
     """`prior` and `posterior` map a node to its probabilities at its `levels`, which ascend.
 
     `causes` are the parts that the evidence makes likelier to be faulty, by how much likelier, greatest first.
+    The nodes in `unordered` have no best state, so none of them is called faulty.
     """
 
     time: float
@@ -56,11 +57,16 @@ class Diagnosis:
     posterior: dict[str, np.ndarray]
     causes: tuple[Cause, ...]
     note: str | None = None
+    unordered: tuple[str, ...] = ()
 
     def faulty(self) -> tuple[dict[str, tuple[float, float]], ...]:
         """Before the evidence and with it: each node's chance of being below its best level, and at it."""
         return tuple(
-            {name: (min(float(each[:-1].sum()), 1.0), float(each[-1])) for name, each in chances.items()}
+            {
+                name: (min(float(each[:-1].sum()), 1.0), float(each[-1]))
+                for name, each in chances.items()
+                if name not in self.unordered
+            }
             for chances in (self.prior, self.posterior)
         )
 
@@ -89,9 +95,9 @@ def diagnose(
     question = ask(model, None, scenario, design)
     sized, evidence = question.sized, {}
     for name, entry in observed.items():
-        node = sized.node(name)
+        sized.node(name)
         try:
-            evidence[name] = read_condition(entry, name, node)
+            evidence[name] = _condition(entry, name, sized)
         except UgfbnError as error:
             raise UgfbnError(f"The observation of {quoted(name)}: {error}") from None
     key = ("diagnosis", question.changes, tuple(sorted(evidence.items())))
@@ -110,13 +116,19 @@ def diagnose(
         with contextlib.suppress(LimitError):
             found[name] = solver.alone(question, name)
     # In the model's order, which then settles ties.
+    unordered = tuple(name for name in found if name in sized and sized.node(name).unordered)
     listed = dict.fromkeys([*sized.components, *found])
-    parts = (name for name in listed if name in found and name not in sized.subsystems and name not in evidence)
+    parts = (
+        name
+        for name in listed
+        if name in found and name not in sized.subsystems and name not in evidence and name not in unordered
+    )
     causes = [Cause(name, *(min(float(each[:-1].sum()), 1.0) for each in found[name][1:])) for name in parts]
     causes = [cause for cause in causes if cause.posterior > cause.prior * (1 + _LEAST_RISE)]
     left_out = sum(name not in found for name in wanted)
     return Diagnosis(
         time=time,
+        unordered=unordered,
         evidence_probability=min(chance, 1.0),
         levels={name: np.array(each.levels, dtype=float) for name, each in found.items()},
         prior={name: each.prior for name, each in found.items()},
@@ -124,6 +136,22 @@ def diagnose(
         causes=tuple(sorted(causes, key=lambda cause: float(f"{cause.prior - cause.posterior:.10g}"))),
         note=f"{left_out:,} nodes that share parts are left out: the model is too large." if left_out else None,
     )
+
+
+class _Among(NamedTuple):
+    levels: frozenset[object]
+
+    def holds(self, level: object) -> bool:
+        return level in self.levels
+
+
+def _condition(entry: float | str, name: str, model: Model) -> Condition | _Among:
+    """An imported network's numbers count its states as the file lists them, whatever order they were put in."""
+    node, levels = model.node(name), model.state_levels(name)
+    condition = read_condition(entry, name, node)
+    if node.numbering is None or entry in levels:
+        return condition
+    return _Among(frozenset(levels[state] for number, state in enumerate(node.numbering) if condition.holds(number)))
 
 
 def _worded(entry: float | str) -> str:
@@ -146,7 +174,7 @@ class _Chances(NamedTuple):
 class _Solver:
     """The evidence is one more gate. A module's chance with it is its own times a derivative."""
 
-    def __init__(self, question: Question, evidence: Mapping[str, Condition]) -> None:
+    def __init__(self, question: Question, evidence: Mapping[str, Condition | _Among]) -> None:
         self._sized = sized = question.sized
         self._expansion = expanded(sized)
         plain, node = self._expansion.model, self._expansion.node
@@ -168,7 +196,7 @@ class _Solver:
         self.room = int(_MOST_GATES_SOLVED / size)
         self.nbytes = self._plan.nbytes + self._priors.nbytes
 
-    def _evidence_gate(self, structure: Structure, evidence: Mapping[str, Condition]) -> int:
+    def _evidence_gate(self, structure: Structure, evidence: Mapping[str, Condition | _Among]) -> int:
         """It reads the system too, observed or not, so that the backward pass reaches every module."""
         network, top = structure.network, self._sized.top
         holds = {top: ANY, **evidence}

@@ -93,6 +93,11 @@ class Forcing:
         self.is_component = np.array([name in plain.components for name in self.nodes])
         self.leaf_nodes = np.flatnonzero(np.array(is_leaf) & (self.best > 0))
         signals = [structure.signals[self.nodes[at]] for at in self.leaf_nodes]
+        # For each leaf: its first slot, and its levels.
+        self.leaf_places = {
+            self.nodes[at]: (slots[variable], levels)
+            for at, (variable, levels) in zip(self.leaf_nodes, signals, strict=True)
+        }
         # The best level is left out: the change in its chance is what the others' changes leave.
         below_best = [slots[variable] + np.arange(max(len(levels) - 1, 1)) for variable, levels in signals]
         sizes = np.array([len(each) for each in below_best], dtype=np.intp)

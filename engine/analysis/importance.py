@@ -11,7 +11,7 @@ from engine import limits, pace
 from engine.analysis.forcing import Forcing
 from engine.analysis.question import Question, ask
 from engine.analysis.solving import reading
-from engine.errors import LimitError
+from engine.errors import LimitError, listed
 from engine.model.batch import Batch
 from engine.model.model import Model
 from engine.model.scenario import Scenario
@@ -39,7 +39,7 @@ class Importance:
     With Q the unreliability, and a node forced to its worst or its best level:
     birnbaum = Q(worst) − Q(best); improvement_potential = Q − Q(best); criticality = that over Q;
     risk_achievement_worth = Q(worst) / Q; risk_reduction_worth = Q / Q(best), which may be infinite;
-    halving_effect = Q − Q(a component's λ halved).
+    halving_effect = Q − Q(a component's λ halved). A component's figures are for all its copies together.
     """
 
     times: np.ndarray
@@ -79,8 +79,8 @@ def importance(
 ) -> Importance:
     """Every measure, for every node and common cause that feeds the system, from one backward pass."""
     question = ask(model, times, scenario, design)
-    sized, batch, changes = question.sized, question.batch, question.changes
-    forcing = sized.cached(("forcing", changes), lambda: Forcing(sized, batch, changes))
+    sized, batch = question.sized, question.batch
+    forcing = forcing_for(question)
     if len(MEASURES) * len(forcing.nodes) * len(batch) > limits.RESULT_CELLS:
         raise LimitError(f"{len(forcing.nodes):,} nodes at {len(batch):,} times is past the limit. Use fewer times.")
     missed = reading(model, model.top, forcing.levels, question.scenario.demand).scores.columns[:, 1]
@@ -88,18 +88,39 @@ def importance(
     now, worst, best, halving = parts[0] if len(parts) == 1 else (np.hstack(each) for each in zip(*parts, strict=True))
     if forcing.members:
         halving[forcing.members] = _difference(now, _with_members_halved(question, forcing))
-    potential = _difference(now, best)
-    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-        values = (_difference(worst, best), potential, potential / now, worst / now, now / best, halving)
+    values = measures_from(now, worst, best, halving)
     note = None
     if forcing.left_out:
         note = f"{len(forcing.left_out):,} nodes that share parts with others are not ranked: {forcing.why}."
-    if not now.all():
-        # With no risk to compare with, the ratios mean nothing.
-        for ratio in values[2:5]:
-            ratio[:, now == 0] = np.nan
+    if unordered := sized.cached(
+        "unordered", lambda: [name for name in forcing.nodes if name in sized and sized.node(name).unordered]
+    ):
+        note = " ".join(
+            filter(
+                None, [note, f"These have no order of better and worse states, so are not ranked: {listed(unordered)}."]
+            )
+        )
+        for each in values:
+            each[np.isin(forcing.nodes, unordered)] = np.nan
     measures = {name: each.T for name, each in zip(MEASURES, values, strict=True)}
     return Importance(times=batch.times, nodes=forcing.nodes, unreliability=now, measures=measures, note=note)
+
+
+def forcing_for(question: Question) -> Forcing:
+    return question.sized.cached(
+        ("forcing", question.changes), lambda: Forcing(question.sized, question.batch, question.changes)
+    )
+
+
+def measures_from(now: np.ndarray, worst: np.ndarray, best: np.ndarray, halving: np.ndarray) -> tuple[np.ndarray, ...]:
+    """In the order of MEASURES. `now` has an entry per time, and the others a row of those per node."""
+    potential = _difference(now, best)
+    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+        values = (_difference(worst, best), potential, potential / now, worst / now, now / best, halving)
+    # With no risk to compare with, the ratios mean nothing.
+    for ratio in values[2:5] if not now.all() else ():
+        ratio[:, now == 0] = np.nan
+    return values
 
 
 def _difference(one: np.ndarray, other: np.ndarray) -> np.ndarray:

@@ -14,6 +14,7 @@ from engine.methods.plan import plan_for
 from engine.model.batch import make_batch
 from engine.model.model import Model
 from engine.model.scenario import Scenario, checked_amount, with_design, with_groups
+from engine.model.shocks import arranged
 
 _DECADES = 10.0 ** np.arange(-40, 61, 2)
 _CLOSE_OFFSETS = np.outer([-1, 1], 10.0 ** -np.arange(1.5, 9)).ravel()
@@ -38,7 +39,10 @@ class _Curve:
     def __init__(self, model: Model, node: str | None, scenario: Scenario | None, design: str | None) -> None:
         self.model, self.node = model, checked_node(model, node)
         self.scenario = with_design(model, scenario or Scenario(), design)
-        self.sized = with_groups(model, self.scenario)
+        sized = with_groups(model, self.scenario)
+        self.sized = (
+            arranged(sized, make_batch(sized, self.scenario, np.zeros(1))) if sized.header.common_causes else sized
+        )
 
     def why_meaningless(self) -> str | None:
         if not self.model.depends_on_time(self.node):

@@ -11,6 +11,7 @@ from engine.model.batch import make_batch
 from engine.model.demand import Demand
 from engine.model.model import Model
 from engine.model.scenario import Scenario, with_groups
+from engine.model.shocks import arranged
 
 
 def failure_chances(model: Model, nodes: Sequence[str], scenario: Scenario) -> dict[str, float]:
@@ -18,7 +19,7 @@ def failure_chances(model: Model, nodes: Sequence[str], scenario: Scenario) -> d
     nodes = list(dict.fromkeys(nodes))
     sized = with_groups(model, scenario)
     batch = make_batch(sized, scenario, np.array([scenario_time(model, model.top, scenario)]))
-    plan, written = plan_for(sized, nodes, batch), plan_for(model, nodes)
+    plan, written = plan_for(arranged(sized, batch), nodes, batch), plan_for(model, nodes)
     probabilities = plan.run(batch)[:, 0]
     chances = {}
     for name, output in plan.outputs.items():

@@ -8,16 +8,17 @@ from numpy.typing import ArrayLike
 from engine.analysis.evaluation import checked_node, checked_points, scenario_time
 from engine.analysis.solving import reading
 from engine.methods.plan import LevelChanges, level_changes, plan_for
-from engine.model.batch import Batch, make_batch
+from engine.model.batch import Batch, at_points, make_batch
 from engine.model.model import Model
 from engine.model.scenario import Scenario, with_design, with_groups
+from engine.model.shocks import arranged, arrangements
 
 _UNCHANGED = Scenario()
 _CELLS_AT_ONCE = 2**23
 
 
 class Question(NamedTuple):
-    """`sized` is the model with the scenario's group sizes, and `batch` has a point per time."""
+    """`sized` has the scenario's group sizes and order of common causes. `batch` has a point per time."""
 
     model: Model
     scenario: Scenario
@@ -30,8 +31,14 @@ class Question(NamedTuple):
 
     def figures(self, batch: Batch) -> np.ndarray:
         """Rows of reliability, unreliability, expected level and shortfall, for any number of points."""
+        figures = np.empty((4, len(batch)))
+        for model, points in arrangements(self.sized, batch):
+            figures[:, points] = self._figures(model, at_points(batch, points))
+        return figures
+
+    def _figures(self, model: Model, batch: Batch) -> np.ndarray:
         top = self.model.top
-        plan = plan_for(self.sized, [top], batch)
+        plan = plan_for(model, [top], batch)
         scores = reading(self.model, top, plan.outputs[top].levels, self.scenario.demand).scores.columns.T
         size = max(1, _CELLS_AT_ONCE // scores.shape[1])
         return np.hstack([scores @ plan.run(batch.part(start, start + size)) for start in range(0, len(batch), size)])
@@ -42,4 +49,5 @@ def ask(model: Model, times: ArrayLike | None, scenario: Scenario | None, design
     scenario = with_design(model, scenario or _UNCHANGED, design)
     points = np.array([scenario_time(model, top, scenario)]) if times is None else checked_points(times, "A time")
     sized = with_groups(model, scenario)
-    return Question(model, scenario, sized, make_batch(sized, scenario, points))
+    batch = make_batch(sized, scenario, points)
+    return Question(model, scenario, arranged(sized, batch), batch)

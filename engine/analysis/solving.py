@@ -13,12 +13,13 @@ from engine.analysis.result import Result
 from engine.errors import LimitError, UgfbnError, quoted, suggestion
 from engine.methods.monte_carlo import sampled_counts
 from engine.methods.plan import plan_for
-from engine.model.batch import Batch
+from engine.model.batch import Batch, at_points
 from engine.model.common_cause import expanded
 from engine.model.demand import Demand
 from engine.model.levels import Levels
 from engine.model.model import Model
 from engine.model.scenario import Scenario
+from engine.model.shocks import arrangements
 
 METHODS = ("auto", "ugf-bn", "bn", "monte-carlo")
 DEFAULT_SAMPLES = 100_000
@@ -49,6 +50,17 @@ class Solved(NamedTuple):
 
 def solve_alone(model: Model, node: str, batch: Batch, method: Method) -> Solved:
     """The method's own work and no other's. Its levels may include some that cannot occur."""
+    if not model.header.common_causes:
+        return _solve_arranged(model, node, batch, method)
+    parts = arrangements(model, batch)
+    solved = [_solve_arranged(each, node, at_points(batch, points), method) for each, points in parts]
+    if len(parts) == 1:
+        return solved[0]
+    levels, values = side_by_side(solved)
+    return Solved(levels, values[:, np.argsort(np.concatenate([points for _, points in parts]))])
+
+
+def _solve_arranged(model: Model, node: str, batch: Batch, method: Method) -> Solved:
     if method.name == "auto":
         plan = plan_for(model, [node], batch)
         return Solved(plan.outputs[node].levels, plan.run(batch))
@@ -67,7 +79,8 @@ def solve(model: Model, node: str, batch: Batch, method: Method) -> Solved:
         return solved
     # Every method reports the same levels, and refuses the same gaps, wherever the plan can list them.
     try:
-        levels = plan_for(model, [node], batch).outputs[node].levels
+        plans = (plan_for(each, [node], batch) for each, _ in arrangements(model, batch))
+        levels = tuple(sorted({level for plan in plans for level in plan.outputs[node].levels}))
     except LimitError:
         levels = tuple(sorted({*solved.levels, *model.state_levels(node).values()}))
     return Solved(levels, on_levels(solved, levels))
@@ -83,7 +96,7 @@ def on_levels(solved: Solved, levels: Levels) -> np.ndarray:
 
 def side_by_side(parts: Sequence[Solved]) -> Solved:
     levels = tuple(sorted(set().union(*(part.levels for part in parts))))
-    if len(levels) * len(parts) > limits.RESULT_CELLS:
+    if len(levels) * sum(part.values.shape[1] for part in parts) > limits.RESULT_CELLS:
         raise LimitError(f"{len(levels):,} levels at so many points is past the memory limit. Use fewer points.")
     return Solved(levels, np.concatenate([on_levels(part, levels) for part in parts], axis=1))
 
@@ -151,7 +164,7 @@ def make_result(
         state_names=state_names,
         probabilities=probabilities,
         demand=float(demand.levels[0]) if len(demand.levels) == 1 else None,
-        measure="availability" if model.has_repair(node) else "reliability",
+        measure=model.measure(node),
         reliability=np.minimum(measures[:, 0], 1.0),
         unreliability=np.minimum(measures[:, 1], 1.0),
         expected_level=measures[:, 2],

@@ -1,7 +1,9 @@
 """`uncertainty`: how far the answers move when the failure rates are drawn from what is known of them."""
 
 import math
+from collections.abc import Hashable
 from dataclasses import asdict, dataclass, replace
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -14,10 +16,9 @@ from engine.analysis.question import Question, ask
 from engine.analysis.solving import Method
 from engine.errors import LimitError, UgfbnError
 from engine.methods.plan import plan_for
-from engine.model.common_cause import hazard_scale
 from engine.model.model import Model
 from engine.model.scenario import Scenario, checked_amount
-from engine.model.schema import Component, RateUncertainty
+from engine.model.schema import RateUncertainty
 
 DEFAULT_DRAWS, LEAST_DRAWS = 10_000, 100
 ASSUMED_ERROR_FACTOR = 3.0
@@ -97,13 +98,14 @@ def uncertainty(
     sources, assumed = _sources(question.sized, error_factor)
     times = question.batch.times
     work = plan_for(question.sized, [model.top], question.batch).tape.work * len(times) * draws
-    if work > limits.WORK or max(len(sources), len(times)) * draws > limits.RESULT_CELLS:
+    if (
+        work > limits.WORK
+        or max(sum(len({*each.values()}) for each in sources), len(times)) * draws > limits.RESULT_CELLS
+    ):
         raise LimitError(f"{draws:,} draws of this model at {len(times):,} times is past the limit. Use fewer.")
     rng = np.random.default_rng(Method(seed=seed).seed)
-    factors = np.ones((len(sources) + 1, draws))
-    for row, (names, spread) in enumerate(sources, start=1):
-        factors[row] = _draw(spread, question.sized.components[names[0]], rng, draws)
-    good, bad = np.minimum(_solve(question, [names for names, _ in sources], factors), 1.0)
+    drawn = [_draw(question.sized, spreads, rng, draws) for spreads in sources]
+    good, bad = np.minimum(_solve(question, {name: row for each in drawn for name, row in each.items()}, draws), 1.0)
     mean, error = bad.mean(axis=1), _NORMAL_975 * bad.std(axis=1, ddof=1) / math.sqrt(draws)
     met = None if target is None else np.count_nonzero(bad <= 1 - target if target > 0.5 else good >= target, axis=1)
     return Uncertainty(
@@ -117,63 +119,81 @@ def uncertainty(
         target=target,
         target_chance=None if met is None else met / draws,
         target_interval=None if met is None else clopper_pearson(met, draws),
-        drivers=_drivers([names for names, _ in sources], factors[1:], bad[-1] if mean[-1] < 0.5 else -good[-1]),
+        drivers=_drivers(drawn, bad[-1] if mean[-1] < 0.5 else -good[-1]),
         assumed=assumed,
     )
 
 
-def _sources(model: Model, error_factor: float | None) -> tuple[list[tuple[list[str], RateUncertainty]], str | None]:
-    """Who shares each draw, and what is assumed."""
+def _sources(model: Model, error_factor: float | None) -> tuple[list[dict[str, RateUncertainty]], str | None]:
+    """The components that share each draw, with how well each one's rate is known, and what is assumed."""
     if error_factor is None:
         error_factor = 1.0 if carries_uncertainty(model) else ASSUMED_ERROR_FACTOR
     if not 1 <= checked_amount(error_factor, "The error factor") <= 1000:
         raise UgfbnError(f"The error factor must be from 1 to 1,000, not {error_factor:g}.")
     stand_in = RateUncertainty(distribution="lognormal", error_factor=float(error_factor)) if error_factor > 1 else None
-    group_of = {
-        name: title
-        for title, group in model.header.common_causes.items()
-        if group.members[1:]
-        for name in group.members
-    }
-    sharing: dict[object, tuple[list[str], RateUncertainty]] = {}
-    guessed = 0
-    for name in model.components_below(model.top):
-        component = model.components[name]
-        if spread := component.uncertainty or stand_in:
-            guessed += component.uncertainty is None
-            # Like members of a common-cause group are one kind of part, and so is a copy that a scenario added.
-            kind = (
-                (group_of[name], hazard_scale(component), spread)
-                if name in group_of
-                else model.originals.get(name, name)
-            )
-            sharing.setdefault(kind, ([], spread))[0].append(name)
+    names = model.components_below(model.top)
+    spreads = {name: spread for name in names if (spread := model.components[name].uncertainty or stand_in)}
+    # The members of a common cause are one kind of part, and so is a copy that a scenario added.
+    links: list[tuple[Hashable, Hashable]] = [
+        (name, group.members[0]) for group in model.header.common_causes.values() for name in group.members
+    ]
+    links += [
+        *model.originals.items(),
+        *((name, ("shared", each.shared)) for name, each in spreads.items() if each.shared),
+    ]
+    leaders: dict[Hashable, Hashable] = {}
+
+    def leader(name: Hashable) -> Hashable:
+        while name in leaders:
+            name = leaders[name]
+        return name
+
+    for one, other in links:
+        if (first := leader(one)) != (second := leader(other)):
+            leaders[first] = second
+    sharing: dict[Hashable, dict[str, RateUncertainty]] = {}
+    for name, spread in spreads.items():
+        sharing.setdefault(leader(name), {})[name] = spread
+    guessed = sum(model.components[name].uncertainty is None for name in spreads)
     assumed = f"An error factor of {error_factor:g} is assumed for each rate with no uncertainty ({guessed:,} in all)."
     return list(sharing.values()), assumed if guessed else None
 
 
-def _draw(spread: RateUncertainty, component: Component, rng: np.random.Generator, draws: int) -> np.ndarray:
-    """Factors on the written rate."""
-    if spread.error_factor:
-        sigma = math.log(spread.error_factor) / _NORMAL_95
-        return rng.lognormal(-(sigma**2) / 2, sigma, draws)
-    if spread.shape:
-        return rng.standard_gamma(spread.shape, draws) / spread.shape
-    return rng.standard_gamma(spread.posterior_shape, draws) / (spread.hours or 1) / (component.failure_rate or 1)
+def _draw(
+    model: Model, spreads: dict[str, RateUncertainty], rng: np.random.Generator, draws: int
+) -> dict[str, np.ndarray]:
+    """Factors on the written rates. Those that share a draw stand at the same quantile, each of its own spread."""
+    is_lone_gamma = len(spreads) == 1 and not next(iter(spreads.values())).error_factor
+    normal = np.empty(0) if is_lone_gamma else rng.standard_normal(draws)
+
+    @cache
+    def factors(spread: RateUncertainty, rate: float) -> np.ndarray:
+        if spread.error_factor:
+            sigma = math.log(spread.error_factor) / _NORMAL_95
+            return np.exp(sigma * normal - sigma**2 / 2)
+        shape = spread.shape or spread.posterior_shape
+        drawn = rng.standard_gamma(shape, draws) if is_lone_gamma else special.gammaincinv(shape, special.ndtr(normal))
+        return drawn / (spread.shape or (spread.hours or 1) * rate)
+
+    return {
+        name: factors(each, model.components[name].failure_rate or 1 if each.hours else 1)
+        for name, each in spreads.items()
+    }
 
 
-def _solve(question: Question, sharing: list[list[str]], factors: np.ndarray) -> np.ndarray:
+def _solve(question: Question, drawn: dict[str, np.ndarray], draws: int) -> np.ndarray:
     """Reliability and unreliability, by time and draw. It is one batch, cut only where memory needs it."""
-    batch, index, draws = question.batch, question.sized.component_index, factors.shape[1]
+    batch, index, rows = question.batch, question.sized.component_index, {id(row): row for row in drawn.values()}
+    factors, place = np.vstack([np.ones(draws), *rows.values()]), {key: at for at, key in enumerate(rows, start=1)}
     curve_of = np.zeros_like(batch.curve_of)
-    for row, names in enumerate(sharing, start=1):
-        curve_of[[index[name] for name in names]] = row
+    for name, row in drawn.items():
+        curve_of[index[name]] = place[id(row)]
     at_once, parts = max(1, _CELLS_AT_ONCE // factors.size), []
     for start in range(0, len(batch), at_once):
         pace.step(start / len(batch))
         times = batch.times[start : start + at_once]
-        drawn = replace(batch, times=np.repeat(times, draws), curves=np.tile(factors, len(times)), curve_of=curve_of)
-        parts.append(question.figures(drawn)[:2].reshape(2, len(times), draws))
+        points = replace(batch, times=np.repeat(times, draws), curves=np.tile(factors, len(times)), curve_of=curve_of)
+        parts.append(question.figures(points)[:2].reshape(2, len(times), draws))
     return np.concatenate(parts, axis=1)
 
 
@@ -188,13 +208,13 @@ def _ranks(values: np.ndarray) -> np.ndarray:
     return ranks / (np.linalg.norm(ranks) or 1.0)
 
 
-def _drivers(sharing: list[list[str]], factors: np.ndarray, failing: np.ndarray) -> tuple[Driver, ...]:
+def _drivers(drawn: list[dict[str, np.ndarray]], failing: np.ndarray) -> tuple[Driver, ...]:
     """Fisher's interval, with the variance that Fieller, Hartley and Pearson give for ranks."""
     outcome, reach = _ranks(failing), _NORMAL_975 * math.sqrt(1.06 / (len(failing) - 3))
     drivers = []
-    for names, drawn in zip(sharing, factors, strict=True):
+    for names in drawn:
         pace.step()
-        correlation = min(max(float(_ranks(drawn) @ outcome), -1.0), 1.0)
+        correlation = min(max(float(_ranks(next(iter(names.values()))) @ outcome), -1.0), 1.0)
         centre = math.atanh(correlation * (1 - 1e-15))
         drivers.append(Driver(tuple(names), correlation, (math.tanh(centre - reach), math.tanh(centre + reach))))
     return tuple(sorted(drivers, key=lambda driver: -abs(driver.correlation)))

@@ -24,7 +24,8 @@ class Optimum:
     `status` is "optimal" (proved), "feasible" (meets every limit; a better design may exist) or "infeasible".
     An infeasible answer holds the nearest design, and `proved` says whether none can exist or none was found.
     No design within the budgets is more reliable than `upper_bound`. When a resource is minimised, none that
-    reaches the target uses less of it than `lower_bound`.
+    reaches the target uses less of it than `lower_bound`. `measure` says what `reliability` holds: with repair
+    or tests, that is availability.
     """
 
     status: str
@@ -41,6 +42,7 @@ class Optimum:
     min_reliability: float | None
     time: float
     seconds: float
+    measure: str = "reliability"
     front: tuple[Design, ...] = ()
     margins: dict[str, Design] = field(default_factory=dict)
     path: tuple[Design, ...] = ()

@@ -15,6 +15,7 @@ from engine.model.batch import Batch, make_batch
 from engine.model.levels import Level, common_denominator, exact_level
 from engine.model.model import Model
 from engine.model.scenario import Scenario, checked_amount, checked_count, with_groups
+from engine.model.shocks import arranged, depends_on_counts, rankings_of
 
 TIE = 1e-12
 """Designs whose odds of failure differ by less than this share are equally reliable."""
@@ -67,7 +68,10 @@ class Problem:
             if resource is not None:
                 self._check_resource(resource)
         if self.minimize and not self.target:
-            raise UgfbnError(f"To find the least {self.minimize}, give a reliability to reach.")
+            raise UgfbnError(
+                f"To find the least {self.minimize}, give {'an' if model.has_repair(model.top) else 'a'} "
+                f"{model.measure()} to reach."
+            )
         self.conflict: str | None = None
         ranges = self._ranges(scenario, locked)
         groups = self._apply_one_type(ranges)
@@ -84,6 +88,14 @@ class Problem:
         self.one_type = [[position[name] for name in group if name in position] for group in groups]
         self._count_in_units()
         self._point = make_batch(self.sized, self.scenario, np.array([self.time]))
+        self.sized = arranged(self.sized, self.batch(self.high[None]))
+
+    @property
+    def reshapes_a_common_cause(self) -> bool:
+        """Whether the counts decide how a group's hazard is shared out, so that its parts cannot be chosen apart."""
+        least, most = (rankings_of(each) for each in (arranged(self.sized, self.batch(self.low[None])), self.sized))
+        groups = self.sized.header.common_causes
+        return any(least[title] != most[title] and depends_on_counts(self.sized, groups[title]) for title in most)
 
     def _check_resource(self, resource: str) -> None:
         if resource not in self.resources:

@@ -79,6 +79,8 @@ _Value = Node | np.ndarray
 
 def build_tree(problem: Problem) -> list[Node]:
     """Children before parents. The last node's vector is (unreliability, reliability). Needs a free part."""
+    if problem.reshapes_a_common_cause:
+        raise TooEntangled
     model = expanded(problem.sized).model
     parts, levels = _parts(problem)
     undecided = set(parts)

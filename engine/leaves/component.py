@@ -34,10 +34,11 @@ def _whole_counts(counts: np.ndarray) -> list[int]:
     return sorted({whole(count) for count in set(counts.ravel().tolist()) for whole in (math.floor, math.ceil)})
 
 
-def _since_last_test(times: np.ndarray, interval: float, first: float) -> np.ndarray:
-    """At the moment of a test, the part is taken just before it."""
-    since = np.fmod(times - first, interval)
-    return np.where(times <= first, times, np.where(since > 0, since, interval))
+def since_last_test(times: np.ndarray, interval: float, first: float) -> np.ndarray:
+    """At the moment of a test, or within rounding of it, the part is taken just before it."""
+    since, rounding = np.fmod(times - first, interval), 1e-13 * times
+    is_at_a_test = (since <= rounding) | (interval - since <= rounding)
+    return np.where(times <= first + rounding, times, np.where(is_at_a_test, interval, since))
 
 
 def copy_distribution(component: Component, times: np.ndarray, factors: np.ndarray) -> np.ndarray:
@@ -48,7 +49,7 @@ def copy_distribution(component: Component, times: np.ndarray, factors: np.ndarr
     if not component.states:
         kind, *parameters = behaviour(component)
         if component.test_interval:
-            times = _since_last_test(times, component.test_interval, component.first_test or 0.0)
+            times = since_last_test(times, component.test_interval, component.first_test or 0.0)
         return np.concatenate(down_and_up(kind, np.array([parameters], dtype=float), times, factors[None]))
     if component.transitions:
         by_state = chain_probabilities(component, times, factors)

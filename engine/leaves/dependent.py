@@ -10,9 +10,10 @@ from engine.errors import LimitError
 from engine.leaves.copies import joined_distribution, joined_levels
 from engine.leaves.markov import propagated
 from engine.leaves.two_state import complement, log_of
-from engine.model.common_cause import WithCommonCause, shares_by_size
+from engine.model.common_cause import WithCommonCause
 from engine.model.levels import Levels
 from engine.model.schema import Component
+from engine.model.shocks import shares_by_size
 
 OneCopy = Callable[[np.ndarray], np.ndarray]
 """From factors on the hazard to one copy's chances of being down and up."""

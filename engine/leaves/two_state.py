@@ -49,7 +49,16 @@ def log_of(chance: np.ndarray, complement: np.ndarray) -> np.ndarray:
 
 
 def _gamma(shape: np.ndarray, scale: np.ndarray, times: np.ndarray) -> np.ndarray:
-    return -log_of(special.gammaincc(shape, times / scale), special.gammainc(shape, times / scale))
+    ages = times / scale
+    survives = special.gammaincc(shape, ages)
+    hazard = -log_of(survives, special.gammainc(shape, ages))
+    if (is_far := (survives < 1e-200) & np.isfinite(ages)).any():
+        # The chance has underflowed, but a small factor may bring it back. Legendre's fraction gives its logarithm.
+        shape, ages, tail = np.broadcast_to(shape, ages.shape)[is_far], ages[is_far], np.zeros(1)
+        for term in range(60, 0, -1):
+            tail = term * (term - shape) / (ages + 2 * term + 1 - shape - tail)
+        hazard[is_far] = ages - shape * np.log(ages) + special.gammaln(shape) + np.log(ages + 1 - shape - tail)
+    return hazard
 
 
 _CUMULATIVE_HAZARDS: dict[str, Callable[[np.ndarray, np.ndarray, np.ndarray], np.ndarray]] = {

@@ -59,6 +59,12 @@ class _Net:
 
 def network_probabilities(model: Model, top: str, batch: Batch, with_ugf: bool) -> tuple[Levels, np.ndarray]:
     """A row per level and a column per point. A component's counts must lie within one whole step."""
+    net, number = full_network(model, top, batch, with_ugf)
+    return net.levels[number[top]], _infer(net, number[top], len(batch))
+
+
+def full_network(model: Model, top: str, batch: Batch, with_ugf: bool) -> tuple[_Net, dict[str, int]]:
+    """Also each node's number in it."""
     net = _Net()
     number = _folded_roots(net, model, top, batch) if with_ugf else {}
     for name in inputs_first([top], lambda name: () if name in number else model.inputs(name)):
@@ -66,7 +72,7 @@ def network_probabilities(model: Model, top: str, batch: Batch, with_ugf: bool) 
             number[name] = _add_copies(net, model, name, batch)
         elif name not in number:
             number[name] = _add_subsystem(net, model, name, number)
-    return net.levels[number[top]], _infer(net, number[top], len(batch))
+    return net, number
 
 
 def _folded_roots(net: _Net, model: Model, top: str, batch: Batch) -> dict[str, int]:

@@ -75,3 +75,11 @@ def make_batch(model: Model, scenario: Scenario, times: np.ndarray) -> Batch:
         if name in model.components and count != model.components[name].count:
             counts[model.component_index[name]] = count
     return Batch(times, factors, np.ones((1, len(times))), np.zeros(size, dtype=np.intp), counts)
+
+
+def at_points(batch: Batch, points: np.ndarray) -> Batch:
+    if len(points) == len(batch):
+        return batch
+    counts = {c: n[points] if isinstance(n, np.ndarray) else n for c, n in batch.counts.items()}
+    cycle_times = None if batch.cycle_times is None else batch.cycle_times[points]
+    return Batch(batch.times[points], batch.factors, batch.curves[:, points], batch.curve_of, counts, cycle_times)

@@ -4,18 +4,28 @@ Each set of members that can fail together gets an event with a share of the haz
 """
 
 import math
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
-from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
 
 from engine import limits
-from engine.errors import LimitError, quoted
+from engine.errors import LimitError, listed, quoted
 from engine.model.batch import Batch
 from engine.model.expression import with_input_renamed
 from engine.model.model import Model
 from engine.model.schema import BEHAVIOURS, CommonCause, Component, Subsystem
+from engine.model.shocks import (
+    Layer,
+    Ranking,
+    event_count,
+    fits,
+    hazard_scale,
+    layers_by_struck,
+    rankings_of,
+    shares_by_size,
+)
 
 _OF_A_LIFE = (*BEHAVIOURS, "repair_rate", "test_interval", "first_test")
 
@@ -26,37 +36,48 @@ class WithCommonCause(Component):
     letters: tuple[float, ...]
 
 
-def shares_by_size(letters: tuple[float, ...], members: int) -> dict[int, float]:
-    """For each number of members, the share of one member's hazard that each set of that many has."""
-    shares, rest = {}, 1.0
-    for size, letter in enumerate(letters[: members - 1], start=1):
-        shares[size] = rest * (1 - letter) / math.comb(members - 1, size - 1)
-        rest *= letter
-    return {size: share for size, share in {**shares, members: rest}.items() if share > 0}
+class _Event(NamedTuple):
+    """A component by number, whose hazard is `scale` times its factor. It is 0 where it holds a hazard at each time."""
 
-
-def event_count(group: CommonCause) -> int:
-    members = len(group.members)
-    return sum(math.comb(members, size) for size in shares_by_size(group.letters, members) if size > 1)
-
-
-def hazard_scale(component: Component) -> float:
-    """Members' hazards are these multiples of one function of time."""
-    if component.reliability is not None:
-        return -math.log(component.reliability)
-    if component.failure_probability is not None:
-        return -math.log1p(-component.failure_probability)
-    return 1.0 if component.failure_rate is None else component.failure_rate
+    number: int
+    scale: float
+    layers: list[Layer]
 
 
 class _Group(NamedTuple):
-    """Components by number. Its events copy the first member."""
+    """`alone` has the layers that strike a single copy, which are simply more of that member's own failures."""
 
     beta: float
-    members: np.ndarray
-    scales: np.ndarray
-    events: np.ndarray
-    shares: np.ndarray
+    ranking: Ranking
+    numbers: dict[str, int]
+    scales: dict[str, float]
+    repair_rate: float
+    events: list[_Event]
+    alone: dict[str, list[Layer]]
+
+    def factors(self, own: Mapping[int, np.ndarray], times: np.ndarray) -> dict[int, np.ndarray]:
+        """By number: the factors of its members' own failures, and of its events."""
+        hazards = {name: self.scales[name] * own[number] for name, number in self.numbers.items()}
+        assert fits(self.ranking, hazards).all(), "the model was not arranged for this batch"
+
+        def total(layers: list[Layer], measure: Callable[[np.ndarray], np.ndarray] = np.positive) -> np.ndarray:
+            rises = (
+                measure(share * hazards[upper]) - (measure(share * hazards[lower]) if lower else 0)
+                for share, lower, upper in layers
+            )
+            return np.maximum(sum(rises), 0.0)
+
+        def while_repaired(rate: np.ndarray) -> np.ndarray:
+            """So that a member's chance of being spared depends on its own rate alone, however that is layered."""
+            both = rate + self.repair_rate
+            return -np.log1p(rate / both * np.expm1(-both * times))
+
+        found = {number: own[number] * (1 - self.beta) for number in self.numbers.values()}
+        for name, layers in self.alone.items():
+            found[self.numbers[name]] += total(layers) / (self.scales[name] or 1)
+        for number, scale, layers in self.events:
+            found[number] = total(layers) / scale if scale else total(layers, while_repaired)
+        return found
 
 
 @dataclass
@@ -64,37 +85,40 @@ class Expansion:
     """`model` has no groups. Its first components are the written ones, each now its own failures alone.
 
     `struck` names the node that stands for a member with its common causes, and `events` the added components.
+    `of_copies` gives the component of each event that is across one component's copies.
     """
 
     model: Model
     struck: dict[str, str] = field(default_factory=dict)
     events: list[str] = field(default_factory=list)
     groups: list[_Group] = field(default_factory=list)
+    of_copies: dict[str, str] = field(default_factory=dict)
 
     def node(self, name: str) -> str:
         return self.struck.get(name, name)
 
     def batch(self, batch: Batch) -> Batch:
-        """The common hazard is a share of the least among the members, so each keeps its own total."""
         if not self.groups:
             return batch
+        numbers = list(dict.fromkeys(number for group in self.groups for number in group.numbers.values()))
+        rows = dict(zip(numbers, batch.rate_factors(np.array(numbers)), strict=True))
+        for group in self.groups:
+            rows |= group.factors(rows, batch.times)
         factors, curve_of = (np.pad(each, (0, len(self.events))) for each in (batch.factors, batch.curve_of))
-        curves, rows = [batch.curves], len(batch.curves)
-        for beta, members, scales, events, shares in self.groups:
-            own = batch.rate_factors(members)
-            hazards = scales[:, None] * own
-            common = np.divide(hazards.min(axis=0), hazards, out=np.zeros_like(own), where=hazards > 0)
-            curves += [own * (1 - beta * common), own[:1] * common[:1]]
-            factors[members], factors[events] = 1.0, shares
-            curve_of[members], curve_of[events] = rows + np.arange(len(members)), rows + len(members)
-            rows += len(members) + 1
-        return replace(batch, factors=factors, curves=np.concatenate(curves), curve_of=curve_of)
+        factors[list(rows)], curve_of[list(rows)] = 1.0, len(batch.curves) + np.arange(len(rows))
+        return replace(batch, factors=factors, curves=np.vstack([batch.curves, *rows.values()]), curve_of=curve_of)
 
 
 def expanded(model: Model) -> Expansion:
+    """Its events are for the members' order in `model`, which `shocks.arranged` sets for a scenario."""
     return (
         model.cached("expansion", lambda: _Writer(model).finish()) if model.header.common_causes else Expansion(model)
     )
+
+
+def expanded_with_copies(model: Model, counts: Mapping[int, int]) -> Expansion:
+    """For cut sets. A cause across copies becomes events too, each for one strike with no other failure."""
+    return _Writer(model, counts).finish() if model.header.common_causes else Expansion(model)
 
 
 def without_common_causes(model: Model) -> Model:
@@ -114,17 +138,28 @@ def with_assumed_beta(model: Model, beta: float) -> Model:
 
 
 class _Writer:
-    def __init__(self, model: Model) -> None:
-        self.written, self.result = model, Expansion(model)
+    def __init__(self, model: Model, counts: Mapping[int, int] | None = None) -> None:
+        self.written, self.result, self._counts = model, Expansion(model), counts
         self.components, self.subsystems = dict(model.components), dict(model.subsystems)
+        self._events_of: dict[str, list[str]] = {}
+        # For copies that add up: each event that takes only some, and an expression for the level that it leaves.
+        self._caps: dict[str, dict[str, str]] = {}
+        self._spared: dict[tuple[str, ...], str] = {}
 
     def finish(self) -> Expansion:
+        rankings, across = rankings_of(self.written), []
         for title, group in self.written.header.common_causes.items():
-            if len(group.members) > 1:
-                self._add_group(title, group)
+            fitted = (
+                [name for names in rankings[title].classes for name in names] if title in rankings else group.members
+            )
+            if len(fitted) > 1:
+                self._add_group(title, group, rankings[title])
             else:
-                fields = dict(self.written.components[group.members[0]])
-                self.components[group.members[0]] = WithCommonCause.model_construct(**fields, letters=group.letters)
+                across += [(title, name, group) for name in fitted]
+        for title, name, group in across:
+            self._add_across_copies(title, name, group.letters)
+        for name in sorted({**self._events_of, **self._caps}, key=lambda name: len(self._events_of.get(name, ()))):
+            self._strike(name)
         for name, subsystem in self.written.subsystems.items():
             if not self.result.struck.keys().isdisjoint(subsystem.inputs):
                 self.subsystems[name] = self._rewired(subsystem)
@@ -133,44 +168,96 @@ class _Writer:
             self.result, model=Model(self.written.header.model_copy(update=changes), self.components, self.subsystems)
         )
 
+    def _add_event(self, name: str, like: Component, layers: list[Layer]) -> _Event:
+        is_layered = bool(like.repair_rate) and (len(layers) > 1 or layers[0].lower is not None)
+        life = (
+            {"failure_probability": -math.expm1(-1)} if is_layered else {key: getattr(like, key) for key in _OF_A_LIFE}
+        )
+        self.result.events.append(self._unused(name))
+        self.components[self.result.events[-1]] = Component.model_validate(life)
+        return _Event(len(self.components) - 1, 0.0 if is_layered else hazard_scale(like) or 1.0, layers)
+
+    def _record(self, beta: float, ranking: Ranking, events: list[_Event], alone: dict[str, list[Layer]]) -> None:
+        parts = {name: self.written.components[name] for names in ranking.classes for name in names}
+        numbers = {name: self.written.component_index[name] for name in parts}
+        scales, repair = (
+            {name: hazard_scale(part) for name, part in parts.items()},
+            next(iter(parts.values())).repair_rate,
+        )
+        self.result.groups.append(_Group(beta, ranking, numbers, scales, repair or 0.0, events, alone))
+
+    def _add_group(self, title: str, group: CommonCause, ranking: Ranking) -> None:
+        if event_count(group) > limits.COMMON_EVENTS:
+            raise LimitError(f"The common cause {quoted(title)} would have over {limits.COMMON_EVENTS:,} events.")
+        like = max((self.written.components[name] for name in group.members), key=hazard_scale)
+        events, alone, fitted = [], {}, sum(map(len, ranking.classes))
+        for struck, layers in layers_by_struck(group, ranking).items():
+            if len(struck) == 1 and struck[0] not in ranking.several:
+                alone[struck[0]] = layers
+                continue
+            which = "" if len(struck) == fitted else f" of {listed([*map(self.written.label, struck)], 8)}"
+            events.append(self._add_event(f"{title} (common cause{which})", like, layers))
+            for name in struck:
+                self._events_of.setdefault(name, []).append(self.result.events[-1])
+        if events:
+            self._record(group.beta, ranking, events, alone)
+
+    def _add_across_copies(self, title: str, name: str, letters: tuple[float, ...]) -> None:
+        part = self.components[name]
+        letters = letters[:1] if part.combine == "standby" else letters
+        if self._counts is not None:
+            self._write_out(title, name, letters, int(self._counts.get(self.written.component_index[name], part.count)))
+            return
+        # What is left of a group of several, beside the component's own group.
+        if isinstance(part, WithCommonCause):
+            letters = (1 - (1 - letters[0]) * (1 - part.letters[0]),)
+        self.components[name] = WithCommonCause.model_construct(**{**dict(part), "letters": letters})
+
+    def _write_out(self, title: str, name: str, letters: tuple[float, ...], count: int) -> None:
+        part, events = self.components[name], []
+        needed = count if part.combine == "series" else part.k or 1
+        for size, share in shares_by_size(letters, count).items() if count > 1 else ():
+            if size == 1 or (part.combine != "sum" and count - size >= needed):
+                continue
+            which = "" if size == count else f" of {size} copies"
+            events.append(
+                self._add_event(
+                    f"{title} (common cause{which})", part, [Layer(share * math.comb(count, size), None, name)]
+                )
+            )
+            event = self.result.events[-1]
+            self.result.of_copies[event] = name
+            if part.combine == "sum" and size < count:
+                left = f"{part.level!r} * ({count - size} + {size} * {_written(event)})"
+                self._caps.setdefault(name, {})[event] = left
+            else:
+                self._events_of.setdefault(name, []).append(event)
+        if count > 1:
+            self._record(letters[0], Ranking(((name,),), frozenset()), events, {})
+
+    def _spared_by(self, name: str, events: tuple[str, ...]) -> str:
+        """Nested events make a chain, each link shared by the weaker members, which keeps the plan narrow."""
+        if len(events) > 1 and events not in self._spared:
+            inputs = (self._spared[events[:-1]], events[-1]) if events[:-1] in self._spared else events
+            self._spared[events] = self._unused(f"{name} (common causes)")
+            self.subsystems[self._spared[events]] = Subsystem(rule="series", inputs=inputs)
+        return self._spared.get(events, events[0])
+
+    def _strike(self, name: str) -> None:
+        events, caps = tuple(self._events_of.get(name, ())), self._caps.get(name, {})
+        inputs = [name, *([self._spared_by(name, events)] if events else [])]
+        expression = " * ".join(map(_written, inputs))
+        struck = self.result.struck[name] = self._unused(f"{name} (with common causes)")
+        self.subsystems[struck] = Subsystem(
+            rule="expression",
+            inputs=(*inputs, *caps),
+            expression=f"min({', '.join([expression, *caps.values()])})" if caps else expression,
+        )
+
     def _unused(self, name: str) -> str:
         while name in self.components or name in self.subsystems:
             name += "+"
         return name
-
-    def _add_group(self, title: str, group: CommonCause) -> None:
-        if event_count(group) > limits.COMMON_EVENTS:
-            raise LimitError(f"The common cause {quoted(title)} would have over {limits.COMMON_EVENTS:,} events.")
-        members, first_event = group.members, len(self.components)
-        life = {key: getattr(self.components[members[0]], key) for key in _OF_A_LIFE}
-        events_of: dict[str, list[str]] = {name: [] for name in members}
-        shares = []
-        for size, share in shares_by_size(group.letters, len(members)).items():
-            for together in combinations(members, size) if size > 1 else ():
-                which = "" if size == len(members) else f" of {', '.join(map(self.written.label, together))}"
-                event = self._unused(f"{title} (common cause{which})")
-                self.components[event] = Component(**life)
-                self.result.events.append(event)
-                shares.append(share)
-                for name in together:
-                    events_of[name].append(event)
-        if not shares:
-            return
-        for name, events in events_of.items():
-            self._strike(name, events)
-        numbers = np.array([self.written.component_index[name] for name in members])
-        scales = np.array([hazard_scale(self.components[name]) for name in members])
-        events_at = np.arange(first_event, len(self.components))
-        self.result.groups.append(_Group(group.beta, numbers, scales, events_at, np.array(shares)))
-
-    def _strike(self, name: str, events: list[str]) -> None:
-        spared = events[0]
-        if len(events) > 1:
-            spared = self._unused(f"{name} (common causes)")
-            self.subsystems[spared] = Subsystem(rule="series", inputs=tuple(events))
-        struck = self.result.struck[name] = self._unused(f"{name} (with common causes)")
-        product = " * ".join(with_input_renamed("x", ["x"], "x", each) for each in (name, spared))
-        self.subsystems[struck] = Subsystem(rule="expression", inputs=(name, spared), expression=product)
 
     def _rewired(self, subsystem: Subsystem) -> Subsystem:
         node, inputs, expression = self.result.node, list(subsystem.inputs), subsystem.expression
@@ -182,3 +269,7 @@ class _Writer:
         links = tuple(link.model_copy(update={"through": node(link.through)}) for link in subsystem.links or ())
         changes = {"inputs": tuple(map(node, subsystem.inputs)), "expression": expression, "links": links or None}
         return subsystem.model_copy(update=changes)
+
+
+def _written(name: str) -> str:
+    return with_input_renamed("x", ["x"], "x", name)

@@ -52,12 +52,11 @@ def _resized(model: Model, sizes: tuple[tuple[str, int], ...]) -> Model:
 
 
 def _common_causes(model: Model, copied: Mapping[str, list[str]], dropped: set[str]) -> dict[str, CommonCause]:
-    """An added copy is open to the same common causes as its original, or a larger group would look too good."""
+    """An added copy shares its original's common causes, and a member left alone keeps them across its copies."""
     groups: dict[str, CommonCause] = {}
-    for title, group in model.header.common_causes.items():
-        members = [each for name in group.members for each in (name, *copied.get(name, ())) if each not in dropped]
-        if len(group.members) == 1:
-            groups |= {f"{title} ({name})": group.model_copy(update={"members": (name,)}) for name in members}
-        elif len(members) > 1:
-            groups[title] = group.model_copy(update={"members": tuple(members)})
+    # Those that were across copies come last, since they share out only what the others leave.
+    for title, group in sorted(model.header.common_causes.items(), key=lambda each: len(each[1].members) == 1):
+        members = tuple(each for name in group.members for each in (name, *copied.get(name, ())) if each not in dropped)
+        if members:
+            groups[title] = group.model_copy(update={"members": members})
     return groups

@@ -31,7 +31,10 @@ class Model:
         subsystems: Mapping[str, Subsystem],
         warnings: tuple[Problem, ...] = (),
         originals: Mapping[str, str] | None = None,
+        rankings: Mapping[str, Any] | None = None,
     ) -> None:
+        # For each common cause, its members' order in a scenario, where that is not the written one.
+        self.rankings = rankings
         # For each component that a larger group added, the one it copies.
         self.originals = dict(originals or {})
         self._header = header
@@ -47,7 +50,7 @@ class Model:
         return f"<Model {self.name!r}: {sizes}>"
 
     def __reduce__(self) -> tuple[type, tuple[object, ...]]:
-        return Model, (self._header, self._components, self._subsystems, self._warnings, self.originals)
+        return Model, (self._header, self._components, self._subsystems, self._warnings, self.originals, self.rankings)
 
     @property
     def header(self) -> Header:
@@ -150,6 +153,10 @@ class Model:
 
     def has_repair(self, name: str) -> bool:
         return self._any_component(name, is_repaired)
+
+    def measure(self, name: str | None = None) -> str:
+        """What the chance of meeting the demand is called. Every figure takes its name from here."""
+        return "availability" if self.has_repair(name or self.top) else "reliability"
 
     def _any_component(self, name: str, test: Callable[[Component], bool]) -> bool:
         return self.cached(

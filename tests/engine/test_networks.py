@@ -50,7 +50,7 @@ def test_random_networks_equal_the_least_cut(seed):
         {"from": a, "to": b, "through": name, "one_way": rng.random() < 0.4}
         for (a, b), name in zip(ends, through, strict=True)
     ]
-    data = model_data(parts, network({}, links=rng.sample(links, 9), inputs=list(parts)), mission_time=500)
+    data = model_data(parts, network({}, links=rng.sample(links, 9), inputs=list(parts)), mission_time=500, demand=1)
     for method in ("auto", "monte-carlo"):
         result = evaluate(load(data), method=method, samples=10_000)
         expected = on_levels(enumerate_model(data, 500), result.levels.tolist())

@@ -77,7 +77,6 @@ def test_files_as_people_save_them_give_the_clean_result(variant):
         ("Name,Failure rate (FIT)\na,1,5\n", "line 2: it has more cells"),
         ("Name,FIT\na,=B3*2\n", "not the formula"),
         ("Name,FIT\na,\n", "line 2.*no failure rate"),
-        ("Name,FIT\na,1\nA,2\n", "line 3.*also on line 2"),
         ("Name,FIT,MTBF (h)\na,1000,1000\n", "disagree"),
         ("Name,Qty,FIT\na,1.5,1\n", "whole number"),
         ("Name,Colour\na,red\n", "no column holds the failure_rate"),

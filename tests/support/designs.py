@@ -6,13 +6,14 @@ import random
 from fractions import Fraction
 
 from tests.support.enumeration import enumerate_model, exact
-from tests.support.models import RULES, model_data, random_model, random_subsystem
+from tests.support.models import RULES, model_data, random_model, random_subsystem, with_a_demand
 
 
 def random_problem(seed):
     """Half are graphs with shared nodes, and half are trees, where the solver prunes hardest."""
     rng = random.Random(seed)
     data = random_model(seed + 1000)
+    data.pop("demand", None)
     components = data["components"]
     if seed % 2:
         nodes, roots, data["subsystems"] = dict(components), list(components), {}
@@ -50,7 +51,7 @@ def random_problem(seed):
     data["budgets"] = {
         resource: float(total) for resource, total in totals(data, some_design).items() if rng.random() < 0.7
     }
-    return data
+    return with_a_demand(data)
 
 
 def totals(data, counts):

@@ -3,6 +3,7 @@
 import random
 
 from engine import load
+from tests.support.enumeration import enumerate_model
 
 RULES = ("series", "parallel", "sum", "k_of_n", "xor", "expression", "table")
 EXPRESSIONS = (
@@ -96,4 +97,9 @@ def random_model(seed):
         inputs = list(dict.fromkeys(inputs + (unused[-3:] if at == count - 1 else unused[:1])))
         nodes[f"n{at}"] = subsystems[f"n{at}"] = random_subsystem(rng, inputs, nodes)
         unused = [name for name in unused if name not in inputs] + [f"n{at}"]
-    return model_data(components, subsystems, mission_time=500)
+    return with_a_demand(model_data(components, subsystems, mission_time=500))
+
+
+def with_a_demand(data):
+    """A system that can deliver nothing has no default demand."""
+    return data if "demand" in data or max(enumerate_model(data, 500)) else data | {"demand": 0}

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dashboard import wording
 from dashboard.figures.states import MOST_STATES, state_titles
 from dashboard.visit import Visit
-from engine.surface import Diagnosis, Result, UgfbnError, diagnose, evaluate
+from engine.surface import Diagnosis, Model, Result, UgfbnError, diagnose, evaluate
 
 PREFIX, UNSEEN = "observe.", "*"
 
@@ -35,6 +35,13 @@ def observed(visit: Visit) -> dict[str, str]:
     return {name: state for name, state in ({visit.model.top: _failure(visit)} | marked).items() if state != UNSEEN}
 
 
+def observation_of(model: Model, name: str, level: float) -> str:
+    """In an address, an imported network's states go by their place in its file."""
+    if numbering := model.node(name).numbering:
+        level = float([float(model.state_levels(name)[state]) for state in numbering].index(level))
+    return f"={level!r}"
+
+
 def choices(visit: Visit, name: str) -> dict[str, str]:
     """Observation → its title. The empty one takes the key out of the address."""
     try:
@@ -47,9 +54,13 @@ def choices(visit: Visit, name: str) -> dict[str, str]:
         state_titles(result) if is_few else [f"level {wording.number(level, 8)}" for level in (levels[0], levels[-1])]
     )
     states = dict(
-        zip((f"={level!r}" for level in (levels if is_few else (levels[0], levels[-1]))), titles, strict=True)
+        zip(
+            (observation_of(visit.model, name, level) for level in (levels if is_few else (levels[0], levels[-1]))),
+            titles,
+            strict=True,
+        )
     )
-    if len(levels) > 2:
+    if len(levels) > 2 and not (visit.model.node(name).numbering or visit.model.node(name).unordered):
         states[f"<{levels[-1]!r}"] = "below its best"
     if name != visit.model.top or failure == UNSEEN:
         return {"": "not observed", **states}

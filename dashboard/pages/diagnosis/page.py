@@ -10,7 +10,7 @@ from dashboard import wording
 from dashboard.figures.rankings import MOST_BARS
 from dashboard.figures.states import MOST_STATES
 from dashboard.frame.page import Drawing, Page, Panel, Section
-from dashboard.frame.scenario import assumed_sections, changes_panel, mission_section
+from dashboard.frame.scenario import DOUBTS, assumed_sections, changes_panel, mission_section
 from dashboard.pages.diagnosis import answer, text
 from dashboard.pages.diagnosis.answer import PREFIX
 from dashboard.pages.diagnosis.figures import causes_figure
@@ -130,7 +130,9 @@ def _states(visit: Visit, result: Diagnosis, node: str, is_anything_seen: bool) 
             wording.chance(each[node][at], sum(each[node][:at]) + sum(each[node][at + 1 :]))
             for each in (result.prior, result.posterior)
         ]
-        rows.append([titles.get(f"={level!r}", f"level {wording.number(level, 8)}"), *chances])
+        rows.append(
+            [titles.get(answer.observation_of(visit.model, node, level), f"level {wording.number(level, 8)}"), *chances]
+        )
     return [rows_table([[visit.model.label(node), "Before", "Now"], *rows[::-1]]), *parts]
 
 
@@ -151,6 +153,7 @@ PAGE = Page(
     40,
     layout,
     controls=(
+        DOUBTS,
         changes_panel(_observations),
         Panel(("observing",), _pickers, lambda visit: (visit.node, visit.settings.get("demand"), _marked(visit))),
     ),

@@ -5,10 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from dashboard.pages.fix_first import text
-from dashboard.pages.fix_first.text import MEASURES
+from dashboard.pages.fix_first.text import MEASURES, Copies
 from dashboard.visit import Visit, answers
-from engine.surface import CutSets, Importance, cut_sets, importance
+from engine.surface import CutSets, Importance, cut_sets, importance, one_copy_importance
 
+MOST_ROWS = 60
 KINDS = {"components": "Components", "subsystems": "Subsystems"}
 
 
@@ -26,6 +27,7 @@ class Ranking:
     result: Importance
     columns: list[int]
     before: Importance | None
+    copies: Copies
 
 
 def ranked(visit: Visit) -> Ranking:
@@ -34,7 +36,9 @@ def ranked(visit: Visit) -> Ranking:
         result = importance(model, scenario=visit.scenario)
         if visit.is_changed:
             before = model.cached("importance", lambda: importance(model, scenario=visit.unchanged))
-        return Ranking(measure, kind, result, text.ranking(model, result, measure, kind), before)
+        columns = text.ranking(model, result, measure, kind)
+        singly = one_copy_importance(model, [result.nodes[at] for at in columns[:MOST_ROWS]], scenario=visit.scenario)
+        return Ranking(measure, kind, result, columns, before, Copies(text.copy_counts(model, visit.scenario), singly))
 
     return visit.once("ranking", work)
 

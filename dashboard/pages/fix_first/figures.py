@@ -28,7 +28,7 @@ def ranked_figure(visit: Visit, ranking: Ranking) -> Figure:
     if all(map(math.isnan, now.values)):
         return message_figure("There is nothing to rank.")
     before = bars(NAMES[0], ranking.before) if ranking.before else None
-    labels = [wording.label(visit.model, name) for name in names]
+    labels = [ranking.copies.title(visit.model, name) for name in names]
     return bar_figure(labels, now, before, MEASURES[measure].title, measure == "criticality")
 
 

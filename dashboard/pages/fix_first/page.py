@@ -9,7 +9,7 @@ from dash.development.base_component import Component
 from dashboard.figures.rankings import MOST_BARS
 from dashboard.figures.style import message_figure
 from dashboard.frame.page import Drawing, Page, Panel, Section
-from dashboard.frame.scenario import assumed_sections, changes_panel, mission_section, scenario_settings
+from dashboard.frame.scenario import DOUBTS, assumed_sections, changes_panel, mission_section, scenario_settings
 from dashboard.pages.fix_first import answer, figures, text
 from dashboard.pages.fix_first.answer import Ranking
 from dashboard.pages.fix_first.text import MEASURES, MULTI_STATE
@@ -18,7 +18,7 @@ from dashboard.visit.messages import Chart, Html, Updates
 from dashboard.widgets.parts import card, chart, chart_card, choice, rows_table, section, term, two_columns
 from engine.surface import LimitError
 
-_MOST_ROWS, _QUICK_COMPONENTS = 60, 100
+_QUICK_COMPONENTS = 100
 
 
 def layout(visit: Visit) -> Component:
@@ -40,7 +40,7 @@ def layout(visit: Visit) -> Component:
 
 def _measures(visit: Visit, ranking: Ranking, most: int) -> list[Component | None]:
     result, columns = ranking.result, ranking.columns
-    rows = text.importance_rows(visit.model, result, columns[:most], list(MEASURES))
+    rows = text.importance_rows(visit.model, result, columns[:most], list(MEASURES), ranking.copies)
     headings = [rows[0][0], *(term(each.title, each.meaning) for each in MEASURES.values())]
     notes = [f"The first {most} of {len(columns):,} are shown; ugfbn importance gives them all."] * (
         len(columns) > most
@@ -71,14 +71,14 @@ def _choices(visit: Visit) -> Updates:
 
 
 def _sentence(visit: Visit, ranking: Ranking) -> str:
-    return text.fix_first_sentence(visit.model, ranking.result, ranking.measure, ranking.columns)
+    return text.fix_first_sentence(visit.model, ranking.result, ranking.measure, ranking.columns, ranking.copies)
 
 
 def _ranking(visit: Visit) -> Updates:
     ranking = answer.ranked(visit)
     return {
         "answer": Html(_sentence(visit, ranking)),
-        "measures": Html(_measures(visit, ranking, _MOST_ROWS)),
+        "measures": Html(_measures(visit, ranking, answer.MOST_ROWS)),
         **chart("ranked", f"{answer.KINDS[ranking.kind]}, ranked", figures.ranked_figure(visit, ranking)),
     }
 
@@ -107,7 +107,7 @@ PAGE = Page(
     "What to fix first?",
     30,
     layout,
-    controls=(changes_panel(), Panel(("ranking",), _choices, answer.chosen)),
+    controls=(DOUBTS, changes_panel(), Panel(("ranking",), _choices, answer.chosen)),
     results=(
         Panel(("answer", "ranked", "measures"), _ranking),
         Panel(("ranked-over-time",), _over_time),

@@ -1,7 +1,7 @@
 """The answer in sentences and rows, for the page, the report and the command."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -51,6 +51,22 @@ MEASURES = {
 }
 
 
+class Copies(NamedTuple):
+    """The counts above 1, and where it is known, each measure for just one of those copies."""
+
+    counts: Mapping[str, int]
+    singly: Mapping[str, Mapping[str, float]]
+
+    def title(self, model: Model, name: str) -> str:
+        return wording.label(model, name) + (f" (all {self.counts[name]:,})" if name in self.counts else "")
+
+
+def copy_counts(model: Model, scenario: Scenario, design: str | None = None) -> dict[str, int]:
+    chosen = with_design(model, scenario, design).counts
+    counts = ((name, int(chosen.get(name, part.count))) for name, part in model.components.items())
+    return {name: count for name, count in counts if count > 1}
+
+
 def measure_text(measure: str, value: float) -> str:
     if math.isnan(value) or math.isinf(value):
         return "–" if math.isnan(value) else "∞"
@@ -66,16 +82,24 @@ def ranking(model: Model, result: Importance, measure: str, kind: str) -> list[i
     values = np.nan_to_num(result.measures[measure][-1], nan=-math.inf, posinf=math.inf).tolist()
     is_wanted = [(name in model.subsystems) == (kind == "subsystems") for name in result.nodes]
     columns = [
-        at for at, name in enumerate(result.nodes) if is_wanted[at] and (name != model.top or kind != "subsystems")
+        at
+        for at, name in enumerate(result.nodes)
+        if is_wanted[at]
+        and (name != model.top or kind != "subsystems")
+        and not (name in model and model.node(name).unordered)
     ]
     # Rounded, so that equal parts keep the model's order and do not swap places during a drag.
     return sorted(columns, key=lambda at: -float(f"{values[at]:.9g}"))
 
 
-def fix_first_sentence(model: Model, result: Importance, measure: str, columns: list[int]) -> str:
+def fix_first_sentence(model: Model, result: Importance, measure: str, columns: list[int], copies: Copies) -> str:
     values, when = result.measures[measure][-1, columns].tolist(), wording.after(model, result.times[-1])
     if not columns:
-        return "This model has no subsystems to rank below the system itself."
+        return (
+            "This model has no subsystems to rank below the system itself."
+            if len(model.subsystems) < 2 and not result.note
+            else "There is nothing of this kind to rank."
+        )
     if result.unreliability[-1] == 0:
         return f"There is nothing to fix: the system cannot have failed{when}."
     if math.isnan(values[0]):
@@ -89,18 +113,30 @@ def fix_first_sentence(model: Model, result: Importance, measure: str, columns: 
     is_partial = result.note and any(name in kind and name not in ranked for name in model.below(model.top))
     opening = "Of those that could be ranked, fix" if is_partial else "Fix"
     first = wording.in_a_sentence(model, result.nodes[columns[0]])
-    return f"{opening} {first} first{wording.tied(values)}: {claim}{when}."
+    said, name = f"{opening} {first} first{wording.tied(values)}: {claim}{when}.", result.nodes[columns[0]]
+    if name not in copies.counts:
+        return said
+    one = f"; for one copy it is {measure_text(measure, copies.singly[name][measure])}" if name in copies.singly else ""
+    return f"{said} That is for all {copies.counts[name]:,} copies{one}."
 
 
-def importance_rows(model: Model, result: Importance, columns: Sequence[int], measures: Sequence[str]) -> Rows:
-    rows = [
-        [
-            wording.label(model, result.nodes[at]),
-            *(measure_text(each, result.measures[each][-1, at]) for each in measures),
-        ]
-        for at in columns
-    ]
-    return [["Node", *(MEASURES[each].title for each in measures)], *rows]
+def importance_rows(
+    model: Model, result: Importance, columns: Sequence[int], measures: Sequence[str], copies: Copies
+) -> Rows:
+    rows = [["Node", *(MEASURES[each].title for each in measures)]]
+    for at in columns:
+        name = result.nodes[at]
+        rows.append(
+            [copies.title(model, name), *(measure_text(each, result.measures[each][-1, at]) for each in measures)]
+        )
+        if name in copies.singly:
+            rows.append(
+                [
+                    f"{model.label(name)} (one copy)",
+                    *(measure_text(each, copies.singly[name][each]) for each in measures),
+                ]
+            )
+    return rows
 
 
 def single_points_sentence(model: Model, cuts: CutSets, most: int = 12) -> str:
@@ -137,5 +173,6 @@ def cut_rows(model: Model, cuts: CutSets, scenario: Scenario, design: str | None
 
 MULTI_STATE = (
     "Each measure holds a node, with all its copies, at its worst or its best level, and sees what that does to the "
-    "chance of missing the demand. The levels between count through the chance as it stands."
+    "chance of missing the demand. The table also gives one copy's figure, where copies fail one by one. The levels "
+    "between count through the chance as it stands."
 )

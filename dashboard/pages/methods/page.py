@@ -6,7 +6,7 @@ from dash.development.base_component import Component
 from dashboard.figures.style import message_figure
 from dashboard.frame.job_bar import Followed, follow, job_bar, leave_job
 from dashboard.frame.page import Page
-from dashboard.frame.scenario import changes_panel
+from dashboard.frame.scenario import DOUBTS, changes_panel
 from dashboard.library.store import digest_of
 from dashboard.pages.methods import answer, figures, text
 from dashboard.pages.methods.answer import DEFAULT_STEPS, Runs, shipped_run
@@ -37,6 +37,10 @@ from engine.surface import (
     has_ranges,
 )
 
+_OVERHEAD = (
+    "Every method starts cold and solves one moment. The times of bn and ugf-bn include pgmpy's own overhead, which "
+    "a network worked through in batches would not have. The manual's page on performance compares with that too."
+)
 _EXPERIMENTS = ("agreement", "growth", "optimisation")
 _METHODS = (
     "bn: one Bayesian network with full tables. ugf-bn: the published method, which folds the lowest subsystems "
@@ -128,7 +132,7 @@ def respond(call: Call) -> Reply:
 
 
 def _agreement(visit: Visit, agreement: Agreement) -> list[Component]:
-    rows, notes = text.agreement_rows(agreement), text.refusals(agreement.refused)
+    rows, notes = text.agreement_rows(agreement), [_OVERHEAD, *text.refusals(agreement.refused)]
     if visit.key == "uav-power-drive":
         published = ["Published", *map(str, UAV_STATE_PROBABILITIES), "", "", ""]
         rows = [[*row, cell] for row, cell in zip(rows, published, strict=True)]
@@ -195,4 +199,4 @@ def _optimisation(run: Run, others: dict[str, Run]) -> Updates:
     }
 
 
-PAGE = Page("methods", "Methods", 90, layout, (changes_panel(),), respond=respond, is_tool=True)
+PAGE = Page("methods", "Methods", 90, layout, (DOUBTS, changes_panel()), respond=respond, is_tool=True)

@@ -34,6 +34,14 @@ def agreement_sentence(agreement: Agreement) -> str:
         if not largest
         else f"{'agree to' if largest < 1e-9 else 'differ by'} {wording.number(largest, 1)}"
     )
+    gains = [
+        f"{what} ({before} against {after}) is "
+        f"{wording.number(exact[before].timing.median / exact[after].timing.median, 2)}×"
+        for what, before, after in (("from UGF", "bn", "ugf-bn"), ("from compiling", "ugf-bn", "auto"))
+        if before in exact and after in exact
+    ]
+    if gains:
+        return f"The exact methods {verdict}. With nothing cached, the gain {' and '.join(gains)}."
     (first, slow), *others = exact.items()
     ratios = [
         f"{wording.number(slow.timing.median / answer.timing.median, 2)} times as long as {m}" for m, answer in others

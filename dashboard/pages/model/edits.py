@@ -4,7 +4,10 @@ Rows go by position, not by name, so that an edit made just after a rename still
 """
 
 import csv
+import functools
 import io
+import json
+import operator
 from typing import Any
 
 from dashboard.pages.model import draft as drafts
@@ -43,6 +46,9 @@ def apply_edit(draft: Data, edit: Edit) -> None:
     place: list[Any] = list(edit.at)
     text = edit.text
     match edit.do, place[0]:
+        case "fix", _:
+            owner = functools.reduce(operator.getitem, place[:-1], draft)
+            owner.pop(place[-1], None) if text == "null" else owner.update({place[-1]: json.loads(text)})
         case "set", "components" | "subsystems":
             _set_cell(draft, *place, text.strip())  # type: ignore[call-arg]
         case "paste", "components" | "subsystems":

@@ -10,7 +10,7 @@ from dash.development.base_component import Component
 from dashboard import wording
 from dashboard.frame.job_bar import follow, job_bar
 from dashboard.frame.page import Page, Panel
-from dashboard.frame.scenario import sentence
+from dashboard.frame.scenario import DOUBTS, sentence
 from dashboard.library.store import digest_of
 from dashboard.pages.model import detail_grids, grids, state
 from dashboard.pages.model.draft import Data
@@ -58,6 +58,7 @@ def layout(visit: Visit) -> Component:
     ]
     parts = [
         html.Div([html.H1(id="answer"), html.Div(tools, className="tools")], className="bar"),
+        html.Div(id="doubts"),
         html.Div(id="problem"),
         job_place(),
         html.Div(
@@ -224,6 +225,7 @@ PAGE = Page(
     "Model",
     70,
     layout,
+    controls=(replace(DOUBTS, draw=lambda visit: DOUBTS.draw(Visit(visit.key, visit.model))),),
     results=(Panel(("answer",), _answer, lambda _: None), Panel(("diagram",), _diagram, lambda visit: visit.node)),
     respond=respond,
     is_tool=True,

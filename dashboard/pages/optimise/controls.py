@@ -48,7 +48,7 @@ def budget_controls(model: Model) -> list[Component]:
 def question_choices(visit: Visit) -> list[Component]:
     model, settings = design_model(visit), visit.settings
     resources = resource_names(model)
-    goals = {"": "Most reliability"} | {resource: f"Least {resource} for the target" for resource in resources}
+    goals = {"": f"Most {model.measure()}"} | {resource: f"Least {resource} for the target" for resource in resources}
     baselines = {"": "The model's counts"} | {name: name for name in model.header.designs}
     choices = [
         choice("Goal", "least", goals, settings.get("least", "")),
@@ -90,7 +90,7 @@ def explanation(model: Model) -> Component:
     parts = [
         html.H1("This model has no designs to choose between yet.", id="answer"),
         html.P(
-            "The optimiser picks counts to get the most reliability from a budget. "
+            f"The optimiser picks counts to get the most {model.measure()} from a budget. "
             f"The model does not say {', or '.join(lacks)}."
         ),
         action(f"Try it now, with {' and '.join(_stand_ins(model, '2'))}", "set", {"spares": 2}, "button primary"),
@@ -98,5 +98,6 @@ def explanation(model: Model) -> Component:
         html.Pre(_EXAMPLE),
         action("Open the PX4 autopilot, a complete example", "openCase", "px4-autopilot"),
         html.Div(id="problem"),
+        html.Div(id="doubts"),
     ]
     return html.Div(html.Div(parts, className="prose"), className="card dead-end")

@@ -14,6 +14,7 @@ from dashboard.frame.page import Page, Panel, Section
 from dashboard.frame.panels import interim
 from dashboard.frame.scenario import (
     AXIS,
+    DOUBTS,
     along,
     assumed_sections,
     changes_panel,
@@ -42,7 +43,7 @@ def layout(visit: Visit) -> Component:
         section("Question", html.Div(id="question")),
         *assumed_sections(visit),
     ]
-    binds = term("binds", "A budget binds if more of it would buy a more reliable design.")
+    binds = term("binds", "A budget binds if more of it would buy a better design.")
     common = term("common causes", "One event, such as a bad batch or a fire, that fails several copies at once.")
     cards = [
         chart_card(
@@ -151,6 +152,7 @@ PAGE = Page(
     60,
     layout,
     controls=(
+        DOUBTS,
         changes_panel(controls.design_changes),
         Panel(
             ("question",),

@@ -35,13 +35,15 @@ def outcome_sentence(asked: Asked, best: Optimum) -> str:
     when = f" after {wording.years(best.time) or wording.hours(best.time)}" if model.depends_on_time(model.top) else ""
     proof = "proved best" if best.proved else f"not yet proved, with a gap of {_gap(asked, best)}"
     if resource := asked.arguments["minimize"]:
+        of_what = "" if best.measure == "reliability" else f" {best.measure}"
         target, least = (
             wording.chance(best.min_reliability or 0, digits=2),
             amount(model, resource, best.totals[resource]),
         )
-        return f"The least {resource} that reaches {target}{when} is {least}: {proof}."
-    measure = "availability" if model.has_repair(model.top) else "reliability"
-    return f"{'The budgets buy' if best.budgets else 'The ranges allow'} {_percent(best)} {measure}{when}: {proof}."
+        return f"The least {resource} that reaches {target}{of_what}{when} is {least}: {proof}."
+    return (
+        f"{'The budgets buy' if best.budgets else 'The ranges allow'} {_percent(best)} {best.measure}{when}: {proof}."
+    )
 
 
 def design_title(best: Optimum) -> str:

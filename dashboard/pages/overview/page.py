@@ -8,7 +8,17 @@ from dash.development.base_component import Component
 from dashboard import wording
 from dashboard.figures.reliability import reliability_figure
 from dashboard.frame.page import Drawing, Page, Panel, Section
-from dashboard.frame.scenario import ANSWER, AXIS, HEADLINE, along, changes_panel, headline_layout, is_log, states_chart
+from dashboard.frame.scenario import (
+    ANSWER,
+    AXIS,
+    DOUBTS,
+    HEADLINE,
+    along,
+    changes_panel,
+    headline_layout,
+    is_log,
+    states_chart,
+)
 from dashboard.pages.overview import answer, text
 from dashboard.visit import Visit
 from dashboard.visit.address import starting_time
@@ -92,7 +102,7 @@ PAGE = Page(
     "How reliable?",
     10,
     layout,
-    controls=(changes_panel(), Panel(("node-controls",), _node_controls, _selected)),
+    controls=(DOUBTS, changes_panel(), Panel(("node-controls",), _node_controls, _selected)),
     results=(
         ANSWER,
         AXIS,

@@ -10,6 +10,7 @@ from dashboard.figures.reliability import measure_title
 from dashboard.frame.page import Drawing, Page, Panel, Section
 from dashboard.frame.scenario import (
     AXIS,
+    DOUBTS,
     along,
     assumed_sections,
     changes_panel,
@@ -112,7 +113,10 @@ PAGE = Page(
     "How sure are we?",
     50,
     layout,
-    controls=(changes_panel(_assumed_factor),),
+    controls=(
+        DOUBTS,
+        changes_panel(_assumed_factor),
+    ),
     # Once the slider rests, it is worked out again from more draws.
     results=(AXIS, Panel(("answer", "headline", "band", "drivers"), _spread, lambda visit: (visit.query, visit.held))),
     report=(Section("How sure we are", _in_report),),

@@ -11,7 +11,7 @@ def uncertainty_sentence(model: Model, result: Uncertainty) -> str:
     good, bad, when = result.reliability[-1], result.unreliability[-1], wording.after(model, result.times[-1])
     if not result.drivers:
         return "No rate is uncertain, so there is no spread. Raise the assumed error factor to see one."
-    measure = "availability" if model.has_repair(model.top) else "reliability"
+    measure = model.measure()
     low, high = wording.chance(good[0], bad[-1]), wording.chance(good[-1], bad[0])
     if 0 < bad[-1] < 1e-4:
         measure, low, high = "the chance of failure", wording.chance(bad[0]), wording.chance(bad[-1])

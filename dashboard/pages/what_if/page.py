@@ -14,6 +14,7 @@ from dashboard.frame.page import Drawing, Page, Panel, Section
 from dashboard.frame.scenario import (
     ANSWER,
     AXIS,
+    DOUBTS,
     HEADLINE,
     along,
     assumed_sections,
@@ -165,6 +166,7 @@ PAGE = Page(
     20,
     layout,
     controls=(
+        DOUBTS,
         changes_panel(),
         Panel(("pin-button",), _pin_button, lambda visit: len(visit.pins)),
         Panel(("demand-control",), _demand_control, lambda _: None),

@@ -31,9 +31,8 @@ def table_of(variable: Variable, variables: Mapping[str, Variable]) -> np.ndarra
 def _product(left: _Factor, right: _Factor, kept: Sequence[str]) -> np.ndarray:
     number = {name: at for at, name in enumerate(dict.fromkeys((*left.names, *right.names)))}
     present = [number[name] for name in kept if name in number]
-    values = np.einsum(
-        left.values, [*map(number.get, left.names)], right.values, [*map(number.get, right.names)], present
-    )
+    mine, theirs = ([number[name] for name in each.names] for each in (left, right))
+    values = np.einsum(left.values, mine, right.values, theirs, present)  # type: ignore[arg-type]
     return np.expand_dims(values, [at for at, name in enumerate(kept) if name not in number])
 
 
@@ -101,17 +100,25 @@ def _derivatives(
     return {name: slopes[at] for at, name in enumerate(variables)}
 
 
-def effects(variables: Mapping[str, Variable], top: str, success: str) -> dict[str, np.ndarray]:
-    """A node that feeds the top is forced to each state. Any other is observed in it. Those past the limit are left out."""
+class Effects(NamedTuple):
+    """`of_states` has the chance of success for each state of a node: forced if it feeds the top, and else observed.
+
+    `slopes` has the derivative of that chance by each table that feeds the top. Past the limit, nodes are left out.
+    """
+
+    of_states: dict[str, np.ndarray]
+    slopes: dict[str, np.ndarray]
+
+
+def effects(variables: Mapping[str, Variable], top: str, success: str) -> Effects:
     feeding = {name: variables[name] for name in inputs_first([top], lambda name: variables[name].parents)}
     is_success = np.array([float(state == success) for state in variables[top].states])
-    found: dict[str, np.ndarray] = {}
 
     def by_state(values: np.ndarray) -> np.ndarray:
         return values.reshape(-1, values.shape[-1]).sum(axis=0)
 
-    if order := _elimination_order(feeding):
-        found = {name: by_state(each) for name, each in _derivatives(feeding, order, top, is_success).items()}
+    slopes = _derivatives(feeding, order, top, is_success) if (order := _elimination_order(feeding)) else {}
+    found = {name: by_state(each) for name, each in slopes.items()}
     if len(feeding) < len(variables) and (order := _elimination_order(variables)):
         joint, alone = (_derivatives(variables, order, top, each) for each in (is_success, np.ones(len(is_success))))
         for name in variables.keys() - feeding.keys():
@@ -121,4 +128,4 @@ def effects(variables: Mapping[str, Variable], top: str, success: str) -> dict[s
             found[name] = np.divide(
                 with_success, chances, out=np.full(len(chances), with_success.sum()), where=chances > 0
             )
-    return found
+    return Effects(found, slopes)

@@ -1,19 +1,20 @@
 """Puts each node's states in order from worst to best. Their order in the file plays no part."""
 
 import re
+from collections import defaultdict
 from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
 
 from engine.errors import UgfbnError, quoted, suggestion
-from engine.formats.networks.effects import effects, table_of
+from engine.formats.networks.effects import Effects, effects, table_of
 from engine.formats.networks.variable import Variable
-from engine.model.graph import inputs_first
 
 _TIE = 1e-12
-# A loss in one setting of the other inputs, as a share of the greatest gain in another, that leaves no order.
-_REVERSAL = 0.5
+# A best state has no claim to that name if its harm in some settings is this share of its help in others,
+# or if it can do nearly as much harm as good in one setting, and such settings are not rare.
+_MOSTLY_UNDONE, _NEARLY_AS_MUCH, _NOT_RARE = 0.8, 0.75, 0.005
 _GOOD = re.compile(
     r"ok|okay|good|working|works|up|normal|operational|correct|healthy|intact|fine|success|available|nominal"
 )
@@ -43,19 +44,32 @@ def _ranks(chances: np.ndarray) -> list[int]:
     return np.searchsorted(steps, chances, side="right").tolist()
 
 
-def _reversed_nodes(variables: Mapping[str, Variable], found: Mapping[str, np.ndarray], top: str) -> set[str]:
-    """Those whose best state helps a node that they feed in one setting of its other inputs, and harms it in another."""
-    names = set()
-    for name in inputs_first([top], lambda each: variables[each].parents):
-        if name not in found or not variables[name].parents:
-            continue
-        worth = table_of(variables[name], variables) @ found[name]
+def _reversed_nodes(variables: Mapping[str, Variable], found: Effects) -> set[str]:
+    """Those whose best state helps a node that they feed in some settings of its other inputs, and harms in others."""
+    gains, losses, flips = (defaultdict[str, float](float) for _ in range(3))
+    for name, slopes in found.slopes.items():
+        table = table_of(variables[name], variables)
         for axis, parent in enumerate(variables[name].parents):
-            gains = worth.take(found[parent].argmax(), axis) - worth.take(found[parent].argmin(), axis)
-            smaller, larger = sorted((gains.max(), -gains.min()))
-            if smaller > max(_REVERSAL * larger, _TIE):
-                names.add(parent)
-    return names
+            chances = found.of_states[parent]
+            best, worst = (
+                _mean_row(table, axis, np.isclose(chances, end, rtol=_TIE, atol=0))
+                for end in (chances.max(), chances.min())
+            )
+            changes = np.atleast_1d(((best - worst) * slopes.sum(axis=axis)).sum(axis=-1))
+            sizes = np.atleast_1d((best - worst) @ found.of_states[name])
+            if -sizes.min() >= _NEARLY_AS_MUCH * sizes.max() > 0:
+                flips[parent] -= changes[changes < 0].sum()
+            gains[parent] += changes[changes > 0].sum()
+            losses[parent] -= changes[changes < 0].sum()
+    return {
+        name
+        for name in gains
+        if losses[name] > max(_MOSTLY_UNDONE * gains[name], _TIE) or flips[name] > max(_NOT_RARE * gains[name], _TIE)
+    }
+
+
+def _mean_row(table: np.ndarray, axis: int, chosen: np.ndarray) -> np.ndarray:
+    return table.compress(chosen, axis).mean(axis=axis)
 
 
 def state_orders(
@@ -69,10 +83,10 @@ def state_orders(
                 f"{quoted(name)}.{suggestion(name, variables.keys() - {top})}"
             )
     found = effects(variables, top, success)
-    unordered, orders = _reversed_nodes(variables, found, top), {}
+    unordered, orders = _reversed_nodes(variables, found), {}
     for name, variable in variables.items():
         states = variable.states
-        ranks = _ranks(found[name]) if name in found else [0] * len(states)
+        ranks = _ranks(found.of_states[name]) if name in found.of_states else [0] * len(states)
         keys = {state: (rank, _by_name(state), state) for state, rank in zip(states, ranks, strict=True)}
         basis = "effect" if max(ranks) else "names" if len({key[1] for key in keys.values()}) > 1 else ""
         orders[name] = Order(sorted(states, key=keys.__getitem__), "" if name in unordered else basis)

@@ -86,8 +86,8 @@ def _assumptions(definitions: Definitions, values: Values) -> list[str]:
     said = {
         "Only the fault tree is read, and not {}.": definitions.not_read,
         "Each random deviate counts as its mean, and is the event's uncertainty: {}.": values.carried,
-        "The deviate counts as its mean. Its uncertainty is that of a gamma with the same variance: {}.": values.matched,
-        "The deviate counts as its mean, and its spread is not carried into the uncertainty: {}.": values.averaged,
+        "The deviate counts as its mean. Its uncertainty is a gamma of the same variance: {}.": values.matched,
+        "The deviate counts as its mean, and its spread is left out of the uncertainty: {}.": values.averaged,
     }
     return [sentence.format(listed(names)) for sentence, names in said.items() if names]
 

@@ -1,0 +1,175 @@
+"""Which members each common event strikes, and with what hazard.
+
+Shocks are nested. Each set of members has a share of every member's own hazard, and a shock that fails a sturdier
+member fails the weaker ones too. So the events depend on the members' order, which a scenario can change.
+"""
+
+import math
+from collections.abc import Mapping
+from itertools import combinations, pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from engine.model.batch import Batch
+from engine.model.model import Model
+from engine.model.schema import CommonCause, Component
+
+_TIE = 1e-12
+
+
+def shares_by_size(letters: tuple[float, ...], members: int) -> dict[int, float]:
+    """For each number of members, the share of one member's hazard that each set of that many has."""
+    shares, rest = {}, 1.0
+    for size, letter in enumerate(letters[: members - 1], start=1):
+        shares[size] = rest * (1 - letter) / math.comb(members - 1, size - 1)
+        rest *= letter
+    return {size: share for size, share in {**shares, members: rest}.items() if share > 0}
+
+
+def event_count(group: CommonCause) -> int:
+    members = len(group.members)
+    return sum(math.comb(members, size) for size in shares_by_size(group.letters, members) if size > 1)
+
+
+def hazard_scale(component: Component) -> float:
+    """Members' hazards are these multiples of one function of time."""
+    if component.reliability is not None:
+        return -math.log(component.reliability)
+    if component.failure_probability is not None:
+        return -math.log1p(-component.failure_probability)
+    return 1.0 if component.failure_rate is None else component.failure_rate
+
+
+class Ranking(NamedTuple):
+    """A group's fitted members in classes of equal hazard, sturdiest first. `several` have more than one copy."""
+
+    classes: tuple[tuple[str, ...], ...]
+    several: frozenset[str]
+
+
+class Layer(NamedTuple):
+    """`share` of the hazard by which `upper` exceeds `lower`."""
+
+    share: float
+    lower: str | None
+    upper: str
+
+
+def layers_by_struck(group: CommonCause, ranking: Ranking) -> dict[tuple[str, ...], list[Layer]]:
+    rank = {name: at for at, names in enumerate(ranking.classes) for name in names}
+    members, found = [name for name in group.members if name in rank], dict[tuple[str, ...], list[Layer]]()
+    for size, share in shares_by_size(group.letters, len(members)).items():
+        for together in combinations(members, size) if size > 1 else ():
+            lower = None
+            for at in sorted({rank[name] for name in together}):
+                struck = tuple(name for name in together if rank[name] >= at)
+                found.setdefault(struck, []).append(Layer(share, lower, ranking.classes[at][0]))
+                lower = ranking.classes[at][0]
+    return found
+
+
+def ranking_of(group: CommonCause, hazards: np.ndarray, counts: np.ndarray) -> Ranking:
+    """Both arrays have an entry per member."""
+    classes: list[list[int]] = []
+    for at in np.argsort(hazards, kind="stable").tolist():
+        if counts[at] > 0 and classes and hazards[at] <= hazards[classes[-1][0]] * (1 + _TIE):
+            classes[-1].append(at)
+        elif counts[at] > 0:
+            classes.append([at])
+    named = tuple(tuple(group.members[at] for at in sorted(each)) for each in classes)
+    # Only a member that can be struck alone needs to be known to have copies.
+    alone = (
+        [at for each in classes[1:] for at in each] if len(group.letters) > 1 else classes[-1] if classes[1:] else []
+    )
+    return Ranking(named, frozenset(group.members[at] for at in alone if counts[at] > 1))
+
+
+def fits(ranking: Ranking, hazards: Mapping[str, np.ndarray]) -> np.ndarray:
+    """For each point, whether the hazards are in this order."""
+    is_fit = np.ones(len(next(iter(hazards.values()))), dtype=bool)
+    for names in ranking.classes:
+        for name in names[1:]:
+            is_fit &= np.abs(hazards[name] - hazards[names[0]]) <= 4 * _TIE * hazards[name]
+    for sturdier, weaker in pairwise(ranking.classes):
+        is_fit &= hazards[sturdier[0]] <= hazards[weaker[0]] * (1 + 4 * _TIE)
+    return is_fit
+
+
+def depends_on_counts(model: Model, group: CommonCause) -> bool:
+    """Whether an unfitted member must be taken out. Under beta alone and with no repair it changes nothing."""
+    return len(group.letters) > 1 or bool(model.components[group.members[0]].repair_rate)
+
+
+def _joint_groups(model: Model) -> dict[str, CommonCause]:
+    return {title: group for title, group in model.header.common_causes.items() if len(group.members) > 1}
+
+
+def _scales(model: Model, group: CommonCause) -> np.ndarray:
+    return np.array([hazard_scale(model.components[name]) for name in group.members])
+
+
+def rankings_of(model: Model) -> Mapping[str, Ranking]:
+    if model.rankings is not None:
+        return model.rankings
+
+    def written() -> dict[str, Ranking]:
+        return {
+            title: ranking_of(
+                group, _scales(model, group), np.array([model.components[name].count for name in group.members])
+            )
+            for title, group in _joint_groups(model).items()
+        }
+
+    return model.cached("rankings", written)
+
+
+def _ranked_points(model: Model, group: CommonCause, batch: Batch) -> list[tuple[Ranking, np.ndarray]]:
+    numbers = np.array([model.component_index[name] for name in group.members])
+    hazards = _scales(model, group)[:, None] * batch.rate_factors(numbers)
+    counts = np.empty_like(hazards)
+    for row, (name, number) in enumerate(zip(group.members, numbers.tolist(), strict=True)):
+        counts[row] = np.minimum(np.ceil(batch.counts.get(number, model.components[name].count)), 2)
+    if not depends_on_counts(model, group):
+        counts[:] = counts.max(axis=1, keepdims=True)
+    found, left = [], np.arange(len(batch))
+    while len(left):
+        # The largest hazards show the most distinctions.
+        point = left[hazards[:, left].max(axis=0).argmax()]
+        ranking = ranking_of(group, hazards[:, point], counts[:, point])
+        is_alike = fits(ranking, dict(zip(group.members, hazards[:, left], strict=True)))
+        is_alike &= (counts[:, left] == counts[:, point, None]).all(axis=0)
+        is_alike |= left == point
+        found.append((ranking, left[is_alike]))
+        left = left[~is_alike]
+    return found
+
+
+def arrangements(model: Model, batch: Batch) -> list[tuple[Model, np.ndarray]]:
+    """The batch's points, gathered by the members' order, each with the model whose events are for that order."""
+    groups = model.cached("joint groups", lambda: _joint_groups(model)) if model.header.common_causes else {}
+    parts: list[tuple[tuple[Ranking, ...], np.ndarray]] = [((), np.arange(len(batch)))]
+    for group in groups.values():
+        ranked = _ranked_points(model, group, batch)
+        parts = [
+            ((*before, ranking), shared)
+            for before, points in parts
+            for ranking, its in ranked
+            if len(shared := points if len(ranked) == 1 else np.intersect1d(points, its, assume_unique=True))
+        ]
+    return [(_ranked(model, dict(zip(groups, each, strict=True))), points) for each, points in parts]
+
+
+def _ranked(model: Model, rankings: dict[str, Ranking]) -> Model:
+    if not rankings or rankings == rankings_of(model):
+        return model
+
+    def build() -> Model:
+        return Model(model.header, model.components, model.subsystems, (), model.originals, rankings)
+
+    return model.cached(("ranked", *rankings.values()), build)
+
+
+def arranged(model: Model, batch: Batch) -> Model:
+    """For a batch whose points differ only in time."""
+    return arrangements(model, batch.part(0, 1))[0][0] if model.header.common_causes else model
