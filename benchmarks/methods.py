@@ -10,9 +10,8 @@ from functools import partial
 import numpy as np
 from opt_einsum import contract_expression, get_symbol
 
-from benchmarks import load
 from benchmarks.timing import interleaved, shown
-from engine import Model, Scenario, evaluate
+from engine import Model, Scenario, evaluate, load
 from engine.comparison.record import machine
 from engine.methods.bayes import full_network
 from engine.methods.plan import plan_for

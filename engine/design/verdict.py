@@ -104,7 +104,7 @@ def _verdict(
         least = _amount(problem, problem.minimize, lower_bound)
         return _Verdict("feasible", False, f"Not proved. No design reaches the target with less than {least}.")
     if is_proved:
-        return _Verdict("optimal", True, "Proved: no design within budget is more reliable.")
+        return _Verdict("optimal", True, "Proved: no design within budget does better.")
     if upper_bound == 1:
         return _Verdict("feasible", False, "Not proved: a better design may exist.")
     at_most = _apart(upper_bound, reliability, ROUND_CEILING)

@@ -50,6 +50,9 @@ SAVED_AS = {
     "units in cells": "Part,Qty,Failure rate\nLüfter,2,1500 FIT\nPump,1,0.1752 per year\n",
     "row of units": "Part,Qty,Failure rate\n,,[FIT]\nLüfter,2,1500\nPump,1,20000\n",
     "mtbf beside rate": "Part,Qty,Failure rate (FIT),MTBF (hours)\nLüfter,2,1500,\nPump,1,,50000\n",
+    "thousands shown by other cells": 'Part,Qty,FIT,Mass\nLüfter,2,"1,500",0.25\nPump,1,"20,000",3\n',
+    "bounds": "Part,Qty,FIT\nLüfter,~2,<1500 each\nPump,1,20000+\n",
+    "a count in the name": "Part,FIT\nLüfter (×2),1500\nPump,20000\n",
     "several sheets": workbook({"Cover": [["Our rig"]], "Parts": [["Title"], [], *ROWS]}),
     "unit in the format": workbook(
         {"P": [["Name", "Qty", "Failure rate"], ["a", 2, 1500], ["b", 1, 20000]]}, {"C2": '0" FIT"', "C3": '0" FIT"'}
@@ -83,6 +86,7 @@ def test_files_as_people_save_them_give_the_clean_result(variant):
         ("Name,Parent,Rule,FIT\ng,,2 of 3,\na,g,,1\nb,g,,1\n", "line 2.*for 3 parts, but it has 2"),
         ("Name,Qty,FIT\na,n/a,1\n", "'n/a' is not a number"),
         (workbook({"A": [["Name", "MTBF (h)"], ["a", "40.000"]]}), "could mean 40000 or 40"),
+        ("Name,MTBF (h)\na,10000 - 50000\n", "a range"),
         ("", "it is empty"),
         (workbook({"A": ROWS, "B": ROWS}), "--sheet: 'A', 'B'"),
         (workbook({"A": [ROWS[0], ["a", 1, "=1/1000"]]}), "line 2.*formula with no saved result"),
@@ -164,3 +168,14 @@ def test_model_files_take_units(text, rate):
 def test_a_rate_in_the_wrong_unit_is_refused(text):
     with pytest.raises(UgfbnError, match="failure_rate"):
         build({"a": {"failure_rate": text}})
+
+
+@pytest.mark.parametrize(("row", "doubt"), [("Fan x2,5", "may give a quantity"), ("Fan,>5", "A bound")])
+def test_a_cell_that_says_more_than_is_read_is_doubted(row, doubt):
+    assert doubt in read(f"Name,FIT\n{row}\n").doubts[0]
+
+
+def test_a_heading_is_not_taken_for_a_slip_of_its_opposite():
+    model = read("Name,MTBF (h),Availability\na,8760,0.999\n")
+    assert evaluate(model).reliability[0] == pytest.approx(math.exp(-1))
+    assert "Availability" in model.doubts[0]

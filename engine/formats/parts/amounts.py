@@ -8,7 +8,7 @@ from typing import NamedTuple
 from engine.errors import UgfbnError, quoted
 from engine.formats.grid import Cell
 from engine.formats.parts.account import Weight
-from engine.formats.parts.cells import marks_used, number_in, read_number, shown, text_of
+from engine.formats.parts.cells import marks_used, number_in, read_number, shown, text_of, without_roughness
 from engine.formats.parts.headings import KINDS, Column
 from engine.formats.parts.table import Sheet
 from engine.formats.parts.vocabulary import METRES, PIECES
@@ -66,6 +66,7 @@ class Amounts:
         ]
         marks = marks_used(list({cells[column.position] for _, cells in sheet.rows for column in numeric}))
         self._point_is_doubtful = "," in marks or (sheet.grid.delimiter != "," and "." not in marks)
+        self._is_english = decimal is None and marks == {"."} and sheet.grid.delimiter == ","
         self._known: dict[tuple[int, Cell, str], Amount] = {}
         self._percent = {
             column.position: self._is_in_percent(column) for column in sheet.having("duty", "mode_share", "outage_rate")
@@ -96,7 +97,13 @@ class Amounts:
         return amount
 
     def _read(self, column: Column, cell: Cell, row_unit: str) -> Amount:
-        value, unit = read_number(cell, self._decimal, self._point_is_doubtful)
+        value, unit = read_number(cell, "point" if self._is_english else self._decimal, self._point_is_doubtful)
+        if isinstance(cell, str) and self._is_english and "," in cell:
+            self._sheet.account.assume("Commas are taken to part thousands, as other cells show.")
+        if isinstance(cell, str) and without_roughness(cell) != cell and column.role != "resource":
+            self._sheet.account.doubt(
+                Weight.COLUMNS, "A bound or a rough figure is taken as it stands: {}.", quoted(text_of(cell))
+            )
         if value < 0:
             raise UgfbnError(f"{quoted(text_of(cell))} is below 0.")
         unit = unit or row_unit

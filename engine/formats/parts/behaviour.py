@@ -42,7 +42,10 @@ def behaviour(sheet: Sheet, row: Row, reading: Reading, is_plant: bool) -> dict[
     elif "outage_rate" in values:
         part["failure_probability"] = values["outage_rate"]
     elif not part.keys() & FAILURE_ROLES:
-        raise UgfbnError("it has no failure rate or MTBF, and if it is a group, no row gives this name as parent.")
+        raise UgfbnError(
+            "it has no failure rate or MTBF, and if it is a group, no row gives this name as parent. If it is not a "
+            "part, leave it out (--row LINE=skip)."
+        )
     else:
         part |= _repair(sheet, row)
     if row.rate is None and (row.factor != 1 or values.get("duty", 1) != 1):

@@ -76,6 +76,18 @@ class Builder:
         self._is_flat = not any(row.children for row in rows)
         self._name(rows)
         groups = [row for row in order if row.children]
+        # Where parts say how many of their copies are required, an assembly's 1 of 1 is no vote among its parts.
+        counts_copies = any("k" in row.values and not row.children for row in rows)
+        for row in groups:
+            is_all = "rule" not in row.values and row.values.get("k") == row.values.get("quantity", 0)
+            if is_all and (row.quantity > 1 or counts_copies):
+                del row.values["k"]
+            elif is_all:
+                self._account.doubt(
+                    Weight.STRUCTURE,
+                    "Any one of its parts is taken to be enough: {}. If it needs them all, empty the number required.",
+                    row.title,
+                )
         for row in (*(row for row in rows if not row.children), *groups):
             try:
                 self._inputs[row] = (
@@ -240,7 +252,7 @@ class Builder:
     def _fitted(self, row: Row, times: int, rule: Rule | None) -> list[str]:
         name, account = self._names[row], self._account
         account.assume("An assembly fitted several times has all of its parts in each copy: {}.", row.title)
-        if rule and rule.name != "series" and rule.n is None and len(row.children) > 1:
+        if rule and rule.name != "series" and rule.n is None and len(row.children) > 1 and "rule" in row.values:
             account.doubt(
                 Weight.STRUCTURE,
                 "The rule is taken to join the assembly's copies, with its parts in series in each: {}.",

@@ -15,6 +15,8 @@ _POWER_ALONE = re.compile(r"^10 ?\^")
 _BLANKS = ("", "-", "--", "—", "n/a", "na")
 _PLAIN_NUMBER = re.compile(r"(?![1-9]\d{0,2}\.\d{3}$)\d{1,30}(\.\d{1,30})?([eE][-+]?\d\d?)?", re.ASCII)
 _CURRENCY = re.compile(r"(?:us|ca|au|r)?[$€£¥₹₩₽]|\b(?:usd|eur|gbp|chf|jpy|cny|rmb|sek|pln)(?![a-z])")
+_ROUGH = re.compile(r"^\s*(?:[~≈<>≥≤]=?|ca\.|approx\.?|about)\s*(?=[\d.])|(?<=\d)\+\s*$", re.I)
+_RANGE = re.compile(r"[\d.,]+ ?(?:-|–|to|\.\.) ?\d[\d.,]*\D*")
 _MARKS = {"point": ".", "comma": ","}
 
 
@@ -36,26 +38,28 @@ def is_blank(cell: Cell) -> bool:
 
 def marks_used(cells: list[Cell]) -> set[str]:
     """The decimal marks that some cell leaves no doubt about."""
-    return {
-        match[1] or match[2]
-        for cell in cells
-        if isinstance(cell, str)
-        and ("." in cell or "," in cell)
-        and (match := re.match(r"0([.,])\d|\d+([.,])(?:\d{1,2}|\d{4,}|\d+e.*)(?![\d.,])", plain(cell)))
-    }
+    texts = (plain(without_roughness(cell)) for cell in cells if isinstance(cell, str) and ("." in cell or "," in cell))
+    pattern = re.compile(r"0([.,])\d|\d+([.,])(?:\d{1,2}|\d{4,}|\d+e.*)(?![\d.,])|\d{1,3}(?:,\d{3}){2}")
+    return {match[1] or match[2] or "." for text in texts if (match := pattern.match(text))}
+
+
+def without_roughness(text: str) -> str:
+    """The number in ~200, >50,000 or 100+."""
+    return _ROUGH.sub("", text)
 
 
 def read_number(cell: Cell, decimal: str | None, point_is_doubtful: bool = False) -> tuple[Fraction, str]:
     """The number and the unit after it. `decimal` is the mark that the user chose, if any."""
     if isinstance(cell, int | float) or (isinstance(cell, str) and _PLAIN_NUMBER.fullmatch(cell)):
         return Fraction(Decimal(text_of(cell))), ""
-    text = _POWER_ALONE.sub("1x10^", plain(text_of(cell)))
+    text = _POWER_ALONE.sub("1x10^", plain(without_roughness(text_of(cell))))
     if sign := _CURRENCY.match(text):
         # Money is not written to three decimals, so in $1,200 the comma parts thousands.
         text, decimal = text[sign.end() :].strip(), decimal or ("point" if sign[0][-1] in "$£¥" else None)
     match = _NUMBER.fullmatch(text)
     if not match or len(match[2]) > 60 or re.match(r"[\d.,+\-^]", match[4]):
         hint = " Save its value, not the formula." if text.startswith("=") else ""
+        hint = " It is a range: give the one figure to use." if _RANGE.fullmatch(text) else hint
         raise UgfbnError(f"{quoted(text_of(cell))} is not a number.{hint}")
     digits = re.sub("[ '’]", "", match[2])
     marks = re.findall("[.,]", digits)
@@ -71,7 +75,7 @@ def read_number(cell: Cell, decimal: str | None, point_is_doubtful: bool = False
     value = Fraction(f"{match[1]}{re.sub('[.,]', '', whole) or 0}.{fraction or 0}e{match[3] or 0}")
     if abs(value) > 10**100 or 0 < abs(value) < Fraction(1, 10**250):
         raise UgfbnError(f"{quoted(text_of(cell))} is out of range.")
-    return value, match[4]
+    return value, re.sub(r" ?\beach$", "", match[4])
 
 
 def _is_blank_text(text: str) -> bool:

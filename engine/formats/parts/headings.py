@@ -1,5 +1,6 @@
 """What a heading says that its column holds, and in which unit."""
 
+import operator
 import re
 from dataclasses import dataclass, replace
 from functools import cache, lru_cache
@@ -80,7 +81,9 @@ def _read(heading: str) -> Column:
     if len(body) >= 6 and (
         spelt := process.extractOne(body, _phrases(), scorer=fuzz.ratio, score_cutoff=_LEAST_LIKENESS)
     ):
-        is_slip = len(spelt[0].split()) == len(body.split()) and not HARMLESS.found_in(body)
+        # A slip seldom changes the start of a word, and 'availability' is no slip for 'unavailability'.
+        starts = ([word[0] for word in each.split()] for each in (spelt[0], body))
+        is_slip = operator.eq(*starts) and not HARMLESS.found_in(body)
         if is_slip and (column := _understood(heading, f"{spelt[0]} {bracketed[0].lower() if bracketed else ''}")):
             return replace(column, is_misspelt=True)
     near = next((role for role, _ in _matches(text) if role not in ("name", "ignore", "unit", "label")), None)

@@ -30,7 +30,7 @@ def prune(sheet: Sheet, rows: list[Row], order: list[Row], reading: Reading) -> 
         row.children = kept
     for row in rows:
         row.parents = row.parents and [parent for parent in row.parents if not parent.why_left_out]
-        if why := row.why_left_out:
+        if (why := row.why_left_out) and row.line:
             text = row.name or " ".join(shown(cell) for cell in row.cells if not is_blank(cell))
             account.left_out.append(LeftOut(row.line, text, why, row.has_failure_data))
             if why in (HIDDEN, "struck through") or why.removeprefix("marked ").strip("'") in REMOVED:

@@ -99,6 +99,8 @@ def settle_rates(sheet: Sheet, rows: list[Row]) -> Rates:
     roles: list[Term] = [role for role in ("quantity", "duty", "mode_share") if any(role in row.values for row in rows)]
     pairs = itertools.permutations(columns[:6], 2)
     links = [link for pair in pairs if (link := _link(rows, *pair, roles + factors[:_MOST_FACTORS]))]
+    # A line's total is never a step towards one copy's rate, however well a few rows fit that.
+    links = [link for link in links if not (link.terms and link.source.role == "line_rate")]
     derived = [link.result for link in links if link.terms & {"quantity", "mode_share"}]
     lines = [
         each

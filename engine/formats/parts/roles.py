@@ -54,7 +54,9 @@ class _Look:
     def is_like_counts(self) -> bool:
         is_numbering = len(self.numbers) > 2 and self.numbers == list(range(1, len(self.numbers) + 1))
         is_whole = all(each.is_integer() and 0 <= each <= 10_000 for each in self.numbers)
-        return self.is_mostly_numeric and is_whole and not is_numbering
+        return (
+            self.is_mostly_numeric and is_whole and not is_numbering and self.numbers.count(0) <= len(self.numbers) / 2
+        )
 
     def share(self, test: Callable[[str], object]) -> float:
         return sum(bool(test(text)) for text in self.texts) / (len(self.texts) or 1)
@@ -235,7 +237,9 @@ def _account_for_the_rest(sheet: Sheet, looks: dict[int, _Look]) -> None:
     has_counts, alike = sheet.first("quantity") is not None, list[Column]()
     for column in sheet.having(None):
         look = looks[column.position]
-        is_harmless = bool(HARMLESS.found_in(column.heading)) and not (column.near in _RISKY and look.is_mostly_numeric)
+        is_harmless = bool(HARMLESS.found_in(column.heading.replace("_", " "))) and not (
+            column.near in _RISKY and look.is_mostly_numeric
+        )
         is_amount = look.is_numeric and all(
             (number_in(cell) or 0) >= 0 and number_in(cell) is not None for cell in look.all
         )
@@ -244,7 +248,8 @@ def _account_for_the_rest(sheet: Sheet, looks: dict[int, _Look]) -> None:
         column.is_doubted = bool(look.cells) and not is_harmless
         if not column.is_doubted:
             continue
-        if look.is_like_counts and not has_counts and column.near not in KINDS:
+        is_share = re.search("%|pct|percent", column.heading.lower())
+        if look.is_like_counts and not has_counts and column.near not in KINDS and not is_share:
             account.doubt(
                 Weight.COUNT,
                 "No column was read as the quantity, but small whole numbers stand under {}. "

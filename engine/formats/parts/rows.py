@@ -21,6 +21,7 @@ TEXT_ROLES = ("name", "label", "rule", "mode", "designators")
 _NOT_READ = ("ignore", "level", "outline", "unit", "fitted", "not_fitted")
 _BY_COLUMN = (*RATE_ROLES, "factor")
 _RANGE = re.compile(r"([^\W\d]+)(\d{1,6}) ?(?:-|–|~|\.\.+|to) ?(?:\1)?(\d{1,6})")
+_COUNT_IN_A_NAME = re.compile(r"(?:^|[ (])([x×]) ?(\d{1,4})\)?$|(?:^|\()(\d{1,4}) ?([x×]|off|pcs)[ )]", re.I)
 HIDDEN = "hidden or filtered out"
 
 
@@ -198,6 +199,15 @@ def _read_count(sheet: Sheet, row: Row, counts: list[Column]) -> None:
         elif row.quantity not in (count, 0) and count > 1:
             account.doubt(
                 Weight.COUNT, "The quantity is used, but differs from the number of designators: {}.", row.title
+            )
+    if "quantity" not in values and not row.why_left_out and (found := _COUNT_IN_A_NAME.search(row.name)):
+        # With a letter x it may as well be a bus's width or a size.
+        if "×" in found[0]:
+            values["quantity"] = int(found[2] or found[3])
+            account.assume("The quantity is read from the name: {}.", row.title)
+        else:
+            account.doubt(
+                Weight.COUNT, "Counted once, though the name may give a quantity: {}. Add a column Quantity.", row.title
             )
     for column in counts:
         unit = row.units.get(column.position) or plain(column.unit)

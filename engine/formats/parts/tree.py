@@ -1,6 +1,7 @@
 """Links each row to its parents: by name, by level or outline number, or by indents and row groups."""
 
 import bisect
+import itertools
 import math
 from collections import Counter
 
@@ -10,6 +11,7 @@ from engine.formats.parts.account import Account, Weight
 from engine.formats.parts.cells import shown
 from engine.formats.parts.headings import Column
 from engine.formats.parts.outlines import Depths, by_layout, by_level, by_outline_number
+from engine.formats.parts.rates import Reading
 from engine.formats.parts.rows import Row
 from engine.formats.parts.rules import read_rule
 from engine.formats.parts.table import Sheet
@@ -64,10 +66,12 @@ def _stays_within_parents(rows: list[Row]) -> bool:
 def _is_plainly_an_assembly(row: Row) -> bool:
     if not row.has_failure_data:
         return True
-    parts = [child.rate or 0 for child in row.children]
+    fitted = [child for child in row.children if not child.why_left_out]
+    readings = [Reading(*each) for each in itertools.product((False, True), repeat=3)]
     sums = (
-        sum(parts),
-        sum(rate * child.quantity * child.factor for rate, child in zip(parts, row.children, strict=True)),
+        sum(reading.unit_rate(child) * child.quantity for child in children)
+        for children in (fitted, row.children)
+        for reading in readings
     )
     return any(
         math.isclose(row.rate or 0, total * times, rel_tol=_AGREEMENT) for total in sums for times in (1, row.quantity)
