@@ -94,8 +94,6 @@ ugfbn.exchange = (() => {
     ugfbn.drafts.offer();
     // What fills a new page must not arrive before React has built it.
     while (document.querySelector("#page > *")?.dataset.frame !== frame.token) await pause(10);
-    // dcc.Upload gives its hidden input no name.
-    for (const input of document.querySelectorAll("input[type=file]")) input.ariaLabel = "Choose files";
   }
 
   // An upload or a download that became a job is followed on the side, so that the page stays live.

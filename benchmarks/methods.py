@@ -27,11 +27,14 @@ def _batched(model: Model, with_ugf: bool) -> Solver:
     net, number = full_network(model, model.top, batch, with_ugf)
     roots, points = [name for name, node in number.items() if node in net.roots], get_symbol(len(net.levels))
     terms = [get_symbol(number[name]) + points for name in roots]
-    terms += ["".join(map(get_symbol, (*parents, node))) for node, (parents, _) in net.tables.items()]
+    terms += ["".join(map(get_symbol, (node, *parents))) for node, (parents, _) in net.tables.items()]
     expression = contract_expression(
         f"{','.join(terms)}->{points}{get_symbol(number[model.top])}",
         *(net.roots[number[name]].shape for name in roots),
-        *(values for _, values in net.tables.values()),
+        *(
+            values.reshape([len(net.levels[each]) for each in (node, *parents)])
+            for node, (parents, values) in net.tables.items()
+        ),
         constants=range(len(roots), len(terms)),
         optimize="greedy",
     )

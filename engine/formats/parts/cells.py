@@ -79,6 +79,8 @@ def read_number(cell: Cell, decimal: str | None, point_is_doubtful: bool = False
 
 
 def _is_blank_text(text: str) -> bool:
+    if text[0].isalnum() and text[0] not in "nN":
+        return False
     text = text.strip(" \t\xa0\u200b\ufeff\u3000")
     return len(text) <= 3 and plain(text) in _BLANKS
 

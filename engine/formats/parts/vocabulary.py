@@ -41,13 +41,17 @@ class Words:
     @cached_property
     def pattern(self) -> re.Pattern[str]:
         """For unaccented text. The longest phrase comes first."""
-
-        def spelled(phrase: str) -> str:
-            before, after = (bool(re.match(_LETTER, end)) for end in (phrase[0], phrase[-1]))
-            words = _PUNCTUATION.pattern.join(map(re.escape, phrase.split()))
-            return f"(?<!{_LETTER})" * before + words + f"(?!{_LETTER})" * after
-
-        return re.compile("|".join(map(spelled, sorted(self.phrases, key=lambda phrase: (-len(phrase), phrase)))))
+        # The class of letters is slow to compile, so phrases that end alike share it.
+        by_ends: dict[tuple[bool, bool], list[str]] = {}
+        for phrase in sorted(self.phrases, key=lambda phrase: (-len(phrase), phrase)):
+            ends = bool(re.match(_LETTER, phrase[0])), bool(re.match(_LETTER, phrase[-1]))
+            by_ends.setdefault(ends, []).append(_PUNCTUATION.pattern.join(map(re.escape, phrase.split())))
+        return re.compile(
+            "|".join(
+                f"(?<!{_LETTER})" * before + f"(?:{'|'.join(phrases)})" + f"(?!{_LETTER})" * after
+                for (before, after), phrases in by_ends.items()
+            )
+        )
 
     @cached_property
     def _starts(self) -> re.Pattern[str]:
