@@ -45,10 +45,7 @@ def test_a_slip_is_mended_with_one_button(visitor):
 def test_a_networks_order_of_states_is_shown_and_can_be_corrected(visitor):
     page = visitor.open()
     visitor.upload(SAMPLES / "formats/bn-good-state-first.bif")
-    for choice in ("cooling", "working"):
-        if page.get_by_label("Order of pump").count() == 0:
-            page.locator("#notice select").last.select_option(choice)
-            visitor.settle()
+    page.get_by_label("Choose the demand").select_option("working")
     expect(page.get_by_label("Order of pump")).to_have_value("failed, working")
     visitor.enter("Order of pump", "none")
     expect(page.locator("#notice")).to_contain_text("no order exists")
