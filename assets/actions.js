@@ -2,7 +2,7 @@
 window.ugfbn = window.ugfbn || {};
 
 ugfbn.actions = (() => {
-  const isScenarioKey = (key) => /^(time|demand|rate)$|^(rate|count)\./.test(key);
+  const isScenarioKey = (key) => /^(time|demand|rate|repair|test)$|^(rate|count|repair|test|crew)\./.test(key);
   const edit = (change) => ugfbn.address.edit(change);
 
   function remove(settings, test) {

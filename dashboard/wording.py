@@ -48,6 +48,19 @@ def hours(value: float) -> str:
     return f"{number(value, 5)} {'hour' if value == 1 else 'hours'}"
 
 
+def level(value: float, unit: str, digits: int = 4) -> str:
+    return f"{number(value, digits)} {unit}".rstrip()
+
+
+def span(value: float) -> str:
+    """A length of time in the unit that people would use, to two or three digits."""
+    if value >= 2 * HOURS_PER_YEAR:
+        return f"{number(float(f'{value / HOURS_PER_YEAR:.3g}'), 3)} years"
+    if value < 0.5:
+        return f"{number(60 * value, 2)} minutes"
+    return hours(float(f"{value:.{2 if value < 10 else 3}g}"))
+
+
 def years(value: float) -> str:
     """Hours as years, where that is easier to picture; otherwise nothing."""
     count = value / HOURS_PER_YEAR

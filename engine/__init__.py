@@ -6,9 +6,11 @@ The names below are the public interface, and keep working in later releases. Th
 from engine.analysis.availability import Availability, availability
 from engine.analysis.cuts import CutSets, cut_sets
 from engine.analysis.diagnosis import Diagnosis, diagnose
+from engine.analysis.durations import Duration
 from engine.analysis.evaluation import evaluate, sweep
+from engine.analysis.first_failure.answers import FirstFailure, first_failure
 from engine.analysis.importance import Importance, importance
-from engine.analysis.lifetime import Duration, mean_time_to_failure, time_to_reliability
+from engine.analysis.lifetime import mean_time_to_failure, time_to_reliability
 from engine.analysis.result import Result
 from engine.analysis.uncertainty import Uncertainty, uncertainty
 from engine.design.optimizer import optimize
@@ -25,6 +27,7 @@ __all__ = [
     "Design",
     "Diagnosis",
     "Duration",
+    "FirstFailure",
     "Importance",
     "LimitError",
     "Model",
@@ -38,6 +41,7 @@ __all__ = [
     "cut_sets",
     "diagnose",
     "evaluate",
+    "first_failure",
     "importance",
     "load",
     "mean_time_to_failure",

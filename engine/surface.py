@@ -6,6 +6,7 @@ from engine import (
     Design,
     Diagnosis,
     Duration,
+    FirstFailure,
     Importance,
     LimitError,
     Model,
@@ -19,6 +20,7 @@ from engine import (
     cut_sets,
     diagnose,
     evaluate,
+    first_failure,
     importance,
     limits,
     load,
@@ -29,6 +31,9 @@ from engine import (
     time_to_reliability,
     uncertainty,
 )
+from engine.analysis.availability import Average, Safety, numerical_note
+from engine.analysis.demands import demand_for
+from engine.analysis.first_failure.answers import has_first_failure
 from engine.analysis.nodes import failure_chances
 from engine.analysis.one_copy import one_copy_importance
 from engine.analysis.review import review
@@ -65,7 +70,17 @@ from engine.design.spares import has_ranges, has_resources, with_spares
 from engine.errors import Path, Problem, quoted, suggestion
 from engine.exact.shelf import Shelf, sharing_plans
 from engine.formats.document import Document
-from engine.formats.loading import File, checked, find_file, load_bytes, load_case, load_opened, open_files
+from engine.formats.loading import (
+    File,
+    checked,
+    find_file,
+    load_bytes,
+    load_case,
+    load_opened,
+    open_files,
+    read_options,
+)
+from engine.formats.loads import read_loads, with_loads
 from engine.formats.options import ChoiceNeeded, ReadOptions
 from engine.formats.parts.account import Account
 from engine.formats.parts.headings import KINDS, ROLES, Column, read_heading
@@ -119,6 +134,7 @@ __all__ = [
     "Account",
     "Agreement",
     "Availability",
+    "Average",
     "ChoiceNeeded",
     "Column",
     "Combine",
@@ -130,6 +146,7 @@ __all__ = [
     "Driver",
     "Duration",
     "File",
+    "FirstFailure",
     "Growth",
     "Hurry",
     "Importance",
@@ -145,6 +162,7 @@ __all__ = [
     "Result",
     "Rule",
     "Run",
+    "Safety",
     "Scenario",
     "Sheet",
     "Shelf",
@@ -159,13 +177,16 @@ __all__ = [
     "case_content",
     "checked",
     "cut_sets",
+    "demand_for",
     "diagnose",
     "evaluate",
     "experiments",
     "failure_chances",
     "find_file",
+    "first_failure",
     "fit_line",
     "following",
+    "has_first_failure",
     "has_ranges",
     "has_resources",
     "importance",
@@ -182,12 +203,15 @@ __all__ = [
     "model_bytes",
     "model_data",
     "new_run",
+    "numerical_note",
     "one_copy_importance",
     "open_files",
     "optimize",
     "plain_value",
     "quoted",
     "read_heading",
+    "read_loads",
+    "read_options",
     "read_run",
     "resource_names",
     "result_bytes",
@@ -209,6 +233,7 @@ __all__ = [
     "with_assumed_beta",
     "with_design",
     "with_input_renamed",
+    "with_loads",
     "with_spares",
     "without_common_causes",
     "write_file",

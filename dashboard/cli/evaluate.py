@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -9,19 +10,34 @@ import numpy as np
 import typer
 
 from dashboard import wording
-from dashboard.cli.output import JsonOption, named_numbers, print_assumptions, print_json, print_table, printable
+from dashboard.cli.output import (
+    CrewOption,
+    JsonOption,
+    RepairOption,
+    TestOption,
+    named_numbers,
+    node_demand,
+    print_assumptions,
+    print_json,
+    print_table,
+    printable,
+    upkeep,
+)
 from dashboard.cli.reading import Source, reads_model
 from engine.surface import (
     DEFAULT_SAMPLES,
     METHODS,
     Duration,
+    FirstFailure,
     LimitError,
     Model,
     Result,
     Scenario,
     evaluate,
+    first_failure,
     kind_of,
     mean_time_to_failure,
+    numerical_note,
     result_bytes,
     time_to_reliability,
     write_file,
@@ -39,6 +55,9 @@ def evaluate_command(
     node: Annotated[str | None, typer.Option(help="Report this node instead of the system.")] = None,
     count: Annotated[list[str] | None, typer.Option(metavar="NAME=N", help="Change a count; repeatable.")] = None,
     rate_factor: Annotated[float, typer.Option(help="Multiply every failure rate.")] = 1.0,
+    repair_factor: RepairOption = 1.0,
+    test_factor: TestOption = 1.0,
+    crew: CrewOption = None,
     target: Annotated[float | None, typer.Option(help="Find when reliability falls to this.")] = None,
     samples: Annotated[int, typer.Option(help="For monte-carlo.")] = DEFAULT_SAMPLES,
     seed: Annotated[int, typer.Option(help="For monte-carlo.")] = 0,
@@ -50,7 +69,12 @@ def evaluate_command(
     demand = source.options.pop("demand") if node else None
     model = source.model(time[-1] if time else None)
     counts: dict[str, Any] = named_numbers(count or (), "--count")
-    scenario = Scenario(rate_factor=rate_factor, counts=counts, demand=_demand(model, node, demand))
+    scenario = Scenario(
+        rate_factor=rate_factor,
+        counts=counts,
+        demand=node_demand(model, node, demand),
+        **upkeep(repair_factor, test_factor, crew),
+    )
     asked: dict[str, Any] = {"scenario": scenario, "design": design, "node": node}
     result = evaluate(model, time or None, method=method, samples=samples, seed=seed, **asked)
     durations = {"mean_time_to_failure": _within_limits(lambda: mean_time_to_failure(model, **asked))}
@@ -58,27 +82,51 @@ def evaluate_command(
         target = model.header.min_reliability
     if target is not None:
         durations["time_to_target"] = _within_limits(lambda: time_to_reliability(model, target, **asked))
+    is_repaired = model.has_repair(result.node) or (node is None and isinstance(model.header.demand, dict))
+    first = _first_failure(model, result, asked) if is_repaired else None
+    note = numerical_note(model, scenario=replace(scenario, time=float(result.times.max())), design=design, node=node)
     if output:
         write_file(output, result_bytes(result, kind_of(output)))
     if as_json:
         extra = {key: _duration_json(duration) for key, duration in durations.items()}
-        print_json({**result.to_dict(), "assumptions": model.header.assumptions, "target": target, **extra})
+        extra |= {"first_failure": first.to_dict()} if first else {}
+        print_json(
+            {
+                "note": note,
+                "level_unit": result.level_unit,
+                **result.to_dict(),
+                "assumptions": model.header.assumptions,
+                "target": target,
+                **extra,
+            }
+        )
         return
     _print_result(model, result)
     print()
     for duration, title in zip(durations.values(), ("Mean time to failure", f"Time to {target}"), strict=False):
-        shown = duration.note or wording.hours(duration.hours or 0)
-        print(printable(f"{title}: {'infinite. ' if duration.hours == math.inf else ''}{shown}"))
+        print(printable(f"{title}: {_duration_text(duration)}"))
+    if first and first.reliability is not None and first.unreliability is not None:
+        for at, moment in enumerate(first.times):
+            bounds = "" if first.interval is None else f" [{first.interval[at, 0]:.10g}, {first.interval[at, 1]:.10g}]"
+            chance = _digits(first.reliability[at], first.unreliability[at])
+            print(f"Chance of no outage in {wording.hours(moment)}: {chance}{bounds}")
+    for text in filter(None, (first and first.reliability is not None and first.note, note)):
+        print(printable(str(text)))
     print_assumptions(model)
 
 
-def _demand(model: Model, node: str | None, text: str | None) -> float | str | None:
-    if text is None or text in model.state_levels(node or model.top):
-        return text
+def _first_failure(model: Model, result: Result, asked: dict[str, Any]) -> FirstFailure:
     try:
-        return float(text)
-    except ValueError:
-        return text
+        return first_failure(model, result.times, **asked)
+    except LimitError:
+        return FirstFailure(times=result.times, note="Not found: the exact curve is past the limits.")
+
+
+def _duration_text(duration: Duration) -> str:
+    if duration.interval:
+        low, high = (wording.number(each) for each in duration.interval)
+        return f"about {wording.hours(duration.hours or 0)} [{low}, {high}]. {duration.note}"
+    return f"{'infinite. ' if duration.hours == math.inf else ''}{duration.note or wording.hours(duration.hours or 0)}"
 
 
 def _within_limits(find: Callable[[], Duration]) -> Duration:
@@ -90,7 +138,9 @@ def _within_limits(find: Callable[[], Duration]) -> Duration:
 
 def _duration_json(duration: Duration) -> dict[str, Any]:
     infinite = duration.hours == math.inf
-    return {"hours": None if infinite else duration.hours, "infinite": infinite, "note": duration.note}
+    return {"hours": None if infinite else duration.hours, "infinite": infinite, "note": duration.note} | (
+        {"interval": duration.interval} if duration.interval else {}
+    )
 
 
 def _digits(value: float, complement: float = 1.0) -> str:
@@ -104,7 +154,9 @@ def _print_result(model: Model, result: Result) -> None:
     kind = "exact"
     if intervals:
         kind = f"an estimate from {intervals.samples:,} samples, with {intervals.confidence:.0%} intervals"
-    demand = "the load curve" if result.demand is None else f"level {wording.number(result.demand, 12)}"
+    demand = (
+        "the load curve" if result.demand is None else f"level {wording.level(result.demand, result.level_unit, 12)}"
+    )
     print(printable(f"{model.name}: {model.label(result.node)} against {demand} ({result.method}, {kind})\n"))
 
     def cells(values: np.ndarray, bounds: np.ndarray | None, rests: np.ndarray | None = None) -> list[str]:

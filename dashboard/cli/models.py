@@ -12,7 +12,6 @@ from engine.surface import (
     CASE_NAMES,
     Account,
     Model,
-    ReadOptions,
     Sheet,
     UgfbnError,
     case_content,
@@ -21,6 +20,7 @@ from engine.surface import (
     load_opened,
     open_files,
     quoted,
+    read_options,
     review,
     stage,
     suggestion,
@@ -36,7 +36,7 @@ def _facts(model: Model) -> dict[str, Any]:
 @reads_model()
 def check_command(source: Source, as_json: JsonOption = False) -> None:
     """Check a model, and list every problem in it. For a parts list, give the account of how it was read."""
-    options = ReadOptions(**source.options)
+    options = read_options(**source.options)
     with stage("Reading the model"):
         opened = open_files([find_file(path) for path in source.paths], options)
     account = opened.account if isinstance(opened, Sheet) else Account()

@@ -58,3 +58,26 @@ def print_table(headings: Sequence[str], rows: Iterable[Sequence[str]], text_col
         table.add_row(*(Text(printable(cell)) for cell in row))
     # Wide enough never to cut a number short.
     Console(width=10_000).print(table)
+
+
+RepairOption = Annotated[float, typer.Option(help="Multiply every repair time.")]
+TestOption = Annotated[float, typer.Option(help="Multiply every test interval.")]
+CrewOption = Annotated[list[str] | None, typer.Option(metavar="NAME=N", help="Change a crew's size; repeatable.")]
+
+
+def upkeep(repair_factor: float, test_factor: float, crew: list[str] | None) -> dict[str, Any]:
+    """As a Scenario's fields."""
+    return {
+        "repair_factor": repair_factor,
+        "test_factor": test_factor,
+        "crew_sizes": named_numbers(crew or (), "--crew"),
+    }
+
+
+def node_demand(model: Model, node: str | None, text: str | None) -> float | str | None:
+    if text is None or text in model.state_levels(node or model.top):
+        return text
+    try:
+        return float(text)
+    except ValueError:
+        return text

@@ -2,14 +2,28 @@
 
 import math
 import re
+from dataclasses import replace
 from typing import Annotated, Any
 
 import numpy as np
 import typer
 
 from dashboard import wording
-from dashboard.cli.output import JsonOption, named_numbers, print_assumptions, print_json, print_table, printable
+from dashboard.cli.output import (
+    CrewOption,
+    JsonOption,
+    RepairOption,
+    TestOption,
+    named_numbers,
+    node_demand,
+    print_assumptions,
+    print_json,
+    print_table,
+    printable,
+    upkeep,
+)
 from dashboard.cli.reading import Source, reads_model
+from dashboard.outage_wording import availability_rows, blame_rows, safety_rows, safety_sentence
 from dashboard.pages.diagnosis.text import cause_rows, diagnosis_sentence, posterior_rows
 from dashboard.pages.fix_first.text import (
     MEASURES,
@@ -21,7 +35,6 @@ from dashboard.pages.fix_first.text import (
     ranking,
     single_points_sentence,
 )
-from dashboard.pages.overview.text import availability_rows
 from dashboard.pages.uncertainty.text import driver_rows, target_sentence, uncertainty_sentence
 from engine.surface import (
     DEFAULT_DRAWS,
@@ -182,16 +195,28 @@ def availability_command(
     time: _Time = None,
     design: _Design = None,
     count: _Counts = None,
+    node: Annotated[str | None, typer.Option(help="Report this node instead of the system.")] = None,
     rate_factor: _Factor = 1.0,
+    repair_factor: RepairOption = 1.0,
+    test_factor: TestOption = 1.0,
+    crew: CrewOption = None,
     as_json: JsonOption = False,
 ) -> None:
-    """Average the availability over the mission and in the long run, with downtime and unserved demand."""
-    model = source.model()
-    result = availability(model, **_asked(time, design, count, rate_factor))
+    """Average the availability over the mission and in the long run: downtime, outages, their causes, and PFDavg."""
+    # With --node, the demand is that node's and not the system's.
+    demand = source.options.pop("demand") if node else None
+    model, scenario = source.model(), _asked(time, design, count, rate_factor)["scenario"]
+    scenario = replace(scenario, demand=node_demand(model, node, demand), **upkeep(repair_factor, test_factor, crew))
+    result = availability(model, scenario=scenario, design=design, node=node)
     if as_json:
         print_json({**result.to_dict(), "assumptions": model.header.assumptions})
         return
-    _say(model.name)
-    _print_rows(availability_rows(model, result))
-    _say(result.note)
+    _say(f"{model.name}{f': {model.label(node)}' if node else ''}")
+    for rows in (
+        availability_rows(model, result),
+        blame_rows(model, result.mission),
+        safety_rows(model, result.safety),
+    ):
+        _print_rows(rows)
+    _say(safety_sentence(result.safety) if result.safety else None, result.note)
     print_assumptions(model)

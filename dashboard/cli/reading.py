@@ -47,6 +47,7 @@ def _options(
     top: Annotated[str | None, _option("The node that is the system.", "NAME")] = None,
     demand: Annotated[str | None, _option("The level, or state, that counts as success.", "LEVEL")] = None,
     mission_time: Annotated[str | None, _option("In hours, or such as '4 years'.", "TIME")] = None,
+    load: Annotated[str | None, _option("A column of loads in time order, as the demand.", "FILE")] = None,
     sheet: Annotated[str | None, _option("A workbook's sheet.", "NAME")] = None,
     decimal: Annotated[str | None, _option("A parts list's decimal mark.", "point|comma")] = None,
     column: Annotated[list[str] | None, _option("What a column holds; repeatable.", "HEADING=ROLE")] = None,
@@ -64,6 +65,7 @@ def _options(
         "top": top,
         "demand": demand,
         "mission_time": mission_time,
+        "load": load,
         "sheet": sheet,
         "decimal": decimal,
     }

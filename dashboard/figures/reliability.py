@@ -56,11 +56,5 @@ def reliability_line(name: str, result: Result, colour: str, log: bool, **look: 
 def _interval(result: Result, log: bool) -> list[Trace]:
     if not result.intervals:
         return []
-    low, high = (result.intervals.unreliability if log else result.intervals.reliability).T
-    name = f"{result.intervals.confidence:.0%} interval"
-    lower = style.line(f"{name}, low", result.values, low, style.SCENARIO, width=0)
-    upper = style.line(f"{name}, high", result.values, high, style.SCENARIO, width=0)
-    return [
-        {**lower, "showlegend": False},
-        {**upper, "name": name, "fill": "tonexty", "fillcolor": "rgba(28,126,214,0.2)"},
-    ]
+    bounds = result.intervals.unreliability if log else result.intervals.reliability
+    return style.band(f"{result.intervals.confidence:.0%} interval", result.values, bounds, style.SCENARIO)

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from dashboard import wording
 from dashboard.figures import style
 from dashboard.figures.style import Figure, Trace
 from dashboard.visit.answers import Curves
@@ -51,7 +52,12 @@ def _by_state(result: Result, written_levels: np.ndarray) -> list[Trace]:
 def state_titles(result: Result) -> list[str]:
     if len(result.levels) == 2 and result.levels[0] == 0 and not any(result.state_names):
         return ["failed", "working"]
-    return result.state_labels
+    if not result.level_unit:
+        return result.state_labels
+    return [
+        name or wording.level(level, result.level_unit, 12)
+        for name, level in zip(result.state_names, result.levels.tolist(), strict=True)
+    ]
 
 
 def _against_demand(result: Result) -> list[Trace]:
@@ -88,7 +94,16 @@ def exceedance_figure(
     traces.append(_exceedance(name if now.exact else f"{name} (estimate)", now, style.SCENARIO, log, 2.5))
     y = style.chance_axis("P(level &lt; x)" if log else "P(level ≥ x)", log) | {"rangemode": "tozero"}
     shapes = [] if now.demand is None else [style.marker_line(now.demand)]
-    return style.figure(traces, {"title": {"text": "Level x"}, "separatethousands": True}, y, shapes, subject)
+    return style.figure(
+        traces,
+        {
+            "title": {"text": style.escaped(f"Level x{now.level_unit and f' ({now.level_unit})'}")},
+            "separatethousands": True,
+        },
+        y,
+        shapes,
+        subject,
+    )
 
 
 def _exceedance(name: str, result: Result, colour: str, log: bool, width: float) -> Trace:

@@ -145,3 +145,12 @@ def message_figure(text: str) -> Figure:
         {"text": "<br>".join(lines), "showarrow": False, "xref": "paper", "yref": "paper"}
     ]
     return result
+
+
+def band(name: str, x: np.ndarray, bounds: np.ndarray, colour: str) -> list[Trace]:
+    """`bounds` has a row per point: low, then high."""
+    lower, upper = (
+        line(f"{name}, {end}", x, y, colour, width=0) for end, y in zip(("low", "high"), bounds.T, strict=True)
+    )
+    shade = f"rgba({','.join(str(int(colour[at : at + 2], 16)) for at in (1, 3, 5))},0.2)"
+    return [{**lower, "showlegend": False}, {**upper, "name": name, "fill": "tonexty", "fillcolor": shade}]

@@ -10,6 +10,7 @@ from dash.development.base_component import Component
 from dashboard import wording
 from dashboard.figures.states import exceedance_figure, has_many_levels, states_figure
 from dashboard.frame.page import Panel
+from dashboard.outage_wording import outage_sentence
 from dashboard.visit import Visit
 from dashboard.visit.address import is_scenario_key
 from dashboard.visit.answers import (
@@ -21,15 +22,17 @@ from dashboard.visit.answers import (
     unchanged_result,
 )
 from dashboard.visit.messages import Html, Updates
+from dashboard.visit.outages import averages, unchanged_averages
 from dashboard.widgets.changes import change_chips
-from dashboard.widgets.headline import answer_sentence, headline_cards
+from dashboard.widgets.headline import answer_sentence, headline_cards, level_card, reliability_card
+from dashboard.widgets.outage_cards import outage_cards
 from dashboard.widgets.parts import action, assumed_list, chart, doubt_list, section
-from dashboard.widgets.scenario_controls import axis_switch, rate_control, time_controls
-from engine.surface import UgfbnError, review
+from dashboard.widgets.scenario_controls import axis_switch, rate_control, time_controls, upkeep_controls
+from engine.surface import Availability, UgfbnError, review
 
 
 def mission_section(visit: Visit, *more: Component) -> Component:
-    return section("Mission", *time_controls(visit.model), rate_control(), *more)
+    return section("Mission", *time_controls(visit.model), rate_control(), *upkeep_controls(visit.model), *more)
 
 
 def assumed_sections(visit: Visit) -> list[Component]:
@@ -78,13 +81,28 @@ def is_log(visit: Visit) -> bool:
     return bool(0 < unchanged_result(visit).unreliability[0] < 1e-4)
 
 
+def _repaired(visit: Visit) -> Availability | None:
+    """Its averages, where they say more than the state at the end of the mission."""
+    return averages(visit) if visit.model.has_repair(visit.model.top) and visit.scenario.time else None
+
+
 def headline(visit: Visit) -> list[Component]:
+    if (found := _repaired(visit)) and found.mission:
+        cards = outage_cards(visit.model, found, found.mission, unchanged_averages(visit) if visit.is_changed else None)
+        result, old = scenario_result(visit), unchanged_result(visit) if visit.is_changed else None
+        return [
+            *cards,
+            reliability_card(result, old, visit.target if visit.has_target else None),
+            level_card(result, old),
+        ][:5]
     unchanged = unchanged_figures(visit)
     now = figures_for(visit, visit.scenario) if visit.is_changed else unchanged
     return headline_cards(now, unchanged if visit.is_changed else None, visit.target, visit.has_target)
 
 
 def sentence(visit: Visit) -> str:
+    if (found := _repaired(visit)) and found.mission:
+        return outage_sentence(found, found.mission)
     return answer_sentence(visit.model, scenario_result(visit))
 
 

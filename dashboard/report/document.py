@@ -67,7 +67,7 @@ def _method(result: Result) -> str:
         return f"The figures are Monte Carlo estimates from {drawn}."
     return (
         "The figures are exact, by the method auto: generating functions for modules, "
-        "and exact inference round shared parts."
+        "and exact inference round shared parts. Any that is an estimate says so where it stands."
     )
 
 

@@ -14,7 +14,9 @@ STARTING_TARGET = 0.9
 
 
 def is_scenario_key(key: str) -> bool:
-    return key in ("time", "rate", "demand") or key.startswith(("rate.", "count."))
+    return key in ("time", "rate", "demand", "repair", "test") or key.startswith(
+        ("rate.", "count.", "repair.", "test.", "crew.")
+    )
 
 
 def read_number(settings: Mapping[str, str], key: str) -> float:
@@ -42,6 +44,11 @@ def read_scenario(settings: Mapping[str, str], model: Model) -> Scenario:
         rate_factors=numbers_under(settings, "rate."),
         counts=numbers_under(settings, "count."),
         demand=demand,
+        repair_factor=read_number(settings, "repair") if "repair" in settings else 1.0,
+        repair_factors=numbers_under(settings, "repair."),
+        test_factor=read_number(settings, "test") if "test" in settings else 1.0,
+        test_factors=numbers_under(settings, "test."),
+        crew_sizes=numbers_under(settings, "crew."),
     )
 
 

@@ -13,6 +13,7 @@ from dashboard.widgets.parts import action
 from engine.surface import Model
 
 _MOST_CHIPS = 60
+_UPKEEP = {"repair": "repair time", "test": "test interval"}
 
 
 def describe_changes(model: Model, settings: Mapping[str, str]) -> dict[str, str]:
@@ -31,13 +32,17 @@ def _describe(model: Model, key: str, text: str) -> str:
         return f"Lifetime {shown} h"
     if key == "rate":
         return f"All λ × {shown}"
+    if key in _UPKEEP:
+        return f"All {_UPKEEP[key]}s × {wording.number(value, 3)}"
+    if kind == "crew" and name in model.header.crews:
+        return f"{name}: crew of {model.header.crews[name].size:,} → {shown}"
     if key == "demand":
         named = [state for state, level in model.state_levels(model.top).items() if level == value]
-        return f"Demand: {named[0] if named else shown}"
-    if name not in model or (kind == "count" and not has_count(model, name)):
+        return f"Demand: {named[0] if named else wording.level(value, model.level_unit(model.top), 6)}"
+    if name not in model or kind == "crew" or (kind == "count" and not has_count(model, name)):
         return f"{key[:60]} = {shown}"
-    if kind == "rate":
-        return f"{model.label(name)}: λ × {wording.number(value, 3)}"
+    if kind != "count":
+        return f"{model.label(name)}: {_UPKEEP.get(kind, 'λ')} × {wording.number(value, 3)}"
     return f"{model.label(name)}: count {model.written_count(name):,} → {shown}"
 
 

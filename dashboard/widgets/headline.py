@@ -49,7 +49,7 @@ def _success(result: Result) -> str:
         return "is working" if len(levels) == 2 and levels[0] == 0 else "is fully working"
     if result.demand in levels and (name := result.state_names[levels.index(result.demand)]):
         return f"is in the state “{name}”" + ("" if result.demand == levels[-1] else " or better")
-    return f"delivers at least {wording.number(result.demand, 8)}"
+    return f"delivers at least {wording.level(result.demand, result.level_unit, 8)}"
 
 
 def figure_card(
@@ -71,9 +71,9 @@ def headline_cards(now: Figures, before: Figures | None, target: float, is_set: 
     """`before` is the unchanged model's, or nothing when the scenario changes nothing."""
     result, old = now.result, before and before.result
     cards = [
-        _reliability_card(result, old, target if is_set else None),
+        reliability_card(result, old, target if is_set else None),
         _failure_card(result, old),
-        _level_card(result, old),
+        level_card(result, old),
     ]
     if now.mean_life.hours is None and now.mean_life == now.time_to_target:
         meaning = "Both suppose a system that only gets worse with time."
@@ -102,7 +102,7 @@ def _interval(result: Result, key: str) -> str:
     return f"estimate: {text(low)} to {text(high)}"
 
 
-def _change(new: float, old: float, text: str, higher_is_better: bool = True) -> tuple[str, bool | None]:
+def change_of(new: float, old: float, text: str, higher_is_better: bool = True) -> tuple[str, bool | None]:
     if math.isclose(new, old, rel_tol=1e-12):
         return "no change", None
     return f"{'▲' if new > old else '▼'} {text}", (new > old) == higher_is_better
@@ -111,15 +111,15 @@ def _change(new: float, old: float, text: str, higher_is_better: bool = True) ->
 def change_in_points(good: float, bad: float, good_before: float, bad_before: float) -> tuple[str, bool | None]:
     # Near 1 the chances of failure hold the digits of the difference.
     new, was = (-bad, -bad_before) if good > 0.5 else (good, good_before)
-    return _change(new, was, f"{wording.number(100 * abs(new - was), 3)} points")
+    return change_of(new, was, f"{wording.number(100 * abs(new - was), 3)} points")
 
 
-def _reliability_card(result: Result, old: Result | None, target: float | None) -> Component:
+def reliability_card(result: Result, old: Result | None, target: float | None) -> Component:
     value, rest = result.reliability[0], result.unreliability[0]
     meaning = "The chance that the system meets the demand at the end of its lifetime."
     if result.measure == "availability":
         meaning = "Parts are repaired, so this is the chance that the system meets the demand at that moment."
-    title = result.measure.capitalize()
+    title = "Availability at the end" if result.measure == "availability" else "Reliability"
     if result.intervals:
         return figure_card(title, meaning, f"≈ {wording.chance(min(value, 0.9999))}", _interval(result, "reliability"))
     detail = "no target is set"
@@ -141,22 +141,27 @@ def _failure_card(result: Result, old: Result | None) -> Component:
     change: tuple[str, bool | None] = ("", None)
     if old:
         was = old.unreliability[0]
-        change = _change(value, was, f"from {wording.chance(was, old.reliability[0])}", higher_is_better=False)
+        change = change_of(value, was, f"from {wording.chance(was, old.reliability[0])}", higher_is_better=False)
     detail = wording.one_in(value) if value < 0.5 else "more likely than not" if value > 0.5 else "an even chance"
     return figure_card(title, meaning, wording.chance(value, result.reliability[0]), detail, *change)
 
 
-def _level_card(result: Result, old: Result | None) -> Component:
+def level_card(result: Result, old: Result | None) -> Component:
     level, shortfall = result.expected_level[0], result.expected_shortfall[0]
     meaning = "The average level of performance. The shortfall is the average amount by which it misses the demand."
     if result.intervals:
-        return figure_card("Expected level", meaning, f"≈ {wording.number(level)}", _interval(result, "expected_level"))
-    detail = f"shortfall {wording.number(shortfall, 3)}"
+        return figure_card(
+            "Expected level",
+            meaning,
+            f"≈ {wording.level(level, result.level_unit)}",
+            _interval(result, "expected_level"),
+        )
+    detail = f"shortfall {wording.level(shortfall, result.level_unit, 3)}"
     change: tuple[str, bool | None] = ("", None)
     if old:
-        text, better = _change(level, old.expected_level[0], wording.number(abs(level - old.expected_level[0]), 2))
+        text, better = change_of(level, old.expected_level[0], wording.number(abs(level - old.expected_level[0]), 2))
         change = f"{text} · {detail}", better
-    return figure_card("Expected level", meaning, wording.number(level), detail, *change)
+    return figure_card("Expected level", meaning, wording.level(level, result.level_unit), detail, *change)
 
 
 def chance_texts(result: Result) -> list[str]:
@@ -179,5 +184,5 @@ def _duration_card(title: str, meaning: str, now: Duration, before: Duration | N
         return figure_card(title, f"{meaning} {now.note}", duration_text(now), reason)
     change: tuple[str, bool | None] = ("", None)
     if before and before.hours is not None and not now.note:
-        change = _change(now.hours, before.hours, f"from {duration_text(before)}")
+        change = change_of(now.hours, before.hours, f"from {duration_text(before)}")
     return figure_card(title, meaning, duration_text(now), now.note or wording.years(now.hours), *change)

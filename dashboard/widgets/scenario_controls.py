@@ -14,6 +14,7 @@ from dashboard.widgets.control import Scale, control
 from dashboard.widgets.parts import action
 from engine.surface import LimitError, Model, limits
 
+_MOST_CREWS = 12
 _FACTOR_MEANING = "λ is the failure rate. At 2, {} twice as often as the model says. Repairs stay as they are."
 
 
@@ -28,6 +29,44 @@ def time_controls(model: Model) -> list[Component]:
 def rate_control() -> Component:
     scale = Scale("rate", "log", 0.01, 100, 1)
     return control(scale, "λ of all parts", "×", _FACTOR_MEANING.format("every component fails"))
+
+
+def upkeep_controls(model: Model) -> list[Component]:
+    """For the whole system."""
+    return [
+        *_upkeep_factors(model, model.top, "", ("Repair times", "Test intervals")),
+        *(
+            control(
+                Scale(f"crew.{title}", "whole", 1, max(6, 2 * crew.size), crew.size, 1, limits.NODES),
+                f"Crew: {title}",
+                "at once",
+                "How many of its parts can be under repair at once. The rest wait, the most urgent first.",
+            )
+            for title, crew in list(model.header.crews.items())[:_MOST_CREWS]
+        ),
+    ]
+
+
+def _upkeep_factors(model: Model, name: str, suffix: str, labels: tuple[str, str]) -> list[Component]:
+    parts, own = (
+        [model.components[each] for each in model.components_below(name)],
+        suffix and model.components.get(name),
+    )
+    kinds = (
+        ("repair", any(p.repair_rate or (p.transitions and model.has_repair(name)) for p in parts), "repair takes"),
+        ("test", model.has_tests(name), "wait between tests is"),
+    )
+    hours = (own.repair_rate and 1 / own.repair_rate, own.test_interval) if own else (None, None)
+    return [
+        control(
+            Scale(key + suffix, "log", 0.1, 10, 1, 1e-6, 1e6, shown_as=written or 1),
+            label,
+            "hours" if written else "×",
+            f"How long each {what}." if written else f"At 2, each {what} twice as long as the model says.",
+        )
+        for (key, applies, what), label, written in zip(kinds, labels, hours, strict=True)
+        if applies
+    ]
 
 
 def target_control(model: Model, is_limit: bool = False) -> Component:
@@ -49,11 +88,15 @@ def demand_controls(visit: Visit) -> list[Component]:
     meaning = "The lowest level of performance that counts as success."
     if len(levels) > MOST_STATES or len(levels) < 2 or result.demand not in levels:
         scale = Scale("demand", "linear", 0, 1.25 * max(levels[-1], result.demand or 0) or 1, result.demand)
-        return [control(scale, "Demand", "level", meaning, "load curve" if result.demand is None else "")]
+        return [
+            control(
+                scale, "Demand", result.level_unit or "level", meaning, "load curve" if result.demand is None else ""
+            )
+        ]
     is_named = any(result.state_names) or levels == [0, 1]
     names = state_titles(result) if is_named else [f"{level:.12g}" for level in levels]
     scale = Scale("demand", "choice", 0, 0, result.demand, choices=tuple(zip(levels, names, strict=True)))
-    return [control(scale, "Demand", "state" if is_named else "level", meaning)]
+    return [control(scale, "Demand", "state" if is_named else result.level_unit or "level", meaning)]
 
 
 def node_controls(model: Model, name: str) -> list[Component]:
@@ -67,6 +110,9 @@ def node_controls(model: Model, name: str) -> list[Component]:
         who = "this component fails" if component else "every component in this subsystem fails"
         scale = Scale(f"rate.{name}", "log", 0.01, 100, 1)
         controls.append(control(scale, "Its λ" if component else "λ of its parts", "×", _FACTOR_MEANING.format(who)))
+    if name != model.top or component:
+        labels = ("Repair time", "Test interval") if component else ("Its repair times", "Its test intervals")
+        controls += _upkeep_factors(model, name, f".{name}", labels)
     if has_count(model, name):
         least, most = count_bounds(model, name)
         scale = Scale(f"count.{name}", "whole", least, most, model.written_count(name), least, limits.COUNT)
@@ -83,14 +129,18 @@ def describe_node(model: Model, name: str) -> str:
         kind = "A component with fixed probabilities"
         if component.failure_rate is not None:
             kind = "A repaired component" if component.repair_rate else "A component with a constant failure rate"
+            kind = "A component whose failures stay hidden until a test" if component.test_interval else kind
         elif component.life and component.life.formula:
             kind = f"A component whose chance of failure is {component.life.formula[:200]}"
         elif component.life:
             kind = f"A component with a {component.life.distribution.replace('w', 'W')} life"
+            kind += ", renewed by each repair" if component.repair_rate else ""
         elif component.transitions:
             kind = "A component that moves between states"
         groups = [title for title, group in model.header.common_causes.items() if name in group.members]
         shared = f" Common cause: {', '.join(groups)}." if groups else ""
+        shared += "".join(f" Crew: {title}." for title, crew in model.header.crews.items() if name in crew.members)
+        shared += " They share a load." if component.load_exponent else ""
         return f"{kind}. Copies: {rule_title(component.combine, component.k)}.{shared}"
     subsystem = model.subsystems[name]
     inputs = wording.plural(len(subsystem.inputs), "input")

@@ -20,11 +20,15 @@ _MOST_TABLE_CELLS = 200_000
 
 def why_it_can_recover(model: Model, node: str, batch: Batch) -> str | None:
     """The first reason found, as a clause, or nothing if the node is shown never to recover."""
+    return why_repaired(model, node, batch) or why_incoherent(model, node, batch)
+
+
+def why_repaired(model: Model, node: str, batch: Batch) -> str | None:
     for name in model.components_below(node) if model.has_repair(node) else ():
         component = model.components[name]
         if is_repaired(component) and np.max(batch.counts.get(model.component_index[name], component.count)):
             return f"{quoted(model.label(name))} is repaired, so the system can recover"
-    return why_incoherent(model, node, batch)
+    return None
 
 
 def why_incoherent(model: Model, node: str, batch: Batch) -> str | None:

@@ -7,6 +7,7 @@ Splitting the bounds round each cut found (Lawler's method) then gives the next,
 import heapq
 import itertools
 import math
+from collections.abc import Iterator
 from dataclasses import asdict, dataclass
 from typing import Any, NamedTuple
 
@@ -19,10 +20,11 @@ from engine.analysis.question import Question, ask
 from engine.errors import UgfbnError
 from engine.exact.backward import likeliest
 from engine.exact.structure import build_structure
-from engine.leaves.component import copy_levels
+from engine.leaves.component import component_distribution, copy_levels, own_factors
 from engine.methods.plan import leaf_levels, plan_for
 from engine.methods.two_way import TwoWayPlan
-from engine.model.common_cause import expanded_with_copies
+from engine.model.common_cause import expanded, expanded_with_copies
+from engine.model.crews import JointBlock, crew_of, joint_block
 from engine.model.levels import Level
 from engine.model.model import Model
 from engine.model.scenario import Scenario
@@ -34,10 +36,18 @@ _WORK, _WORK_OF_A_CALL = 5e8, 20_000
 _COST_OF_A_LEVEL = 1e-9
 
 _NEGATED = "Negated events are dropped: each set fails the system while all else works, and its chance leaves that out."
+_CREWS = "Their chances allow for the wait for a crew, but they were picked as the likeliest with no wait."
 _PARTIAL = "A common cause that takes too few of a component's copies to fail it alone is not listed."
 
 Values = dict[int, int]
 """Leaf → one of its values."""
+
+
+class _Cut(NamedTuple):
+    """By component: its level, and its own chance of being so low."""
+
+    levels: dict[str, float]
+    chances: dict[str, float]
 
 
 @dataclass(frozen=True)
@@ -76,17 +86,21 @@ def cut_sets(model: Model, *, most: int = 10, scenario: Scenario | None = None, 
         return CutSets(single_points={}, cut_sets=(), is_complete=False, note=note)
     demand = demand_for(model, model.top, question.scenario.demand)
     peak = demand.levels[-1]
-    counts = sorted(question.batch.counts.items()) if model.header.common_causes else ()
+    counts = sorted(question.batch.counts.items()) if model.has_groups else ()
     search = question.sized.cached(("cuts", question.changes, peak, *counts), lambda: _Search(question, peak))
     fails_at_best, fails_given = search.with_one_part_down()
     if fails_at_best:
         note = "The system misses the demand even with every part at its best."
         return CutSets(single_points={}, cut_sets=(), is_complete=True, note=note)
-    found, is_complete = search.likeliest_cuts(question, most)
+    cuts, is_complete = search.likeliest_cuts(question, most)
     notes = ["Failure here means missing the highest load, which is likelier than missing the load of the moment."] * (
         len(demand.levels) > 1
     )
     notes += ["Only failures that are certain count: the tables' luck can fail the system too."] * search.has_luck
+    found = tuple(CutSet(cut.levels, math.prod(cut.chances.values())) for cut in cuts)
+    if model.header.crews:
+        found = tuple(sorted(_with_waiting(question, cuts), key=lambda cut: -cut.probability))
+        notes += [_CREWS] * (not is_complete)
     notes += [_NEGATED] * bool(reason)
     notes += [_PARTIAL] * any(
         len(group.letters) > 1 and len(group.members) == 1 for group in model.header.common_causes.values()
@@ -98,6 +112,25 @@ def cut_sets(model: Model, *, most: int = 10, scenario: Scenario | None = None, 
     return CutSets(
         single_points=single, cut_sets=found, is_complete=is_complete, note=" ".join(filter(None, notes)) or None
     )
+
+
+def _with_waiting(question: Question, cuts: list[_Cut]) -> Iterator[CutSet]:
+    """A crew's members fail together more often than their own chances would say."""
+    expansion, members = expanded(question.sized), crew_of(question.sized.header)
+    plain, batch, blocks = expansion.model, expansion.batch(question.batch), []
+    for number, block in enumerate(plain.components.values()):
+        if isinstance(block, JointBlock):
+            factors = own_factors(block, number, batch)
+            chances = component_distribution(block, copy_levels(block), 1, batch.times, factors)[:, 0]
+            blocks.append(
+                (chances, joint_block(question.sized, block.title, question.sized.header.crews[block.title])[1])
+            )
+    for cut in cuts:
+        chance = math.prod(each for name, each in cut.chances.items() if name not in members)
+        for chances, levels in blocks:
+            is_low = [np.array(levels[name], dtype=float) <= cut.levels[name] for name in levels if name in cut.levels]
+            chance *= float(chances[np.all(is_low, axis=0)].sum()) if is_low else 1.0
+        yield CutSet(cut.levels, chance)
 
 
 def _is_boolean(question: Question) -> bool:
@@ -170,7 +203,7 @@ class _Search:
         fails, given = self.plan.backward(self.plan.forward_from(leaves), np.array([1.0, 0.0]))
         return bool(fails[0] > 0.5), given[:, 0] > 0.5
 
-    def likeliest_cuts(self, question: Question, most: int) -> tuple[tuple[CutSet, ...], bool]:
+    def likeliest_cuts(self, question: Question, most: int) -> tuple[list[_Cut], bool]:
         chances = self.plan.leaves(self.expansion.batch(question.batch), self._slots)[:, 0]
         at_most = [np.minimum(each.cumsum(), 1.0) for each in np.split(chances, np.cumsum(self._best + 1)[:-1])]
         with np.errstate(divide="ignore"):
@@ -186,22 +219,24 @@ class _Search:
             turn = next(turns)
             return [_Candidate(cost, turn, cut, low, high)] if cost < math.inf else []
 
-        waiting, found = solve({}, {}), list[CutSet]()
+        waiting, found = solve({}, {}), list[_Cut]()
         while waiting and len(found) < most:
             _, _, cut, low, high = heapq.heappop(waiting)
             # Upper bounds may have forced in more than the cut needs.
             minimal = solve(dict(enumerate(self._best.tolist())) | cut, {})[0].cut if high else cut
             if minimal == cut:
                 levels = {self.names[leaf]: float(self.levels[leaf][value]) for leaf, value in cut.items()}
-                found.append(CutSet(levels, math.prod(float(at_most[leaf][value]) for leaf, value in cut.items())))
+                found.append(
+                    _Cut(levels, {self.names[leaf]: float(at_most[leaf][value]) for leaf, value in cut.items()})
+                )
             for leaf, value in minimal.items():
                 if next(turns) > 2 * most_turns:
-                    return tuple(found), False
+                    return found, False
                 if value < high.get(leaf, math.inf):
                     for candidate in solve({**low, leaf: value + 1}, high):
                         heapq.heappush(waiting, candidate)
                 high = {**high, leaf: min(value, high.get(leaf, value))}
-        return tuple(found), not waiting
+        return found, not waiting
 
     def _best_within(self, weights: np.ndarray, low: Values, high: Values) -> tuple[float, Values]:
         least, greatest = np.zeros_like(self._best), self._best.copy()

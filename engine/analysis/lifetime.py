@@ -1,36 +1,28 @@
 """Mean time to failure, and the time at which reliability falls to a target."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
-from engine.analysis.coherence import why_it_can_recover
+from engine.analysis.coherence import why_it_can_recover, why_repaired
 from engine.analysis.demands import demand_for
+from engine.analysis.durations import DECADES, Duration, area_under
 from engine.analysis.evaluation import checked_node
+from engine.analysis.first_failure.answers import mean_time_to_first_failure
+from engine.analysis.question import ask
 from engine.analysis.solving import reading
 from engine.errors import UgfbnError
 from engine.methods.plan import plan_for
 from engine.model.batch import make_batch
-from engine.model.model import Model
+from engine.model.model import Model, is_repaired
 from engine.model.scenario import Scenario, checked_amount, with_design, with_groups
 from engine.model.shocks import arranged
 
-_DECADES = 10.0 ** np.arange(-40, 61, 2)
 _CLOSE_OFFSETS = np.outer([-1, 1], 10.0 ** -np.arange(1.5, 9)).ravel()
 _TOLERANCE = 1e-10
-_MOST_HALVINGS = 10
-
-
-@dataclass(frozen=True)
-class Duration:
-    """`hours` is None where the figure has no meaning, and infinite where the moment never comes.
-
-    `note` is then a sentence that says why.
-    """
-
-    hours: float | None
-    note: str | None = None
 
 
 class _Curve:
@@ -40,9 +32,10 @@ class _Curve:
         self.model, self.node = model, checked_node(model, node)
         self.scenario = with_design(model, scenario or Scenario(), design)
         sized = with_groups(model, self.scenario)
-        self.sized = (
-            arranged(sized, make_batch(sized, self.scenario, np.zeros(1))) if sized.header.common_causes else sized
-        )
+        self.sized = arranged(sized, make_batch(sized, self.scenario, np.zeros(1))) if sized.has_groups else sized
+
+    def has_repair(self) -> bool:
+        return bool(why_repaired(self.sized, self.node, make_batch(self.sized, self.scenario, np.zeros(1))))
 
     def why_meaningless(self) -> str | None:
         if not self.model.depends_on_time(self.node):
@@ -57,44 +50,39 @@ class _Curve:
         return scores.columns[:, :2].T @ plan.run(batch)
 
 
+def _sped_up(
+    model: Model, scenario: Scenario | None, key: object, find: Callable[[Scenario], Duration]
+) -> Duration | None:
+    """Where every part has a constant rate and no repair, one factor on them all only speeds up the clock."""
+    if not scenario or scenario.rate_factor == 1 or not isinstance(model, Model):
+        return None
+    is_clockwork = model.cached(
+        "clockwork",
+        lambda: all(part.failure_rate is not None and not is_repaired(part) for part in model.components.values()),
+    )
+    if not is_clockwork or not 1e-6 <= checked_amount(scenario.rate_factor, "The rate factor") <= 1e6:
+        return None
+    slower = replace(scenario, rate_factor=1.0, time=None)
+    found = model.cached(("duration", key, repr(slower)), lambda: find(slower))
+    return replace(found, hours=found.hours and found.hours / scenario.rate_factor)
+
+
 def mean_time_to_failure(
     model: Model, *, scenario: Scenario | None = None, design: str | None = None, node: str | None = None
 ) -> Duration:
-    """The mean time until the level first falls below the demand: the area under the reliability curve."""
+    """The mean time until the level first falls below the demand, with repair or without."""
+    again = partial(mean_time_to_failure, model, design=design, node=node)
+    if known := _sped_up(model, scenario, (design, node), lambda slower: again(scenario=slower)):
+        return known
     curve = _Curve(model, node, scenario, design)
+    demand = demand_for(model, curve.node, curve.scenario.demand)
+    if demand.order or curve.has_repair():
+        return mean_time_to_first_failure(ask(model, [0.0], scenario, design, node))
     if note := curve.why_meaningless():
         return Duration(None, note)
-    if len(demand_for(model, curve.node, curve.scenario.demand).levels) > 1:
+    if len(demand.levels) > 1:
         return Duration(None, "Not defined: against a load curve, failure depends on when each load comes.")
-    start, *coarse = curve.at(np.append(0.0, _DECADES))[0]
-    if start == 0:
-        return Duration(0.0, "It is below the demand from the start.")
-    if coarse[-1] > 0 and coarse[-1] >= coarse[-2] * (1 - 1e-12):
-        return Duration(math.inf, "There is a chance that it never fails.")
-    areas = np.array(coarse) * _DECADES
-    # Reliability only falls, so the area between two neighbours is at most 100 times the first's.
-    matters = np.flatnonzero(areas > areas.max() * _TOLERANCE / 1000)
-    if not len(matters) or matters[0] == 0 or matters[-1] == len(areas) - 1:
-        return Duration(None, "Not found: the lifetimes reach outside 1e-26 to 1e60 hours.")
-    return _area(curve, math.log(_DECADES[matters[0] - 1]), math.log(_DECADES[matters[-1] + 1]))
-
-
-def _area(curve: _Curve, low: float, high: float) -> Duration:
-    """The trapezoid rule over ln t, which converges geometrically on a smooth curve that dies at both ends."""
-
-    def heights(logs: np.ndarray) -> float:
-        times = np.exp(logs)
-        return float(curve.at(times)[0] @ times)
-
-    intervals = math.ceil(2 * (high - low))
-    step = (high - low) / intervals
-    area = step * heights(low + step * np.arange(intervals + 1))
-    for _ in range(_MOST_HALVINGS):
-        finer = (area + step * heights(low + step * (np.arange(intervals) + 0.5))) / 2
-        if abs(finer - area) <= _TOLERANCE * finer:
-            return Duration(finer)
-        area, step, intervals = finer, step / 2, intervals * 2
-    return Duration(None, "Not found: the reliability curve falls too sharply to integrate.")
+    return area_under(lambda times: curve.at(times)[0], _TOLERANCE)
 
 
 def time_to_reliability(
@@ -108,6 +96,9 @@ def time_to_reliability(
     """The time at which reliability falls to `target`."""
     if not 0 < checked_amount(target, "The target") < 1:
         raise UgfbnError(f"The target must be above 0 and below 1, not {target:g}.")
+    again = partial(time_to_reliability, model, target, design=design, node=node)
+    if known := _sped_up(model, scenario, (design, node, target), lambda slower: again(scenario=slower)):
+        return known
     curve = _Curve(model, node, scenario, design)
     if note := curve.why_meaningless():
         return Duration(None, note)
@@ -116,7 +107,7 @@ def time_to_reliability(
         reliability, unreliability = curve.at(times)
         return unreliability - (1 - target) if target > 0.5 else target - reliability
 
-    times = np.append(0.0, _DECADES)
+    times = np.append(0.0, DECADES)
     past = overshoot(times)
     if past[0] > 0:
         return Duration(0.0, "It is below the target from the start.")

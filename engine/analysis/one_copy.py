@@ -9,6 +9,7 @@ from engine.analysis.importance import MEASURES, forcing_for, measures_from
 from engine.analysis.question import ask
 from engine.analysis.solving import reading
 from engine.leaves.component import component_distribution, component_levels, copy_distribution, copy_levels
+from engine.model.crews import crew_of
 from engine.model.levels import Level
 from engine.model.model import Model
 from engine.model.scenario import Scenario
@@ -36,7 +37,8 @@ def one_copy_importance(
 ) -> dict[str, dict[str, float]]:
     """By name and measure, for those of `names` that have several copies, at the scenario's time.
 
-    Copies that are joined by xor, wait on standby or share a common cause do not fail one by one, and are left out.
+    Copies that are joined by xor, wait on standby, or share a load, a crew or a common cause, do not fail one by
+    one, and are left out.
     """
     question = ask(model, None, scenario, design)
     sized, index = question.sized, question.sized.component_index
@@ -46,6 +48,7 @@ def one_copy_importance(
         if name in index
     }
     grouped = {name for group in sized.header.common_causes.values() for name in group.members}
+    grouped |= {*crew_of(sized.header), *(name for name in counts if sized.components[name].load_exponent)}
     wanted = [
         name
         for name, count in counts.items()

@@ -51,6 +51,7 @@ class Result:
     expected_level: np.ndarray
     expected_shortfall: np.ndarray
     intervals: Intervals | None = None
+    level_unit: str = ""
 
     @property
     def exact(self) -> bool:

@@ -7,10 +7,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from engine.analysis.demands import best_case_levels
+from engine.analysis.demands import best_case_levels, demand_for
 from engine.errors import Path, quoted
 from engine.leaves.component import copy_levels, since_last_test
-from engine.model.demand import read_demand
 from engine.model.levels import Level
 from engine.model.model import Model, changes_with_time, is_repaired
 from engine.model.schema import Component
@@ -76,7 +75,7 @@ def _judged(model: Model) -> list[str]:
 def _demand(model: Model) -> Level | None:
     if model.header.demand is None:
         return _best(model).get(model.top)
-    return read_demand(model.header.demand, model.state_levels(model.top)).levels[0]
+    return demand_for(model, model.top).levels[0]
 
 
 def _rule(model: Model, name: str) -> str:
@@ -94,7 +93,7 @@ def _if_added(model: Model, name: str) -> Level:
 
 def _demand_out_of_reach(model: Model) -> Iterator[Finding]:
     best, demand = _best(model), _demand(model)
-    if demand == 0 and model.header.demand is not None and not isinstance(model.header.demand, list | tuple):
+    if demand == 0 and model.header.demand is not None and not model.has_load_curve:
         yield Finding(
             model.top, "The demand is 0, which even a failed system meets.", "Give the level that it must deliver."
         )
@@ -145,7 +144,7 @@ def _parallel_parts_that_never_count(model: Model) -> Iterator[Finding]:
     best, demand = _best(model), _demand(model)
     for name in _judged(model) if demand and best.get(model.top, 0) >= demand else ():
         small = [each for each in model.inputs(name) if 0 < best.get(each, 0) < (demand or 0)]
-        if small and _rule(model, name) == "parallel" and not isinstance(model.header.demand, list | tuple):
+        if small and _rule(model, name) == "parallel" and not model.has_load_curve:
             yield Finding(
                 small[0],
                 f"{quoted(model.label(small[0]))} delivers {float(best[small[0]]):g} against a demand of "
@@ -184,7 +183,7 @@ def _bare_units(model: Model) -> Iterator[Finding]:
             yield Finding(
                 name, f"{title} fails {rate:g} times an hour.", fix, _of(model, name, "failure_rate", f"{rate!r} FIT")
             )
-        if (rate := part.repair_rate or 0) > 2 and float(2 * rate).is_integer():
+        if (rate := part.repair_rate or 0) > 2 and float(2 * rate).is_integer() and not part.repair_time:
             meaning = f"{title} has a repair_rate of {rate:g} an hour, so a repair takes {60 / rate:.3g} minutes."
             yield Finding(
                 name,
@@ -255,6 +254,7 @@ def _doubtful_common_causes(model: Model) -> Iterator[Finding]:
             )
         if (
             part.repair_rate
+            and not part.test_interval
             and part.combine != "standby"
             and (len(group.members) > 1 or part.count > 1 or part.count_range)
         ):
@@ -274,8 +274,15 @@ def _parts_left_unrepaired(model: Model) -> Iterator[Finding]:
                 name,
                 f"{title} is never repaired, while other parts are. In the long run it has failed, however small its "
                 "rate, and the long-run availability shows that.",
-                "Give it a repair_rate, or go by the average over the mission.",
+                "Give it a repair_time, or go by the average over the mission.",
             )
+
+
+def _failures_never_found(model: Model) -> Iterator[Finding]:
+    for name, title, part in _parts(model):
+        if part.test_coverage is not None and part.test_coverage < 1 and not part.overhaul_interval:
+            meaning = f"The {1 - part.test_coverage:.0%} of hidden failures that tests of {title} miss are never found."
+            yield Finding(name, meaning, "If an overhaul finds them, give its overhaul_interval.")
 
 
 def _flattering_tests(model: Model, time: float | None) -> Iterator[Finding]:
@@ -288,7 +295,7 @@ def _flattering_tests(model: Model, time: float | None) -> Iterator[Finding]:
                 name,
                 f"The mission ends {since:,.4g} hours after a test of {title}, whose interval is {interval:,.6g} "
                 "hours. The figure at its end flatters that part, and so does a design chosen by it.",
-                "Go by the average availability, or end the mission at a test.",
+                "Go by the average availability (optimize --average), or end the mission at a test.",
             )
 
 
@@ -301,5 +308,6 @@ _CHECKS = (
     _rates_against_their_record,
     _redundancy_that_is_not_there,
     _parts_left_unrepaired,
+    _failures_never_found,
     _doubtful_common_causes,
 )

@@ -50,7 +50,7 @@ class Solved(NamedTuple):
 
 def solve_alone(model: Model, node: str, batch: Batch, method: Method) -> Solved:
     """The method's own work and no other's. Its levels may include some that cannot occur."""
-    if not model.header.common_causes:
+    if not model.has_groups:
         return _solve_arranged(model, node, batch, method)
     parts = arrangements(model, batch)
     solved = [_solve_arranged(each, node, at_points(batch, points), method) for each, points in parts]
@@ -170,4 +170,5 @@ def make_result(
         expected_level=measures[:, 2],
         expected_shortfall=measures[:, 3],
         intervals=intervals,
+        level_unit=model.level_unit(node),
     )

@@ -25,7 +25,7 @@ ASSUMED_ERROR_FACTOR = 3.0
 PERCENTILES = (5, 50, 95)
 _NORMAL_95, _NORMAL_975 = special.ndtri([0.95, 0.975])
 _CELLS_AT_ONCE = 2**24
-_WORK_OF_A_DRAWN_RATE = 60
+_WORK_OF_A_DRAWN_RATE, _WORK_OF_A_CREW_STATE = 60, 20_000
 
 
 @dataclass(frozen=True)
@@ -73,7 +73,11 @@ def carries_uncertainty(model: Model) -> bool:
 def affordable_draws(model: Model, times: int, work: float) -> int:
     """How many draws at so many times cost about `work`."""
     each = times * plan_for(model, [model.top]).tape.work + _WORK_OF_A_DRAWN_RATE * len(model.components)
-    return int(work / each)
+    # Each draw solves a crew's chain afresh.
+    sizes = (
+        math.prod(model.components[name].count + 1 for name in crew.members) for crew in model.header.crews.values()
+    )
+    return int(work / (each + sum(_WORK_OF_A_CREW_STATE * (size + 10) for size in sizes)))
 
 
 @pace.stage("Drawing the rates")

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from engine.compiling import compiled
 from engine.design.cones import TINY
-from engine.exact.kernel import compiled
 
 
 @compiled

@@ -33,6 +33,7 @@ def optimize(
     minimize: str | None = None,
     front: str | None = None,
     margins: bool = False,
+    average: bool = False,
     method: str = "exact",
     evaluator: str = "auto",
     time_limit: float = DEFAULT_TIME_LIMIT,
@@ -44,13 +45,14 @@ def optimize(
     `locked` fixes counts. `minimize` asks instead for the least of a resource that reaches the target.
     `front` adds the best design at every total of a resource, whatever its own budget, and `margins` the best
     with 5% more of each budget. `method` is "exact" or "sqp", which runs on the method `evaluator`.
+    `average` maximises the mean availability over the mission, not that at its end.
     `progress` is given the best answer so far, a few times a second.
     """
     started = clock.monotonic()
     _check_method(method, evaluator, wants_more=bool(front or margins))
     time_limit = time_limit if time_limit == math.inf else checked_amount(time_limit, "The time limit")
     scenario = scenario or Scenario()
-    question = Question(budgets or {}, min_reliability, minimize, front, margins)
+    question = Question(budgets or {}, min_reliability, minimize, front, margins, average)
     problem = Problem(model, scenario if time is None else replace(scenario, time=time), locked or {}, question)
     next_report = clock.monotonic() + _REPORT_SECONDS
 

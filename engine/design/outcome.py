@@ -25,7 +25,7 @@ class Optimum:
     An infeasible answer holds the nearest design, and `proved` says whether none can exist or none was found.
     No design within the budgets is more reliable than `upper_bound`. When a resource is minimised, none that
     reaches the target uses less of it than `lower_bound`. `measure` says what `reliability` holds: with repair
-    or tests, that is availability.
+    or tests that is availability, and if asked for, average availability.
     """
 
     status: str

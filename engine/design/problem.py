@@ -4,14 +4,17 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import cached_property
 
 import numpy as np
 
+from engine.analysis.averaging import integrate, mission_edges, points_and_weights, tolerance_for
 from engine.analysis.evaluation import checked_node, scenario_time
 from engine.analysis.solving import Method, reading, solve
 from engine.errors import LimitError, UgfbnError, quoted, suggestion
 from engine.leaves.two_state import complement
 from engine.model.batch import Batch, make_batch
+from engine.model.crews import crew_of
 from engine.model.levels import Level, common_denominator, exact_level
 from engine.model.model import Model
 from engine.model.scenario import Scenario, checked_amount, checked_count, with_groups
@@ -22,6 +25,7 @@ TIE = 1e-12
 
 MARGIN = Fraction(5, 100)
 _MOST_CELLS_PER_PART = 2**24
+_POINTS_AT_ONCE = 50_000
 _AUTO = Method()
 
 
@@ -47,6 +51,7 @@ class Question:
     minimize: str | None
     front: str | None
     margins: bool
+    average: bool = False
 
 
 class Problem:
@@ -72,6 +77,8 @@ class Problem:
                 f"To find the least {self.minimize}, give {'an' if model.has_repair(model.top) else 'a'} "
                 f"{model.measure()} to reach."
             )
+        self.measure = "average availability" if question.average else model.measure()
+        self.is_averaged = question.average and self.time > 0 and model.depends_on_time(model.top)
         self.conflict: str | None = None
         ranges = self._ranges(scenario, locked)
         groups = self._apply_one_type(ranges)
@@ -91,8 +98,10 @@ class Problem:
         self.sized = arranged(self.sized, self.batch(self.high[None]))
 
     @property
-    def reshapes_a_common_cause(self) -> bool:
-        """Whether the counts decide how a group's hazard is shared out, so that its parts cannot be chosen apart."""
+    def has_parts_that_depend_on_counts(self) -> bool:
+        """Whether counts decide a wait for a crew, or how a group's hazard is shared out."""
+        if not crew_of(self.sized.header).keys().isdisjoint(self.parts):
+            return True
         least, most = (rankings_of(each) for each in (arranged(self.sized, self.batch(self.low[None])), self.sized))
         groups = self.sized.header.common_causes
         return any(least[title] != most[title] and depends_on_counts(self.sized, groups[title]) for title in most)
@@ -221,7 +230,30 @@ class Problem:
 
     def chances(self, designs: np.ndarray, method: Method = _AUTO) -> np.ndarray:
         """Each design's unreliability and reliability. A count between whole numbers blends its two neighbours."""
-        levels, probabilities = solve(self.sized, self.model.top, self.batch(designs), method)
+        if not self.is_averaged:
+            return self._chances_at(designs, np.array([self.time]), method)
+        times, weights = self._mission_points
+        at_once = max(1, _POINTS_AT_ONCE // len(times))
+        parts = (self._chances_at(designs[at : at + at_once], times, method) for at in range(0, len(designs), at_once))
+        return np.minimum(np.vstack([weights @ each.reshape(-1, len(times), 2) for each in parts]), 1.0)
+
+    @cached_property
+    def _mission_points(self) -> tuple[np.ndarray, np.ndarray]:
+        """Times and weights that average both the least design and the fullest."""
+        ends = np.array([self.low, self.high])
+        parts = [self.sized.components[name] for name in self.sized.components_below(self.model.top)]
+
+        def figures(times: np.ndarray) -> np.ndarray:
+            return self._chances_at(ends, times, _AUTO)[:, 0].reshape(2, -1)
+
+        areas = integrate(figures, mission_edges(parts, self.time), 2, tolerance_for(parts))
+        times, weights = points_and_weights(areas.starts, areas.widths)
+        return times.ravel(), weights.ravel() / self.time
+
+    def _chances_at(self, designs: np.ndarray, times: np.ndarray, method: Method) -> np.ndarray:
+        """A row for each design at each time."""
+        batch = replace(self.batch(np.repeat(designs, len(times), axis=0)), times=np.tile(times, len(designs)))
+        levels, probabilities = solve(self.sized, self.model.top, batch, method)
         scores = reading(self.model, self.model.top, levels, self.scenario.demand).scores
         return np.minimum((probabilities / probabilities.sum(axis=0)).T @ scores.columns[:, 1::-1], 1.0)
 

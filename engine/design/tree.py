@@ -79,7 +79,7 @@ _Value = Node | np.ndarray
 
 def build_tree(problem: Problem) -> list[Node]:
     """Children before parents. The last node's vector is (unreliability, reliability). Needs a free part."""
-    if problem.reshapes_a_common_cause:
+    if problem.is_averaged or problem.has_parts_that_depend_on_counts:
         raise TooEntangled
     model = expanded(problem.sized).model
     parts, levels = _parts(problem)

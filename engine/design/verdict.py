@@ -65,7 +65,7 @@ def conclude(problem: Problem, findings: Findings, method: str, seconds: float) 
         min_reliability=problem.target,
         time=problem.time,
         seconds=seconds,
-        measure=problem.model.measure(),
+        measure=problem.measure,
         front=() if problem.conflict else designs_from(problem, designs, picks.front),
         margins={}
         if problem.conflict

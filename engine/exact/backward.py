@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from engine.exact.kernel import compiled
+from engine.compiling import compiled
 
 
 @compiled

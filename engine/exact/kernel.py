@@ -1,24 +1,14 @@
 """The compiled loops that run a tape. Points are taken in blocks, which the processor works on together."""
 
 import math
-from collections.abc import Callable
-from typing import Any
 
-import numba
 import numpy as np
+
+from engine.compiling import compiled
 
 _SERIES_BELOW = 0.5
 # 1 − exp(−x) = x(1 − x/2! + x²/3! − …), highest power first. The next term is below 1e-17 of the sum.
 _SERIES = tuple((-1.0) ** power / math.factorial(power + 1) for power in range(14, -1, -1))
-
-
-def compiled(function: Callable[..., Any]) -> Any:
-    options: dict[str, Any] = {"nogil": True, "fastmath": {"contract"}, "error_model": "numpy"}
-    try:
-        return numba.njit(cache=True, **options)(function)
-    except RuntimeError:
-        # No folder can be written to, so the code is compiled at each start instead.
-        return numba.njit(**options)(function)
 
 
 @compiled

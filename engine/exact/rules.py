@@ -11,6 +11,7 @@ from engine.exact.automata import table_automaton, vote_automaton, xor_automaton
 from engine.exact.flow import add_flow, flow_automaton
 from engine.exact.gates import Extreme, Lookup, Spread, Sum
 from engine.exact.network import Gap, Network, Signal
+from engine.model.crews import Projection
 from engine.model.expression import OPERATIONS, parse_expression
 from engine.model.levels import Level, Levels, common_denominator, from_whole_numbers, simplest, whole_numbers
 from engine.model.model import Model
@@ -23,6 +24,8 @@ _MOST_DIGITS_BITS = 1000
 
 def add_subsystem(network: Network, model: Model, name: str, inputs: Sequence[Signal], gaps: list[Gap]) -> Signal:
     subsystem = model.subsystems[name]
+    if isinstance(subsystem, Projection):
+        return add_levels(network, inputs[0].variable, subsystem.outputs)
     if subsystem.rule == "table":
         return _add_table(network, model.table(name), inputs, gaps)
     if subsystem.rule == "expression":
@@ -30,6 +33,12 @@ def add_subsystem(network: Network, model: Model, name: str, inputs: Sequence[Si
     if subsystem.rule == "network":
         return add_flow(network, subsystem, dict(zip(subsystem.inputs, inputs, strict=True)))
     return add_plain_rule(network, subsystem.rule, subsystem.k or 1, inputs)
+
+
+def add_levels(network: Network, variable: int, outputs: Sequence[Level]) -> Signal:
+    """`outputs` has a level for each of the variable's values."""
+    place = {level: at for at, level in enumerate(sorted(set(outputs)))}
+    return Signal(network.mapped(variable, [place[level] for level in outputs], len(place)), tuple(place))
 
 
 def add_plain_rule(network: Network, rule: str, k: int, inputs: Sequence[Signal]) -> Signal:

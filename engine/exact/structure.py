@@ -29,11 +29,12 @@ def build_structure(
     levels_of: Callable[[str], Levels],
     last: Collection[str] = (),
     altered: Callable[[Network, str, Signal], Signal] | None = None,
+    component_signal: Callable[[Network, str], Signal] | None = None,
 ) -> Structure:
     """The network below `nodes`. `levels_of` gives each component's levels.
 
     Where a rule allows, the inputs in `last` are joined after the others. `altered` may put a gate
-    between a subsystem and all that read it.
+    between a subsystem and all that read it. `component_signal` adds each component, in place of one leaf.
     """
     structure = Structure()
     network, signals = structure.network, structure.signals
@@ -47,6 +48,9 @@ def build_structure(
     subsystems = model.subsystems
     for name in order:
         try:
+            if name not in subsystems and component_signal:
+                signals[name] = component_signal(network, name)
+                continue
             if name not in subsystems:
                 levels = levels_of(name)
                 signals[name] = Signal(network.leaf(len(levels)), levels)

@@ -5,6 +5,7 @@ import copy
 import gc
 import os
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -14,6 +15,7 @@ from engine.cases import CASE_NAMES, case_content
 from engine.errors import ModelError, Problem, UgfbnError, quoted, suggestion
 from engine.formats.document import Document, read_document
 from engine.formats.galileo import is_galileo, read_galileo
+from engine.formats.loads import read_loads, with_loads
 from engine.formats.model_workbook import is_model_workbook, read_model_workbook
 from engine.formats.networks.bif import is_bif, read_bif
 from engine.formats.networks.hugin import is_hugin, read_hugin
@@ -45,12 +47,23 @@ def load(source: str | os.PathLike[str] | Mapping[str, Any], *more: str | os.Pat
 
     `more` are the other files of an Open-PSA model. The options say what a file does not: `top`, `demand`
     and `mission_time`, and for a parts list `sheet`, `decimal`, `columns`, `units`, `rows`, `rule` and `encoding`.
-    A network takes `order`.
+    A network takes `order`. `load` is a file of loads in time order, to be the demand.
     """
-    chosen = ReadOptions(**options)
+    chosen = read_options(**options)
     if isinstance(source, Mapping):
         return checked(_with_choices(Document(dict(source)), chosen), "The model")
     return load_files([find_file(each) for each in (source, *more)], chosen)
+
+
+def read_options(load: str | os.PathLike[str] | None = None, **options: Any) -> ReadOptions:
+    """For a caller that may read this machine's files."""
+    chosen = ReadOptions(**options)
+    if load is None:
+        return chosen
+    if chosen.demand is not None:
+        raise UgfbnError("Give either a demand or a file of loads, not both.")
+    name = os.path.basename(load)
+    return replace(chosen, loads=read_loads(read_bytes(Path(load)), name, ReadOptions(decimal=chosen.decimal)))
 
 
 def find_file(source: str | os.PathLike[str]) -> File:
@@ -93,7 +106,9 @@ def load_files(files: Sequence[File], options: ReadOptions = _AS_WRITTEN) -> Mod
 def load_opened(opened: Document | Sheet, source: str, options: ReadOptions) -> Model:
     if isinstance(opened, Sheet):
         opened = read_parts(opened, source, options)
-    elif options.columns or options.units or options.sheet or options.decimal or options.rows or options.rule:
+    elif any((options.columns, options.units, options.sheet, options.rows, options.rule)) or (
+        options.decimal and not options.loads
+    ):
         raise UgfbnError(
             f"{source} is not a parts list, so it takes no sheet, decimal mark, column, unit, row or rule."
         )
@@ -164,6 +179,8 @@ def _with_choices(document: Document, options: ReadOptions) -> Document:
             data.pop("demand", None)
         if options.demand is not None:
             data["demand"] = _as_demand(options.demand, data)
+        if options.loads is not None:
+            with_loads(data, options.loads)
         if options.mission_time is not None:
             data["mission_time"] = _as_number(options.mission_time)
     return document

@@ -2,9 +2,17 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 from engine.errors import ModelError, Problem, quoted, suggestion
+
+
+class Loads(NamedTuple):
+    """`demand` is in a model's keys. `unit` is the one in the column's heading, if any."""
+
+    demand: dict[str, Any]
+    unit: str
+    assumptions: list[str]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -25,6 +33,11 @@ class ReadOptions:
     encoding: str | None = None
     # By a network's node: its states from worst to best with commas between them, or "none".
     order: Mapping[str, str] = field(default_factory=dict)
+    loads: Loads | None = None
+
+    @property
+    def has_demand(self) -> bool:
+        return self.demand is not None or self.loads is not None
 
 
 class ChoiceNeeded(ModelError):

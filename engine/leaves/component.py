@@ -1,14 +1,17 @@
 """The levels and the distribution of one component, of any kind."""
 
 import math
-from functools import partial
 
 import numpy as np
 
 from engine.leaves.copies import joined_distribution, joined_levels, lowest_of
 from engine.leaves.dependent import dependent_distribution, has_dependent_copies
 from engine.leaves.markov import chain_probabilities
+from engine.leaves.queues import crew_queue
 from engine.leaves.two_state import behaviour, down_and_up, join_any_counts
+from engine.leaves.upkept import is_upkept, upkept_course
+from engine.model.batch import Batch
+from engine.model.crews import JointBlock
 from engine.model.levels import Levels, exact_level
 from engine.model.schema import Component
 from engine.model.tables import normalised
@@ -16,6 +19,8 @@ from engine.model.tables import normalised
 
 def copy_levels(component: Component) -> Levels:
     """The levels of one copy. A declared state counts, whatever its probability."""
+    if isinstance(component, JointBlock):
+        return tuple(range(math.prod(component.sizes)))
     if component.states:
         return tuple(sorted({exact_level(state.level) for state in component.states}))
     return (0, exact_level(component.level)) if component.level else (0,)
@@ -34,6 +39,20 @@ def _whole_counts(counts: np.ndarray) -> list[int]:
     return sorted({whole(count) for count in set(counts.ravel().tolist()) for whole in (math.floor, math.ceil)})
 
 
+def own_factors(component: Component, number: int, batch: Batch) -> np.ndarray:
+    """One per point. A crew's block has a row of them for each member."""
+    if isinstance(component, JointBlock):
+        return batch.rate_factors(np.array(component.numbers))
+    return batch.rate_factors(np.array([number]))[0]
+
+
+def own_times(component: Component, batch: Batch) -> tuple[np.ndarray, bool]:
+    """Also whether they are moments in the long run's cycle of tests."""
+    if component.test_interval and batch.cycle_times is not None:
+        return batch.cycle_times, True
+    return batch.times, False
+
+
 def since_last_test(times: np.ndarray, interval: float, first: float) -> np.ndarray:
     """At the moment of a test, or within rounding of it, the part is taken just before it."""
     since, rounding = np.fmod(times - first, interval), 1e-13 * times
@@ -41,11 +60,15 @@ def since_last_test(times: np.ndarray, interval: float, first: float) -> np.ndar
     return np.where(times <= first + rounding, times, np.where(is_at_a_test, interval, since))
 
 
-def copy_distribution(component: Component, times: np.ndarray, factors: np.ndarray) -> np.ndarray:
+def copy_distribution(
+    component: Component, times: np.ndarray, factors: np.ndarray, is_settled: bool = False
+) -> np.ndarray:
     """A row per level of `copy_levels`, and a column per point."""
     levels = copy_levels(component)
     if len(levels) == 1:
         return np.ones((1, len(times)))
+    if is_upkept(component):
+        return upkept_course(component, times, factors, is_settled)[:2]
     if not component.states:
         kind, *parameters = behaviour(component)
         if component.test_interval:
@@ -67,19 +90,31 @@ def copy_distribution(component: Component, times: np.ndarray, factors: np.ndarr
 
 
 def component_distribution(
-    component: Component, levels: Levels, count: int | np.ndarray, times: np.ndarray, factors: np.ndarray
+    component: Component,
+    levels: Levels,
+    count: int | np.ndarray,
+    times: np.ndarray,
+    factors: np.ndarray,
+    is_settled: bool = False,
 ) -> np.ndarray:
     """The copies joined: a row per level of `levels`, which must hold all that the counts can give.
 
     In an array of counts, 2.3 means two copies, and a third with probability 0.3.
     """
-    one_levels, one = copy_levels(component), copy_distribution(component, times, factors)
+    if isinstance(component, JointBlock):
+        queue = crew_queue(component)
+        return queue.by_level(queue.states(times, factors))
     rule, k, is_dependent = component.combine, component.k, has_dependent_copies(component)
+    one_levels = copy_levels(component)
+    one = np.empty(0) if is_dependent else copy_distribution(component, times, factors, is_settled)
 
     def joined(number: int, points: np.ndarray | slice) -> np.ndarray:
         if not is_dependent:
             return joined_distribution(one_levels, one[:, points], rule, number, k)
-        one_copy = partial(copy_distribution, component, times[points])
+
+        def one_copy(part: Component, scaled: np.ndarray) -> np.ndarray:
+            return copy_distribution(part, times[points], scaled, is_settled)
+
         return dependent_distribution(component, one_levels, one_copy, number, times[points], factors[points])
 
     if not isinstance(count, np.ndarray) and len(joined_levels(one_levels, rule, count, k)) == len(levels):

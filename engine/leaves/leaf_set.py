@@ -6,9 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.leaves.component import component_distribution, component_levels
+from engine.leaves.component import component_distribution, component_levels, own_factors, own_times
 from engine.leaves.dependent import has_dependent_copies
 from engine.leaves.two_state import behaviour, down_and_up, join_any_counts, join_copies
+from engine.leaves.upkept import is_upkept
 from engine.model.batch import Batch
 from engine.model.levels import Levels
 from engine.model.model import Model
@@ -39,7 +40,9 @@ class _Group(NamedTuple):
 
 
 def _has_closed_form(component: Component, levels: Levels) -> bool:
-    is_plain = not (component.states or component.test_interval or has_dependent_copies(component))
+    is_plain = not (
+        component.states or component.test_interval or has_dependent_copies(component) or is_upkept(component)
+    )
     return len(levels) == 2 and bool(component.level) and is_plain
 
 
@@ -97,9 +100,12 @@ class LeafSet:
             if _has_closed_form(component, levels) and component.combine != "sum":
                 alike[behaviour(component)[0], component.combine].append(leaf)
                 continue
-            factors = batch.rate_factors(self._numbers[leaf : leaf + 1])[0]
-            times = batch.cycle_times if component.test_interval and batch.cycle_times is not None else batch.times
-            distribution = component_distribution(component, levels, self._count(leaf, batch), times, factors)
+            factors, (times, is_settled) = (
+                own_factors(component, self._numbers[leaf], batch),
+                own_times(component, batch),
+            )
+            count = self._count(leaf, batch)
+            distribution = component_distribution(component, levels, count, times, factors, is_settled)
             rows[first_row[leaf] : first_row[leaf] + len(levels)] = distribution
         for (kind, combine), leaves in alike.items():
             rows[first_row[leaves]], rows[first_row[leaves] + 1] = self._recounted(kind, combine, leaves, batch)

@@ -34,13 +34,13 @@ def propagated(start: np.ndarray, rates: np.ndarray, exposures: np.ndarray) -> n
     pace.step(seconds=exposures.shape[1] * len(start) ** 3 * 5e-9)
     chunk = max(1, _CELLS_AT_ONCE // rates[0].size)
     parts = [
-        start @ _transition_matrices(np.tensordot(exposures[:, at : at + chunk].T, rates, 1))
+        start @ transition_matrices(np.tensordot(exposures[:, at : at + chunk].T, rates, 1))
         for at in range(0, exposures.shape[1], chunk)
     ]
     return np.concatenate(parts).T
 
 
-def _transition_matrices(jumps: np.ndarray) -> np.ndarray:
+def transition_matrices(jumps: np.ndarray) -> np.ndarray:
     """`jumps` holds rate × time between each pair of states, for each point."""
     size = jumps.shape[1]
     leaving = jumps.sum(axis=2)

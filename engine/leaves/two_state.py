@@ -12,7 +12,7 @@ import numpy as np
 from scipy import special
 
 from engine.model.formula import failed_by
-from engine.model.schema import Component
+from engine.model.schema import Component, Life
 
 DownUp = tuple[np.ndarray, np.ndarray]
 _FORMULA = "formula "
@@ -26,15 +26,17 @@ def behaviour(component: Component) -> tuple[str, float, float]:
             component.failure_rate,
             component.repair_rate or 0,
         )
-    if component.life and component.life.formula:
-        return _FORMULA + component.life.formula, 0, 0
-    if life := component.life:
-        first, second = (life.mu, life.sigma) if life.distribution == "lognormal" else (life.shape, life.scale)
-        return life.distribution, first or 0, second or 0
+    if component.life:
+        return _of_life(component.life)
     if component.reliability is not None:
         return "constant", complement(component.reliability), component.reliability
     down = component.failure_probability or 0.0
     return "constant", down, complement(down)
+
+
+def _of_life(life: Life) -> tuple[str, float, float]:
+    first, second = (life.mu, life.sigma) if life.distribution == "lognormal" else (life.shape, life.scale)
+    return _FORMULA + life.formula if life.formula else life.distribution, first or 0, second or 0
 
 
 def complement(probability: float) -> float:
@@ -70,6 +72,28 @@ _CUMULATIVE_HAZARDS: dict[str, Callable[[np.ndarray, np.ndarray, np.ndarray], np
 }
 
 
+def _unscaled(kind: str, first: np.ndarray, second: np.ndarray, times: np.ndarray) -> np.ndarray:
+    if kind.startswith(_FORMULA):
+        return -np.log1p(-failed_by(kind.removeprefix(_FORMULA), times))
+    return _CUMULATIVE_HAZARDS[kind](first, second, times)
+
+
+def cumulative_hazard(life: Life, times: np.ndarray) -> np.ndarray:
+    kind, first, second = _of_life(life)
+    with np.errstate(divide="ignore", over="ignore", invalid="ignore"):
+        return _unscaled(kind, np.array(first), np.array(second), times)
+
+
+def hazard_rate(life: Life, times: np.ndarray) -> np.ndarray:
+    """By a difference of the fourth order, good to about 1e-11. It is 0 once failure is certain, and at time 0."""
+    with np.errstate(divide="ignore", over="ignore", invalid="ignore"):
+        wide, near = (
+            cumulative_hazard(life, times * math.exp(step)) - cumulative_hazard(life, times * math.exp(-step))
+            for step in (2e-4, 1e-4)
+        )
+        return np.nan_to_num((8 * near - wide) / (12e-4 * times), nan=0.0, posinf=0.0, neginf=0.0)
+
+
 def down_and_up(kind: str, parameters: np.ndarray, times: np.ndarray, factors: np.ndarray) -> DownUp:
     """`parameters` has a row per component. `factors` and the results add a column per point."""
     first, second = parameters[:, :1], parameters[:, 1:]
@@ -79,11 +103,7 @@ def down_and_up(kind: str, parameters: np.ndarray, times: np.ndarray, factors: n
             total = failure + repair
             down = failure / total * -np.expm1(-total * times)
             return down, (repair + failure * np.exp(-total * times)) / total
-        if kind.startswith(_FORMULA):
-            unscaled = -np.log1p(-failed_by(kind.removeprefix(_FORMULA), times))
-        else:
-            unscaled = _CUMULATIVE_HAZARDS[kind](first, second, times)
-        hazard = np.where(factors > 0, unscaled * factors, 0.0)
+        hazard = np.where(factors > 0, _unscaled(kind, first, second, times) * factors, 0.0)
     down, up = -np.expm1(-hazard), np.exp(-hazard)
     if kind == "constant":
         return np.where(factors == 1, first, down), np.where(factors == 1, second, up)

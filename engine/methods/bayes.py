@@ -18,7 +18,13 @@ from engine import limits
 from engine.errors import LimitError
 from engine.exact.network import Network, Signal
 from engine.exact.rules import add_plain_rule, add_subsystem
-from engine.leaves.component import component_distribution, component_levels, copy_distribution, copy_levels
+from engine.leaves.component import (
+    component_distribution,
+    component_levels,
+    copy_distribution,
+    copy_levels,
+    own_factors,
+)
 from engine.leaves.dependent import has_dependent_copies
 from engine.methods.full_tables import USE_AUTO, FullTable, add_switch, full_table
 from engine.methods.plan import plan_for
@@ -97,7 +103,7 @@ def _add_copies(net: _Net, model: Model, name: str, batch: Batch) -> int:
     most = math.ceil(counts.max())
     if most == 0:
         return net.add_root((0,), np.ones((1, len(batch))))
-    factors = batch.rate_factors(np.array([index]))[0]
+    factors = own_factors(component, index, batch)
     if has_dependent_copies(component):
         levels = component_levels(component, counts)
         return net.add_root(levels, component_distribution(component, levels, counts, batch.times, factors))

@@ -13,10 +13,17 @@ import numpy as np
 
 from engine import limits, pace
 from engine.errors import LimitError, ModelError, Problem
-from engine.leaves.component import component_distribution, component_levels, copy_distribution, copy_levels
+from engine.leaves.component import (
+    component_distribution,
+    component_levels,
+    copy_distribution,
+    copy_levels,
+    own_factors,
+)
 from engine.leaves.copies import is_absent
 from engine.leaves.dependent import has_dependent_copies
 from engine.model.batch import Batch
+from engine.model.crews import Projection
 from engine.model.expression import OPERATIONS, parse_expression
 from engine.model.flows import greatest_flow
 from engine.model.levels import (
@@ -82,7 +89,7 @@ class _Sampler:
         self.copies: dict[str, tuple[int, np.ndarray]] = {}
         for name in model.components_below(top):
             component, index = model.components[name], model.component_index[name]
-            count, factors = int(point.counts.get(index, component.count)), point.rate_factors(np.array([index]))[0]
+            count, factors = int(point.counts.get(index, component.count)), own_factors(component, index, point)
             if has_dependent_copies(component):
                 one = component_distribution(component, component_levels(component, count), count, point.times, factors)
             else:
@@ -97,7 +104,9 @@ class _Sampler:
                 continue
             subsystem = self.model.subsystems[name]
             inputs = [drawn[source] for source in subsystem.inputs]
-            if subsystem.rule == "table":
+            if isinstance(subsystem, Projection):
+                drawn[name] = _spread(list(subsystem.outputs), inputs[0].numbers)
+            elif subsystem.rule == "table":
                 drawn[name] = self._table(name, inputs, size)
             elif subsystem.rule == "expression":
                 drawn[name] = self._expression(name, inputs)

@@ -81,6 +81,9 @@ class TwoWayPlan:
         """The values of some of the leaves' slots, without the rest of the work."""
         return self.run(self.tape._replace(steps=self._loads), batch, wanted)
 
+    def of_root(self, values: np.ndarray) -> np.ndarray:
+        return values[self._root]
+
     def backward(self, values: np.ndarray, scores: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The expected score of the root, and that given each slot's value.
 

@@ -83,3 +83,8 @@ def at_points(batch: Batch, points: np.ndarray) -> Batch:
     counts = {c: n[points] if isinstance(n, np.ndarray) else n for c, n in batch.counts.items()}
     cycle_times = None if batch.cycle_times is None else batch.cycle_times[points]
     return Batch(batch.times[points], batch.factors, batch.curves[:, points], batch.curve_of, counts, cycle_times)
+
+
+def at_times(batch: Batch, times: np.ndarray, cycle_times: np.ndarray | None = None) -> Batch:
+    """The same scenario at other times."""
+    return replace(batch, times=times, curves=np.ones((1, len(times))), cycle_times=cycle_times)

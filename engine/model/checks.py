@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from engine import limits
 from engine.errors import Problem, UgfbnError, quoted, suggestion
 from engine.model.common_cause_checks import common_cause_problems
+from engine.model.crews import crew_problems
 from engine.model.demand import read_demand
 from engine.model.fields import read_fields
 from engine.model.graph import find_cycles, inputs_first
@@ -48,6 +49,7 @@ def check_document(data: object) -> Checked:
     problems += _link_problems(written_subsystems, names)
     problems += _header_problems(data, header, names, written_components, {**components, **subsystems})
     problems += common_cause_problems(header, components, written_components) if header else ()
+    problems += crew_problems(header, components, written_components) if header else ()
     if problems or header is None:
         return Checked(_sound_part(components, subsystems, problems), problems)
     warnings = tuple(_warnings(header, components, subsystems))

@@ -13,9 +13,10 @@ import numpy as np
 from engine import limits
 from engine.errors import LimitError, listed, quoted
 from engine.model.batch import Batch
+from engine.model.crews import Projection, crew_of, joint_block
 from engine.model.expression import with_input_renamed
 from engine.model.model import Model
-from engine.model.schema import BEHAVIOURS, CommonCause, Component, Subsystem
+from engine.model.schema import BEHAVIOURS, CommonCause, Component, Crew, Subsystem
 from engine.model.shocks import (
     Layer,
     Ranking,
@@ -27,13 +28,33 @@ from engine.model.shocks import (
     shares_by_size,
 )
 
-_OF_A_LIFE = (*BEHAVIOURS, "repair_rate", "test_interval", "first_test")
+_OF_A_LIFE: tuple[str, ...] = (*BEHAVIOURS, "repair_rate", "test_interval", "first_test")
+_OF_A_LIFE += ("diagnostic_coverage", "test_coverage", "overhaul_interval")
 
 
 class WithCommonCause(Component):
     """A component whose own copies are a group. Its leaf accounts for that, at any count."""
 
     letters: tuple[float, ...]
+    beta_detected: float | None = None
+
+
+class Split(NamedTuple):
+    """The share of a part's failures that are common, the part with its own alone, and the common event."""
+
+    beta: float
+    own: Component
+    event: Component
+
+
+def split_failures(part: Component, beta: float, beta_detected: float | None) -> Split:
+    """Where failures that are seen at once have a beta of their own, the two sides differ in diagnostic coverage."""
+    seen = part.diagnostic_coverage
+    if not seen or beta_detected is None or beta_detected == beta:
+        return Split(beta, part, part)
+    share = beta * (1 - seen) + beta_detected * seen
+    coverages = (seen * (1 - beta_detected) / ((1 - share) or 1), seen * beta_detected / (share or 1))
+    return Split(share, *(part.model_copy(update={"diagnostic_coverage": min(each, 1.0)}) for each in coverages))
 
 
 class _Event(NamedTuple):
@@ -63,7 +84,7 @@ class _Group(NamedTuple):
         def total(layers: list[Layer], measure: Callable[[np.ndarray], np.ndarray] = np.positive) -> np.ndarray:
             rises = (
                 measure(share * hazards[upper]) - (measure(share * hazards[lower]) if lower else 0)
-                for share, lower, upper in layers
+                for share, lower, upper, _ in layers
             )
             return np.maximum(sum(rises), 0.0)
 
@@ -78,6 +99,18 @@ class _Group(NamedTuple):
         for number, scale, layers in self.events:
             found[number] = total(layers) / scale if scale else total(layers, while_repaired)
         return found
+
+    def shock_rates(self, batch: Batch) -> dict[int, list[tuple[Layer, np.ndarray]]]:
+        """For each event that holds a hazard at each time: how often each of its layers strikes."""
+        hazards = {name: self.scales[name] * batch.rate_factors(np.array([at]))[0] for name, at in self.numbers.items()}
+        return {
+            number: [
+                (each, each.share * np.maximum(hazards[each.upper] - (hazards[each.lower] if each.lower else 0), 0))
+                for each in layers
+            ]
+            for number, scale, layers in self.events
+            if not scale or (self.repair_rate and any(not event.scale for event in self.events))
+        }
 
 
 @dataclass
@@ -98,27 +131,31 @@ class Expansion:
         return self.struck.get(name, name)
 
     def batch(self, batch: Batch) -> Batch:
-        if not self.groups:
+        added = (0, len(self.model.components) - len(batch.factors))
+        if not (added[1] or self.groups):
             return batch
+        factors, curve_of = np.pad(batch.factors, added), np.pad(batch.curve_of, added)
+        if not self.groups:
+            return replace(batch, factors=factors, curve_of=curve_of)
         numbers = list(dict.fromkeys(number for group in self.groups for number in group.numbers.values()))
         rows = dict(zip(numbers, batch.rate_factors(np.array(numbers)), strict=True))
         for group in self.groups:
             rows |= group.factors(rows, batch.times)
-        factors, curve_of = (np.pad(each, (0, len(self.events))) for each in (batch.factors, batch.curve_of))
         factors[list(rows)], curve_of[list(rows)] = 1.0, len(batch.curves) + np.arange(len(rows))
         return replace(batch, factors=factors, curves=np.vstack([batch.curves, *rows.values()]), curve_of=curve_of)
 
 
 def expanded(model: Model) -> Expansion:
     """Its events are for the members' order in `model`, which `shocks.arranged` sets for a scenario."""
-    return (
-        model.cached("expansion", lambda: _Writer(model).finish()) if model.header.common_causes else Expansion(model)
-    )
+    return model.cached("expansion", lambda: _Writer(model).finish()) if model.has_groups else Expansion(model)
 
 
 def expanded_with_copies(model: Model, counts: Mapping[int, int]) -> Expansion:
-    """For cut sets. A cause across copies becomes events too, each for one strike with no other failure."""
-    return _Writer(model, counts).finish() if model.header.common_causes else Expansion(model)
+    """For cut sets. A cause across copies becomes events too, each for one strike with no other failure.
+
+    Crews are left out: they change how likely a cut set is, but not what is in it.
+    """
+    return _Writer(model, counts).finish() if model.has_groups else Expansion(model)
 
 
 def without_common_causes(model: Model) -> Model:
@@ -130,7 +167,11 @@ def with_assumed_beta(model: Model, beta: float) -> Model:
     """Each component that can be is a group across its own copies."""
 
     def build() -> Model:
-        names = (name for name, part in model.components.items() if not part.states and part.combine != "xor")
+        names = (
+            name
+            for name, part in model.components.items()
+            if not (part.states or part.combine == "xor" or (part.life and part.repair_rate))
+        )
         groups = {name: CommonCause(members=(name,), beta=beta) for name in names}
         return Model(model.header.model_copy(update={"common_causes": groups}), model.components, model.subsystems)
 
@@ -157,19 +198,23 @@ class _Writer:
             else:
                 across += [(title, name, group) for name in fitted]
         for title, name, group in across:
-            self._add_across_copies(title, name, group.letters)
+            self._add_across_copies(title, name, group)
+        for title, crew in self.written.header.crews.items() if self._counts is None else ():
+            self._add_crew(title, crew)
         for name in sorted({**self._events_of, **self._caps}, key=lambda name: len(self._events_of.get(name, ()))):
             self._strike(name)
         for name, subsystem in self.written.subsystems.items():
             if not self.result.struck.keys().isdisjoint(subsystem.inputs):
                 self.subsystems[name] = self._rewired(subsystem)
-        changes = {"common_causes": {}, "top": self.result.node(self.written.top)}
+        changes = {"common_causes": {}, "crews": {}, "top": self.result.node(self.written.top)}
         return replace(
             self.result, model=Model(self.written.header.model_copy(update=changes), self.components, self.subsystems)
         )
 
     def _add_event(self, name: str, like: Component, layers: list[Layer]) -> _Event:
-        is_layered = bool(like.repair_rate) and (len(layers) > 1 or layers[0].lower is not None)
+        is_layered = (
+            bool(like.repair_rate) and not like.test_interval and (len(layers) > 1 or layers[0].lower is not None)
+        )
         life = (
             {"failure_probability": -math.expm1(-1)} if is_layered else {key: getattr(like, key) for key in _OF_A_LIFE}
         )
@@ -190,9 +235,11 @@ class _Writer:
         if event_count(group) > limits.COMMON_EVENTS:
             raise LimitError(f"The common cause {quoted(title)} would have over {limits.COMMON_EVENTS:,} events.")
         like = max((self.written.components[name] for name in group.members), key=hazard_scale)
+        beta, own, like = split_failures(like, group.beta, group.beta_detected)
+        group = group.model_copy(update={"beta": beta})
         events, alone, fitted = [], {}, sum(map(len, ranking.classes))
         for struck, layers in layers_by_struck(group, ranking).items():
-            if len(struck) == 1 and struck[0] not in ranking.several:
+            if len(struck) == 1 and struck[0] not in ranking.several and own is like:
                 alone[struck[0]] = layers
                 continue
             which = "" if len(struck) == fitted else f" of {listed([*map(self.written.label, struck)], 8)}"
@@ -200,21 +247,38 @@ class _Writer:
             for name in struck:
                 self._events_of.setdefault(name, []).append(self.result.events[-1])
         if events:
-            self._record(group.beta, ranking, events, alone)
+            self._record(beta, ranking, events, alone)
+        for name in group.members if events and own is not like else ():
+            coverage = {"diagnostic_coverage": own.diagnostic_coverage}
+            self.components[name] = self.components[name].model_copy(update=coverage)
 
-    def _add_across_copies(self, title: str, name: str, letters: tuple[float, ...]) -> None:
-        part = self.components[name]
-        letters = letters[:1] if part.combine == "standby" else letters
-        if self._counts is not None:
-            self._write_out(title, name, letters, int(self._counts.get(self.written.component_index[name], part.count)))
+    def _add_across_copies(self, title: str, name: str, group: CommonCause) -> None:
+        part, number = self.components[name], self.written.component_index[name]
+        is_crewed = name in crew_of(self.written.header)
+        letters = group.letters[:1] if part.combine == "standby" or part.load_exponent or is_crewed else group.letters
+        if self._counts is not None or is_crewed:
+            beta, self.components[name], event = split_failures(part, letters[0], group.beta_detected)
+            count = int((self._counts or {}).get(number, part.count))
+            self._write_out(title, name, event, (beta, *letters[1:]), count)
+            self.components[name] = self.components[name] if count > 1 else part
             return
+        detected = group.beta if group.beta_detected is None else group.beta_detected
         # What is left of a group of several, beside the component's own group.
         if isinstance(part, WithCommonCause):
             letters = (1 - (1 - letters[0]) * (1 - part.letters[0]),)
-        self.components[name] = WithCommonCause.model_construct(**{**dict(part), "letters": letters})
+            detected = 1 - (1 - detected) * (1 - (part.beta_detected or 0))
+        keys = {**dict(part), "letters": letters, "beta_detected": detected}
+        self.components[name] = WithCommonCause.model_construct(**keys)
 
-    def _write_out(self, title: str, name: str, letters: tuple[float, ...], count: int) -> None:
-        part, events = self.components[name], []
+    def _add_crew(self, title: str, crew: Crew) -> None:
+        name, (block, readers) = self._unused(f"{title} (crew)"), joint_block(self.written, title, crew)
+        self.components[name] = block
+        for member, outputs in readers.items():
+            self.result.struck[member] = self._unused(f"{member} (with its crew)")
+            self.subsystems[self.result.struck[member]] = Projection(rule="expression", inputs=(name,), outputs=outputs)
+
+    def _write_out(self, title: str, name: str, part: Component, letters: tuple[float, ...], count: int) -> None:
+        events = []
         needed = count if part.combine == "series" else part.k or 1
         for size, share in shares_by_size(letters, count).items() if count > 1 else ():
             if size == 1 or (part.combine != "sum" and count - size >= needed):
@@ -245,7 +309,7 @@ class _Writer:
 
     def _strike(self, name: str) -> None:
         events, caps = tuple(self._events_of.get(name, ())), self._caps.get(name, {})
-        inputs = [name, *([self._spared_by(name, events)] if events else [])]
+        inputs = [self.result.node(name), *([self._spared_by(name, events)] if events else [])]
         expression = " * ".join(map(_written, inputs))
         struck = self.result.struck[name] = self._unused(f"{name} (with common causes)")
         self.subsystems[struck] = Subsystem(

@@ -22,6 +22,8 @@ def common_cause_problems(header: Header, sound: Mapping[str, Component], names:
                 group_of[place] = title
         causes += _member_faults(group, {name: sound[name] for name in group.members if name in sound})
         yield from (Problem(("common_causes", title, "members"), cause) for cause in causes)
+        if group.beta_detected not in (None, group.beta) and len(group.letters) > 1:
+            yield Problem(("common_causes", title, "beta_detected"), "goes with beta alone, not with gamma.")
         for before, letter in pairwise(GREEK_LETTERS):
             if getattr(group, letter) is not None and getattr(group, before) is None:
                 yield Problem(("common_causes", title, letter), f"needs {before}.")
@@ -34,6 +36,9 @@ def _kind(component: Component) -> object:
         component.repair_rate or 0,
         component.test_interval,
         component.first_test,
+        component.diagnostic_coverage or 0,
+        1 if component.test_coverage is None else component.test_coverage,
+        component.overhaul_interval,
     )
 
 
@@ -46,6 +51,10 @@ def _member_faults(group: CommonCause, members: Mapping[str, Component]) -> Iter
             yield f"{quoted(name)} must be a two-state component, with copies that do not join by xor."
         elif component.reliability == 0 or component.failure_probability == 1:
             yield f"{quoted(name)} is certain to fail, so its failures cannot be shared out."
+        elif component.life and component.repair_rate:
+            yield f"{quoted(name)} wears out and is renewed by repair, which cannot be solved with a common cause."
+        elif is_across_copies and len(group.letters) > 1 and component.load_exponent:
+            yield "copies that share a load take beta alone."
         elif _kind(component) != _kind(members[first]):
             yield f"{quoted(name)} and {quoted(first)} may differ in failure rate, but not in kind, repair or tests."
         elif is_across_copies and len(group.letters) > 1 and component.combine == "standby":

@@ -1,6 +1,7 @@
 """The level, or load curve, that counts as success."""
 
 import math
+from collections import Counter
 from collections.abc import Mapping
 from typing import NamedTuple
 
@@ -8,13 +9,19 @@ from engine import limits
 from engine.errors import UgfbnError, quoted, suggestion
 from engine.model.levels import Level, Levels, exact_level
 from engine.model.tables import is_number
+from engine.model.units import with_unit
 
 
 class Demand(NamedTuple):
-    """Ascending levels with weights that sum to 1. A plain demand has one level."""
+    """Ascending levels with weights that sum to 1. A plain demand has one level.
+
+    Loads in time order also have `order`: the place among `levels` of each, which lasts `step` hours.
+    """
 
     levels: Levels
     weights: tuple[float, ...] = (1.0,)
+    order: tuple[int, ...] = ()
+    step: float = 0.0
 
 
 def read_demand(entry: object, state_levels: Mapping[str, Level]) -> Demand:
@@ -23,6 +30,8 @@ def read_demand(entry: object, state_levels: Mapping[str, Level]) -> Demand:
             hint = " Remove the quotes." if entry.replace(".", "").isdigit() else suggestion(entry, state_levels)
             raise UgfbnError(f"{quoted(entry)} is neither a number nor one of the node's states.{hint}")
         return Demand((state_levels[entry],))
+    if isinstance(entry, Mapping):
+        return _in_time_order(entry)
     if not isinstance(entry, list | tuple):
         return Demand((exact_level(_amount(entry, "the level")),))
     weights: dict[Level, float] = {}
@@ -36,6 +45,27 @@ def read_demand(entry: object, state_levels: Mapping[str, Level]) -> Demand:
         raise UgfbnError("a load curve needs a load with a weight above 0.")
     levels = tuple(sorted(level for level, weight in weights.items() if weight > 0))
     return Demand(levels, tuple(weights[level] / total for level in levels))
+
+
+def _in_time_order(entry: Mapping[str, object]) -> Demand:
+    series = entry.get("series")
+    if not isinstance(series, list | tuple) or not series or not entry.keys() <= {"series", "step"}:
+        raise UgfbnError("loads in time order have the keys 'series', a list of levels, and 'step'.")
+    if len(series) > limits.LOADS:
+        raise UgfbnError(f"the series has more loads than the limit of {limits.LOADS:,}.")
+    try:
+        step = _amount(with_unit(entry.get("step", 1), "time"), "the step")
+    except ValueError as error:
+        raise UgfbnError(f"the step: {error}") from None
+    if step == 0:
+        raise UgfbnError("the step must be above 0.")
+    loads = [_amount(load, f"load #{number}") for number, load in enumerate(series, start=1)]
+    exact = {load: exact_level(load) for load in sorted(set(loads))}
+    place = {level: at for at, level in enumerate(dict.fromkeys(exact.values()))}
+    place_of = {load: place[level] for load, level in exact.items()}
+    order = tuple(place_of[load] for load in loads)
+    times = Counter(order)
+    return Demand(tuple(place), tuple(times[at] / len(order) for at in range(len(place))), order, step)
 
 
 def _amount(value: object, what: str) -> float:

@@ -10,6 +10,7 @@ from engine.errors import Path, Problem, quoted, suggestion
 from engine.model.schema import (
     CommonCause,
     Component,
+    Crew,
     Fields,
     Header,
     Life,
@@ -24,7 +25,7 @@ from engine.model.schema import (
 Kind = TypeVar("Kind", bound=Fields)
 
 _NESTED: dict[object, type[Fields]] = {"life": Life, "states": State, "transitions": Transition, "rows": Row}
-_NESTED |= {"uncertainty": RateUncertainty, "links": Link, "common_causes": CommonCause}
+_NESTED |= {"uncertainty": RateUncertainty, "links": Link, "common_causes": CommonCause, "crews": Crew}
 _WANTED = {
     "float_type": "a number",
     "int_type": "a whole number",

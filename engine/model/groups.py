@@ -2,11 +2,14 @@
 
 from collections.abc import Mapping
 from itertools import cycle
+from typing import TypeVar
 
 from engine import limits
 from engine.errors import LimitError
 from engine.model.model import Model
-from engine.model.schema import CommonCause
+from engine.model.schema import CommonCause, Crew
+
+Group = TypeVar("Group", CommonCause, Crew)
 
 
 def is_group(model: Model, name: str) -> bool:
@@ -47,16 +50,27 @@ def _resized(model: Model, sizes: tuple[tuple[str, int], ...]) -> Model:
     dropped = {member for name, size in sizes for member in model.inputs(name)[size:]} - in_use
     for name in dropped:
         components[name] = components[name].model_copy(update={"resources": {}, "count_range": None})
-    header = model.header.model_copy(update={"common_causes": _common_causes(model, copied, dropped)})
+    groups = {
+        "common_causes": _common_causes(model, copied, dropped),
+        "crews": _following(model.header.crews, copied, dropped),
+    }
+    header = model.header.model_copy(update=groups)
     return Model(header, components, subsystems, (), {each: name for name in copied for each in copied[name]})
 
 
 def _common_causes(model: Model, copied: Mapping[str, list[str]], dropped: set[str]) -> dict[str, CommonCause]:
-    """An added copy shares its original's common causes, and a member left alone keeps them across its copies."""
-    groups: dict[str, CommonCause] = {}
+    """A member left alone keeps its causes across its copies."""
     # Those that were across copies come last, since they share out only what the others leave.
-    for title, group in sorted(model.header.common_causes.items(), key=lambda each: len(each[1].members) == 1):
-        members = tuple(each for name in group.members for each in (name, *copied.get(name, ())) if each not in dropped)
+    ordered = sorted(model.header.common_causes.items(), key=lambda each: len(each[1].members) == 1)
+    return _following(dict(ordered), copied, dropped)
+
+
+def _following(groups: Mapping[str, Group], copied: Mapping[str, list[str]], dropped: set[str]) -> dict[str, Group]:
+    """An added copy joins its original's groups."""
+    found: dict[str, Group] = {}
+    for title, group in groups.items():
+        written: tuple[str, ...] = group.members
+        members = tuple(each for name in written for each in (name, *copied.get(name, ())) if each not in dropped)
         if members:
-            groups[title] = group.model_copy(update={"members": members})
-    return groups
+            found[title] = group.model_copy(update={"members": members})
+    return found

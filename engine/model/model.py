@@ -148,6 +148,23 @@ class Model:
             tuple(read_outcome(row.then, subsystem.states or ()) for row in rows),
         )
 
+    @property
+    def has_groups(self) -> bool:
+        """Whether some components depend on others, through a common cause or a crew."""
+        return bool(self._header.common_causes or self._header.crews)
+
+    @property
+    def has_load_curve(self) -> bool:
+        """In time order or not."""
+        return isinstance(self._header.demand, list | tuple | Mapping)
+
+    def level_unit(self, name: str) -> str:
+        """A table's levels only number its states."""
+        return "" if name in self._subsystems and self._subsystems[name].states else self._header.level_unit
+
+    def has_tests(self, name: str) -> bool:
+        return self._any_component(name, _is_tested)
+
     def depends_on_time(self, name: str) -> bool:
         return self._any_component(name, changes_with_time)
 
@@ -166,6 +183,10 @@ class Model:
 
 def changes_with_time(component: Component) -> bool:
     return component.failure_rate is not None or component.life is not None or bool(component.transitions)
+
+
+def _is_tested(component: Component) -> bool:
+    return component.test_interval is not None
 
 
 def is_repaired(component: Component) -> bool:

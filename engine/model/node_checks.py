@@ -33,12 +33,7 @@ def component_faults(component: Component) -> Iterator[Fault]:
         yield (), f"needs one of {', '.join(BEHAVIOURS)}."
     elif len(given) > 1:
         yield (), f"has {' and '.join(given)}, but can have only one of them."
-    if component.repair_rate is not None and component.failure_rate is None:
-        yield ("repair_rate",), "needs a failure_rate."
-    if component.test_interval is not None and (component.failure_rate is None or component.repair_rate):
-        yield ("test_interval",), "needs a failure_rate, and no repair_rate."
-    if component.first_test is not None and component.test_interval is None:
-        yield ("first_test",), "needs a test_interval."
+    yield from _repair_faults(component)
     if component.transitions is not None and component.states is None:
         yield ("transitions",), "needs states."
     if component.life:
@@ -59,6 +54,24 @@ def component_faults(component: Component) -> Iterator[Fault]:
         most = max(component.count, *(component.count_range or (0, 0)))
         if 0 < most < component.k:
             yield ("k",), f"is {component.k}, above the number of copies ({most})."
+
+
+def _repair_faults(part: Component) -> Iterator[Fault]:
+    key = "repair_time" if part.repair_time else "repair_rate"
+    if part.repair_time and "repair_rate" in part.model_fields_set:
+        yield (key,), "is 1 / repair_rate. Give one or the other."
+    if part.repair_rate is not None and part.failure_rate is None and (not part.life or part.life.formula):
+        yield (key,), "needs a failure_rate, or a Weibull, gamma or lognormal life."
+    if part.test_interval is None:
+        for key in ("first_test", "diagnostic_coverage", "test_coverage", "overhaul_interval"):
+            if getattr(part, key) is not None:
+                yield (key,), "needs a test_interval."
+    elif part.failure_rate is None:
+        yield ("test_interval",), "needs a failure_rate."
+    elif part.diagnostic_coverage and not part.repair_rate:
+        yield ("diagnostic_coverage",), "needs a repair_time, for which a failure that is seen keeps the part down."
+    if part.load_exponent and (part.failure_rate is None or part.test_interval or part.combine == "standby"):
+        yield ("load_exponent",), "needs a failure_rate, and neither tests nor standby."
 
 
 def _numbering_faults(node: Component | Subsystem, states: Iterable[str | None]) -> Iterator[Fault]:

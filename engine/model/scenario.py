@@ -8,6 +8,7 @@ from engine import limits
 from engine.errors import UgfbnError, quoted, suggestion
 from engine.model.groups import is_group, resize_groups
 from engine.model.model import Model
+from engine.model.upkeep import Factors, with_upkeep
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -16,6 +17,7 @@ class Scenario:
 
     `rate_factor` multiplies every failure rate, and `rate_factors` those at or below the named nodes.
     Factors that meet on a component multiply. `counts` sets a component's copies or a group's members.
+    `repair_factor` and `test_factor` do the same for repair times and test intervals. `crew_sizes` go by crew.
     """
 
     time: float | None = None
@@ -23,6 +25,11 @@ class Scenario:
     rate_factors: Mapping[str, float] = field(default_factory=dict)
     counts: Mapping[str, int] = field(default_factory=dict)
     demand: float | str | None = None
+    repair_factor: float = 1.0
+    repair_factors: Mapping[str, float] = field(default_factory=dict)
+    test_factor: float = 1.0
+    test_factors: Mapping[str, float] = field(default_factory=dict)
+    crew_sizes: Mapping[str, int] = field(default_factory=dict)
 
 
 def checked_amount(value: object, what: str) -> float:
@@ -59,6 +66,34 @@ def with_design(model: Model, scenario: Scenario, design: str | None) -> Scenari
 
 
 def with_groups(model: Model, scenario: Scenario) -> Model:
-    """The model with the scenario's group sizes."""
+    """The model with the scenario's group sizes, repairs, tests and crews."""
     groups = [name for name in scenario.counts if name not in model.components]
-    return resize_groups(model, {name: checked_count(model, name, scenario.counts[name]) for name in groups})
+    sized = resize_groups(model, {name: checked_count(model, name, scenario.counts[name]) for name in groups})
+    repairs = _factors(model, scenario.repair_factor, scenario.repair_factors, "repair time")
+    tests = _factors(model, scenario.test_factor, scenario.test_factors, "test interval")
+    crews = tuple((title, _crew_size(model, title, size)) for title, size in sorted(scenario.crew_sizes.items()))
+    if not (repairs or tests or crews):
+        return sized
+    return sized.cached(("upkeep", repairs, tests, crews), lambda: with_upkeep(sized, repairs, tests, dict(crews)))
+
+
+def _factors(model: Model, overall: float, by_node: Mapping[str, float], what: str) -> Factors:
+    if overall == 1 and not by_node:
+        return ()
+    for name in by_node:
+        model.node(name)
+    listed = ((None, overall), *sorted(by_node.items()))
+    for node, factor in listed:
+        title = f"The factor on {f'the {what} of {quoted(node)}' if node else f'every {what}'}"
+        if not 1e-9 <= checked_amount(factor, title) <= 1e9:
+            raise UgfbnError(f"{title} must be from 1e-9 to 1e9, not {factor:g}.")
+    return tuple(each for each in listed if each[1] != 1)
+
+
+def _crew_size(model: Model, title: str, size: object) -> int:
+    if title not in model.header.crews:
+        raise UgfbnError(f"The model has no crew {quoted(title)}.{suggestion(title, model.header.crews)}")
+    number = checked_amount(size, f"The size of {quoted(title)}")
+    if not number.is_integer() or not 1 <= number <= limits.NODES:
+        raise UgfbnError(f"The size of {quoted(title)} must be a whole number from 1 up, not {number:g}.")
+    return int(number)

@@ -107,7 +107,16 @@ class Node(Fields):
 class Component(Node):
     failure_rate: Rate | None = Field(default=None, description="Per hour: an exponential life.")
     repair_rate: Rate | None = Field(default=None, description="Per hour. The component starts working.")
-    test_interval: Span | None = Field(default=None, description="Hours between tests that find and mend a failure.")
+    repair_time: Span | None = Field(default=None, description="Mean hours, in place of a repair_rate.")
+    load_exponent: Annotated[Amount, Field(le=20)] | None = Field(
+        default=None, description="With r of n copies running, each fails (n / r) to this power times as often."
+    )
+    test_interval: Span | None = Field(default=None, description="Hours between tests that find a hidden failure.")
+    diagnostic_coverage: Probability | None = Field(default=None, description="The share of failures seen at once.")
+    test_coverage: Probability | None = Field(
+        default=None, description="The share of hidden failures that a test finds. Default 1."
+    )
+    overhaul_interval: Span | None = Field(default=None, description="Hours between overhauls, which find the rest.")
     first_test: Hours | None = Field(default=None, description="When the tests start. Default: after one interval.")
     reliability: Probability | None = Field(default=None, description="Constant in time.")
     failure_probability: Probability | None = Field(default=None, description="Constant in time.")
@@ -127,10 +136,12 @@ class Component(Node):
     uncertainty: RateUncertainty | None = None
 
     @model_validator(mode="after")
-    def _rate_from_evidence(self) -> "Component":
+    def _rates_that_follow(self) -> "Component":
+        # Past the record of which keys were set, so that they are not saved as if they had been written.
+        if self.repair_time and "repair_rate" not in self.model_fields_set:
+            self.__dict__["repair_rate"] = min(1 / self.repair_time, limits.LARGEST_NUMBER)
         seen = self.uncertainty
         if seen and seen.hours and all(getattr(self, key) is None for key in BEHAVIOURS):
-            # Past the record of which keys were set, so that it is not saved as if it had been written.
             self.__dict__["failure_rate"] = min(seen.posterior_shape / seen.hours, limits.LARGEST_NUMBER)
         return self
 
@@ -187,10 +198,18 @@ class CommonCause(Fields):
     epsilon: Probability | None = Field(
         default=None, description="The share of those that strike all the rest. Default 1."
     )
+    beta_detected: Probability | None = Field(
+        default=None, description="Beta for the failures that are seen at once. Default: beta."
+    )
 
     @property
     def letters(self) -> tuple[float, ...]:
         return tuple(value for key in GREEK_LETTERS if (value := getattr(self, key)) is not None)
+
+
+class Crew(Fields):
+    members: tuple[Text, ...] = Field(min_length=1, description="Components, the most urgent first.")
+    size: Rank = Field(description="How many copies can be under repair at once.")
 
 
 class Header(Fields):
@@ -202,12 +221,14 @@ class Header(Fields):
     assumptions: tuple[Text, ...] = Field(default=(), description="Which of the data is assumed, not measured.")
     top: Text = Field(description="The node that is the system.")
     mission_time: Hours | None = Field(default=None, description="In hours.")
-    demand: Any = Field(default=None, description="A level, a state's name, or a load curve.")
+    demand: Any = Field(default=None, description="A level, a state's name, a load curve, or loads in time order.")
+    level_unit: Text = Field(default="", description="Shown after every level, such as MW.")
     units: dict[Text, Text] = Field(default_factory=dict)
     budgets: dict[Text, Amount] = Field(default_factory=dict)
     min_reliability: Probability | None = None
     designs: dict[Text, dict[Text, Count]] = Field(default_factory=dict)
     common_causes: dict[Text, CommonCause] = Field(default_factory=dict)
+    crews: dict[Text, Crew] = Field(default_factory=dict)
 
 
 DOUBT = "Doubt: "

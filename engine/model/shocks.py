@@ -5,12 +5,13 @@ member fails the weaker ones too. So the events depend on the members' order, wh
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from itertools import combinations, pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from engine.errors import UgfbnError, quoted
 from engine.model.batch import Batch
 from engine.model.model import Model
 from engine.model.schema import CommonCause, Component
@@ -49,11 +50,12 @@ class Ranking(NamedTuple):
 
 
 class Layer(NamedTuple):
-    """`share` of the hazard by which `upper` exceeds `lower`."""
+    """`share` of the hazard by which `upper` exceeds `lower`, among the shocks aimed at `together`."""
 
     share: float
     lower: str | None
     upper: str
+    together: tuple[str, ...] = ()
 
 
 def layers_by_struck(group: CommonCause, ranking: Ranking) -> dict[tuple[str, ...], list[Layer]]:
@@ -64,7 +66,7 @@ def layers_by_struck(group: CommonCause, ranking: Ranking) -> dict[tuple[str, ..
             lower = None
             for at in sorted({rank[name] for name in together}):
                 struck = tuple(name for name in together if rank[name] >= at)
-                found.setdefault(struck, []).append(Layer(share, lower, ranking.classes[at][0]))
+                found.setdefault(struck, []).append(Layer(share, lower, ranking.classes[at][0], together))
                 lower = ranking.classes[at][0]
     return found
 
@@ -146,30 +148,47 @@ def _ranked_points(model: Model, group: CommonCause, batch: Batch) -> list[tuple
 
 
 def arrangements(model: Model, batch: Batch) -> list[tuple[Model, np.ndarray]]:
-    """The batch's points, gathered by the members' order, each with the model whose events are for that order."""
+    """The batch's points, gathered by the members' order and by the counts in crews, each with the model for those."""
     groups = model.cached("joint groups", lambda: _joint_groups(model)) if model.header.common_causes else {}
-    parts: list[tuple[tuple[Ranking, ...], np.ndarray]] = [((), np.arange(len(batch)))]
-    for group in groups.values():
-        ranked = _ranked_points(model, group, batch)
+    splits: list[Sequence[tuple[Any, np.ndarray]]] = [_ranked_points(model, each, batch) for each in groups.values()]
+    crewed = [name for crew in model.header.crews.values() for name in crew.members]
+    splits += [_counted_points(model, name, batch) for name in crewed]
+    parts: list[tuple[tuple[Any, ...], np.ndarray]] = [((), np.arange(len(batch)))]
+    for split in splits:
         parts = [
-            ((*before, ranking), shared)
+            ((*before, key), shared)
             for before, points in parts
-            for ranking, its in ranked
-            if len(shared := points if len(ranked) == 1 else np.intersect1d(points, its, assume_unique=True))
+            for key, its in split
+            if len(shared := points if len(split) == 1 else np.intersect1d(points, its, assume_unique=True))
         ]
-    return [(_ranked(model, dict(zip(groups, each, strict=True))), points) for each, points in parts]
+    return [
+        (
+            _ranked(model, dict(zip(groups, keys, strict=False)), dict(zip(crewed, keys[len(groups) :], strict=True))),
+            points,
+        )
+        for keys, points in parts
+    ]
 
 
-def _ranked(model: Model, rankings: dict[str, Ranking]) -> Model:
-    if not rankings or rankings == rankings_of(model):
+def _counted_points(model: Model, name: str, batch: Batch) -> list[tuple[int, np.ndarray]]:
+    counts = np.broadcast_to(batch.counts.get(model.component_index[name], model.components[name].count), len(batch))
+    if np.any(counts % 1):
+        raise UgfbnError(f"{quoted(name)} waits for a crew, so its count must be whole. SQP cannot choose it.")
+    return [(int(count), np.flatnonzero(counts == count)) for count in np.unique(counts)]
+
+
+def _ranked(model: Model, rankings: dict[str, Ranking], counts: dict[str, int]) -> Model:
+    counts = {name: count for name, count in counts.items() if count != model.components[name].count}
+    if not counts and (not rankings or rankings == rankings_of(model)):
         return model
 
     def build() -> Model:
-        return Model(model.header, model.components, model.subsystems, (), model.originals, rankings)
+        recounted = {name: model.components[name].model_copy(update={"count": count}) for name, count in counts.items()}
+        return Model(model.header, {**model.components, **recounted}, model.subsystems, (), model.originals, rankings)
 
-    return model.cached(("ranked", *rankings.values()), build)
+    return model.cached(("ranked", *rankings.values(), *counts.items()), build)
 
 
 def arranged(model: Model, batch: Batch) -> Model:
     """For a batch whose points differ only in time."""
-    return arrangements(model, batch.part(0, 1))[0][0] if model.header.common_causes else model
+    return arrangements(model, batch.part(0, 1))[0][0] if model.has_groups else model

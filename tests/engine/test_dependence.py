@@ -212,7 +212,7 @@ def test_availability_with_periodic_tests(ugfbn):
     assert availability(model).steady_state.availability == pytest.approx(0.9 * -math.expm1(-0.1) / 0.1, rel=1e-9)
     alone = availability(build({"tested": parts["tested"]}, mission_time=330)).mission
     assert alone.availability == pytest.approx(-(math.expm1(-0.03) + 3 * math.expm1(-0.1)) / 0.33, rel=1e-9)
-    assert "more than 2,000 tests" in availability(model, scenario=Scenario(time=1e9)).note
+    assert "More than 200,000 tests" in availability(model, scenario=Scenario(time=1e9)).note
     assert ugfbn("availability", "bridge", "--json").json["mission"]["downtime_hours_per_year"] == pytest.approx(
         8760 * 0.02152
     )

@@ -64,7 +64,8 @@ def test_a_table_that_only_gets_worse_has_a_lifetime():
     ],
 )
 def test_where_a_lifetime_has_no_meaning_it_says_why(model, reason):
-    for duration in (mean_time_to_failure(model), time_to_reliability(model, 0.5)):
+    # With repair there is still a mean time to the first failure.
+    for duration in (time_to_reliability(model, 0.5), *[mean_time_to_failure(model)] * (reason != "is repaired")):
         assert duration.hours is None
         assert reason in duration.note
 

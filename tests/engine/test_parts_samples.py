@@ -18,8 +18,9 @@ def test_a_sample_gives_its_value_or_names_the_cause(ugfbn, name):
     run = ugfbn(
         "evaluate", SAMPLES / "parts" / name, "--json", *["--demand", entry.get("demand")] * ("demand" in entry)
     )
-    if name == "sil-proof-test.csv" and not run.status:
-        assert run.json["measure"] == "availability"
+    if name == "sil-proof-test.csv":
+        sensor, valve = (-math.expm1(-fit * 8760e-9) for fit in (300, 2000))
+        assert run.json["reliability"][0] == pytest.approx((1 - 3 * sensor**2 + 2 * sensor**3) * (1 - valve**2))
     elif entry["reliability"] is None or name == "unknown-count-heading.csv":
         assert entry["names"] in run.err
     else:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dashboard import wording
 from dashboard.figures.states import MOST_STATES, state_titles
 from dashboard.visit import Visit
-from engine.surface import Diagnosis, Model, Result, UgfbnError, diagnose, evaluate
+from engine.surface import Diagnosis, Model, Result, UgfbnError, demand_for, diagnose, evaluate
 
 PREFIX, UNSEEN = "observe.", "*"
 
@@ -25,8 +25,7 @@ def _demand(visit: Visit, result: Result) -> float:
     chosen = visit.scenario.demand
     if chosen is not None:
         return float(visit.model.state_levels(visit.model.top).get(chosen, 0) if isinstance(chosen, str) else chosen)
-    curve = visit.model.header.demand
-    return float(max(load["level"] for load in curve if load["weight"]) if result.demand is None else result.demand)
+    return float(demand_for(visit.model, visit.model.top).levels[-1] if result.demand is None else result.demand)
 
 
 def observed(visit: Visit) -> dict[str, str]:
@@ -51,7 +50,9 @@ def choices(visit: Visit, name: str) -> dict[str, str]:
     levels = result.levels.tolist()
     is_few = len(levels) <= MOST_STATES
     titles = (
-        state_titles(result) if is_few else [f"level {wording.number(level, 8)}" for level in (levels[0], levels[-1])]
+        state_titles(result)
+        if is_few
+        else [f"level {wording.level(level, result.level_unit, 8)}" for level in (levels[0], levels[-1])]
     )
     states = dict(
         zip(

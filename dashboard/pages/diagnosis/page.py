@@ -131,7 +131,13 @@ def _states(visit: Visit, result: Diagnosis, node: str, is_anything_seen: bool) 
             for each in (result.prior, result.posterior)
         ]
         rows.append(
-            [titles.get(answer.observation_of(visit.model, node, level), f"level {wording.number(level, 8)}"), *chances]
+            [
+                titles.get(
+                    answer.observation_of(visit.model, node, level),
+                    f"level {wording.level(level, visit.model.level_unit(node), 8)}",
+                ),
+                *chances,
+            ]
         )
     return [rows_table([[visit.model.label(node), "Before", "Now"], *rows[::-1]]), *parts]
 

@@ -157,7 +157,7 @@ def cut_rows(model: Model, cuts: CutSets, scenario: Scenario, design: str | None
         part = model.components.get(name)
         count = int(counts.get(name, part.count)) if part else 1
         if level:
-            return f"{wording.label(model, name)} at {wording.number(level, 8)} or less"
+            return f"{wording.label(model, name)} at {wording.level(level, model.header.level_unit, 8)} or less"
         if part is None or count == 1:
             return wording.label(model, name)
         needed = count if part.combine == "series" else part.k or 1

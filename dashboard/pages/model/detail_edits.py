@@ -1,4 +1,4 @@
-"""Edits to networks, common causes, standby and uncertainty."""
+"""Edits to networks, common causes, crews and uncertainty."""
 
 from dashboard.pages.model import draft as drafts
 from dashboard.pages.model.draft import Data, store
@@ -19,15 +19,16 @@ def edit_uncertainty(component: Data, key: str, text: str) -> None:
         component["uncertainty"] = spread
 
 
-def edit_common_cause(draft: Data, verb: str, row: int, key: str, text: str) -> None:
-    groups = draft.setdefault("common_causes", {})
+def edit_group(draft: Data, section: str, verb: str, row: int, key: str, text: str) -> None:
+    """A common cause or a crew."""
+    groups, new = draft.setdefault(section, {}), {"members": [], **({"size": 1} if section == "crews" else {})}
     title = list(groups)[row] if row < len(groups) or verb == "delete" else None
     if verb == "delete":
         del groups[title]
     elif key == "name" and text != title:
         if not text or text in groups:
-            raise UgfbnError(f"A common cause needs a name of its own, which {quoted(text)} is not.")
-        draft["common_causes"] = drafts.renamed_key(groups, title, text) if title else groups | {text: {"members": []}}
+            raise UgfbnError(f"It needs a name of its own, which {quoted(text)} is not.")
+        draft[section] = drafts.renamed_key(groups, title, text) if title else groups | {text: new}
     elif key == "members":
         listed = [text] if text in draft["components"] else [each.strip() for each in text.split("|")]
         groups[title]["members"] = [each for each in listed if each]

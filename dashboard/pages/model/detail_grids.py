@@ -1,5 +1,6 @@
-"""The editor's tabs for networks, dependence and uncertainty."""
+"""The editor's tabs for networks, repair, dependence and uncertainty."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from dash import html
@@ -14,6 +15,15 @@ _UNCERTAINTY = {
     "shape": ("or gamma shape", "Gamma, with the written rate as its mean. The larger, the surer."),
     "failures": ("or failures seen", "0 is fine. With no failure rate written, these also give the rate."),
     "hours": ("in hours", "Summed over every copy that was watched. It takes a unit: 4 years."),
+}
+UPKEEP = {
+    "repair_time": ("Repair time", "The mean. It takes the place of a repair rate."),
+    "test_interval": ("Test interval", "Failures stay hidden until a test."),
+    "first_test": ("First test", "Empty for after one interval."),
+    "diagnostic_coverage": ("Diagnostic coverage", "The share of failures seen at once, without a test."),
+    "test_coverage": ("Test coverage", "The share of hidden failures that a test finds. Empty for all."),
+    "overhaul_interval": ("Overhaul interval", "An overhaul finds what the tests miss."),
+    "load_exponent": ("Load exponent", "With r of n copies running, each fails (n / r) to this power times as often."),
 }
 _STANDBY = {
     "standby_failure_rate": ("Failure rate while waiting", "Empty for a cold spare, which cannot fail until used."),
@@ -49,29 +59,65 @@ def uncertainty_grid(draft: Data, faults: Faults, search: str) -> list[Any]:
     return [_grid(headings, rows, ""), _note(f"How well each rate is known. Give it in one of the three ways.{more}")]
 
 
-def dependence_grid(draft: Data, faults: Faults, search: str) -> list[Any]:
-    groups, rows = draft.get("common_causes", {}), []
+def _group_rows(draft: Data, section: str, noun: str, keys: Sequence[str], faults: Faults, search: str) -> list[Any]:
+    groups, rows = draft.get(section, {}), []
     for at, (title, group) in rows_in_view(groups, search):
         values = {**group, "name": title, "members": " | ".join(group["members"])}
         cells = [
             cell(
-                ["common_causes", at, key],
+                [section, at, key],
                 values.get(key),
-                f"{key.capitalize()} of {title}",
-                faults.get(("common_causes", title, key)),
+                f"{key.replace('_', ' ').capitalize()} of {title}",
+                faults.get((section, title, key)),
                 className={"name": "wide", "members": "widest"}.get(key),
             )
-            for key in ("name", "members", *GREEK_LETTERS)
+            for key in ("name", "members", *keys)
         ]
-        rows.append([*cells, edit_button("✕", "delete", ["common_causes", at, "name"], f"Delete {title}")])
-    new = cell(
-        ["common_causes", len(groups), "name"], "", "New common cause", placeholder="Add one here", className="wide"
-    )
-    letters = [term(key.capitalize(), CommonCause.model_fields[key].description or "") for key in GREEK_LETTERS]
+        rows.append([*cells, edit_button("✕", "delete", [section, at, "name"], f"Delete {title}")])
+    new = cell([section, len(groups), "name"], "", f"New {noun}", placeholder="Add one here", className="wide")
+    return [*rows, [new, *[""] * (len(keys) + 2)]]
+
+
+def upkeep_grid(draft: Data, faults: Faults, search: str) -> list[Any]:
+    rows = [
+        [
+            name,
+            *(
+                cell(
+                    ["upkeep", at, key],
+                    part.get(key),
+                    f"{title} of {name}",
+                    faults.get(("components", name, key)),
+                    className="medium",
+                )
+                for key, (title, _) in UPKEEP.items()
+            ),
+        ]
+        for at, (name, part) in rows_in_view(draft["components"], search)
+    ]
+    members = term("Members", "Components, as A | B, the most urgent first.")
+    size = term("Size", "How many copies it can repair at once.")
+    return [
+        _grid(["Component", *(term(*each) for each in UPKEEP.values())], rows),
+        _note("Times are in hours, or take a unit: 2 days, 1 year."),
+        html.H2("Repair crews", className="row"),
+        _grid(["Name", members, size, "Delete"], _group_rows(draft, "crews", "crew", ["size"], faults, search)),
+        _note("A part that is in no crew never waits for its repair."),
+    ]
+
+
+def dependence_grid(draft: Data, faults: Faults, search: str) -> list[Any]:
+    keys = (*GREEK_LETTERS, "beta_detected")
+    letters = [
+        term(key.replace("_", " ").capitalize(), CommonCause.model_fields[key].description or "") for key in keys
+    ]
     members = term("Members", "Components, as A | B. One alone means across its own copies.")
     return [
         html.H2("Common causes", className="row"),
-        _grid(["Name", members, *letters, "Delete"], [*rows, [new, *[""] * 6]]),
+        _grid(
+            ["Name", members, *letters, "Delete"],
+            _group_rows(draft, "common_causes", "common cause", keys, faults, search),
+        ),
         _note("Beta alone is the beta-factor model. Gamma and the rest make it multiple Greek letter."),
         html.H2("Standby", className="row"),
         _standby_grid(draft, faults),

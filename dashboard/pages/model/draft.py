@@ -6,6 +6,7 @@ from engine.surface import FORMAT, HOURS_PER_YEAR, UgfbnError, plain_value, quot
 
 Data = dict[str, Any]
 
+_RIVALS = {"repair_rate": "repair_time", "repair_time": "repair_rate"}
 SECTIONS = ("components", "subsystems")
 RULE_KEYS: dict[str, tuple[str, ...]] = {
     "k_of_n": ("k",),
@@ -26,6 +27,7 @@ def typed(text: str) -> Any:
 def store(owner: Data, key: str, text: str, as_text: bool = False) -> None:
     if text:
         owner[key] = text if as_text else typed(text)
+        owner.pop(_RIVALS.get(key, ""), None)
     else:
         owner.pop(key, None)
 
@@ -118,7 +120,7 @@ def rename(draft: Data, old: str, new: str) -> None:
         subsystem["inputs"] = [new if source == old else source for source in subsystem["inputs"]]
         for link in subsystem.get("links", ()):
             link["through"] = new if link["through"] == old else link["through"]
-    for group in draft.get("common_causes", {}).values():
+    for group in (*draft.get("common_causes", {}).values(), *draft.get("crews", {}).values()):
         group["members"] = [new if member == old else member for member in group["members"]]
     for design, counts in draft.get("designs", {}).items():
         draft["designs"][design] = renamed_key(counts, old, new)
@@ -139,6 +141,10 @@ def delete(draft: Data, name: str) -> None:
                 _add_input(subsystem, orphan)
     for counts in draft.get("designs", {}).values():
         counts.pop(name, None)
+    for title, crew in list(draft.get("crews", {}).items()):
+        crew["members"] = [member for member in crew["members"] if member != name]
+        if not crew["members"]:
+            del draft["crews"][title]
     for title, group in list(draft.get("common_causes", {}).items()):
         if name in group["members"]:
             group["members"].remove(name)

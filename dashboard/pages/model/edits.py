@@ -11,7 +11,7 @@ import operator
 from typing import Any
 
 from dashboard.pages.model import draft as drafts
-from dashboard.pages.model.detail_edits import edit_common_cause, edit_network, edit_uncertainty
+from dashboard.pages.model.detail_edits import edit_group, edit_network, edit_uncertainty
 from dashboard.pages.model.draft import Data, store, typed
 from dashboard.visit.messages import Edit
 from engine.surface import UgfbnError, quoted, read_heading
@@ -32,7 +32,7 @@ COMPONENT_FIELDS = (
 )
 SUBSYSTEM_FIELDS = ("name", "parent", "rule", "k", "expression", "label")
 RESOURCE = "resource:"
-_TEXT_FIELDS = ("name", "label", "expression", "description", "top", "combine")
+_TEXT_FIELDS = ("name", "label", "expression", "description", "top", "combine", "level_unit")
 _MOST_PASTED_ROWS = 2000
 
 
@@ -59,12 +59,12 @@ def apply_edit(draft: Data, edit: Edit) -> None:
             store(draft, place[1], text.strip(), as_text=place[1] in _TEXT_FIELDS)
         case _, "resources":
             _edit_resource(draft, edit.do, place[1], place[2], text.strip())
-        case _, "standby":
+        case _, "standby" | "upkeep":
             store(list(draft["components"].values())[place[1]], place[2], text.strip())
         case _, "uncertainty":
             edit_uncertainty(list(draft["components"].values())[place[1]], place[2], text.strip())
-        case _, "common_causes":
-            edit_common_cause(draft, edit.do, place[1], place[2], text.strip())
+        case _, "common_causes" | "crews":
+            edit_group(draft, place[0], edit.do, place[1], place[2], text.strip())
         case _, "network":
             edit_network(list(draft["subsystems"].values())[place[1]], edit.do, place[2], place[3], text.strip())
         case _, "table":

@@ -41,6 +41,7 @@ _SETTINGS = {
     "top": "The system is",
     "mission_time": "Mission time (hours, or such as 4 years)",
     "demand": "Demand (a level or a state; empty for the best)",
+    "level_unit": "Unit of levels (such as MW)",
     "min_reliability": "Least reliability (such as 0.9 or 90%)",
 }
 _OTHER_KINDS = ("life", "states", "failure_probability")
@@ -160,6 +161,8 @@ def _node_cell(place: list[Any], values: Data, fault: str | None) -> Any:
     props["placeholder"] = {"count": "1", "level": "1", "failure_rate": other_kind and f"{other_kind}: see Text"}.get(
         field
     )
+    if field == "repair_rate" and "repair_time" in values:
+        props["placeholder"] = f"in {values['repair_time']}"
     props["list"] = "groups" if field == "parent" else None
     rate = values.get(field) if field == "failure_rate" else None
     if not fault and isinstance(rate, int | float) and rate > _SUSPECT_RATE:
@@ -248,7 +251,7 @@ def settings_grid(draft: Data, faults: Faults) -> list[Any]:
     settings = []
     for key, title in _SETTINGS.items():
         value, options = draft.get(key), list(draft["subsystems"])[:500] if key == "top" else ()
-        props = {"placeholder": "a load curve: see Text"} if isinstance(value, list) else {}
+        props = {"placeholder": "a load curve: see Text"} if isinstance(value, list | dict) else {}
         settings.append(
             [
                 title,

@@ -18,7 +18,7 @@ from dashboard.pages.model.state import Checked, Kept
 from dashboard.visit import Visit
 from dashboard.visit.call import Call
 from dashboard.visit.catalogue import for_the_tab
-from dashboard.visit.messages import Edit, Html, Outline, Reply, Shown, Updates
+from dashboard.visit.messages import Edit, Html, Outline, Press, Reply, Shown, Updates
 from dashboard.widgets.outline import diagram_data
 from dashboard.widgets.parts import action, alert, assumed_list, file_button, job_place, search_box
 from engine.surface import Problem, UgfbnError, as_yaml, limits, model_data
@@ -28,6 +28,7 @@ _TABS = {
     "subsystems": "Subsystems",
     "tables": "Tables",
     "networks": "Networks",
+    "upkeep": "Repair and tests",
     "dependence": "Dependence",
     "uncertainty": "Uncertainty",
     "settings": "Settings",
@@ -43,6 +44,7 @@ def layout(visit: Visit) -> Component:
     tools = [
         action("Start from nothing", "command", {"do": "new"}),
         file_button("Start from a file", "model", limits.FILE_BYTES),
+        file_button("Loads from a file", "loads", limits.FILE_BYTES),
         action("Parts list template", "command", {"do": "download", "name": "template.xlsx"}),
         action("Undo", "undo"),
         action("Redo", "redo"),
@@ -76,6 +78,8 @@ def _grid(visit: Visit, kept: Kept, draft: Data, problems: tuple[Problem, ...], 
         return detail_grids.network_grid(draft, visit.settings.get("node"), faults)
     if tab == "dependence":
         return detail_grids.dependence_grid(draft, faults, visit.search)
+    if tab == "upkeep":
+        return detail_grids.upkeep_grid(draft, faults, visit.search)
     if tab == "uncertainty":
         return detail_grids.uncertainty_grid(draft, faults, visit.search)
     if tab == "settings":
@@ -152,8 +156,8 @@ def _problems(kept: Kept, found: Checked) -> list[Component]:
 def respond(call: Call) -> Reply:
     visit, command, shown = call.visit, call.request.command, call.request.shown
     kept, updates = state.kept_for(visit, call.request.kept), Updates()
-    is_new_edit = isinstance(command, Edit) and command.do != "check"
-    if isinstance(command, Edit) and is_new_edit:
+    is_new_edit = isinstance(command, Press) or (isinstance(command, Edit) and command.do != "check")
+    if isinstance(command, Edit | Press) and is_new_edit:
         try:
             kept, updates["refusal"] = state.edited(kept, command), Html(None)
         except UgfbnError as error:

@@ -1,7 +1,7 @@
 """The draft as the tab keeps it, and the steps from an edit to a checked model."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -10,8 +10,22 @@ from pydantic import BaseModel, ConfigDict, Field
 from dashboard.pages.model.draft import empty_draft
 from dashboard.pages.model.edits import apply_edit
 from dashboard.visit import Visit
-from dashboard.visit.messages import Edit
-from engine.surface import Document, Model, ModelError, Problem, UgfbnError, checked, load_bytes, model_data, stage
+from dashboard.visit.catalogue import unpacked
+from dashboard.visit.messages import Edit, PackedFile, Press
+from engine.surface import (
+    Document,
+    Model,
+    ModelError,
+    Problem,
+    ReadOptions,
+    UgfbnError,
+    checked,
+    load_bytes,
+    model_data,
+    read_loads,
+    stage,
+    with_loads,
+)
 
 
 class Kept(BaseModel):
@@ -42,7 +56,17 @@ def kept_for(visit: Visit, kept: Mapping[str, Any]) -> Kept:
     return Kept(key=visit.key, draft=json.dumps(model_data(visit.model)))
 
 
-def edited(kept: Kept, edit: Edit) -> Kept:
+def _with_loads(kept: Kept, files: Sequence[PackedFile]) -> Kept:
+    if len(files) != 1:
+        raise UgfbnError("Choose one file of loads.")
+    draft = json.loads(kept.draft)
+    with_loads(draft, read_loads(unpacked(files[0]), files[0].name[:200], ReadOptions()))
+    return Kept(key=kept.key, draft=json.dumps(draft), unsound=True, unchecked=True)
+
+
+def edited(kept: Kept, edit: Edit | Press) -> Kept:
+    if isinstance(edit, Press):
+        return _with_loads(kept, edit.files)
     if edit.do == "check":
         return kept
     if edit.do == "restore":

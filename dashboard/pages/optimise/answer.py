@@ -13,6 +13,7 @@ from engine.surface import (
     Optimum,
     Scenario,
     UgfbnError,
+    availability,
     evaluate,
     optimize,
     quoted,
@@ -41,6 +42,10 @@ class Asked:
     def scenario(self) -> Scenario:
         return self.arguments["scenario"]
 
+    @property
+    def is_average(self) -> bool:
+        return self.arguments["average"]
+
     def with_counts(self, counts: dict[str, int]) -> Scenario:
         return replace(self.scenario, counts={**self.scenario.counts, **counts})
 
@@ -59,6 +64,11 @@ def front_resource(visit: Visit, model: Model) -> str:
     return visit.settings.get("front") or visit.settings.get("least") or ("cost" if "cost" in names else names[0])
 
 
+def is_averaged(visit: Visit) -> bool:
+    """With tests, the end of the mission is one arbitrary moment in their cycle."""
+    return visit.settings.get("average", "1" if visit.model.has_tests(visit.model.top) else "0") == "1"
+
+
 def read_question(visit: Visit) -> Asked:
     model, settings = design_model(visit), visit.settings
     arguments = {
@@ -67,6 +77,7 @@ def read_question(visit: Visit) -> Asked:
         "locked": numbers_under(settings, "lock."),
         "min_reliability": read_number(settings, "target") if "target" in settings else None,
         "minimize": settings.get("least"),
+        "average": is_averaged(visit),
     }
     return Asked(model, front_resource(visit, model), arguments)
 
@@ -118,11 +129,17 @@ def baseline_scenario(visit: Visit, asked: Asked) -> Scenario:
     return with_design(asked.model, replace(asked.scenario, counts=groups), name)
 
 
-def design_of(model: Model, scenario: Scenario) -> Design:
+def design_of(model: Model, scenario: Scenario, is_average: bool = False) -> Design:
     result = evaluate(model, scenario=scenario)
+    good, bad = float(result.reliability[0]), float(result.unreliability[0])
+    if is_average:
+        averages = availability(model, scenario=scenario)
+        if averages.mission is None:
+            raise UgfbnError(averages.note or "")
+        good, bad = averages.mission.availability, averages.mission.unavailability
     return Design(
         counts={name: int(scenario.counts.get(name, part.count)) for name, part in model.components.items()},
         totals=scenario_totals(model, scenario),
-        reliability=float(result.reliability[0]),
-        unreliability=float(result.unreliability[0]),
+        reliability=good,
+        unreliability=bad,
     )

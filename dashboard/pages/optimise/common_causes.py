@@ -37,7 +37,7 @@ def common_cause_panel(visit: Visit, asked: Asked, best: Optimum) -> list[Compon
         parts = [choice(text, "beta", _BETAS | {chosen: f"{100 * beta:g}%"}, chosen)]
     rows, figures = [], []
     for title, found in (("Chosen as if independent", naive), ("Chosen with common causes", aware)):
-        figures.append([design_of(model, asked.with_counts(found.counts)) for model in (ideal, real)])
+        figures.append([design_of(model, asked.with_counts(found.counts), asked.is_average) for model in (ideal, real)])
         status = {"optimal": "proved best", "feasible": "not proved", "infeasible": "does not fit"}[found.status]
         total = wording.number(found.totals[asked.resource], 6)
         rows.append([f"{title} ({status})", total, *map(_percent, figures[-1])])

@@ -5,7 +5,7 @@ import math
 from dash import html
 from dash.development.base_component import Component
 
-from dashboard.pages.optimise.answer import design_model, front_resource
+from dashboard.pages.optimise.answer import design_model, front_resource, is_averaged
 from dashboard.visit import Visit
 from dashboard.widgets.control import Scale, control
 from dashboard.widgets.parts import action, choice
@@ -55,6 +55,9 @@ def question_choices(visit: Visit) -> list[Component]:
         choice("Front", "front", {name: f"Against {name}" for name in resources}, front_resource(visit, model)),
         choice("Baseline", "baseline", baselines, settings.get("baseline", "")),
     ]
+    if model.has_repair(model.top):
+        judged = {"1": "Averaged over the mission", "0": "At the mission's end"}
+        choices.insert(1, choice("Judged", "average", judged, str(int(is_averaged(visit)))))
     return [
         *choices,
         html.P(outside_note(model, model.header.designs.get(settings.get("baseline", ""), {})), className="note"),

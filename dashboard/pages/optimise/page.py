@@ -30,7 +30,7 @@ from dashboard.visit.answers import Curves
 from dashboard.visit.messages import Chart, Html, Updates
 from dashboard.widgets.parts import action, card, chart, chart_card, section, term, two_columns
 from dashboard.widgets.scenario_controls import target_control
-from engine.surface import Optimum
+from engine.surface import Optimum, UgfbnError
 
 
 def layout(visit: Visit) -> Component:
@@ -65,11 +65,17 @@ def layout(visit: Visit) -> Component:
     return two_columns(left, results)
 
 
+def _maximised(visit: Visit) -> str:
+    if answer.is_averaged(visit):
+        return f"Average {'un' * is_log(visit)}availability"
+    return measure_title(answers.unchanged_result(visit), is_log(visit))
+
+
 def _comparison(visit: Visit, best: Optimum) -> Updates:
     asked, log = answer.read_question(visit), is_log(visit)
     model, title = asked.model, summary.design_title(best)
     before, after = answer.baseline_scenario(visit, asked), asked.with_counts(best.counts)
-    baseline = answer.design_of(model, before)
+    baseline = answer.design_of(model, before, asked.is_average)
     points = Curves(answers.result_for(visit, after), answers.result_for(visit, before), best.time)
     axis = answers.curve_axis(visit, [after])
     chosen, earlier = (answers.curve_for(visit, each, axis, model.top) for each in (after, before))
@@ -77,7 +83,7 @@ def _comparison(visit: Visit, best: Optimum) -> Updates:
     names, measure = ("Baseline", title), measure_title(points.scenario, log)
     unit = model.header.units.get(asked.resource)
     x_title = f"Total {asked.resource}{f' ({unit})' if unit else ''}"
-    front = figures.front_figure(best, baseline, asked.resource, x_title, measure, log, visit.key)
+    front = figures.front_figure(best, baseline, asked.resource, x_title, _maximised(visit), log, visit.key)
     if has_many_levels(points):
         states = exceedance_figure(points.scenario, points.unchanged, log, visit.key, names)
     else:
@@ -109,10 +115,13 @@ def _best(visit: Visit) -> Updates:
 
 def _sqp(visit: Visit) -> Updates:
     asked, best, log = answer.read_question(visit), answer.best_design(visit), is_log(visit)
-    sqp = answer.sqp_design(asked)
+    try:
+        sqp = answer.sqp_design(asked)
+    except UgfbnError as error:
+        return {"sqp": Chart(style.message_figure(str(error))), "sqp-note": Html("")}
     if not sqp.path:
         return {"sqp": Chart(style.message_figure(f"SQP has nothing to search. {sqp.message}")), "sqp-note": Html("")}
-    figure = figures.sqp_figure(sqp, best, measure_title(answers.unchanged_result(visit), log), log, visit.key)
+    figure = figures.sqp_figure(sqp, best, _maximised(visit), log, visit.key)
     return {"sqp": Chart(figure), "sqp-note": Html(summary.sqp_note(asked, sqp, best))}
 
 
@@ -138,7 +147,7 @@ def _in_report(visit: Visit) -> list[Any]:
     if "spares" not in visit.settings and not controls.is_design_problem(visit.model):
         return [html.P("None was sought: that needs count ranges and resources.")]
     asked = answer.read_question(visit)
-    best, before = answer.design_for_report(asked), answer.design_of(asked.model, asked.scenario)
+    best, before = answer.design_for_report(asked), answer.design_of(asked.model, asked.scenario, asked.is_average)
     return [
         html.P(summary.outcome_sentence(asked, best)),
         html.P(". ".join(controls.design_changes(visit).values()), className="note"),
@@ -157,7 +166,7 @@ PAGE = Page(
         Panel(
             ("question",),
             _if_it_has_designs(_question),
-            lambda visit: [visit.settings.get(key) for key in ("least", "front", "baseline")],
+            lambda visit: [visit.settings.get(key) for key in ("least", "front", "baseline", "average")],
         ),
     ),
     results=(

@@ -33,6 +33,7 @@ def outcome_sentence(asked: Asked, best: Optimum) -> str:
         return f"{'Nothing fits' if best.proved else 'Nothing found yet'}. {best.message}"
     model = asked.model
     when = f" after {wording.years(best.time) or wording.hours(best.time)}" if model.depends_on_time(model.top) else ""
+    when = when.replace("after", "over") if asked.is_average else when
     proof = "proved best" if best.proved else f"not yet proved, with a gap of {_gap(asked, best)}"
     if resource := asked.arguments["minimize"]:
         of_what = "" if best.measure == "reliability" else f" {best.measure}"
@@ -54,9 +55,7 @@ def design_cards(asked: Asked, best: Optimum, baseline: Design) -> list[Componen
     change, better = change_in_points(
         best.reliability, best.unreliability, baseline.reliability, baseline.unreliability
     )
-    meaning = (
-        "The chance that this design meets the demand at the end of its lifetime, and its change from the baseline."
-    )
+    meaning = f"This design's {best.measure}, and its change from the baseline."
     if best.status == "feasible":
         proof = f"Gap {_gap(asked, best)}", best.message
     else:

@@ -7,6 +7,7 @@ from dash.development.base_component import Component
 
 from dashboard import wording
 from dashboard.figures.reliability import reliability_figure
+from dashboard.frame.outages import FIRST_OUTAGE, first_outage_cards, first_outage_in_report, outage_tables
 from dashboard.frame.page import Drawing, Page, Panel, Section
 from dashboard.frame.scenario import (
     ANSWER,
@@ -19,14 +20,13 @@ from dashboard.frame.scenario import (
     is_log,
     states_chart,
 )
-from dashboard.pages.overview import answer, text
 from dashboard.visit import Visit
 from dashboard.visit.address import starting_time
 from dashboard.visit.answers import curve_axis, curves_for
 from dashboard.visit.messages import Html, Outline, Updates
 from dashboard.widgets.outline import diagram_data, risk_legend
-from dashboard.widgets.parts import assumed_list, chart, chart_card, rows_table, section, term, two_columns
-from dashboard.widgets.scenario_controls import node_controls, time_controls
+from dashboard.widgets.parts import assumed_list, chart, chart_card, section, term, two_columns
+from dashboard.widgets.scenario_controls import node_controls, time_controls, upkeep_controls
 from engine.surface import Model
 
 _WARNINGS_SHOWN = 5
@@ -35,7 +35,12 @@ _WARNINGS_SHOWN = 5
 def layout(visit: Visit) -> Component:
     model = visit.model
     controls = [
-        section(model.name, html.P(wording.model_size(model), className="note"), *time_controls(model)),
+        section(
+            model.name,
+            html.P(wording.model_size(model), className="note"),
+            *time_controls(model),
+            *upkeep_controls(model),
+        ),
         section("Selected in the diagram", html.Div(id="node-controls")),
         *_notes(model),
     ]
@@ -48,7 +53,7 @@ def layout(visit: Visit) -> Component:
         ],
         className="card diagram-card",
     )
-    curves = html.Div([chart_card("reliability"), chart_card("states")], className="stack")
+    curves = html.Div([*first_outage_cards(visit), chart_card("reliability"), chart_card("states")], className="stack")
     averages = html.Div(id="availability", className="card scrolls", tabIndex=0)
     grid = html.Div([html.Div([averages, diagram], className="column"), curves], className="overview-grid dims")
     return two_columns(controls, [*headline_layout(), grid])
@@ -86,13 +91,6 @@ def _charts(visit: Visit) -> Updates:
     return chart("reliability", f"{model.label(node)} {along(curves)}", figure) | states_chart(visit, curves, log)
 
 
-def _availability(visit: Visit) -> list[Component | None]:
-    result = answer.averages(visit)
-    if result is None:
-        return []
-    return [rows_table(text.availability_rows(visit.model, result)), html.P(result.note, className="note")]
-
-
 def _diagram_in_report(visit: Visit) -> list[Any]:
     return [risk_legend(), Drawing("diagram", Outline(diagram_data(visit, visit.model.top)))]
 
@@ -108,12 +106,14 @@ PAGE = Page(
         AXIS,
         Panel(("reliability", "states"), _charts),
         HEADLINE,
-        Panel(("availability",), lambda visit: {"availability": Html(_availability(visit))}),
+        Panel(("availability",), lambda visit: {"availability": Html(outage_tables(visit))}),
         Panel(("diagram",), lambda visit: {"diagram": Outline(diagram_data(visit, _selected(visit)))}),
+        FIRST_OUTAGE,
     ),
     report=(
         Section("Each node's chance of failure", _diagram_in_report, can_estimate=True),
-        Section("Availability and downtime", _availability, can_estimate=True),
+        Section("Availability and downtime", outage_tables, can_estimate=True),
+        Section("The first outage", first_outage_in_report, can_estimate=True),
     ),
     can_estimate=True,
 )

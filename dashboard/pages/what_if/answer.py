@@ -33,8 +33,8 @@ def count_curves(visit: Visit, name: str) -> Curves:
     current = visit.scenario.counts.get(name, visit.model.written_count(name))
     least, most = answers.count_bounds(visit.model, name)
     most = max(most, int(current))
-    # Each size of a group is a plan of its own, so a large model gets fewer of them.
-    steps = _MOST_COUNTS if name in visit.model.components or len(visit.model.components) <= 2000 else 4
+    # Each size of a group is a plan of its own, so there are fewer of them.
+    steps = _MOST_COUNTS if name in visit.model.components else 10 if len(visit.model.components) <= 2000 else 4
     counts = np.union1d(np.linspace(max(least, 1), most, min(steps, most)).round(), [current])
     changed = sweep(visit.model, "count", counts, of=name, scenario=visit.scenario, **visit.method)
     if not visit.is_changed:

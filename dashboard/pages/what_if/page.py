@@ -10,6 +10,7 @@ from dashboard import wording
 from dashboard.figures.reliability import measure_title, reliability_figure
 from dashboard.figures.states import states_figure
 from dashboard.figures.style import PIN_COLOURS, message_figure
+from dashboard.frame.outages import FIRST_OUTAGE, first_outage_cards, outage_tables
 from dashboard.frame.page import Drawing, Page, Panel, Section
 from dashboard.frame.scenario import (
     ANSWER,
@@ -31,7 +32,7 @@ from dashboard.widgets import scenario_controls as sliders
 from dashboard.widgets.changes import describe_changes
 from dashboard.widgets.headline import chance_texts
 from dashboard.widgets.outline import parents, tree_data
-from dashboard.widgets.parts import action, chart, chart_card, search_box, section, table, two_columns
+from dashboard.widgets.parts import action, card, chart, chart_card, search_box, section, table, two_columns
 from engine.surface import Result, UgfbnError
 
 
@@ -40,6 +41,7 @@ def layout(visit: Visit) -> Component:
     whole = [
         *sliders.time_controls(model),
         sliders.rate_control(),
+        *sliders.upkeep_controls(model),
         html.Div(id="demand-control"),
         sliders.target_control(model),
     ]
@@ -56,8 +58,11 @@ def layout(visit: Visit) -> Component:
         ],
         className="card",
     )
+    outages = first_outage_cards(visit)
+    if model.has_repair(model.top):
+        outages.insert(0, card("Outages and downtime", "availability", kind="" if outages else "whole-row"))
     grid = html.Div(
-        [chart_card("reliability"), chart_card("states"), chart_card("counts"), pins],
+        [*outages, chart_card("reliability"), chart_card("states"), chart_card("counts"), pins],
         className="chart-grid dims",
     )
     return two_columns([*controls, *assumed_sections(visit)], [*headline_layout(action("Copy link", "copyLink")), grid])
@@ -122,6 +127,10 @@ def _charts(visit: Visit) -> Updates:
     return chart("reliability", title, figure) | states_chart(visit, curves, log)
 
 
+def _outages(visit: Visit) -> Updates:
+    return {"availability": Html(outage_tables(visit, False))} if visit.model.has_repair(visit.model.top) else {}
+
+
 def _counts_chart(visit: Visit) -> Updates:
     name, levels = answer.countable(visit, answer.selected(visit)), answers.unchanged_result(visit).levels
     label = visit.model.label(name)
@@ -178,7 +187,9 @@ PAGE = Page(
         AXIS,
         Panel(("reliability", "states"), _charts),
         HEADLINE,
+        Panel(("availability",), _outages),
         Panel(("counts",), _counts_chart),
+        FIRST_OUTAGE,
         Panel(("pins",), lambda visit: {"pins": Html(_pin_table(visit))}, lambda visit: visit.pins),
     ),
     report=(

@@ -13,7 +13,7 @@ from engine.errors import LimitError, quoted
 from engine.exact.network import Network, Signal
 from engine.exact.rules import add_plain_rule, add_subsystem
 from engine.formats.networks.variable import Variable
-from engine.leaves.component import component_distribution, component_levels
+from engine.leaves.component import component_distribution, component_levels, own_factors
 from engine.methods.full_tables import full_table
 from engine.model.batch import make_batch
 from engine.model.common_cause import expanded
@@ -93,12 +93,11 @@ def as_network(model: Model, time: float | None) -> dict[str, Variable]:
     times = np.array([scenario_time(model, model.top, Scenario(time=time))])
     expansion = expanded(model)
     model, point = expansion.model, expansion.batch(make_batch(model, Scenario(), times))
-    factors = point.rate_factors(np.arange(len(model.components)))
     writer, key_of = _Writer(model), {}
     for name in model.below(model.top):
         if component := model.components.get(name):
             levels = component_levels(component, component.count)
-            own = factors[model.component_index[name]]
+            own = own_factors(component, model.component_index[name], point)
             key_of[name] = writer.add(
                 name, levels, [], component_distribution(component, levels, component.count, times, own)
             )

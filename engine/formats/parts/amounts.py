@@ -9,7 +9,7 @@ from engine.errors import UgfbnError, quoted
 from engine.formats.grid import Cell
 from engine.formats.parts.account import Weight
 from engine.formats.parts.cells import marks_used, number_in, read_number, shown, text_of, without_roughness
-from engine.formats.parts.headings import KINDS, Column
+from engine.formats.parts.headings import KINDS, SHARES, Column
 from engine.formats.parts.table import Sheet
 from engine.formats.parts.vocabulary import METRES, PIECES
 from engine.model.units import KNOWN, Kind, plain, unit_size, unknown_unit
@@ -21,6 +21,7 @@ _PLAUSIBLE: dict[str | None, tuple[float, float]] = {
     "line_rate": (0, 0.01),
     "mtbf": (1000, 1e100),
     "test_interval": (24, 1e100),
+    "overhaul_interval": (100, 1e100),
 }
 _PER_LENGTH = re.compile(rf"(/|\bper\b)? ?\b({'|'.join(METRES)})\b[ x*.-]*")
 _USAGE = re.compile(r"cycl|operat|demand|actuat|switch|start|rev|zykl|\bkm\b|mile")
@@ -68,9 +69,7 @@ class Amounts:
         self._point_is_doubtful = "," in marks or (sheet.grid.delimiter != "," and "." not in marks)
         self._is_english = decimal is None and marks == {"."} and sheet.grid.delimiter == ","
         self._known: dict[tuple[int, Cell, str], Amount] = {}
-        self._percent = {
-            column.position: self._is_in_percent(column) for column in sheet.having("duty", "mode_share", "outage_rate")
-        }
+        self._percent = {column.position: self._is_in_percent(column) for column in sheet.having(*SHARES)}
 
     def _is_in_percent(self, column: Column) -> bool:
         """For shares with no unit. Any above 1 show that all are percentages."""
@@ -79,7 +78,12 @@ class Amounts:
             self._sheet.account.assume(
                 f"The column {column.title} is read as {'percentages' if max(bare) > 1 else 'fractions of 1'}."
             )
-        elif bare and max(bare) <= 1 and column.role != "outage_rate" and size_of(column.unit, "probability") != 1:
+        elif (
+            bare
+            and max(bare) <= 1
+            and column.role not in ("outage_rate", "common_beta")
+            and size_of(column.unit, "probability") != 1
+        ):
             self._sheet.account.doubt(
                 Weight.ARITHMETIC,
                 f"{column.title} is read as percentages, but none is above 1. If 1 is the whole, say so (--unit "
@@ -123,6 +127,6 @@ class Amounts:
                 raise UgfbnError(
                     f"{text_of(cell)} has no unit, and is unlikely as {KNOWN[kind][0]}. Say which (--unit): {choices}."
                 )
-        if column.role in ("duty", "mode_share", "outage_rate") and value > 1:
+        if column.role in SHARES and value > 1:
             raise UgfbnError(f"{quoted(text_of(cell))} is more than the whole.")
         return Amount(float(value), unit)

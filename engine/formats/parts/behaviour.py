@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from engine.errors import UgfbnError, quoted
+from engine.errors import UgfbnError
 from engine.formats.parts.account import Weight
 from engine.formats.parts.cells import rounding_of
 from engine.formats.parts.headings import FAILURE_ROLES
@@ -12,16 +12,30 @@ from engine.formats.parts.rows import Row
 from engine.formats.parts.table import Sheet
 
 _AGREEMENT = 0.02
+_AS_WRITTEN = (
+    "reliability",
+    "failure_probability",
+    "test_interval",
+    "diagnostic_coverage",
+    "test_coverage",
+    "overhaul_interval",
+    "load_exponent",
+)
 
 
 def behaviour(sheet: Sheet, row: Row, reading: Reading, is_plant: bool) -> dict[str, Any]:
     values, account = row.values, sheet.account
-    part: dict[str, Any] = {
-        key: values[key] for key in ("reliability", "failure_probability", "test_interval") if key in values
-    }
+    part: dict[str, Any] = {key: values[key] for key in _AS_WRITTEN if key in values}
     part |= {"level": values["capacity"]} if "capacity" in values else {}
+    if "diagnostic_coverage" in part and not ("test_interval" in part and _repair(row)):
+        del part["diagnostic_coverage"]
+        account.doubt(
+            Weight.COLUMNS,
+            "Diagnostic coverage is not used without both a test interval and a repair time: {}.",
+            row.title,
+        )
     if "scale" in values or "shape" in values:
-        return part | _weibull(sheet, row, reading)
+        return part | _weibull(sheet, row, reading) | _repair(row)
     has_no_outages = not row.rate and not values.get("outage_rate") and not values.get("repair_time")
     if has_no_outages and (
         "repair_time" in values
@@ -38,7 +52,7 @@ def behaviour(sheet: Sheet, row: Row, reading: Reading, is_plant: bool) -> dict[
         raise UgfbnError("an MTBF of 0 would fail at once. Give its MTBF, or leave the row out if it never fails.")
     if row.rate is not None:
         part["failure_rate"] = reading.unit_rate(row)
-        part |= _repair(sheet, row)
+        part |= _repair(row)
     elif "outage_rate" in values:
         part["failure_probability"] = values["outage_rate"]
     elif not part.keys() & FAILURE_ROLES:
@@ -47,7 +61,7 @@ def behaviour(sheet: Sheet, row: Row, reading: Reading, is_plant: bool) -> dict[
             "part, leave it out (--row LINE=skip)."
         )
     else:
-        part |= _repair(sheet, row)
+        part |= _repair(row)
     if row.rate is None and (row.factor != 1 or values.get("duty", 1) != 1):
         raise UgfbnError(
             "a factor or a duty cycle multiplies a rate, and this row has a probability. Empty one of them."
@@ -61,10 +75,8 @@ def _weibull(sheet: Sheet, row: Row, reading: Reading) -> dict[str, Any]:
     values = row.values
     if not (values.get("scale") and values.get("shape")):
         raise UgfbnError("a Weibull life needs both its shape and its scale, above 0.")
-    if values.get("repair_time") or values.get("repair_rate") or "test_interval" in values:
-        raise UgfbnError(
-            "a Weibull life cannot be repaired or tested. Empty those cells, to ask about its first failure."
-        )
+    if "test_interval" in values:
+        raise UgfbnError("a Weibull life cannot be tested. Empty that cell, to ask about its first failure.")
     if row.rate is not None:
         sheet.account.assume("The Weibull life is used, and not the rate beside it: {}.", row.title)
     # A factor multiplies the hazard, and a duty cycle slows the clock.
@@ -76,18 +88,12 @@ def _weibull(sheet: Sheet, row: Row, reading: Reading) -> dict[str, Any]:
     return {"life": {"distribution": "weibull", "shape": values["shape"], "scale": values["scale"] / stretch}}
 
 
-def _repair(sheet: Sheet, row: Row) -> dict[str, float]:
+def _repair(row: Row) -> dict[str, float]:
     time, rate = row.values.get("repair_time"), row.values.get("repair_rate")
     if time == 0:
         raise UgfbnError("the repair time must be above 0. Leave the cell empty if it is never repaired.")
     if time and rate is not None and abs(rate * time - 1) > _AGREEMENT:
         raise UgfbnError(f"its repair_rate and its repair_time disagree: {rate:.4g} against {1 / time:.4g} per hour.")
-    if (time or rate) and "test_interval" in row.values:
-        tests, repairs = sheet.having("test_interval")[0], sheet.having("repair_time", "repair_rate")[0]
-        raise UgfbnError(
-            f"it has both {tests.title} and {repairs.title}, which cannot be solved together. To have what a test "
-            f"finds mended at once, leave the repair out (--column {quoted(repairs.heading + '=ignore')})."
-        )
     rate = 1 / time if time and rate is None else rate
     return {} if rate is None else {"repair_rate": rate}
 

@@ -15,6 +15,7 @@ from engine.formats.parts.table import Sheet
 from engine.model.units import plain
 
 _MOST_SEPARATE_COPIES = 1000
+_OF_A_PART = {"diagnostic_coverage", "test_coverage", "overhaul_interval", "load_exponent", "common_beta", "crew"}
 _VOTING = ("k_of_n", "xor")
 
 
@@ -215,10 +216,11 @@ class Builder:
         ]
         if own and row.rate is None:
             raise UgfbnError(f"it is a parent, so it can have no {own[0]} of its own. Give that to its parts.")
-        if row.factor != 1 or row.values.get("duty", 1) != 1:
+        if row.factor != 1 or row.values.get("duty", 1) != 1 or not _OF_A_PART.isdisjoint(row.values):
             account.doubt(
                 Weight.ARITHMETIC,
-                "A factor or duty cycle on an assembly is not passed down to its parts: {}. Write it on each part.",
+                "A factor, duty cycle, coverage, crew or common cause on an assembly is not passed down to its parts: "
+                "{}. Write it on each part.",
                 row.title,
             )
         joins_copies = self._joins_copies(row)

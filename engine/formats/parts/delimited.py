@@ -86,10 +86,10 @@ def _text(content: bytes, source: str, options: ReadOptions) -> tuple[str, str]:
         ) from None
 
 
-def read_delimited(content: bytes, source: str, options: ReadOptions) -> Grid:
+def read_delimited(content: bytes, source: str, options: ReadOptions, delimiter: str = "") -> Grid:
     try:
         text, guess = _text(content, source, options)
-        delimiter = _best_delimiter(text, options)[2]
+        delimiter = delimiter or _best_delimiter(text, options)[2]
         check_cells(text.count(delimiter) + text.count("\n"), source)
         rows = _split(text, delimiter)
     except csv.Error as error:

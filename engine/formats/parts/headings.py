@@ -23,10 +23,11 @@ from engine.model.units import Kind, unit_size
 ROLES = (*ROLE_WORDS, "resource")
 RATE_ROLES = ("failure_rate", "line_rate", "mtbf")
 FAILURE_ROLES = (*RATE_ROLES, "reliability", "failure_probability", "outage_rate", "scale")
+SHARES = ("outage_rate", "duty", "mode_share", "diagnostic_coverage", "test_coverage", "common_beta")
 KINDS: dict[str, Kind] = {
     **dict.fromkeys(("failure_rate", "line_rate", "repair_rate"), "rate"),
-    **dict.fromkeys(("mtbf", "repair_time", "test_interval", "scale"), "time"),
-    **dict.fromkeys(("reliability", "failure_probability", "outage_rate", "duty", "mode_share"), "probability"),
+    **dict.fromkeys(("mtbf", "repair_time", "test_interval", "overhaul_interval", "scale"), "time"),
+    **dict.fromkeys(("reliability", "failure_probability", *SHARES), "probability"),
 }
 _BRACKETED = re.compile(r"\s*[(\[（](.*)[)\]）]\s*$")
 _BRACKETS = re.compile(r"\(((?:[^()]|\([^()]*\))*)\)|\[([^\]]*)\]")

@@ -1,5 +1,6 @@
 """Runs the stages that make a model of a table. The sheet's account is filled in as they go."""
 
+import re
 from pathlib import PurePath
 from typing import Any
 
@@ -9,6 +10,7 @@ from engine.formats.options import ChoiceNeeded, ReadOptions
 from engine.formats.parts.account import Weight, rate_text
 from engine.formats.parts.builder import Builder
 from engine.formats.parts.copying import Nodes
+from engine.formats.parts.dependence import dependence
 from engine.formats.parts.modes import join_modes
 from engine.formats.parts.pruning import prune
 from engine.formats.parts.rates import settle_rates
@@ -54,6 +56,8 @@ def read_parts(sheet: Sheet, source: str, options: ReadOptions) -> Document:
         **_settings(sheet, nodes, top_rule, source, options),
     }
     data["units"] = {column.resource: column.unit for column in sheet.having("resource") if column.unit}
+    data |= _level_unit(sheet) | dependence(sheet, {row.line: row for row in rows}, nodes)
+    stop_at_problems()
     data |= {"assumptions": account.assumptions, "components": nodes.components, "subsystems": nodes.subsystems}
     lines: dict[int, Any] = {
         id(data): {"components": 0, "subsystems": 0},
@@ -63,6 +67,14 @@ def read_parts(sheet: Sheet, source: str, options: ReadOptions) -> Document:
     return Document(data, lines=lines)
 
 
+def _level_unit(sheet: Sheet) -> dict[str, str]:
+    """As the heading spells it."""
+    if (capacity := sheet.first("capacity")) is None:
+        return {}
+    found = re.search(r"[(\[](.+?)[)\]]|\b([kMG]W|[kM]VA)\b", capacity.heading)
+    return {"level_unit": found[1] or found[2]} if found else {}
+
+
 def _top_rule(sheet: Sheet, rows: list[Row], options: ReadOptions) -> str:
     """Generators add up. Parts with a capacity of any other kind may as well be in a line."""
     capacity = sheet.first("capacity")
@@ -70,9 +82,7 @@ def _top_rule(sheet: Sheet, rows: list[Row], options: ReadOptions) -> str:
         return options.rule or "series"
     is_power = POWER_UNITS.found_in(f"{capacity.heading} {capacity.unit}") is not None
     has_outages = (
-        sheet.first("repair_time", "repair_rate") is not None
-        or options.demand is not None
-        or "demand" in sheet.settings
+        sheet.first("repair_time", "repair_rate") is not None or options.has_demand or "demand" in sheet.settings
     )
     if sheet.first("outage_rate") or (is_power and has_outages):
         for row in rows:
@@ -96,11 +106,11 @@ def _settings(sheet: Sheet, nodes: Nodes, top_rule: str, source: str, options: R
         sheet.account.doubt(
             Weight.STRUCTURE, "The sheet's demand is not used, since no column was read as the capacity."
         )
-    if top_rule == "sum" and options.demand is None and "demand" not in settings:
+    if top_rule == "sum" and not options.has_demand and "demand" not in settings:
         total = sum(part.get("level", 1) * part["count"] for part in nodes.components.values())
         cause = f"the capacities add up to {total:,.6g}, and the table gives no demand for them to meet."
         raise ChoiceNeeded(source, cause, "demand", ())
-    if top_rule == "sum":
+    if top_rule == "sum" and not options.loads:
         sheet.account.assume(f"The demand to be met is {settings.get('demand', options.demand)}.")
     is_timed = any("failure_rate" in part or "life" in part for part in nodes.components.values())
     if is_timed and options.mission_time is None and "mission_time" not in settings:

@@ -10,7 +10,7 @@ from engine.formats.options import ReadOptions
 from engine.formats.parts.account import Weight
 from engine.formats.parts.amounts import size_of, unusable_unit
 from engine.formats.parts.cells import number_in, shown
-from engine.formats.parts.headings import FAILURE_ROLES, KINDS, RATE_ROLES, Column, read_heading
+from engine.formats.parts.headings import FAILURE_ROLES, KINDS, RATE_ROLES, SHARES, Column, read_heading
 from engine.formats.parts.outlines import by_level, by_outline_number
 from engine.formats.parts.rules import read_rule, speaks_of_redundancy
 from engine.formats.parts.table import Sheet
@@ -99,6 +99,8 @@ def _check_against_cells(sheet: Sheet, column: Column, look: _Look) -> None:
         column.role = "quantity" if is_quantity else None
     elif role == "scale" and folded(column.heading) == "alpha" and sheet.first("mode"):
         column.role = "mode_share"
+    elif role == "shape" and not sheet.first("scale") and sheet.first("test_interval"):
+        _read_as(sheet, column, "common_beta", "the share of failures that strike all of a row's copies")
     elif role == "level" and not by_level(sheet, column):
         column.role = "outline" if by_outline_number(sheet, column, strictly=False) else None
     elif role == "designators" and not look.share(lambda text: re.match(r"[^\W\d]+\d", text)):
@@ -125,7 +127,11 @@ def _has_no_meaning(sheet: Sheet, column: Column, look: _Look) -> bool:
             return False
         case "quantity":
             return bool(look.cells) and not look.numbers and not look.share(lambda text: "n" in text.lower())
-        case "outage_rate" | "duty" | "factor" | "length" | "mode_share":
+        case "diagnostic_coverage" if folded(column.heading) == "dc" and not sheet.first("test_interval"):
+            return True
+        case "crew" | "crew_size" if not sheet.first("repair_time", "repair_rate"):
+            return True
+        case role if role in (*SHARES, "factor", "length"):
             return bool(look.cells) and not look.is_mostly_numeric
     return False
 
@@ -217,7 +223,7 @@ def _find_capacity(sheet: Sheet, looks: dict[int, _Look], options: ReadOptions) 
     """In a table of generators, the one column in megawatts."""
     if sheet.first("capacity") or not sheet.first("outage_rate", "repair_time", "repair_rate"):
         return
-    is_plant = sheet.first("outage_rate") is not None or options.demand is not None or "demand" in sheet.settings
+    is_plant = sheet.first("outage_rate") is not None or options.has_demand or "demand" in sheet.settings
     powers = [
         column
         for column in sheet.having(None)

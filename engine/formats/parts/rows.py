@@ -17,7 +17,7 @@ from engine.formats.parts.table import Sheet
 from engine.formats.parts.vocabulary import METRES, NO, NOT_FITTED, PIECES, REMOVED
 from engine.model.units import plain
 
-TEXT_ROLES = ("name", "label", "rule", "mode", "designators")
+TEXT_ROLES = ("name", "label", "rule", "mode", "designators", "crew")
 _NOT_READ = ("ignore", "level", "outline", "unit", "fitted", "not_fitted")
 _BY_COLUMN = (*RATE_ROLES, "factor")
 _RANGE = re.compile(r"([^\W\d]+)(\d{1,6}) ?(?:-|–|~|\.\.+|to) ?(?:\1)?(\d{1,6})")

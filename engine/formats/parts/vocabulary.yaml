@@ -74,6 +74,13 @@ roles:
   test_interval: >-
     test interval, proof test interval, proof test, proof test period, test period, inspection interval, pti, t1,
     prüfintervall, intervalle de test, intervalo de prueba
+  diagnostic_coverage: diagnostic coverage, diag coverage, diagnostic cov, dc, dcd, diagnosedeckungsgrad, couverture de diagnostic, 诊断覆盖率
+  test_coverage: test coverage, proof test coverage, ptc, cpt, prüftiefe
+  overhaul_interval: overhaul interval, overhaul, overhaul period, t2
+  common_beta: common cause, common cause factor, common cause beta, ccf, ccf beta, ccf factor, beta factor, β factor
+  load_exponent: load exponent, load sharing exponent
+  crew: crew, repair crew, repair team, maintenance crew
+  crew_size: crew size, crews, team size
   capacity: >-
     capacity, pmax, p max, unit size, nameplate, nameplate capacity, max capacity, kapazität, capacité, capacidad,
     capacidade, capacità, 容量, 용량

@@ -1,0 +1,89 @@
+"""The panels that the pages about a repaired or tested system share."""
+
+from typing import Any
+
+import numpy as np
+from dash import html
+from dash.development.base_component import Component
+
+from dashboard import outage_wording
+from dashboard.figures import style
+from dashboard.figures.reliability import reliability_line
+from dashboard.frame.page import Drawing, Panel
+from dashboard.visit import Visit, outages
+from dashboard.visit.messages import Chart, Html, Updates
+from dashboard.widgets.parts import chart_card, rows_table
+from engine.surface import FirstFailure, has_first_failure
+
+_MOST_BLAMED = 8
+_NO_OUTAGE = "#d55e00"
+
+
+def _applies(visit: Visit) -> bool:
+    return not visit.is_estimate and visit.model.depends_on_time(visit.model.top) and has_first_failure(visit.model)
+
+
+def first_outage_cards(visit: Visit) -> list[Component]:
+    note = html.P(id="first-outage-note", className="note")
+    return [chart_card("first-outage", "Chance of no outage so far", note)] if _applies(visit) else []
+
+
+def _no_outage_lines(name: str, curve: FirstFailure | None, colour: str, log: bool, **look: Any) -> list[style.Trace]:
+    if curve is None or curve.reliability is None or curve.unreliability is None:
+        return []
+    shown, rest = (curve.unreliability, curve.reliability) if log else (curve.reliability, curve.unreliability)
+    line = style.line(name if curve.exact else f"{name} (estimate)", curve.times, shown, colour, rest, **look)
+    bounds = curve.unreliability_interval if log else curve.interval
+    return [line] if bounds is None else [*style.band("95% interval", curve.times, bounds, colour), line]
+
+
+def _first_outage(visit: Visit) -> tuple[style.Figure, str]:
+    found, missing = outages.first_outage(visit), np.ones(1)
+    # Where outages are this rare, the chance of none would be a flat line.
+    log = bool(0 < (missing if found.curve.unreliability is None else found.curve.unreliability)[-1] < 1e-3)
+    traces = [
+        reliability_line(
+            "Down at that moment" if log else "Up at that moment", found.available, style.SCENARIO, log, width=1.5
+        ),
+        *_no_outage_lines("Unchanged", found.unchanged, style.FAINT, log, width=1.5),
+        *_no_outage_lines("An outage so far" if log else "No outage so far", found.curve, _NO_OUTAGE, log),
+    ]
+    axes = style.x_axis("time", found.curve.times), style.chance_axis("Chance", log)
+    figure = style.figure(traces, *axes, [style.marker_line(visit.scenario.time or 0)], visit.key)
+    return figure, f"{outage_wording.first_outage_sentence(found.mean)} {found.curve.note or ''}"
+
+
+def _draw_first_outage(visit: Visit) -> Updates:
+    if not _applies(visit):
+        return {}
+    figure, note = _first_outage(visit)
+    return {"first-outage": Chart(figure), "first-outage-note": Html(note)}
+
+
+def first_outage_in_report(visit: Visit) -> list[Any]:
+    if not _applies(visit):
+        return []
+    figure, note = _first_outage(visit)
+    return [html.P(note), Drawing("first-outage", Chart(figure))]
+
+
+def outage_tables(visit: Visit, with_averages: bool = True) -> list[Component | None]:
+    model, result = visit.model, outages.averages(visit)
+    if result is None:
+        return []
+    gains = [
+        html.P(outage_wording.crew_sentence(title, size, result.mission, more.mission), className="gain")
+        for title, size, more in outages.with_one_more_repairer(visit)
+        if result.mission and more.mission
+    ]
+    blamed = rows_table(outage_wording.blame_rows(model, result.mission)[: _MOST_BLAMED + 1])
+    return [
+        *gains,
+        rows_table(outage_wording.availability_rows(model, result)) if with_averages or not blamed else None,
+        rows_table(outage_wording.safety_rows(model, result.safety)) or blamed,
+        html.P(outage_wording.safety_sentence(result.safety), className="note") if result.safety else None,
+        html.P(result.note, className="note"),
+    ]
+
+
+FIRST_OUTAGE = Panel(("first-outage", "first-outage-note"), _draw_first_outage)

@@ -1,0 +1,113 @@
+"""Outages, downtime and safety figures in sentences and rows, for the pages, the report and the commands."""
+
+import math
+
+from dashboard import wording
+from dashboard.wording import Rows
+from engine.surface import HOURS_PER_YEAR, Availability, Average, Duration, Model, Safety
+
+
+def outages(per_year: float) -> str:
+    if per_year < 0.5:
+        return f"an outage every {wording.span(HOURS_PER_YEAR / per_year)}"
+    return f"{per_year:.1f} outages a year" if per_year < 10 else f"{wording.number(per_year, 2)} outages a year"
+
+
+def band(number: int | None) -> str:
+    return f"in the band of SIL {number}" if number else "below every SIL band"
+
+
+def outage_sentence(result: Availability, mission: Average) -> str:
+    if result.safety and result.safety.pfd_average:
+        pfd = result.safety.pfd_average
+        return (
+            f"On average it is down, and would miss a call on it, {wording.one_in(pfd).replace(' in ', ' time in ')}: "
+            f"a PFDavg of {wording.scientific(pfd)}, {band(result.safety.sil_low_demand)}."
+        )
+    sentence = f"It meets the demand {wording.chance(mission.availability, mission.unavailability, 4)} of the time."
+    if not (mission.failures_per_year and mission.mean_down_hours):
+        return f"{sentence} Expect {wording.span(mission.downtime_hours_per_year)} a year below it."
+    return f"{sentence} Expect {outages(mission.failures_per_year)}, of {wording.span(mission.mean_down_hours)} each."
+
+
+def unserved(model: Model, amount: float) -> str:
+    unit = model.level_unit(model.top)
+    total = (
+        unit.removesuffix("/h")
+        if unit.endswith("/h")
+        else f"{unit}h"
+        if unit.endswith("W")
+        else f"{unit or 'level'} × h"
+    )
+    return wording.level(amount, total)
+
+
+def availability_rows(model: Model, result: Availability) -> Rows:
+    spans = {f"Over {wording.hours(result.time)}": result.mission, "In the long run": result.steady_state}
+    spans = spans if model.depends_on_time(model.top) else {"At any time": result.mission}
+    found = {title: each for title, each in spans.items() if each}
+    figures = {
+        "Availability": lambda each: wording.chance(each.availability, each.unavailability, 4),
+        "Downtime a year": lambda each: wording.hours(float(f"{each.downtime_hours_per_year:.4g}")),
+        "Unserved a year": lambda each: unserved(model, each.unserved_per_year),
+        "Outages a year": lambda each: each.failures_per_year is not None and wording.number(each.failures_per_year),
+        "Mean time up": lambda each: each.mean_up_hours and wording.span(each.mean_up_hours),
+        "Mean time down": lambda each: each.mean_down_hours and wording.span(each.mean_down_hours),
+    }
+    columns = {title: [text(each) for each in found.values()] for title, text in figures.items()}
+    shown = {title: cells for title, cells in columns.items() if any(cells)}
+    return [
+        ["Average", *shown],
+        *([title, *(cells[at] or "–" for cells in shown.values())] for at, title in enumerate(found)),
+    ]
+
+
+def blame_rows(model: Model, mission: Average | None) -> Rows:
+    """Downtime overlaps where several parts must be down together, so it need not add up."""
+    rows = [["What stops it", "Outages a year", "Share", "Downtime it is part of"]]
+    if not (mission and mission.failures_per_year):
+        return rows
+    causes = [
+        (wording.label(model, each.node), each.failures_per_year, each.downtime_hours_per_year)
+        for each in mission.causes
+    ]
+    causes += [("The load rising", by_load, math.nan)] if (by_load := mission.failures_by_load_per_year) else []
+    for label, yearly, hours in sorted(causes, key=lambda each: -float(f"{each[1]:.10g}")):
+        down = "–" if math.isnan(hours) else f"{wording.number(hours, 3)} h a year"
+        rows.append([label, wording.number(yearly, 3), f"{yearly / mission.failures_per_year:.1%}", down])
+    return rows
+
+
+def safety_rows(model: Model, safety: Safety | None) -> Rows:
+    total = sum(safety.shares.values()) if safety else 0
+    shares = sorted(safety.shares.items(), key=lambda each: -each[1]) if safety and total else []
+    rows = [[model.label(name), wording.scientific(pfd), f"{pfd / total:.1%}"] for name, pfd in shares]
+    return [["Subsystem", "Its own PFDavg", "Share"], *rows]
+
+
+def safety_sentence(safety: Safety) -> str:
+    sentence = f"PFDavg is {wording.scientific(safety.pfd_average)}, {band(safety.sil_low_demand)} for low demand."
+    if safety.pfh is not None:
+        sentence += f" PFH is {wording.scientific(safety.pfh)} an hour, {band(safety.sil_high_demand)} for high demand."
+    return f"{sentence} {safety.note}"
+
+
+def crew_sentence(title: str, size: int, now: Average, then: Average) -> str:
+    saved, who = now.downtime_hours_per_year - then.downtime_hours_per_year, "A second" if size == 2 else "One more"
+    if saved <= 1e-9 * now.downtime_hours_per_year:
+        return f"{who} repair at once by “{title}” would save no downtime."
+    share = wording.number(100 * saved / now.downtime_hours_per_year, 2)
+    return f"{who} repair at once by “{title}” would save {wording.span(saved)} of downtime a year, or {share}%."
+
+
+def first_outage_sentence(mean: Duration) -> str:
+    if mean.hours is None:
+        return f"Mean time to the first outage. {mean.note}"
+    if mean.hours in (0, math.inf):
+        return mean.note or ""
+    if mean.interval:
+        low, high = map(wording.span, mean.interval)
+        return (
+            f"The first outage comes after about {wording.span(mean.hours)} on average (95% interval: {low} to {high})."
+        )
+    return f"The first outage comes after {wording.span(mean.hours)} on average."

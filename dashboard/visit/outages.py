@@ -1,0 +1,68 @@
+"""Asks the engine about a system that goes down and comes back."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+from dashboard.visit import Visit
+from dashboard.visit.answers import curve_axis, curve_for
+from engine.surface import (
+    Availability,
+    Duration,
+    FirstFailure,
+    Result,
+    Scenario,
+    availability,
+    first_failure,
+    mean_time_to_failure,
+)
+
+_MOST_CREWS = 3
+
+
+def averages(visit: Visit) -> Availability | None:
+    """Only where downtime comes and goes: with repair, or against a load curve."""
+    model = visit.model
+    if visit.is_estimate or not (model.has_repair(model.top) or model.has_load_curve):
+        return None
+    if not visit.is_changed:
+        return unchanged_averages(visit)
+    return visit.once("averages", lambda: availability(model, scenario=visit.scenario))
+
+
+def unchanged_averages(visit: Visit) -> Availability:
+    return visit.model.cached("unchanged averages", lambda: availability(visit.model, scenario=visit.unchanged))
+
+
+def with_one_more_repairer(visit: Visit) -> list[tuple[str, int, Availability]]:
+    """For each crew: its name, its size with one more, and the averages then."""
+    found, sizes = [], visit.scenario.crew_sizes
+    for title, crew in list(visit.model.header.crews.items())[:_MOST_CREWS]:
+        size = int(sizes.get(title, crew.size)) + 1
+        larger = replace(visit.scenario, crew_sizes={**sizes, title: size})
+        found.append((title, size, availability(visit.model, scenario=larger)))
+    return found
+
+
+class FirstOutage(NamedTuple):
+    """`unchanged` is left out where it would take a simulation of its own."""
+
+    curve: FirstFailure
+    unchanged: FirstFailure | None
+    available: Result
+    mean: Duration
+
+
+def first_outage(visit: Visit) -> FirstOutage:
+    model, axis = visit.model, curve_axis(visit, [visit.scenario])
+
+    def curve_of(scenario: Scenario) -> FirstFailure:
+        key = ("first outage", repr(replace(scenario, time=None)), axis[1].tobytes())
+        return model.cached(key, lambda: first_failure(model, axis[1], scenario=scenario))
+
+    curve, timeless = curve_of(visit.scenario), replace(visit.scenario, time=None)
+    return FirstOutage(
+        curve,
+        curve_of(visit.unchanged) if visit.is_changed and curve.exact else None,
+        curve_for(visit, visit.scenario, axis, model.top),
+        model.cached(("mean first outage", repr(timeless)), lambda: mean_time_to_failure(model, scenario=timeless)),
+    )

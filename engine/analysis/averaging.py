@@ -1,0 +1,104 @@
+"""Areas under curves of time, by Gauss–Legendre on panels that are halved until that changes no figure."""
+
+from collections.abc import Callable, Iterable
+from typing import NamedTuple
+
+import numpy as np
+
+from engine import limits, pace
+from engine.errors import LimitError
+from engine.leaves.periodic import common_period, moments
+from engine.leaves.upkept import is_upkept
+from engine.model.schema import Component
+
+FOR_EVER = 1e60
+_MOST_SPLITS, _CELLS_AT_ONCE = 20_000, 2**23
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(6)
+
+
+class Areas(NamedTuple):
+    """`total` has an entry per figure, and `between` a column of the watched ones for each pair of edges.
+
+    `starts` and `widths` are the panels that proved fine enough.
+    """
+
+    total: np.ndarray
+    between: np.ndarray
+    starts: np.ndarray
+    widths: np.ndarray
+
+
+def points_and_weights(starts: np.ndarray, widths: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Both have a row per panel."""
+    return starts[:, None] + widths[:, None] * (_NODES + 1) / 2, widths[:, None] * _WEIGHTS / 2
+
+
+def tolerance_for(parts: Iterable[Component]) -> float:
+    """Wear-out with repair is itself good to about a millionth."""
+    return 1e-6 if any(part.life and is_upkept(part) for part in parts) else 1e-9
+
+
+def _schedules(parts: Iterable[Component]) -> set[tuple[float, float, float]]:
+    """Each first moment and interval, with the rate of the repairs that follow."""
+    tested = [part for part in parts if part.test_interval]
+    tests = {(part.first_test or 0.0, part.test_interval or 1.0, part.repair_rate or 0.0) for part in tested}
+    return tests | {(0.0, part.overhaul_interval, part.repair_rate or 0.0) for part in tested if part.overhaul_interval}
+
+
+def _edges(parts: list[Component], start: float, end: float) -> np.ndarray:
+    """The curve jumps at each test, and the repairs just after one could hide between a panel's points."""
+    edges = [np.array([start, end])]
+    for first, interval, repair in _schedules(parts):
+        delays = np.array([0, 2, 8, 32]) / repair if repair else np.zeros(1)
+        edges.append((moments(first, interval, start, end)[:, None] + delays[delays < interval / 2]).ravel())
+        if sum(map(len, edges)) > limits.TESTS:
+            raise LimitError(f"An average that spans more than {limits.TESTS:,} tests is not found.")
+    joined = np.concatenate(edges)
+    return np.unique(joined[(start <= joined) & (joined <= end)])
+
+
+def mission_edges(parts: list[Component], end: float) -> np.ndarray:
+    # Ever shorter panels toward 0, where a repair or a short life may do all it does in a sliver of the mission.
+    return np.union1d(_edges(parts, 0.0, end), end * 4.0 ** -np.arange(1, 24))
+
+
+def cycle_edges(parts: list[Component]) -> np.ndarray:
+    """Over one cycle that all the tests have in common."""
+    schedules = _schedules(parts)
+    start, period = max(each[0] for each in schedules), common_period(each[1] for each in schedules)
+    if sum(period / each[1] for each in schedules) > limits.TESTS / 4:
+        raise LimitError("The long run is not found: the test intervals take too long to come round together.")
+    return _edges(parts, start, start + period)
+
+
+def integrate(figures: Callable[[np.ndarray], np.ndarray], edges: np.ndarray, watched: int, tolerance: float) -> Areas:
+    """`figures` gives a row each for any times. Only the first `watched` decide whether a panel is fine enough."""
+    rows = len(figures(edges[-1:]))
+    if rows * len(edges) > limits.RESULT_CELLS / 2:
+        raise LimitError("So many parts and tests together are past the memory limit.")
+
+    def areas(starts: np.ndarray, widths: np.ndarray) -> np.ndarray:
+        found, size = [], max(1, _CELLS_AT_ONCE // (6 * max(rows, 200)))
+        for at in range(0, len(starts), size):
+            pace.step(at / len(starts))
+            times, weights = points_and_weights(starts[at : at + size], widths[at : at + size])
+            found.append(np.einsum("fpn,pn->fp", figures(times.ravel()).reshape(rows, *times.shape), weights))
+        return np.hstack(found)
+
+    starts, widths, owners = edges[:-1], np.diff(edges), np.arange(len(edges) - 1)
+    coarse, total, between = areas(starts, widths)[:watched], np.zeros(rows), np.zeros((len(starts), watched))
+    kept, splits = [], 0
+    while len(starts):
+        halves = areas(np.append(starts, starts + widths / 2), np.tile(widths / 2, 2)).reshape(rows, 2, -1)
+        finer = halves.sum(axis=1)
+        allowed = tolerance * (finer + (total + finer.sum(axis=1))[:, None] / max(1000, len(edges)))[:watched]
+        is_open = (np.abs(finer[:watched] - coarse) > allowed).any(axis=0)
+        total += finer[:, ~is_open].sum(axis=1)
+        np.add.at(between, owners[~is_open], finer[:watched, ~is_open].T)
+        kept.append(np.stack([starts, widths])[:, ~is_open])
+        starts, widths, owners = starts[is_open], widths[is_open] / 2, np.tile(owners[is_open], 2)
+        starts, widths = np.append(starts, starts + widths), np.tile(widths, 2)
+        coarse, splits = halves[:watched, :, is_open].reshape(watched, -1), splits + len(starts)
+        if splits > _MOST_SPLITS + 4 * len(edges):
+            raise LimitError("The curve turns too sharply for its average to be found.")
+    return Areas(total, between.T, *np.hstack(kept))

@@ -1,0 +1,1 @@
+"""The time until a repaired system first falls below its demand."""

@@ -1,0 +1,115 @@
+"""`first_failure`, and the mean time to it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from engine import pace
+from engine.analysis.demands import demand_for
+from engine.analysis.durations import Duration, area_under
+from engine.analysis.first_failure.estimates import Simulation
+from engine.analysis.first_failure.exact import Survival, survival_of
+from engine.analysis.frequency import why_timeless
+from engine.analysis.question import Question, ask
+from engine.errors import LimitError
+from engine.model.model import Model
+from engine.model.scenario import Scenario
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class FirstFailure:
+    """`reliability` is the chance of no outage from 0 up to each time, and `unreliability` the rest.
+
+    An estimate has a 95% `interval` of the reliability, a row per time. `note` then says how it was found, or why the
+    figures are None.
+    """
+
+    times: np.ndarray
+    reliability: np.ndarray | None = None
+    unreliability: np.ndarray | None = None
+    exact: bool = False
+    interval: np.ndarray | None = None
+    unreliability_interval: np.ndarray | None = None
+    note: str | None = None
+
+    def to_dict(self) -> dict[str, Any]:
+        return {key: value.tolist() if isinstance(value, np.ndarray) else value for key, value in vars(self).items()}
+
+
+def has_first_failure(model: Model) -> bool:
+    """Whether the system can recover, so that its first outage is a question of its own, and has a meaning."""
+    if not (model.has_repair(model.top) or isinstance(model.header.demand, Mapping)):
+        return False
+    return not why_timeless(model, model.top, demand_for(model, model.top))
+
+
+def _survival(question: Question) -> Survival | str:
+    scenario = question.scenario
+    changes = (scenario.rate_factor, *scenario.rate_factors.items(), None, *scenario.counts.items(), scenario.demand)
+    return question.sized.cached(("survival", question.node, changes), lambda: survival_of(question))
+
+
+def _clause(error: LimitError) -> str:
+    return str(error)[0].lower() + str(error)[1:].rstrip(".")
+
+
+@pace.stage("Finding the first outage")
+def first_failure(
+    model: Model,
+    times: ArrayLike | None = None,
+    *,
+    scenario: Scenario | None = None,
+    design: str | None = None,
+    node: str | None = None,
+) -> FirstFailure:
+    """The chance that `node` (default: the system) has never yet been below its demand, at each of `times`."""
+    question = ask(model, times, scenario, design, node)
+    points = question.batch.times
+    if reason := why_timeless(question.sized, question.node, question.demand):
+        return FirstFailure(times=points, note=f"Not defined: {reason}.")
+    survival = _survival(question)
+    try:
+        if isinstance(survival, Survival):
+            hazard = survival.hazard(points)
+            return FirstFailure(times=points, reliability=np.exp(-hazard), unreliability=-np.expm1(-hazard), exact=True)
+    except LimitError as error:
+        survival = _clause(error)
+    try:
+        value, low, high, how = Simulation(question).chance_of_outage(points)
+    except LimitError as error:
+        return FirstFailure(times=points, note=f"Not found: {survival}, and {_clause(error)}.")
+    return FirstFailure(
+        times=points,
+        reliability=1 - value,
+        unreliability=value,
+        interval=1 - np.column_stack([high, low]),
+        unreliability_interval=np.column_stack([low, high]),
+        note=f"This is {how}. It is not exact, since {survival}.",
+    )
+
+
+@pace.stage("Finding the first outage")
+def mean_time_to_first_failure(question: Question) -> Duration:
+    if reason := why_timeless(question.sized, question.node, question.demand):
+        return Duration(None, f"Not defined: {reason}.")
+    survival = _survival(question)
+    try:
+        if isinstance(survival, Survival):
+            hazard = survival.hazard
+            # Each test puts a kink in the curve, which the trapezoid rule is slow to settle on.
+            return area_under(lambda times: np.exp(-hazard(times)), 1e-6 if survival.has_tests else 1e-10)
+    except LimitError as error:
+        survival = _clause(error)
+    try:
+        found = Simulation(question).mean_time()
+    except LimitError as error:
+        return Duration(None, f"Not found: {survival}, and {_clause(error)}.")
+    if found is None:
+        return Duration(None, f"Not found: {survival}, and outages are too rare to simulate.")
+    if np.isinf(found.value):
+        return Duration(float("inf"), "There is a chance that it never fails.")
+    note = f"This is {found.how}. It is not exact, since {survival}."
+    return Duration(float(found.value), note, (max(float(found.low), 0.0), float(found.high)))

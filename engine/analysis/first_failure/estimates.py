@@ -1,0 +1,191 @@
+"""The first failure by simulation, where no chain can be solved. The same question always gives the same figures.
+
+Common outages are simply counted. Rare ones are reached from their other end: if there is an outage by some time, then
+either it is still on, or exactly one repair ended the last. States that are down are drawn exactly from the plan,
+however unlikely, and only what follows the repair is simulated.
+"""
+
+import math
+from bisect import bisect_left
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+
+from engine import pace
+from engine.analysis.averaging import FOR_EVER, integrate, mission_edges, tolerance_for
+from engine.analysis.coherence import why_incoherent
+from engine.analysis.estimates import clopper_pearson
+from engine.analysis.first_failure.machine import machine_of, visits_of
+from engine.analysis.first_failure.runs import Clocks, drawn_slots, first_outages, restore
+from engine.analysis.first_failure.sources import Source, System
+from engine.analysis.frequency import BAD, OUTAGES, frequency_for
+from engine.analysis.question import Question
+from engine.errors import LimitError
+from engine.exact.compiler import compile_network
+from engine.exact.kernel import run_tape
+from engine.leaves.chains import Course
+from engine.leaves.two_state import cumulative_hazard
+from engine.model.batch import at_times
+from engine.model.common_cause import expanded
+
+_WORK, _MOST_RUNS, _MOST_CELLS = 6e8, 400_000, 2e7
+_RARE_RUNS, _LEAST_RUNS, _ENOUGH_HITS = 4000, 50, 400
+_NORMAL = 1.96
+# After this many of the slowest repair, a system has forgotten an outage.
+_MEMORY = 25
+_LOG_AGES = np.linspace(-30, 50, 16_001)
+
+
+class Estimate(NamedTuple):
+    """`how` completes "It is …"."""
+
+    value: np.ndarray
+    low: np.ndarray
+    high: np.ndarray
+    how: str
+
+
+def _around(value: float, reach: float, how: str) -> Estimate:
+    return Estimate(np.array(value), np.array(value - reach), np.array(value + reach), how)
+
+
+def _is_recurrent(source: Source) -> bool:
+    """Whether it forgets where it started."""
+    chain = source.chain
+    if not len(chain.rate):
+        return bool(source.start.max() == 1)
+    graph = sparse.csr_array((chain.rate, (chain.source, chain.target)), shape=(chain.size, chain.size))
+    return connected_components(graph, connection="strong")[0] == 1
+
+
+class Simulation:
+    def __init__(self, question: Question) -> None:
+        self._question, demand = question, question.demand
+        self._system = system = System(question, [expanded(question.sized).node(question.node)])
+        self._machine = machine_of(system)
+        needed = np.array([bisect_left(system.signal.levels, load) for load in demand.levels])[
+            list(demand.order or [0])
+        ]
+        lives = {each: at for at, each in enumerate(dict.fromkeys(s.life for s in system.sources if s.life))}
+        hazards = [factor * cumulative_hazard(life, np.exp(_LOG_AGES)) for life, factor in lives]
+        self._clocks = Clocks(
+            needed.astype(np.int64),
+            demand.step if len(needed) > 1 else 1e200,
+            *visits_of(system, self._machine),
+            np.array([lives[each.life] if each.life else -1 for each in system.sources], dtype=np.int64),
+            np.log(np.clip(np.nan_to_num(np.reshape(hazards, (-1, len(_LOG_AGES)))), 1e-300, 1e300)),
+            _LOG_AGES,
+        )
+        self._is_coherent = not why_incoherent(question.sized, question.node, question.batch)
+        self._is_markov = self._is_coherent and len(needed) == 1 and not lives and not len(self._clocks.visits)
+
+    def _from_new(self, span: float, most: int = _MOST_RUNS) -> np.ndarray:
+        pace.step(seconds=2.0)
+        random, sources = np.random.default_rng(0), self._system.sources
+        runs = int(min(most, _MOST_CELLS / 10 / len(sources)))
+        states = np.column_stack([random.choice(len(each.start), runs, p=each.start) for each in sources])
+        return first_outages(self._machine, self._clocks, states, np.full(runs, span), _WORK, random)
+
+    def _after_outages(self, times: np.ndarray, spans: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """For a state drawn at each time: its share of the rate at which outages end, and the time until the next."""
+        pace.step(seconds=2.0)
+        system, machine, random = self._system, self._machine, np.random.default_rng(1)
+        network, needed = system.network.copy(), int(self._clocks.needed[0])
+        root = network.mapped(system.signal.variable, np.arange(len(system.signal.levels)) >= needed, 2)
+        tape, slots = compile_network(network, [root], keeps=True)
+        rows = np.vstack(
+            [Course(s.chain, s.start, np.arange(len(s.start))).at(times)[:, :-1].T for s in system.sources]
+        )
+        states, down = np.empty((len(times), len(machine.leaf)), dtype=np.int64), np.empty(len(times))
+        own = [np.arange(size) for size in np.diff(machine.offset)]
+        # A source that the level does not depend on is in no slot, and may as well be in its first state.
+        places = np.concatenate(
+            [(slots[v] + each) if v in slots else 0 * each for v, each in zip(machine.leaf, own, strict=True)]
+        )
+        numbers, nothing = np.concatenate(own) * (places > 0), np.zeros(len(machine.leaf), dtype=np.intp)
+        for run in range(len(times)):
+            pace.step(run / len(times))
+            leaves = rows[:, run, None].copy(), machine.offset[:-1].copy(), 1.0 * nothing, np.zeros((1, 1)), nothing
+            values = run_tape(tape.steps, tape.terms, tape.weights, tape.slots, 1, *leaves, np.arange(tape.slots))[:, 0]
+            is_drawn = drawn_slots(tape.steps, tape.terms, tape.weights, values.copy(), slots[root], random)[places]
+            states[run], down[run] = np.add.reduceat(numbers * is_drawn, machine.offset[:-1]), values[slots[root]]
+        rates = down * restore(machine, needed, states, random)
+        until = first_outages(machine, self._clocks, states, spans, _WORK, random)
+        return rates[: len(until)], until
+
+    def _rare_runs(self) -> int:
+        return int(min(_RARE_RUNS, _MOST_CELLS / self._machine.offset[-1], 1e9 / (1 + len(self._machine.tables))))
+
+    def chance_of_outage(self, times: np.ndarray) -> Estimate:
+        end, down = float(times.max()), self._question.figures(at_times(self._question.batch, times))[1]
+        found = np.sort(self._from_new(end or 1e-300))
+        if len(found) < _LEAST_RUNS:
+            raise LimitError("the mission has too many events to simulate")
+        hits = np.searchsorted(found, times, side="right")
+        low, high = clopper_pearson(hits, len(found)).T
+        counted = Estimate(hits / len(found), low, high, f"an estimate from {len(found):,} simulated histories")
+        if hits.max() >= _ENOUGH_HITS or not self._is_coherent or not end:
+            return counted
+        if self._is_markov and (rare := self._from_the_last_repair(times, down)):
+            return min(rare, counted, key=lambda each: (each.high - each.low)[times.argmax()])
+        most = np.minimum(self._expected_outages(times), 1.0)
+        low, high = np.minimum(np.maximum(low, down), most), np.maximum(np.minimum(high, most), down)
+        if hits.max() >= _ENOUGH_HITS / 20:
+            return Estimate(np.clip(counted.value, low, high), low, high, counted.how)
+        return Estimate(high, low, high, "the cautious end of its bounds, since outages are too rare to simulate")
+
+    def _from_the_last_repair(self, times: np.ndarray, down: np.ndarray) -> Estimate | None:
+        end, starts = float(times.max()), np.random.default_rng(2).random(max(self._rare_runs(), 1))
+        rates, until = self._after_outages(end * starts, end * (1 - starts))
+        if len(rates) < _LEAST_RUNS:
+            return None
+        starts, found = end * starts[: len(rates)], np.empty((2, len(times)))
+        for at, time in enumerate(times):
+            shares = end * rates * ((starts <= time) & (time < starts + until))
+            found[:, at] = shares.mean(), _NORMAL * shares.std() / math.sqrt(len(shares))
+        # Also what a stretch of time with no draw in it could hold.
+        value, unseen = np.minimum(down + found[0], 1.0), 3 * end * rates.mean() / len(rates) * (times > 0)
+        low, high = np.maximum(value - found[1], down), np.minimum(value + found[1] + unseen, 1.0)
+        return Estimate(value, low, high, f"an estimate from {len(rates):,} simulated outages")
+
+    def _expected_outages(self, times: np.ndarray) -> np.ndarray:
+        """No less than the chance of one."""
+        question, frequency = self._question, frequency_for(self._question)
+
+        def figures(times: np.ndarray) -> np.ndarray:
+            return frequency.at(at_times(question.batch, times), question.scenario.demand)[[OUTAGES, BAD]]
+
+        edges = np.union1d(mission_edges(question.parts, float(times.max())), times)
+        between = integrate(figures, edges, 1, tolerance_for(question.parts)).between[0]
+        return (figures(np.zeros(1))[1] + np.append(0.0, between.cumsum()))[np.searchsorted(edges, times)]
+
+    def mean_time(self) -> Estimate | None:
+        """None where outages are too rare for any way here to reach."""
+        sources = self._system.sources
+        if self._is_markov and all(map(_is_recurrent, sources)) and (rare := self._mean_time_if_rare()):
+            return rare
+        found = self._from_new(1e100, _MOST_RUNS // 10)
+        if len(found) < _LEAST_RUNS:
+            return None
+        if np.isinf(found).any():
+            return _around(math.inf, 0.0, "certain")
+        reach = _NORMAL * found.std(ddof=1) / math.sqrt(len(found))
+        return _around(found.mean(), reach, f"an estimate from {len(found):,} simulated histories")
+
+    def _mean_time_if_rare(self) -> Estimate | None:
+        """Outages then come in clusters, at random. Each has one last repair, after which the system forgets."""
+        stays = [
+            np.bincount(s.chain.source[s.mends], s.chain.rate[s.mends]) for s in self._system.sources if s.mends.any()
+        ]
+        memory = _MEMORY * max((min(len(each) - 1, 4) / each[each > 0].min() for each in stays), default=0)
+        runs = max(self._rare_runs(), 1)
+        rates, until = self._after_outages(np.full(runs, FOR_EVER), np.full(runs, memory))
+        last = rates * np.isinf(until)
+        if len(last) < _LEAST_RUNS or not 0 < last.mean() * memory < 0.05:
+            return None
+        # The next cluster may have come within the time watched, and the system starts new, not as an outage leaves it.
+        mean = 1 / last.mean() - memory
+        reach = mean * (_NORMAL * last.std() / last.mean() + 3 / math.sqrt(len(last))) / math.sqrt(len(last)) + memory
+        return _around(mean, reach, f"an estimate from {len(last):,} simulated outages")

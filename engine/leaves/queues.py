@@ -1,0 +1,122 @@
+"""Copies whose failures or repairs depend on each other: on standby, sharing a load, or waiting for a crew."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from engine import limits
+from engine.errors import LimitError
+from engine.leaves.chains import Chain, Course
+from engine.leaves.copies import joined_levels
+from engine.leaves.markov import propagated
+from engine.leaves.two_state import complement
+from engine.model.crews import JointBlock
+from engine.model.schema import Component
+
+REPAIR = -1
+_MOST_STATES_AT_ONCE = 12
+
+
+class _Copies(NamedTuple):
+    """By state: how many are broken, the state after a repair, and the place of its level. The first is all working."""
+
+    failing: list[tuple[int, int, float]]
+    broken: np.ndarray
+    mended: np.ndarray
+    place: np.ndarray
+
+
+class Queue(NamedTuple):
+    """`member` says whose failure each move is, or REPAIR. `place` is each state's among `levels` levels."""
+
+    chain: Chain
+    member: np.ndarray
+    place: np.ndarray
+    levels: int
+
+    def scaled(self, factors: np.ndarray) -> Chain:
+        """`factors` has an entry per member."""
+        return self.chain._replace(rate=self.chain.rate * np.append(factors, 1.0)[self.member])
+
+    def states(self, times: np.ndarray, factors: np.ndarray) -> np.ndarray:
+        """A row per state and a column per point. `factors` has a row per member."""
+        size, start = self.chain.size, np.eye(1, self.chain.size + 1)[0]
+        distinct, which = np.unique(factors, axis=1, return_inverse=True)
+        if size <= _MOST_STATES_AT_ONCE and (size <= 5 or 10 * distinct.shape[1] > len(times)):
+            rates = np.zeros((len(factors) + 1, size, size))
+            np.add.at(rates, (self.member, self.chain.source, self.chain.target), self.chain.rate)
+            return propagated(start[:-1], rates, np.vstack([factors * times, times]))
+        if size * len(times) > limits.RESULT_CELLS:
+            raise LimitError(f"A chain of {size:,} states at {len(times):,} points is past the limit. Use fewer.")
+        result, order = np.empty((size, len(times))), np.argsort(which.ravel(), kind="stable")
+        for column, points in zip(distinct.T, np.split(order, np.cumsum(np.bincount(which.ravel()))[:-1]), strict=True):
+            result[:, points] = Course(self.scaled(column), start, np.arange(size + 1)).at(times[points])[:, :-1].T
+        return result
+
+    def by_level(self, states: np.ndarray) -> np.ndarray:
+        result = np.zeros((self.levels, states.shape[1]))
+        np.add.at(result, self.place, states)
+        return result
+
+
+def _standby(part: Component, count: int) -> _Copies:
+    """After a failed changeover it is stuck until a repair ends."""
+    if count > limits.STANDBY_COPIES:
+        raise LimitError(f"Standby takes at most {limits.STANDBY_COPIES} copies, not {count:,}.")
+    needed, switch = part.k or 1, 1.0 if part.switch_reliability is None else part.switch_reliability
+    spares, failing = max(count - needed, 0), []
+    for failed in range(count):
+        running = min(needed, count - failed) * (part.failure_rate or 0.0)
+        if failed < spares:
+            failing.append(
+                (failed, failed + 1, running * switch + (spares - failed) * (part.standby_failure_rate or 0))
+            )
+            failing += [(failed, count + 1 + failed, running * complement(switch))] * (switch < 1)
+        else:
+            failing.append((failed, failed + 1, running))
+    broken = np.append(np.arange(count + 1), np.arange(1, 1 + spares * (switch < 1)))
+    return _Copies(failing, broken, broken - 1, (np.arange(len(broken)) <= spares).astype(np.intp))
+
+
+def _copies(part: Component, count: int) -> _Copies:
+    if part.combine == "standby":
+        return _standby(part, count)
+    if count > limits.CREW_STATES:
+        raise LimitError(f"At most {limits.CREW_STATES:,} copies can depend on each other, not {count:,}.")
+    broken, rate, exponent = np.arange(count + 1), part.failure_rate or 0.0, part.load_exponent or 0.0
+    failing = [(at, at + 1, (count - at) * rate * (count / (count - at)) ** exponent) for at in range(count)]
+    needed = count if part.combine == "series" else part.k or 1
+    place = {"sum": count - broken, "xor": broken != 1}.get(part.combine, count - broken >= needed)
+    return _Copies(failing, broken, broken - 1, place.astype(np.intp))
+
+
+def queue_of(members: Sequence[tuple[Component, int]], crew_size: float = math.inf) -> Queue:
+    """Members with their counts, the most urgent first. A more urgent failure takes the crew at once."""
+    each = [_copies(part, count) for part, count in members]
+    shape = [len(copies.broken) for copies in each]
+    if (size := math.prod(shape)) > 2 * limits.CREW_STATES:
+        raise LimitError(f"A crew's members have over {limits.CREW_STATES:,} states together.")
+    moves, everyone, stride = [], np.arange(size), size
+    free, place, levels = np.full(size, crew_size, dtype=float), np.zeros(size, dtype=np.intp), 1
+    for number, ((part, count), copies) in enumerate(zip(members, each, strict=True)):
+        stride //= shape[number]
+        own = everyone // stride % shape[number]
+        at_first = np.flatnonzero(own == 0)
+        failing = np.array(copies.failing).reshape(-1, 3)
+        source, target = ((failing[:, end, None].astype(np.intp) * stride + at_first).ravel() for end in (0, 1))
+        moves.append((source, target, np.repeat(failing[:, 2], len(at_first)), np.full(len(source), number)))
+        served = np.minimum(copies.broken[own], free)
+        free, busy = free - served, np.flatnonzero(served)
+        target = busy + (copies.mended[own[busy]] - own[busy]) * stride
+        moves.append((busy, target, served[busy] * (part.repair_rate or 0.0), np.full(len(busy), REPAIR)))
+        width = len(joined_levels((0, 1) if part.level else (0,), part.combine, count, part.k))
+        place, levels = place * width + copies.place[own] * (width > 1), levels * width
+    source, target, rate, member = map(np.concatenate, zip(*moves, strict=True))
+    is_real = rate > 0
+    return Queue(Chain(size, source[is_real], target[is_real], rate[is_real]), member[is_real], place, levels)
+
+
+def crew_queue(block: JointBlock) -> Queue:
+    return queue_of([(part, part.count) for part in block.members], block.crew_size)

@@ -1,0 +1,104 @@
+"""A part that wears out, and that each repair makes as good as new. Repairs take an exponential time.
+
+The long run and the first failure are exact. Later failures are summed on a lattice whose steps keep each mean.
+"""
+
+import math
+from functools import lru_cache
+
+import numpy as np
+from scipy import special
+
+from engine.leaves.two_state import cumulative_hazard, hazard_rate
+from engine.model.schema import Component, Life
+
+CELLS = 4096
+# A lattice spans a mean cycle times a power of 4. Past the last, the long run stands.
+_FIRST_SPAN, _LAST_SPAN = -8, 7
+_GAUSS, _GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(4)
+# The tanh-sinh rule on (0, 1), which minds no singularity at an end.
+_STEPS = np.arange(-96, 97) / 32
+_NODES, _RESTS = (special.expit(sign * math.pi * np.sinh(_STEPS)) for sign in (1, -1))
+_WEIGHTS = math.pi * np.cosh(_STEPS) * _NODES * _RESTS / 32
+
+
+def _hazard(life: Life, factor: float, times: np.ndarray) -> np.ndarray:
+    return factor * cumulative_hazard(life, times)
+
+
+@lru_cache(maxsize=1024)
+def mean_life(life: Life, factor: float) -> float:
+    if life.distribution == "weibull":
+        exponent = math.lgamma(1 + 1 / (life.shape or 1)) - math.log(factor) / (life.shape or 1)
+        return (life.scale or 1) * math.exp(min(exponent, 500))
+    coarse = np.arange(-150.0, 300)
+    areas = coarse - _hazard(life, factor, np.exp(coarse))
+    low, high = coarse[np.flatnonzero(areas > areas.max() - 40)[[0, -1]]]
+    logs = np.linspace(low - 1, high + 1, 40_001)
+    return float(np.exp(logs - _hazard(life, factor, np.exp(logs))).sum() * (logs[1] - logs[0]))
+
+
+def _first_outage(life: Life, factor: float, repair: float, times: np.ndarray) -> np.ndarray:
+    """The chance that the first failure has come, and its repair has not yet ended."""
+    now, reach = _hazard(life, factor, times), np.minimum(times, 40 / repair)
+    then = _hazard(life, factor, (times - reach)[:, None] + reach[:, None] * _RESTS)
+    with np.errstate(invalid="ignore"):
+        since = np.nan_to_num(np.exp(-then) * -np.expm1(np.minimum(then - now[:, None], 0)))
+    recent = (since * np.exp(-repair * reach[:, None] * _NODES)) @ _WEIGHTS * repair * reach
+    return -np.expm1(-now) * np.exp(-repair * times) + recent
+
+
+def _convolved(one: np.ndarray, other: np.ndarray) -> np.ndarray:
+    size = 2 * len(one)
+    return np.fft.irfft(np.fft.rfft(one, size) * np.fft.rfft(other, size))[: len(one)]
+
+
+def _life_on_lattice(life: Life, factor: float, step: float, cells: int) -> np.ndarray:
+    """Each life is shared between the two nearest points."""
+    failed = (
+        -np.expm1(-_hazard(life, factor, step * (np.arange(cells)[:, None] + (_GAUSS + 1) / 2))) @ _GAUSS_WEIGHTS / 2
+    )
+    failed[:4] = -np.expm1(-_hazard(life, factor, step * (np.arange(4)[:, None] + _NODES))) @ _WEIGHTS
+    return np.diff(failed, prepend=0.0)
+
+
+@lru_cache(maxsize=256)
+def _later_failures(life: Life, factor: float, repair: float, span: float, cells: int) -> np.ndarray:
+    """At each point of the lattice: the chance of being down after a later failure, and those failures per hour."""
+    step, along = span / (cells - 8), np.arange(cells)
+    lives, speed = _life_on_lattice(life, factor, step, cells), repair * step
+    unmended = np.exp(-speed * along) * -math.expm1(-speed) / speed
+    cycle = _convolved(lives, -np.diff(unmended, prepend=1.0))
+    # Damping keeps the renewals past the end of the lattice from wrapping round to its start.
+    damping = np.exp(-4.0 * along / cells)
+    spectra = np.fft.rfft(np.stack([cycle, lives]) * damping, 8 * cells)
+    masses = np.fft.irfft(spectra[0] * spectra[1] / (1 - spectra[0]))[:cells] / damping
+    # What is still down of the failures round an earlier point, and of the half before this one.
+    still = np.append(0.0, np.exp(-speed * along[:-1])) * (math.expm1(-speed) / speed) ** 2
+    still[0] = (speed + math.expm1(-speed)) / speed**2 if speed > 1e-4 else 0.5 - speed / 6
+    return np.stack([_convolved(masses, still), masses / step])
+
+
+def renewed(part: Component, factor: float, times: np.ndarray, cells: int = CELLS) -> np.ndarray:
+    """Rows of the chance of being down, of being up, and the failures per hour."""
+    from scipy.interpolate import CubicSpline  # Slow to import, and seldom needed.
+
+    assert part.life and part.repair_rate
+    if factor == 0:
+        return np.outer([0.0, 1.0, 0.0], np.ones(len(times)))
+    life, repair = part.life, part.repair_rate
+    cycle = mean_life(life, factor) + 1 / repair
+    result = np.outer([1 / repair, mean_life(life, factor), 1.0], np.ones(len(times))) / cycle
+    spans = np.maximum(np.ceil(np.log(np.maximum(times / cycle, 1e-300)) / math.log(4)), _FIRST_SPAN)
+    for span in np.unique(spans[spans <= _LAST_SPAN]).tolist():
+        points, length = np.flatnonzero(spans == span), cycle * 4**span
+        at = times[points]
+        lattice = _later_failures(life, factor, repair, length, cells)
+        down, failing = np.maximum(CubicSpline(np.arange(cells), lattice, axis=1)(at / length * (cells - 8)), 0) * (
+            at > 0
+        )
+        down = np.minimum(down + _first_outage(life, factor, repair, at), 1.0)
+        survives = np.exp(-_hazard(life, factor, at))
+        first = np.where(survives > 0, factor * hazard_rate(life, at), 0.0) * survives
+        result[:, points] = down, 1 - down, failing + first
+    return result
