@@ -5,7 +5,18 @@ import sys
 
 _WITH_TREES = ("waiting", "fault_trees")
 
-for name in ("methods", "curves", "sizes", "reading", "questions", "sliders", "load", "optimiser", *_WITH_TREES):
+for name in (
+    "methods",
+    "curves",
+    "sizes",
+    "reading",
+    "questions",
+    "outages",
+    "sliders",
+    "load",
+    "optimiser",
+    *_WITH_TREES,
+):
     print(f"\n## {name}\n", flush=True)
     if name in _WITH_TREES and not sys.argv[1:]:
         print("Skipped: give the folder that holds the Aralia trees.")

@@ -20,10 +20,8 @@ def band(number: int | None) -> str:
 def outage_sentence(result: Availability, mission: Average) -> str:
     if result.safety and result.safety.pfd_average:
         pfd = result.safety.pfd_average
-        return (
-            f"On average it is down, and would miss a call on it, {wording.one_in(pfd).replace(' in ', ' time in ')}: "
-            f"a PFDavg of {wording.scientific(pfd)}, {band(result.safety.sil_low_demand)}."
-        )
+        misses = wording.one_in(pfd).replace(" in ", " demand in ")
+        return f"It would fail {misses}: a PFDavg of {wording.scientific(pfd)}, {band(result.safety.sil_low_demand)}."
     sentence = f"It meets the demand {wording.chance(mission.availability, mission.unavailability, 4)} of the time."
     if not (mission.failures_per_year and mission.mean_down_hours):
         return f"{sentence} Expect {wording.span(mission.downtime_hours_per_year)} a year below it."
@@ -55,11 +53,8 @@ def availability_rows(model: Model, result: Availability) -> Rows:
         "Mean time down": lambda each: each.mean_down_hours and wording.span(each.mean_down_hours),
     }
     columns = {title: [text(each) for each in found.values()] for title, text in figures.items()}
-    shown = {title: cells for title, cells in columns.items() if any(cells)}
-    return [
-        ["Average", *shown],
-        *([title, *(cells[at] or "–" for cells in shown.values())] for at, title in enumerate(found)),
-    ]
+    rows = [[title, *(cell or "–" for cell in cells)] for title, cells in columns.items() if any(cells)]
+    return [["Average", *found], *rows]
 
 
 def blame_rows(model: Model, mission: Average | None) -> Rows:

@@ -32,6 +32,7 @@ from engine import (
     uncertainty,
 )
 from engine.analysis.availability import Average, Safety, numerical_note
+from engine.analysis.averaging import around_tests
 from engine.analysis.demands import demand_for
 from engine.analysis.first_failure.answers import has_first_failure
 from engine.analysis.nodes import failure_chances
@@ -171,6 +172,7 @@ __all__ = [
     "UgfbnError",
     "Uncertainty",
     "affordable_draws",
+    "around_tests",
     "as_yaml",
     "availability",
     "carries_uncertainty",

@@ -128,7 +128,10 @@ def doubts(visit: Visit, with_buttons: bool = True) -> Component | None:
         [
             str(each),
             action(
-                "Fix it", "fix", {"at": each.edit.path, "text": json.dumps(each.edit.value)}, label=f"Fix: {each.fix}"
+                "Fix it",
+                "fix",
+                {"at": each.edit.path, "text": json.dumps(each.edit.value)},
+                label=f"Fix it: {each.fix}",
             ),
         ]
         if each.edit and with_buttons

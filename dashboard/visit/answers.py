@@ -13,6 +13,7 @@ from engine.surface import (
     Model,
     Result,
     Scenario,
+    around_tests,
     evaluate,
     failure_chances,
     is_group,
@@ -88,7 +89,8 @@ def curve_axis(visit: Visit, scenarios: list[Scenario]) -> tuple[str, np.ndarray
         return "rate", np.union1d(np.geomspace(min([0.1, *factors]), max([10, *factors]), count), factors)
     times = [scenario.time or 0.0 for scenario in scenarios]
     horizon = max(2 * (visit.unchanged.time or 0), min(1.1 * max(times), 1e30), *times) or 1.0
-    return "time", np.union1d(np.linspace(0, horizon, count), times)
+    teeth = [] if visit.is_estimate else around_tests(visit.model, scenarios[0], horizon)
+    return "time", np.union1d(np.linspace(0, horizon, count), [*times, *teeth])
 
 
 def curve_for(visit: Visit, scenario: Scenario, axis: tuple[str, np.ndarray], node: str) -> Result:

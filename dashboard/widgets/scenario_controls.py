@@ -38,8 +38,8 @@ def upkeep_controls(model: Model) -> list[Component]:
         *(
             control(
                 Scale(f"crew.{title}", "whole", 1, max(6, 2 * crew.size), crew.size, 1, limits.NODES),
-                f"Crew: {title}",
-                "at once",
+                f"Size of crew {title}",
+                "",
                 "How many of its parts can be under repair at once. The rest wait, the most urgent first.",
             )
             for title, crew in list(model.header.crews.items())[:_MOST_CREWS]

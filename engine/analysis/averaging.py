@@ -9,10 +9,12 @@ from engine import limits, pace
 from engine.errors import LimitError
 from engine.leaves.periodic import common_period, moments
 from engine.leaves.upkept import is_upkept
+from engine.model.model import Model
+from engine.model.scenario import Scenario, with_groups
 from engine.model.schema import Component
 
 FOR_EVER = 1e60
-_MOST_SPLITS, _CELLS_AT_ONCE = 20_000, 2**23
+_MOST_SPLITS, _CELLS_AT_ONCE, _MOST_TEETH = 20_000, 2**23, 150
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(6)
 
 
@@ -102,3 +104,16 @@ def integrate(figures: Callable[[np.ndarray], np.ndarray], edges: np.ndarray, wa
         if splits > _MOST_SPLITS + 4 * len(edges):
             raise LimitError("The curve turns too sharply for its average to be found.")
     return Areas(total, between.T, *np.hstack(kept))
+
+
+def around_tests(model: Model, scenario: Scenario, end: float) -> list[float]:
+    """Times that draw a curve's teeth, unless too many to see: at each test, and once its repairs are done."""
+    sized = with_groups(model, scenario) if model.has_tests(model.top) else None
+    schedules = _schedules(sized.components.values()) if sized else ()
+    if sum(end / interval for _, interval, _ in schedules) > _MOST_TEETH:
+        return []
+    times = (
+        moments(first, interval, 0, end)[:, None] + [0, min(5 / repair if repair else end * 1e-6, interval / 4)]
+        for first, interval, repair in schedules
+    )
+    return [time for each in times for time in each.ravel().tolist() if time < end]

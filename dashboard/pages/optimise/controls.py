@@ -56,7 +56,7 @@ def question_choices(visit: Visit) -> list[Component]:
         choice("Baseline", "baseline", baselines, settings.get("baseline", "")),
     ]
     if model.has_repair(model.top):
-        judged = {"1": "Averaged over the mission", "0": "At the mission's end"}
+        judged = {"1": "On average", "0": "At the end"}
         choices.insert(1, choice("Judged", "average", judged, str(int(is_averaged(visit)))))
     return [
         *choices,
