@@ -3,6 +3,10 @@ window.ugfbn = window.ugfbn || {};
 
 ugfbn.actions = (() => {
   const isScenarioKey = (key) => /^(time|demand|rate|repair|test)$|^(rate|count|repair|test|crew)\./.test(key);
+  const [root, THEME] = [document.documentElement, "ugfbn-theme"];
+  const chosenTheme = localStorage.getItem(THEME) || localStorage.getItem("mantine-color-scheme-value");
+  const isDark = chosenTheme === "dark" || (chosenTheme !== "light" && matchMedia("(prefers-color-scheme: dark)").matches);
+  root.dataset.theme = isDark ? "dark" : "light";
   const edit = (change) => ugfbn.address.edit(change);
 
   function remove(settings, test) {
@@ -67,12 +71,18 @@ ugfbn.actions = (() => {
     undo: () => ugfbn.editor.undo(),
     redo: () => ugfbn.editor.redo(),
     closeNotice: () => ugfbn.markup.update("notice", { children: null }),
-    switchTheme() {
-      const root = document.documentElement;
-      root.dataset.mantineColorScheme = root.dataset.mantineColorScheme === "dark" ? "light" : "dark";
-      // Where Mantine looks at the next visit.
-      localStorage.setItem("mantine-color-scheme-value", root.dataset.mantineColorScheme);
+    switchTheme: () => localStorage.setItem(THEME, (root.dataset.theme = root.dataset.theme === "dark" ? "light" : "dark")),
+    picture: ([id, verb]) => ugfbn.picture?.use(id, verb),
+    lightUp(cut) {
+      actions.set({ cut });
+      if (cut) document.querySelector(".picture-card").scrollIntoView({ block: "nearest", behavior: "smooth" });
     },
+    closeWelcome: () => ugfbn.markup.update("welcome", { children: null }),
+    startDrawing() {
+      ugfbn.address.visit("model");
+      ugfbn.exchange.send({ do: "new" });
+    },
+    chooseFile: () => document.querySelector(".top-bar .file-button button").click(),
     async copyLink(path, button) {
       const link = ugfbn.address.link(path);
       const needsFile = !path && ugfbn.uploads.stored(ugfbn.address.get("model"));
@@ -119,6 +129,7 @@ ugfbn.actions = (() => {
   document.addEventListener("change", (event) => {
     const key = event.target.dataset.setting;
     if (key) actions.set({ [key]: event.target.value || null });
+    else if (event.target.closest("#model")) actions.openCase(event.target.value);
   });
 
   return {

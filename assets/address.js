@@ -63,7 +63,7 @@ ugfbn.address = (() => {
     replaceModel(key) {
       // A save follows the library's version that the edits began from.
       if (settings.get("model")?.startsWith("saved-")) settings.set("from", settings.get("model"));
-      settings = new URLSearchParams([["model", key], ...[...settings].filter(([name]) => ["tab", "node", "from"].includes(name))]);
+      settings = new URLSearchParams([["model", key], ...[...settings].filter(([name]) => /^(tab|node|from|view|junction)$|^fold\./.test(name))]);
       save();
     },
     // A link must name its model even when that is this server's default.

@@ -101,10 +101,18 @@ ugfbn.controls = (() => {
     show(control);
   }
 
+  function buildSearch(place) {
+    const label = place.dataset.search;
+    place.append(Object.assign(document.createElement("input"), { type: "search", className: "part-search", ariaLabel: label, placeholder: label }));
+  }
+
   const controls = () => [...document.querySelectorAll("[data-control]")];
 
   return {
-    buildNew: () => controls().filter((control) => !control.parts).forEach(build),
+    buildNew() {
+      controls().filter((control) => !control.parts).forEach(build);
+      document.querySelectorAll("[data-search]:empty").forEach(buildSearch);
+    },
     refresh: () => controls().forEach((control) => control.parts && show(control)),
   };
 })();

@@ -14,7 +14,7 @@ ugfbn.downloads = (() => {
     return text.replaceAll("&lt;", "<").replaceAll("&gt;", ">").replaceAll("&amp;", "&");
   }
 
-  const save = (filename, content) => dash_clientside.set_props("download", { data: { filename, content } });
+  const save = (filename, content, base64 = false) => dash_clientside.set_props("download", { data: { filename, content, base64 } });
 
   function chart(id) {
     const plot = document.querySelector(`#${id} .js-plotly-plot`);

@@ -1,4 +1,4 @@
-// Sends what is typed or pasted into the Model page's cells, and keeps the drafts that Undo and Redo return to.
+// Sends what is typed into the Model page's cells, and keeps the drafts that Undo and Redo return to.
 window.ugfbn = window.ugfbn || {};
 
 ugfbn.editor = (() => {
@@ -44,21 +44,19 @@ ugfbn.editor = (() => {
   document.addEventListener("change", ({ target }) => {
     if (!target.dataset.edit) return;
     ugfbn.markup.typing.delete(target);
-    ugfbn.exchange.send({ do: "set", at: JSON.parse(target.dataset.edit), text: target.value });
+    ugfbn.exchange.send({ do: target.dataset.do ?? "set", at: JSON.parse(target.dataset.edit), text: target.value });
   });
 
-  document.addEventListener("paste", (event) => {
-    const at = JSON.parse(event.target.dataset?.edit || "[]");
-    const text = event.clipboardData.getData("text/plain");
-    if (!["components", "subsystems"].includes(at[0]) || !/[\t\n]/.test(text.trim())) return;
-    event.preventDefault();
-    ugfbn.markup.typing.delete(event.target);
-    ugfbn.exchange.send({ do: "paste", at, text });
-  });
+  function junctionClicked(network, junction) {
+    const first = ugfbn.address.get("node") === network && ugfbn.address.get("junction");
+    if (ugfbn.address.page() !== "model") return;
+    if (first && first !== junction) ugfbn.exchange.send({ do: "draw", at: ["link", network, first, junction] });
+    else ugfbn.actions.set({ node: network, junction: first ? null : junction });
+  }
 
   document.addEventListener("keydown", (event) => {
     const key = (event.ctrlKey || event.metaKey) && event.key.toLowerCase();
-    if (!["z", "y"].includes(key) || ugfbn.address.page() !== "model" || ugfbn.markup.typing.has(event.target)) return;
+    if (!["z", "y"].includes(key) || ugfbn.address.page() !== "model" || ugfbn.markup.typing.has(event.target) || event.target.matches("#sheet input")) return;
     event.preventDefault();
     key === "y" || event.shiftKey ? travel("redo", "undo") : travel("undo", "redo");
   });
@@ -79,6 +77,7 @@ ugfbn.editor = (() => {
 
   return {
     record,
+    junctionClicked,
     undo: () => travel("undo", "redo"),
     redo: () => travel("redo", "undo"),
     warnIfAhead,

@@ -10,7 +10,6 @@ ugfbn.exchange = (() => {
   let search = "";
   let commands = [];
   let pending = [];
-  let pickerValue = null;
   let slow = null;
   let polling = null;
   let task = null;
@@ -63,8 +62,9 @@ ugfbn.exchange = (() => {
     if (reply.kept && request.page === "model") ugfbn.editor.record(request.kept, reply.kept);
     if (reply.kept) ugfbn.tab.keep(request.page, reply.kept);
     for (const [id, update] of Object.entries(reply.updates)) {
-      if (id === "model") pickerValue = update.props.value;
       if (update.outline) ugfbn.outline.draw(id, update.outline);
+      else if (update.marks) (await ugfbn.scripts.named("picture")).draw(id, update);
+      else if (update.sheet) await (await ugfbn.scripts.named("sheet")).draw(id, update);
       else if (update.figure || update.props) dash_clientside.set_props(id, update.props || update);
       else ugfbn.markup.update(document.getElementById(reply.inside) ? reply.inside : id, update);
     }
@@ -118,7 +118,8 @@ ugfbn.exchange = (() => {
     const upload = ugfbn.uploads.stored(ugfbn.address.get("model"));
     const request = {
       page,
-      query: ugfbn.address.query(),
+      // On a phone the outline takes the picture's place, unless another view is chosen.
+      query: (matchMedia("(max-width: 760px)").matches && page !== "model" ? "view=outline&" : "") + ugfbn.address.query(),
       has_upload: Boolean(upload),
       held: ugfbn.address.isHeld(),
       kept: ugfbn.tab.kept(page) || {},
@@ -185,14 +186,8 @@ ugfbn.exchange = (() => {
     ask();
   }
 
-  function chooseModel(key) {
-    if (!key || key === pickerValue) return;
-    pickerValue = key;
-    ugfbn.address.visit(ugfbn.address.page(), new URLSearchParams({ model: key }));
-  }
-
   window.dash_clientside = window.dash_clientside || {};
-  dash_clientside.ugfbn = { ...dash_clientside.ugfbn, start: () => void start(), chooseModel };
+  dash_clientside.ugfbn = { ...dash_clientside.ugfbn, start: () => void start() };
 
   return {
     ask,

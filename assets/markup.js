@@ -63,5 +63,5 @@ ugfbn.markup = (() => {
     part("button", { className: "button", "data-action": action, "data-argument": JSON.stringify(argument) }, text);
   const notify = (message) => update("notice", { children: part("div", { className: "alert" }, [part("p", {}, message), button("Close", "closeNotice")]) });
 
-  return { update, typing, part, button, notify };
+  return { update, forget: (element) => lastDrawn.delete(element), typing, part, button, notify };
 })();

@@ -1,4 +1,4 @@
-// Draws the diagram and the tree from outline.py's data. Users' names only ever go in as text.
+// Draws the outline and the tree from outline.py's data. Users' names only ever go in as text.
 window.ugfbn = window.ugfbn || {};
 
 ugfbn.outline = (() => {
@@ -22,7 +22,7 @@ ugfbn.outline = (() => {
     const state = isOpen ? "open" : branch.opens ? "closed" : "leaf";
     const box = element(
       "button",
-      `node ${state} risk-${branch.risk ?? "none"}`,
+      `node ${state} ${branch.step === undefined ? "" : `step-${branch.step}`} ${branch.lit ? "lit" : ""}`,
       element("span", "node-label", branch.label),
       branch.detail && element("span", "node-detail", branch.detail),
       branch.chance && element("span", "node-chance", branch.chance),
@@ -46,6 +46,7 @@ ugfbn.outline = (() => {
     const focused = container.contains(document.activeElement) && document.activeElement.dataset.node;
     const selectedBefore = container.querySelector("[aria-current=true]")?.dataset.node;
     const above = outline.roots[0]?.above;
+    ugfbn.markup.forget(container);
     container.replaceChildren(
       ...[
         above && selects(element("button", "link-button", "↑ Up one level"), above),

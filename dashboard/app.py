@@ -3,8 +3,9 @@
 from collections.abc import Sequence
 from typing import Any
 
+import dash_ag_grid
 import flask
-from dash import Dash, _dash_renderer
+from dash import Dash
 from werkzeug.wrappers import Response
 
 from dashboard.assets_folder import ASSETS
@@ -28,14 +29,16 @@ def create_app(
 ) -> Dash:
     settings = settings or read_settings()
     services = Services(settings, models, **reading)
-    # dash-mantine-components 3 needs React 19, which Dash ships but does not use by default.
-    _dash_renderer._set_react_version("19.2.4")
+    # Dash would put the grid's 1.3 MB on every page. Marked so, it is served but left for the Model page to load.
+    for script in dash_ag_grid._js_dist:
+        script["dynamic"] = True
+        script.pop("async", None)
     app = Dash(
         __name__,
         title="ugfbn",
         update_title="",
         assets_folder=str(ASSETS),
-        assets_ignore=r"sign-in\.css",
+        assets_ignore=r"sign-in\.css|lazy-",
         routes_pathname_prefix="/",
         requests_pathname_prefix=f"{settings.prefix}/",
         suppress_callback_exceptions=True,

@@ -35,7 +35,7 @@ from engine.analysis.availability import Average, Safety, numerical_note
 from engine.analysis.averaging import around_tests
 from engine.analysis.demands import demand_for
 from engine.analysis.first_failure.answers import has_first_failure
-from engine.analysis.nodes import failure_chances
+from engine.analysis.nodes import NodeChances, chances_of_nodes, failure_chances
 from engine.analysis.one_copy import one_copy_importance
 from engine.analysis.review import review
 from engine.analysis.solving import DEFAULT_SAMPLES, METHODS
@@ -101,7 +101,7 @@ from engine.formats.scalars import plain_value
 from engine.formats.workbook_reading import is_workbook
 from engine.model.common_cause import with_assumed_beta, without_common_causes
 from engine.model.expression import with_input_renamed
-from engine.model.groups import is_group
+from engine.model.groups import folded_by_ugf, is_group
 from engine.model.scenario import with_design
 from engine.model.schema import DOUBT, FORMAT, GREEK_LETTERS, Combine, CommonCause, Rule
 from engine.model.units import HOURS_PER_YEAR, KNOWN
@@ -154,6 +154,7 @@ __all__ = [
     "LimitError",
     "Model",
     "ModelError",
+    "NodeChances",
     "Optimisation",
     "Optimum",
     "Pace",
@@ -177,6 +178,7 @@ __all__ = [
     "availability",
     "carries_uncertainty",
     "case_content",
+    "chances_of_nodes",
     "checked",
     "cut_sets",
     "demand_for",
@@ -187,6 +189,7 @@ __all__ = [
     "find_file",
     "first_failure",
     "fit_line",
+    "folded_by_ugf",
     "following",
     "has_first_failure",
     "has_ranges",

@@ -8,7 +8,7 @@ from dash.development.base_component import Component
 
 from dashboard.visit import Visit
 from dashboard.visit.call import Call
-from dashboard.visit.messages import Chart, Outline, Reply, Updates
+from dashboard.visit.messages import Chart, Picture, Reply, Updates
 
 
 def _always(_: Visit) -> bool:
@@ -38,10 +38,10 @@ class Panel:
 
 @dataclass(frozen=True)
 class Drawing:
-    """A chart or a diagram in the report."""
+    """A chart or a picture in the report."""
 
     name: str
-    content: Chart | Outline
+    content: Chart | Picture
 
 
 @dataclass(frozen=True)

@@ -20,6 +20,7 @@ from dashboard.visit.answers import (
     scenario_result,
     unchanged_figures,
     unchanged_result,
+    with_rates_halved_and_doubled,
 )
 from dashboard.visit.messages import Html, Updates
 from dashboard.visit.outages import averages, unchanged_averages
@@ -54,14 +55,14 @@ def along(curves: Curves) -> str:
     return "over time" if curves.scenario.swept == "time" else "against λ"
 
 
-def states_chart(visit: Visit, curves: Curves, log: bool) -> Updates:
-    node = curves.scenario.node
+def states_chart(visit: Visit, curves: Curves) -> Updates:
+    node, log = curves.scenario.node, is_log(visit)
     subject = f"{visit.key} {node}"
     if not has_many_levels(curves):
         return chart(
             "states",
             f"State probabilities {along(curves)}",
-            states_figure(curves, curves.unchanged.levels, log, subject),
+            states_figure(curves, curves.unchanged.levels, is_log_for_states(visit), subject),
         )
     now = result_for(visit, visit.scenario, node)
     before = result_for(visit, visit.unchanged, node) if visit.is_changed else None
@@ -81,6 +82,13 @@ def is_log(visit: Visit) -> bool:
     return bool(0 < unchanged_result(visit).unreliability[0] < 1e-4)
 
 
+def is_log_for_states(visit: Visit) -> bool:
+    """On a linear axis, every state but the likeliest would lie flat against 0."""
+    if "axis" in visit.settings or visit.is_estimate:
+        return is_log(visit)
+    return bool(0.8 < unchanged_result(visit).probabilities[0].max() < 1) or is_log(visit)
+
+
 def _repaired(visit: Visit) -> Availability | None:
     """Its averages, where they say more than the state at the end of the mission."""
     return averages(visit) if visit.model.has_repair(visit.model.top) and visit.scenario.time else None
@@ -92,12 +100,14 @@ def headline(visit: Visit) -> list[Component]:
         result, old = scenario_result(visit), unchanged_result(visit) if visit.is_changed else None
         return [
             *cards,
-            reliability_card(result, old, visit.target if visit.has_target else None),
+            reliability_card(result, old, visit.set_target),
             level_card(result, old),
         ][:5]
     unchanged = unchanged_figures(visit)
     now = figures_for(visit, visit.scenario) if visit.is_changed else unchanged
-    return headline_cards(now, unchanged if visit.is_changed else None, visit.target, visit.has_target)
+    return headline_cards(
+        now, unchanged if visit.is_changed else None, visit.set_target, lambda: with_rates_halved_and_doubled(visit)
+    )
 
 
 def sentence(visit: Visit) -> str:

@@ -26,7 +26,7 @@ def unexpected(what: str, error: Exception | None = None) -> str:
 
 
 def _headers(app: Dash, settings: Settings) -> dict[str, str]:
-    # Plotly and Mantine write their styles inline.
+    # Plotly, the grid and the pictures write their styles inline.
     policy = (
         f"default-src 'self'; script-src 'self' {' '.join(app.csp_hashes())}; style-src 'self' 'unsafe-inline'; "
         "img-src 'self' data: blob:; object-src 'none'; base-uri 'none'; form-action 'self'; frame-ancestors 'none'"

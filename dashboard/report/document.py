@@ -21,11 +21,12 @@ from dashboard.widgets.changes import describe_changes
 from dashboard.widgets.parts import assumed_list
 from engine.surface import Result, UgfbnError, as_yaml, model_data, stage
 
-_STYLES = ("base.css", "layout.css", "charts.css", "outline.css", "report.css")
+_STYLES = ("base.css", "layout.css", "charts.css", "picture.css", "report.css")
 _DRAW = """
 const data = JSON.parse(document.getElementById("data").textContent);
-for (const [id, { figure, outline }] of Object.entries(data))
-  figure ? Plotly.newPlot(id, figure.data, figure.layout, { displayModeBar: false }) : ugfbn.outline.draw(id, outline);
+for (const [id, each] of Object.entries(data))
+  if (each.figure) Plotly.newPlot(id, each.figure.data, each.figure.layout, { displayModeBar: false });
+  else ugfbn.picture.draw(id, each);
 """
 
 
@@ -35,7 +36,7 @@ def _as_html(content: Any, drawings: dict[str, Any]) -> str:
         return "".join(_as_html(each, drawings) for each in content or ())
     if isinstance(content, Drawing):
         drawings[content.name] = vars(content.content)
-        content = html.Div(id=content.name, className="chart" if isinstance(content.content, Chart) else "diagram")
+        content = html.Div(id=content.name, className="chart" if isinstance(content.content, Chart) else "picture")
     if not hasattr(content, "to_plotly_json"):
         return escape(str(content))
     part = content.to_plotly_json()
@@ -95,7 +96,7 @@ def report_html(visit: Visit) -> str:
     main = _as_html(body, drawings)
     data = json.dumps(drawings).replace("<", "\\u003c")
     styles = "".join((ASSETS / name).read_text(encoding="utf-8") for name in _STYLES)
-    scripts = (get_plotlyjs(), (ASSETS / "outline.js").read_text(encoding="utf-8"), _DRAW)
+    scripts = (get_plotlyjs(), (ASSETS / "lazy-picture.js").read_text(encoding="utf-8"), _DRAW)
     return (
         f'<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8"><title>{escape(model.name)}</title>'
         f'<style>{styles}</style></head><body><main class="report">{main}</main>'

@@ -56,7 +56,6 @@ def register_exchange(app: Dash, services: Services) -> None:
 
     for name, *inputs in (
         ("start", Input("loaded", "data")),
-        ("chooseModel", Input("model", "value")),
         ("clickPoint", Input("front", "clickData")),
         ("takeFiles", Input(_ANY_UPLOAD, "contents"), State(_ANY_UPLOAD, "filename")),
     ):

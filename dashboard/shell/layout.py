@@ -4,7 +4,6 @@ import contextlib
 from collections.abc import Sequence
 from typing import Any
 
-import dash_mantine_components as dmc
 from dash import Dash, dcc, html
 from dash.development.base_component import Component
 
@@ -18,10 +17,8 @@ from dashboard.visit.services import Services
 from dashboard.widgets.parts import action, file_button
 from engine.surface import UgfbnError, limits
 
-_THEME = {"fontFamily": "system-ui, 'Segoe UI', 'Liberation Sans', sans-serif", "primaryShade": 8}
 
-
-def model_choices(services: Services, call: Call | None = None) -> list[dict[str, Any]]:
+def model_picker(services: Services, call: Call | None = None) -> Component:
     catalogue, saved = services.catalogue, []
     # The other models do not need the library.
     with contextlib.suppress(UgfbnError):
@@ -35,11 +32,17 @@ def model_choices(services: Services, call: Call | None = None) -> list[dict[str
         visit, version = call.visit, call.saved
         state = "unsaved" if version is None else f"v{version.number}, not current" * (version.kind == "model")
         groups = {"Open now": {visit.key: f"{visit.model.name} ({state or 'shared'})"}, **groups}
-    return [
-        {"group": title, "items": [{"value": key, "label": name} for key, name in names.items()]}
+    chosen, named = call.visit.key if call else None, dict[str, Any]({"aria-label": "Model"})
+    options = [
+        html.Optgroup(
+            [html.Option(name, value=key, selected=key == chosen) for key, name in names.items()], label=title
+        )
         for title, names in groups.items()
         if names
     ]
+    return html.Select(
+        [html.Option("Pick a model", value="", selected=True, disabled=True)] * (not call) + options, **named
+    )
 
 
 def account(person: Person) -> list[Component]:
@@ -59,19 +62,10 @@ def _links(app: Dash, pages: Sequence[Page], label: str) -> Component:
 
 def shell(app: Dash) -> Component:
     """It holds no data. All of that comes through the exchange."""
-    picker = dmc.Select(
-        id="model",
-        data=[],
-        placeholder="Pick a model",
-        allowDeselect=False,
-        size="xs",
-        maxDropdownHeight=420,
-        className="model-picker",
-        **{"aria-label": "Model"},
-    )
+    picker = html.Div(id="model", className="model-picker")
     downloads = [action(title, "command", {"do": "download", "name": name}) for name, title in OFFERED.items()]
     about_the_model = [
-        html.Span("ugfbn", className="brand"),
+        html.A("ugfbn", href=app.get_relative_path("/"), className="brand", title="Start again"),
         picker,
         file_button("Upload", "model", limits.FILE_BYTES, "Upload a model"),
         html.Details([html.Summary("Download", className="button"), html.Div(downloads)], className="menu"),
@@ -88,7 +82,12 @@ def shell(app: Dash) -> Component:
     header = html.Header(
         [html.Div(about_the_model, className="top-bar"), html.Div(navigation, className="navigation")], className="top"
     )
-    above = [html.Div(id="drafts"), html.Div(id="task", role="status"), html.Div(id="notice", role="alert")]
+    above = [
+        html.Div(id="drafts"),
+        html.Div(id="task", role="status"),
+        html.Div(id="notice", role="alert"),
+        html.Div(id="welcome"),
+    ]
     body = [
         header,
         *above,
@@ -96,4 +95,4 @@ def shell(app: Dash) -> Component:
         dcc.Download(id="download"),
         dcc.Store(id="loaded"),
     ]
-    return dmc.MantineProvider(body, theme=_THEME, defaultColorScheme="auto")
+    return html.Div(body)

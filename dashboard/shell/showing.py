@@ -15,7 +15,8 @@ from dashboard.hosting.responses import unexpected
 from dashboard.library.database import DatabaseDown
 from dashboard.pages import all_pages
 from dashboard.person import Person
-from dashboard.shell.layout import account, model_choices
+from dashboard.shell.layout import account, model_picker
+from dashboard.shell.welcome import welcome
 from dashboard.visit import Visit
 from dashboard.visit.call import Call
 from dashboard.visit.messages import Edit, Frame, Html, Props, Reply, Request, Shown, Updates
@@ -39,8 +40,8 @@ def show(page: Page, call: Call) -> Reply:
     return replace(reply, kept=None) if reply.kept == call.request.kept else reply
 
 
-def _picker(call: Call) -> Props:
-    return Props({"data": model_choices(call.services, call), "value": call.visit.key})
+def _picker(call: Call) -> Html:
+    return Html(model_picker(call.services, call))
 
 
 def _whole_page(content: Any, token: str) -> Props:
@@ -52,7 +53,7 @@ def _whole_page(content: Any, token: str) -> Props:
 def dead_end(message: str, services: Services, person: Person) -> Reply:
     updates: Updates = {
         "page": Props({"children": html.Div(alert(message), className="dead-end")}),
-        "model": Props({"data": model_choices(services), "value": None}),
+        "model": Html(model_picker(services)),
         "account": Html(account(person)),
     }
     return Reply(updates, Shown(), pending=())
@@ -81,7 +82,12 @@ def _new_frame(page: Page, call: Call, frame: str) -> Reply:
     except UgfbnError as error:
         return dead_end(str(error), call.services, call.person)
     return Reply(
-        {"page": _whole_page(layout, token), "model": _picker(call), "account": Html(account(call.person))},
+        {
+            "page": _whole_page(layout, token),
+            "model": _picker(call),
+            "account": Html(account(call.person)),
+            "welcome": Html(welcome(call) if page.path == "" else None),
+        },
         Shown(frame=frame),
         pending=tuple(name for panel in page.panels for name in panel.fills),
         again=True,

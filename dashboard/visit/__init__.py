@@ -57,6 +57,10 @@ class Visit:
         return "target" in self.settings or self.model.header.min_reliability == self.target
 
     @property
+    def set_target(self) -> float | None:
+        return self.target if self.has_target else None
+
+    @property
     def node(self) -> str | None:
         name = self.settings.get("node")
         return name if name in self.model else None

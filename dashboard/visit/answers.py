@@ -1,6 +1,5 @@
 """Asks the engine what the pages need to know."""
 
-from collections.abc import Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -9,13 +8,16 @@ import numpy as np
 from dashboard.visit import Visit
 from engine.surface import (
     Duration,
+    Importance,
     LimitError,
     Model,
     Result,
     Scenario,
+    UgfbnError,
     around_tests,
     evaluate,
     failure_chances,
+    importance,
     is_group,
     mean_time_to_failure,
     sweep,
@@ -76,9 +78,21 @@ def figures_for(visit: Visit, scenario: Scenario) -> Figures:
     return Figures(result, *(model.cached(("durations", visit.target), durations) if is_as_written else durations()))
 
 
+def with_rates_halved_and_doubled(visit: Visit) -> Result | None:
+    factors = visit.scenario.rate_factor * np.array([0.5, 2])
+    try:
+        return None if visit.is_estimate else curve_for(visit, visit.scenario, ("rate", factors), visit.model.top)
+    except UgfbnError:
+        return None
+
+
 def unchanged_figures(visit: Visit) -> Figures:
     key = ("unchanged figures", visit.target, visit.is_estimate)
     return visit.model.cached(key, lambda: figures_for(visit, visit.unchanged))
+
+
+def importance_for(visit: Visit) -> Importance:
+    return visit.once("importance", lambda: importance(visit.model, scenario=visit.scenario))
 
 
 def curve_axis(visit: Visit, scenarios: list[Scenario]) -> tuple[str, np.ndarray]:
@@ -137,11 +151,3 @@ def count_bounds(model: Model, name: str) -> tuple[int, int]:
     written, component = model.written_count(name), model.components.get(name)
     allowed = component.count_range[1] if component and component.count_range else 0
     return 0 if component else 1, min(max(2 * written, 8, allowed), 100_000)
-
-
-def node_chances(visit: Visit, names: list[str]) -> Mapping[str, float]:
-    """Each one's chance of failure. There are none where only an estimate can be had."""
-    try:
-        return {} if visit.is_estimate else failure_chances(visit.model, names, visit.scenario)
-    except LimitError:
-        return {}

@@ -23,7 +23,7 @@ class Edit(_Message):
     With `fix`, `at` is a path in the model's data, and `text` its new value as JSON.
     """
 
-    do: Literal["set", "paste", "add", "delete", "up", "new", "restore", "check", "fix"]
+    do: Literal["set", "paste", "add", "delete", "up", "new", "restore", "check", "fix", "draw"]
     at: tuple[str | int, ...] = ()
     text: str = ""
 
@@ -133,13 +133,37 @@ class Outline:
 
 
 @dataclass(frozen=True)
+class Picture:
+    """For picture.js. `svg` is left out where only the marks on it change. `show` is a node to bring into view."""
+
+    marks: dict[str, dict[str, Any]]
+    svg: str | None = None
+    # The zoom is kept for as long as this stays the same.
+    subject: str = ""
+    show: str | None = None
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """For sheet.js, which takes the rows from the draft that the tab keeps. `faults` go by node, and then by column."""
+
+    sheet: str
+    section: str
+    # In order. JavaScript would put names such as 16 first.
+    names: list[str]
+    columns: list[dict[str, Any]]
+    faults: dict[str, dict[str, str]]
+    search: str
+
+
+@dataclass(frozen=True)
 class Props:
     """For Dash's `set_props`, where the element is or holds a React component."""
 
     props: dict[str, Any]
 
 
-Updates = dict[str, Html | Chart | Outline | Props]
+Updates = dict[str, Html | Chart | Outline | Picture | Sheet | Props]
 """By element id."""
 
 

@@ -1,6 +1,7 @@
 """The answer in one sentence, and the headline figures with their changes."""
 
 import math
+from collections.abc import Callable
 
 from dash import html
 from dash.development.base_component import Component
@@ -67,33 +68,37 @@ def figure_card(
     )
 
 
-def headline_cards(now: Figures, before: Figures | None, target: float, is_set: bool) -> list[Component]:
-    """`before` is the unchanged model's, or nothing when the scenario changes nothing."""
+def headline_cards(
+    now: Figures, before: Figures | None, target: float | None, at_other_rates: Callable[[], Result | None]
+) -> list[Component]:
+    """`before` is the unchanged model's, or nothing when the scenario changes nothing.
+
+    A lifetime that has no meaning for the model gives its place to the answer at another λ.
+    """
     result, old = now.result, before and before.result
-    cards = [
-        reliability_card(result, old, target if is_set else None),
-        _failure_card(result, old),
-        level_card(result, old),
+    cards = [reliability_card(result, old, target), _failure_card(result, old), level_card(result, old)]
+    to_target = (
+        ("B10 life", "When one system in ten has failed.")
+        if target is None
+        else (f"Time to {wording.chance(target, digits=2)}", "When reliability falls to the target.")
+    )
+    mean = ("Mean time to failure", "The average time until the system first falls below the demand.")
+    lifetimes = [
+        (mean, now.mean_life, before and before.mean_life),
+        (to_target, now.time_to_target, before and before.time_to_target),
     ]
-    if now.mean_life.hours is None and now.mean_life == now.time_to_target:
-        meaning = "Both suppose a system that only gets worse with time."
-        parts = [term("Mean time to failure, and time to the target", meaning), html.P(now.mean_life.note)]
-        return [*cards, html.Div(parts, className="card figure double")]
-    return [
-        *cards,
-        _duration_card(
-            "Mean time to failure",
-            "The average time until the system first falls below the demand.",
-            now.mean_life,
-            before and before.mean_life,
-        ),
-        _duration_card(
-            f"Time to {wording.chance(target, digits=2)}",
-            "When reliability falls to the target.",
-            now.time_to_target,
-            before and before.time_to_target,
-        ),
-    ]
+    cards += [_duration_card(*words, its, was) for words, its, was in lifetimes if its.hours is not None]
+    if len(cards) < 5 and (swept := at_other_rates()):
+        why = (now.mean_life.note or now.time_to_target.note or "").partition(": ")[2]
+        cards += [_other_rate_card(swept, at, why) for at in range(len(cards) - 3, 2)]
+    return cards
+
+
+def _other_rate_card(swept: Result, at: int, why: str) -> Component:
+    title, how_often = (("If λ halves", "half"), ("If λ doubles", "twice"))[at]
+    meaning = f"The {swept.measure} if every part fails {how_often} as often. There is no lifetime to show: {why}"
+    good, bad = swept.reliability[at], swept.unreliability[at]
+    return figure_card(title, meaning, wording.chance(good, bad, 4), f"{wording.chance(bad, good)} below the demand")
 
 
 def _interval(result: Result, key: str) -> str:
@@ -179,10 +184,7 @@ def duration_text(duration: Duration) -> str:
 
 
 def _duration_card(title: str, meaning: str, now: Duration, before: Duration | None) -> Component:
-    if now.hours is None:
-        reason = (now.note or "").partition(": ")[2]
-        return figure_card(title, f"{meaning} {now.note}", duration_text(now), reason)
     change: tuple[str, bool | None] = ("", None)
-    if before and before.hours is not None and not now.note:
+    if before and before.hours is not None and now.hours is not None and not now.note:
         change = change_of(now.hours, before.hours, f"from {duration_text(before)}")
-    return figure_card(title, meaning, duration_text(now), now.note or wording.years(now.hours), *change)
+    return figure_card(title, meaning, duration_text(now), now.note or wording.years(now.hours or 0), *change)

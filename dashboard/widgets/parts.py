@@ -5,7 +5,6 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-import dash_mantine_components as dmc
 from dash import dcc, html
 from dash.development.base_component import Component
 
@@ -85,7 +84,9 @@ def select(options: Mapping[str, str], chosen: str, attributes: dict[str, Any]) 
 
 
 def search_box(label: str = "Search the parts") -> Component:
-    return dmc.TextInput(placeholder=label, size="xs", className="part-search", **_labelled(label))
+    """controls.js puts the browser's own input in it, which React then leaves alone."""
+    marked: dict[str, Any] = {"data-search": label}
+    return html.Span(**marked)
 
 
 def chart(name: str, title: str, figure: dict[str, Any]) -> Updates:

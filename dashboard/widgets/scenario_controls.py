@@ -8,7 +8,7 @@ from dash.development.base_component import Component
 from dashboard import wording
 from dashboard.figures.states import MOST_STATES, state_titles
 from dashboard.visit import Visit
-from dashboard.visit.address import starting_target, starting_time
+from dashboard.visit.address import starting_time
 from dashboard.visit.answers import count_bounds, has_count, unchanged_result
 from dashboard.widgets.control import Scale, control
 from dashboard.widgets.parts import action
@@ -69,13 +69,10 @@ def _upkeep_factors(model: Model, name: str, suffix: str, labels: tuple[str, str
     ]
 
 
-def target_control(model: Model, is_limit: bool = False) -> Component:
-    """As a limit on designs, there is no target unless the model or the visitor sets one."""
-    default = model.header.min_reliability if is_limit else starting_target(model)
+def target_control(model: Model) -> Component:
+    default = model.header.min_reliability
     scale = Scale("target", "nines", 0.5, 0.99999, default, 1e-6, 1 - 1e-12, shown_as=100)
     meaning = f"The least {model.measure()} that you would accept."
-    if model.header.min_reliability != default:
-        meaning += " The model sets none, so 90% is only a starting point."
     return control(scale, "Target", "%", meaning, "none" if default is None else "")
 
 

@@ -1,6 +1,7 @@
-"""The chance of failure of many nodes at once, from one run of one plan."""
+"""The chances of many nodes at once, from one run of one plan."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,13 +10,21 @@ from engine.analysis.evaluation import scenario_time
 from engine.methods.plan import plan_for
 from engine.model.batch import make_batch
 from engine.model.demand import Demand
+from engine.model.levels import Levels
 from engine.model.model import Model
 from engine.model.scenario import Scenario, with_groups
 from engine.model.shocks import arranged
 
 
-def failure_chances(model: Model, nodes: Sequence[str], scenario: Scenario) -> dict[str, float]:
-    """Each node's unreliability: the system's against the demand, any other's against its highest level."""
+class NodeChances(NamedTuple):
+    """`failure` is against the demand for the system, and for any other node against its highest level."""
+
+    failure: float
+    levels: Levels
+    probabilities: np.ndarray
+
+
+def chances_of_nodes(model: Model, nodes: Sequence[str], scenario: Scenario) -> dict[str, NodeChances]:
     nodes = list(dict.fromkeys(nodes))
     sized = with_groups(model, scenario)
     batch = make_batch(sized, scenario, np.array([scenario_time(model, model.top, scenario)]))
@@ -23,9 +32,13 @@ def failure_chances(model: Model, nodes: Sequence[str], scenario: Scenario) -> d
     probabilities = plan.run(batch)[:, 0]
     chances = {}
     for name, output in plan.outputs.items():
-        demand = Demand(written.outputs[name].reachable[-1:])
+        demand, own = Demand(written.outputs[name].reachable[-1:]), probabilities[output.rows]
         if name == model.top:
             demand = demand_for(model, name, scenario.demand)
         missed = score_levels(output.levels, demand).columns[:, 1]
-        chances[name] = min(float(probabilities[output.rows] @ missed), 1.0)
+        chances[name] = NodeChances(min(float(own @ missed), 1.0), output.levels, own)
     return chances
+
+
+def failure_chances(model: Model, nodes: Sequence[str], scenario: Scenario) -> dict[str, float]:
+    return {name: each.failure for name, each in chances_of_nodes(model, nodes, scenario).items()}

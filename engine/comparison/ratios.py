@@ -7,6 +7,7 @@ import numpy as np
 from engine.comparison.record import Growth, Optimisation
 
 _LEAST_POINTS = 3
+_STRAIGHT = "grows in a straight line over these sizes"
 
 
 class Fit(NamedTuple):
@@ -15,6 +16,10 @@ class Fit(NamedTuple):
     line: np.ndarray
     r_squared: float
     shape: str
+
+    @property
+    def is_straight(self) -> bool:
+        return self.shape == _STRAIGHT
 
 
 def time_ratios(growth: Growth, slower: str, faster: str) -> tuple[np.ndarray, np.ndarray]:
@@ -39,7 +44,7 @@ def fit_line(sizes: np.ndarray, ratios: np.ndarray) -> Fit | None:
     elif r_squared < 0.9:
         shape = "does not grow in a straight line: the points scatter round it"
     else:
-        shape = "grows in a straight line over these sizes"
+        shape = _STRAIGHT
     return Fit(line(sizes), r_squared, shape)
 
 

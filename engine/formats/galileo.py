@@ -84,7 +84,7 @@ def read_galileo(text: str, source: str, options: ReadOptions) -> Document:
         problems.append(Problem((), 'it needs one line such as: toplevel "System";'))
     if problems:
         raise ModelError(problems, source)
-    data: Data = {"format": FORMAT, "name": tops[0], "top": tops[0], "demand": 1}
+    data: Data = {"format": FORMAT, "name": tops[0], "top": tops[0], "demand": 1, "view": "tree"}
     if options.mission_time is None and any("failure_rate" in part for part in components.values()):
         data["mission_time"] = HOURS_PER_YEAR
         data["assumptions"] = [

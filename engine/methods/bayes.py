@@ -6,7 +6,6 @@ one query with pgmpy's fastest order, its tensor contraction.
 
 import math
 import warnings
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -30,6 +29,7 @@ from engine.methods.full_tables import USE_AUTO, FullTable, add_switch, full_tab
 from engine.methods.plan import plan_for
 from engine.model.batch import Batch
 from engine.model.graph import inputs_first
+from engine.model.groups import folded_by_ugf
 from engine.model.levels import Levels
 from engine.model.model import Model
 
@@ -83,13 +83,7 @@ def full_network(model: Model, top: str, batch: Batch, with_ugf: bool) -> tuple[
 
 def _folded_roots(net: _Net, model: Model, top: str, batch: Batch) -> dict[str, int]:
     """UGF folds each lowest subsystem that shares no input, and the copies of every other component."""
-    below = model.below(top)
-    uses = Counter(source for name in below for source in model.inputs(name))
-    groups = [
-        name
-        for name in below
-        if name in model.subsystems and all(n in model.components and uses[n] == 1 for n in model.inputs(name))
-    ]
+    groups = folded_by_ugf(model, top)
     members = {member for group in groups for member in model.inputs(group)}
     roots = groups + [name for name in model.components_below(top) if name not in members]
     plan = plan_for(model, roots, batch)

@@ -1,7 +1,8 @@
 """Changes the number of members of a group: a subsystem that joins components by a plain rule."""
 
+from collections import Counter
 from collections.abc import Mapping
-from itertools import cycle
+from itertools import chain, cycle
 from typing import TypeVar
 
 from engine import limits
@@ -69,8 +70,19 @@ def _following(groups: Mapping[str, Group], copied: Mapping[str, list[str]], dro
     """An added copy joins its original's groups."""
     found: dict[str, Group] = {}
     for title, group in groups.items():
-        written: tuple[str, ...] = group.members
-        members = tuple(each for name in written for each in (name, *copied.get(name, ())) if each not in dropped)
+        everyone = chain.from_iterable((name, *copied.get(name, ())) for name in group.members)
+        members = tuple(each for each in everyone if each not in dropped)
         if members:
             found[title] = group.model_copy(update={"members": members})
     return found
+
+
+def folded_by_ugf(model: Model, top: str) -> list[str]:
+    """The lowest subsystems that share no input, which the published method turns into roots."""
+    below = model.below(top)
+    uses = Counter(source for name in below for source in model.inputs(name))
+    return [
+        name
+        for name in below
+        if name in model.subsystems and all(n in model.components and uses[n] == 1 for n in model.inputs(name))
+    ]

@@ -223,6 +223,7 @@ class Header(Fields):
     mission_time: Hours | None = Field(default=None, description="In hours.")
     demand: Any = Field(default=None, description="A level, a state's name, a load curve, or loads in time order.")
     level_unit: Text = Field(default="", description="Shown after every level, such as MW.")
+    view: Literal["blocks", "tree", "network"] | None = Field(default=None, description="How it is first drawn.")
     units: dict[Text, Text] = Field(default_factory=dict)
     budgets: dict[Text, Amount] = Field(default_factory=dict)
     min_reliability: Probability | None = None

@@ -21,7 +21,7 @@ def edit(model, *edits):
     kept, refusal = kept_for(Visit("key", model), {}), ""
     for verb, place, *text in edits:
         try:
-            kept = edited(kept, Edit(do=verb, at=place, text="".join(text)))
+            kept, _ = edited(kept, Edit(do=verb, at=place, text="".join(text)))
         except UgfbnError as error:
             refusal = str(error)
     return Editing(json.loads(kept.draft), *check(kept.draft), refusal)

@@ -1,7 +1,5 @@
 """Reads what the visitor has marked as observed, and asks the engine what follows from it."""
 
-from collections.abc import Sequence
-
 from dashboard import wording
 from dashboard.figures.states import MOST_STATES, state_titles
 from dashboard.visit import Visit
@@ -74,6 +72,5 @@ def title_of(visit: Visit, name: str) -> str:
     return choices(visit, name).get(state, state[:60]) if name in visit.model else state[:60]
 
 
-def diagnosis(visit: Visit, nodes: Sequence[str] | None) -> Diagnosis:
-    """`nodes` are the subsystems to work out, or None for all."""
-    return diagnose(visit.model, observed(visit), scenario=visit.scenario, nodes=nodes)
+def diagnosis(visit: Visit) -> Diagnosis:
+    return visit.once("diagnosis", lambda: diagnose(visit.model, observed(visit), scenario=visit.scenario))

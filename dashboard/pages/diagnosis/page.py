@@ -1,6 +1,5 @@
 """The page's controls, layout and wiring."""
 
-from collections.abc import Callable
 from typing import Any
 
 from dash import html
@@ -10,14 +9,15 @@ from dashboard import wording
 from dashboard.figures.rankings import MOST_BARS
 from dashboard.figures.states import MOST_STATES
 from dashboard.frame.page import Drawing, Page, Panel, Section
+from dashboard.frame.picture import Pictured, picture_card
 from dashboard.frame.scenario import DOUBTS, assumed_sections, changes_panel, mission_section
 from dashboard.pages.diagnosis import answer, text
 from dashboard.pages.diagnosis.answer import PREFIX
 from dashboard.pages.diagnosis.figures import causes_figure
+from dashboard.pages.diagnosis.marks import diagnosis_marks
 from dashboard.visit import Visit
-from dashboard.visit.messages import Chart, Html, Outline, Updates
-from dashboard.widgets.outline import Branch, Mark, diagram_data, risk_legend
-from dashboard.widgets.parts import card, chart, chart_card, choice, rows_table, section, term, two_columns
+from dashboard.visit.messages import Chart, Html, Updates
+from dashboard.widgets.parts import card, chart, chart_card, choice, rows_table, section, two_columns
 from engine.surface import Diagnosis
 
 _MOST_ROWS = 60
@@ -29,15 +29,10 @@ def layout(visit: Visit) -> Component:
         mission_section(visit),
         *assumed_sections(visit),
     ]
-    meaning = "The chance that a node is below its best level: before the observations → given them."
-    diagram = html.Section(
-        [
-            html.Header([html.H2(["Each node's ", term("chance of being faulty", meaning)]), risk_legend()]),
-            html.Div(id="diagram", className="diagram roomy"),
-            html.P("Click a node to open it, then say on the left what you saw.", className="note"),
-        ],
-        className="card diagram-card",
+    how = (
+        "Click a part to say that it was faulty, again for sound, and again to take it back. A bar sets its own state."
     )
+    diagram = picture_card(html.P(how, className="note"))
     side = html.Div(
         [chart_card("causes"), card("Every other node's chance of being faulty", "posteriors")], className="stack even"
     )
@@ -57,7 +52,7 @@ def _marked(visit: Visit) -> dict[str, str]:
 
 
 def _pickers(visit: Visit) -> Updates:
-    other: Component = html.P("Click any other node in the diagram to mark it too.", className="note")
+    other: Component = html.P("Click any other node in the picture to mark it too.", className="note")
     if visit.node and visit.node != visit.model.top:
         other = _picker(visit, visit.node)
     return {"observing": Html([_picker(visit, visit.model.top), other])}
@@ -68,17 +63,8 @@ def _observations(visit: Visit) -> dict[str, str]:
     return {key: f"{wording.label(visit.model, name)}: {answer.title_of(visit, name)}" for key, name in names.items()}
 
 
-def _first_look(visit: Visit) -> Diagnosis:
-    """A subsystem that shares parts costs a solution of its own, so a large model starts without them."""
-    return visit.once("diagnosis", lambda: answer.diagnosis(visit, () if _is_large(visit) else None))
-
-
-def _is_large(visit: Visit) -> bool:
-    return len(visit.model.subsystems) > _MOST_ROWS
-
-
 def _causes(visit: Visit) -> Updates:
-    result = _first_look(visit)
+    result = answer.diagnosis(visit)
     return {
         "answer": Html(text.diagnosis_sentence(visit.model, result, answer.observed(visit))),
         **chart("causes", "Likeliest causes, by rise in chance", causes_figure(visit, result, MOST_BARS - 3)),
@@ -87,33 +73,12 @@ def _causes(visit: Visit) -> Updates:
 
 def _nodes(visit: Visit) -> Updates:
     model, seen, node = visit.model, answer.observed(visit), visit.node or visit.model.top
-    result = _first_look(visit)
-    weakness = {name: chances[0] for name, chances in result.faulty()[1].items()}
-
-    def diagram(mark: Callable[[str], Mark | None]) -> Branch:
-        return diagram_data(visit, node, mark, lambda name: weakness.get(name, 0))
-
-    if _is_large(visit):
-        in_view: list[str] = []
-        diagram(in_view.append)
-        result = answer.diagnosis(visit, in_view)
-    before, now = result.faulty()
-
-    def mark(name: str) -> Mark | None:
-        if name not in now:
-            return None
-        if name in seen:
-            return Mark(now[name][0], f"seen: {answer.title_of(visit, name)}")
-        if 0 < now[name][0] < 1e-6 and before[name][0] < 1e-6:
-            return Mark(now[name][0], "under 10⁻⁶")
-        return Mark(now[name][0], " → ".join(wording.chance(*each[name], 2) for each in (before, now)))
-
+    result = answer.diagnosis(visit)
     rows = text.posterior_rows(model, result, seen, _MOST_ROWS)
     notes = [f"Of those worked out, the {_MOST_ROWS} that change most are shown."] * (
-        len(now) - len(seen) > _MOST_ROWS
+        len(result.posterior) - len(seen) > _MOST_ROWS
     ) + [result.note or ""]
     return {
-        "diagram": Outline(diagram(mark)),
         "posteriors": Html([rows_table(rows), html.P(" ".join(notes), className="note row")]),
         "node-states": Html(_states(visit, result, node, bool(seen))),
     }
@@ -143,7 +108,7 @@ def _states(visit: Visit, result: Diagnosis, node: str, is_anything_seen: bool) 
 
 
 def _in_report(visit: Visit) -> list[Any]:
-    seen, result = answer.observed(visit), answer.diagnosis(visit, ())
+    seen, result = answer.observed(visit), answer.diagnosis(visit)
     supposed = "; ".join(f"{visit.model.label(name)} is {answer.title_of(visit, name)}" for name in seen)
     return [
         html.P(f"Suppose this is observed: {supposed}." if seen else ""),
@@ -153,6 +118,7 @@ def _in_report(visit: Visit) -> list[Any]:
     ]
 
 
+_PICTURE = Pictured(diagnosis_marks, lambda visit: [key.removeprefix(PREFIX) for key in _marked(visit)])
 PAGE = Page(
     "diagnose",
     "What went wrong?",
@@ -163,6 +129,10 @@ PAGE = Page(
         changes_panel(_observations),
         Panel(("observing",), _pickers, lambda visit: (visit.node, visit.settings.get("demand"), _marked(visit))),
     ),
-    results=(Panel(("answer", "causes"), _causes), Panel(("diagram", "posteriors", "node-states"), _nodes)),
+    results=(
+        Panel(("answer", "causes"), _causes),
+        *_PICTURE.panels,
+        Panel(("posteriors", "node-states"), _nodes),
+    ),
     report=(Section("What went wrong", _in_report),),
 )

@@ -33,7 +33,7 @@ class Ranking:
 def ranked(visit: Visit) -> Ranking:
     def work() -> Ranking:
         model, (measure, kind), before = visit.model, chosen(visit), None
-        result = importance(model, scenario=visit.scenario)
+        result = answers.importance_for(visit)
         if visit.is_changed:
             before = model.cached("importance", lambda: importance(model, scenario=visit.unchanged))
         columns = text.ranking(model, result, measure, kind)

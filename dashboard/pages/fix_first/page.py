@@ -1,6 +1,7 @@
 """The page's controls, layout and wiring."""
 
 from typing import Any
+from urllib.parse import parse_qs, urlencode
 
 import numpy as np
 from dash import html
@@ -9,13 +10,14 @@ from dash.development.base_component import Component
 from dashboard.figures.rankings import MOST_BARS
 from dashboard.figures.style import message_figure
 from dashboard.frame.page import Drawing, Page, Panel, Section
+from dashboard.frame.picture import Pictured, importance_marks, picture_card
 from dashboard.frame.scenario import DOUBTS, assumed_sections, changes_panel, mission_section, scenario_settings
 from dashboard.pages.fix_first import answer, figures, text
 from dashboard.pages.fix_first.answer import Ranking
 from dashboard.pages.fix_first.text import MEASURES, MULTI_STATE
 from dashboard.visit import Visit
 from dashboard.visit.messages import Chart, Html, Updates
-from dashboard.widgets.parts import card, chart, chart_card, choice, rows_table, section, term, two_columns
+from dashboard.widgets.parts import action, card, chart, chart_card, choice, rows_table, section, term, two_columns
 from engine.surface import LimitError
 
 _QUICK_COMPONENTS = 100
@@ -31,8 +33,9 @@ def layout(visit: Visit) -> Component:
     cut = term("cut sets", "The smallest sets of parts whose failing together is certain to fail the system.")
     cards = [
         chart_card("ranked"),
-        chart_card("ranked-over-time"),
-        card(["Single points of failure, and the likeliest ", cut], "cuts", kind="whole-row fits"),
+        card(["Single points of failure, and the likeliest ", cut], "cuts"),
+        picture_card(kind="whole-row tall"),
+        chart_card("ranked-over-time", kind="whole-row"),
         card("Every measure", "measures", kind="whole-row fits"),
     ]
     return two_columns(controls, [html.Div(id="changes"), html.Div(cards, className="long-grid dims")])
@@ -50,16 +53,31 @@ def _measures(visit: Visit, ranking: Ranking, most: int) -> list[Component | Non
     return [rows_table([headings, *rows[1:]]), html.P(" ".join([*notes, result.note or ""]), className="note row")]
 
 
-def _cuts(visit: Visit) -> list[Component | None]:
+def _lit(visit: Visit) -> list[str]:
+    """The parts of the chosen cut set. A common cause stands for its members."""
+    names, groups = parse_qs(visit.settings.get("cut", "")).get("part", []), visit.model.header.common_causes
+    return [each for name in names[:MOST_BARS] for each in (groups[name].members if name in groups else [name])]
+
+
+def _cuts(visit: Visit, with_buttons: bool = False) -> list[Component | None]:
     try:
         found = answer.cuts(visit)
     except LimitError as error:
         return [html.P(str(error))]
     note = ("These are all the minimal cut sets. " if found.is_complete and found.cut_sets else "") + (found.note or "")
+    rows: list[list[Any]] = text.cut_rows(visit.model, found, visit.scenario)
+    for row, cut in zip(rows[1:], found.cut_sets if with_buttons else (), strict=False):
+        chosen = urlencode([("part", name) for name in cut.levels])
+        is_lit = chosen == visit.settings.get("cut")
+        pressed: dict[str, Any] = {"aria-pressed": str(is_lit).lower()}
+        row[0] = action(row[0], "lightUp", None if is_lit else chosen, "link-button wraps", **pressed)
     return [
         html.P(text.single_points_sentence(visit.model, found)),
-        html.P(note, className="note" if found.cut_sets else ""),
-        rows_table(text.cut_rows(visit.model, found, visit.scenario)),
+        html.P(note + " Click one to see it." * (with_buttons and len(rows) > 1), className="note" * (len(rows) > 1)),
+        rows_table(rows),
+        html.Div(action("See cut sets on the pumping station", "openCase", "pumping-station"), className="row")
+        if with_buttons and not found.cut_sets
+        else None,
     ]
 
 
@@ -110,11 +128,12 @@ PAGE = Page(
     controls=(DOUBTS, changes_panel(), Panel(("ranking",), _choices, answer.chosen)),
     results=(
         Panel(("answer", "ranked", "measures"), _ranking),
+        *Pictured(importance_marks, lit=_lit).panels,
         Panel(("ranked-over-time",), _over_time),
         Panel(
             ("cuts",),
-            lambda visit: {"cuts": Html(_cuts(visit))},
-            scenario_settings,
+            lambda visit: {"cuts": Html(_cuts(visit, with_buttons=True))},
+            lambda visit: (scenario_settings(visit), visit.settings.get("cut")),
             is_live=lambda visit: len(visit.model.components) <= _QUICK_COMPONENTS,
         ),
     ),

@@ -7,6 +7,7 @@ import numpy as np
 
 from dashboard.figures import style
 from dashboard.figures.style import Figure, Trace
+from dashboard.pages.methods.text import PLAIN
 from engine.surface import EXACT_METHODS, SQP_TIME_RATIO, Growth, Optimisation, fit_line, sqp_ratio, time_ratios
 
 _COLOURS = dict(zip(EXACT_METHODS, (style.PIN_COLOURS[0], style.PIN_COLOURS[1], style.SCENARIO), strict=True))
@@ -35,7 +36,7 @@ def time_figure(runs: Mapping[str, Growth]) -> Figure:
             median, fastest, slowest = (
                 1000 * np.array([getattr(t, key) for _, t in points]) for key in ("median", "fastest", "slowest")
             )
-            trace = _series(f"{method}, {name}" if at else method, sizes, median, colour, _DASHES[at])
+            trace = _series(PLAIN[method] + f", {name}" * bool(at), sizes, median, colour, _DASHES[at])
             bars = {
                 "array": (slowest - median).tolist(),
                 "arrayminus": (median - fastest).tolist(),
@@ -49,18 +50,24 @@ def time_figure(runs: Mapping[str, Growth]) -> Figure:
 
 
 def ratio_figure(runs: Mapping[str, Growth]) -> Figure:
-    traces = []
+    """The published method expects a straight line. One is drawn only through points that lie on it."""
+    traces, highest = [], 1.0
     for at, (name, growth) in enumerate(runs.items()):
         for faster in ("ugf-bn",) if at else ("ugf-bn", "auto"):
             sizes, ratios = time_ratios(growth, "bn", faster)
-            title, fit = f"bn / {faster}{f', {name}' if at else ''}", fit_line(sizes, ratios)
-            points = _series(title, sizes, ratios, _COLOURS[faster], _DASHES[at], "markers")
-            points["marker"] |= {"symbol": at}
-            traces.append(points | {"name": points["name"] + (f" (R² {fit.r_squared:.2f})" if fit else "")})
-            if fit:
+            title, fit = PLAIN[faster] + f", {name}" * bool(at), fit_line(sizes, ratios)
+            is_straight, highest = fit and fit.is_straight, ratios.max(initial=highest)
+            mode = "markers" if is_straight else "lines+markers"
+            traces.append(_series(title, sizes, ratios, _COLOURS[faster], _DASHES[at], mode))
+            if fit and is_straight:
                 line = _series(f"{title}, fitted line", sizes, fit.line, _COLOURS[faster], _DASHES[at], "lines")
                 traces.append(line | {"showlegend": False})
-    return style.figure(traces, _X, {"title": {"text": "Time ratio"}, "rangemode": "nonnegative"}, [], "ratios")
+    is_log = highest > 20
+    figure = style.figure(traces, _X, {"title": {"text": "Times as fast" + " (log)" * bool(is_log)}}, [], "ratios")
+    figure["layout"]["yaxis"] |= (
+        {"type": "log", "dtick": "D2", "tickformat": ",~g"} if is_log else {"rangemode": "tozero"}
+    )
+    return figure
 
 
 def growth_states_figure(growth: Growth) -> Figure:
@@ -71,7 +78,7 @@ def growth_states_figure(growth: Growth) -> Figure:
         chances = np.array([point.probabilities.get(state, 0.0) for point in growth.points])
         trace = style.line(state, sizes, chances, style.level_colour(at, np.arange(len(states))), width=2)
         traces.append(trace | {"mode": "lines+markers", "marker": {"size": 5}})
-    return style.figure(traces, _X, style.chance_axis("Probability", False), [], "growth")
+    return style.figure(traces, _X, style.chance_axis("Probability", True), [], "growth")
 
 
 def sqp_ratio_figure(runs: Mapping[str, Optimisation]) -> Figure:
@@ -80,8 +87,8 @@ def sqp_ratio_figure(runs: Mapping[str, Optimisation]) -> Figure:
     bars = {
         "type": "bar",
         "orientation": "h",
-        "name": "bn / ugf-bn",
-        "meta": "bn / ugf-bn",
+        "name": "Gain from UGF",
+        "meta": "Gain from UGF",
         "x": list(ratios.values()),
         "y": [style.escaped(name) for name in ratios],
         "width": 0.4,

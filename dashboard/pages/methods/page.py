@@ -3,13 +3,14 @@
 from dash import html
 from dash.development.base_component import Component
 
-from dashboard.figures.style import message_figure
 from dashboard.frame.job_bar import Followed, follow, job_bar, leave_job
 from dashboard.frame.page import Page
 from dashboard.frame.scenario import DOUBTS, changes_panel
 from dashboard.library.store import digest_of
 from dashboard.pages.methods import answer, figures, text
 from dashboard.pages.methods.answer import DEFAULT_STEPS, Runs, shipped_run
+from dashboard.pages.methods.reduction import REDUCTION, reduction_cards
+from dashboard.pages.methods.text import PLAIN
 from dashboard.visit import Visit
 from dashboard.visit.call import Call
 from dashboard.visit.messages import Chart, Html, Press, Reply, Steer, Updates
@@ -30,21 +31,22 @@ from engine.surface import (
     COUNTED,
     MOST_RUN_BYTES,
     MOST_STEPS,
+    SQP_TIME_RATIO,
     UAV_DIFFERENCE,
     UAV_STATE_PROBABILITIES,
-    Agreement,
     Run,
     has_ranges,
+    sqp_ratio,
 )
 
 _OVERHEAD = (
-    "Every method starts cold and solves one moment. The times of bn and ugf-bn include pgmpy's own overhead, which "
+    "Every method starts cold and solves one moment. The two networks' times include pgmpy's own overhead, which "
     "a network worked through in batches would not have. The manual's page on performance compares with that too."
 )
 _EXPERIMENTS = ("agreement", "growth", "optimisation")
 _METHODS = (
-    "bn: one Bayesian network with full tables. ugf-bn: the published method, which folds the lowest subsystems "
-    "first. auto: folds at every height. monte-carlo: an estimate by sampling."
+    "Full network: one Bayesian network with full tables. UGF and network: the published method, which folds the "
+    "lowest subsystems first. Compiled: what the other pages use, which folds at every height. Sampling: an estimate."
 )
 
 
@@ -77,6 +79,7 @@ def layout(visit: Visit) -> Component:
     ]
     again = press("Measure again", "agreement", "link-button")
     cards = [
+        *reduction_cards(),
         card(["State probabilities by each ", term("method", _METHODS)], "agreement", again, kind="whole-row fits"),
         chart_card("times"),
         chart_card("ratios"),
@@ -119,21 +122,37 @@ def respond(call: Call) -> Reply:
     updates: Updates = {"job": job_bar(state, again=press("Measure again", "agreement"))}
     version = digest_of(repr((run, others, is_running)))
     if refused or shown.versions.get("measured") != version:
-        waiting = "Measuring the four methods…" if is_running else "The methods have not been compared yet."
         updates |= {
-            "answer": Html(text.agreement_sentence(run.agreement) if run.agreement else waiting),
-            "agreement": Html(_agreement(visit, run.agreement) if run.agreement else None),
+            "answer": Html(_first_line(run, is_running)),
+            "agreement": Html(_agreement(visit, run)),
             "runs": Html(_run_list(run, others, refused)),
-            **_growth(visit, run, others),
+            **_growth(run, others),
             **_optimisation(run, others),
         }
     shown = shown.model_copy(update={"job": watched, "versions": shown.versions | {"measured": version}})
     return Reply(updates, shown, runs.model_dump(mode="json"), poll=is_running)
 
 
-def _agreement(visit: Visit, agreement: Agreement) -> list[Component]:
-    rows, notes = text.agreement_rows(agreement), [_OVERHEAD, *text.refusals(agreement.refused)]
-    if visit.key == "uav-power-drive":
+def _first_line(run: Run, is_running: bool) -> list[Component | str]:
+    saved, (low, high) = shipped_run(), SQP_TIME_RATIO
+    agreement, origin = run.agreement or saved.agreement, "Measured here, with nothing cached."
+    if not run.agreement:
+        here = "is being measured" if is_running else "has not been measured"
+        origin = f"From another machine, on the case “{saved.model}”. This one {here}."
+    ratio = sqp_ratio(timed, "bn", "ugf-bn") if (timed := run.optimisation or saved.optimisation) else None
+    ours = f"; ours is {ratio:.1f}×{'' if run.optimisation else ' in the saved run'}" if ratio else ""
+    published = f" In optimising, the published gain from UGF is {low} to {high}×{ours}."
+    return [text.plain_sentence(agreement) if agreement else "", html.Span(origin + published, className="note under")]
+
+
+def _agreement(visit: Visit, run: Run) -> list[Component]:
+    is_published = visit.key == "uav-power-drive"
+    agreement = run.agreement or (shipped_run().agreement if is_published and not visit.is_changed else None)
+    if agreement is None:
+        return [html.P("This fills in once the methods have been measured on this model.", className="note")]
+    rows, notes = text.agreement_rows(agreement, PLAIN), [_OVERHEAD, *text.refusals(agreement.refused, names=PLAIN)]
+    notes[:0] = [] if run.agreement else [f"From the saved run: {_origin(shipped_run())}."]
+    if is_published:
         published = ["Published", *map(str, UAV_STATE_PROBABILITIES), "", "", ""]
         rows = [[*row, cell] for row, cell in zip(rows, published, strict=True)]
         notes.append(f"Ours differ from the published figures. {UAV_DIFFERENCE}")
@@ -157,27 +176,20 @@ def _run_list(run: Run, others: dict[str, Run], refused: list[str]) -> list[Comp
     return [*entries, *(html.P(message, className="control-fault spaced", role="alert") for message in refused)]
 
 
-def _growth(visit: Visit, run: Run, others: dict[str, Run]) -> Updates:
+def _growth(run: Run, others: dict[str, Run]) -> Updates:
     runs = {name: each for name, each in {"this run": run, **others}.items() if each.growth and each.model == run.model}
-    if not runs and visit.key == "uav-power-drive":
+    if not runs:
         runs = {"saved run": shipped_run()}
     growths = {name: each.growth for name, each in runs.items() if each.growth}
     titles = {
         "times": "Run time",
-        "ratios": "Time ratios, with fitted lines",
+        "ratios": "Gain over the full network",
         "growth": "State probabilities as it grows",
     }
-    if not growths:
-        drawn = [message_figure("Run the growth experiment to measure this.")] * 3
-        label, notes = (
-            "",
-            ["Each step of the growth experiment adds one component under each of the lowest subsystems."],
-        )
-    else:
-        lead, growth = next(iter(growths.items()))
-        drawn = [figures.time_figure(growths), figures.ratio_figure(growths), figures.growth_states_figure(growth)]
-        label = "" if lead == "this run" else f" ({lead})"
-        notes = [*text.growth_notes(growth), f"{lead.capitalize()}: {_origin(runs[lead])}."]
+    lead, growth = next(iter(growths.items()))
+    drawn = [figures.time_figure(growths), figures.ratio_figure(growths), figures.growth_states_figure(growth)]
+    label = "" if lead == "this run" else f" ({lead}{f', of {runs[lead].model}' * (runs[lead].model != run.model)})"
+    notes = [*text.growth_notes(growth, PLAIN), f"{lead.capitalize()}: {_origin(runs[lead])}."]
     updates: Updates = {"growth-notes": Html([html.P(note, className="spaced") for note in notes])}
     for (name, title), figure in zip(titles.items(), drawn, strict=True):
         updates |= chart(name, title + label, figure)
@@ -190,8 +202,10 @@ def _optimisation(run: Run, others: dict[str, Run]) -> Updates:
     }
     timed = {name: each.optimisation for name, each in runs.items() if each.optimisation}
     lead, first = next(iter(timed.items()))
-    rows = text.optimisation_rows(first)
-    note = " ".join([*text.optimisation_notes(first), f"{lead.capitalize()}: {runs[lead].machine}, {runs[lead].date}."])
+    rows = text.optimisation_rows(first, PLAIN)
+    note = " ".join(
+        [*text.optimisation_notes(first, PLAIN), f"{lead.capitalize()}: {runs[lead].machine}, {runs[lead].date}."]
+    )
     return {
         "sqp-ratios": Chart(figures.sqp_ratio_figure(timed)),
         "sqp-ratios-title": Html("Optimisation time ratio" + ("" if lead == "this run" else f" ({lead})")),
@@ -199,4 +213,4 @@ def _optimisation(run: Run, others: dict[str, Run]) -> Updates:
     }
 
 
-PAGE = Page("methods", "Methods", 90, layout, (DOUBTS, changes_panel()), respond=respond, is_tool=True)
+PAGE = Page("methods", "How fast?", 65, layout, (DOUBTS, changes_panel(), REDUCTION), respond=respond)

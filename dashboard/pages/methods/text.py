@@ -1,5 +1,7 @@
 """A run of measurements in words and rows, for the Methods page and for `ugfbn compare`."""
 
+from collections.abc import Mapping
+
 from dashboard import wording
 from dashboard.wording import Rows
 from engine.surface import (
@@ -13,6 +15,11 @@ from engine.surface import (
     sqp_ratio,
     time_ratios,
 )
+
+PLAIN = {"bn": "Full network", "ugf-bn": "UGF and network", "auto": "Compiled", "monte-carlo": "Sampling"}
+"""The page's names for the methods. The command keeps those that its flags take."""
+Names = Mapping[str, str]
+_AS_FLAGS = {method: method for method in PLAIN}
 
 
 def duration(seconds: float) -> str:
@@ -49,11 +56,24 @@ def agreement_sentence(agreement: Agreement) -> str:
     return f"The exact methods {verdict}, and {first} takes {' and '.join(ratios)}."
 
 
-def agreement_rows(agreement: Agreement) -> Rows:
+def plain_sentence(agreement: Agreement) -> str:
+    times = {method: each.timing.median for method, each in agreement.answers.items() if method in EXACT_METHODS}
+    if len(times) < 2:
+        return f"Within the limits, it is solved by: {', '.join(map(PLAIN.__getitem__, agreement.answers)) or 'none'}."
+    largest = max(agreement.answers[method].difference or 0 for method in times)
+    slowest, *others = times
+    subjects = {"ugf-bn": "UGF makes it", "auto": "compiling too makes it" if len(times) > 2 else "compiling makes it"}
+    gains = (f"{subjects[each]} {wording.number(times[slowest] / times[each], 2)}× as fast" for each in others)
+    verdict = "agree" if largest < 1e-9 else f"differ by {wording.number(largest, 1)}"
+    start = "the full network" if slowest == "bn" else "UGF with a network"
+    return f"The exact methods {verdict}. Against {start}, {', and '.join(gains)}."
+
+
+def agreement_rows(agreement: Agreement, names: Names = _AS_FLAGS) -> Rows:
     """The first row is the headings."""
     answers = agreement.answers.values()
     rows = [
-        ["State", *(method if method in EXACT_METHODS else f"{method} (95% interval)" for method in agreement.answers)]
+        ["State", *(names[method] + " (95% interval)" * (method not in EXACT_METHODS) for method in agreement.answers)]
     ]
     for at, state in enumerate(agreement.states):
         cells = [
@@ -74,24 +94,25 @@ def _digits(probabilities: list[float], at: int) -> str:
     return f"1 − {rest:.3g}" if 0 < rest < 1e-7 else f"{probabilities[at]:.8g}"
 
 
-def refusals(reasons: dict[str, str], verb: str = "cannot run") -> list[str]:
-    return [f"{method} {verb}. {reason}" for method, reason in reasons.items()]
+def refusals(reasons: dict[str, str], verb: str = "cannot run", names: Names = _AS_FLAGS) -> list[str]:
+    return [f"{names.get(method, method)} {verb}. {reason}" for method, reason in reasons.items()]
 
 
-def growth_notes(growth: Growth) -> list[str]:
+def growth_notes(growth: Growth, names: Names = _AS_FLAGS) -> list[str]:
     fit = fit_line(*time_ratios(growth, "bn", "ugf-bn"))
-    notes = [f"The ratio bn / ugf-bn {fit.shape} (R² = {fit.r_squared:.2f})."] if fit else []
-    return notes + refusals(growth.stopped, "stops")
+    ratio = f"{names['bn']} / {names['ugf-bn']}"
+    notes = [f"The ratio {ratio} {fit.shape} (R² = {fit.r_squared:.2f})."] if fit else []
+    return notes + refusals(growth.stopped, "stops", names)
 
 
-def optimisation_rows(optimisation: Optimisation) -> Rows:
+def optimisation_rows(optimisation: Optimisation, names: Names = _AS_FLAGS) -> Rows:
     rows = [["SQP on", "Iterations", "Designs", "Time", "Spread", "Per design"]]
     for method in (method for method in EXACT_METHODS if method in optimisation.descents):
         run = optimisation.descents[method]
         iterations = f"{run.iterations}{' (cut short)' if run.stopped == 'Time limit reached' else ''}"
         rows.append(
             [
-                method,
+                names[method],
                 iterations,
                 f"{run.designs:,}",
                 duration(run.timing.median),
@@ -102,12 +123,13 @@ def optimisation_rows(optimisation: Optimisation) -> Rows:
     return rows
 
 
-def optimisation_notes(optimisation: Optimisation) -> list[str]:
+def optimisation_notes(optimisation: Optimisation, names: Names = _AS_FLAGS) -> list[str]:
     notes, (low, high) = [], SQP_TIME_RATIO
     if ratio := sqp_ratio(optimisation, "bn", "ugf-bn"):
         place = "below" if ratio < low else "above" if ratio > high else "within"
-        notes.append(f"On {optimisation.model}, bn / ugf-bn is {ratio:.1f}: {place} the published {low} to {high}.")
+        ours = f"{names['bn']} / {names['ugf-bn']} is {ratio:.1f}"
+        notes.append(f"On {optimisation.model}, {ours}: {place} the published {low} to {high}.")
     if ratio := sqp_ratio(optimisation, "bn", "auto"):
-        notes.append(f"bn / auto is {wording.number(ratio, 2)}.")
+        notes.append(f"{names['bn']} / {names['auto']} is {wording.number(ratio, 2)}.")
     notes.append("Ratios are per design evaluated, since rounding sends each method down a slightly different path.")
-    return notes + refusals(optimisation.refused)
+    return notes + refusals(optimisation.refused, names=names)

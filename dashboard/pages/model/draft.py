@@ -61,18 +61,23 @@ def parents_by_node(draft: Data) -> dict[str, list[str]]:
     return parents
 
 
-def add_node(draft: Data, section: str, name: str = "") -> str:
-    """It starts under the top, so that it counts from the first."""
-    number = len(draft[section]) + 1
+def new_node(draft: Data, section: str, name: str = "") -> str:
+    number = len(draft[section]) + (section == "components")
     while not name or has_node(draft, name):
         name, number = f"{'Part' if section == 'components' else 'Group'} {number}", number + 1
     draft[section][name] = {} if section == "components" else {"rule": "series", "inputs": []}
-    if draft["top"] in draft["subsystems"]:
-        _add_input(draft["subsystems"][draft["top"]], name)
     return name
 
 
-def _add_input(subsystem: Data, name: str) -> None:
+def add_node(draft: Data, section: str, name: str = "") -> str:
+    """It starts under the top, so that it counts from the first."""
+    name = new_node(draft, section, name)
+    if draft["top"] in draft["subsystems"]:
+        add_input(draft["subsystems"][draft["top"]], name)
+    return name
+
+
+def add_input(subsystem: Data, name: str) -> None:
     subsystem["inputs"].append(name)
     for row in subsystem.get("rows", ()):
         row["when"].append("*")
@@ -100,11 +105,19 @@ def set_parents(draft: Data, name: str, parents: list[str]) -> None:
         if parent not in parents:
             _remove_input(subsystem, name)
         elif name not in subsystem["inputs"]:
-            _add_input(subsystem, name)
+            add_input(subsystem, name)
 
 
 def renamed_key(mapping: Data, old: str, new: str) -> Data:
     return {new if key == old else key: value for key, value in mapping.items()}
+
+
+def replace_input(subsystem: Data, old: str, new: str) -> None:
+    if old in subsystem["inputs"] and "expression" in subsystem:
+        subsystem["expression"] = with_input_renamed(subsystem["expression"], subsystem["inputs"], old, new)
+    subsystem["inputs"] = [new if source == old else source for source in subsystem["inputs"]]
+    for link in subsystem.get("links", ()):
+        link["through"] = new if link["through"] == old else link["through"]
 
 
 def rename(draft: Data, old: str, new: str) -> None:
@@ -115,11 +128,7 @@ def rename(draft: Data, old: str, new: str) -> None:
     for section in SECTIONS:
         draft[section] = renamed_key(draft[section], old, new)
     for subsystem in draft["subsystems"].values():
-        if old in subsystem["inputs"] and "expression" in subsystem:
-            subsystem["expression"] = with_input_renamed(subsystem["expression"], subsystem["inputs"], old, new)
-        subsystem["inputs"] = [new if source == old else source for source in subsystem["inputs"]]
-        for link in subsystem.get("links", ()):
-            link["through"] = new if link["through"] == old else link["through"]
+        replace_input(subsystem, old, new)
     for group in (*draft.get("common_causes", {}).values(), *draft.get("crews", {}).values()):
         group["members"] = [new if member == old else member for member in group["members"]]
     for design, counts in draft.get("designs", {}).items():
@@ -138,7 +147,7 @@ def delete(draft: Data, name: str) -> None:
         if name in subsystem["inputs"]:
             _remove_input(subsystem, name)
             for orphan in (each for each in orphans if each not in subsystem["inputs"] and each != name):
-                _add_input(subsystem, orphan)
+                add_input(subsystem, orphan)
     for counts in draft.get("designs", {}).values():
         counts.pop(name, None)
     for title, crew in list(draft.get("crews", {}).items()):

@@ -13,6 +13,9 @@ from typing import Any
 from dashboard.pages.model import draft as drafts
 from dashboard.pages.model.detail_edits import edit_group, edit_network, edit_uncertainty
 from dashboard.pages.model.draft import Data, store, typed
+from dashboard.pages.model.drawing_edits import edit_drawing
+from dashboard.pages.model.fields import UNCERTAINTY, UPKEEP
+from dashboard.pages.model.form_edits import edit_demand, edit_design, edit_part
 from dashboard.visit.messages import Edit
 from engine.surface import UgfbnError, quoted, read_heading
 
@@ -37,41 +40,56 @@ _MOST_PASTED_ROWS = 2000
 
 
 def fields_of(draft: Data, section: str) -> list[str]:
-    if section == "subsystems":
-        return list(SUBSYSTEM_FIELDS)
+    if section != "components":
+        return list({"subsystems": SUBSYSTEM_FIELDS, "upkeep": UPKEEP, "uncertainty": UNCERTAINTY}[section])
     return [*COMPONENT_FIELDS[:-1], *(RESOURCE + name for name in drafts.resource_names(draft)), "label"]
 
 
-def apply_edit(draft: Data, edit: Edit) -> None:
+def apply_edit(draft: Data, edit: Edit) -> str | None:
+    """Returns the node to select, if the edit makes or renames one on the picture."""
     place: list[Any] = list(edit.at)
     text = edit.text
     match edit.do, place[0]:
         case "fix", _:
             owner = functools.reduce(operator.getitem, place[:-1], draft)
             owner.pop(place[-1], None) if text == "null" else owner.update({place[-1]: json.loads(text)})
-        case "set", "components" | "subsystems":
-            _set_cell(draft, *place, text.strip())  # type: ignore[call-arg]
-        case "paste", "components" | "subsystems":
-            _paste(draft, *place, text)  # type: ignore[call-arg]
+        case "draw", _:
+            return edit_drawing(draft, place, text)
+        case "set", "selected":
+            _set_cell(draft, place[1], place[2], "name", text.strip())
+            return text.strip()
+        case "set", "components" | "subsystems" | "standby" | "upkeep" | "uncertainty":
+            _set_cell(draft, place[0], place[1], place[2], text.strip())
+        case "paste", _:
+            _paste(draft, place[0], [place[1], *place[3:]], place[2], text)
+        case _, "part":
+            edit_part(list(draft["components"].values())[place[1]], edit.do, place[2:], text.strip())
+        case _, "demand":
+            edit_demand(draft, edit.do, place[1:], text.strip())
+        case _, "designs":
+            edit_design(draft, edit.do, place[1], place[2], text.strip())
+        case _, "assumptions":
+            draft["assumptions"] = [line.strip() for line in text.splitlines() if line.strip()]
         case "delete", "components" | "subsystems":
             drafts.delete(draft, list(draft[place[0]])[place[1]])
         case _, "settings":
             store(draft, place[1], text.strip(), as_text=place[1] in _TEXT_FIELDS)
         case _, "resources":
             _edit_resource(draft, edit.do, place[1], place[2], text.strip())
-        case _, "standby" | "upkeep":
-            store(list(draft["components"].values())[place[1]], place[2], text.strip())
-        case _, "uncertainty":
-            edit_uncertainty(list(draft["components"].values())[place[1]], place[2], text.strip())
         case _, "common_causes" | "crews":
             edit_group(draft, place[0], edit.do, place[1], place[2], text.strip())
         case _, "network":
             edit_network(list(draft["subsystems"].values())[place[1]], edit.do, place[2], place[3], text.strip())
         case _, "table":
             _edit_table(draft, list(draft["subsystems"])[place[1]], edit.do, place[2:], text.strip())
+    return None
 
 
 def _set_cell(draft: Data, section: str, row: int, field: str, text: str) -> None:
+    if section not in drafts.SECTIONS:
+        part = list(draft["components"].values())[row]
+        (edit_uncertainty if section == "uncertainty" else store)(part, field, text)
+        return
     if row >= len(draft[section]):
         if not text:
             return
@@ -87,6 +105,8 @@ def _set_cell(draft: Data, section: str, row: int, field: str, text: str) -> Non
         )
     elif field == "rule":
         drafts.set_rule(node, text.lower() or "series")
+    elif field == "one_type":
+        node["one_type"] = text == "yes"
     elif field in ("least", "most"):
         ends = dict(zip(("least", "most"), node.get("count_range") or [node.get("count", 1)] * 2, strict=True))
         node["count_range"] = list((ends | {field: typed(text)}).values())
@@ -101,7 +121,8 @@ def _set_cell(draft: Data, section: str, row: int, field: str, text: str) -> Non
                 node.pop(key, None)
 
 
-def _paste(draft: Data, section: str, first_row: int, first_field: str, text: str) -> None:
+def _paste(draft: Data, section: str, places: list[int], first_field: str, text: str) -> None:
+    """`places` are the rows as they are sorted and filtered, from the first that is pasted on. The rest are new."""
     rows = [row for row in csv.reader(io.StringIO(text, newline=None), delimiter="\t") if any(map(str.strip, row))]
     fields = fields_of(draft, section)
     fields = fields[fields.index(first_field) :]
@@ -119,10 +140,12 @@ def _paste(draft: Data, section: str, first_row: int, first_field: str, text: st
             f"From this cell there is room for {len(fields)} columns and "
             f"{_MOST_PASTED_ROWS:,} rows. Nothing was pasted."
         )
-    existing = len(draft[section])
+    existing = len(draft[section if section in drafts.SECTIONS else "components"])
+    if section not in drafts.SECTIONS and len(rows) > len(places):
+        raise UgfbnError(f"From this cell there is room for {len(places):,} rows. Nothing was pasted.")
     for offset, row in enumerate(rows):
         # A pasted parent may itself add a subsystem, so a new row's place is found afresh.
-        at = first_row + offset if first_row + offset < existing else len(draft[section])
+        at = places[offset] if offset < len(places) and places[offset] < existing else len(draft[section])
         for field, cell in zip(fields, row, strict=False):
             if cell.strip() or at < existing:
                 _set_cell(draft, section, at, field, cell.strip())

@@ -1,50 +1,20 @@
-"""The editor's grids. A cell names its place in `data-edit`, and editor.js sends what is typed into it."""
+"""The editor's cells, and its probability tables. A cell names its place in `data-edit`, for editor.js."""
 
 import json
 import math
-from collections.abc import Sequence
-from typing import Any, get_args
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 from dash import html
 from dash.development.base_component import Component
 
 from dashboard.pages.model import draft as drafts
 from dashboard.pages.model.draft import Data
-from dashboard.pages.model.edits import RESOURCE, fields_of, row_chances
-from dashboard.widgets.parts import action, select, table, term
-from engine.surface import Combine, Problem, Rule
+from dashboard.pages.model.edits import RESOURCE, row_chances
+from dashboard.widgets.parts import action, select, table
+from engine.surface import Problem
 
 _ROWS_SHOWN = 150
-_SUSPECT_RATE = 0.05
-_HEADINGS = {
-    "name": ("Name", "Renaming carries through everything that refers to it."),
-    "parent": ("Parent", "The subsystem that it feeds. A new name makes one. A shared part lists several: A | B."),
-    "failure_rate": ("Failure rate", "Per hour, or with a unit: 120 FIT, 0.05 per year, MTBF 50000 hours."),
-    "count": ("Copies", "Identical copies. They fail independently, unless Dependence says otherwise."),
-    "combine": (
-        "Joined by",
-        "Parallel needs any copy, series needs all, sum adds them, and standby runs one at a time.",
-    ),
-    "k": ("k", "For k_of_n or standby: how many are needed."),
-    "reliability": ("Reliability", "In place of a failure rate: a chance that does not change with time."),
-    "repair_rate": ("Repair rate", "Per hour, or such as MTTR 8 hours."),
-    "level": ("Capacity", "What a working copy delivers."),
-    "least": ("Least", "The fewest copies that the optimiser may choose."),
-    "most": ("Most", "The most copies that the optimiser may choose."),
-    "label": ("Label", "The name shown, if another."),
-    "rule": ("Rule", "Series is as good as its worst input, parallel as its best, and sum adds them."),
-    "expression": ("Details", "Arithmetic over the inputs' names, with min and max."),
-}
-_SETTINGS = {
-    "name": "Name",
-    "description": "Description",
-    "top": "The system is",
-    "mission_time": "Mission time (hours, or such as 4 years)",
-    "demand": "Demand (a level or a state; empty for the best)",
-    "level_unit": "Unit of levels (such as MW)",
-    "min_reliability": "Least reliability (such as 0.9 or 90%)",
-}
-_OTHER_KINDS = ("life", "states", "failure_probability")
 
 Faults = dict[tuple[Any, ...], str]
 
@@ -70,7 +40,12 @@ def faults_by_cell(problems: Sequence[Problem]) -> Faults:
 
 
 def cell(
-    place: list[Any], value: object, label: str, fault: str | None = None, options: Sequence[str] = (), **props: Any
+    place: list[Any],
+    value: object,
+    label: str,
+    fault: str | None = None,
+    options: Sequence[str] | Mapping[str, str] = (),
+    **props: Any,
 ) -> Any:
     attributes = {
         "data-edit": json.dumps(place),
@@ -80,7 +55,8 @@ def cell(
     }
     text = "" if value is None else str(value)
     if options:
-        return select({each: each for each in dict.fromkeys([*options, text])}, text, attributes)
+        titles = options if isinstance(options, Mapping) else {}
+        return select({each: titles.get(each, each) for each in dict.fromkeys([*options, text])}, text, attributes)
     return {
         "type": "input",
         "props": {"value": text, "autocomplete": "off", "spellcheck": "false", **attributes, **props},
@@ -100,74 +76,6 @@ def rows_in_view(listed: Data, search: str) -> list[tuple[int, tuple[str, Data]]
     ]
     # The newest rows stay in view beside the empty one that adds another.
     return found if len(found) <= _ROWS_SHOWN else found[: _ROWS_SHOWN - 20] + found[-20:]
-
-
-def node_grid(draft: Data, section: str, faults: Faults, search: str) -> list[Any]:
-    fields, parents, listed = fields_of(draft, section), drafts.parents_by_node(draft), draft[section]
-    shown = rows_in_view(listed, search)
-    rows = [
-        _plain("tr", _cells(section, at, name, node, fields, parents, faults), id=f"row-{section}-{at}")
-        for at, (name, node) in shown
-    ]
-    adding = cell(
-        [section, len(listed), "name"], "", f"New {section[:-1]}", placeholder="Add one here", className="wide"
-    )
-    rows.append(_plain("tr", [_plain("td", each) for each in (adding, *[""] * len(fields))]))
-    headings = [term(*_HEADINGS[field]) if field in _HEADINGS else field.removeprefix(RESOURCE) for field in fields]
-    note = "Type a name in the last row to add one, or paste rows there from a spreadsheet, in this order of columns."
-    if len(shown) < len(listed):
-        note = f"{len(shown):,} of {len(listed):,} are shown. Search to find the others."
-    groups = html.Datalist([html.Option(value=name) for name in list(draft["subsystems"])[:500]], id="groups")
-    return [
-        html.Div(
-            html.Table([html.Thead(html.Tr([html.Th(each) for each in (*headings, "Delete")])), html.Tbody(rows)]),
-            className="scrolls grid",
-        ),
-        html.P(note, className="note row"),
-        groups,
-    ]
-
-
-def _plain(tag: str, children: Any, **props: Any) -> Any:
-    """As markup.js takes it. Thousands of Dash's own components would take a tenth of a second to make."""
-    return {"type": tag, "props": {"children": children, **props}}
-
-
-def _cells(section: str, at: int, name: str, node: Data, fields: list[str], parents: Data, faults: Faults) -> list[Any]:
-    values = {**node, "name": name, "parent": " | ".join(parents.get(name, ()))}
-    values |= dict(zip(("least", "most"), node.get("count_range", ()), strict=False))
-    values |= {RESOURCE + resource: amount for resource, amount in node.get("resources", {}).items()}
-    cells = [_node_cell([section, at, field], values, faults.get((section, name, field))) for field in fields]
-    return [_plain("td", each) for each in (*cells, edit_button("✕", "delete", [section, at], f"Delete {name}"))]
-
-
-def node_row(draft: Data, section: str, at: int) -> list[Any]:
-    name, node = list(draft[section].items())[at]
-    return _cells(section, at, name, node, fields_of(draft, section), drafts.parents_by_node(draft), {})
-
-
-def _node_cell(place: list[Any], values: Data, fault: str | None) -> Any:
-    field, rule = place[2], values.get("rule") or values.get("combine")
-    label = f"{_HEADINGS[field][0] if field in _HEADINGS else field.removeprefix(RESOURCE)} of {values['name']}"
-    if field in ("rule", "combine"):
-        return cell(place, rule or "parallel", label, fault, get_args(Rule if field == "rule" else Combine))
-    if field == "expression" and rule in ("table", "network"):
-        return action(f"Edit the {rule}", "set", {"tab": f"{rule}s", "node": values["name"]}, "link-button")
-    if field in ("k", "expression") and field not in drafts.RULE_KEYS.get(rule or "", ()) and field not in values:
-        return ""
-    other_kind = next((kind.replace("_", " ") for kind in _OTHER_KINDS if kind in values), None)
-    props: Data = {"className": "wide" if field in ("name", "parent", "label", "expression", "failure_rate") else None}
-    props["className"] = "medium" if field in ("repair_rate", "reliability") else props["className"]
-    props["placeholder"] = {"count": "1", "level": "1", "failure_rate": other_kind and f"{other_kind}: see Text"}.get(
-        field
-    )
-    if field == "repair_rate" and "repair_time" in values:
-        props["placeholder"] = f"in {values['repair_time']}"
-    props["list"] = "groups" if field == "parent" else None
-    rate = values.get(field) if field == "failure_rate" else None
-    if not fault and isinstance(rate, int | float) and rate > _SUSPECT_RATE:
-        return [cell(place, rate, label, **props), html.Div("per hour. Add FIT?", className="control-fault")]
-    return cell(place, values.get(field), label, fault, **props)
 
 
 def table_grid(draft: Data, chosen: str | None, faults: Faults) -> list[Any]:
@@ -245,49 +153,3 @@ def table_grid(draft: Data, chosen: str | None, faults: Faults) -> list[Any]:
             className="note row",
         ),
     ]
-
-
-def settings_grid(draft: Data, faults: Faults) -> list[Any]:
-    settings = []
-    for key, title in _SETTINGS.items():
-        value, options = draft.get(key), list(draft["subsystems"])[:500] if key == "top" else ()
-        props = {"placeholder": "a load curve: see Text"} if isinstance(value, list | dict) else {}
-        settings.append(
-            [
-                title,
-                cell(
-                    ["settings", key],
-                    None if props else value,
-                    title,
-                    faults.get((key,)),
-                    options,
-                    className="widest",
-                    **props,
-                ),
-            ]
-        )
-    names, resources = drafts.resource_names(draft), []
-    for at, name in enumerate(names):
-        values = {"name": name, "unit": draft.get("units", {}).get(name), "budget": draft.get("budgets", {}).get(name)}
-        cells = [
-            cell(
-                ["resources", at, key],
-                value,
-                f"{key.capitalize()} of {name}",
-                faults.get((f"{key}s", name)),
-                className="wide",
-            )
-            for key, value in values.items()
-        ]
-        resources.append([*cells, edit_button("✕", "delete", ["resources", at, "name"], f"Delete the resource {name}")])
-    resources.append(
-        [
-            cell(["resources", len(names), "name"], "", "New resource", placeholder="Add a resource", className="wide"),
-            "",
-            "",
-            "",
-        ]
-    )
-    note = html.P("Each resource, such as cost or mass, becomes a column under Components.", className="note row")
-    grids = [table(["Setting", "Value"], settings, 2), table(["Resource", "Unit", "Budget", "Delete"], resources, 4)]
-    return [html.Div(grids, className="scrolls grid"), note]

@@ -64,30 +64,32 @@ def _with_loads(kept: Kept, files: Sequence[PackedFile]) -> Kept:
     return Kept(key=kept.key, draft=json.dumps(draft), unsound=True, unchecked=True)
 
 
-def edited(kept: Kept, edit: Edit | Press) -> Kept:
+def edited(kept: Kept, edit: Edit | Press) -> tuple[Kept, str | None]:
+    """Also the node to select, if that changes."""
+    selected = None
     if isinstance(edit, Press):
-        return _with_loads(kept, edit.files)
+        return _with_loads(kept, edit.files), None
     if edit.do == "check":
-        return kept
+        return kept, None
     if edit.do == "restore":
-        return kept.model_copy(update={"unsound": True, "unchecked": True})
+        return kept.model_copy(update={"unsound": True, "unchecked": True}), None
     if edit.at == ("text",):
         try:
             draft = model_data(load_bytes(edit.text.encode(errors="replace"), "text.yaml"))
         except UgfbnError as error:
             problems = str(error).replace("text.yaml", "The text", 1)
-            return kept.model_copy(update={"text": edit.text, "text_problems": problems, "unsound": True})
+            return kept.model_copy(update={"text": edit.text, "text_problems": problems, "unsound": True}), None
     elif edit.do == "new":
         draft = empty_draft()
     else:
         draft = json.loads(kept.draft)
         try:
-            apply_edit(draft, edit)
+            selected = apply_edit(draft, edit)
         # The page was a moment behind the draft, as after a double click on Delete.
         except LookupError:
             raise UgfbnError("That row has changed since it was shown, so nothing was done.") from None
         draft.setdefault("top", "")
-    return Kept(key=kept.key, draft=json.dumps(draft), unsound=True, unchecked=True)
+    return Kept(key=kept.key, draft=json.dumps(draft), unsound=True, unchecked=True), selected
 
 
 @lru_cache(maxsize=2)

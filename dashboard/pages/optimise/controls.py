@@ -5,10 +5,11 @@ import math
 from dash import html
 from dash.development.base_component import Component
 
+from dashboard.frame.picture import picture_card
 from dashboard.pages.optimise.answer import design_model, front_resource, is_averaged
 from dashboard.visit import Visit
 from dashboard.widgets.control import Scale, control
-from dashboard.widgets.parts import action, choice
+from dashboard.widgets.parts import action, choice, job_place
 from dashboard.widgets.scenario_controls import outside_note
 from engine.surface import Model, has_ranges, has_resources, resource_names, total_ranges
 
@@ -102,5 +103,6 @@ def explanation(model: Model) -> Component:
         action("Open the PX4 autopilot, a complete example", "openCase", "px4-autopilot"),
         html.Div(id="problem"),
         html.Div(id="doubts"),
+        job_place(),
     ]
-    return html.Div(html.Div(parts, className="prose"), className="card dead-end")
+    return html.Div([html.Div(html.Div(parts, className="prose"), className="card"), picture_card()], className="offer")

@@ -12,6 +12,7 @@ from dashboard.figures.reliability import measure_title, reliability_figure
 from dashboard.figures.states import exceedance_figure, has_many_levels
 from dashboard.frame.page import Page, Panel, Section
 from dashboard.frame.panels import interim
+from dashboard.frame.picture import InView, Marked, Pictured, chance_marks, picture_card
 from dashboard.frame.scenario import (
     AXIS,
     DOUBTS,
@@ -38,21 +39,17 @@ def layout(visit: Visit) -> Component:
     if not controls.is_design_problem(model):
         return controls.explanation(model)
     left = [
-        section("Budgets", *controls.budget_controls(model), target_control(model, is_limit=True)),
+        section("Budgets", *controls.budget_controls(model), target_control(model)),
         mission_section(visit),
         section("Question", html.Div(id="question")),
         *assumed_sections(visit),
     ]
     binds = term("binds", "A budget binds if more of it would buy a better design.")
     common = term("common causes", "One event, such as a bad batch or a fire, that fails several copies at once.")
-    cards = [
-        chart_card(
-            "front",
-            "",
-            html.P("Click a point to load that design. Double-click the background to see them all.", className="note"),
-        ),
-        card("Counts", "counts-table"),
-        card(["What ", common, " take away"], "common-causes", kind="whole-row fits"),
+    how = html.P("Click a point to load that design. Double-click the background to see them all.", className="note")
+    decision = [picture_card(has_search=False), card("Counts", "counts-table")]
+    reasons = [chart_card("front", "", how), card(["What ", common, " take away"], "common-causes")]
+    rest = [
         chart_card("budgets"),
         card(["Which budget ", binds], "margins"),
         chart_card("states"),
@@ -60,8 +57,14 @@ def layout(visit: Visit) -> Component:
         chart_card("sqp", "The published method, SQP", html.P(id="sqp-note", className="note"), kind="whole-row"),
     ]
     if visit.key == "px4-autopilot":
-        cards.append(card("The published figures, beside ours", "published", kind="whole-row fits"))
-    results = [*headline_layout(html.Span(id="explore")), html.Div(cards, className="long-grid dims")]
+        rest.append(card("The published figures, beside ours", "published", kind="whole-row fits"))
+    title = html.Summary("More: each budget, the curves, and the published method")
+    results = [
+        *headline_layout(html.Span(id="explore")),
+        html.Div(decision, className="long-grid leading dims"),
+        html.Div(reasons, className="long-grid dims"),
+        html.Details([title, html.Div(rest, className="long-grid dims")], className="more"),
+    ]
     return two_columns(left, results)
 
 
@@ -91,7 +94,7 @@ def _comparison(visit: Visit, best: Optimum) -> Updates:
     changed = {name: int(count) for name, count in after.counts.items() if count != model.written_count(name)}
     budgets = figures.budget_figure({"Baseline": baseline, title: best}, best.budgets, visit.key)
     return {
-        "answer": Html(summary.outcome_sentence(asked, best)),
+        "answer": Html(f"{summary.decision(asked, best, baseline)} {summary.outcome_sentence(asked, best)}".strip()),
         "headline": Html(summary.design_cards(asked, best, baseline)),
         "explore": Html(action("Explore this design", "explore", changed, "button primary")),
         "counts-table": Html(summary.counts_table(asked, best, baseline)),
@@ -111,6 +114,19 @@ def _best(visit: Visit) -> Updates:
     show = interim()
     progress = (lambda found: show(_comparison(visit, found))) if show else None
     return _comparison(visit, answer.best_design(visit, progress))
+
+
+def _design_marks(visit: Visit, in_view: InView) -> Marked:
+    model = design_model(visit)
+    if not controls.is_design_problem(model):
+        return chance_marks(visit, in_view)
+    asked, counts = answer.read_question(visit), answer.best_design(visit).counts
+    before, marked = answer.baseline_scenario(visit, asked), chance_marks(visit, in_view, asked.with_counts(counts))
+    for name in in_view.closed:
+        parts = model.components_below(name)
+        added = sum(counts[each] - int(before.counts.get(each, model.components[each].count)) for each in parts)
+        marked.marks[name]["added"] = added
+    return marked
 
 
 def _sqp(visit: Visit) -> Updates:
@@ -149,7 +165,7 @@ def _in_report(visit: Visit) -> list[Any]:
     asked = answer.read_question(visit)
     best, before = answer.design_for_report(asked), answer.design_of(asked.model, asked.scenario, asked.is_average)
     return [
-        html.P(summary.outcome_sentence(asked, best)),
+        html.P(f"{summary.decision(asked, best, before)} {summary.outcome_sentence(asked, best)}"),
         html.P(". ".join(controls.design_changes(visit).values()), className="note"),
         summary.changes_table(asked, best, before),
     ]
@@ -174,6 +190,7 @@ PAGE = Page(
             ("answer", "headline", "explore", "front", "counts-table", "budgets", "margins", "states", "reliability"),
             _if_it_has_designs(_best),
         ),
+        *Pictured(_design_marks).panels,
         replace(AXIS, draw=_if_it_has_designs(AXIS.draw)),
         Panel(("published",), _published, lambda _: None),
         Panel(("common-causes",), _if_it_has_designs(_common_causes), is_live=lambda _: False),

@@ -11,7 +11,7 @@ from dashboard.widgets.scenario_controls import is_outside_range
 from engine.surface import PX4_DESIGNS, PX4_DIFFERENCES, Design, Model, Optimum, Scenario
 
 _MOST_ROWS = 200
-_MOST_TOTALS = 3
+_MOST_TOTALS, _MOST_NAMED = 3, 2
 
 
 def amount(model: Model, resource: str, value: float) -> str:
@@ -45,6 +45,35 @@ def outcome_sentence(asked: Asked, best: Optimum) -> str:
     return (
         f"{'The budgets buy' if best.budgets else 'The ranges allow'} {_percent(best)} {best.measure}{when}: {proof}."
     )
+
+
+def _listed(model: Model, changes: dict[str, int]) -> str:
+    if len(changes) > _MOST_NAMED:
+        return f"{sum(changes.values()):,} parts of {len(changes):,} kinds"
+    return " and ".join(f"{count:,} × {model.label(name)}" for name, count in changes.items())
+
+
+def decision(asked: Asked, best: Optimum, baseline: Design) -> str:
+    """What to change, what that costs and what it gains."""
+    if best.status == "infeasible":
+        return ""
+    model, changes = asked.model, {name: count - baseline.counts[name] for name, count in best.counts.items()}
+    steps = [
+        f"{verb} {_listed(model, its)}"
+        for verb, sign in (("add", 1), ("remove", -1))
+        if (its := {name: sign * change for name, change in changes.items() if sign * change > 0})
+    ]
+    if not steps:
+        return "Keep the design as it is."
+    spent = best.totals[asked.resource] - baseline.totals[asked.resource]
+    size = amount(model, asked.resource, abs(spent))
+    price = f"{size} {'more' if spent > 0 else 'less'} in {asked.resource}" if spent else f"the same {asked.resource}"
+    gain, is_better = change_in_points(
+        best.reliability, best.unreliability, baseline.reliability, baseline.unreliability
+    )
+    effect = "no change" if is_better is None else f"a {'gain' if is_better else 'loss'} of {gain[2:]}"
+    said = f"{', and '.join(steps)}: {price}, for {effect}."
+    return said[0].upper() + said[1:]
 
 
 def design_title(best: Optimum) -> str:

@@ -1,14 +1,13 @@
 """The page's controls, layout and wiring."""
 
-from typing import Any
-
 from dash import html
 from dash.development.base_component import Component
 
 from dashboard import wording
 from dashboard.figures.reliability import reliability_figure
 from dashboard.frame.outages import FIRST_OUTAGE, first_outage_cards, first_outage_in_report, outage_tables
-from dashboard.frame.page import Drawing, Page, Panel, Section
+from dashboard.frame.page import Page, Panel, Section
+from dashboard.frame.picture import Pictured, chosen_marks, picture_card
 from dashboard.frame.scenario import (
     ANSWER,
     AXIS,
@@ -23,10 +22,9 @@ from dashboard.frame.scenario import (
 from dashboard.visit import Visit
 from dashboard.visit.address import starting_time
 from dashboard.visit.answers import curve_axis, curves_for
-from dashboard.visit.messages import Html, Outline, Updates
-from dashboard.widgets.outline import diagram_data, risk_legend
-from dashboard.widgets.parts import assumed_list, chart, chart_card, section, term, two_columns
-from dashboard.widgets.scenario_controls import node_controls, time_controls, upkeep_controls
+from dashboard.visit.messages import Html, Updates
+from dashboard.widgets.parts import assumed_list, chart, chart_card, section, two_columns
+from dashboard.widgets.scenario_controls import node_controls, rate_control, time_controls, upkeep_controls
 from engine.surface import Model
 
 _WARNINGS_SHOWN = 5
@@ -39,23 +37,19 @@ def layout(visit: Visit) -> Component:
             model.name,
             html.P(wording.model_size(model), className="note"),
             *time_controls(model),
+            rate_control(),
             *upkeep_controls(model),
         ),
-        section("Selected in the diagram", html.Div(id="node-controls")),
+        section(
+            "Selected in the picture",
+            html.Div(id="node-controls"),
+            html.P("Click a part in the picture for its own sliders.", className="note"),
+        ),
         *_notes(model),
     ]
-    meaning = "For the system, the chance of missing the demand. For any other node, of being below its best level."
-    diagram = html.Section(
-        [
-            html.Header([html.H2(["Each node's ", term("chance of failure", meaning)]), risk_legend()]),
-            html.Div(id="diagram", className="diagram"),
-            html.P("Click a node to open it, and to see its curves and sliders.", className="note"),
-        ],
-        className="card diagram-card",
-    )
     curves = html.Div([*first_outage_cards(visit), chart_card("reliability"), chart_card("states")], className="stack")
     averages = html.Div(id="availability", className="card scrolls", tabIndex=0)
-    grid = html.Div([html.Div([averages, diagram], className="column"), curves], className="overview-grid dims")
+    grid = html.Div([html.Div([picture_card(), averages], className="column"), curves], className="overview-grid dims")
     return two_columns(controls, [*headline_layout(), grid])
 
 
@@ -86,15 +80,12 @@ def _node_controls(visit: Visit) -> Updates:
 def _charts(visit: Visit) -> Updates:
     model, node, log = visit.model, _selected(visit), is_log(visit)
     curves = curves_for(visit, curve_axis(visit, [visit.scenario]), node)
-    target = visit.target if node == model.top and visit.has_target else None
+    target = visit.set_target if node == model.top else None
     figure = reliability_figure(curves, target, log, f"{visit.key} {node}")
-    return chart("reliability", f"{model.label(node)} {along(curves)}", figure) | states_chart(visit, curves, log)
+    return chart("reliability", f"{model.label(node)} {along(curves)}", figure) | states_chart(visit, curves)
 
 
-def _diagram_in_report(visit: Visit) -> list[Any]:
-    return [risk_legend(), Drawing("diagram", Outline(diagram_data(visit, visit.model.top)))]
-
-
+_PICTURE = Pictured(chosen_marks)
 PAGE = Page(
     "",
     "How reliable?",
@@ -103,15 +94,15 @@ PAGE = Page(
     controls=(DOUBTS, changes_panel(), Panel(("node-controls",), _node_controls, _selected)),
     results=(
         ANSWER,
+        *_PICTURE.panels,
         AXIS,
         Panel(("reliability", "states"), _charts),
         HEADLINE,
         Panel(("availability",), lambda visit: {"availability": Html(outage_tables(visit))}),
-        Panel(("diagram",), lambda visit: {"diagram": Outline(diagram_data(visit, _selected(visit)))}),
         FIRST_OUTAGE,
     ),
     report=(
-        Section("Each node's chance of failure", _diagram_in_report, can_estimate=True),
+        Section("The system", _PICTURE.in_report, can_estimate=True),
         Section("Availability and downtime", outage_tables, can_estimate=True),
         Section("The first outage", first_outage_in_report, can_estimate=True),
     ),

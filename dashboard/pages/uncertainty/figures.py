@@ -12,7 +12,7 @@ from engine.surface import Uncertainty
 
 
 def band_figure(visit: Visit, spread: Spread, log: bool) -> Figure:
-    figure = reliability_figure(spread.curves, visit.target, log, visit.key)
+    figure = reliability_figure(spread.curves, visit.set_target, log, visit.key)
     percentiles = np.concatenate([each.unreliability if log else each.reliability for each in spread.along_it])
     figure["data"][:0] = band(spread.values, percentiles[: len(spread.values)])
     return figure

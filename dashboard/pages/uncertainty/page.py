@@ -53,7 +53,7 @@ def _cards(visit: Visit, result: Uncertainty) -> list[Component]:
     exact = wording.chance(written.reliability[0], written.unreliability[0], 4)
     chance = float(result.target_chance[-1]) if result.target_chance is not None else 0.0
     shown = "under 1%" if chance < 0.01 else "over 99%" if chance > 0.99 else f"≈ {chance:.0%}"
-    drawn = f"estimate from {result.draws:,} draws"
+    drawn, middle = f"estimate from {result.draws:,} draws", len(good) // 2
     return [
         figure_card("At the written rates", "The figure on the other pages.", exact, f"{written.measure}, exact"),
         figure_card(
@@ -69,6 +69,10 @@ def _cards(visit: Visit, result: Uncertainty) -> list[Component]:
             drawn,
         ),
         figure_card(
+            "Median", "As likely to be better as worse.", f"≈ {wording.chance(good[middle], bad[middle])}", drawn
+        )
+        if not visit.has_target
+        else figure_card(
             f"Chance of reaching {wording.chance(visit.target, digits=2)}",
             "The share of the draws that meet the target. Below it is the 95% interval of that share.",
             shown,

@@ -22,6 +22,7 @@ from dashboard.frame.scenario import (
     changes_panel,
     headline_layout,
     is_log,
+    is_log_for_states,
     states_chart,
 )
 from dashboard.pages.what_if import answer
@@ -31,7 +32,8 @@ from dashboard.visit.messages import Chart, Html, Outline, Updates
 from dashboard.widgets import scenario_controls as sliders
 from dashboard.widgets.changes import describe_changes
 from dashboard.widgets.headline import chance_texts
-from dashboard.widgets.outline import parents, tree_data
+from dashboard.widgets.marks import structure_of
+from dashboard.widgets.outline import tree_data
 from dashboard.widgets.parts import action, card, chart, chart_card, search_box, section, table, two_columns
 from engine.surface import Result, UgfbnError
 
@@ -51,29 +53,26 @@ def layout(visit: Visit) -> Component:
     ]
     if model.header.designs:
         controls.append(section("Named designs", *sliders.design_buttons(model)))
-    pins = html.Section(
-        [
-            html.Header([html.H2("Pinned scenarios"), html.Span(id="pin-button")]),
-            html.Div(id="pins", className="scrolls"),
-        ],
-        className="card",
-    )
     outages = first_outage_cards(visit)
     if model.has_repair(model.top):
         outages.insert(0, card("Outages and downtime", "availability", kind="" if outages else "whole-row"))
     grid = html.Div(
-        [*outages, chart_card("reliability"), chart_card("states"), chart_card("counts"), pins],
+        [
+            *outages,
+            chart_card("reliability"),
+            chart_card("states"),
+            chart_card("counts"),
+            card("Pinned scenarios", "pins"),
+        ],
         className="chart-grid dims",
     )
-    return two_columns([*controls, *assumed_sections(visit)], [*headline_layout(action("Copy link", "copyLink")), grid])
+    above = headline_layout(html.Span(id="pin-button"), action("Copy link", "copyLink"))
+    return two_columns([*controls, *assumed_sections(visit)], [*above, grid])
 
 
-def _pin_table(visit: Visit) -> Component:
+def _pin_table(visit: Visit) -> Component | None:
     if not visit.pins:
-        return html.P(
-            "Move some sliders, then pin the scenario. Up to four stay on the chart, to compare.",
-            className="note",
-        )
+        return None
     unchanged = answers.unchanged_result(visit)
     rows = [html.Tr([html.Th("–"), html.Td("The unchanged model"), *_pin_cells(visit, unchanged), html.Td()])]
     for at, settings in enumerate(visit.pins):
@@ -107,8 +106,8 @@ def _tree(visit: Visit) -> Updates:
 def _node_controls(visit: Visit) -> Updates:
     model, node = visit.model, answer.selected(visit)
     shown = sliders.node_controls(model, node)
-    if node in model.components and parents(model).get(node, model.top) != model.top:
-        shown += sliders.node_controls(model, parents(model)[node])
+    if node in model.components and structure_of(model).parents.get(node, model.top) != model.top:
+        shown += sliders.node_controls(model, structure_of(model).parents[node])
     elif answer.countable(visit, node) != node:
         shown += sliders.node_controls(model, answer.countable(visit, node))
     return {"node-controls": Html(shown)}
@@ -116,15 +115,16 @@ def _node_controls(visit: Visit) -> Updates:
 
 def _pin_button(visit: Visit) -> Updates:
     is_full = len(visit.pins) >= MOST_PINS
+    tip = "Up to four stay on the chart, to compare."
     text = "Four pinned: remove one first" if is_full else "Pin this scenario"
-    return {"pin-button": Html(action(text, "pin", MOST_PINS, "button primary", disabled=is_full))}
+    return {"pin-button": Html(action(text, "pin", MOST_PINS, "button primary", disabled=is_full, title=tip))}
 
 
 def _charts(visit: Visit) -> Updates:
     (curves, pins), log = answer.curves_with_pins(visit), is_log(visit)
-    figure = reliability_figure(curves, visit.target, log, visit.key, pins)
+    figure = reliability_figure(curves, visit.set_target, log, visit.key, pins)
     title = f"{measure_title(curves.scenario, log)} {along(curves)}"
-    return chart("reliability", title, figure) | states_chart(visit, curves, log)
+    return chart("reliability", title, figure) | states_chart(visit, curves)
 
 
 def _outages(visit: Visit) -> Updates:
@@ -136,7 +136,7 @@ def _counts_chart(visit: Visit) -> Updates:
     label = visit.model.label(name)
     x_title = f"Copies of {label}" if name in visit.model.components else f"Components in {label}"
     try:
-        figure = states_figure(answer.count_curves(visit, name), levels, is_log(visit), visit.key, x_title)
+        figure = states_figure(answer.count_curves(visit, name), levels, is_log_for_states(visit), visit.key, x_title)
     except UgfbnError as error:
         figure = message_figure(f"Other counts cannot be drawn. {error}")
     return chart("counts", "State probabilities against count", figure)
@@ -144,12 +144,11 @@ def _counts_chart(visit: Visit) -> Updates:
 
 def _curves_in_report(visit: Visit) -> list[Any]:
     (curves, pins), log = answer.curves_with_pins(visit), is_log(visit)
-    target = visit.target if visit.has_target else None
     return [
         html.H3(f"{measure_title(curves.scenario, log)} {along(curves)}"),
-        Drawing("reliability", Chart(reliability_figure(curves, target, log, "", pins))),
+        Drawing("reliability", Chart(reliability_figure(curves, visit.set_target, log, "", pins))),
         html.H3(f"State probabilities {along(curves)}"),
-        Drawing("states", Chart(states_figure(curves, curves.unchanged.levels, log, ""))),
+        Drawing("states", Chart(states_figure(curves, curves.unchanged.levels, is_log_for_states(visit), ""))),
     ]
 
 

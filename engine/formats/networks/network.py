@@ -46,7 +46,7 @@ def network_document(name: str, variables: dict[str, Variable], source: str, opt
         node |= {"unordered": True} if not its.basis and len(its.states) > 1 else {}
         node |= {"numbering": variable.states} if its.states != variable.states and variable.name != top else {}
         (subsystems if variable.parents else components)[variable.name] = node
-    data: dict[str, Any] = {"format": FORMAT, "name": name, "top": top, "demand": success}
+    data: dict[str, Any] = {"format": FORMAT, "name": name, "top": top, "demand": success, "view": "network"}
     data["assumptions"] = _assumptions(orders, top, success)
     data |= {"components": components, "subsystems": subsystems}
     lines: dict[str | int, int] = {variable.name: variable.line for variable in variables.values()}

@@ -64,6 +64,7 @@ def read_open_psa(roots: Sequence[Element], source: str, options: ReadOptions) -
     data: Data = {
         "format": FORMAT,
         "name": name,
+        "view": "tree",
         "top": top,
         "demand": 1,
         "assumptions": _assumptions(definitions, values),

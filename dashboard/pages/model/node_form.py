@@ -1,0 +1,224 @@
+"""The Draw tab: the tools above the picture, and the form for the selected node."""
+
+import json
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from dash import html
+
+from dashboard.pages.model import draft as drafts
+from dashboard.pages.model.detail_grids import small_grid
+from dashboard.pages.model.edits import RESOURCE
+from dashboard.pages.model.fields import FIELDS, STANDBY, UNITS
+from dashboard.pages.model.form_edits import KINDS, kind_of, state_names
+from dashboard.pages.model.grids import Faults, cell, edit_button
+from dashboard.pages.model.plots import part_plot
+from dashboard.pictures.sketch import Structure
+from dashboard.widgets.parts import action, select, term
+
+_RULES = {
+    "series": "Series: all are needed",
+    "parallel": "Parallel: any one will do",
+    "k_of_n": "Vote: k are needed",
+    "sum": "Sum: capacities add",
+    "network": "Network of links",
+    "table": "Probability table",
+    "expression": "Expression",
+    "xor": "Xor",
+}
+_COMBINES = {rule: _RULES[rule] for rule in ("parallel", "series", "k_of_n", "sum", "xor")} | {"standby": "Standby"}
+_LIVES = {
+    "weibull": {"shape": "above 1 for wear-out", "scale": "such as 5 years"},
+    "gamma": {"shape": "", "scale": "such as 5 years"},
+    "lognormal": {"mu": "mean of ln(hours)", "sigma": "its deviation"},
+    "formula": {"formula": "1 - exp(-1e-4 * t)"},
+}
+_HINTS = {"failure_rate": "such as 120 FIT", "repair_time": "not repaired", "test_interval": "seen at once"}
+_HINTS |= {"count": "1", "level": "1", "reliability": "such as 99%", "failure_probability": "such as 1%"}
+_MOST_CHOICES = 300
+
+
+def drawing_tools(structure: Structure, name: str) -> list[Any]:
+    def tool(text: str, verb: str, is_on: bool = True, label: str = "") -> Any:
+        kind = "button primary" if verb in ("series", "parallel") else "button"
+        return action(text, "command", {"do": "draw", "at": [verb, name]}, kind, label, disabled=not is_on)
+
+    parent = structure.parents.get(name)
+    has_order = bool(parent) and structure.rule(parent or "") != "network"
+    return [
+        tool("Add in series", "series"),
+        tool("Add in parallel", "parallel"),
+        tool("Add inside", "inside", name in structure.subsystems),
+        tool("Group", "group"),
+        tool("←", "earlier", has_order, "Move earlier"),
+        tool("→", "later", has_order, "Move later"),
+        tool("Delete", "delete", name != structure.top),
+    ]
+
+
+def _short(value: Any) -> Any:
+    """Only what is typed is sent, so the model keeps every digit."""
+    return f"{value:.7g}" if isinstance(value, float) and value < 0.5 else value
+
+
+def _line(title: Any, field: Any, fault: str | None = None) -> Any:
+    return html.Div([html.Span(title), field, html.Span(fault, className="control-fault")], className="field")
+
+
+class _Form:
+    def __init__(self, structure: Structure, name: str, faults: Faults) -> None:
+        self._structure, self._name, self._node = structure, name, structure.node(name)
+        self._section = "components" if name in structure.components else "subsystems"
+        self._at = list(structure.data[self._section]).index(name)
+        self._faults = {path[2:]: cause for path, cause in faults.items() if path[:2] == (self._section, name)}
+
+    def _field(
+        self, key: str, options: Sequence[str] | Mapping[str, str] = (), value: Any = None, title: str = ""
+    ) -> Any:
+        title, meaning = FIELDS.get(key, (title or key.replace("_", " ").capitalize(), ""))
+        title, fault = {"k": "Needed"}.get(key, title), self._faults.get((key,))
+        value = self._node.get(key, value)
+        field = cell([self._section, self._at, key], _short(value), title, fault, options, placeholder=_HINTS.get(key))
+        # A bare number is in the plain unit, which must not pass unseen.
+        unit = f" ({UNITS[key]})" if key in UNITS and isinstance(value, int | float) else ""
+        return _line([term(title, meaning) if meaning else title, unit], field, fault)
+
+    def _listed(self, key: str, noun: str, columns: Mapping[str, str]) -> list[Any]:
+        place, names = ["part", self._at, key], [*map(str, state_names(self._node))]
+        rows = [
+            [
+                *(
+                    cell(
+                        [*place, at, column],
+                        _short(row.get(column)),
+                        f"{noun} {at + 1}, {column}",
+                        self._faults.get((key, at, column)),
+                        names * (column in ("from", "to")),
+                        className="medium",
+                    )
+                    for column in columns
+                ),
+                edit_button("✕", "delete", [*place, at], f"Delete {noun.lower()} {at + 1}"),
+            ]
+            for at, row in enumerate(self._node[key][:_MOST_CHOICES])
+        ]
+        add = html.Div(edit_button(f"Add a {noun.lower()}", "add", place), className="row")
+        return [small_grid([*columns.values(), "Delete"], rows), add]
+
+    def _behaviour(self, kind: str) -> list[Any]:
+        if kind in ("states", "transitions"):
+            chance = "At first" if kind == "transitions" else "Chance"
+            states = self._listed("states", "State", {"name": "State", "level": "Level", "probability": chance})
+            moves = {"from": "From", "to": "To", "rate": "Per hour"}
+            return states + (self._listed("transitions", "Transition", moves) if kind == "transitions" else [])
+        lines = [] if kind in _LIVES else [self._field(kind)]
+        for key, hint in _LIVES.get(kind, {}).items():
+            value, fault = self._node["life"].get(key), self._faults.get(("life", key))
+            field = cell(["part", self._at, "life", key], value, key.capitalize(), fault, placeholder=hint)
+            lines.append(
+                _line(key.capitalize() + " (hours)" * (key == "scale" and isinstance(value, int | float)), field, fault)
+            )
+        if kind == "failure_rate" or kind in _LIVES:
+            lines.append(self._field("repair_rate" if "repair_rate" in self._node else "repair_time"))
+        return [*lines, *([self._field("test_interval")] if kind == "failure_rate" else []), self._field("level")]
+
+    def _part(self) -> list[Any]:
+        node, kind, rule = self._node, kind_of(self._node), self._node.get("combine", "parallel")
+        ends = dict(zip(("least", "most"), node.get("count_range", ()), strict=False))
+        resources = drafts.resource_names(self._structure.data)
+        return [
+            _line("Fails by", cell(["part", self._at, "kind"], kind, "Fails by", None, KINDS)),
+            *self._behaviour(kind),
+            self._field("count"),
+            *(
+                [self._field("combine", _COMBINES, rule)]
+                if node.get("count", 1) != 1 or ends or "combine" in node
+                else []
+            ),
+            *(self._field(key) for key in ("k", *STANDBY) if key in drafts.RULE_KEYS.get(rule, ())),
+            *(self._field(RESOURCE + each, (), node.get("resources", {}).get(each), each) for each in resources),
+            *(self._field(key, (), ends.get(key)) for key in ("least", "most") if resources or ends),
+            part_plot(node, self._structure.data.get("mission_time")),
+        ]
+
+    def _drawn(self, verb: str, title: str, options: Mapping[str, str], chosen: str) -> Any:
+        attributes = {"data-edit": json.dumps([verb, self._name]), "data-do": "draw", "aria-label": title}
+        return _line(title, select(options, chosen, attributes))
+
+    def _subsystem(self) -> list[Any]:
+        rule, data = self._node["rule"], self._structure.data
+        lines = [
+            self._drawn("rule", "Rule", _RULES, rule),
+            *([self._field(key)] if (key := {"k_of_n": "k", "expression": "expression"}.get(rule)) else []),
+        ]
+        if rule in ("table", "network"):
+            lines.append(action(f"Edit the {rule}", "set", {"tab": f"{rule}s", "node": self._name}, "link-button"))
+        if rule == "network":
+            lines.append(html.P("Click one junction and then another, to join them by a new part.", className="note"))
+        if any(self._structure.components.get(each, {}).get("count_range") for each in self._node["inputs"]):
+            lines.append(
+                _line(
+                    "One type only",
+                    cell(
+                        [self._section, self._at, "one_type"],
+                        "yes" if self._node.get("one_type") else "no",
+                        "One type only",
+                        None,
+                        ["no", "yes"],
+                    ),
+                )
+            )
+        if self._name == self._structure.top:
+            lines.append(
+                _line(
+                    "Mission time",
+                    cell(
+                        ["settings", "mission_time"],
+                        data.get("mission_time"),
+                        "Mission time",
+                        placeholder="such as 5 years",
+                    ),
+                )
+            )
+            if not isinstance(data.get("demand"), list | dict):
+                lines.append(
+                    _line(
+                        "Demand",
+                        cell(["settings", "demand"], data.get("demand"), "Demand", placeholder="the best level"),
+                    )
+                )
+        return lines
+
+    def _places(self) -> list[Any]:
+        structure, name = self._structure, self._name
+        parent, feeds = structure.parents.get(name), drafts.parents_by_node(structure.data).get(name, [])
+        others = {
+            each: structure.label(each)
+            for each in list(structure.subsystems)[:_MOST_CHOICES]
+            if each != name and each not in feeds
+        }
+        if not parent or not (others or feeds[1:]):
+            return []
+        cuts = [
+            action(
+                f"Disconnect from {structure.label(each)}",
+                "command",
+                {"do": "draw", "at": ["disconnect", name, each]},
+                "link-button",
+            )
+            for each in feeds[:20] * (len(feeds) > 1)
+        ]
+        return [
+            self._drawn("move", "Inside", {parent: structure.label(parent)} | others, parent),
+            self._drawn("connect", "Also feeds", {"": "Connect it to…"} | others, ""),
+            *cuts,
+        ]
+
+    def lines(self) -> list[Any]:
+        name = cell(["selected", self._section, self._at], self._name, "Name")
+        own = self._part() if self._section == "components" else self._subsystem()
+        return [_line("Name", name), *own, *self._places(), self._field("label")]
+
+
+def node_form(structure: Structure, name: str, faults: Faults) -> list[Any]:
+    return _Form(structure, name, faults).lines() if name in structure else []

@@ -1,0 +1,136 @@
+"""The Settings tab: the header, the demand, the resources and the named designs."""
+
+import json
+from typing import Any
+
+from dash import html
+
+from dashboard.pages.model import draft as drafts
+from dashboard.pages.model.detail_grids import small_grid
+from dashboard.pages.model.draft import Data
+from dashboard.pages.model.form_edits import DEMANDS, demand_kind
+from dashboard.pages.model.grids import Faults, cell, edit_button, rows_in_view
+from dashboard.pages.model.plots import load_plot
+
+_SETTINGS = {
+    "name": "Name",
+    "description": "Description",
+    "top": "The system is",
+    "mission_time": "Mission time (hours, or such as 4 years)",
+    "level_unit": "Unit of levels (such as MW)",
+    "min_reliability": "Least reliability (such as 0.9 or 90%)",
+}
+_MOST_LOADS_SHOWN = 400
+
+
+def text_area(place: list[Any], value: str, label: str, kind: str = "") -> Any:
+    props = {"value": value, "data-edit": json.dumps(place), "aria-label": label, "spellcheck": "false"}
+    return {"type": "textarea", "props": props | {"className": kind}}
+
+
+def _header(draft: Data, faults: Faults) -> list[list[Any]]:
+    tops = list(draft["subsystems"])[:500]
+    rows = [
+        [
+            title,
+            cell(
+                ["settings", key], draft.get(key), title, faults.get((key,)), tops * (key == "top"), className="widest"
+            ),
+        ]
+        for key, title in _SETTINGS.items()
+    ]
+    assumed = text_area(["assumptions"], "\n".join(draft.get("assumptions", ())), "Assumptions", "short")
+    return [*rows, ["Assumptions, one on each line", assumed]]
+
+
+def _demand(draft: Data, faults: Faults) -> list[Any]:
+    kind, demand, fault = demand_kind(draft), draft.get("demand"), faults.get(("demand",))
+    first = [cell(["demand", "kind"], kind, "Kind of demand", None, DEMANDS)]
+    if kind == "level":
+        level = cell(["settings", "demand"], demand, "Demand", fault, className="wide", placeholder="the best")
+        return [html.Div([*first, level, html.Span("A level, or a state's name.", className="note")], className="row")]
+    if kind == "series":
+        step = cell(["demand", "step"], draft["demand"].get("step"), "Each load lasts", placeholder="1 hour")
+        loads = text_area(["demand", "series"], " ".join(map(str, draft["demand"]["series"])), "Loads", "short")
+        return [html.Div([*first, "Each lasts", step], className="row"), loads, load_plot(draft["demand"])]
+    rows = [
+        [
+            *(
+                cell(["demand", at, key], load.get(key), f"Load {at + 1}, {key}", className="medium")
+                for key in ("level", "weight")
+            ),
+            edit_button("✕", "delete", ["demand", at], f"Delete load {at + 1}"),
+        ]
+        for at, load in enumerate(draft["demand"][:_MOST_LOADS_SHOWN])
+    ]
+    more = f"The first {len(rows)} of {len(draft['demand']):,} are shown." * (len(rows) < len(draft["demand"]))
+    return [
+        html.Div([*first, edit_button("Add a load", "add", ["demand"]), more], className="row"),
+        html.Div(
+            [small_grid(["Level", "Weight", "Delete"], rows, "brief"), load_plot(draft["demand"])], className="row"
+        ),
+    ]
+
+
+def _resources(draft: Data, faults: Faults) -> Any:
+    names, rows = drafts.resource_names(draft), []
+    for at, name in enumerate(names):
+        values = {"name": name, "unit": draft.get("units", {}).get(name), "budget": draft.get("budgets", {}).get(name)}
+        cells = [
+            cell(
+                ["resources", at, key],
+                value,
+                f"{key.capitalize()} of {name}",
+                faults.get((f"{key}s", name)),
+                className="wide",
+            )
+            for key, value in values.items()
+        ]
+        rows.append([*cells, edit_button("✕", "delete", ["resources", at, "name"], f"Delete the resource {name}")])
+    new = cell(["resources", len(names), "name"], "", "New resource", placeholder="Add a resource", className="wide")
+    return small_grid(["Resource", "Unit", "Budget", "Delete"], [*rows, [new, "", "", ""]])
+
+
+def _designs(draft: Data, faults: Faults, search: str) -> list[Any]:
+    designs = list(enumerate(draft.get("designs", {}).items()))
+    headings = [
+        html.Span(
+            [
+                cell(["designs", at, "name"], title, f"Name of the design {title}", className="wide"),
+                edit_button("✕", "delete", ["designs", at, "name"], f"Delete the design {title}"),
+            ],
+            className="number",
+        )
+        for at, (title, _) in designs
+    ]
+    rows = [
+        [
+            name,
+            *(
+                cell(
+                    ["designs", at, row],
+                    counts.get(name),
+                    f"Copies of {name} in {title}",
+                    faults.get(("designs", title, name)),
+                    placeholder=str(part.get("count", 1)),
+                )
+                for at, (title, counts) in designs
+            ),
+        ]
+        for row, (name, part) in rows_in_view(draft["components"], search)
+    ]
+    new = cell(["designs", len(designs), "name"], "", "New design", placeholder="Add a design", className="wide")
+    return [small_grid(["Copies of", *headings], rows, "brief") if designs else None, html.Div(new, className="row")]
+
+
+def settings_form(draft: Data, faults: Faults, search: str) -> list[Any]:
+    return [
+        small_grid(["Setting", "Value"], _header(draft, faults)),
+        html.H2("Demand", className="row"),
+        *_demand(draft, faults),
+        html.H2("Resources", className="row"),
+        _resources(draft, faults),
+        html.P("Each resource, such as cost or mass, becomes a column under Components.", className="note row"),
+        html.H2("Named designs", className="row"),
+        *_designs(draft, faults, search),
+    ]

@@ -1,0 +1,79 @@
+"""The figures and colours on a picture's nodes."""
+
+import statistics
+from bisect import bisect_right
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from dash import html
+from dash.development.base_component import Component
+
+from dashboard import wording
+from dashboard.pictures.sketch import Structure
+from dashboard.widgets.parts import term
+from engine.surface import Model, model_data
+
+Mark = dict[str, Any]
+"""Any of: step (of colour), text, copies, added, bars, lit, selected, and the settings that a click makes."""
+
+
+class Palette(NamedTuple):
+    """A value takes the next colour from each of `bounds`."""
+
+    title: str
+    meaning: str
+    bounds: tuple[float, ...]
+
+    def step(self, value: float) -> int:
+        return bisect_right(self.bounds, value)
+
+    def legend(self) -> Component:
+        lows = [wording.chance(bound, digits=2).replace(".0%", "%") for bound in self.bounds]
+        titles = [f"under {lows[0]}", *(f"{low}+" for low in lows)]
+        swatches = [html.Span(title, className=f"swatch step-{step}") for step, title in enumerate(titles)]
+        return html.Div(
+            [html.Span(term(self.title, self.meaning), className="note"), html.Div(swatches, className="legend")],
+            className="row",
+        )
+
+
+IMPORTANCE = Palette(
+    "Share of the risk", "How much of the system's risk would go if this never failed.", (0.01, 0.1, 0.25, 0.5)
+)
+FAULTY = Palette(
+    "Chance of being faulty", "That of being below its best, given what was observed.", (0.02, 0.1, 0.3, 0.7)
+)
+
+
+def palette_round(chances: Iterable[float]) -> Palette:
+    """By the typical part, so that only those that stand out get an alarm colour."""
+    typical = statistics.median([each for each in chances if each > 0] or [0.01])
+    bounds = (
+        float(f"{min(typical * times, most):.1g}") for times, most in ((0.3, 0.3), (1.8, 0.6), (4, 0.8), (10, 0.9))
+    )
+    meaning = "For the system, that of missing the demand. For any other node, that of being below its best."
+    return Palette("Chance of failure", meaning, tuple(bounds))
+
+
+def structure_of(model: Model) -> Structure:
+    return model.cached("structure", lambda: Structure(model_data(model)))
+
+
+def bars(model: Model, name: str, levels: Sequence[Any], chances: np.ndarray) -> list[tuple[float, str, str]]:
+    """Best first: each bar's share, its figure, and its title where the picture has none."""
+    if states := structure_of(model).states(name):
+        named, by_level = model.state_levels(name), dict(zip(map(float, levels), chances.tolist(), strict=True))
+        shares, titles = [by_level.get(float(named[state]), 0.0) for state in states], [""] * len(states)
+    else:
+        is_up = levels[-1] > 0
+        shares = [float(chances[-1]) * is_up, float(chances[: -1 if is_up else None].sum())]
+        titles = ["working", "failed"] if len(levels) <= 2 and not levels[0] else ["at its best", "below it"]
+    rests = (sum(shares[:at]) + sum(shares[at + 1 :]) for at in range(len(shares)))
+    return [(share, _short(share, rest), title) for share, rest, title in zip(shares, rests, titles, strict=True)]
+
+
+def _short(share: float, rest: float) -> str:
+    if 0 < rest < 1e-3:
+        return ">99.9%"
+    return wording.scientific(share, 1) if 0 < share < 1e-4 else wording.chance(min(share, 1.0), rest, 2)
