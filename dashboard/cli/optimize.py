@@ -49,7 +49,8 @@ def optimize_command(
 
 
 def _print(model: Model, result: Optimum, front: str | None) -> None:
-    print(printable(f"{model.name}: {result.status}. {result.message}"))
+    status = "" if result.status == "infeasible" and not result.proved else f"{result.status}. "
+    print(printable(f"{model.name}: {status}{result.message}"))
     if not has_ranges(model):
         print("No component has a count_range, so there is only one design.")
     which = "The nearest design has" if result.status == "infeasible" else "This design has"

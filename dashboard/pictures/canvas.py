@@ -21,7 +21,8 @@ _STYLE = """
 .drawing .frame{fill:transparent;stroke:var(--line,#c3cad4)}.drawing .more{stroke-dasharray:4 3}
 .drawing .deck{display:none}.drawing [data-copies="2"] .deck-2,.drawing [data-copies="3"] .deck{display:inline}
 .drawing [data-copies="0"]{opacity:.55}.drawing [data-copies="0"] .box{stroke-dasharray:4 3}
-.drawing .backing{fill:var(--card,#fff)}.drawing .track{fill:#8b949e40}.drawing .bar{fill:#1c7ed6}
+.drawing .backing{fill:var(--card,#fff)}.drawing .track{fill:var(--card,#fff);stroke:#8b949e60}
+.drawing .bar{fill:#1c7ed6}
 .drawing .block[data-step="1"]{--fill:var(--step-1,#e7eff7)}
 .drawing .block[data-step="2"]{--fill:var(--step-2,#fff0bd)}
 .drawing .block[data-step="3"]{--fill:var(--step-3,#fdc57d)}.drawing .block[data-step="4"]{--fill:var(--step-4,#f79a7a)}

@@ -13,6 +13,7 @@ CASE_NAMES = (
     "pumping-station",
     "shutdown-function",
     "oil-pipeline",
+    "coal-handling",
     "fyffe",
     "bridge",
     "data-link",

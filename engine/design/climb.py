@@ -25,6 +25,20 @@ class TooWide(Exception):
     """A climb that may neither thin nor merge met a node with too many options."""
 
 
+class NothingLeft(Exception):
+    """An aim has ruled out every option of some node, but for any that lacked room."""
+
+    def __init__(self, least_dropped: float) -> None:
+        self.least_dropped = least_dropped
+
+
+class Aim(NamedTuple):
+    """`promise` bounds the objective of any design with an option, from its node, first resource and vector."""
+
+    promise: Callable[[Node, np.ndarray, np.ndarray], np.ndarray]
+    to_beat: float
+
+
 @dataclass(frozen=True)
 class Resources:
     """What a climb tracks. `amounts` has a row per part; `limits` caps each column's total."""
@@ -52,8 +66,13 @@ class Climb:
         width: int,
         when_wide: Literal["stop", "thin", "merge"],
         tick: Callable[[], None],
+        aim: Aim | None = None,
     ) -> None:
-        """`tick` is called often, and may raise to stop the climb."""
+        """`tick` is called often, and may raise to stop the climb.
+
+        With an `aim`, only the options that could match it are kept, the most promising first.
+        """
+        self._aim, self.least_dropped = aim, math.inf
         self.nodes, self.cones, self.resources = nodes, cones, resources
         self.width, self.when_wide, self._tick = width, when_wide, tick
         self.is_complete = True
@@ -71,6 +90,8 @@ class Climb:
                 if isinstance(node, Part)
                 else self._branch(node, held.pop(node.left), held.pop(node.right))
             )
+            if not len(result.options):
+                raise NothingLeft(self.least_dropped)
             held[node] = self._narrowed(node, result, 4 if node is nodes[-1] else 1)
             self._origins[node] = held[node].options.origin
         self.top = held[nodes[-1]].options
@@ -104,6 +125,11 @@ class Climb:
             raise TooWide
         self.is_complete = False
         self.is_at_memory_limit |= room <= self.width
+        if self._aim:
+            promises = self._aim.promise(node, options.use[:, 0], options.vectors)
+            order = np.argsort(promises, kind="stable")
+            self.least_dropped = min(self.least_dropped, float(promises[order[leeway * most]]))
+            return held._replace(options=options.take(np.sort(order[: leeway * most])))
         if self.when_wide == "thin":
             return held._replace(options=thinned(options, most))
         by_best = held.is_real and options.scores.shape[1] == 1
@@ -142,6 +168,10 @@ class Climb:
 
         def paired(x_rows: np.ndarray, y_rows: np.ndarray, is_real: bool) -> Options:
             vectors = pair_vectors(x.vectors, y.vectors, x_rows, y_rows, terms, branch.terms.weight, branch.size)
+            if self._aim:
+                promises = self._aim.promise(branch, x.use[x_rows, 0] + y.use[y_rows, 0], vectors)
+                kept = promises <= self._aim.to_beat
+                vectors, x_rows, y_rows = vectors[kept], x_rows[kept], y_rows[kept]
             use, spare = (x.use[x_rows] + y.use[y_rows])[:, columns], x.spare[x_rows] + y.spare[y_rows]
             origin = np.column_stack([x_rows, y_rows]).astype(np.int32)
             return Options(use, vectors, self._scores(branch, vectors, is_real), spare, origin)

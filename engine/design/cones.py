@@ -81,10 +81,8 @@ def _pulled_back(parent: Branch, cone: Cone, terms: Terms, child: Node, other: N
     """The child's weights for each edge of the parent's cone and each corner of what the other child can be."""
     all_distributions = parent.is_distribution and child.is_distribution and other.is_distribution
     if cone.edge_count * max(child.size * other.size, len(terms.out), parent.size) > _MOST_CELLS:
-        keeps_order = (
-            all_distributions and _is_falling(cone) and _keeps_order(terms, child.size, other.size, parent.size)
-        )
-        return Cone("falling" if keeps_order and child.size > 1 else "any", child.size)
+        is_ordered = all_distributions and _is_falling(cone) and keeps_order(terms, child.size, other.size, parent.size)
+        return Cone("falling" if is_ordered and child.size > 1 else "any", child.size)
     edges = cone.edges()
     if parent.is_distribution and not all_distributions:
         edges = np.vstack([edges, np.ones(parent.size)])
@@ -102,7 +100,7 @@ def _is_falling(cone: Cone) -> bool:
     return cone.kind == "falling" or (cone.kind == "listed" and bool(np.all(np.diff(cone.listed) <= 0)))
 
 
-def _keeps_order(terms: Terms, size: int, other_size: int, out_size: int) -> bool:
+def keeps_order(terms: Terms, size: int, other_size: int, out_size: int) -> bool:
     """Whether a higher value of the child never makes any P(out ≥ x) smaller."""
     if len(terms.out) == size * other_size:
         table = np.zeros((other_size, size), dtype=np.intp)

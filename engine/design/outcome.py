@@ -25,7 +25,8 @@ class Optimum:
     An infeasible answer holds the nearest design, and `proved` says whether none can exist or none was found.
     No design within the budgets is more reliable than `upper_bound`. When a resource is minimised, none that
     reaches the target uses less of it than `lower_bound`. `measure` says what `reliability` holds: with repair
-    or tests that is availability, and if asked for, average availability.
+    or tests that is availability, and if asked for, average availability. `front_proved` says that no design beats
+    the `front`, which can take far longer to prove than the answer.
     """
 
     status: str
@@ -42,6 +43,7 @@ class Optimum:
     min_reliability: float | None
     time: float
     seconds: float
+    front_proved: bool = False
     measure: str = "reliability"
     front: tuple[Design, ...] = ()
     margins: dict[str, Design] = field(default_factory=dict)

@@ -6,6 +6,8 @@ import numpy as np
 
 from engine.design.problem import Problem
 
+_MOST_EXCHANGED_CELLS = 2**22
+
 
 def _neighbours(problem: Problem, design: np.ndarray, step: int) -> np.ndarray:
     moved = np.flatnonzero((problem.low <= design + step) & (design + step <= problem.high))
@@ -44,3 +46,11 @@ def improved(problem: Problem, design: np.ndarray) -> Iterator[np.ndarray]:
             return
         design = larger[gains.argmax()]
         yield design
+
+
+def exchanges(problem: Problem, design: np.ndarray) -> np.ndarray:
+    """The designs within budget that have one copy fewer, one more, or one in place of another."""
+    smaller = np.vstack([design, _neighbours(problem, design, -1)])
+    smaller = smaller[:: 1 + len(smaller) * len(design) ** 2 // _MOST_EXCHANGED_CELLS]
+    designs = np.vstack([smaller, *(_neighbours(problem, each, 1) for each in smaller)])
+    return designs[(problem.extra_use(designs) <= problem.limits).all(axis=1) & problem.keeps_one_type(designs)]

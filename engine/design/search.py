@@ -4,23 +4,31 @@ import contextlib
 import math
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
 
-from engine.design.climb import Climb, Resources, TooWide
+from engine.analysis.solving import Method
+from engine.design import guide_loops
+from engine.design.climb import Aim, Climb, NothingLeft, Resources, TooWide
 from engine.design.cones import find_cones, floors
+from engine.design.guide import SLACK, Guide, is_monotone
 from engine.design.loops import warm_up
+from engine.design.lumping import lumped
 from engine.design.problem import Problem
-from engine.design.repair import improved
+from engine.design.repair import exchanges, improved
 from engine.design.shortlist import Designs, pick, shortlisted
+from engine.design.sqp import descend, whole_designs
 from engine.design.tree import TooEntangled, build_tree
 from engine.errors import LimitError
+from engine.leaves.two_state import complement
 
 _FIRST_TRY_SECONDS = 0.5
 _FIRST_TRY_WIDTH = 30_000
-_FIRST_WIDTH = 16
+_FIRST_WIDTH, _GLANCE_WIDTH, _MOST_WIDTH = 16, 200, 2**20
+# As shares of the time limit, or of this many seconds if that is less.
+_SQP_AFTER, _SQP_SHARE, _SQP_PATIENCE = 0.3, 0.5, 60
 _GREEDY_SECONDS, _MOST_GREEDY_PARTS = 1.0, 1000
 _DESIGNS_AT_ONCE = 256
 _SURROGATE_UNITS = 2**20
@@ -41,14 +49,18 @@ class Findings:
     is_complete: bool = False
     least_unreliability: float = 0.0
     least_use: float = 0.0
+    # The question itself is settled, though its front and its margins may not be.
+    is_answered: bool = False
 
 
 class Search:
     def __init__(self, problem: Problem, time_limit: float, report: Callable[[Findings], None]) -> None:
         """`report` is called often, with the findings so far."""
         warm_up()
+        guide_loops.warm_up()
         self.problem, self._report = problem, report
         self._time_limit, self._deadline = time_limit, time.monotonic() + time_limit
+        self._sqp_due = time.monotonic() + _SQP_AFTER * min(time_limit, _SQP_PATIENCE)
         known = np.array([problem.low, np.minimum(problem.start, problem.high)])
         known = known[:1] if not problem.keeps_one_type(known)[1] else known
         self.findings = Findings(Designs(known, problem.chances(known)))
@@ -59,32 +71,70 @@ class Search:
             return self.findings
         with contextlib.suppress(_OutOfTime):
             try:
-                self._nodes = build_tree(self.problem)
+                self._nodes = lumped(build_tree(self.problem))
             except TooEntangled:
                 self._try_every_design()
             else:
                 self._climb_ever_wider()
+            self._try_sqp()
         return self.findings
 
     def _tick(self, deadline: float = math.inf) -> None:
         if time.monotonic() >= min(deadline, self._deadline):
             raise _OutOfTime
+        if time.monotonic() >= self._sqp_due:
+            self._try_sqp()
         self._report(self.findings)
 
+    def _try_sqp(self) -> None:
+        """Once, if no proof has come, so that a search cut short is no worse than the published method."""
+        problem, findings, is_due = self.problem, self.findings, self._sqp_due < math.inf
+        self._sqp_due = math.inf
+        if not is_due or findings.is_complete or findings.is_answered or np.any(problem.limits < 0):
+            return
+        if len(problem.parts) <= _MOST_GREEDY_PARTS:
+            with contextlib.suppress(LimitError):
+                seconds = min(_SQP_SHARE * min(self._time_limit, _SQP_PATIENCE), self._deadline - time.monotonic())
+                path = descend(problem, Method(), seconds, lambda: self._report(findings)).path
+                findings.designs = shortlisted(problem, findings.designs, whole_designs(problem, path))
+                self._exchange_copies()
+
+    def _best(self) -> int | None:
+        """The row of the design that answers the question best, if any does."""
+        designs = self.findings.designs
+        picks = pick(self.problem, self.problem.extra_use(designs.counts), designs.chances)
+        return picks.cheapest if self.problem.minimize else picks.best
+
+    def _exchange_copies(self) -> None:
+        deadline, last = time.monotonic() + min(_GREEDY_SECONDS, self._time_limit / 4), None
+        while (row := self._best()) is not None and time.monotonic() < deadline:
+            if np.array_equal(last, design := self.findings.designs.counts[row]):
+                return
+            self._add(exchanges(self.problem, last := design))
+
     def _climb(
-        self, resources: Resources, width: int, when_wide: Literal["stop", "thin", "merge"], deadline: float = math.inf
+        self,
+        resources: Resources,
+        width: int,
+        when_wide: Literal["stop", "thin", "merge"],
+        deadline: float = math.inf,
+        aim: Aim | None = None,
     ) -> Climb:
-        return Climb(self._nodes, self._cones, resources, width, when_wide, lambda: self._tick(deadline))
+        return Climb(self._nodes, self._cones, resources, width, when_wide, lambda: self._tick(deadline), aim)
 
     def _climb_ever_wider(self) -> None:
         self._cones = find_cones(self._nodes)
         self.findings.least_unreliability = float(floors(self._nodes)[self._nodes[-1]][0])
         columns = self._tracked_columns()
         resources = self._resources(columns)
-        # Most problems are proved by this first climb.
-        with contextlib.suppress(_OutOfTime, TooWide):
-            deadline = time.monotonic() + min(_FIRST_TRY_SECONDS, self._time_limit / 2)
-            self._record(self._climb(resources, _FIRST_TRY_WIDTH, "stop", deadline), columns)
+        # With one score at every node, a plain climb is quick, and a guide would only cost time.
+        has_many_scores = any(cone.edge_count > 1 for cone in self._cones.values())
+        if has_many_scores and (guided := self._guided_columns()) and is_monotone(self._nodes):
+            self._try_to_finish(resources, columns, _GLANCE_WIDTH)
+            self._climb_guided(guided)
+            if self.findings.is_answered and not (self.problem.front or self.problem.margins):
+                return
+        self._try_to_finish(resources, columns, _FIRST_TRY_WIDTH)
         if not self.findings.is_complete:
             self._start_greedily()
         relaxations = self._relaxations()
@@ -97,6 +147,58 @@ class Search:
             if climb.is_at_memory_limit:
                 return
             width *= 4
+
+    def _try_to_finish(self, resources: Resources, columns: list[int], width: int) -> None:
+        """Most problems are proved by one such climb."""
+        with contextlib.suppress(_OutOfTime, TooWide):
+            deadline = time.monotonic() + min(_FIRST_TRY_SECONDS, self._time_limit / 2)
+            if not self.findings.is_complete:
+                self._record(self._climb(resources, width, "stop", deadline), columns)
+
+    def _guided_columns(self) -> list[int]:
+        """The resource that a guide would follow, then the others that count. None under several budgets."""
+        problem = self.problem
+        binding = np.flatnonzero(problem.extra_use(problem.high) > problem.limits).tolist()
+        if np.any(problem.limits < 0) or (not problem.minimize and len(binding) != 1):
+            return []
+        return list(dict.fromkeys([problem.cheapness, *binding] if problem.minimize else [*binding, problem.cheapness]))
+
+    def _climb_guided(self, columns: list[int]) -> None:
+        """Each climb keeps more of the most promising options, until none that was dropped could have won."""
+        problem, findings, width, guide = self.problem, self.findings, _FIRST_WIDTH, None
+        resources = replace(self._resources(columns), limits=problem.limits[columns])
+        if not findings.is_complete:
+            self._keep(self._climb(resources, width, "thin"), columns)
+        while not (findings.is_complete or findings.is_answered):
+            cap, allowed = self._to_beat(columns[0])
+            if guide is None or cap < 0.8 * guide.cap or allowed < 0.1 * guide.allowed:
+                guide = Guide(self._nodes, resources.amounts[:, 0], cap, allowed, self._tick)
+            aim = Aim(guide.least_use, cap) if problem.minimize else Aim(guide.least_failure, allowed * (1 + SLACK))
+            capped, is_full = replace(resources, limits=np.append(cap, resources.limits[1:])), False
+            try:
+                climb = self._climb(capped, width, "thin", aim=aim)
+                self._keep(climb, columns)
+                dropped, is_full = climb.least_dropped, climb.is_at_memory_limit
+            except NothingLeft as nothing:
+                dropped = nothing.least_dropped
+            best = self._to_beat(columns[0])[0 if problem.minimize else 1]
+            if problem.minimize:
+                findings.least_use = max(findings.least_use, min(dropped, best))
+            else:
+                findings.least_unreliability = max(findings.least_unreliability, min(dropped, best))
+            findings.is_answered = dropped > best * (1 + SLACK) and self._best() is not None
+            if is_full or dropped == math.inf or width > _MOST_WIDTH:
+                return
+            width *= 4
+
+    def _to_beat(self, column: int) -> tuple[float, float]:
+        """The most of the resource, and the greatest chance of failure, that the answer can have."""
+        problem, designs, row = self.problem, self.findings.designs, self._best()
+        cap = float(min(problem.limits[column], problem.extra_use(problem.high)[column]))
+        if not problem.minimize:
+            return cap, 1.0 if row is None else float(designs.chances[row, 0])
+        allowed = complement(problem.target or 0)
+        return cap if row is None else float(problem.extra_use(designs.counts[row])[column]), allowed
 
     def _start_greedily(self) -> None:
         """Under several budgets a narrow climb can fall far behind adding the best copy each time."""
@@ -122,13 +224,16 @@ class Search:
         return Resources(problem.amounts[:, columns], problem.search_limits[columns], spare, problem.one_type)
 
     def _record(self, climb: Climb, columns: list[int]) -> None:
+        self._keep(climb, columns)
+        self.findings.is_complete = climb.is_complete
+
+    def _keep(self, climb: Climb, columns: list[int]) -> None:
         problem = self.problem
         use = np.zeros((len(climb.top), problem.amounts.shape[1]))
         use[:, columns] = climb.top.use
         rows = pick(problem, use, climb.top.vectors).rows()
         found = Designs(problem.low + climb.extra_copies(rows), climb.top.vectors[rows])
         self.findings.designs = shortlisted(problem, self.findings.designs, found)
-        self.findings.is_complete = climb.is_complete
 
     def _relaxations(self) -> list[tuple[Resources, bool]]:
         """Easier problems that allow every design that ours does: one budget alone, or all of them added up.

@@ -14,6 +14,7 @@ from scipy import sparse
 
 from engine.analysis.demands import demand_for, score_levels
 from engine.design.problem import Problem
+from engine.design.thresholds import Thresholds
 from engine.errors import LimitError
 from engine.exact.compiler import compile_network
 from engine.exact.elimination import eliminate
@@ -91,13 +92,15 @@ def build_tree(problem: Problem) -> list[Node]:
     def levels_of(name: str) -> Levels:
         return levels.get(name) or component_levels(model.components[name], problem.least_counts.get(name, 1))
 
-    structure = build_structure(model, [model.top], levels_of, last=undecided)
+    demand = demand_for(problem.model, problem.model.top, problem.scenario.demand)
+    as_read = Thresholds(model, demand.levels).as_read
+    structure = build_structure(model, [model.top], levels_of, last=undecided, as_read=as_read)
     if structure.gaps:
         every_count = np.minimum(problem.low + np.arange((problem.high - problem.low).max() + 1)[:, None], problem.high)
         plan_for(problem.sized, [problem.sized.top], problem.batch(every_count))
     root, top_levels = structure.signals[model.top]
     free = {structure.signals[name].variable: part for name, part in parts.items() if name in structure.signals}
-    scores = score_levels(top_levels, demand_for(problem.model, problem.model.top, problem.scenario.demand))
+    scores = score_levels(top_levels, demand)
     rows, columns = np.indices((len(top_levels), 2)).reshape(2, -1)
     scoring = Terms(rows, np.zeros_like(rows), columns, scores.columns[:, 1::-1].ravel())
     tree = _joined(_solved(problem, structure, root, free), np.ones(1), scoring, 2, True)

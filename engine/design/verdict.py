@@ -43,14 +43,19 @@ def conclude(problem: Problem, findings: Findings, method: str, seconds: float) 
     chances = problem.chances(design[None])
     failing, reliability = chances[0].tolist()
     upper_bound = max(reliability, min(1.0, math.nextafter(1 - findings.least_unreliability * (1 - TIE), 1)))
-    if findings.is_complete:
+    if findings.is_answered and not problem.minimize:
+        upper_bound = reliability
+    elif findings.is_complete:
         upper_bound = reliability if row == picks.best else min(float(designs.chances[picks.best, 1]), 1.0)
     totals = {resource: float(total) for resource, total in exact_totals(problem.sized, problem.counts(design)).items()}
     lower_bound = None
     if problem.minimize and picks.cheapest is not None:
-        is_known = findings.is_complete
+        is_known = findings.is_complete or findings.is_answered
         lower_bound = totals[problem.minimize] if is_known else problem.total(problem.minimize, findings.least_use)
     verdict = _verdict(problem, findings, method, chances, upper_bound, totals, lower_bound)
+    is_front_proved = findings.is_complete or not (problem.front or problem.margins)
+    if verdict.status == "optimal" and not is_front_proved:
+        verdict = verdict._replace(message=f"{verdict.message} The other designs are the best found, and not proved.")
     margins = {resource: row for resource, row in picks.with_more.items() if row is not None}
     return Optimum(
         **verdict._asdict(),
@@ -66,6 +71,7 @@ def conclude(problem: Problem, findings: Findings, method: str, seconds: float) 
         time=problem.time,
         seconds=seconds,
         measure=problem.measure,
+        front_proved=findings.is_complete and bool(problem.front),
         front=() if problem.conflict else designs_from(problem, designs, picks.front),
         margins={}
         if problem.conflict
@@ -85,7 +91,7 @@ def _verdict(
     if reason := problem.conflict or over_budget(problem):
         return _Verdict("infeasible", True, reason)
     reliability, target = float(chances[0, 1]), problem.target or 0.0
-    is_proved = findings.is_complete and method == "exact"
+    is_proved = (findings.is_complete or findings.is_answered) and method == "exact"
     if not problem.reaches_target(chances)[0]:
         reached = f"reaches {_apart(reliability, target)}, and the target is {target:.15g}"
         if is_proved:
@@ -95,7 +101,8 @@ def _verdict(
             return _Verdict(
                 "infeasible", True, f"No design within budget can pass {at_most}, and the target is {target:.15g}."
             )
-        return _Verdict("infeasible", False, f"The best design found {reached}. One that reaches it may still exist.")
+        message = f"None was found yet. The best so far {reached}. One that reaches it may still exist."
+        return _Verdict("infeasible", False, message)
     if method == "sqp":
         return _Verdict("feasible", False, "SQP proves nothing: a better design may exist.")
     if problem.minimize and lower_bound is not None:

@@ -30,11 +30,13 @@ def build_structure(
     last: Collection[str] = (),
     altered: Callable[[Network, str, Signal], Signal] | None = None,
     component_signal: Callable[[Network, str], Signal] | None = None,
+    as_read: Callable[[Network, str, Signal], Signal] | None = None,
 ) -> Structure:
     """The network below `nodes`. `levels_of` gives each component's levels.
 
     Where a rule allows, the inputs in `last` are joined after the others. `altered` may put a gate
     between a subsystem and all that read it. `component_signal` adds each component, in place of one leaf.
+    `as_read` may put a gate before each input of the subsystem that it is given.
     """
     structure = Structure()
     network, signals = structure.network, structure.signals
@@ -62,7 +64,8 @@ def build_structure(
                 # Private inputs go first, so that together they form one module.
                 sources = sorted(sources, key=lambda source: (source in shared, source in last))
             gaps: list[Gap] = []
-            signals[name] = add_subsystem(network, model, name, [signals[source] for source in sources], gaps)
+            inputs = [as_read(network, name, signals[each]) if as_read else signals[each] for each in sources]
+            signals[name] = add_subsystem(network, model, name, inputs, gaps)
             if altered:
                 signals[name] = altered(network, name, signals[name])
             structure.gaps += [(name, gap) for gap in gaps]

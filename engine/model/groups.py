@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping
-from itertools import chain, cycle
+from itertools import cycle
 from typing import TypeVar
 
 from engine import limits
@@ -70,7 +70,7 @@ def _following(groups: Mapping[str, Group], copied: Mapping[str, list[str]], dro
     """An added copy joins its original's groups."""
     found: dict[str, Group] = {}
     for title, group in groups.items():
-        everyone = chain.from_iterable((name, *copied.get(name, ())) for name in group.members)
+        everyone = [each for name in group.members for each in (name, *copied.get(name, ()))]
         members = tuple(each for each in everyone if each not in dropped)
         if members:
             found[title] = group.model_copy(update={"members": members})

@@ -17,7 +17,7 @@ def test_axe_finds_no_serious_fault_and_nothing_overflows(new_visitor, server, l
         found += visitor.accessibility_faults(each.title)
         assert page.evaluate("document.documentElement.scrollWidth") <= page.viewport_size["width"], each.title
     visitor.click("Model", "link")
-    for tab in ("Subsystems", "Tables", "Dependence", "Uncertainty", "Settings", "Text"):
+    for tab in ("Components", "Subsystems", "Tables", "Dependence", "Uncertainty", "Settings", "Text"):
         visitor.click(tab)
         found += visitor.accessibility_faults(tab)
     assert found == []

@@ -95,17 +95,18 @@ def signed_site(new_visitor, tmp_path):
 
 
 def test_two_editors_conflict_join_restore_delete_and_undo(signed_site):
-    ann = signed_site("ann", "model?model=bridge")
+    ann = signed_site("ann", "model?model=bridge&tab=components")
     save_model(ann, "Our bridge")
     bob = signed_site("bob", f"model?{ann.page.url.partition('?')[2]}")
-    ann.enter("Reliability of a", "0.5")
-    bob.enter("Reliability of b", "0.6")
+    ann.fill_cell("a", "reliability", "0.5")
+    bob.fill_cell("b", "reliability", "0.6")
     save_model(ann)
     save_model(bob)
     expect(bob.page.locator("#notice")).to_contain_text("ann saved version 2")
     bob.click("Join both edits")
-    expect(bob.page.get_by_label("Reliability of a", exact=True)).to_have_value("0.5")
-    expect(bob.page.get_by_label("Reliability of b", exact=True)).to_have_value("0.6")
+    bob.click("Components")
+    expect(bob.cell("a", "reliability")).to_have_text("0.5")
+    expect(bob.cell("b", "reliability")).to_have_text("0.6")
 
     ann.click("Library", "link")
     expect(ann.page.locator("#history tbody").first.locator("tr")).to_have_count(4)
@@ -119,8 +120,9 @@ def test_two_editors_conflict_join_restore_delete_and_undo(signed_site):
 
     ann.click("Model", "link")
     ann.click("Start from nothing")
-    ann.enter("New component", "Valve")
-    ann.enter("Reliability of Valve", "0.5")
+    ann.click("Components")
+    ann.fill_cell(None, "name", "Valve")
+    ann.fill_cell("Valve", "reliability", "0.5")
     save_model(ann, "Another system")
     expect(ann.page.locator("#notice")).to_contain_text("Saved “Another system” as version 1.")
     for visitor in (ann, bob):
@@ -128,11 +130,11 @@ def test_two_editors_conflict_join_restore_delete_and_undo(signed_site):
 
 
 def test_a_draft_outlives_its_tab_and_a_sign_out_and_is_offered_to_its_author_alone(signed_site):
-    visitor = signed_site("dora", "model?model=bridge")
-    visitor.enter("Reliability of a", "0.5")
+    visitor = signed_site("dora", "model?model=bridge&tab=components")
+    visitor.fill_cell("a", "reliability", "0.5")
     expect(visitor.page.locator("#unsaved")).to_have_text("Unsaved changes")
     edited = visitor.answer.inner_text()
-    visitor.enter("Reliability of b", "7")
+    visitor.fill_cell("b", "reliability", "7")
     visitor.page.evaluate("ugfbn.drafts.written()")
     visitor.new_tab()
     visitor.open()
@@ -148,8 +150,9 @@ def test_a_draft_outlives_its_tab_and_a_sign_out_and_is_offered_to_its_author_al
 
     sign_in_as(visitor, "dora")
     visitor.click("Restore the edits")
-    expect(visitor.page.get_by_label("Reliability of b", exact=True)).to_have_value("7")
-    visitor.enter("Reliability of b", "0.9")
+    visitor.click("Components")
+    expect(visitor.cell("b", "reliability")).to_have_text("7")
+    visitor.fill_cell("b", "reliability", "0.9")
     expect(visitor.answer).to_have_text(edited)
     save_model(visitor, "Recovered")
     expect(visitor.page.locator("#unsaved")).to_be_empty()

@@ -1,4 +1,5 @@
 import json
+import re
 
 from playwright.sync_api import expect
 
@@ -8,7 +9,10 @@ _POINTS = "() => document.querySelector('#times .js-plotly-plot')?.data?.[0]?.x.
 def test_measured_points_arrive_and_a_long_run_is_cancelled(visitor, tmp_path):
     page = visitor.open("methods")
     expect(page.locator("#times-title")).to_have_text("Run time (saved run)")
-    expect(visitor.answer).to_contain_text("The exact methods agree")
+    expect(visitor.answer).to_contain_text("From another machine")
+    expect(page.locator("#full-network [data-node]")).to_have_count(83)
+    expect(page.locator("#reduced-network [data-node]")).to_have_count(15)
+    expect(visitor.answer).to_contain_text(re.compile("The exact methods agree.*Measured here"))
     expect(page.locator("#agreement")).to_contain_text("0.93170551")
     expect(page.locator("#agreement")).to_contain_text("0.97001897")
 
@@ -17,7 +21,7 @@ def test_measured_points_arrive_and_a_long_run_is_cancelled(visitor, tmp_path):
     expect(page.locator("#times-title")).to_have_text("Run time")
     page.wait_for_function(f"() => ({_POINTS})() === 4")
     expect(page.locator("#job")).to_be_empty()
-    assert list(visitor.traces("times")["bn"]) == [68, 78, 88, 98]
+    assert list(visitor.traces("times")["Full network"]) == [68, 78, 88, 98]
     expect(page.locator("#growth-notes")).to_contain_text("R² =")
     with page.expect_download() as download:
         page.get_by_role("button", name="Save this run").click()
@@ -30,11 +34,11 @@ def test_measured_points_arrive_and_a_long_run_is_cancelled(visitor, tmp_path):
     page.get_by_role("button", name="Cancel").click()
     expect(page.locator("#job")).to_contain_text("Cancelled")
     visitor.settle()
-    measured = len(visitor.traces("times")["auto"])
+    measured = len(visitor.traces("times")["Compiled"])
     page.wait_for_timeout(3000)
     page.reload()
     expect(page.locator("#times-title")).to_have_text("Run time")
-    assert 4 < measured == len(visitor.traces("times")["auto"]) < 61
+    assert 4 < measured == len(visitor.traces("times")["Compiled"]) < 61
 
     (tmp_path / "other.json").write_text(json.dumps(saved | {"machine": "<i>Another computer</i>"}))
     (tmp_path / "bad.json").write_text("{}")
@@ -44,4 +48,4 @@ def test_measured_points_arrive_and_a_long_run_is_cancelled(visitor, tmp_path):
     expect(page.locator("#runs")).to_contain_text("<i>Another computer</i>")
     expect(page.locator("#runs")).to_contain_text("bad.json is not a run")
     visitor.settle()
-    assert list(visitor.traces("times")["bn, run 1"]) == [68, 78, 88, 98]
+    assert list(visitor.traces("times")["Full network, run 1"]) == [68, 78, 88, 98]

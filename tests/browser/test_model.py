@@ -24,39 +24,37 @@ def download(visitor, title, path):
 
 
 def test_a_three_level_system_is_built_from_nothing(visitor, new_visitor, tmp_path):
-    page = visitor.open("model")
+    page = visitor.open("model?tab=components")
     visitor.click("Start from nothing")
     expect(visitor.answer).to_contain_text("to settle")
-    visitor.enter("New component", "Valve")
-    visitor.enter("Failure rate of Valve", "-3")
-    expect(page.get_by_label("Failure rate of Valve")).to_have_attribute("aria-invalid", "true")
+    visitor.fill_cell(None, "name", "Valve")
+    visitor.fill_cell("Valve", "failure_rate", "-3")
+    expect(visitor.cell("Valve", "failure_rate")).to_contain_class("faulty")
     page.reload()
-    expect(page.get_by_label("Failure rate of Valve")).to_have_value("-3")
-    visitor.enter("Failure rate of Valve", "2000 FIT")
-    page.get_by_label("New component").evaluate(
-        """(cell, text) => {
-          const clipboardData = new DataTransfer();
-          clipboardData.setData("text/plain", text);
-          cell.dispatchEvent(new ClipboardEvent("paste", { clipboardData, bubbles: true, cancelable: true }));
-        }""",
+    expect(visitor.cell("Valve", "failure_rate")).to_have_text("-3")
+    visitor.fill_cell("Valve", "failure_rate", "2000 FIT")
+    visitor.paste(
+        None,
+        "name",
         "Pump A\tTrain A\t3e-5\r\nMotor A\tTrain A\t1e-5\r\nPump B\tTrains\t5e-5\r\n",
     )
     visitor.settle()
     visitor.click("Subsystems")
-    visitor.enter("Parent of Train A", "Trains")
-    page.get_by_label("Rule of Trains").select_option("parallel")
-    visitor.enter("Name of Trains", "Pumping")
-    expect(page.get_by_label("Parent of Train A")).to_have_value("Pumping")
+    visitor.fill_cell("Train A", "parent", "Trains")
+    visitor.fill_cell("Trains", "rule", "parallel")
+    visitor.fill_cell("Trains", "name", "Pumping")
+    expect(visitor.cell("Train A", "parent")).to_have_text("Pumping")
     truth = math.exp(-2e-6 * 8760) * (1 - math.expm1(-4e-5 * 8760) * math.expm1(-5e-5 * 8760))
     sentence = f"{100 * truth:.1f}% chance that the system is working"
     expect(visitor.answer).to_contain_text(sentence)
     visitor.click("Components")
+    page.locator("#sheet .ag-body-horizontal-scroll-viewport").evaluate("bar => bar.scrollLeft = 9999")
     visitor.click("Delete Pump B")
     expect(visitor.answer).to_contain_text(f"{100 * math.exp(-4.2e-5 * 8760):.1f}%")
     visitor.click("Undo")
     expect(visitor.answer).to_contain_text(sentence)
     visitor.click("Redo")
-    expect(page.get_by_label("Name of Pump B")).to_have_count(0)
+    expect(page.get_by_role("gridcell", name="Pump B", exact=True)).to_have_count(0)
     visitor.click("Undo")
     visitor.click("What if", "link")
     expect(visitor.answer).to_contain_text(sentence)
@@ -103,7 +101,7 @@ def test_from_a_german_csv_to_a_report_that_opens_offline(visitor, chromium, tmp
     report.goto(download(visitor, "Report", tmp_path / "report.html").as_uri())
     expect(report.locator("h1")).to_contain_text(f"{100 * truth:.1f}%")
     expect(report.locator("#reliability .js-line").first).to_be_attached()
-    expect(report.locator("#diagram")).to_contain_text("Ventil <b>")
+    expect(report.locator("#picture")).to_contain_text("Ventil <b>")
     for words in ("one year (8,760 hours) is assumed", "proved best", "Computed by ugfbn", "failure_rate: 2.55e-05"):
         expect(report.locator("main")).to_contain_text(words)
     report.close()
@@ -125,7 +123,7 @@ def test_the_guide_can_be_followed(visitor, tmp_path):
     guide = (Path(__file__).parents[2] / "docs/guide.md").read_text(encoding="utf-8")
     assert all(figure in guide for figure in figures), figures
     expect(visitor.answer).to_contain_text(figures[0])
-    expect(page.locator('#diagram [data-node="Controller"]')).to_contain_text("6.77%")
+    expect(visitor.node("Controller")).to_contain_text("6.77%")
     visitor.click("What if", "link")
     visitor.type("rate", 2)
     expect(visitor.answer).to_contain_text(figures[1])
@@ -139,3 +137,15 @@ def test_the_guide_can_be_followed(visitor, tmp_path):
     expect(visitor.answer).to_contain_text(f"{figures[2]} reliability after 1 year: proved best")
     report = download(visitor, "Report", tmp_path / "report.html").read_text(encoding="utf-8")
     assert all(words in report for words in ("All λ × 2", figures[2], "one year"))
+
+
+def test_a_paste_fills_the_rows_as_they_are_sorted_and_filtered(visitor):
+    page = visitor.open("model?model=bridge&tab=components")
+    for _ in range(2):
+        page.get_by_role("columnheader").get_by_text("Name", exact=True).click()
+        visitor.settle()
+    visitor.paste("e", "reliability", "0\n0.5\n")
+    expect(visitor.cell("d", "reliability")).to_have_text("0.5")
+    expect(visitor.answer).to_contain_text(f"{1 - (1 - 0.81) * (1 - 0.45):.1%}")
+    page.get_by_label("Search the parts").fill("0.5")
+    expect(page.locator('#sheet .ag-row:not(.ag-row-pinned) [col-id="name"]')).to_have_text(["d"])

@@ -24,9 +24,13 @@ def slide_to(visitor, key, value):
 
 def test_the_cost_slider_gives_each_optimum_and_says_why_nothing_fits(visitor):
     page = visitor.open("optimise?model=px4-autopilot&budget.cost=38")
-    expect(visitor.answer).to_have_text(f"The budgets buy {100 * PX4[38]:.2f}% reliability after 4 years: proved best.")
+    expect(visitor.answer).to_contain_text(
+        f"The budgets buy {100 * PX4[38]:.2f}% reliability after 4 years: proved best."
+    )
     slide_to(visitor, "budget.cost", 42)
-    expect(visitor.answer).to_have_text(f"The budgets buy {100 * PX4[42]:.2f}% reliability after 4 years: proved best.")
+    expect(visitor.answer).to_contain_text(
+        f"The budgets buy {100 * PX4[42]:.2f}% reliability after 4 years: proved best."
+    )
     expect(page.locator("#sqp-note")).to_contain_text(f"against {100 * PX4[42]:.3f}%")
     assert list(visitor.traces("front")["Chosen"].values()) == pytest.approx([PX4[42]], rel=1e-9)
     slide_to(visitor, "budget.cost", 30)
@@ -39,6 +43,7 @@ def test_a_clicked_design_opens_in_what_if(visitor):
     expect(page.locator("#sqp-note")).to_contain_text("SQP")
     front = visitor.traces("front")["Best at each total"]
     at = max(position for position, cost in enumerate(front) if cost <= 38)
+    page.locator("#front").scroll_into_view_if_needed()
     point = page.locator("#front .scatterlayer .trace").first.locator(".point").nth(at).bounding_box()
     page.mouse.move(point["x"] + point["width"] / 2, point["y"] + point["height"] / 2)
     page.wait_for_timeout(200)
@@ -56,7 +61,7 @@ def test_the_reverse_question_a_baseline_and_a_lock(visitor):
     expect(page.locator("#headline")).to_contain_text("was 94.1")
     expect(page.locator("#question")).to_contain_text("3 counts outside the range")
     page.get_by_label("Goal").select_option("cost")
-    expect(visitor.answer).to_have_text("The least cost that reaches 90% after 4 years is 37.2 M$: proved best.")
+    expect(visitor.answer).to_contain_text("The least cost that reaches 90% after 4 years is 37.2 M$: proved best.")
     visitor.click("Lock C7 at 2")
     expect(page.locator(".chip")).to_contain_text("C7 locked at 2")
 

@@ -35,7 +35,7 @@ def test_a_crew_and_hourly_loads_are_added_on_the_model_page(visitor, tmp_path):
     visitor.upload(tmp_path / "pair.yaml")
     page.wait_for_url("**model=upload-*")
     visitor.click("Repair and tests")
-    visitor.enter("Repair time of p", 100)
+    visitor.fill_cell("p", "repair_time", 100)
     with page.expect_file_chooser() as chooser:
         page.get_by_role("button", name="Loads from a file").click()
     chooser.value.set_files(tmp_path / "loads.csv")

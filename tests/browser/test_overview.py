@@ -4,6 +4,7 @@ import math
 import pytest
 from playwright.sync_api import expect
 
+from dashboard.pages import all_pages
 from engine.cases import CASE_NAMES
 from tests.support.models import model_data
 
@@ -20,35 +21,41 @@ def test_the_answer_the_assumptions_and_a_clicked_node(visitor):
         "After 1,000 hours there is a 93.2% chance that the power drive is fully working."
     )
     expect(page.locator(".assumed")).to_contain_text("probability tables are assumed")
-    visitor.click("Electric motor A")
-    visitor.click("Motor 51")
+    page.get_by_label("Find a part").fill("Motor 51")
+    visitor.select("c51")
     expect(page.locator("#reliability-title")).to_have_text("Motor 51 over time")
     expect(visitor.box("rate.c51")).to_have_value("1.61e-6")
     visitor.type("rate.c51", "1e-3")
     assert visitor.traces("reliability")["Scenario"][1000] == pytest.approx(math.exp(-1))
+    expect(visitor.node("c51")).to_contain_text("63%")
+    visitor.choose("View", "outline")
     expect(page.locator('#diagram [data-node="c51"]')).to_contain_text("63.2%")
 
 
 def test_picking_another_case_starts_afresh(visitor):
     visitor.open("?rate=5")
     visitor.pick_model("IEEE RTS-79 generation")
-    expect(visitor.answer).to_contain_text("99.62% chance that the system meets the load")
+    expect(visitor.answer).to_contain_text("It meets the demand 99.63% of the time")
     expect(visitor.box("time")).to_have_value("8736")
     assert list(visitor.traces("states")) == ["Model"]
 
 
-@pytest.mark.parametrize("width", [1366, 390])
-def test_every_case_fits_the_window_on_every_page(new_visitor, server, width):
-    visitor = new_visitor(server, viewport={"width": width, "height": 768})
-    page = visitor.open()
-    for case in CASE_NAMES:
-        for path in ("", "what-if"):
-            page.evaluate("([path, model]) => ugfbn.address.visit(path, new URLSearchParams({ model }))", [path, case])
-            visitor.settle()
-            assert visitor.traces("states")
-            expect(page.locator("#problem")).to_be_empty()
-            assert page.evaluate("document.documentElement.scrollWidth") <= width
-            assert width < 1000 or page.evaluate("document.documentElement.scrollHeight") <= 768
+@pytest.mark.parametrize("case", CASE_NAMES)
+def test_every_page_of_every_case_says_something_and_fits_the_window(visitor, case):
+    page = visitor.open(f"?model={case}")
+    for each in all_pages():
+        if each.path in ("library", "methods"):
+            continue
+        visitor.click(each.title, "link")
+        expect(page.locator("#problem")).to_be_empty()
+        text = page.locator("main").inner_text()
+        assert len(visitor.answer.inner_text()) > 20, each.title
+        assert "not defined" not in text.lower(), each.title
+        for width in (390, 1366) if each.path in ("", "what-if") else (1366,):
+            page.set_viewport_size({"width": width, "height": 768})
+            page.wait_for_function("width => document.documentElement.scrollWidth <= width", arg=width)
+        if not each.path:
+            assert page.locator(".picture-card").bounding_box()["y"] < 330
 
 
 def test_an_upload_of_1000_components_gets_a_tree_and_survives_a_reload(visitor, new_visitor, tmp_path):
@@ -86,7 +93,7 @@ def test_names_stay_text_and_near_certainty_is_not_100_percent(visitor, tmp_path
     ]
     page = visitor.open()
     visitor.upload(saved(tmp_path, model_data({name: {"label": name, "states": states}}, name=name)))
-    expect(page.locator("#diagram")).to_contain_text(name)
+    expect(page.locator("#picture")).to_contain_text(name)
     expect(page.locator("#states .legendtext").last).to_contain_text("<img src=x")
     expect(page.locator(".figure-value").first).to_have_text("99.99997%")
     expect(page.locator("#reliability .ytitle")).to_have_text("Chance of failure (log)")

@@ -26,7 +26,7 @@ def plant(visitor, tmp_path):
         (tmp_path / "plant.json").write_text(json.dumps(PLANT))
         visitor.open(path)
         visitor.upload(tmp_path / "plant.json")
-        expect(visitor.page.locator(".model-picker input").first).to_have_value("Unnamed model (unsaved)")
+        expect(visitor.page.locator("#model option:checked")).to_have_text("Unnamed model (unsaved)")
         visitor.settle()
         return visitor.page
 
@@ -44,6 +44,8 @@ def test_what_to_fix_first(visitor, plant):
     expect(visitor.answer).to_contain_text(f"Fix valve <b> first: making it perfect removes {1 - PUMPS / FAILURE:.1%}")
     expect(page.locator("#cuts")).to_contain_text("1 single point of failure: valve <b>.")
     expect(page.locator("#cuts")).to_contain_text("pump (all 2)")
+    visitor.click("pump (all 2)")
+    expect(page.locator("#picture [data-lit]")).to_have_attribute("data-node", "pump")
     visitor.type("time", 5000)
     expect(visitor.answer).to_contain_text("Fix pump first")
     page.get_by_label("By").select_option("birnbaum")
@@ -59,11 +61,12 @@ def test_what_to_fix_first(visitor, plant):
 def test_what_went_wrong(visitor, plant):
     page = plant("diagnose")
     expect(visitor.answer).to_contain_text(f"The likeliest cause is valve <b>: {VALVE / FAILURE:.1%} likely")
-    page.locator('#diagram [data-node="valve <b>"]').click()
-    page.get_by_label("valve <b> is").select_option(label="working")
+    visitor.select("valve <b>")
+    expect(visitor.node("valve <b>")).to_contain_text("seen faulty")
+    visitor.select("valve <b>")
     expect(visitor.answer).to_contain_text("The likeliest cause is pump: 100% likely")
-    expect(page.locator('#diagram [data-node="valve <b>"]')).to_contain_text("seen: working")
-    page.locator('#diagram [data-node="pump"]').click()
+    expect(visitor.node("valve <b>")).to_contain_text("seen sound")
+    visitor.select("pump")
     page.get_by_label("pump is").select_option(label="working")
     expect(page.locator("#problem")).to_contain_text("This cannot happen in the model")
     visitor.click("Reset: valve <b>: working")
@@ -77,7 +80,7 @@ def test_how_sure_we_are(visitor, plant):
     expect(page.locator("#assumed")).to_contain_text("error factor of 3 is assumed")
     visitor.click("Model", "link")
     visitor.click("Uncertainty")
-    visitor.enter("Gamma shape of valve <b>", "1")
+    visitor.fill_cell("valve <b>", "shape", "1")
     visitor.click("How sure are we?", "link")
     expect(page.locator("#assumed")).to_be_empty()
     # A gamma of shape 1 is exponential, so the rate's 95th percentile is ln 20 times its mean.
@@ -103,7 +106,7 @@ def test_a_common_cause_and_standby_are_edited_and_reach_the_optimiser(visitor, 
     visitor.click("Model", "link")
     visitor.click("Delete Batch")
     visitor.click("Components")
-    page.get_by_label("Joined by of pump").select_option("standby")
+    visitor.fill_cell("pump", "combine", "standby")
     visitor.click("Dependence")
     visitor.enter("Switch reliability of pump", "0.5")
     expect(visitor.answer).to_contain_text(f"{math.exp(-0.1) * 1.05 * (1 - VALVE):.1%}")
@@ -112,8 +115,8 @@ def test_a_common_cause_and_standby_are_edited_and_reach_the_optimiser(visitor, 
 def test_a_network_is_edited(visitor, plant):
     page = plant("model")
     visitor.click("Subsystems")
-    page.get_by_label("Rule of plant").select_option("network")
-    visitor.click("Edit the network")
+    visitor.fill_cell("plant", "rule", "network")
+    visitor.click("Networks")
     expect(visitor.answer).to_contain_text("to settle")
     for label, junction in {"1, from": "in", "1, to": "middle", "2, from": "out", "2, to": "middle"}.items():
         visitor.enter(f"Link {label}", junction)

@@ -41,7 +41,7 @@ def test_a_scenario_survives_other_pages_a_reload_and_being_sent(visitor, new_vi
     sentence = f"{100 * sum(uav_states(1000, 2)[2:]):.1f}% chance that the power drive is in the state “degraded”"
     expect(visitor.answer).to_contain_text(sentence)
     visitor.click("How reliable", "link")
-    expect(page.locator("#diagram")).to_be_visible()
+    expect(page.locator("#picture")).to_be_visible()
     expect(visitor.answer).to_contain_text(sentence)
     page.reload()
     expect(visitor.answer).to_contain_text(sentence)

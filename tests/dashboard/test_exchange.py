@@ -118,7 +118,7 @@ def test_an_edit_of_a_large_model_is_shown_before_it_is_checked_and_answered(tab
     tab.upload(model_data(parts, {"all": {"rule": "series", "inputs": list(parts)}}))
     tab.go("model")
     reply = tab.once({"do": "set", "at": ["components", 0, "reliability"], "text": "0.25"})
-    assert "0.25" in str(reply["updates"]["row-components-0"])
+    assert "0.25" in reply["kept"]["draft"]
     assert "answer" in reply["pending"]
     assert "nothing was saved" in str(
         in_process(Services(read_settings()), Person("Ann", "editor"))(

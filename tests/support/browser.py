@@ -7,6 +7,7 @@ import socket
 import subprocess
 import time
 import urllib.request
+from urllib.parse import quote
 
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
@@ -14,6 +15,28 @@ from playwright.sync_api import expect
 PATIENCE_MS = 60_000
 THUMB = 14
 expect.set_options(timeout=PATIENCE_MS)
+
+
+_PICTURE_FAULTS = """() => {
+  const faults = [], box = (element) => element.getBoundingClientRect();
+  const overlap = (a, b) => Math.min(a.right, b.right) - Math.max(a.left, b.left) > 0.5
+    && Math.min(a.bottom, b.bottom) - Math.max(a.top, b.top) > 0.5;
+  const blocks = [...document.querySelectorAll("#picture .box")].map((each) => [each, box(each)]);
+  blocks.forEach(([one, a], at) => blocks.slice(0, at).forEach(([other, b]) =>
+    overlap(a, b) && faults.push(`${one.parentNode.dataset.node} overlaps ${other.parentNode.dataset.node}`)));
+  for (const node of document.querySelectorAll("#picture [data-node]")) {
+    const outer = box(node.querySelector(".box, .frame"));
+    const texts = [...node.querySelectorAll("text")].filter((each) => each.textContent);
+    texts.forEach((text, at) => {
+      const its = box(text), middle = (its.top + its.bottom) / 2;
+      const line = { left: its.left, right: its.right, top: middle - 0.4, bottom: middle + 0.4 };
+      const isOut = its.left < outer.left - 1 || its.right > outer.right + 1 || its.bottom > outer.bottom + 1;
+      if (isOut || text.textContent.endsWith("…") || texts.slice(0, at).some((other) => overlap(line, box(other))))
+        faults.push(`${node.dataset.node}: ${text.textContent}`);
+    });
+  }
+  return blocks.length ? faults : ["nothing is drawn"];
+}"""
 
 
 def free_port():
@@ -74,7 +97,8 @@ class Visitor:
         self.page.wait_for_function(
             """() => (window.quietFrames = document.documentElement.dataset.exchange === 'settled'
                       && !document.querySelector('[aria-busy=true]')
-                      && [...document.querySelectorAll('.chart')].every((chart) => chart.querySelector('.main-svg'))
+                      && [...document.querySelectorAll('.chart:not(details:not([open]) *)')]
+                        .every((chart) => chart.querySelector('.main-svg'))
                       ? window.quietFrames + 1 : 0) > 6"""
         )
 
@@ -106,8 +130,52 @@ class Visitor:
         return [(place, fault["id"], fault["nodes"][0]["html"][:200]) for fault in serious]
 
     def pick_model(self, title):
-        self.page.locator(".model-picker input").first.click()
-        self.click(title, "option")
+        self.page.locator("#model select").select_option(label=title)
+        self.settle()
+
+    def choose(self, label, option):
+        self.page.get_by_label(label, exact=True).select_option(option)
+        self.settle()
+
+    def node(self, name):
+        return self.page.locator(f'#picture [data-node="{quote(name, safe=" ")}"]').first
+
+    def select(self, name):
+        self.node(name).locator(".name").first.click()
+        self.settle()
+
+    def cell(self, name, field):
+        """Of the sheet that is showing. With no name, in the row that adds one."""
+        rows = "(name) => { let id; dash_ag_grid.getApi('sheet-grid').forEachNode((row) => "
+        rows += "{ if (row.data.name === name) id = row.id; }); return id; }"
+        row = f'[row-id="{self.page.wait_for_function(rows, arg=name).json_value()}"]' if name else ".ag-row-pinned"
+        return self.page.locator(f'#sheet {row} [col-id="{field}"]')
+
+    def fill_cell(self, name, field, text):
+        self.cell(name, field).dblclick()
+        if field in ("rule", "combine"):
+            self.page.locator(".ag-picker-field-wrapper").click()
+            self.page.get_by_role("option", name=text, exact=True).click()
+        else:
+            self.cell(name, field).get_by_role("textbox").fill(str(text))
+            self.page.keyboard.press("Enter")
+        self.settle()
+
+    def paste(self, name, field, text):
+        self.cell(name, field).click()
+        self.page.evaluate(
+            """(text) => {
+              const clipboardData = new DataTransfer();
+              clipboardData.setData("text/plain", text);
+              document.activeElement.dispatchEvent(new ClipboardEvent("paste", { clipboardData, bubbles: true }));
+            }""",
+            text,
+        )
+        self.settle()
+
+    def picture_faults(self):
+        """Blocks that overlap, and labels that leave their block."""
+        return self.page.evaluate(_PICTURE_FAULTS)
 
     def upload(self, path):
         with self.page.expect_file_chooser() as chooser:

@@ -95,7 +95,8 @@ def _digits(probabilities: list[float], at: int) -> str:
 
 
 def refusals(reasons: dict[str, str], verb: str = "cannot run", names: Names = _AS_FLAGS) -> list[str]:
-    return [f"{names.get(method, method)} {verb}. {reason}" for method, reason in reasons.items()]
+    said = (f"{names.get(method, method)} {verb}. {reason}" for method, reason in reasons.items())
+    return [each if names is _AS_FLAGS else each.replace("The method 'auto'", "The compiled method") for each in said]
 
 
 def growth_notes(growth: Growth, names: Names = _AS_FLAGS) -> list[str]:

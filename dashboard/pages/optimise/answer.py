@@ -3,6 +3,7 @@
 import hashlib
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 from dashboard.visit import Visit
@@ -23,7 +24,7 @@ from engine.surface import (
     with_spares,
 )
 
-_QUICK_SECONDS, _REPORT_SECONDS, _LONG_SECONDS = 1.0, 20, 120
+_QUICK_SECONDS, _FRONT_SECONDS, _REPORT_SECONDS, _LONG_SECONDS = 1.0, 5, 20, 120
 
 
 @dataclass(frozen=True)
@@ -86,14 +87,12 @@ def best_design(visit: Visit, progress: Callable[[Optimum], None] | None = None)
     asked = read_question(visit)
 
     def solve() -> Optimum:
-        return optimize(
-            asked.model,
-            **asked.arguments,
-            front=asked.resource,
-            margins=True,
-            time_limit=_LONG_SECONDS,
-            progress=progress,
+        search = partial(
+            optimize, asked.model, **asked.arguments, front=asked.resource, margins=True, progress=progress
         )
+        # A front can take far longer to prove than the answer, and the rest of the page waits for it.
+        first = search(time_limit=_FRONT_SECONDS)
+        return first if first.proved else search(time_limit=_LONG_SECONDS)
 
     return asked.model.cached(("optimum", asked.signature), solve)
 

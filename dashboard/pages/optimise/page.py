@@ -99,7 +99,9 @@ def _comparison(visit: Visit, best: Optimum) -> Updates:
         "explore": Html(action("Explore this design", "explore", changed, "button primary")),
         "counts-table": Html(summary.counts_table(asked, best, baseline)),
         "margins": Html(summary.margins_table(asked, best, baseline)),
-        **chart("front", f"What each total of {asked.resource} buys", front),
+        **chart(
+            "front", f"What each total of {asked.resource} buys" + ": the best found" * (not best.front_proved), front
+        ),
         **chart("budgets", "Share of each budget used (K), and excess over it (ΔS)", budgets),
         **chart("states", "State probabilities", states),
         **chart(

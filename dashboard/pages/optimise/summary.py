@@ -30,7 +30,7 @@ def _gap(asked: Asked, best: Optimum) -> str:
 
 def outcome_sentence(asked: Asked, best: Optimum) -> str:
     if best.status == "infeasible":
-        return f"{'Nothing fits' if best.proved else 'Nothing found yet'}. {best.message}"
+        return f"Nothing fits. {best.message}" if best.proved else best.message
     model = asked.model
     when = f" after {wording.years(best.time) or wording.hours(best.time)}" if model.depends_on_time(model.top) else ""
     when = when.replace("after", "over") if asked.is_average else when
@@ -165,7 +165,7 @@ def margins_table(asked: Asked, best: Optimum, baseline: Design) -> list[Compone
         notes.append(
             f"The next better design needs a {asked.resource} budget of {spent}, and reaches {_percent(step, 5)}."
         )
-    if not best.proved:
+    if not best.front_proved:
         notes.append("These figures compare the best designs found so far.")
     heading = ["Resource", "Baseline", design_title(best), "Budget", "5% more buys"]
     return [table(heading, rows), html.P(" ".join(notes), className="note row")]
