@@ -3,7 +3,7 @@
 import subprocess
 import sys
 
-_WITH_TREES = ("waiting", "fault_trees")
+_WITH_TREES = ("waiting", "fault_trees", "diagnosis")
 
 for name in (
     "methods",
@@ -13,6 +13,7 @@ for name in (
     "questions",
     "outages",
     "sliders",
+    "pictures",
     "load",
     "optimiser",
     *_WITH_TREES,

@@ -1,7 +1,8 @@
 """The Aralia fault trees beside relibmss and RePyability. Each solve has a process of its own, 60 s and 4 GB.
 
 Usage: python -m benchmarks.fault_trees FOLDER, where FOLDER holds the trees and an expected.json of
-file name → top event probability. The trees come with SCRAM, and are not part of this project.
+file name → top event probability. Any in FOLDER-hard are solved by ugfbn alone.
+The trees come with SCRAM, and are not part of this project.
 """
 
 import json
@@ -22,10 +23,11 @@ SECONDS = 60
 _START_UP_SECONDS = 4
 
 
-def ours(path: Path) -> Callable[[], float]:
-    """Our time includes reading and checking the file. The peers' does not."""
-    evaluate(load("bridge"))
-    return lambda: float(evaluate(load(path)).unreliability[0])
+def ours(path: Path, with_reading: bool = False) -> Callable[[], float]:
+    """The peers cannot read the file, so like them we start from the model unless told otherwise."""
+    evaluate(load(path.with_name("baobab1.xml")))
+    model = load(path)
+    return lambda: float(evaluate(load(path) if with_reading else model).unreliability[0])
 
 
 def _chances(model: Model) -> dict[str, float | None]:
@@ -70,7 +72,12 @@ def repyability(path: Path) -> Callable[[], float]:
     return lambda: float(FaultTree(gates, _chances(model), model.top).top_event_probability())
 
 
-TOOLS = {"ugfbn": [ours], "relibmss": [partial(relibmss, our_order=True), relibmss], "RePyability": [repyability]}
+TOOLS = {
+    "ugfbn": [ours],
+    "with reading": [partial(ours, with_reading=True)],
+    "relibmss": [partial(relibmss, our_order=True), relibmss],
+    "RePyability": [repyability],
+}
 
 
 def timed(prepare: Callable[[Path], Callable[[], float]], path: Path) -> tuple[float, float]:
@@ -90,11 +97,23 @@ def best_run(tool: str, path: Path) -> Run:
     return best
 
 
+def hard(path: Path) -> str:
+    started = time.perf_counter()
+    result = evaluate(load(path))
+    ends = result.intervals.unreliability[0] if result.intervals else result.unreliability
+    cells = (
+        " to ".join(f"{each:.13g}" for each in ends),
+        f"{ends[-1] / ends[0]:.3f}",
+        shown(time.perf_counter() - started),
+    )
+    return " | ".join(cells)
+
+
 def main(folder: Path) -> None:
     if not (folder / "expected.json").exists():
         print(f"Skipped the fault trees: {folder} has no expected.json.")
         return
-    print(f"{machine()}\n\n| tree | {' | '.join(TOOLS)} |\n|---|---|---|---|")
+    print(f"{machine()}\n\n| tree | {' | '.join(TOOLS)} |\n|---|---|---|---|---|")
     solved: dict[str, dict[str, float]] = {tool: {} for tool in TOOLS}
     for name, expected in json.loads((folder / "expected.json").read_text()).items():
         cells = []
@@ -110,6 +129,10 @@ def main(folder: Path) -> None:
     for tool, times in solved.items():
         on_same = sum(solved["ugfbn"].get(name, float("inf")) for name in times)
         print(f"{tool} solved {len(times)} in {shown(sum(times.values()))}; ugfbn took {shown(on_same)} on those.")
+    print("\n| hard tree | probability | ratio of the bounds | time | peak memory |\n|---|---|---|---|---|")
+    for path in sorted(folder.with_name(f"{folder.name}-hard").glob("*.xml")):
+        run = isolated(hard, path, time_limit=180)
+        print(f"| {path.stem} | {run.failure or run.value} | {run.megabytes:,.0f} MB |", flush=True)
 
 
 if __name__ == "__main__":

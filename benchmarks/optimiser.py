@@ -1,6 +1,8 @@
 """The exact optimiser beside RePyability and SQP, and on 160 unit types."""
 
+import json
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 
@@ -10,6 +12,7 @@ from benchmarks.timing import interleaved, seconds, shown
 from engine import load, optimize
 from engine.comparison.record import machine
 
+PLANTS = Path(__file__).parents[1] / "tests/samples/designs"
 LARGE = {
     "Fyffe's stages, 2 budgets": ("fyffe", {"cost": 430, "weight": 630}),
     "Ten PX4s, 1 budget": ("px4-autopilot", {"cost": 420}),
@@ -58,6 +61,21 @@ def px4() -> None:
         )
 
 
+def plants() -> None:
+    """The listed costs come from an independent exact search. SQP is the published way to do this."""
+    print("\n| plant | target | least cost | proved in | SQP's cost | its time |\n|---|---|---|---|---|---|")
+    for name, problems in json.loads((PLANTS / "expected.json").read_text()).items():
+        for target, cost in map(dict.values, problems):
+            asked = {"min_reliability": target, "minimize": "cost"}
+            best, sqp = (optimize(load(PLANTS / name), **asked, method=each, time_limit=5) for each in ("exact", "sqp"))
+            if (best.status, best.totals["cost"]) != ("optimal", cost):
+                raise SystemExit(f"{name} at {target} is not proved at {cost}.")
+            found = sqp.totals["cost"] if sqp.status == "feasible" else "none"
+            print(
+                f"| {name} | {target} | {cost} | {shown(best.seconds)} | {found} | {shown(sqp.seconds)} |", flush=True
+            )
+
+
 def large(title: str, time_limit: float) -> str:
     result = optimize(repeated(*LARGE[title]), time_limit=time_limit)
     gap = result.upper_bound - result.reliability
@@ -68,6 +86,7 @@ def main() -> None:
     print(machine(), end="\n\n")
     fyffe()
     px4()
+    plants()
     print(
         "\n| 160 unit types | limit | time | status | reliability | gap | peak memory |\n|---|---|---|---|---|---|---|"
     )

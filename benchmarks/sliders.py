@@ -1,6 +1,6 @@
 """From a slider's input event to the repainted charts in Chromium, beside a bare Dash app.
 
-The bare app has one slider and one callback, which returns the same three figures, computed beforehand.
+The bare app has one slider and one callback, which returns the same figures, computed beforehand.
 Both run under waitress on loopback, and take turns in blocks.
 """
 
@@ -37,6 +37,10 @@ _FIGURES = """charts => charts.map((id) => {
 })"""
 
 
+def _charts(frames: list[Any]) -> tuple[str, ...]:
+    return CHARTS[: len(frames[0])]
+
+
 def serve_bare(frames_file: str, port: str) -> None:
     import waitress
     from dash import Dash, Input, Output, dcc, html
@@ -50,23 +54,23 @@ def serve_bare(frames_file: str, port: str) -> None:
             config={"displayModeBar": False},
             style={key: each[key] for key in ("width", "height")},
         )
-        for name, each in zip(CHARTS, frames[0], strict=True)
+        for name, each in zip(_charts(frames), frames[0], strict=True)
     ]
     slider = dcc.Slider(0, STEPS, 1, value=0, id="slider", updatemode="drag", marks=None)
     app.layout = html.Div([slider, html.Div(graphs, style={"display": "flex", "flexWrap": "wrap"})])
 
-    @app.callback([Output(name, "figure") for name in CHARTS], Input("slider", "value"))
+    @app.callback([Output(name, "figure") for name in _charts(frames)], Input("slider", "value"))
     def show(step: int) -> list[Any]:
         return [each["figure"] for each in frames[step]]
 
     waitress.serve(app.server, host="127.0.0.1", port=int(port), threads=8, _quiet=True)
 
 
-def _ready(page: Page, address: str, slider: str) -> None:
+def _ready(page: Page, address: str, slider: str, charts: tuple[str, ...]) -> None:
     page.goto(address)
-    page.wait_for_selector("#counts .scatterlayer .trace", state="attached")
+    page.wait_for_selector(f"#{charts[-1]} .scatterlayer .trace", state="attached")
     page.wait_for_timeout(1500)
-    page.evaluate(_WATCH, CHARTS)
+    page.evaluate(_WATCH, charts)
     page.locator(slider).focus()
 
 
@@ -77,7 +81,8 @@ def _press(page: Page, key: str) -> float:
     return latency
 
 
-def measure(browser: Any, title: str, data: dict[str, Any], folder: Path) -> None:
+def measure(browser: Any, title: str, data: dict[str, Any], folder: Path, path: str = "what-if") -> None:
+    charts = CHARTS if path else CHARTS[:2]
     (folder / "model.json").write_text(json.dumps(data))
     pages = {name: browser.new_page(viewport={"width": 1366, "height": 768}) for name in ("ugfbn", "bare")}
     servers: list[subprocess.Popen] = []
@@ -88,16 +93,16 @@ def measure(browser: Any, title: str, data: dict[str, Any], folder: Path) -> Non
         servers.append,
         stdout=subprocess.DEVNULL,
     ) as address:
-        _ready(pages["ugfbn"], f"{address}/what-if?rate=1.05", '[data-control="rate"] [type=range]')
-        frames = [pages["ugfbn"].evaluate(_FIGURES, CHARTS)]
+        _ready(pages["ugfbn"], f"{address}/{path}?rate=1.05", '[data-control="rate"] [type=range]', charts)
+        frames = [pages["ugfbn"].evaluate(_FIGURES, charts)]
         for _ in range(STEPS):
             _press(pages["ugfbn"], "ArrowRight")
-            frames.append(pages["ugfbn"].evaluate(_FIGURES, CHARTS))
+            frames.append(pages["ugfbn"].evaluate(_FIGURES, charts))
         (folder / "frames.json").write_text(json.dumps(frames))
         with running(
             [sys.executable, "-m", "benchmarks.sliders", str(folder / "frames.json"), str(bare_port)], bare_port
         ) as bare:
-            _ready(pages["bare"], bare, "#slider [role=slider]")
+            _ready(pages["bare"], bare, "#slider [role=slider]", charts)
             for _ in range(STEPS):
                 _press(pages["bare"], "ArrowRight")
             times: dict[str, list[float]] = {name: [] for name in pages}
@@ -126,7 +131,8 @@ def main() -> None:
     with sync_playwright() as playwright, tempfile.TemporaryDirectory() as folder:
         browser = playwright.chromium.launch(executable_path=chromium, args=["--disable-background-networking"])
         for title, data in (("UAV", case("uav-power-drive")), ("1,000 components", vote_tree(1000))):
-            measure(browser, title, data, Path(folder))
+            measure(browser, f"What if, {title}", data, Path(folder))
+            measure(browser, f"With the picture, {title}", data, Path(folder), "")
 
 
 if __name__ == "__main__":

@@ -20,13 +20,13 @@ from tests.support.tab import Tab, over_http, packed
 
 SECONDS, OTHERS, RELOAD_SECONDS, EDITS = 30, 4, 2, 7
 # From the change event until the frame after each of the grid and the answer has been drawn.
-_EDIT = """async ([cell, text]) => {
+_EDIT = """async (text) => {
   const frame = () => new Promise((done) => requestAnimationFrame(() => setTimeout(done)));
   const until = async (test) => { while (!test()) await frame(); return performance.now() - started; };
   const started = performance.now();
-  cell.value = text;
-  cell.dispatchEvent(new Event("change", { bubbles: true }));
-  const shown = await until(() => cell.getAttribute("value") === text);
+  dash_ag_grid.getApi("sheet-grid").getDisplayedRowAtIndex(0).setDataValue("count", text);
+  await frame();
+  const shown = await until(() => document.querySelector('#sheet [row-index="0"] [col-id="count"]').innerText === text);
   const isAnswered = () =>
     document.documentElement.dataset.exchange === "settled" && !document.querySelector("#answer[aria-busy]");
   return [shown, await until(isAnswered)];
@@ -89,10 +89,10 @@ def _editing(address: str, files: dict[str, Path]) -> None:
             visitor.upload(file)
             page.wait_for_url("**model=upload-*")
             visitor.settle()
+            visitor.click("Components")
             times = []
             for at in range(EDITS):
-                cell = page.locator('#grid input[data-edit*="count"]').first.element_handle()
-                times.append(page.evaluate(_EDIT, [cell, str(2 + at)]))
+                times.append(page.evaluate(_EDIT, str(2 + at)))
                 visitor.settle()
             print(
                 f"| {title} | {' | '.join(f'{statistics.median(each):,.0f} ms' for each in zip(*times, strict=True))} |"

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 
 from engine.surface import DOUBT, HOURS_PER_YEAR, Model
 
@@ -102,3 +103,10 @@ def after(model: Model, time: float) -> str:
 def assumed(model: Model) -> list[str]:
     """Its assumptions but for the doubts, which are shown nearer the answer."""
     return [each for each in model.header.assumptions if not each.startswith(DOUBT)]
+
+
+def outwards(low: float, high: float) -> str:
+    """Bounds, rounded away from each other, to a digit past the first in which they differ."""
+    digits = min(max(math.ceil(math.log10(high / (high - low))) + 2, 3), 16) if high > low else 6
+    ends = (Context(digits, way).create_decimal(float(end)) for end, way in ((low, ROUND_FLOOR), (high, ROUND_CEILING)))
+    return " to ".join(f"{float(end):.{digits}g}" for end in ends)

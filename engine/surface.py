@@ -99,6 +99,7 @@ from engine.formats.saving import (
 )
 from engine.formats.scalars import plain_value
 from engine.formats.workbook_reading import is_workbook
+from engine.methods.bounds import BOUNDING_SECONDS
 from engine.model.common_cause import with_assumed_beta, without_common_causes
 from engine.model.expression import with_input_renamed
 from engine.model.groups import folded_by_ugf, is_group
@@ -109,6 +110,7 @@ from engine.pace import Hurry, Pace, TooSlow, following, stage, step
 
 __all__ = [
     "ASSUMED_ERROR_FACTOR",
+    "BOUNDING_SECONDS",
     "CASE_NAMES",
     "COUNTED",
     "DEFAULT_DRAWS",

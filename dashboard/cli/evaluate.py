@@ -25,6 +25,7 @@ from dashboard.cli.output import (
 )
 from dashboard.cli.reading import Source, reads_model
 from engine.surface import (
+    BOUNDING_SECONDS,
     DEFAULT_SAMPLES,
     METHODS,
     Duration,
@@ -61,6 +62,7 @@ def evaluate_command(
     target: Annotated[float | None, typer.Option(help="Find when reliability falls to this.")] = None,
     samples: Annotated[int, typer.Option(help="For monte-carlo.")] = DEFAULT_SAMPLES,
     seed: Annotated[int, typer.Option(help="For monte-carlo.")] = 0,
+    bounds_time: Annotated[float, typer.Option(help="Seconds for bounds, past the exact limit.")] = BOUNDING_SECONDS,
     output: Annotated[Path | None, typer.Option(help="Also write the results to this .csv or .xlsx.")] = None,
     as_json: JsonOption = False,
 ) -> None:
@@ -76,7 +78,7 @@ def evaluate_command(
         **upkeep(repair_factor, test_factor, crew),
     )
     asked: dict[str, Any] = {"scenario": scenario, "design": design, "node": node}
-    result = evaluate(model, time or None, method=method, samples=samples, seed=seed, **asked)
+    result = evaluate(model, time or None, method=method, samples=samples, seed=seed, bounds_time=bounds_time, **asked)
     durations = {"mean_time_to_failure": _within_limits(lambda: mean_time_to_failure(model, **asked))}
     if target is None and 0 < (model.header.min_reliability or 0) < 1:
         target = model.header.min_reliability
@@ -152,7 +154,9 @@ def _digits(value: float, complement: float = 1.0) -> str:
 def _print_result(model: Model, result: Result) -> None:
     intervals = result.intervals
     kind = "exact"
-    if intervals:
+    if intervals and intervals.are_bounds:
+        kind = "past the exact limit: proved bounds"
+    elif intervals:
         kind = f"an estimate from {intervals.samples:,} samples, with {intervals.confidence:.0%} intervals"
     demand = (
         "the load curve" if result.demand is None else f"level {wording.level(result.demand, result.level_unit, 12)}"
@@ -160,6 +164,8 @@ def _print_result(model: Model, result: Result) -> None:
     print(printable(f"{model.name}: {model.label(result.node)} against {demand} ({result.method}, {kind})\n"))
 
     def cells(values: np.ndarray, bounds: np.ndarray | None, rests: np.ndarray | None = None) -> list[str]:
+        if intervals and intervals.are_bounds and bounds is not None:
+            return [wording.outwards(low, high) for low, high in bounds]
         if bounds is not None:
             return [f"{x:.6g} [{low:.6g}, {high:.6g}]" for x, (low, high) in zip(values, bounds, strict=True)]
         return list(map(_digits, values) if rests is None else map(_digits, values, rests))

@@ -27,7 +27,7 @@ def reliability_figure(
     for (name, pinned), colour, dash in zip(pins, style.PIN_COLOURS, style.PIN_DASHES, strict=False):
         traces.append(reliability_line(name, pinned, colour, log, width=2, dash=dash))
     name = "Model" if curves.unchanged is now else names[1]
-    traces.append(reliability_line(name if now.exact else f"{name} (estimate)", now, style.SCENARIO, log))
+    traces.append(reliability_line(style.marked(name, now), now, style.SCENARIO, log))
     here = np.flatnonzero(now.values == curves.position)
     dot = {"x": now.values[here].tolist(), "y": [traces[-1]["y"][at] for at in here], "mode": "markers"}
     traces.append({**dot, "marker": {"color": style.SCENARIO, "size": 9}, "showlegend": False, "hoverinfo": "skip"})
@@ -57,4 +57,5 @@ def _interval(result: Result, log: bool) -> list[Trace]:
     if not result.intervals:
         return []
     bounds = result.intervals.unreliability if log else result.intervals.reliability
-    return style.band(f"{result.intervals.confidence:.0%} interval", result.values, bounds, style.SCENARIO)
+    name = "Proved bounds" if result.intervals.are_bounds else f"{result.intervals.confidence:.0%} interval"
+    return style.band(name, result.values, bounds, style.SCENARIO)

@@ -35,7 +35,14 @@ def states_figure(
             for trace in lines(curves.unchanged)
         ]
     shapes = [style.marker_line(curves.position)] if curves.position in now.values else []
-    y = style.chance_axis("Probability" if now.exact else "Estimated probability", log)
+    y = style.chance_axis(
+        "Probability"
+        if now.exact
+        else "Bounded probability"
+        if now.intervals and now.intervals.are_bounds
+        else "Estimated probability",
+        log,
+    )
     return style.figure(traces, style.x_axis(now.swept, now.values, x_title), y, shapes, subject)
 
 
@@ -91,7 +98,7 @@ def exceedance_figure(
     """Each result holds one point. With `log`, it draws the other tail: P(level < x)."""
     traces = [] if unchanged is None else [_exceedance(names[0], unchanged, style.FAINT, log, 1.5)]
     name = "Model" if unchanged is None else names[1]
-    traces.append(_exceedance(name if now.exact else f"{name} (estimate)", now, style.SCENARIO, log, 2.5))
+    traces.append(_exceedance(style.marked(name, now), now, style.SCENARIO, log, 2.5))
     y = style.chance_axis("P(level &lt; x)" if log else "P(level ≥ x)", log) | {"rangemode": "tozero"}
     shapes = [] if now.demand is None else [style.marker_line(now.demand)]
     return style.figure(

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from dashboard import wording
+from engine.surface import Result
 
 Figure = dict[str, Any]
 Trace = dict[str, Any]
@@ -154,3 +155,9 @@ def band(name: str, x: np.ndarray, bounds: np.ndarray, colour: str) -> list[Trac
     )
     shade = f"rgba({','.join(str(int(colour[at : at + 2], 16)) for at in (1, 3, 5))},0.2)"
     return [{**lower, "showlegend": False}, {**upper, "name": name, "fill": "tonexty", "fillcolor": shade}]
+
+
+def marked(name: str, result: Result) -> str:
+    if result.intervals is None:
+        return name
+    return f"{name} ({'middle of the bounds' if result.intervals.are_bounds else 'estimate'})"

@@ -63,6 +63,8 @@ def _pages_section(section: Section, visit: Visit) -> Any:
 
 
 def _method(result: Result) -> str:
+    if (bounds := result.intervals) and bounds.are_bounds:
+        return "The model is past the exact limit, so the figures are proved bounds."
     if bounds := result.intervals:
         drawn = f"{bounds.samples:,} samples, with {bounds.confidence:.0%} intervals"
         return f"The figures are Monte Carlo estimates from {drawn}."

@@ -24,7 +24,10 @@ def system_name(model: Model) -> str:
 def answer_sentence(model: Model, result: Result) -> str:
     reliability, unreliability = result.reliability[0], result.unreliability[0]
     claim = f"{system_name(model)} {_success(result)}"
-    if result.intervals:
+    if result.intervals and result.intervals.are_bounds:
+        ends = wording.outwards(*result.intervals.unreliability[0])
+        body = f"{claim}, but for a chance of {ends}. Those are proved bounds: the model is past the exact limit"
+    elif result.intervals:
         low, high = map(wording.chance, result.intervals.reliability[0])
         body = f"the chance that {claim} is estimated at {low} to {high} ({result.intervals.confidence:.0%} interval)"
     elif 0 < unreliability < 1e-6:
@@ -88,7 +91,7 @@ def headline_cards(
         (to_target, now.time_to_target, before and before.time_to_target),
     ]
     cards += [_duration_card(*words, its, was) for words, its, was in lifetimes if its.hours is not None]
-    if len(cards) < 5 and (swept := at_other_rates()):
+    if len(cards) < 5 and result.exact and (swept := at_other_rates()):
         why = (now.mean_life.note or now.time_to_target.note or "").partition(": ")[2]
         cards += [_other_rate_card(swept, at, why) for at in range(len(cards) - 3, 2)]
     return cards
@@ -103,6 +106,8 @@ def _other_rate_card(swept: Result, at: int, why: str) -> Component:
 
 def _interval(result: Result, key: str) -> str:
     low, high = getattr(result.intervals, key)[0]
+    if result.intervals and result.intervals.are_bounds:
+        return f"bounds: {wording.outwards(low, high)}"
     text = wording.chance if key.endswith("reliability") else wording.number
     return f"estimate: {text(low)} to {text(high)}"
 
@@ -126,7 +131,12 @@ def reliability_card(result: Result, old: Result | None, target: float | None) -
         meaning = "Parts are repaired, so this is the chance that the system meets the demand at that moment."
     title = "Availability at the end" if result.measure == "availability" else "Reliability"
     if result.intervals:
-        return figure_card(title, meaning, f"≈ {wording.chance(min(value, 0.9999))}", _interval(result, "reliability"))
+        return figure_card(
+            title,
+            meaning,
+            f"≈ {wording.chance(value, rest) if rest else wording.chance(0.9999)}",
+            _interval(result, "reliability"),
+        )
     detail = "no target is set"
     if target is not None:
         detail = f"{'meets' if value >= target else 'misses'} a target of {wording.chance(target, digits=2)}"
@@ -171,6 +181,8 @@ def level_card(result: Result, old: Result | None) -> Component:
 
 def chance_texts(result: Result) -> list[str]:
     """The reliability and the chance of failure, or for an estimate their intervals."""
+    if (bounds := result.intervals) and bounds.are_bounds:
+        return [_interval(result, key) for key in ("reliability", "unreliability")]
     if bounds := result.intervals:
         return [" to ".join(map(wording.chance, pair[0])) for pair in (bounds.reliability, bounds.unreliability)]
     good, bad = result.reliability[0], result.unreliability[0]

@@ -1,4 +1,4 @@
-"""Turns Monte Carlo's tallies into figures with intervals."""
+"""Turns Monte Carlo's tallies, or proved bounds, into figures with intervals."""
 
 import numpy as np
 from scipy import special
@@ -26,6 +26,21 @@ def estimate(tallies: np.ndarray, scores: Scores, samples: int, seed: int) -> tu
         unreliability=clopper_pearson(failures, samples),
         expected_level=_mean_interval(shares, scores.columns[:, 2], samples),
         expected_shortfall=_mean_interval(shares, scores.columns[:, 3], samples),
+    )
+
+
+def between(ends: np.ndarray, scores: Scores) -> Intervals:
+    """`ends` has two tables, each with a row per level, of which there are two, and a column per point."""
+    reliability, unreliability, level, shortfall = np.sort((scores.columns.T @ ends).transpose(1, 2, 0))
+    return Intervals(
+        confidence=1.0,
+        samples=0,
+        seed=0,
+        probabilities=np.sort(ends.T).clip(max=1),
+        reliability=reliability.clip(max=1),
+        unreliability=unreliability.clip(max=1),
+        expected_level=level,
+        expected_shortfall=shortfall,
     )
 
 

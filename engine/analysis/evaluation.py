@@ -7,8 +7,9 @@ from numpy.typing import ArrayLike
 
 from engine import limits
 from engine.analysis.result import Result
-from engine.analysis.solving import DEFAULT_SAMPLES, Method, Solved, make_result, side_by_side, solve
+from engine.analysis.solving import DEFAULT_SAMPLES, Method, Solved, make_result, side_by_side, solve, solve_or_bound
 from engine.errors import LimitError, UgfbnError, quoted
+from engine.methods.bounds import BOUNDING_SECONDS
 from engine.model.batch import components_at_or_below, make_batch
 from engine.model.model import Model
 from engine.model.scenario import Scenario, checked_amount, checked_count, with_design, with_groups
@@ -27,15 +28,18 @@ def evaluate(
     method: str = "auto",
     samples: int = DEFAULT_SAMPLES,
     seed: int = 0,
+    bounds_time: float = BOUNDING_SECONDS,
 ) -> Result:
     """The state probabilities of `node` (default: the system) at `times` (default: the mission time).
 
-    `samples` and `seed` apply to the method "monte-carlo", the only one that gives an estimate.
+    `samples` and `seed` apply to the method "monte-carlo", the only one that gives an estimate. A fault tree past
+    the exact limit gets proved bounds, tightened for about `bounds_time` seconds. With 0 it is refused.
     """
     node, scenario, how = _request(model, node, scenario, design, Method(method, samples, seed))
     points = np.array([scenario_time(model, node, scenario)]) if times is None else checked_points(times, "A time")
     sized = with_groups(model, scenario)
-    return make_result(model, node, scenario, how, solve(sized, node, make_batch(sized, scenario, points), how), points)
+    solved = solve_or_bound(sized, node, make_batch(sized, scenario, points), how, bounds_time)
+    return make_result(model, node, scenario, how, solved, points)
 
 
 def sweep(
@@ -50,6 +54,7 @@ def sweep(
     method: str = "auto",
     samples: int = DEFAULT_SAMPLES,
     seed: int = 0,
+    bounds_time: float = BOUNDING_SECONDS,
 ) -> Result:
     """Evaluates at each of `values` of one quantity, `over`:
 
@@ -69,6 +74,7 @@ def sweep(
             method=method,
             samples=samples,
             seed=seed,
+            bounds_time=bounds_time,
         )
     if over not in ("count", "rate"):
         raise UgfbnError(f"Cannot sweep over {quoted(over)}. Use time, count or rate.")
@@ -78,7 +84,8 @@ def sweep(
     if over == "rate":
         sized = with_groups(model, scenario)
         swept = np.arange(len(sized.components)) if of is None else components_at_or_below(sized, of)
-        solved = solve(sized, node, make_batch(sized, scenario, times).sweeping_rate(swept, points), how)
+        batch = make_batch(sized, scenario, times).sweeping_rate(swept, points)
+        solved = solve_or_bound(sized, node, batch, how, bounds_time)
     elif of is None:
         raise UgfbnError("A sweep over a count needs 'of': the component or group whose count changes.")
     else:

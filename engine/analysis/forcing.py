@@ -103,6 +103,7 @@ class Forcing:
         sizes = np.array([len(each) for each in below_best], dtype=np.intp)
         self.leaf_slots = np.concatenate([np.empty(0, dtype=np.intp), *below_best])
         self.leaf_starts, self.leaf_best = np.cumsum(sizes) - sizes, np.repeat(self.best[self.leaf_nodes], sizes)
+        self.leaf_owners = np.repeat(self.leaf_nodes, sizes)
         self.members = [at for at, name in enumerate(self.nodes) if name in self.expansion.struck]
 
 

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from engine import limits, pace
 from engine.analysis.forcing import Forcing
+from engine.analysis.importance_loops import ROUNDING, forced_measures, halving_effects
 from engine.analysis.question import Question, ask
 from engine.analysis.solving import reading
 from engine.errors import LimitError, listed
@@ -27,8 +28,6 @@ MEASURES = (
     "risk_reduction_worth",
     "halving_effect",
 )
-# A difference below this share of its terms is rounding, and would give a part that does not matter a rank.
-_ROUNDING = 1e-14
 _MEMBERS_AT_ONCE = 64
 
 
@@ -84,11 +83,10 @@ def importance(
     if len(MEASURES) * len(forcing.nodes) * len(batch) > limits.RESULT_CELLS:
         raise LimitError(f"{len(forcing.nodes):,} nodes at {len(batch):,} times is past the limit. Use fewer times.")
     missed = reading(model, model.top, forcing.levels, question.scenario.demand).scores.columns[:, 1]
-    parts = [_forced(forcing, part, missed) for part in forcing.plan.parts(batch)]
-    now, worst, best, halving = parts[0] if len(parts) == 1 else (np.hstack(each) for each in zip(*parts, strict=True))
+    parts = [_measures(forcing, part, missed) for part in forcing.plan.parts(batch)]
+    now, *values = parts[0] if len(parts) == 1 else (np.hstack(each) for each in zip(*parts, strict=True))
     if forcing.members:
-        halving[forcing.members] = _difference(now, _with_members_halved(question, forcing))
-    values = measures_from(now, worst, best, halving)
+        values[-1][forcing.members] = _difference(now, _with_members_halved(question, forcing))
     note = None
     if forcing.left_out:
         note = f"{len(forcing.left_out):,} nodes that share parts with others are not ranked: {forcing.why}."
@@ -114,32 +112,26 @@ def forcing_for(question: Question) -> Forcing:
 
 def measures_from(now: np.ndarray, worst: np.ndarray, best: np.ndarray, halving: np.ndarray) -> tuple[np.ndarray, ...]:
     """In the order of MEASURES. `now` has an entry per time, and the others a row of those per node."""
-    potential = _difference(now, best)
-    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-        values = (_difference(worst, best), potential, potential / now, worst / now, now / best, halving)
-    # With no risk to compare with, the ratios mean nothing.
-    for ratio in values[2:5] if not now.all() else ():
-        ratio[:, now == 0] = np.nan
-    return values
+    rows = np.arange(len(worst))
+    return (*forced_measures(now, np.vstack([worst, best]), rows, rows + len(rows)), halving)
 
 
 def _difference(one: np.ndarray, other: np.ndarray) -> np.ndarray:
     difference = one - other
-    difference[np.abs(difference) <= _ROUNDING * other] = 0.0
+    difference[np.abs(difference) <= ROUNDING * other] = 0.0
     return difference
 
 
-def _forced(forcing: Forcing, batch: Batch, missed: np.ndarray) -> tuple[np.ndarray, ...]:
-    plan, batch, slots = forcing.plan, forcing.expansion.batch(batch), forcing.leaf_slots
+def _measures(forcing: Forcing, batch: Batch, missed: np.ndarray) -> tuple[np.ndarray, ...]:
+    """The unreliability, and then each of MEASURES."""
+    plan, batch = forcing.plan, forcing.expansion.batch(batch)
     values = plan.forward(batch)
     now, given = plan.backward(values, missed)
-    halving = np.where(forcing.is_component[:, None], np.zeros(len(batch)), np.nan)
-    if len(slots):
-        moved = values.take(slots, 0) - plan.leaves(replace(batch, factors=batch.factors / 2), slots)
-        effects = moved * _difference(given.take(slots, 0), given.take(forcing.leaf_best, 0))
-        is_two_state = len(slots) == len(forcing.leaf_starts)
-        halving[forcing.leaf_nodes] = effects if is_two_state else np.add.reduceat(effects, forcing.leaf_starts)
-    return now.copy(), given.take(forcing.worst, 0), given.take(forcing.best, 0), halving
+    halved = plan.leaves(replace(batch, factors=batch.factors / 2), forcing.leaf_slots)
+    halving = halving_effects(
+        values, halved, given, forcing.leaf_slots, forcing.leaf_best, forcing.leaf_owners, forcing.is_component
+    )
+    return now.copy(), *forced_measures(now, given, forcing.worst, forcing.best), halving
 
 
 def _with_members_halved(question: Question, forcing: Forcing) -> np.ndarray:

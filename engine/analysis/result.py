@@ -15,7 +15,10 @@ _MEASURES = ("reliability", "unreliability", "expected_level", "expected_shortfa
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Intervals:
-    """Confidence intervals of an estimate. Each array adds a last axis to its figure's: low, then high."""
+    """Confidence intervals of an estimate. Each array adds a last axis to its figure's: low, then high.
+
+    With a confidence of 1 they are proved bounds, and the figure itself is only their middle.
+    """
 
     confidence: float
     samples: int
@@ -25,6 +28,10 @@ class Intervals:
     unreliability: np.ndarray
     expected_level: np.ndarray
     expected_shortfall: np.ndarray
+
+    @property
+    def are_bounds(self) -> bool:
+        return self.confidence == 1
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -106,5 +113,6 @@ class Result:
         if self.swept != "time":
             data |= {"swept": self.swept, "values": self.values.tolist()}
         if self.intervals:
+            data["bounded"] = self.intervals.are_bounds
             data["intervals"] = {name: np.asarray(value).tolist() for name, value in vars(self.intervals).items()}
         return data

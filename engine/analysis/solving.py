@@ -1,5 +1,6 @@
 """Runs a method on a batch, and gathers its output into a result."""
 
+import contextlib
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -8,9 +9,10 @@ import numpy as np
 
 from engine import limits
 from engine.analysis.demands import Scores, demand_for, score_levels
-from engine.analysis.estimates import estimate
-from engine.analysis.result import Result
+from engine.analysis.estimates import between, estimate
+from engine.analysis.result import Intervals, Result
 from engine.errors import LimitError, UgfbnError, quoted, suggestion
+from engine.methods.bounds import bounded
 from engine.methods.monte_carlo import sampled_counts
 from engine.methods.plan import plan_for
 from engine.model.batch import Batch, at_points
@@ -18,7 +20,7 @@ from engine.model.common_cause import expanded
 from engine.model.demand import Demand
 from engine.model.levels import Levels
 from engine.model.model import Model
-from engine.model.scenario import Scenario
+from engine.model.scenario import Scenario, checked_amount
 from engine.model.shocks import arrangements
 
 METHODS = ("auto", "ugf-bn", "bn", "monte-carlo")
@@ -46,6 +48,13 @@ class Solved(NamedTuple):
 
     levels: Levels
     values: np.ndarray
+
+
+class Bounded(NamedTuple):
+    """`ends` has two such tables of probabilities, and the true ones lie between them."""
+
+    levels: Levels
+    ends: np.ndarray
 
 
 def solve_alone(model: Model, node: str, batch: Batch, method: Method) -> Solved:
@@ -84,6 +93,22 @@ def solve(model: Model, node: str, batch: Batch, method: Method) -> Solved:
     except LimitError:
         levels = tuple(sorted({*solved.levels, *model.state_levels(node).values()}))
     return Solved(levels, on_levels(solved, levels))
+
+
+def solve_or_bound(model: Model, node: str, batch: Batch, method: Method, seconds: float) -> Solved | Bounded:
+    try:
+        return solve(model, node, batch, method)
+    except LimitError as error:
+        is_entangled = (
+            method.name == "auto"
+            and limits.ESTIMATE_INSTEAD in str(error)
+            and checked_amount(seconds, "The time for bounds")
+        )
+        if is_entangled and len(parts := arrangements(model, batch)) == 1:
+            with contextlib.suppress(LimitError):
+                if found := bounded(parts[0][0], node, batch, seconds):
+                    return Bounded(*found)
+        raise
 
 
 def on_levels(solved: Solved, levels: Levels) -> np.ndarray:
@@ -140,14 +165,18 @@ def make_result(
     node: str,
     scenario: Scenario,
     method: Method,
-    solved: Solved,
+    solved: Solved | Bounded,
     times: np.ndarray,
     swept: str = "time",
     values: np.ndarray | None = None,
 ) -> Result:
     """`model` is the model as written."""
     _, demand, scores, state_names = reading(model, node, solved.levels, scenario.demand)
-    if method.name == "monte-carlo":
+    intervals: Intervals | None
+    if isinstance(solved, Bounded):
+        probabilities, intervals = solved.ends.mean(axis=0).T, between(solved.ends, scores)
+        measures = probabilities @ scores.columns
+    elif method.name == "monte-carlo":
         measures, intervals = estimate(solved.values.T, scores, method.samples, method.seed)
         probabilities = solved.values.T / method.samples
     else:

@@ -106,7 +106,7 @@ class Search:
         return picks.cheapest if self.problem.minimize else picks.best
 
     def _exchange_copies(self) -> None:
-        deadline, last = time.monotonic() + min(_GREEDY_SECONDS, self._time_limit / 4), None
+        deadline, last = time.monotonic() + min(_GREEDY_SECONDS, self._time_limit / 4), np.empty(0)
         while (row := self._best()) is not None and time.monotonic() < deadline:
             if np.array_equal(last, design := self.findings.designs.counts[row]):
                 return

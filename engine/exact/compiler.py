@@ -3,6 +3,7 @@
 import time
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +11,8 @@ import numpy as np
 from engine import limits, pace
 from engine.errors import LimitError
 from engine.exact import shelf
+from engine.exact.circuit import as_circuit
+from engine.exact.circuit_diagram import QUICK_NODES, CircuitDiagrams
 from engine.exact.diagram import build_diagram
 from engine.exact.elimination import eliminate
 from engine.exact.flattening import flatten, flatten_in_full
@@ -22,6 +25,7 @@ from engine.exact.tape import KeepingWriter, Tape, TapeWriter
 # Below this, elimination is too cheap for a diagram to be worth trying.
 _CHEAP_TERMS = 300_000
 _MOST_ELIMINATION_TERMS = 20_000_000
+_DIAGRAM_FIRST, _NODES_PER_VARIABLE = range(16, 6000), 60
 # Anything quicker to compile is not worth its room on the shelf.
 _SHELVED_SECONDS = 0.03
 
@@ -93,10 +97,24 @@ def _compile(
 
 
 def _solve_region(network: Network, region: Region, slots: Mapping[int, int], tape: TapeWriter, room: float) -> int:
+    @cache
+    def as_fault_tree() -> CircuitDiagrams | None:
+        circuit = as_circuit(network, region.sources, region.gates, [region.root])
+        return CircuitDiagrams(circuit, region.sources) if circuit else None
+
+    diagram = None
+    # Choosing an order of elimination takes longer than building a small diagram does.
+    if len(region.gates) in _DIAGRAM_FIRST and not tape.keeps and (diagrams := as_fault_tree()):
+        diagram = diagrams.build(QUICK_NODES)
+        if diagram and len(diagram.bit) <= _NODES_PER_VARIABLE * len(region.order):
+            return flatten(diagram, slots, tape)
     elimination = plan_elimination(network, region, int(room * _MOST_ELIMINATION_TERMS))
     if elimination is None or elimination.terms > max(_CHEAP_TERMS, 100 * len(region.order)):
         most_nodes = int(room * limits.DIAGRAM_NODES) if elimination is None else int(elimination.terms / 8)
-        if diagram := build_diagram(network, region, most_nodes):
+        if diagram is None:
+            diagrams = as_fault_tree()
+            diagram = diagrams.build(2 * most_nodes) if diagrams else build_diagram(network, region, most_nodes)
+        if diagram:
             return (flatten_in_full if tape.keeps else flatten)(diagram, slots, tape)
     if elimination is None:
         raise LimitError("The shared nodes are too entangled to solve exactly within the memory limit.")

@@ -24,7 +24,7 @@ _MOST_CELLS = 2_000_000
 _CAPACITIES = (2**15, 2**17, 2**19, 2**22)
 _CHEAP_CAPACITY = 2**19
 # One operation may fill the whole diagram, and cannot be stopped while it does.
-_SECONDS_PER_NODE = 5e-7
+SECONDS_PER_NODE = 5e-7
 
 
 class Choice(NamedTuple):
@@ -58,7 +58,7 @@ def build_diagram(network: Network, region: Region, most_nodes: int) -> Diagram 
     for capacity in [*(room for room in _CAPACITIES if 2 * room <= most_nodes), most_nodes]:
         reached = []
         for order in orders if capacity <= _CHEAP_CAPACITY else orders[:2]:
-            pace.step(seconds=min(capacity, 4 * _CHEAP_CAPACITY) * _SECONDS_PER_NODE)
+            pace.step(seconds=min(capacity, 4 * _CHEAP_CAPACITY) * SECONDS_PER_NODE)
             builder = _Builder(network, capacity)
             try:
                 return builder.build(region, order)
@@ -95,7 +95,7 @@ class _Builder:
                 uses[source] -= 1
                 if not uses[source]:
                     del functions[source]
-        return self._exported(functions[region.root])
+        return exported(self.manager, self.choices, functions[region.root])
 
     def _choice(self, variable: int, size: int, chances: np.ndarray | None = None) -> list[BCDDFunction]:
         first, bits = self.manager.num_vars(), (size - 1).bit_length()
@@ -139,19 +139,20 @@ class _Builder:
             merged[value] = merged[value] | function if value in merged else function
         return merged
 
-    def _exported(self, roots: list[BCDDFunction]) -> Diagram:
-        """Through a file, since walking millions of nodes from Python is many times slower."""
-        with tempfile.TemporaryDirectory() as folder:
-            path = Path(folder, "diagram.dddmp")
-            self.manager.export_dddmp(path, roots, ascii=True)
-            head, _, body = path.read_bytes().partition(b".nodes")
-        header = {words[0]: words[1:] for line in head.splitlines() if (words := line.split())}
-        text = body.partition(b".end")[0].replace(b"T", b"-1")
-        nodes = np.fromstring(text, dtype=np.int32, sep=" ").reshape(-1, 4)
-        nodes = np.concatenate([nodes[:1], nodes])
-        bits = np.array([*map(int, header.get(b".ids", [])), self.manager.num_vars()])
-        roots_at = np.array([*map(int, header[b".rootids"])])
-        return Diagram(self.choices, bits[nodes[:, 1]], nodes[:, 2], nodes[:, 3], roots_at)
+
+def exported(manager: BCDDManager, choices: list[Choice], roots: list[BCDDFunction]) -> Diagram:
+    """Through a file, since walking millions of nodes from Python is many times slower."""
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "diagram.dddmp")
+        manager.export_dddmp(path, roots, ascii=True)
+        head, _, body = path.read_bytes().partition(b".nodes")
+    header = {words[0]: words[1:] for line in head.splitlines() if (words := line.split())}
+    text = body.partition(b".end")[0].replace(b"T", b"-1")
+    nodes = np.fromstring(text, dtype=np.int32, sep=" ").reshape(-1, 4)
+    nodes = np.concatenate([nodes[:1], nodes])
+    bits = np.array([*map(int, header.get(b".ids", [])), manager.num_vars()])
+    roots_at = np.array([*map(int, header[b".rootids"])])
+    return Diagram(choices, bits[nodes[:, 1]], nodes[:, 2], nodes[:, 3], roots_at)
 
 
 def _as_lookup(matrix: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

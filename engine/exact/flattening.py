@@ -9,6 +9,7 @@ from engine.exact.gates import make_runs
 from engine.exact.tape import ONE, TapeWriter
 
 _TRUE, _FALSE = 1, -1
+_MOST_IN_ONE_STEP = 2**15
 
 
 def flatten(diagram: Diagram, slots: Mapping[int, int], tape: TapeWriter) -> int:
@@ -17,6 +18,10 @@ def flatten(diagram: Diagram, slots: Mapping[int, int], tape: TapeWriter) -> int
     A node and its negation are worked out separately, so that neither is ever 1 minus the other.
     Arrays over nodes are twice as long as the diagram: a negated node indexes them from the end.
     """
+    if len(diagram.bit) <= _MOST_IN_ONE_STEP and all(
+        each.size == 2 and each.chances is None for each in diagram.choices
+    ):
+        return _flatten_in_one_step(diagram, slots, tape)
     layers = [layer for layer in _layers(diagram) if len(layer[1])]
     address = np.zeros(2 * len(diagram.bit), dtype=np.int32)
     address[_TRUE] = ONE
@@ -41,6 +46,23 @@ def flatten(diagram: Diagram, slots: Mapping[int, int], tape: TapeWriter) -> int
     tape.write(runs, 0, ONE, out, len(diagram.roots))
     for block in release_at.pop(-1, ()):
         tape.release(*block)
+    return out
+
+
+def _flatten_in_one_step(diagram: Diagram, slots: Mapping[int, int], tape: TapeWriter) -> int:
+    """A slot for every node and its negation. It reuses none, which a small diagram can afford."""
+    inner, size = np.arange(2, len(diagram.bit)), 2 * len(diagram.bit)
+    block, out = tape.allocate(size), tape.allocate(len(diagram.roots))
+    address = np.empty(size, dtype=np.int64)
+    address[inner], address[-inner], address[_TRUE] = block + 2 * inner, block + 2 * inner + 1, ONE
+    draws = np.array([slots[choice.variable] for choice in diagram.choices])[diagram.bit[inner]]
+    children = np.column_stack([diagram.low[inner], diagram.high[inner], -diagram.low[inner], -diagram.high[inner]])
+    rows, ways = np.nonzero(children != _FALSE)
+    runs = make_runs(address[children[rows, ways]], draws[rows] + ways % 2, 2 * inner[rows] + ways // 2)
+    tape.write(runs, 0, 0, block, size)
+    possible = np.flatnonzero(diagram.roots != _FALSE)
+    tape.write(make_runs(address[diagram.roots[possible]], 0 * possible, possible), 0, ONE, out, len(diagram.roots))
+    tape.release(block, size)
     return out
 
 

@@ -78,6 +78,9 @@ class Lookup(Gate):
         return self._table
 
 
+BOTH = Lookup(np.array([[0, 0], [0, 1]]), 2)
+
+
 class Sum(Gate):
     """Adds whole numbers. The table is made when asked for, since it can be far larger than its runs."""
 
@@ -146,3 +149,11 @@ class Spread(Gate):
     def runs(self) -> Runs:
         rows, states = np.nonzero(self.matrix)
         return make_runs(rows, np.zeros_like(rows), states, self.matrix[rows, states])
+
+
+class Conditional(Gate):
+    """A whole probability table, with an axis for each input and then one for the output. For junction trees."""
+
+    def __init__(self, chances: np.ndarray) -> None:
+        super().__init__(chances.shape[:-1], chances.shape[-1])
+        self.chances = chances

@@ -31,12 +31,13 @@ def build_structure(
     altered: Callable[[Network, str, Signal], Signal] | None = None,
     component_signal: Callable[[Network, str], Signal] | None = None,
     as_read: Callable[[Network, str, Signal], Signal] | None = None,
+    add: Callable[[Network, Model, str, Sequence[Signal], list[Gap]], Signal] = add_subsystem,
 ) -> Structure:
     """The network below `nodes`. `levels_of` gives each component's levels.
 
     Where a rule allows, the inputs in `last` are joined after the others. `altered` may put a gate
     between a subsystem and all that read it. `component_signal` adds each component, in place of one leaf.
-    `as_read` may put a gate before each input of the subsystem that it is given.
+    `as_read` may put a gate before each input of the subsystem that it is given. `add` adds each subsystem.
     """
     structure = Structure()
     network, signals = structure.network, structure.signals
@@ -65,7 +66,7 @@ def build_structure(
                 sources = sorted(sources, key=lambda source: (source in shared, source in last))
             gaps: list[Gap] = []
             inputs = [as_read(network, name, signals[each]) if as_read else signals[each] for each in sources]
-            signals[name] = add_subsystem(network, model, name, inputs, gaps)
+            signals[name] = add(network, model, name, inputs, gaps)
             if altered:
                 signals[name] = altered(network, name, signals[name])
             structure.gaps += [(name, gap) for gap in gaps]

@@ -114,9 +114,8 @@ def result_bytes(result: Result, kind: str) -> bytes:
     headings += [name.replace("reliability", result.measure) for name in frame.columns]
     states = result.probabilities if len(result.levels) < 16_000 else result.probabilities[:, :0]
     points = zip(result.values.tolist(), frame.to_numpy().tolist(), states.tolist(), strict=True)
-    rows = [
-        [result.node, value, "yes" if result.exact else "no", *figures, *chances] for value, figures, chances in points
-    ]
+    exact = "yes" if result.intervals is None else "no: bounds" if result.intervals.are_bounds else "no"
+    rows = [[result.node, value, exact, *figures, *chances] for value, figures, chances in points]
     return table_bytes([headings + result.state_labels[: states.shape[1]], *rows], kind, "Results")
 
 

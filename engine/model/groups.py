@@ -70,7 +70,7 @@ def _following(groups: Mapping[str, Group], copied: Mapping[str, list[str]], dro
     """An added copy joins its original's groups."""
     found: dict[str, Group] = {}
     for title, group in groups.items():
-        everyone = [each for name in group.members for each in (name, *copied.get(name, ()))]
+        everyone = [each for member in group.members for each in [member, *copied.get(member, [])]]
         members = tuple(each for each in everyone if each not in dropped)
         if members:
             found[title] = group.model_copy(update={"members": members})

@@ -3,7 +3,7 @@
 import threading
 from collections import OrderedDict
 from collections.abc import Callable, Hashable, Mapping
-from functools import cached_property
+from functools import cached_property, lru_cache
 from types import MappingProxyType
 from typing import Any, TypeVar
 
@@ -138,13 +138,11 @@ class Model:
 
     def table(self, name: str) -> Table:
         subsystem = self._subsystems[name]
-        sources = [(source, self.node(source)) for source in subsystem.inputs]
         rows = subsystem.rows or ()
+        # Typed, since True is a state's name and 1 a level.
+        read = lru_cache(None, typed=True)(lambda entry, source: read_condition(entry, source, self.node(source)))
         return Table(
-            tuple(
-                tuple(read_condition(entry, *source) for entry, source in zip(row.when, sources, strict=True))
-                for row in rows
-            ),
+            tuple(tuple(map(read, row.when, subsystem.inputs)) for row in rows),
             tuple(read_outcome(row.then, subsystem.states or ()) for row in rows),
         )
 

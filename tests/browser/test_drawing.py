@@ -111,6 +111,8 @@ def test_no_blocks_overlap_and_no_label_is_clipped(new_visitor, server, scheme, 
     alarm = next(each for each in files("pgmpy.utils").joinpath("example_models").iterdir() if "alarm" in each.name)
     (tmp_path / "alarm.bif").write_bytes(gzip.decompress(alarm.read_bytes()))
     visitor.upload(tmp_path / "alarm.bif")
+    visitor.choose("Choose the top", "BP")
+    visitor.choose("Choose the demand", "NORMAL")
     visitor.click("Use this model")
     expect(visitor.node("BP")).to_contain_text("NORMAL")
     assert visitor.picture_faults() == []

@@ -38,7 +38,7 @@ def in_pgmpy(data):
 
 @pytest.mark.filterwarnings("ignore::FutureWarning")
 @pytest.mark.parametrize("seed", range(40))
-def test_posteriors_equal_pgmpys(seed, solver):
+def test_posteriors_equal_pgmpys(seed, diagnosis_route):
     data, rng = random_model(seed), random.Random(seed)
     worlds, weights = zip(*every_world(data, 500, data["top"]), strict=True)
     (world,) = rng.choices(worlds, np.maximum(weights, 0))
@@ -97,7 +97,8 @@ def test_members_of_a_common_cause_are_ranked_whichever_nodes_are_asked_for():
 
 
 def test_subsystems_past_the_limit_are_left_out_and_counted(monkeypatch):
-    monkeypatch.setattr("engine.analysis.diagnosis._MOST_GATES_SOLVED", 0)
+    monkeypatch.setattr("engine.analysis.posteriors._Whole.solve", lambda *_: None)
+    monkeypatch.setattr("engine.analysis.posteriors_by_tape._MOST_GATES_SOLVED", 0)
     model = build(
         {name: {"reliability": 0.9} for name in ("a", "b", "shared")},
         {

@@ -146,15 +146,15 @@ class Visitor:
 
     def cell(self, name, field):
         """Of the sheet that is showing. With no name, in the row that adds one."""
-        rows = "(name) => { let id; dash_ag_grid.getApi('sheet-grid').forEachNode((row) => "
-        rows += "{ if (row.data.name === name) id = row.id; }); return id; }"
+        rows = "(name) => { let id; try { dash_ag_grid.getApi('sheet-grid').forEachNode((row) => "
+        rows += "{ if (row.data.name === name) id = row.id; }); } catch {} return id; }"
         row = f'[row-id="{self.page.wait_for_function(rows, arg=name).json_value()}"]' if name else ".ag-row-pinned"
         return self.page.locator(f'#sheet {row} [col-id="{field}"]')
 
     def fill_cell(self, name, field, text):
         self.cell(name, field).dblclick()
         if field in ("rule", "combine"):
-            self.page.locator(".ag-picker-field-wrapper").click()
+            self.cell(name, field).get_by_role("combobox").click()
             self.page.get_by_role("option", name=text, exact=True).click()
         else:
             self.cell(name, field).get_by_role("textbox").fill(str(text))
