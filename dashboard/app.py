@@ -12,6 +12,7 @@ from dashboard.assets_folder import ASSETS
 from dashboard.build import BUILD
 from dashboard.hosting.accounts import Accounts
 from dashboard.hosting.guard import is_locked, register_guard
+from dashboard.hosting.metrics import register_metrics
 from dashboard.hosting.probes import register_probes
 from dashboard.hosting.proxy import behind_proxy
 from dashboard.hosting.responses import register_responses
@@ -21,7 +22,7 @@ from dashboard.shell.exchange import register_exchange
 from dashboard.shell.layout import shell
 from dashboard.visit.places import address_of
 from dashboard.visit.services import Services
-from engine.surface import cut_sets, importance, limits, optimize
+from engine.surface import cut_sets, diagnose, importance, limits, optimize
 
 
 def create_app(
@@ -60,6 +61,7 @@ def create_app(
     bridge, _ = services.catalogue.opened("bridge")
     for question in (optimize, importance, cut_sets):
         question(bridge)
+    diagnose(bridge, {"a": 0})
     return app
 
 
@@ -77,5 +79,7 @@ def _host(app: Dash, settings: Settings, services: Services, on_loopback: bool) 
     if settings.needs_sign_in:
         register_sign_in(server, settings, accounts)
     register_probes(server, services, is_locked(settings, on_loopback))
+    if settings.metrics_token:
+        register_metrics(server, services)
     register_responses(app, settings)
     server.wsgi_app = behind_proxy(server.wsgi_app, settings)

@@ -1,14 +1,16 @@
-"""Every setting, read from the environment and checked once. docs/hosting.md has the table."""
+"""Every setting, read from the environment or .env, and checked once. docs/hosting.md has the table."""
 
 import difflib
 import ipaddress
 import os
 import re
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Annotated, Any, Literal
 from urllib.parse import urlsplit
 
 import platformdirs
+from dotenv import dotenv_values
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, field_validator
 
 from engine.surface import UgfbnError
@@ -20,6 +22,8 @@ NO_SIGN_IN = (
     "To let everyone who can reach this address read and save, set UGFBN_SIGN_IN=off."
 )
 _SECRET_LENGTH = 32
+# Each is set by a platform that wipes a process's disk: Heroku and its kin, Cloud Run, Render, Railway, Cloud Foundry.
+_WIPED_DISK = ("DYNO", "K_SERVICE", "RENDER", "RAILWAY_ENVIRONMENT", "VCAP_APPLICATION")
 _UNPREFIXED = ("database_url", "redis_url")
 
 
@@ -51,6 +55,7 @@ class Settings(BaseModel):
     oidc_client_secret: str = Field("", repr=False)
     oidc_scopes: str = "openid profile email"
     oidc_groups_claim: str = "groups"
+    oidc_tenants: Annotated[tuple[str, ...], BeforeValidator(_listed)] = ()
     editors: Annotated[tuple[str, ...], BeforeValidator(_listed)] = ()
     viewers: Annotated[tuple[str, ...], BeforeValidator(_listed)] = ("*",)
     database_url: str = Field("", repr=False)
@@ -60,6 +65,7 @@ class Settings(BaseModel):
     jobs_per_user: int = Field(2, gt=0)
     jobs_at_once: int = Field(4, gt=0, le=256)
     cache_megabytes: int = Field(512, ge=0)
+    metrics_token: str = Field("", min_length=16, repr=False)
     log_level: Annotated[Literal["info", "warning", "error"], BeforeValidator(str.lower)] = "info"
 
     @field_validator("url", "oidc_issuer")
@@ -93,6 +99,10 @@ class Settings(BaseModel):
         return self.database_url or f"sqlite:///{platformdirs.user_data_path('ugfbn', False) / 'library.db'}"
 
     @property
+    def group_claims(self) -> list[str]:
+        return _listed(self.oidc_groups_claim)
+
+    @property
     def prefix(self) -> str:
         return urlsplit(self.url).path
 
@@ -103,11 +113,30 @@ class Settings(BaseModel):
     @property
     def secrets(self) -> list[str]:
         passwords = re.findall(r"(?://[^:/@]*:|password=)([^@&\s]+)", f"{self.database_url} {self.redis_url}")
-        return [text for text in (self.secret_key, self.oidc_client_secret, *passwords) if text]
+        return [text for text in (self.secret_key, self.oidc_client_secret, self.metrics_token, *passwords) if text]
+
+    def blanked(self, text: str) -> str:
+        for secret in sorted(self.secrets, key=len, reverse=True):
+            text = text.replace(secret, "[secret]")
+        return text
+
+
+def _from_file() -> dict[str, str]:
+    try:
+        return {
+            name: text or ""
+            for name, text in dotenv_values(Path(".env"), interpolate=False, encoding="utf-8-sig").items()
+        }
+    except (OSError, UnicodeError) as error:
+        cause = getattr(error, "strerror", None) or "it is not UTF-8"
+        raise UgfbnError(f"The settings in {Path('.env').resolve()} cannot be read: {cause}.") from None
 
 
 def read_settings(environment: Mapping[str, str] | None = None) -> Settings:
-    given = {name: text.strip() for name, text in (os.environ if environment is None else environment).items()}
+    """By default from the environment, and where that is silent, from .env in the working folder."""
+    from_file = _from_file() if environment is None else {}
+    environment = from_file | dict(os.environ) if environment is None else environment
+    given = {name: text.strip() for name, text in environment.items()}
     known = [variable(field) for field in Settings.model_fields]
     # Only near misses are refused: Kubernetes sets names such as UGFBN_SERVICE_HOST by itself.
     problems = [
@@ -120,14 +149,21 @@ def read_settings(environment: Mapping[str, str] | None = None) -> Settings:
         problems += _missing(settings)
     except ValidationError as error:
         problems += map(_worded, error.errors())
+    if not given.get("DATABASE_URL") and (sign := next(filter(given.get, _WIPED_DISK), None)):
+        problems.append(
+            f"DATABASE_URL is needed where {sign} is set: this platform wipes its disk, and the library would be lost. "
+            "Add a PostgreSQL database."
+        )
     if problems:
-        raise UgfbnError("\n  - ".join(["The settings cannot be used:", *problems]))
+        where = f", from the environment and {Path('.env').resolve()}," * bool(from_file)
+        raise UgfbnError("\n  - ".join([f"The settings{where} cannot be used:", *problems]))
     return settings
 
 
 def _worded(problem: Mapping[str, Any]) -> str:
     """Without the value, which may hold a password."""
     cause = problem["msg"].removeprefix("Value error, ").replace("Input should", "must")
+    cause = cause.replace("String should", "must")
     return f"{problem['loc'][0]} {'has a port that is not valid' if cause.startswith('Port') else cause}."
 
 

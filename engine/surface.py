@@ -107,6 +107,7 @@ from engine.model.scenario import with_design
 from engine.model.schema import DOUBT, FORMAT, GREEK_LETTERS, Combine, CommonCause, Rule
 from engine.model.units import HOURS_PER_YEAR, KNOWN
 from engine.pace import Hurry, Pace, TooSlow, following, stage, step
+from engine.version import VERSION
 
 __all__ = [
     "ASSUMED_ERROR_FACTOR",
@@ -134,6 +135,7 @@ __all__ = [
     "TEMPLATE",
     "UAV_DIFFERENCE",
     "UAV_STATE_PROBABILITIES",
+    "VERSION",
     "Account",
     "Agreement",
     "Availability",

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import pytest
 
 from dashboard.cli import main
+from dashboard.settings import Settings, variable
 
 
 class Run(NamedTuple):
@@ -26,6 +27,9 @@ def own_settings(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         for name in [name for name in os.environ if name.startswith("UGFBN_") or name == "REDIS_URL"]:
             patch.delenv(name)
+        # An empty setting is an unset one, and hides any in a .env.
+        for name in map(variable, Settings.model_fields):
+            patch.setenv(name, "")
         patch.setenv("DATABASE_URL", f"sqlite:///{tmp_path_factory.mktemp('data') / 'library.db'}")
         # Jobs and shared plans live in the temporary folder, and another run's would answer for this one.
         patch.setenv("TMPDIR", folder := tempfile.mkdtemp())

@@ -8,7 +8,15 @@ import typer
 from dashboard.cli.compare import compare_command
 from dashboard.cli.evaluate import evaluate_command
 from dashboard.cli.files import convert_command, report_command, schema_command, template_command
-from dashboard.cli.hosting import backup_command, migrate_command, restore_command, users, worker_command
+from dashboard.cli.hosting import (
+    audit_command,
+    backup_command,
+    doctor_command,
+    migrate_command,
+    restore_command,
+    users,
+    worker_command,
+)
 from dashboard.cli.models import cases_command, check_command
 from dashboard.cli.optimize import optimize_command
 from dashboard.cli.output import printable
@@ -36,6 +44,8 @@ app.command("report")(report_command)
 app.command("template")(template_command)
 app.command("schema")(schema_command)
 app.command("cases")(cases_command)
+app.command("doctor", rich_help_panel="Hosting")(doctor_command)
+app.command("audit", rich_help_panel="Hosting")(audit_command)
 app.command("migrate", rich_help_panel="Hosting")(migrate_command)
 app.command("worker", rich_help_panel="Hosting")(worker_command)
 app.command("backup", rich_help_panel="Hosting")(backup_command)

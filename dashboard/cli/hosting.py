@@ -3,12 +3,13 @@
 import contextlib
 import sys
 from collections.abc import Iterator
+from datetime import UTC, datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from dashboard.cli.output import print_table, printable
+from dashboard.cli.output import JsonOption, print_json, print_table, printable
 from dashboard.person import Role
 from dashboard.settings import read_settings
 from engine.surface import UgfbnError
@@ -17,7 +18,7 @@ if TYPE_CHECKING:
     from dashboard.hosting.accounts import Accounts
     from dashboard.library.database import Database
 
-users = typer.Typer(help="Manage local accounts.", no_args_is_help=True)
+users = typer.Typer(help="Manage local accounts, and everyone's sessions.", no_args_is_help=True)
 _Name = Annotated[str, typer.Argument(metavar="NAME", show_default=False)]
 _File = Annotated[Path, typer.Argument(metavar="FILE", show_default=False)]
 _ROLES = "Viewers explore; editors also save."
@@ -28,7 +29,9 @@ def _database() -> Iterator["Database"]:
     from dashboard.library.database import Database, DatabaseDown
 
     try:
-        with contextlib.closing(Database(read_settings().database)) as database:
+        with contextlib.closing(Database((settings := read_settings()).database)) as database:
+            unset = ", since DATABASE_URL is not set" * (not settings.database_url)
+            print(printable(f"Database: {database.title}{unset}"), file=sys.stderr)
             yield database
     except DatabaseDown as down:
         raise UgfbnError(f"Cannot use the database {down.cause}") from None
@@ -84,6 +87,48 @@ def list_users() -> None:
     """List the accounts."""
     with _accounts() as accounts:
         print_table(["Name", "Role"], accounts.roles().items(), 2)
+
+
+@users.command("sessions")
+def list_sessions() -> None:
+    """List who is signed in, and why they have their role."""
+    with _accounts() as accounts:
+        print_table(["Name", "Role", "Subject", "Reason"], accounts.signed_in(), 4)
+
+
+@users.command("sign-out")
+def end_sessions(name: _Name) -> None:
+    """End a person's sessions, however they signed in. Give their name or their subject."""
+    with _accounts() as accounts:
+        person = accounts.end_sessions(name)
+    print(printable(f"Signed out {person.name} ({person.subject})."))
+
+
+def audit_command(
+    last: Annotated[int, typer.Option(min=1, max=10**9, help="How many lines.")] = 100, as_json: JsonOption = False
+) -> None:
+    """Show who changed accounts and roles, and who deleted or restored what."""
+    from dashboard.library.audit import trail
+
+    with _database() as database:
+        lines = [
+            line._asdict() | {"at": f"{datetime.fromtimestamp(line.at, UTC):%Y-%m-%dT%H:%M:%SZ}"}
+            for line in trail(database, last)
+        ]
+    if as_json:
+        print_json({"audit": lines})
+    else:
+        print_table(["When", "Who", "Did", "To", "Detail"], [[*line.values()] for line in lines], 5)
+
+
+def doctor_command() -> None:
+    """Check the settings, the database, Redis, the workers and the provider. The status is 1 if any has a fault."""
+    from dashboard.hosting.doctor import examine
+
+    findings = list(examine())
+    for subject, is_sound, text in findings:
+        print(printable(f"{'ok' if is_sound else 'FAULT':6}{subject:11}{text}"))
+    raise typer.Exit(int(not all(finding.is_sound for finding in findings)))
 
 
 def migrate_command() -> None:

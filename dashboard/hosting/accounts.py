@@ -9,8 +9,9 @@ from functools import cache
 import sqlalchemy as sql
 from werkzeug.security import check_password_hash, generate_password_hash
 
+from dashboard.library.audit import record
 from dashboard.library.database import Database
-from dashboard.library.tables import accounts, attempts, sessions
+from dashboard.library.tables import accounts, attempts, audit, sessions
 from dashboard.person import Person, Role
 from engine.surface import UgfbnError, quoted
 
@@ -19,7 +20,7 @@ _MOST_ATTEMPTS_BY_ADDRESS = 100
 _ATTEMPT_MINUTES = 15
 _PASSWORD_LENGTHS = range(12, 1001)
 _NAME = re.compile(r"[\w.@+-]{1,100}")
-_SESSION = sql.select(sessions.c.name, sessions.c.role, sessions.c.subject).where(
+_SESSION = sql.select(sessions.c.name, sessions.c.role, sessions.c.subject, sessions.c.reason).where(
     sessions.c.digest == sql.bindparam("digest"), sessions.c.expires > sql.bindparam("now")
 )
 
@@ -55,17 +56,20 @@ class Accounts:
         try:
             with self._database.writing() as connection:
                 connection.execute(accounts.insert().values(row))
+                record(connection, None, "added an account", f"accounts:{name.lower()}", role)
         except sql.exc.IntegrityError:
             raise UgfbnError(f"There is an account {quoted(name)} already. `ugfbn user set` changes it.") from None
 
     def change(self, name: str, password: str | None, role: Role | None) -> None:
         changes = {"password": None if password is None else _hashed(password), "role": role}
-        self._alter(name, accounts.update().values({key: value for key, value in changes.items() if value}))
+        detail = ", ".join(filter(None, [role and f"now {role}", changes["password"] and "new password"]))
+        update = accounts.update().values({key: value for key, value in changes.items() if value})
+        self._alter(name, update, "changed an account", detail)
 
     def remove(self, name: str) -> None:
-        self._alter(name, accounts.delete())
+        self._alter(name, accounts.delete(), "removed an account")
 
-    def _alter(self, name: str, statement: sql.Update | sql.Delete) -> None:
+    def _alter(self, name: str, statement: sql.Update | sql.Delete, action: str, detail: str = "") -> None:
         """Also signs the account out everywhere, and lifts its limit on attempts."""
         name = name.lower()
         with self._database.writing() as connection:
@@ -73,6 +77,7 @@ class Accounts:
                 raise UgfbnError(f"There is no account {quoted(name)}. `ugfbn user list` shows them.")
             connection.execute(sessions.delete().where(sessions.c.subject == f"accounts:{name}"))
             connection.execute(attempts.delete().where(attempts.c.name == _digest(name)))
+            record(connection, None, action, f"accounts:{name}", detail)
 
     def roles(self) -> dict[str, str]:
         with self._database.reading() as connection:
@@ -112,6 +117,11 @@ class Accounts:
         with self._database.writing() as connection:
             connection.execute(sessions.delete().where(sessions.c.expires < now))
             connection.execute(sessions.insert().values(row))
+            # A provider's roles change out of our sight, so each is recorded when it is first seen.
+            last = sql.select(audit.c.action).where(audit.c.target == person.subject, audit.c.action.like("became %"))
+            action = f"became {person.role}"
+            if person.reason and connection.execute(last.order_by(audit.c.at.desc()).limit(1)).scalar() != action:
+                record(connection, person, action, person.subject, person.reason)
         return token
 
     def person(self, token: str) -> Person | None:
@@ -122,3 +132,24 @@ class Accounts:
     def close_session(self, token: str) -> None:
         with self._database.writing() as connection:
             connection.execute(sessions.delete().where(sessions.c.digest == _digest(token)))
+
+    def signed_in(self) -> list[Person]:
+        query = sql.select(*(sessions.c[name] for name in Person._fields)).where(sessions.c.expires > time.time())
+        with self._database.reading() as connection:
+            return sorted({Person(*row) for row in connection.execute(query)})
+
+    def end_sessions(self, who: str) -> Person:
+        """`who` is a subject, or a name that only one signed-in person has."""
+        people = {each.subject: each for each in self.signed_in()}
+        found = [people[who]] if who in people else [p for p in people.values() if p.name.casefold() == who.casefold()]
+        if len(found) != 1:
+            cause = (
+                f"Give one of: {', '.join(each.subject for each in found)}."
+                if found
+                else "`ugfbn user sessions` lists them."
+            )
+            raise UgfbnError(f"{len(found) or 'No'} signed-in people go by {quoted(who)}. {cause}")
+        with self._database.writing() as connection:
+            connection.execute(sessions.delete().where(sessions.c.subject == found[0].subject))
+            record(connection, None, "ended the sessions of", found[0].subject, found[0].name)
+        return found[0]

@@ -1,6 +1,5 @@
 """The checks before every request. A route is closed unless it is named here."""
 
-import getpass
 from urllib.parse import quote, urlsplit
 
 import flask
@@ -8,23 +7,18 @@ from werkzeug.wrappers import Response
 
 from dashboard.hosting.accounts import Accounts
 from dashboard.hosting.plain_page import refused
+from dashboard.library.audit import own_name
 from dashboard.person import Person
 from dashboard.settings import NO_SIGN_IN, Settings, is_loopback
 
-_PROBES = ("health", "readiness")
+# The metrics check a token of their own.
+PROBES = ("health", "readiness", "metrics")
 _DOORS = ("sign_in", "sign_in_with_provider", "return_from_provider")
 _FORM_BYTES = 20_000
 
 
 def is_locked(settings: Settings, on_loopback: bool) -> bool:
     return not settings.sign_in and (not on_loopback or bool(settings.url))
-
-
-def _own_name() -> str:
-    try:
-        return getpass.getuser()
-    except (OSError, KeyError):
-        return "This computer"
 
 
 def _host(address: str) -> str | None:
@@ -49,11 +43,11 @@ def _is_cross_site(settings: Settings, is_laptop: bool) -> bool:
 
 def register_guard(server: flask.Flask, settings: Settings, accounts: Accounts, on_loopback: bool) -> None:
     is_laptop = on_loopback and not settings.sign_in
-    unsigned = Person(_own_name() if is_laptop else "Anonymous", "editor")
+    unsigned = Person(own_name() if is_laptop else "Anonymous", "editor")
 
     def guard() -> Response | None:
         request = flask.request
-        if request.endpoint in _PROBES:
+        if request.endpoint in PROBES:
             return None
         if is_locked(settings, on_loopback):
             return refused("Sign-in is not set up", NO_SIGN_IN, 503, home=False)

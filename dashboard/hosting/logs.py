@@ -10,7 +10,7 @@ from dashboard.settings import Settings
 class JsonLines(logging.Formatter):
     def __init__(self, settings: Settings) -> None:
         super().__init__()
-        self._secrets = sorted(settings.secrets, key=len, reverse=True)
+        self._settings = settings
 
     def format(self, record: logging.LogRecord) -> str:
         entry = {
@@ -25,9 +25,7 @@ class JsonLines(logging.Formatter):
         return json.dumps({key: self._blanked(value) for key, value in entry.items()})
 
     def _blanked(self, value: object) -> object:
-        for secret in self._secrets:
-            value = value.replace(secret, "[secret]") if isinstance(value, str) else value
-        return value
+        return self._settings.blanked(value) if isinstance(value, str) else value
 
 
 def start_logging(settings: Settings, quiet: bool = False) -> None:

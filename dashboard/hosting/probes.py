@@ -14,7 +14,9 @@ def register_probes(server: flask.Flask, services: Services, is_locked: bool) ->
 
     @server.get("/readyz")
     def readiness() -> tuple[dict[str, Any], int]:
-        checks = {"sign_in": not is_locked, "database": services.database.answers(), "jobs": services.jobs.answers()}
+        queue, workers = services.jobs.answers(), services.jobs.workers()
+        checks = {"sign_in": not is_locked, "database": services.database.answers(), "jobs": queue and workers != 0}
         # Sliders work without the job queue, so its loss must not take every web process out of service.
         is_ready = checks["sign_in"] and checks["database"]
-        return {"status": "ready" if is_ready else "not ready", **checks}, 200 if is_ready else 503
+        facts = {"status": "ready" if is_ready else "not ready", **checks, "queue": queue, "workers": workers}
+        return facts, 200 if is_ready else 503

@@ -10,6 +10,7 @@ from flask_compress import Compress
 from werkzeug.exceptions import HTTPException
 from werkzeug.wrappers import Response
 
+from dashboard.hosting.guard import PROBES
 from dashboard.hosting.plain_page import refused
 from dashboard.library.database import DatabaseDown
 from dashboard.settings import Settings
@@ -56,7 +57,7 @@ def register_responses(app: Dash, settings: Settings) -> None:
         response.headers.update(headers)
         response.headers.setdefault("Cache-Control", "no-store")
         request, person = flask.request, flask.g.get("person")
-        if request.endpoint not in ("health", "readiness"):
+        if request.endpoint not in PROBES:
             # The query is left out: it holds scenarios, and the provider's sign-in codes.
             facts = {"method": request.method, "path": request.path[:200], "status": response.status_code}
             facts |= {"user": person.subject if person else "", "address": request.remote_addr}

@@ -3,16 +3,15 @@
 import logging
 import re
 import secrets
-from typing import Any
 
 import flask
 from werkzeug.wrappers import Response
 
 from dashboard.hosting.accounts import Accounts, TooManyAttempts
 from dashboard.hosting.plain_page import plain_page
+from dashboard.hosting.roles import TurnedAway, person_from
 from dashboard.person import Person
 from dashboard.settings import Settings
-from engine.surface import UgfbnError
 
 _log = logging.getLogger(__name__)
 _PROVIDER_FAILED = "The company's sign-in service did not confirm who you are. Try again; the server's log has why."
@@ -38,7 +37,8 @@ def register_sign_in(server: flask.Flask, settings: Settings, accounts: Accounts
         flask.session.clear()
         flask.session["id"] = accounts.open_session(person, settings.session_hours)
         flask.g.person = person
-        _log.info("signed in", extra={"facts": {"user": person.subject, "role": person.role}})
+        facts = {"user": person.subject, "role": person.role, "reason": person.reason or "It is the account's role."}
+        _log.info("signed in", extra={"facts": facts})
         return flask.redirect(f"{settings.url}/{destination}", 303)
 
     @server.route("/sign-in", methods=["GET", "POST"])
@@ -63,9 +63,9 @@ def register_sign_in(server: flask.Flask, settings: Settings, accounts: Accounts
 
     if "oidc" not in settings.sign_in:
         return
-    from dashboard.hosting import oidc
+    from dashboard.hosting.oidc import Provider
 
-    company = oidc.provider(server, settings)
+    company = Provider(server, settings)
 
     def failed(error: Exception, status: int) -> Response:
         _log.warning("OpenID Connect failed", extra={"facts": {"cause": f"{type(error).__name__}: {error}"[:500]}})
@@ -75,23 +75,21 @@ def register_sign_in(server: flask.Flask, settings: Settings, accounts: Accounts
     def sign_in_with_provider() -> Response:
         flask.session["next"] = _destination() if len(_destination()) <= _LONGEST_RETURN else ""
         try:
-            return company.authorize_redirect(f"{settings.url}/sign-in/callback")
+            return company.redirect()
         except Exception as error:
             return failed(error, 502)
 
     @server.get("/sign-in/callback")
     def return_from_provider() -> Response:
         try:
-            token = company.authorize_access_token()
-            claims: dict[str, Any] = dict(token["userinfo"])
-            # Some providers keep the ID token bare, and give names and groups only on request.
-            if settings.oidc_groups_claim not in claims and "userinfo_endpoint" in company.load_server_metadata():
-                more = company.userinfo(token=token)
-                claims = {**more, **claims} if more.get("sub") == claims["sub"] else claims
+            claims = company.claims()
         except Exception as error:
             return failed(error, 401)
         try:
-            person = oidc.person_from(claims, settings)
-        except UgfbnError as error:
+            person = person_from(claims, settings)
+        except TurnedAway as error:
+            _log.warning(
+                "turned away", extra={"facts": {"user": f"oidc:{claims.values['sub']}", "reason": error.reason}}
+            )
             return form(str(error), 403)
         return admit(person, flask.session.get("next", ""))

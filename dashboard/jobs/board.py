@@ -35,6 +35,11 @@ class Board(Protocol):
 
     def tokens(self) -> list[str]: ...
 
+    def count(self, event: str) -> None:
+        """Adds one to a total that every process shares. It never fails."""
+
+    def counts(self) -> dict[str, int]: ...
+
 
 def private_folder(purpose: str) -> Path:
     owner = os.getuid() if hasattr(os, "getuid") else getpass.getuser()
@@ -91,3 +96,11 @@ class FolderBoard:
 
     def tokens(self) -> list[str]:
         return [folder.name for folder in private_folder("jobs").iterdir()]
+
+    def count(self, event: str) -> None:
+        # Appending is atomic, so a file's size is its total.
+        with contextlib.suppress(OSError, BoardDown), (private_folder("counts") / event).open("ab") as file:
+            file.write(b".")
+
+    def counts(self) -> dict[str, int]:
+        return {file.name: file.stat().st_size for file in private_folder("counts").iterdir()}

@@ -13,16 +13,20 @@ import pickle
 import re
 import threading
 import time
+from collections import Counter
 from collections.abc import Callable
-from typing import Any, Literal, NamedTuple
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 from dashboard.build import BUILD
 from dashboard.jobs import watching
-from dashboard.jobs.board import Board, BoardDown, FolderBoard
+from dashboard.jobs.board import BoardDown, FolderBoard
 from dashboard.jobs.supervisor import end_job, supervise
 from dashboard.jobs.watching import Watcher
 from dashboard.settings import Settings
 from engine.surface import UgfbnError
+
+if TYPE_CHECKING:
+    from dashboard.jobs.redis_board import RedisBoard
 
 SILENT_SECONDS = 20
 QUEUED_SECONDS = 120
@@ -57,7 +61,7 @@ class JobState(NamedTuple):
         return self.status in ("queued", "running")
 
 
-def board_for(settings: Settings) -> Board:
+def board_for(settings: Settings) -> "FolderBoard | RedisBoard":
     if not settings.redis_url:
         return FolderBoard()
     from dashboard.jobs.redis_board import RedisBoard
@@ -78,12 +82,23 @@ class Jobs:
         self._board.put(token, "alive")
         threading.Thread(target=supervise, args=(self._board, token, self._settings), daemon=True).start()
 
+    def workers(self) -> int | None:
+        """Those alive that can do this process's jobs. Nothing, where it runs them itself."""
+        try:
+            return None if isinstance(self._board, FolderBoard) else self._board.workers()[0]
+        except BoardDown:
+            return 0
+
     def answers(self) -> bool:
         try:
             self._board.age("none", "owner")
         except BoardDown:
             return False
         return True
+
+    def totals(self) -> tuple[dict[str, int], Counter[str]]:
+        """What has been counted so far, and the jobs under way by their status."""
+        return self._board.counts(), Counter(self._status(token)[0] for token in self.under_way())
 
     def join(self, watcher: Watcher, subject: str, work: Callable[[], Work]) -> str:
         """The token of the job on this subject. `work` is asked for only if there is none, running or done."""

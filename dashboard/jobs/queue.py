@@ -1,6 +1,11 @@
 """Celery carries only a job's token, as JSON. Everything else is on the board."""
 
+import contextlib
+import math
+import secrets
+import threading
 from collections.abc import Callable
+from urllib.parse import urlsplit
 
 from celery import Celery, signals
 from kombu.exceptions import OperationalError
@@ -8,14 +13,18 @@ from redis import RedisError
 
 from dashboard.jobs import supervisor
 from dashboard.jobs.board import BoardDown
-from dashboard.jobs.redis_board import QUEUE_DOWN, RedisBoard
+from dashboard.jobs.redis_board import QUEUE_DOWN, WORKER_SILENT_SECONDS, RedisBoard
 from dashboard.settings import Settings
 
 _TASK = "ugfbn.job"
 
 
 def _celery(settings: Settings) -> Celery:
-    app = Celery("ugfbn", broker=settings.redis_url, set_as_current=False)
+    address = settings.redis_url
+    # Left to itself, Celery checks no certificate.
+    if address.startswith("rediss") and "ssl_cert_reqs" not in address:
+        address += f"{'&' if urlsplit(address).query else '?'}ssl_cert_reqs=required"
+    app = Celery("ugfbn", broker=address, set_as_current=False)
     app.conf.update(
         accept_content=["json"],
         task_default_queue="ugfbn",
@@ -30,8 +39,6 @@ def _celery(settings: Settings) -> Celery:
         broker_connection_max_retries=None,
         broker_transport_options={"socket_connect_timeout": 2, "socket_timeout": 10, "global_keyprefix": "ugfbn:"},
     )
-    if settings.redis_url.startswith("rediss") and "ssl_cert_reqs" not in settings.redis_url:
-        app.conf.broker_use_ssl = {"ssl_cert_reqs": "required"}
     return app
 
 
@@ -54,8 +61,19 @@ def work(settings: Settings) -> None:
 
     @app.task(name=_TASK)
     def job(token: str) -> None:
-        supervisor.supervise(board, token, settings)
+        # Redis hands a message out again if it is not done within an hour, or if its worker is lost.
+        with contextlib.suppress(BoardDown):
+            if board.age(token, "alive") == math.inf:
+                supervisor.supervise(board, token, settings)
 
+    def beat() -> None:
+        name, is_alive = secrets.token_hex(8), True
+        while is_alive:
+            with contextlib.suppress(BoardDown):
+                board.say_alive(name, is_alive := not supervisor.stopping.is_set())
+            supervisor.stopping.wait(WORKER_SILENT_SECONDS / 3)
+
+    signals.worker_ready.connect(lambda **_: threading.Thread(target=beat, daemon=True).start(), weak=False)
     # With a receiver here, Celery leaves our logging as it is.
     signals.setup_logging.connect(lambda **_: None, weak=False)
     signals.worker_shutting_down.connect(lambda **_: supervisor.stopping.set(), weak=False)

@@ -13,7 +13,8 @@ from dashboard.jobs.board import KEPT_SECONDS, BoardDown
 from dashboard.settings import Settings
 
 QUEUE_DOWN = "The job queue (Redis) is not answering, so long work is stopped. Sliders still work. Try again shortly."
-_INDEX = "ugfbn:jobs"
+WORKER_SILENT_SECONDS = 15
+_INDEX, _COUNTS, _WORKERS = "ugfbn:jobs", "ugfbn:counts", "ugfbn:workers"
 _PUT = """
 if redis.call('exists', KEYS[1]) == 1 then
   local now = redis.call('time')
@@ -42,8 +43,8 @@ class SignedRedis:
     def _connected(self) -> Iterator[Any]:
         try:
             yield self._redis
-        except redis.RedisError:
-            raise BoardDown(QUEUE_DOWN) from None
+        except redis.RedisError as error:
+            raise BoardDown(QUEUE_DOWN) from error
 
     def _signature(self, token: str, field: str, value: bytes) -> bytes:
         return hmac.digest(self._secret, f"job {token} {field} ".encode() + value, "sha256")
@@ -90,6 +91,29 @@ class RedisBoard(SignedRedis):
                 store.srem(_INDEX, *over)
         return list(tokens - over)
 
+    def count(self, event: str) -> None:
+        with contextlib.suppress(BoardDown), self._connected() as store:
+            store.hincrby(_COUNTS, event)
+
+    def counts(self) -> dict[str, int]:
+        with self._connected() as store:
+            return {event.decode(): int(total) for event, total in store.hgetall(_COUNTS).items()}
+
+    def _worker_mark(self) -> str:
+        """The same only where the code and the secret are."""
+        return self._signature(BUILD, "worker", b"").hex()[:16]
+
+    def say_alive(self, worker: str, is_alive: bool = True) -> None:
+        with self._connected() as store:
+            store.zadd(_WORKERS, {f"{self._worker_mark()} {worker}": store.time()[0] * is_alive})
+
+    def workers(self) -> tuple[int, int]:
+        """How many are alive and can do this process's jobs, and how many are alive and cannot."""
+        with self._connected() as store:
+            store.zremrangebyscore(_WORKERS, 0, store.time()[0] - WORKER_SILENT_SECONDS)
+            alive = [each.decode().startswith(self._worker_mark()) for each in store.zrange(_WORKERS, 0, -1)]
+        return sum(alive), len(alive) - sum(alive)
+
 
 class RedisShelf(SignedRedis):
     """Plans in one hash, and when each was last used in a sorted set."""
@@ -111,3 +135,7 @@ class RedisShelf(SignedRedis):
         with contextlib.suppress(BoardDown), self._connected() as store:
             if len(signed) <= self._most_bytes:
                 store.eval(_SHELVE, 2, _PLANS, _USED, BUILD + key, signed, time.time(), self._most_bytes)
+
+    def size(self) -> int:
+        with self._connected() as store:
+            return sum(store.hstrlen(_PLANS, key) for key in store.hkeys(_PLANS))

@@ -1,19 +1,26 @@
 """The process that does one job. The work comes on standard input, and reports leave on standard output."""
 
+import contextlib
 import os
 import pickle
 import signal
 import sys
 import threading
+import time
 import traceback
+
+import psutil
 
 from dashboard.jobs.reporting import Report, reporting_to
 from dashboard.jobs.shelves import shelf_for
 from engine.surface import UgfbnError, sharing_plans
 
 
-def _end_with_supervisor() -> None:
-    os.read(sys.stdin.fileno(), 1)
+def _end_with(supervisor: psutil.Process) -> None:
+    """By looking, since on Windows a thread that waits on standard input hangs the import of numerical libraries."""
+    with contextlib.suppress(psutil.Error):
+        while supervisor.is_running() and supervisor.status() != psutil.STATUS_ZOMBIE:
+            time.sleep(0.25)
     os._exit(0)
 
 
@@ -33,7 +40,7 @@ def main() -> None:
     try:
         settings = pickle.load(sys.stdin.buffer)
         work, arguments = pickle.load(sys.stdin.buffer)
-        threading.Thread(target=_end_with_supervisor, daemon=True).start()
+        threading.Thread(target=_end_with, args=(psutil.Process(int(sys.argv[1])),), daemon=True).start()
         with reporting_to(send), sharing_plans(shelf_for(settings)):
             send(Report("done", pickle.dumps(work(*arguments))))
     except UgfbnError as error:

@@ -3,11 +3,14 @@
 import contextlib
 import os
 import secrets
+from typing import TYPE_CHECKING
 
 from dashboard.build import BUILD
-from dashboard.jobs.board import BoardDown, private_folder
+from dashboard.jobs.board import Board, BoardDown, FolderBoard, private_folder
 from dashboard.settings import Settings
-from engine.surface import Shelf
+
+if TYPE_CHECKING:
+    from dashboard.jobs.redis_board import RedisShelf
 
 
 class FolderShelf:
@@ -34,10 +37,30 @@ class FolderShelf:
             draft.write_bytes(content)
             draft.replace(folder / (BUILD + key))
 
+    def size(self) -> int:
+        total = 0
+        for file in private_folder("plans").iterdir():
+            with contextlib.suppress(OSError):
+                total += file.stat().st_size
+        return total
 
-def shelf_for(settings: Settings) -> Shelf:
+
+class CountedShelf:
+    def __init__(self, shelf: "FolderShelf | RedisShelf", board: Board) -> None:
+        self._shelf, self._board, self.size = shelf, board, shelf.size
+
+    def get(self, key: str) -> bytes | None:
+        content = self._shelf.get(key)
+        self._board.count("cache hit" if content else "cache miss")
+        return content
+
+    def put(self, key: str, content: bytes) -> None:
+        self._shelf.put(key, content)
+
+
+def shelf_for(settings: Settings) -> CountedShelf:
     if not settings.redis_url:
-        return FolderShelf(settings)
-    from dashboard.jobs.redis_board import RedisShelf
+        return CountedShelf(FolderShelf(settings), FolderBoard())
+    from dashboard.jobs.redis_board import RedisBoard, RedisShelf
 
-    return RedisShelf(settings)
+    return CountedShelf(RedisShelf(settings), RedisBoard(settings))

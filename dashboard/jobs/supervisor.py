@@ -3,11 +3,13 @@
 import contextlib
 import json
 import logging
+import os
 import pickle
 import subprocess
 import sys
 import threading
 import time
+from pathlib import Path
 from typing import IO
 
 import psutil
@@ -18,6 +20,7 @@ from dashboard.jobs.watching import is_watched
 from dashboard.settings import Settings
 
 _CRASHED = "The background process stopped unexpectedly. The server's log may say why."
+_PACKAGES = Path(__file__).parents[2]
 _log = logging.getLogger(__name__)
 
 stopping = threading.Event()
@@ -29,6 +32,7 @@ def end_job(board: Board, token: str, status: str, error: str = "") -> None:
     if board.get(token, "end") is None:
         board.put(token, "end", json.dumps([status, error]).encode())
         board.put(token, "work")
+        board.count(f"jobs {status}")
 
 
 def supervise(board: Board, token: str, settings: Settings) -> None:
@@ -46,8 +50,10 @@ def supervise(board: Board, token: str, settings: Settings) -> None:
 
 
 def _run(board: Board, token: str, settings: Settings, work: bytes) -> tuple[str, str]:
-    command = [sys.executable, "-m", "dashboard.jobs.runner"]
-    process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE)
+    # It looks for modules where this process does, and not in the working folder, which may hold an engine.py.
+    command = [sys.executable, "-P", "-m", "dashboard.jobs.runner", str(os.getpid())]
+    environment = {**os.environ, "PYTHONPATH": os.pathsep.join([str(_PACKAGES), *filter(None, sys.path)])}
+    process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=environment)
     assert process.stdin and process.stdout
     reports, work = [Report("running")], pickle.dumps(settings) + work
     talk = threading.Thread(target=_talk, args=(process.stdin, process.stdout, work, reports), daemon=True)
@@ -71,7 +77,9 @@ def _run(board: Board, token: str, settings: Settings, work: bytes) -> tuple[str
                 return "failed", cause
             board.put(token, "alive")
     finally:
-        process.kill()
+        for each in _family(process.pid):
+            with contextlib.suppress(psutil.Error):
+                each.kill()
         process.wait()
         talk.join()
         for pipe in (process.stdin, process.stdout):
@@ -91,12 +99,20 @@ def _talk(to_runner: IO[bytes], from_runner: IO[bytes], work: bytes, reports: li
             reports[0] = report._replace(value=report.value or last.value, progress=report.progress or last.progress)
 
 
+def _family(pid: int) -> list[psutil.Process]:
+    """On Windows a virtual environment's python.exe only launches the real one."""
+    try:
+        return [process := psutil.Process(pid), *process.children(recursive=True)]
+    except psutil.Error:
+        return []
+
+
 def _past_a_limit(pid: int, deadline: float, settings: Settings) -> str:
     if stopping.is_set():
         return "The worker that ran this was shut down. Run it again."
     if time.monotonic() > deadline:
         return f"Stopped at this server's limit of {settings.job_seconds:,g} seconds for one job."
     with contextlib.suppress(psutil.Error):
-        if psutil.Process(pid).memory_info().rss > settings.job_megabytes * 2**20:
+        if sum(each.memory_info().rss for each in _family(pid)) > settings.job_megabytes * 2**20:
             return f"Stopped at this server's limit of {settings.job_megabytes:,} MB for one job."
     return ""

@@ -8,13 +8,14 @@ from pathlib import Path
 
 import sqlalchemy as sql
 
+from dashboard.library.audit import record
 from dashboard.library.database import Database, DatabaseDown, revision_of
 from dashboard.library.store import digest_of
-from dashboard.library.tables import accounts, entries, versions
+from dashboard.library.tables import accounts, audit, entries, versions
 from engine.surface import UgfbnError
 
 # Sessions and attempts are left out, so a restore signs everyone out.
-_KEPT = (accounts.name, entries.name, versions.name)
+_KEPT = (accounts.name, entries.name, versions.name, audit.name)
 
 
 @contextlib.contextmanager
@@ -27,7 +28,8 @@ def _scratch_library(beside: Path | None = None) -> Iterator[tuple[Database, Pat
 
 def _copy(source: sql.Connection, target: sql.Connection) -> dict[str, int]:
     counts = {}
-    for name in _KEPT:
+    # A library that is not up to date has fewer tables.
+    for name in filter(sql.inspect(source).has_table, _KEPT):
         read, written = (sql.Table(name, sql.MetaData(), autoload_with=each) for each in (source, target))
         counts[name.removeprefix("ugfbn_")] = 0
         for rows in source.execute(read.select().execution_options(yield_per=20)).mappings().partitions():
@@ -69,7 +71,9 @@ def restore(database: Database, file: Path) -> dict[str, int]:
                     f"The library in {database.title} is not empty, and is left as it is. "
                     "Set DATABASE_URL to a new database, and restore into that."
                 )
-            return _copy(source, target)
+            counts = _copy(source, target)
+            record(target, None, "restored a backup", database.title, file.name)
+            return counts
 
 
 def _check(copy: Database, file: Path) -> None:

@@ -51,7 +51,10 @@ class Database:
 
     @property
     def title(self) -> str:
-        return str(self.url.database) if self.is_sqlite else f"{self.url.database} on {self.url.host or 'this machine'}"
+        """With no password."""
+        if self.is_sqlite:
+            return str(Path(str(self.url.database)).resolve())
+        return f"{self.url.database} on {self.url.host or 'this machine'}{f':{self.url.port}' * bool(self.url.port)}"
 
     def close(self) -> None:
         self._engine.dispose()
@@ -107,16 +110,25 @@ class Database:
 
     def migrate(self, revision: str = "head") -> None:
         """One transaction under one lock, so workers that start together take turns, and a crash leaves no half."""
-        config = Config()
-        config.set_main_option("script_location", str(_MIGRATIONS).replace("%", "%%"))
+        config = _alembic()
         with _one_migration, self.transaction(writes=True) as connection:
             if not self.is_sqlite:
                 connection.execute(sql.select(sql.func.pg_advisory_xact_lock(_MIGRATION_LOCK)))
-            known = {script.revision for script in ScriptDirectory.from_config(config).walk_revisions()}
-            if not {revision_of(connection), revision} <= {None, "head", *known}:
+            if not {revision_of(connection), revision} <= {None, "head", *known_revisions()}:
                 raise UgfbnError("This library was written by a newer ugfbn, and is left as it is. Upgrade ugfbn.")
             config.attributes["connection"] = connection
             command.upgrade(config, revision)
+
+
+def _alembic() -> Config:
+    config = Config()
+    config.set_main_option("script_location", str(_MIGRATIONS).replace("%", "%%"))
+    return config
+
+
+def known_revisions() -> list[str]:
+    """The newest first."""
+    return [script.revision for script in ScriptDirectory.from_config(_alembic()).walk_revisions()]
 
 
 def revision_of(connection: sql.Connection) -> str | None:

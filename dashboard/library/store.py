@@ -9,6 +9,7 @@ from typing import Any, Literal, NamedTuple
 
 import sqlalchemy as sql
 
+from dashboard.library.audit import record
 from dashboard.library.database import Database
 from dashboard.library.tables import entries, versions
 from dashboard.person import Person
@@ -62,6 +63,8 @@ class Save(NamedTuple):
     author: Person
     note: str = ""
     request: str = ""
+    # For the audit trail, if this save is more than an edit.
+    action: str = ""
 
 
 def one_line(text: str, most: int = 200) -> str:
@@ -98,15 +101,23 @@ class Library:
                     connection.execute(entries.insert().values(id=entry, kind=kind, current=1, latest=1))
                     row |= {"number": 1, "based_on": 0, "conflicts": False}
                 connection.execute(versions.insert().values(entry=entry, saved_at=time.time(), **row))
+                if save.action:
+                    record(connection, save.author, save.action, entry, f"{row['name']}: {row['note']}")
         # Either may be the repeat of a save that was made.
         except (sql.exc.IntegrityError, _Deleted):
             if not self._select(versions.c.request == row["request"]):
                 raise
         return self._select(versions.c.request == row["request"])[0]
 
-    def set_deleted(self, entry: str, by: Person | None) -> None:
+    def set_deleted(self, entry: str, by: Person, is_deleted: bool = True) -> None:
+        name = self.find(entry, even_deleted=True).name
         with self._database.writing() as connection:
-            connection.execute(entries.update().where(entries.c.id == entry).values(deleted_by=by and by.name))
+            update = entries.update().where(
+                entries.c.id == entry,
+                entries.c.deleted_by.is_(None) if is_deleted else entries.c.deleted_by.is_not(None),
+            )
+            if connection.execute(update.values(deleted_by=by.name if is_deleted else None)).rowcount:
+                record(connection, by, "deleted" if is_deleted else "undeleted", entry, name)
 
     def find(self, reference: str, even_deleted: bool = False) -> Version:
         """`ID-3` is version 3, and `ID` the current one."""

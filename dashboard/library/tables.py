@@ -47,6 +47,7 @@ sessions = Table(
     Column("name", Text, nullable=False),
     Column("role", Text, nullable=False),
     Column("expires", Double, nullable=False),
+    Column("reason", Text, nullable=False, server_default=""),
 )
 
 attempts = Table(
@@ -56,4 +57,15 @@ attempts = Table(
     Column("name", Text, nullable=False, index=True),
     Column("address", Text, nullable=False, index=True),
     Column("at", Double, nullable=False),
+)
+
+audit = Table(
+    "ugfbn_audit",
+    metadata,
+    Column("id", Text, primary_key=True),
+    Column("at", Double, nullable=False, index=True),
+    Column("target", Text, nullable=False, index=True),
+    Column("actor", Text, nullable=False),
+    Column("action", Text, nullable=False),
+    Column("detail", Text, nullable=False),
 )

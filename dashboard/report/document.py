@@ -3,7 +3,6 @@
 import datetime
 import json
 from html import escape
-from importlib import metadata
 from typing import Any
 
 from dash import html
@@ -19,7 +18,7 @@ from dashboard.visit.address import read_scenario
 from dashboard.visit.messages import Chart
 from dashboard.widgets.changes import describe_changes
 from dashboard.widgets.parts import assumed_list
-from engine.surface import Result, UgfbnError, as_yaml, model_data, stage
+from engine.surface import VERSION, Result, UgfbnError, as_yaml, model_data, stage
 
 _STYLES = ("base.css", "layout.css", "charts.css", "picture.css", "report.css")
 _DRAW = """
@@ -89,7 +88,7 @@ def report_html(visit: Visit) -> str:
         html.Div(headline(visit), className="headline"),
         _section("What is assumed", assumed_list(assumed), html.P(model.header.description)),
         *(_pages_section(section, visit) for page in all_pages() for section in page.report),
-        _section("Method", html.P(f"{_method(result)} Computed by ugfbn {metadata.version('ugfbn')}.")),
+        _section("Method", html.P(f"{_method(result)} Computed by ugfbn {VERSION}.")),
         html.H2("The model"),
         html.P("Save the text below as model.yaml, and run: ugfbn serve model.yaml", className="note"),
         html.Pre(as_yaml(model_data(model)), id="model"),

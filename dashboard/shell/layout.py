@@ -14,7 +14,7 @@ from dashboard.shell.downloads import OFFERED
 from dashboard.visit.call import Call
 from dashboard.visit.catalogue import saved_key
 from dashboard.visit.services import Services
-from dashboard.widgets.parts import action, file_button
+from dashboard.widgets.parts import action, file_button, term
 from engine.surface import UgfbnError, limits
 
 
@@ -48,7 +48,8 @@ def model_picker(services: Services, call: Call | None = None) -> Component:
 def account(person: Person) -> list[Component]:
     if not person.subject:
         return []
-    return [html.Span(f"{person.name} · {person.role}"), action("Sign out", "signOut", None, "link-button")]
+    role = term(person.role, person.reason or "An administrator gave your account this role.")
+    return [html.Span([f"{person.name} · ", role]), action("Sign out", "signOut", None, "link-button")]
 
 
 def _links(app: Dash, pages: Sequence[Page], label: str) -> Component:

@@ -73,10 +73,10 @@ def _listed(call: Call, reference: str) -> Version:
     return version
 
 
-def _follow(call: Call, form: LibraryForm, old: Version, content: dict[str, Any], note: str) -> Reply:
+def _follow(call: Call, form: LibraryForm, old: Version, content: dict[str, Any], note: str, action: str = "") -> Reply:
     """Saves after the version that the visitor saw as current, so that a save since then is a conflict."""
     seen = _listed(call, f"{old.entry}-{form.seen or old.current}")
-    save = Save(content.get("name", old.name), content, call.person, note, form.request)
+    save = Save(content.get("name", old.name), content, call.person, note, form.request, action)
     version = call.library.revise(seen, save)
     is_open = call.saved is not None and call.saved.entry == version.entry
     return replace(_saved(call, version), settings={"model": saved_key(version.reference)} if is_open else {})
@@ -84,7 +84,7 @@ def _follow(call: Call, form: LibraryForm, old: Version, content: dict[str, Any]
 
 def _restore(call: Call, form: LibraryForm) -> Reply:
     old = _listed(call, form.of)
-    return _follow(call, form, old, call.library.data(old), f"Restored version {old.number}")
+    return _follow(call, form, old, call.library.data(old), f"Restored version {old.number}", "restored")
 
 
 def _join(call: Call, form: LibraryForm) -> Reply:
@@ -108,7 +108,7 @@ def _delete(call: Call, form: LibraryForm) -> Reply:
 
 
 def _undelete(call: Call, form: LibraryForm) -> Reply:
-    call.library.set_deleted(_listed(call, form.of).entry, None)
+    call.library.set_deleted(_listed(call, form.of).entry, call.person, is_deleted=False)
     return notice(None)
 
 

@@ -45,7 +45,7 @@ def dialog(call: Call) -> Component:
     if not call.person.can_save:
         text = "You are a viewer, so you cannot save. The page's full address still opens it for a colleague."
         buttons = html.Div([action("Copy link", "copyLink", None, "button primary"), close], className="row")
-        return html.Div([html.P(text), buttons], className="card")
+        return html.Div([html.P(text), html.P(call.person.reason, className="note"), buttons], className="card")
     origin = call.visit.settings.get("from", call.visit.key).removeprefix(SAVED_PREFIX)
     forms = [
         _form(

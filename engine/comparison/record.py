@@ -11,6 +11,7 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from engine.errors import UgfbnError
 from engine.formats.text import decode
+from engine.version import VERSION
 
 MOST_STEPS = 60
 MOST_RUN_BYTES = 200_000
@@ -112,7 +113,7 @@ def new_run(model_name: str, scenario: str) -> Run:
         scenario=scenario[:1000],
         date=datetime.date.today(),
         machine=machine(),
-        versions={package: metadata.version(package) for package in ("ugfbn", "pgmpy", "numpy")},
+        versions={"ugfbn": VERSION} | {package: metadata.version(package) for package in ("pgmpy", "numpy")},
         counted=COUNTED,
     )
 

@@ -10,7 +10,7 @@ from dash import Input, Output
 
 from dashboard.hosting.accounts import MOST_ATTEMPTS, Accounts
 from dashboard.hosting.logs import JsonLines
-from dashboard.hosting.oidc import person_from
+from dashboard.hosting.roles import Claims, person_from
 from dashboard.library.store import Library, Save
 from dashboard.pages import all_pages
 from dashboard.person import Person
@@ -238,10 +238,10 @@ def test_a_failure_shows_a_reference_and_logs_no_secret(site, monkeypatch, caplo
 def test_roles_from_the_providers_claims(claims, role):
     chosen = read_settings({"UGFBN_EDITORS": "reliability, lead@tools.test", "UGFBN_VIEWERS": "staff"})
     if role:
-        assert person_from({"sub": "1", **claims}, chosen).role == role
+        assert person_from(Claims({"sub": "1", **claims}), chosen).role == role
     else:
         with pytest.raises(UgfbnError, match="not among those"):
-            person_from({"sub": "1", **claims}, chosen)
+            person_from(Claims({"sub": "1", **claims}), chosen)
 
 
 @pytest.mark.parametrize(
@@ -301,3 +301,29 @@ def test_a_tab_from_another_build_is_told_to_reload_and_changes_nothing(site):
     first_release = {"page": "", "query": "model=bridge", "signal": {"library": "save model"}}
     assert editor.post("/_exchange", json=first_release).json["updates"]["page"]["children"]["type"] == "Location"
     assert everything_in(site.database) == before
+
+
+def test_the_audit_trail_has_accounts_sessions_deletions_and_restores(site, ugfbn, monkeypatch):
+    monkeypatch.setenv("DATABASE_URL", site.url)
+    editor, viewer = site.client("ann"), site.client("vic")
+    site.library.revise(site.saved, site.save(0.8))
+    for verb in ("delete", "delete", "undelete", "restore", "restore"):
+        editor.post("/_exchange", json=message(library(verb, of=site.saved.reference, request="once")))
+    assert ugfbn("user", "sign-out", "accounts:vic").status == 0
+    assert [each.get("/_dash-layout").status_code for each in (editor, viewer)] == [200, 401]
+    ugfbn("user", "set", "vic", "--role", "editor")
+    ugfbn("user", "remove", "vic")
+    lines = ugfbn("audit", "--json").json["audit"]
+    by_hand = ["ended the sessions of", "changed an account", "removed an account"]
+    assert [line["action"] for line in lines] == ["added an account"] * 2 + [
+        "deleted",
+        "undeleted",
+        "restored",
+        *by_hand,
+    ]
+    assert (lines[2]["actor"], lines[2]["detail"], lines[6]["detail"]) == (
+        "ann (accounts:ann)",
+        CONFIDENTIAL,
+        "now editor",
+    )
+    assert "undeleted" in ugfbn("audit").out

@@ -105,7 +105,19 @@ def test_the_shelf_keeps_to_its_cap_and_drops_the_least_recently_used(desk):
 
 
 def test_the_limit_on_memory(desk):
-    assert "limit of 400 MB" in ended(desk, start(desk, jobs.hoard, 500)).error
+    for work in (jobs.hoard, jobs.hoard_in_a_child):
+        assert "limit of 400 MB" in ended(desk, start(desk, work, 500)).error
+
+
+def test_a_job_that_redis_hands_out_again_runs_once(tmp_path):
+    with queued() as (desk, _, _):
+        token = start(desk, jobs.note_each_start, tmp_path / "starts")
+        eventually(lambda: desk.read(Watcher(""), token).value)
+        desk._send(token)
+        assert ended(desk, start(desk, jobs.double, 1)).value == 2
+        seen = desk.read(Watcher(""), token).value
+        eventually(lambda: desk.read(Watcher(""), token).value > seen + 20)
+        assert (tmp_path / "starts").read_text() == "started\n"
 
 
 def test_the_limits_on_time_and_on_jobs_at_once():

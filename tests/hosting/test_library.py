@@ -18,7 +18,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from dashboard.hosting.accounts import Accounts
-from dashboard.library import tables
+from dashboard.library import backup, tables
 from dashboard.library.database import VERSION_TABLE
 from dashboard.library.differences import differences, merged
 from dashboard.library.store import Library, Save
@@ -200,8 +200,16 @@ def check_first_release(url):
     services.database.close()
 
 
-def test_the_first_releases_database_opens_whole(tmp_path):
-    check_first_release(f"sqlite:///{shutil.copy(FIRST_RELEASE, tmp_path)}")
+def test_the_first_releases_database_opens_whole(database_url, database, tmp_path):
+    first = database_at(f"sqlite:///{shutil.copy(FIRST_RELEASE, tmp_path)}")
+    if database.is_sqlite:
+        database_url = str(first.url)
+    else:
+        # Its rows, in the tables as that release's own migration makes them.
+        database.migrate("0001")
+        with first.transaction(writes=False) as source, database.transaction(writes=True) as target:
+            assert backup._copy(source, target)["versions"] > 3
+    check_first_release(database_url)
 
 
 def test_a_backup_restores_whole_and_only_into_an_empty_library(ugfbn, database_url, tmp_path, monkeypatch):
@@ -215,7 +223,9 @@ def test_a_backup_restores_whole_and_only_into_an_empty_library(ugfbn, database_
     copies = [tmp_path / "backup.db", shutil.copy(FIRST_RELEASE, tmp_path)]
     with contextlib.ExitStack() as stack:
         ours, first = (stack.enter_context(contextlib.closing(database_at(f"sqlite:///{each}"))) for each in copies)
-        assert everything_in(ours) == everything_in(first)
+        kept = everything_in(ours)
+        assert [line[4] for line in kept["ugfbn_audit"]] == ["restored a backup"]
+        assert kept | {"ugfbn_audit": []} == everything_in(first)
 
 
 @pytest.mark.parametrize(

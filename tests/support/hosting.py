@@ -8,7 +8,7 @@ from dashboard.app import create_app
 from dashboard.build import BUILD
 from dashboard.library.database import Database
 from dashboard.settings import read_settings
-from tests.support.servers import SECRET
+from tests.support.servers import SECRET, direct
 
 PASSWORD = "correct horse battery"
 SITE = "https://tools.test"
@@ -47,3 +47,12 @@ def everything_in(database):
         tables = sql.MetaData()
         tables.reflect(connection)
         return {name: sorted(map(tuple, connection.execute(table.select()))) for name, table in tables.tables.items()}
+
+
+def signed_in_session(address, name):
+    """With a server that is running."""
+    session = direct()
+    token = re.search(r'name="token" value="(\w+)"', session.get(f"{address}/sign-in").text)[1]
+    form = {"token": token, "name": name, "password": PASSWORD}
+    assert session.post(f"{address}/sign-in", data=form, allow_redirects=False).status_code == 303
+    return session

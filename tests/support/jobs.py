@@ -2,6 +2,8 @@
 
 import itertools
 import os
+import subprocess
+import sys
 import time
 
 from dashboard.jobs.reporting import so_far
@@ -40,3 +42,14 @@ def hoard(megabytes):
     held = b"x" * (megabytes * 2**20)
     time.sleep(60)
     return len(held)
+
+
+def hoard_in_a_child(megabytes):
+    """As the launcher in a Windows virtual environment does."""
+    subprocess.run([sys.executable, "-c", f"import time; held = b'x' * {megabytes * 2**20}; time.sleep(60)"])
+
+
+def note_each_start(file):
+    with open(file, "a") as starts:
+        starts.write("started\n")
+    count_for_ever()

@@ -111,9 +111,9 @@ class Postgres(Server):
         shutil.rmtree(self.folder)
 
 
-def redis():
+def redis(*options):
     port = free_port()
-    command = [program("redis-server"), "--port", str(port), "--bind", "127.0.0.1", "--save", ""]
+    command = [program("redis-server"), "--port", str(port), "--bind", "127.0.0.1", "--save", "", *options]
     server = Server(command, port, stdout=subprocess.DEVNULL)
     server.url = f"redis://127.0.0.1:{port}/0"
     return server
@@ -126,12 +126,18 @@ def openid_provider(*people):
     return Server(command, port, stderr=subprocess.DEVNULL)
 
 
+def self_signed(folder):
+    words = "req -x509 -newkey rsa:2048 -nodes -subj /CN=127.0.0.1 -addext subjectAltName=IP:127.0.0.1"
+    files = ["-keyout", folder / "key.pem", "-out", folder / "certificate.pem"]
+    subprocess.run([program("openssl"), *words.split(), *files], check=True, capture_output=True)
+    return folder / "certificate.pem", folder / "key.pem"
+
+
 def nginx(folder, port, web_port):
     """With the `location` block that docs/hosting.md gives, and a certificate made here."""
     manual = (ROOT / "docs/hosting.md").read_text(encoding="utf-8")
     location = manual.split("```nginx\n")[1].split("```")[0].replace(":8000", f":{web_port}")
-    certificate = "req -x509 -newkey rsa:2048 -nodes -subj /CN=127.0.0.1 -keyout key.pem -out certificate.pem"
-    subprocess.run([program("openssl"), *certificate.split()], cwd=folder, check=True, capture_output=True)
+    self_signed(folder)
     scratch = "".join(f"{kind}_temp_path {kind};" for kind in ("client_body", "proxy", "fastcgi", "uwsgi", "scgi"))
     (folder / "nginx.conf").write_text(
         f"daemon off; master_process off; pid nginx.pid; events {{}} http {{ access_log off; {scratch} server {{"
@@ -140,16 +146,16 @@ def nginx(folder, port, web_port):
     return Server([program("nginx"), "-p", str(folder), "-c", "nginx.conf", "-e", "stderr"], port)
 
 
-def procfile(name, settings, port=None, **options):
+def procfile(name, settings, port=None, cwd=ROOT, programs=None, **options):
     """One of the Procfile's processes, listening on loopback only."""
     if os.name == "nt":
         pytest.skip("The Procfile does not run on Windows.")
     processes = dict(line.split(": ", 1) for line in (ROOT / "Procfile").read_text().splitlines())
     port = port or (free_port() if name == "web" else None)
-    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    path = f"{programs or Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
     environment = {**os.environ, "PORT": str(port), "PATH": path, "UGFBN_LOG_LEVEL": "warning", **settings}
     command = "exec " + processes[name].replace("0.0.0.0", "127.0.0.1")
-    return Server(command, port, shell=True, cwd=ROOT, env=environment, **options)
+    return Server(command, port, shell=True, cwd=cwd, env=environment, **options)
 
 
 def direct():
