@@ -102,7 +102,8 @@ def _talk(to_runner: IO[bytes], from_runner: IO[bytes], work: bytes, reports: li
 def _family(pid: int) -> list[psutil.Process]:
     """On Windows a virtual environment's python.exe only launches the real one."""
     try:
-        return [process := psutil.Process(pid), *process.children(recursive=True)]
+        process = psutil.Process(pid)
+        return [process, *process.children(recursive=True)]
     except psutil.Error:
         return []
 

@@ -70,11 +70,13 @@ def _following(groups: Mapping[str, Group], copied: Mapping[str, list[str]], dro
     """An added copy joins its original's groups."""
     found: dict[str, Group] = {}
     for title, group in groups.items():
-        everyone = [each for member in group.members for each in [member, *copied.get(member, [])]]
-        members = tuple(each for each in everyone if each not in dropped)
-        if members:
+        if members := _with_copies(group.members, copied, dropped):
             found[title] = group.model_copy(update={"members": members})
     return found
+
+
+def _with_copies(members: tuple[str, ...], copied: Mapping[str, list[str]], dropped: set[str]) -> tuple[str, ...]:
+    return tuple(each for member in members for each in [member, *copied.get(member, [])] if each not in dropped)
 
 
 def folded_by_ugf(model: Model, top: str) -> list[str]:
