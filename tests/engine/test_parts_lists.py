@@ -179,3 +179,25 @@ def test_a_heading_is_not_taken_for_a_slip_of_its_opposite():
     model = read("Name,MTBF (h),Availability\na,8760,0.999\n")
     assert evaluate(model).reliability[0] == pytest.approx(math.exp(-1))
     assert "Availability" in model.doubts[0]
+
+
+@pytest.mark.parametrize("ending", [".0", ".00", "E+00"])
+def test_levels_that_an_export_wrote_as_decimals_still_give_the_tree(ending):
+    model = read(f"Level,Name,Qty,FIT\n1{ending},Board,1,800\n2{ending},MOSFET,2,300\n2{ending},Capacitor,4,50\n")
+    assert evaluate(model, [1e5]).reliability[0] == pytest.approx(math.exp(-800e-9 * 1e5))
+
+
+def test_a_row_with_no_level_is_doubted():
+    model = read("Level,Name,Qty,FIT\n,Drive,1,800\n2,Board,1,800\n3,MOSFET,2,300\n3,Capacitor,4,50\n")
+    assert "No place in the tree is given" in (first := model.header.assumptions[0]) and "'Drive' (line 2)" in first
+
+
+def test_a_sum_dragged_across_every_column_does_not_decide_the_reading():
+    model = read("Part,Qty,FIT,πQ\nResistor,100,2,10\nMicrocircuit,4,120,2\nTotal,104,122,12\n")
+    assert evaluate(model, [1e5]).reliability[0] == pytest.approx(math.exp(-(2000 + 960) * 1e-9 * 1e5))
+    assert "total is not reproduced" in model.header.assumptions[0]
+
+
+def test_a_stray_space_makes_no_assembly_of_a_part_that_wears_out():
+    model = read("Component,Qty,Beta,Eta (h)\n Bearing,2,2,40000\nSeal,1,1.5,30000\n")
+    assert evaluate(model, [1e4]).reliability[0] == pytest.approx(math.exp(-2 / 16 - 3**-1.5))

@@ -16,8 +16,12 @@ def _texts(sheet: Sheet, column: Column) -> dict[int, str]:
 
 
 def by_level(sheet: Sheet, column: Column) -> Depths:
-    """Written as 2, ..2 or L2. Unless the user says that it is one, it must never skip a level on the way down."""
-    found = {line: re.fullmatch(r"[.\s>-]*[lL]?(\d{1,3})", text) for line, text in _texts(sheet, column).items()}
+    """Written as 2, 2.0, ..2 or L2. Unless the user says that it is one, it never skips a level on the way down."""
+    texts = _texts(sheet, column)
+    # Beside a 1.1, a 1.0 is an outline number.
+    is_outline = any(re.search(r"\d\.0*[1-9]", text) for text in texts.values())
+    pattern = r"[.\s>-]*[lL]?(\d{1,3})" + ("" if is_outline else r"(?:[.,]0+)?(?:[eE]\+?0+)?")
+    found = {line: re.fullmatch(pattern, text) for line, text in texts.items()}
     depths = {line: int(match[1]) for line, match in found.items() if match}
     values = list(depths.values())
     is_sound = all(after <= before + 1 for before, after in pairwise(values)) and values[:1] == sorted(values)[:1]

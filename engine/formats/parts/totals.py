@@ -135,7 +135,8 @@ def check_totals(sheet: Sheet, rows: list[Row], order: list[Row], rates: Rates) 
     flips = (each for size in range(len(unsettled) + 1) for each in itertools.combinations(unsettled, size))
     readings = [rates.reading._replace(**{name: not getattr(rates.reading, name) for name in each}) for each in flips]
     outcomes = {reading: tried(reading) for reading in readings}
-    reading = max(readings, key=lambda each: sum(called.get(row) is not False for row in outcomes[each][1]))
+    no_proof = {row for row in free if called[row] is False} | _blind_sums(rows, sure, rates)
+    reading = max(readings, key=lambda each: len(outcomes[each][1] - no_proof))
     totals, agree = outcomes[reading]
     sums = _Sums(rows, order, totals, reading)
     sheet.account.total_rate = sums.whole or None
@@ -155,6 +156,17 @@ def check_totals(sheet: Sheet, rows: list[Row], order: list[Row], rates: Rates) 
             f"out (--row {rows[-1].line}=skip).",
         )
     return reading
+
+
+def _blind_sums(rows: list[Row], totals: set[Row], rates: Rates) -> set[Row]:
+    """A total that adds up even the factors was dragged across the columns, and says nothing of what they mean."""
+    parts = [row for row in rows if row not in totals]
+    sums = {each.position: sum(row.numbers.get(each.position, 0) for row in parts) for each in rates.factors}
+    return {
+        row
+        for row in totals
+        if any(total and math.isclose(row.numbers.get(at, 0), total) for at, total in sums.items())
+    }
 
 
 def _has_several_beside(rows: list[Row], at: int, is_plain: bool) -> bool:

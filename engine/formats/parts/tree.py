@@ -15,7 +15,7 @@ from engine.formats.parts.rates import Reading
 from engine.formats.parts.rows import Row
 from engine.formats.parts.rules import read_rule
 from engine.formats.parts.table import Sheet
-from engine.formats.parts.vocabulary import TOTALS
+from engine.formats.parts.vocabulary import RESULTS, TOTALS
 from engine.model.units import plain
 
 _AGREEMENT = 0.02
@@ -31,7 +31,8 @@ def link_rows(sheet: Sheet, rows: list[Row], options: ReadOptions) -> list[Row]:
             _unlink(rows)
         return _link_by_name(sheet, rows)
     if column := sheet.first("level", "outline"):
-        if _link_by_depth(rows, _depths(sheet, column)):
+        if _link_by_depth(rows, depths := _depths(sheet, column)):
+            _doubt_the_unplaced(sheet, column, [row for row in rows if row.line not in depths])
             first = next(row for row in rows if row.parents)
             example = f"{quoted(shown(first.cells[column.position]))} is part of the row above it"
             sheet.account.assume(f"The tree is read from {column.title}: {example}.")
@@ -51,6 +52,18 @@ def link_rows(sheet: Sheet, rows: list[Row], options: ReadOptions) -> list[Row]:
     return rows
 
 
+def _doubt_the_unplaced(sheet: Sheet, column: Column, unplaced: list[Row]) -> None:
+    for row in unplaced:
+        is_total = TOTALS.found_in(row.name) or RESULTS.found_in(row.name)
+        if row.name and row.has_failure_data and not (row.why_left_out or is_total):
+            sheet.account.doubt(
+                Weight.STRUCTURE,
+                "No place in the tree is given, so each counts as a part that the system needs: {}. If it is an "
+                f"assembly, or belongs to one, fill in {column.title}.",
+                row.title,
+            )
+
+
 def _depths(sheet: Sheet, column: Column) -> Depths:
     return by_level(sheet, column) if column.role == "level" else by_outline_number(sheet, column, strictly=False)
 
@@ -66,6 +79,8 @@ def _stays_within_parents(rows: list[Row]) -> bool:
 def _is_plainly_an_assembly(row: Row) -> bool:
     if not row.has_failure_data:
         return True
+    if row.rate is None:
+        return False
     fitted = [child for child in row.children if not child.why_left_out]
     readings = [Reading(*each) for each in itertools.product((False, True), repeat=3)]
     sums = (
