@@ -1,5 +1,6 @@
 """Reads a column of loads in time order, from CSV or a workbook."""
 
+import math
 import re
 from typing import Any
 
@@ -10,6 +11,7 @@ from engine.formats.grid import Cell
 from engine.formats.options import Loads, ReadOptions
 from engine.formats.parts.cells import is_blank, marks_used, number_in, read_number, shown
 from engine.formats.parts.delimited import read_delimited
+from engine.formats.parts.vocabulary import TOTALS
 from engine.formats.workbook_reading import is_workbook, read_workbook
 from engine.model.schema import DOUBT
 from engine.model.units import plain, unit_size
@@ -18,7 +20,7 @@ _LOAD = re.compile(r"load|demand|last|bedarf|charge|carga|carico|负荷|負荷|�
 _CLOCK = re.compile(
     r"\b(?:time|date|hour|hr|h|minute|min|day|week|month|year|period|stunde|zeit|datum|heure)s?\b|stamp"
 )
-_OF_LOADS = re.compile("h each, repeated as a cycle|how long each load lasts")
+_OF_LOADS = re.compile("h each, repeated as a cycle|how long each load lasts|total of the loads")
 _TIME_OF_DAY = re.compile(r"(\d{1,2}):(\d\d)")
 
 
@@ -44,15 +46,35 @@ def _step(heading: str, cells: list[Cell]) -> float | None:
     return float(size * steps[0]) if size and len(steps) and steps[0] > 0 and np.allclose(steps, steps[0]) else None
 
 
+def _has_a_number(row: list[Cell]) -> bool:
+    return any(number_in(cell) is not None for cell in row)
+
+
+def _names_a_total(cell: Cell) -> bool:
+    return isinstance(cell, str) and not cell[:1].isdigit() and cell.strip(" :") in TOTALS
+
+
+def _is_alike(cell: Cell, sample: Cell) -> bool:
+    """As two dates are: the same but for their digits."""
+    forms = {re.sub(r"\d+", "0", shown(each)) for each in (cell, sample)}
+    return len(forms) == 1 and "0" in forms.pop()
+
+
 def read_loads(content: bytes, source: str, options: ReadOptions) -> Loads:
     rows = [(line, row) for line, row in enumerate(_rows(content, source, options), 1) if not all(map(is_blank, row))]
-    first = next((at for at, (_, row) in enumerate(rows) if any(number_in(cell) is not None for cell in row)), None)
+    totals = {line for line, row in rows if any(map(_names_a_total, row)) and _has_a_number(row)}
+    rows = [each for each in rows if each[0] not in totals]
+    first = next((at for at, (_, row) in enumerate(rows) if _has_a_number(row)), None)
     if first is None:
         raise UgfbnError(f"{source} holds no loads.")
+    sample = rows[first][1]
+    # A row that has its time and lacks its load is no heading.
+    while first and any(_is_alike(*cells) for cells in zip(rows[first - 1][1], sample, strict=False)):
+        first -= 1
     width = max(len(row) for _, row in rows[max(first - 1, 0) :])
     headings = [*map(shown, rows[first - 1][1] if first else ()), *[""] * width]
     columns = [[row[at] if at < len(row) else None for _, row in rows[first:]] for at in range(width)]
-    numeric = [at for at in range(width) if number_in(columns[at][0]) is not None]
+    numeric = [at for at, cell in enumerate(sample) if number_in(cell) is not None]
     named = [at for at in numeric if _LOAD.search(plain(headings[at]))]
     chosen = named or [at for at in numeric if not _CLOCK.search(plain(headings[at]))]
     if len(chosen) != 1:
@@ -71,6 +93,11 @@ def read_loads(content: bytes, source: str, options: ReadOptions) -> Loads:
     step = next(filter(None, (_step(headings[each], columns[each]) for each in range(width) if each != at)), None)
     said = [f"The demand is the {len(series):,} loads of {source}, {step or 1:g} h each, repeated as a cycle."]
     said += [f"{DOUBT}{source} does not show how long each load lasts, so an hour is assumed."] * (step is None)
+    said += [f"Taken for a total of the loads, and left out: {listed([f'line {n}' for n in sorted(totals)])}."] * bool(
+        totals
+    )
+    if len(series) > 3 and series[-1] and math.isclose(2 * series[-1], sum(series), rel_tol=1e-6):
+        said.append(f"{DOUBT}The last line of {source} is counted, but equals the total of the loads before it.")
     written = re.search(r"[(\[](.+?)[)\]]", headings[at])
     return Loads({"series": series, "step": step or 1}, written[1] if written else "", said)
 

@@ -201,3 +201,39 @@ def test_a_sum_dragged_across_every_column_does_not_decide_the_reading():
 def test_a_stray_space_makes_no_assembly_of_a_part_that_wears_out():
     model = read("Component,Qty,Beta,Eta (h)\n Bearing,2,2,40000\nSeal,1,1.5,30000\n")
     assert evaluate(model, [1e4]).reliability[0] == pytest.approx(math.exp(-2 / 16 - 3**-1.5))
+
+
+OUTLINED = [("1", "Board", 1, 800), ("1.1", "MOSFET", 2, 300), ("1.2", "Capacitor", 4, 50), ("2", "Fan", 1, 70)]
+
+
+@pytest.mark.parametrize(
+    ("heading", "line"),
+    [("Item;Description;Qty;FIT", "{4};{1};{2};{3}"), ("FIT;Qty;Description;Item", "{3};{2};{1};{0}")],
+)
+def test_outline_numbers_with_a_decimal_comma_or_in_the_last_column(heading, line):
+    model = read("\n".join([heading, *(line.format(*row, row[0].replace(".", ",")) for row in OUTLINED)]))
+    assert evaluate(model, [1e5]).reliability[0] == pytest.approx(math.exp(-870e-9 * 1e5))
+
+
+def test_a_tree_that_lost_its_indents_is_doubted_and_the_hint_mends_it():
+    flat = "Name,Qty,FIT\nDrive,1,2800\nPower,1,800\nFET,2,300\nCap,4,50\nControl,1,2000\nMCU,1,1500\nIC,2,250\n"
+    assert "'Drive' (line 2), 'Power' (line 3), 'Control' (line 6)" in read(flat).header.assumptions[0]
+    mended = read(flat, rows={2: "skip", 3: "skip", 6: "skip"})
+    assert evaluate(mended, [1e5]).reliability[0] == pytest.approx(math.exp(-2800e-9 * 1e5))
+    assert "Doubt" not in str(mended.header.assumptions)
+
+
+def test_full_width_digits_in_a_figure_that_is_checked():
+    model = read("Name,Capacity (MW),FOR,MTTF (h),MTTR (h)\nU12,12,０．０２,2940,60\n", demand=12)
+    assert evaluate(model, [1e5]).reliability[0] == pytest.approx(0.98)
+
+
+def test_a_total_under_the_loads_is_no_load_and_a_missing_first_load_is_no_heading(tmp_path):
+    (plant := tmp_path / "plant.csv").write_text("Name,Capacity (MW),Qty,FOR\nUnit,50,2,0.1\n")
+    (loads := tmp_path / "loads.csv").write_text("Time,Load (MW)\n00:00,40\n01:00,90\nTotal,130\n")
+    model = load(plant, load=loads)
+    assert evaluate(model, [1]).reliability[0] == pytest.approx((0.99 + 0.81) / 2)
+    assert "left out: line 4" in str(model.header.assumptions)
+    loads.write_text("Time,Load (MW)\n00:00,n/a\n01:00,90\n02:00,40\n")
+    with pytest.raises(UgfbnError, match="line 2, Load"):
+        load(plant, load=loads)

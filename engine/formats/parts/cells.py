@@ -108,6 +108,6 @@ def number_in(cell: Cell) -> float | None:
 
 def rounding_of(cell: Cell) -> float:
     """The share by which the number may have been rounded, going by its digits. At most a tenth."""
-    digits = re.match(r"\D*([\d.,' ]*)", shown(cell))
+    digits = re.match(r"\D*([\d.,' ]*)", plain(shown(cell)))
     significant = re.sub(r"\D", "", digits[1] if digits else "").lstrip("0")
     return min(0.5 / int(significant[:15]), 0.1) if significant else 0.0

@@ -7,6 +7,7 @@ from engine.formats.grid import Cell
 from engine.formats.parts.cells import is_blank, shown
 from engine.formats.parts.headings import Column
 from engine.formats.parts.table import Sheet
+from engine.model.units import plain
 
 Depths = dict[int, int]
 
@@ -32,7 +33,8 @@ def by_outline_number(sheet: Sheet, column: Column, strictly: bool = True) -> De
     """Each 1.2.3 must follow its 1.2. Strictly, the numbers also start at 1 and rise, as prices and sizes do not."""
     depths, path, dotted = {}, list[str](), False
     for line, cells in sheet.rows:
-        text = shown(cells[column.position])
+        # A spreadsheet takes 1.1 for a number, and may save it as 1,1.
+        text = plain(shown(cells[column.position])).replace(",", ".")
         if not re.fullmatch(r"\d{1,4}(\.\d{1,4})*\.?", text):
             if text[:1].isdigit():
                 return {}

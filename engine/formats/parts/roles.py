@@ -160,7 +160,7 @@ def _is_plain_redundancy(sheet: Sheet, column: Column) -> Callable[[str], bool]:
 def _find_outline(sheet: Sheet) -> None:
     if sheet.first("outline", "level"):
         return
-    for column in sheet.columns[:3]:
+    for column in [*sheet.columns[:3], *sheet.having("name")]:
         # Where parents are named too, the numbers may be what they are named by.
         is_free = column.role in (None, "ignore", "name") and not column.is_chosen and not sheet.first("parent")
         if is_free and by_outline_number(sheet, column):

@@ -13,6 +13,7 @@ from engine.formats.parts.rates import Rates, Reading
 from engine.formats.parts.rows import HIDDEN, Row
 from engine.formats.parts.rules import read_rule
 from engine.formats.parts.table import Sheet
+from engine.formats.parts.unmarked_sums import doubt_unmarked_sums
 from engine.formats.parts.vocabulary import RESULTS, TOTALS, folded, unaccented
 
 _AGREEMENT = 0.01
@@ -135,7 +136,7 @@ def check_totals(sheet: Sheet, rows: list[Row], order: list[Row], rates: Rates) 
     flips = (each for size in range(len(unsettled) + 1) for each in itertools.combinations(unsettled, size))
     readings = [rates.reading._replace(**{name: not getattr(rates.reading, name) for name in each}) for each in flips]
     outcomes = {reading: tried(reading) for reading in readings}
-    no_proof = {row for row in free if called[row] is False} | _blind_sums(rows, sure, rates)
+    no_proof = {row for row in free if called[row] is False} | _blind_sums(sheet, rows, sure)
     reading = max(readings, key=lambda each: len(outcomes[each][1] - no_proof))
     totals, agree = outcomes[reading]
     sums = _Sums(rows, order, totals, reading)
@@ -143,30 +144,18 @@ def check_totals(sheet: Sheet, rows: list[Row], order: list[Row], rates: Rates) 
     _say_totals(sheet, rows, totals, agree, sums, {row for row in unsure - totals if called[row] is None})
     _say_roll_ups(sheet, roll_ups, agree, sums)
     _say_reading(sheet, rates, reading)
-    if (
-        not totals
-        and len(free) > 3
-        and free[-1] is rows[-1]
-        and _stated(rows[-1])
-        and math.isclose(2 * reading.line_rate(rows[-1]), sums.whole, rel_tol=1e-3)
-    ):
-        sheet.account.doubt(
-            Weight.ARITHMETIC,
-            f"{rows[-1].title} is counted as a part, but equals the sum of the rest. If it is their total, leave it "
-            f"out (--row {rows[-1].line}=skip).",
-        )
+    doubt_unmarked_sums(sheet.account, rows, reading, has_totals=bool(totals))
     return reading
 
 
-def _blind_sums(rows: list[Row], totals: set[Row], rates: Rates) -> set[Row]:
-    """A total that adds up even the factors was dragged across the columns, and says nothing of what they mean."""
-    parts = [row for row in rows if row not in totals]
-    sums = {each.position: sum(row.numbers.get(each.position, 0) for row in parts) for each in rates.factors}
-    return {
-        row
-        for row in totals
-        if any(total and math.isclose(row.numbers.get(at, 0), total) for at, total in sums.items())
-    }
+def _blind_sums(sheet: Sheet, rows: list[Row], totals: set[Row]) -> set[Row]:
+    """A total that adds up even factors or times was dragged across the columns, and says nothing of their meaning."""
+    found = set()
+    for column in sheet.having("factor", "k", "repair_time", "test_interval") if totals else ():
+        numbers = {row: number_in(row.cells[column.position]) or 0 for row in rows if row.cells}
+        if whole := sum(number for row, number in numbers.items() if row not in totals):
+            found |= {row for row in totals if math.isclose(numbers.get(row, 0), whole)}
+    return found
 
 
 def _has_several_beside(rows: list[Row], at: int, is_plain: bool) -> bool:
