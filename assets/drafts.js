@@ -49,8 +49,10 @@ ugfbn.drafts = (() => {
     // Until an edit has made a model of its own, the draft goes by the one that it began from.
     sessionStorage["ugfbn-draft"] = JSON.stringify({ id, keys: [...keys.filter((each) => each.startsWith("upload-") && each !== key), key].slice(-200) });
     mark();
-    const name = file?.name || document.title.split(" · ")[0];
+    const title = file?.name || document.title.split(" · ")[0];
     ugfbn.tab.soon(`draft ${id}`, () => inTurn(async () => {
+      // A drawing begun from nothing is not named after the model that was open before it.
+      const name = (kept.unsound && kept.draft && String(JSON.parse(kept.draft).name ?? "")) || title;
       const record = { id, time: Date.now(), name: await sealed(name), content: await sealed({ kept, key, from, file }) };
       await inStore((drafts) => drafts.put(record, [owner.id, id]));
     }));

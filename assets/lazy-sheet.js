@@ -21,7 +21,7 @@ ugfbn.sheet = (() => {
 
   function valueOf({ typed, node }, { field, path }) {
     const value = typed[field] ?? path.reduce((owner, key) => owner?.[key], node) ?? "";
-    return typeof value === "number" && value && value < 1e-3 ? value.toExponential() : String(value);
+    return typeof value === "number" && value && Math.abs(value) < 1e-3 ? value.toExponential() : String(value);
   }
 
   // What an empty cell stands for, and a warning where a unit looks left out.

@@ -115,6 +115,8 @@ def chance_marks(visit: Visit, in_view: InView, scenario: Scenario | None = None
     marks: dict[str, Mark] = {name: {} for name in in_view.names}
     for name, each in now.items():
         marks[name] = {"step": palette.step(each.failure), "text": wording.chance(each.failure)}
+        # It is always below the best that was written for it, which is no failure.
+        marks[name] |= {"step": 0, "text": "less capacity"} if each.is_smaller else {}
         marks[name] |= {"bars": bars(model, name, each.levels, each.probabilities)} if in_view.has_bars else {}
     return Marked(with_counts(visit, marks, scenario), palette if now else None)
 

@@ -19,7 +19,7 @@ def _card(title: str, meaning: str, text: Text, now: float, before: float | None
 
 def outage_cards(model: Model, result: Availability, now: Average, before: Availability | None) -> list[Component]:
     """Those that apply, the most telling first. `before` is the unchanged model's, if the scenario changes any."""
-    old, over = before.mission if before else None, f"over {wording.span(result.time)}"
+    old, over = before.mission if before else None, f"over {wording.years(result.time) or wording.hours(result.time)}"
     cards = []
     if safety := result.safety:
         was = before.safety if before else None
@@ -71,6 +71,6 @@ def outage_cards(model: Model, result: Availability, now: Average, before: Avail
     )
     hours, detail = (
         old.downtime_hours_per_year if old else None,
-        f"{lost} unserved" if model.level_unit(model.top) else over,
+        f"{lost} unserved" if model.level_unit(model.top) else "in an average year",
     )
     return [*cards, _card("Downtime a year", meaning, wording.span, now.downtime_hours_per_year, hours, detail)]

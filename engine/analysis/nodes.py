@@ -17,11 +17,15 @@ from engine.model.shocks import arranged
 
 
 class NodeChances(NamedTuple):
-    """`failure` is against the demand for the system, and for any other node against its highest level."""
+    """`failure` is against the demand for the system, and for any other node against its highest level.
+
+    That is the level as written, and `is_smaller` says that the scenario's counts have put it out of reach.
+    """
 
     failure: float
     levels: Levels
     probabilities: np.ndarray
+    is_smaller: bool
 
 
 def chances_of_nodes(model: Model, nodes: Sequence[str], scenario: Scenario) -> dict[str, NodeChances]:
@@ -36,7 +40,8 @@ def chances_of_nodes(model: Model, nodes: Sequence[str], scenario: Scenario) -> 
         if name == model.top:
             demand = demand_for(model, name, scenario.demand)
         missed = score_levels(output.levels, demand).columns[:, 1]
-        chances[name] = NodeChances(min(float(own @ missed), 1.0), output.levels, own)
+        is_smaller = name != model.top and output.reachable[-1] < demand.levels[-1]
+        chances[name] = NodeChances(min(float(own @ missed), 1.0), output.levels, own, is_smaller)
     return chances
 
 

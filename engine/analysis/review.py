@@ -40,13 +40,13 @@ class Finding(NamedTuple):
 def review(model: Model, time: float | None = None) -> list[Finding]:
     """Likeliest to matter first. `time` is the end of the mission, if not the model's own."""
     found = model.cached("review", lambda: [each for check in _CHECKS for each in _a_few(check(model))])
-    return [*found, *_a_few(_flattering_tests(model, model.mission_time if time is None else time))]
+    return [*found, *_a_few(_flattering_tests(model, model.mission_time if time is None else time), 1)]
 
 
-def _a_few(findings: Iterator[Finding]) -> list[Finding]:
-    some = list(islice(findings, _MOST_OF_A_KIND))
+def _a_few(findings: Iterator[Finding], most: int = _MOST_OF_A_KIND) -> list[Finding]:
+    some = list(islice(findings, most))
     if more := sum(1 for _ in findings):
-        some[-1] = some[-1]._replace(fix=f"{some[-1].fix} There are {more:,} more like it.")
+        some[-1] = some[-1]._replace(fix=f"{some[-1].fix} The same goes for {more:,} more.")
     return some
 
 

@@ -87,3 +87,10 @@ def test_a_long_solve_shows_its_best_so_far_and_can_be_cancelled(visitor, tmp_pa
     page.get_by_role("button", name="Cancel").click()
     expect(page.locator("#job")).to_contain_text("Cancelled")
     expect(visitor.answer).to_contain_text("not yet proved")
+
+
+def test_a_stage_with_less_capacity_than_was_written_is_not_drawn_as_failed(visitor):
+    page = visitor.open("optimise?model=coal-handling")
+    expect(page.locator("#picture")).to_contain_text("less capacity")
+    expect(page.locator("#picture")).not_to_contain_text("100%")
+    assert visitor.picture_faults() == []

@@ -48,7 +48,7 @@ def test_a_scenario_and_lifetimes(ugfbn, tmp_path):
 
 def test_each_listed_case_prints_as_a_valid_file(ugfbn, tmp_path):
     names = [case["name"] for case in ugfbn("cases", "--json").json]
-    assert sorted(names) == sorted([*EVALUATIONS, "ieee-rts-79-hourly", "pumping-station", "shutdown-function"])
+    assert set(names) == {*EVALUATIONS, "coal-handling", "ieee-rts-79-hourly", "pumping-station", "shutdown-function"}
     for name in names:
         (tmp_path / "copy.yaml").write_text(ugfbn("cases", name).out, encoding="utf-8")
         assert ugfbn("check", tmp_path / "copy.yaml", "--json").json["warnings"] == []

@@ -103,6 +103,8 @@ def _shown(call: Call, kept: Kept, updates: Updates, is_new_edit: bool) -> Reply
     kept = kept.model_copy(update={"key": new.key if new else kept.key, "unsound": is_unsound, "unchecked": False})
     if is_unsound:
         said = f"{wording.plural(len(found.problems), 'thing')} to settle before this model can be solved."
+        if not draft.get("components") and kept.text is None:
+            said, updates["problems"] = "Press “Add in series” to draw the first part.", Html([])
         updates["answer"] = Html(said if kept.text is None else "The text has problems, so it has not been applied.")
         updates |= views.unsolved_picture(visit, draft, found.problems)
         return Reply(updates, _forget_answer(shown), kept.model_dump(), (), model=new, pages_own=True)

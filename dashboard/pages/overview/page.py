@@ -1,5 +1,7 @@
 """The page's controls, layout and wiring."""
 
+from dataclasses import replace
+
 from dash import html
 from dash.development.base_component import Component
 
@@ -60,7 +62,8 @@ def _notes(model: Model) -> list[Component]:
     listed = assumed_list(assumed)
     notes = [section("Assumed data", listed if assumed else html.P("The model marks none of its data as assumed."))]
     if model.warnings:
-        shown = [str(warning) for warning in model.warnings[:_WARNINGS_SHOWN]]
+        # An upload is kept in another form than its file's, so its lines would mislead.
+        shown = [str(replace(warning, line=None)) for warning in model.warnings[:_WARNINGS_SHOWN]]
         if len(model.warnings) > _WARNINGS_SHOWN:
             shown.append(f"and {len(model.warnings) - _WARNINGS_SHOWN:,} more")
         notes.insert(0, section("Warnings", assumed_list(shown)))
