@@ -26,7 +26,7 @@ def download(visitor, title, path):
 def test_a_three_level_system_is_built_from_nothing(visitor, new_visitor, tmp_path):
     page = visitor.open("model?tab=components")
     visitor.click("Start from nothing")
-    expect(visitor.answer).to_contain_text("to settle")
+    expect(visitor.answer).to_contain_text("the first part")
     visitor.fill_cell(None, "name", "Valve")
     visitor.fill_cell("Valve", "failure_rate", "-3")
     expect(visitor.cell("Valve", "failure_rate")).to_contain_class("faulty")

@@ -104,7 +104,7 @@ def _shown(call: Call, kept: Kept, updates: Updates, is_new_edit: bool) -> Reply
     if is_unsound:
         said = f"{wording.plural(len(found.problems), 'thing')} to settle before this model can be solved."
         if not draft.get("components") and kept.text is None:
-            said, updates["problems"] = "Press “Add in series” to draw the first part.", Html([])
+            said, updates["problems"] = "Add the first part: under Draw, press “Add in series”.", Html([])
         updates["answer"] = Html(said if kept.text is None else "The text has problems, so it has not been applied.")
         updates |= views.unsolved_picture(visit, draft, found.problems)
         return Reply(updates, _forget_answer(shown), kept.model_dump(), (), model=new, pages_own=True)
