@@ -77,8 +77,9 @@ def main(arguments: list) -> int:
     try:
         if arguments[:1] == ["test"]:
             in_parallel = ["-n", "auto", "--maxprocesses", "4", "--dist", "worksteal"]
-            # The tests start hundreds of processes, and each would compile the project again.
+            # The tests start hundreds of processes. Each would compile the project again, and spin idle threads.
             os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+            os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
             return subprocess.call([PYTHON, "-m", "pytest", *in_parallel, *arguments[1:]], cwd=ROOT)
         if arguments[:1] == ["bench"]:
             import tomllib  # Here, so that an older Python gets as far as the message above.

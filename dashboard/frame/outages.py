@@ -9,7 +9,7 @@ from dash.development.base_component import Component
 from dashboard import outage_wording
 from dashboard.figures import style
 from dashboard.figures.reliability import reliability_line
-from dashboard.frame.page import Drawing, Panel
+from dashboard.frame.page import Drawing, Panel, of_the_system
 from dashboard.visit import Visit, outages
 from dashboard.visit.messages import Chart, Html, Updates
 from dashboard.widgets.parts import chart_card, rows_table
@@ -86,4 +86,4 @@ def outage_tables(visit: Visit, with_averages: bool = True) -> list[Component | 
     ]
 
 
-FIRST_OUTAGE = Panel(("first-outage", "first-outage-note"), _draw_first_outage)
+FIRST_OUTAGE = Panel(("first-outage", "first-outage-note"), _draw_first_outage, of_the_system)

@@ -3,9 +3,11 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
+from urllib.parse import parse_qsl
 
 from dash.development.base_component import Component
 
+from dashboard.pictures.drawing import FOLD
 from dashboard.visit import Visit
 from dashboard.visit.call import Call
 from dashboard.visit.messages import Chart, Picture, Reply, Updates
@@ -15,8 +17,15 @@ def _always(_: Visit) -> bool:
     return True
 
 
-def _the_query(visit: Visit) -> object:
-    return visit.query
+def _but_the_picture(visit: Visit) -> list[tuple[str, str]]:
+    """The address without how the picture is drawn, so that folding it starts no slow answer again."""
+    pairs = parse_qsl(visit.query, keep_blank_values=True)
+    return [(key, value) for key, value in pairs if key not in ("view", "colour") and not key.startswith(FOLD)]
+
+
+def of_the_system(visit: Visit) -> object:
+    """The version of a panel that is about the whole system, whichever node is selected."""
+    return [(key, value) for key, value in _but_the_picture(visit) if key != "node"]
 
 
 @dataclass(frozen=True)
@@ -27,7 +36,7 @@ class Panel:
     fills: tuple[str, ...]
     draw: Callable[[Visit], Updates]
     # What it depends on, besides the model. It is drawn again only when this changes.
-    version: Callable[[Visit], object] = _the_query
+    version: Callable[[Visit], object] = _but_the_picture
     # Whether it keeps up with a drag. Otherwise it waits for the slider to rest.
     is_live: Callable[[Visit], bool] = _always
 

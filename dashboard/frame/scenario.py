@@ -9,7 +9,7 @@ from dash.development.base_component import Component
 
 from dashboard import wording
 from dashboard.figures.states import exceedance_figure, has_many_levels, states_figure
-from dashboard.frame.page import Panel
+from dashboard.frame.page import Panel, of_the_system
 from dashboard.outage_wording import outage_sentence
 from dashboard.visit import Visit
 from dashboard.visit.address import is_scenario_key
@@ -116,8 +116,8 @@ def sentence(visit: Visit) -> str:
     return answer_sentence(visit.model, scenario_result(visit))
 
 
-ANSWER = Panel(("answer",), lambda visit: {"answer": Html(sentence(visit))})
-HEADLINE = Panel(("headline",), lambda visit: {"headline": Html(headline(visit))})
+ANSWER = Panel(("answer",), lambda visit: {"answer": Html(sentence(visit))}, of_the_system)
+HEADLINE = Panel(("headline",), lambda visit: {"headline": Html(headline(visit))}, of_the_system)
 AXIS = Panel(
     ("axis",), lambda visit: {"axis": Html(axis_switch(is_log(visit)))}, lambda visit: visit.settings.get("axis")
 )

@@ -1,6 +1,7 @@
 """The process that does one job. The work comes on standard input, and reports leave on standard output."""
 
 import contextlib
+import gc
 import os
 import pickle
 import signal
@@ -25,6 +26,8 @@ def _end_with(supervisor: psutil.Process) -> None:
 
 
 def main() -> None:
+    # A job mostly builds things that it keeps, so frequent collection would only slow it.
+    gc.set_threshold(50_000)
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     # So that sliders come first on a machine that does both.
     if hasattr(os, "nice"):

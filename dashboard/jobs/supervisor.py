@@ -52,7 +52,9 @@ def supervise(board: Board, token: str, settings: Settings) -> None:
 def _run(board: Board, token: str, settings: Settings, work: bytes) -> tuple[str, str]:
     # It looks for modules where this process does, and not in the working folder, which may hold an engine.py.
     command = [sys.executable, "-P", "-m", "dashboard.jobs.runner", str(os.getpid())]
-    environment = {**os.environ, "PYTHONPATH": os.pathsep.join([str(_PACKAGES), *filter(None, sys.path)])}
+    path = os.pathsep.join([str(_PACKAGES), *filter(None, sys.path)])
+    # A job gets one core. OpenBLAS's idle threads would spin on the others.
+    environment = {"OPENBLAS_NUM_THREADS": "1", **os.environ, "PYTHONPATH": path}
     process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=environment)
     assert process.stdin and process.stdout
     reports, work = [Report("running")], pickle.dumps(settings) + work

@@ -12,7 +12,8 @@ _WINDOW = {"width": 1366, "height": 768}
 
 @pytest.fixture(scope="session")
 def chromium():
-    path = shutil.which("chromium") or shutil.which("chromium-browser")
+    # The headless shell is the same engine without the window's own pages, and a quarter quicker.
+    path = next(filter(None, map(shutil.which, ("chromium-headless-shell", "chromium", "chromium-browser"))), None)
     if not path:
         (pytest.fail if os.environ.get("CI") else pytest.skip)("The browser tests need chromium on the PATH.")
     with sync_playwright() as playwright:

@@ -44,6 +44,18 @@ def test_a_file_that_unpacks_past_the_limit_is_refused(tab):
     assert "32 MB" in tab.text("notice")
 
 
+def test_changing_the_picture_works_out_no_answer_again(tab):
+    tab.go("", "model=pumping-station")
+    tab.updates.clear()
+    tab.query += "&view=tree&fold.*=0&node=pump"
+    tab.ask()
+    assert "picture" in tab.updates
+    assert not tab.updates.keys() & {"answer", "headline", "availability", "first-outage"}
+    tab.query += "&rate=2"
+    tab.finish()
+    assert tab.updates.keys() >= {"answer", "headline", "availability", "first-outage"}
+
+
 def test_the_address_cannot_name_a_file_on_the_server(tab):
     tab.go("", "model=engine/cases/bridge.yaml")
     assert "has no model" in tab.text("page")

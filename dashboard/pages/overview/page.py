@@ -8,7 +8,7 @@ from dash.development.base_component import Component
 from dashboard import wording
 from dashboard.figures.reliability import reliability_figure
 from dashboard.frame.outages import FIRST_OUTAGE, first_outage_cards, first_outage_in_report, outage_tables
-from dashboard.frame.page import Page, Panel, Section
+from dashboard.frame.page import Page, Panel, Section, of_the_system
 from dashboard.frame.picture import Pictured, chosen_marks, picture_card
 from dashboard.frame.scenario import (
     ANSWER,
@@ -101,7 +101,7 @@ PAGE = Page(
         AXIS,
         Panel(("reliability", "states"), _charts),
         HEADLINE,
-        Panel(("availability",), lambda visit: {"availability": Html(outage_tables(visit))}),
+        Panel(("availability",), lambda visit: {"availability": Html(outage_tables(visit))}, of_the_system),
         FIRST_OUTAGE,
     ),
     report=(

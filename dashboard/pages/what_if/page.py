@@ -11,7 +11,7 @@ from dashboard.figures.reliability import measure_title, reliability_figure
 from dashboard.figures.states import states_figure
 from dashboard.figures.style import PIN_COLOURS, message_figure
 from dashboard.frame.outages import FIRST_OUTAGE, first_outage_cards, outage_tables
-from dashboard.frame.page import Drawing, Page, Panel, Section
+from dashboard.frame.page import Drawing, Page, Panel, Section, of_the_system
 from dashboard.frame.scenario import (
     ANSWER,
     AXIS,
@@ -186,7 +186,7 @@ PAGE = Page(
         AXIS,
         Panel(("reliability", "states"), _charts),
         HEADLINE,
-        Panel(("availability",), _outages),
+        Panel(("availability",), _outages, of_the_system),
         Panel(("counts",), _counts_chart),
         FIRST_OUTAGE,
         Panel(("pins",), lambda visit: {"pins": Html(_pin_table(visit))}, lambda visit: visit.pins),
