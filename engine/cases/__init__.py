@@ -1,5 +1,6 @@
 """The built-in models."""
 
+import re
 import textwrap
 from importlib.resources import files
 
@@ -18,6 +19,7 @@ CASE_NAMES = (
     "bridge",
     "data-link",
 )
+_STARTS_WORKING = "Every unit starts the year working, so that year has a little less downtime than the long run."
 
 
 def case_content(name: str) -> bytes:
@@ -28,5 +30,7 @@ def case_content(name: str) -> bytes:
 
 def _with_hourly_loads(text: str) -> str:
     units = text.partition("\ndemand:")[0].replace("generation\n", "generation, hour by hour\n", 1)
+    # The daily case's one assumption does not hold here.
+    units = re.sub(r"Each day's peak .*", _STARTS_WORKING, units)
     loads = textwrap.fill(", ".join(map(repr, hourly_loads())), 116, initial_indent="    ", subsequent_indent="    ")
     return f"{units.replace('364 daily peak', '8,736 hourly')}\ndemand:\n  step: 1 hour\n  series: [\n{loads}]\n"

@@ -56,6 +56,12 @@ def test_rts_79_against_its_hourly_loads():
     assert cycle * sum(each.failures_per_year for each in found.causes) == pytest.approx(0.34742, abs=5e-6)
 
 
+def test_the_hourly_case_does_not_claim_daily_peaks():
+    daily, hourly = (" ".join(load(name).header.assumptions) for name in ("ieee-rts-79", "ieee-rts-79-hourly"))
+    assert "peak" in daily
+    assert "peak" not in hourly
+
+
 @pytest.mark.parametrize(("demand", "daily"), [(100, 0.02823576), (75, 0.01018024), (50, 0.00077224)])
 def test_three_generators_fall_below_each_level_as_published(demand, daily):
     unit = {"failure_rate": "0.01 per day", "repair_rate": "0.49 per day", "combine": "sum"}
