@@ -49,7 +49,7 @@ def account(person: Person) -> list[Component]:
     if not person.subject:
         return []
     role = term(person.role, person.reason or "An administrator gave your account this role.")
-    return [html.Span([f"{person.name} · ", role]), action("Sign out", "signOut", None, "link-button")]
+    return [html.Span(f"{person.name} · ", className="name"), role, action("Sign out", "signOut", None, "link-button")]
 
 
 def _links(app: Dash, pages: Sequence[Page], label: str) -> Component:

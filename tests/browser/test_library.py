@@ -41,6 +41,9 @@ def test_sign_in_save_and_share_behind_nginx_under_a_prefix(new_visitor, tmp_pat
         with servers.procfile("web", settings, web_port), servers.nginx(tmp_path, port, web_port):
             ann = arrive(f"{site}/what-if?model=uav-power-drive", "ann")
             expect(ann.page.locator("#account")).to_contain_text("Ann · editor")
+            role = ann.page.locator("#account > .term")
+            assert "reliability" in role.get_attribute("data-tip")
+            expect(role).to_have_css("overflow-x", "visible")
             save_model(ann, "Survey <b>drone</b>")
             expect(ann.page.locator("#notice")).to_contain_text("Saved “Survey <b>drone</b>” as version 1.")
             ann.type("time", 2500)
