@@ -27,6 +27,8 @@ from engine.leaves.two_state import complement
 _FIRST_TRY_SECONDS = 0.5
 _FIRST_TRY_WIDTH = 30_000
 _FIRST_WIDTH, _GLANCE_WIDTH, _MOST_WIDTH = 16, 200, 2**20
+# Under one budget, a narrower climb is hardly quicker, and its bound is far looser.
+_EARLY_BOUND_WIDTH = 1024
 # As shares of the time limit, or of this many seconds if that is less.
 _SQP_AFTER, _SQP_SHARE, _SQP_PATIENCE = 0.3, 0.5, 60
 _GREEDY_SECONDS, _MOST_GREEDY_PARTS = 1.0, 1000
@@ -135,9 +137,10 @@ class Search:
             if self.findings.is_answered and not (self.problem.front or self.problem.margins):
                 return
         self._try_to_finish(resources, columns, _FIRST_TRY_WIDTH)
-        if not self.findings.is_complete:
-            self._start_greedily()
         relaxations = self._relaxations()
+        if not self.findings.is_complete:
+            relaxations = self._bound_early(relaxations)
+            self._start_greedily()
         width = _FIRST_WIDTH
         while not self.findings.is_complete:
             climb = self._climb(resources, width, "thin")
@@ -257,9 +260,18 @@ class Search:
             relaxations.append((Resources(amounts, limit, no_ties, problem.one_type), False))
         return relaxations
 
-    def _tighten(self, resources: Resources, is_minimised: bool, width: int) -> bool:
+    def _bound_early(self, relaxations: list[tuple[Resources, bool]]) -> list[tuple[Resources, bool]]:
+        """Before SQP can take the rest of a short limit. Returns the relaxations that have more to give."""
+        deadline, spent = time.monotonic() + min(_FIRST_TRY_SECONDS, self._time_limit / 6), set()
+        with contextlib.suppress(_OutOfTime):
+            for at, relaxation in enumerate(relaxations):
+                if self._tighten(*relaxation, _EARLY_BOUND_WIDTH, deadline):
+                    spent.add(at)
+        return [each for at, each in enumerate(relaxations) if at not in spent]
+
+    def _tighten(self, resources: Resources, is_minimised: bool, width: int, deadline: float = math.inf) -> bool:
         """Whether this relaxation has given all it can."""
-        climb = self._climb(resources, width, "merge")
+        climb = self._climb(resources, width, "merge", deadline)
         findings, failing = self.findings, climb.top.vectors[:, 0]
         findings.least_unreliability = max(findings.least_unreliability, float(failing.min()))
         if is_minimised and self.problem.minimize:

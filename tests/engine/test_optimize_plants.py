@@ -97,3 +97,15 @@ def test_a_search_cut_short_is_no_worse_than_sqp(monkeypatch):
     model = load(hard_design())
     ours = optimize(model, time_limit=3)
     assert ours.upper_bound >= ours.reliability >= optimize(model, method="sqp").reliability
+
+
+def test_a_search_that_stops_at_its_first_design_already_has_a_bound(monkeypatch):
+    def stop(_):
+        raise search._OutOfTime
+
+    monkeypatch.setattr(search, "_FIRST_TRY_WIDTH", 1)
+    monkeypatch.setattr(search, "_FIRST_TRY_SECONDS", 60)
+    monkeypatch.setattr(search.Search, "_start_greedily", stop)
+    monkeypatch.setattr(search.Search, "_try_sqp", lambda _: None)
+    # The published optimum is 0.986811.
+    assert 0.98681 < optimize(load("fyffe")).upper_bound < 0.999
