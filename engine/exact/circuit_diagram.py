@@ -80,8 +80,11 @@ class CircuitDiagrams:
         self, capacity: int, is_last: bool
     ) -> Iterator[tuple[_Attempt, tuple[BCDDManager, list[BCDDFunction]] | None]]:
         ranked = sorted(self._attempts, key=lambda attempt: -attempt.share_done)
-        if ranked and capacity > _CAPACITIES[2]:
-            ranked = [each for each in ranked[:2] if each.share_done >= _KEEPING_UP * ranked[0].share_done]
+        keeping_up = [each for each in ranked if each.share_done >= _KEEPING_UP * ranked[0].share_done]
+        if capacity > _CAPACITIES[2]:
+            ranked = keeping_up[:2]
+        elif capacity > QUICK_NODES and len(keeping_up) <= 2:
+            ranked = ranked[:2]
         if ranked and capacity >= _TRIED_ALONE:
             ranked = ranked[:1] + [each for each in ranked[1:] if each.share_done > _NEARLY_DONE]
             # To fail in all the room takes twice as long, and is likely where half is still to do.

@@ -25,7 +25,7 @@ from engine.exact.tape import KeepingWriter, Tape, TapeWriter
 # Below this, elimination is too cheap for a diagram to be worth trying.
 _CHEAP_TERMS = 300_000
 _MOST_ELIMINATION_TERMS = 20_000_000
-_DIAGRAM_FIRST, _NODES_PER_VARIABLE = range(16, 6000), 60
+_DIAGRAM_FIRST, _NODES_PER_VARIABLE = range(6, 6000), 60
 # Anything quicker to compile is not worth its room on the shelf.
 _SHELVED_SECONDS = 0.03
 
