@@ -85,8 +85,14 @@ def _megabytes(server: Server) -> float:
     return sum(process.memory_info().rss for process in web.children()) / 2**20
 
 
+def _processor_seconds(server: Server) -> float:
+    """Of the web processes alone. The users share the cores, so they can cap the rate before the server does."""
+    return sum(sum(process.cpu_times()[:2]) for process in psutil.Process(server.process.pid).children())
+
+
 def _run(move: Move, server: Server, seconds: float, interval: float) -> dict[str, Any]:
     start, waits, faults, memory = time.monotonic(), [], {"errors": 0, "wrong": 0}, []
+    used = _processor_seconds(server)
 
     def user(number: int) -> None:
         due, step = start + interval * number / USERS, 0
@@ -109,7 +115,8 @@ def _run(move: Move, server: Server, seconds: float, interval: float) -> dict[st
             each.result()
     cuts = statistics.quantiles(waits, n=100)
     rate = len(waits) / (time.monotonic() - start)
-    return {"rate": rate, "median": 1000 * cuts[49], "p95": 1000 * cuts[94], "memory": memory, **faults}
+    cost = 1000 * (_processor_seconds(server) - used) / len(waits)
+    return {"rate": rate, "median": 1000 * cuts[49], "p95": 1000 * cuts[94], "memory": memory, "cost": cost, **faults}
 
 
 def _report(title: str, move: Move, server: Server) -> None:
@@ -118,6 +125,7 @@ def _report(title: str, move: Move, server: Server) -> None:
     cells = [f"{paced['rate']:.1f}", f"{paced['median']:.0f} ms", f"{paced['p95']:.0f} ms"]
     cells += [str(paced[key] + flat_out[key]) for key in ("errors", "wrong")]
     cells += [", ".join(f"{each:.0f}" for each in paced["memory"]), f"{flat_out['rate']:.0f}"]
+    cells += [f"{flat_out['cost']:.1f} ms"]
     print(f"| {title} | {' | '.join(cells)} |", flush=True)
 
 
@@ -175,9 +183,10 @@ def main() -> None:
         return
     print(machine(), end="\n\n")
     print(
-        "| server | replies a second | median | 95th percentile | errors | wrong scenario | MB each 30 s | flat out |"
+        "| server | replies a second | median | 95th percentile | errors | wrong scenario | MB each 30 s | flat out "
+        "| processor time a reply |"
     )
-    print("|---|---|---|---|---|---|---|---|")
+    print("|---|---|---|---|---|---|---|---|---|")
     with tempfile.TemporaryDirectory() as folder:
         measure(Path(folder))
 
