@@ -72,7 +72,8 @@ def measure_uncertainty() -> None:
 def main() -> None:
     print(f"{machine()}\n\n| model | work | time | ratio to the first row |\n|---|---|---|---|")
     measure_importance(np.array([10_000.0]))
-    measure_importance(np.linspace(500, 10_000, 20))
+    for points in (20, 200):
+        measure_importance(np.linspace(500, 10_000, points))
     measure_beside_the_peer()
     measure_uncertainty()
 

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from engine import limits, pace
 from engine.analysis.forcing import Forcing
-from engine.analysis.importance_loops import ROUNDING, forced_measures, halving_effects
+from engine.analysis.importance_loops import ROUNDING, halving_effects, write_forced_measures
 from engine.analysis.question import Question, ask
 from engine.analysis.solving import reading
 from engine.errors import LimitError, listed
@@ -83,8 +83,10 @@ def importance(
     if len(MEASURES) * len(forcing.nodes) * len(batch) > limits.RESULT_CELLS:
         raise LimitError(f"{len(forcing.nodes):,} nodes at {len(batch):,} times is past the limit. Use fewer times.")
     missed = reading(model, model.top, forcing.levels, question.scenario.demand).scores.columns[:, 1]
-    parts = [_measures(forcing, part, missed) for part in forcing.plan.parts(batch)]
-    now, *values = parts[0] if len(parts) == 1 else (np.hstack(each) for each in zip(*parts, strict=True))
+    # One block, written in place: over a curve, fresh memory costs more than the arithmetic.
+    values, now = np.empty((len(MEASURES), len(forcing.nodes), len(batch))), np.empty(0)
+    for part in forcing.plan.parts(batch):
+        now = np.append(now, _write_measures(values, len(now), forcing, part, missed))
     if forcing.members:
         values[-1][forcing.members] = _difference(now, _with_members_halved(question, forcing))
     note = None
@@ -112,8 +114,9 @@ def forcing_for(question: Question) -> Forcing:
 
 def measures_from(now: np.ndarray, worst: np.ndarray, best: np.ndarray, halving: np.ndarray) -> tuple[np.ndarray, ...]:
     """In the order of MEASURES. `now` has an entry per time, and the others a row of those per node."""
-    rows = np.arange(len(worst))
-    return (*forced_measures(now, np.vstack([worst, best]), rows, rows + len(rows)), halving)
+    rows, found = np.arange(len(worst)), np.empty((len(MEASURES) - 1, *worst.shape))
+    write_forced_measures(found, 0, now, np.vstack([worst, best]), rows, rows + len(rows))
+    return (*found, halving)
 
 
 def _difference(one: np.ndarray, other: np.ndarray) -> np.ndarray:
@@ -122,16 +125,17 @@ def _difference(one: np.ndarray, other: np.ndarray) -> np.ndarray:
     return difference
 
 
-def _measures(forcing: Forcing, batch: Batch, missed: np.ndarray) -> tuple[np.ndarray, ...]:
-    """The unreliability, and then each of MEASURES."""
+def _write_measures(found: np.ndarray, first: int, forcing: Forcing, batch: Batch, missed: np.ndarray) -> np.ndarray:
+    """Each of MEASURES, from the column `first` on. Returns the unreliability."""
     plan, batch = forcing.plan, forcing.expansion.batch(batch)
     values = plan.forward(batch)
     now, given = plan.backward(values, missed)
     halved = plan.leaves(replace(batch, factors=batch.factors / 2), forcing.leaf_slots)
-    halving = halving_effects(
+    found[-1, :, first : first + len(now)] = halving_effects(
         values, halved, given, forcing.leaf_slots, forcing.leaf_best, forcing.leaf_owners, forcing.is_component
     )
-    return now.copy(), *forced_measures(now, given, forcing.worst, forcing.best), halving
+    write_forced_measures(found, first, now, given, forcing.worst, forcing.best)
+    return now
 
 
 def _with_members_halved(question: Question, forcing: Forcing) -> np.ndarray:

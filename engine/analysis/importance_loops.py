@@ -14,22 +14,22 @@ def _apart(one: float, other: float) -> float:
 
 
 @compiled
-def forced_measures(now: np.ndarray, given: np.ndarray, worst: np.ndarray, best: np.ndarray) -> np.ndarray:
-    """The first five measures. `worst` and `best` have each node's rows of `given`."""
-    found = np.empty((5, len(worst), len(now)))
+def write_forced_measures(
+    found: np.ndarray, first: int, now: np.ndarray, given: np.ndarray, worst: np.ndarray, best: np.ndarray
+) -> None:
+    """The first five measures, from the column `first` on. `worst` and `best` have each node's rows of `given`."""
     # With no risk to compare with, the ratios mean nothing.
     risk = np.where(now == 0, np.nan, now)
     for node in range(len(worst)):
         high, low = given[worst[node]], given[best[node]]
-        birnbaum, potential, criticality = found[0, node], found[1, node], found[2, node]
-        achievement, reduction = found[3, node], found[4, node]
+        birnbaum, potential, criticality = found[0, node, first:], found[1, node, first:], found[2, node, first:]
+        achievement, reduction = found[3, node, first:], found[4, node, first:]
         for at in range(len(now)):
             birnbaum[at], potential[at] = _apart(high[at], low[at]), _apart(now[at], low[at])
         for at in range(len(now)):
             criticality[at] = potential[at] / risk[at]
         for at in range(len(now)):
             achievement[at], reduction[at] = high[at] / risk[at], risk[at] / low[at]
-    return found
 
 
 @compiled

@@ -19,7 +19,10 @@ from engine.leaves.leaf_set import LeafSet, LeafValues
 from engine.model.batch import Batch
 from engine.model.model import Model
 
-_CELLS_AT_ONCE = 2**19
+_CELLS_AT_ONCE = 2**18
+# glibc keeps freed memory only up to twice the largest block it has freed (see mallopt). Without this one,
+# each pass would get its arrays from the system afresh, which takes longer than the pass.
+np.empty(2**24, dtype=np.uint8)
 
 
 class TwoWayPlan:

@@ -140,3 +140,19 @@ def test_ratios_have_no_value_where_nothing_can_have_failed():
     result = importance(build({"a": {"failure_rate": 1e-3}}), [0, 1000])
     assert np.isnan(result.measures["criticality"][0, 0])
     assert result.to_dict()["over_time"]["criticality"]["a"] == [None, 1]
+
+
+@pytest.mark.parametrize("cells", [1, 40, 2**18])
+def test_a_curve_worked_out_in_pieces_equals_the_closed_form(cells, monkeypatch):
+    monkeypatch.setattr("engine.methods.two_way._CELLS_AT_ONCE", cells)
+    parts = {"a": {"failure_rate": 1e-3}, "b": {"failure_rate": 3e-3}}
+    times = np.linspace(100, 2000, 11)
+    found = importance(load(model_data(parts, {"both": {"rule": "parallel", "inputs": ["a", "b"]}})), times)
+    a, half_a, b = -np.expm1(-np.outer([1e-3, 5e-4, 3e-3], times))
+    np.testing.assert_allclose(found.unreliability, a * b, rtol=1e-12)
+    for measure, expected in {
+        "birnbaum": b,
+        "risk_achievement_worth": 1 / a,
+        "halving_effect": (a - half_a) * b,
+    }.items():
+        np.testing.assert_allclose(found.measures[measure][:, found.nodes.index("a")], expected, rtol=1e-12)
