@@ -1,6 +1,5 @@
 import itertools
 import random
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -8,8 +7,7 @@ import pytest
 from engine import UgfbnError, diagnose, load
 from tests.support.enumeration import component_outcomes, every_world, on_levels, subsystem_outcomes
 from tests.support.models import build, random_model
-
-SAMPLES = Path(__file__).parents[1] / "samples/formats"
+from tests.support.samples import SAMPLES
 
 
 def in_pgmpy(data):
@@ -118,14 +116,14 @@ def test_subsystems_past_the_limit_are_left_out_and_counted(monkeypatch):
 
 
 def test_no_node_is_left_out_of_a_network_that_shares_its_parts():
-    model = load(SAMPLES / "diagnose-leaves-nodes-out.bif", top="s199", demand="ok")
+    model = load(SAMPLES / "formats/diagnose-leaves-nodes-out.bif", top="s199", demand="ok")
     found = diagnose(model, {"s199": "bad"}).posterior
     assert len(found) == 200
     assert dict(zip(model.state_levels("s131"), found["s131"], strict=True))["bad"] == pytest.approx(0.3310168888)
 
 
 def test_a_network_of_250_entangled_gates_is_diagnosed_whole():
-    model = load(SAMPLES / "diagnose-slow-250-gates.bif", top="n249", demand="ok")
+    model = load(SAMPLES / "formats/diagnose-slow-250-gates.bif", top="n249", demand="ok")
     found = diagnose(model, {f"n{at}": "ok" for at in range(246, 250)})
     assert len(found.posterior) == 250
     # From pyAgrum's variable elimination, one observation at a time, allowed 16 GB.

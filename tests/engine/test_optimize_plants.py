@@ -4,7 +4,6 @@ import itertools
 import json
 import random
 from collections import Counter
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -13,8 +12,9 @@ from engine import load, optimize
 from engine.design import search
 from tests.support.designs import hard_design
 from tests.support.models import model_data
+from tests.support.samples import SAMPLES
 
-FOLDER = Path(__file__).parents[1] / "samples/designs"
+FOLDER = SAMPLES / "designs"
 PROBLEMS = [
     (name, *each.values()) for name, its in json.loads((FOLDER / "expected.json").read_text()).items() for each in its
 ]
