@@ -12,7 +12,7 @@ from engine.leaves.markov import chain_probabilities
 from engine.leaves.queues import Queue, queue_of
 from engine.leaves.two_state import complement, hazard_rate
 from engine.leaves.upkept import is_upkept, upkept_course
-from engine.model.chains import transition_rates
+from engine.model.chains import moves_of
 from engine.model.levels import exact_level
 from engine.model.schema import Component
 
@@ -68,10 +68,12 @@ def _of_one_copy(part: Component, moment: Moment, factors: np.ndarray) -> tuple[
     if not part.states:
         return one, Falls(np.array([1]), np.array([0]), one[1:] * _hazard(part, moment, factors))
     place = [copy_levels(part).index(exact_level(state.level)) for state in part.states]
-    moves = np.array([each for each in transition_rates(part) if place[each[1]] < place[each[0]]]).reshape(-1, 3)
-    source, target = moves[:, :2].T.astype(np.intp)
-    chances = chain_probabilities(part, moment.times, factors)[source] if len(moves) else np.empty((0, len(factors)))
-    return one, Falls(np.take(place, source), np.take(place, target), chances * moves[:, 2:] * factors)
+    moves = [move for move in moves_of(part) if place[move.target] < place[move.source]]
+    source, target = np.array([move[:2] for move in moves], dtype=np.intp).reshape(-1, 2).T
+    rates = chain_probabilities(part, moment.times, factors)[source] if moves else np.empty((0, len(factors)))
+    for row, move in enumerate(moves):
+        rates[row] *= move.rate * (factors if move.kind == "failure" else 1)
+    return one, Falls(np.take(place, source), np.take(place, target), rates)
 
 
 def _of_independent_copies(part: Component, count: int, moment: Moment, factors: np.ndarray) -> Falls:

@@ -10,7 +10,7 @@ import math
 import numpy as np
 
 from engine import pace
-from engine.model.chains import transition_rates
+from engine.model.chains import moves_of
 from engine.model.schema import Component
 from engine.model.tables import normalised
 
@@ -20,11 +20,11 @@ _CELLS_AT_ONCE = 2**22
 
 
 def chain_probabilities(component: Component, times: np.ndarray, factors: np.ndarray) -> np.ndarray:
-    """A row per state, as written, and a column per point. Factors scale the rates to lower levels."""
+    """A row per state, as written, and a column per point. Factors scale the rates of failures."""
     states = component.states or ()
     failing, other = np.zeros((2, len(states), len(states)))
-    for source, target, rate in transition_rates(component):
-        (failing if states[target].level < states[source].level else other)[source, target] += rate
+    for source, target, rate, kind in moves_of(component):
+        (failing if kind == "failure" else other)[source, target] += rate
     start = np.array(normalised([state.probability or 0.0 for state in states]))
     return propagated(start, np.stack([failing, other]), np.stack([factors * times, times]))
 

@@ -46,6 +46,7 @@ Rank = Annotated[int, Field(strict=True, ge=1, le=limits.NODES), BeforeValidator
 
 Combine = Literal["parallel", "series", "sum", "xor", "k_of_n", "standby"]
 Rule = Literal["series", "parallel", "sum", "k_of_n", "xor", "expression", "table", "network"]
+TransitionKind = Literal["failure", "repair", "other"]
 GREEK_LETTERS = ("beta", "gamma", "delta", "epsilon")
 
 
@@ -72,6 +73,9 @@ class Transition(Fields):
     source: Any = Field(alias="from", description="A state's name, or its level.")
     target: Any = Field(alias="to", description="A state's name, or its level.")
     rate: Rate = Field(description="Per hour.")
+    kind: TransitionKind | None = Field(
+        default=None, description="Which slider scales it. Default: a fall is a failure, and a rise a repair."
+    )
 
 
 class RateUncertainty(Fields):

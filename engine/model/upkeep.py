@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from engine.errors import UgfbnError, quoted
-from engine.model.chains import transition_rates
+from engine.model.chains import moves_of
 from engine.model.model import Model
 from engine.model.schema import Component
 
@@ -46,10 +46,10 @@ def _changed(part: Component, longer: float, rarer: float) -> Component:
     if part.test_interval:
         changes["test_interval"] = float(f"{part.test_interval * rarer:.14g}")
         changes["first_test"] = part.first_test and float(f"{part.first_test * rarer:.14g}")
-    if part.transitions and part.states:
-        is_repair = (part.states[to].level > part.states[source].level for source, to, _ in transition_rates(part))
+    if part.transitions:
+        # Each kind is written out, since it would otherwise be told afresh from the changed rates.
         changes["transitions"] = tuple(
-            step.model_copy(update={"rate": step.rate / longer}) if rises else step
-            for step, rises in zip(part.transitions, is_repair, strict=True)
+            step.model_copy(update={"rate": step.rate / (longer if move.kind == "repair" else 1), "kind": move.kind})
+            for step, move in zip(part.transitions, moves_of(part), strict=True)
         )
     return part.model_copy(update=changes) if changes else part

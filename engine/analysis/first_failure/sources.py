@@ -20,7 +20,7 @@ from engine.leaves.dependent import letters_at, split_at
 from engine.leaves.periodic import Visits
 from engine.leaves.queues import REPAIR, Queue, crew_queue, queue_of
 from engine.leaves.upkept import tested_chain
-from engine.model.chains import transition_rates
+from engine.model.chains import moves_of
 from engine.model.common_cause import expanded
 from engine.model.crews import JointBlock
 from engine.model.levels import Level, exact_level
@@ -200,8 +200,8 @@ class System:
         if part.states:
             own = [exact_level(state.level) for state in part.states]
             moves = [
-                (source, to, rate * (factor if own[to] < own[source] else 1), own[to] > own[source])
-                for source, to, rate in transition_rates(part)
+                (source, to, rate * (factor if kind == "failure" else 1), own[to] > own[source])
+                for source, to, rate, kind in moves_of(part)
             ]
             one = _source(len(own), moves, normalised([state.probability or 0.0 for state in part.states]))
         else:
