@@ -84,7 +84,7 @@ def evaluate_command(
         target = model.header.min_reliability
     if target is not None:
         durations["time_to_target"] = _within_limits(lambda: time_to_reliability(model, target, **asked))
-    is_repaired = model.has_repair(result.node) or (node is None and isinstance(model.header.demand, dict))
+    is_repaired = model.has_repair(result.node) or (node is None and model.has_loads_in_order)
     first = _first_failure(model, result, asked) if is_repaired else None
     note = numerical_note(model, scenario=replace(scenario, time=float(result.times.max())), design=design, node=node)
     if output:

@@ -53,14 +53,18 @@ class _Curve:
 def _sped_up(
     model: Model, scenario: Scenario | None, key: object, find: Callable[[Scenario], Duration]
 ) -> Duration | None:
-    """Where every part has a constant rate and no repair, one factor on them all only speeds up the clock."""
+    """Return a lifetime as that at a rate factor of 1, divided by the factor, or None where that does not hold.
+
+    It holds where failure rates alone keep time: every part has a constant rate and no repair, and no load follows a
+    clock of its own.
+    """
     if not scenario or scenario.rate_factor == 1 or not isinstance(model, Model):
         return None
-    is_clockwork = model.cached(
-        "clockwork",
+    scales_with_rates = not model.has_loads_in_order and model.cached(
+        "only constant rates",
         lambda: all(part.failure_rate is not None and not is_repaired(part) for part in model.components.values()),
     )
-    if not is_clockwork or not 1e-6 <= checked_amount(scenario.rate_factor, "The rate factor") <= 1e6:
+    if not scales_with_rates or not 1e-6 <= checked_amount(scenario.rate_factor, "The rate factor") <= 1e6:
         return None
     slower = replace(scenario, rate_factor=1.0, time=None)
     found = model.cached(("duration", key, repr(slower)), lambda: find(slower))

@@ -156,6 +156,11 @@ class Model:
         """In time order or not."""
         return isinstance(self._header.demand, list | tuple | Mapping)
 
+    @property
+    def has_loads_in_order(self) -> bool:
+        """Whether the demand is a series of loads, which follow a clock of their own."""
+        return isinstance(self._header.demand, Mapping)
+
     def level_unit(self, name: str) -> str:
         """A table's levels only number its states."""
         return "" if name in self._subsystems and self._subsystems[name].states else self._header.level_unit

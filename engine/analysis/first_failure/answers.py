@@ -1,6 +1,5 @@
 """`first_failure`, and the mean time to it."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -41,7 +40,7 @@ class FirstFailure:
 
 def has_first_failure(model: Model) -> bool:
     """Whether the system can recover, so that its first outage is a question of its own, and has a meaning."""
-    if not (model.has_repair(model.top) or isinstance(model.header.demand, Mapping)):
+    if not (model.has_repair(model.top) or model.has_loads_in_order):
         return False
     return not why_timeless(model, model.top, demand_for(model, model.top))
 

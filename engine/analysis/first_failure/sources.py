@@ -69,6 +69,11 @@ def _lumped(one: Source, count: int) -> tuple[Source, list[tuple[int, ...]]]:
     return _source(len(states), moves, start)._replace(visits=visits), states
 
 
+def _as_separate(part: Component) -> Component:
+    """Return a part with this one's rates alone, whose copies stand for twins and so share no load."""
+    return Component.model_construct(failure_rate=part.failure_rate, repair_rate=part.repair_rate)
+
+
 def _joined_level(part: Component, levels: list[Level]) -> Level:
     if part.combine in ("sum", "xor"):
         return sum(levels) if part.combine == "sum" else int(levels.count(0) != 1)
@@ -145,7 +150,7 @@ class System:
             return Signal(self._add(network, _source(len(levels), [], chances.tolist())), levels)
         if twins := self._twins.get(name):
             if twins[0] not in self._made:
-                self._made[twins[0]] = self._add_queue(network, queue_of([(part, len(twins))]), factors)
+                self._made[twins[0]] = self._add_queue(network, queue_of([(_as_separate(part), len(twins))]), factors)
             is_up = (broken <= twins.index(name) for broken in range(len(twins) + 1))
             return add_levels(network, self._made[twins[0]], [levels[each] for each in is_up])
         if len(letters := letters_at(part, count)) > 1:
