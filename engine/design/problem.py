@@ -98,9 +98,14 @@ class Problem:
         self.sized = arranged(self.sized, self.batch(self.high[None]))
 
     @property
+    def needs_whole_counts(self) -> bool:
+        """Whether a free part waits for a crew, so that a count between whole numbers has no meaning."""
+        return not crew_of(self.sized.header).keys().isdisjoint(self.parts)
+
+    @property
     def has_parts_that_depend_on_counts(self) -> bool:
         """Whether counts decide a wait for a crew, or how a group's hazard is shared out."""
-        if not crew_of(self.sized.header).keys().isdisjoint(self.parts):
+        if self.needs_whole_counts:
             return True
         least, most = (rankings_of(each) for each in (arranged(self.sized, self.batch(self.low[None])), self.sized))
         groups = self.sized.header.common_causes

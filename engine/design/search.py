@@ -75,7 +75,9 @@ class Search:
             try:
                 self._nodes = lumped(build_tree(self.problem))
             except TooEntangled:
-                self._try_every_design()
+                # A design that is past a limit ends the search, but what was found before it stands.
+                with contextlib.suppress(LimitError):
+                    self._try_every_design()
             else:
                 self._climb_ever_wider()
             self._try_sqp()
@@ -94,12 +96,14 @@ class Search:
         self._sqp_due = math.inf
         if not is_due or findings.is_complete or findings.is_answered or np.any(problem.limits < 0):
             return
-        if len(problem.parts) <= _MOST_GREEDY_PARTS:
-            with contextlib.suppress(LimitError):
+        if len(problem.parts) > _MOST_GREEDY_PARTS:
+            return
+        with contextlib.suppress(LimitError):
+            if not problem.needs_whole_counts:
                 seconds = min(_SQP_SHARE * min(self._time_limit, _SQP_PATIENCE), self._deadline - time.monotonic())
                 path = descend(problem, Method(), seconds, lambda: self._report(findings)).path
                 findings.designs = shortlisted(problem, findings.designs, whole_designs(problem, path))
-                self._exchange_copies()
+            self._exchange_copies()
 
     def _best(self) -> int | None:
         """The row of the design that answers the question best, if any does."""
