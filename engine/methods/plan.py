@@ -100,6 +100,8 @@ def plan_for(model: Model, nodes: Sequence[str], batch: Batch | None = None) -> 
     changes = level_changes(model, batch) if batch is not None and batch.counts else ()
 
     def build() -> Plan | _Refusal:
+        # Every method writes out crews and common causes, so an estimate is no way round a refusal of those.
+        expanded(model)
         try:
             return Plan(model, nodes, changes)
         except LimitError as error:
