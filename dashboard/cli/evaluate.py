@@ -63,6 +63,9 @@ def evaluate_command(
     samples: Annotated[int, typer.Option(help="For monte-carlo.")] = DEFAULT_SAMPLES,
     seed: Annotated[int, typer.Option(help="For monte-carlo.")] = 0,
     bounds_time: Annotated[float, typer.Option(help="Seconds for bounds, past the exact limit.")] = BOUNDING_SECONDS,
+    precision: Annotated[
+        float | None, typer.Option(help="Simulate a first outage until it is known to this share, such as 0.01.")
+    ] = None,
     output: Annotated[Path | None, typer.Option(help="Also write the results to this .csv or .xlsx.")] = None,
     as_json: JsonOption = False,
 ) -> None:
@@ -79,16 +82,22 @@ def evaluate_command(
     )
     asked: dict[str, Any] = {"scenario": scenario, "design": design, "node": node}
     result = evaluate(model, time or None, method=method, samples=samples, seed=seed, bounds_time=bounds_time, **asked)
-    durations = {"mean_time_to_failure": _within_limits(lambda: mean_time_to_failure(model, **asked))}
+    if output:
+        write_file(output, result_bytes(result, kind_of(output)))
+    if not as_json:
+        # The exact answer does not wait for the lifetimes, which may have to be simulated.
+        _print_result(model, result)
+        print(flush=True)
+    durations = {
+        "mean_time_to_failure": _within_limits(lambda: mean_time_to_failure(model, precision=precision, **asked))
+    }
     if target is None and 0 < (model.header.min_reliability or 0) < 1:
         target = model.header.min_reliability
     if target is not None:
         durations["time_to_target"] = _within_limits(lambda: time_to_reliability(model, target, **asked))
     is_repaired = model.has_repair(result.node) or (node is None and model.has_loads_in_order)
-    first = _first_failure(model, result, asked) if is_repaired else None
+    first = _first_failure(model, result, asked | {"precision": precision}) if is_repaired else None
     note = numerical_note(model, scenario=replace(scenario, time=float(result.times.max())), design=design, node=node)
-    if output:
-        write_file(output, result_bytes(result, kind_of(output)))
     if as_json:
         extra = {key: _duration_json(duration) for key, duration in durations.items()}
         extra |= {"first_failure": first.to_dict()} if first else {}
@@ -103,8 +112,6 @@ def evaluate_command(
             }
         )
         return
-    _print_result(model, result)
-    print()
     for duration, title in zip(durations.values(), ("Mean time to failure", f"Time to {target}"), strict=False):
         print(printable(f"{title}: {_duration_text(duration)}"))
     if first and first.reliability is not None and first.unreliability is not None:

@@ -11,7 +11,7 @@ from engine.analysis.coherence import why_it_can_recover, why_repaired
 from engine.analysis.demands import demand_for
 from engine.analysis.durations import DECADES, Duration, area_under
 from engine.analysis.evaluation import checked_node
-from engine.analysis.first_failure.answers import mean_time_to_first_failure
+from engine.analysis.first_failure.answers import check_precision, mean_time_to_first_failure
 from engine.analysis.question import ask
 from engine.analysis.solving import reading
 from engine.errors import UgfbnError
@@ -72,16 +72,26 @@ def _sped_up(
 
 
 def mean_time_to_failure(
-    model: Model, *, scenario: Scenario | None = None, design: str | None = None, node: str | None = None
+    model: Model,
+    *,
+    scenario: Scenario | None = None,
+    design: str | None = None,
+    node: str | None = None,
+    precision: float | None = None,
 ) -> Duration:
-    """The mean time until the level first falls below the demand, with repair or without."""
+    """The mean time until the level first falls below the demand, with repair or without.
+
+    Where that is simulated, it takes a few seconds. With `precision`, it goes on until half the interval is within that
+    share of the mean.
+    """
+    check_precision(precision)
     again = partial(mean_time_to_failure, model, design=design, node=node)
     if known := _sped_up(model, scenario, (design, node), lambda slower: again(scenario=slower)):
         return known
     curve = _Curve(model, node, scenario, design)
     demand = demand_for(model, curve.node, curve.scenario.demand)
     if demand.order or curve.has_repair():
-        return mean_time_to_first_failure(ask(model, [0.0], scenario, design, node))
+        return mean_time_to_first_failure(ask(model, [0.0], scenario, design, node), precision)
     if note := curve.why_meaningless():
         return Duration(None, note)
     if len(demand.levels) > 1:

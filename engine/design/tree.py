@@ -14,7 +14,6 @@ from scipy import sparse
 
 from engine.analysis.demands import demand_for, score_levels
 from engine.design.problem import Problem
-from engine.design.thresholds import Thresholds
 from engine.errors import LimitError
 from engine.exact.compiler import compile_network
 from engine.exact.elimination import eliminate
@@ -24,6 +23,7 @@ from engine.exact.ordering import plan_elimination
 from engine.exact.regions import Region, find_regions
 from engine.exact.structure import Structure, build_structure
 from engine.exact.tape import ONE, TapeWriter
+from engine.exact.thresholds import Thresholds
 from engine.leaves.component import component_distribution, component_levels
 from engine.leaves.leaf_set import LeafSet
 from engine.methods.plan import plan_for
@@ -93,7 +93,7 @@ def build_tree(problem: Problem) -> list[Node]:
         return levels.get(name) or component_levels(model.components[name], problem.least_counts.get(name, 1))
 
     demand = demand_for(problem.model, problem.model.top, problem.scenario.demand)
-    as_read = Thresholds(model, demand.levels).as_read
+    as_read = Thresholds(model, [model.top], demand.levels).as_read
     structure = build_structure(model, [model.top], levels_of, last=undecided, as_read=as_read)
     if structure.gaps:
         every_count = np.minimum(problem.low + np.arange((problem.high - problem.low).max() + 1)[:, None], problem.high)

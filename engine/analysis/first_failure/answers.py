@@ -13,9 +13,9 @@ from engine.analysis.first_failure.estimates import Simulation
 from engine.analysis.first_failure.exact import Survival, survival_of
 from engine.analysis.frequency import why_timeless
 from engine.analysis.question import Question, ask
-from engine.errors import LimitError
+from engine.errors import LimitError, UgfbnError
 from engine.model.model import Model
-from engine.model.scenario import Scenario
+from engine.model.scenario import Scenario, checked_amount
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -51,6 +51,11 @@ def _survival(question: Question) -> Survival | str:
     return question.sized.cached(("survival", question.node, changes), lambda: survival_of(question))
 
 
+def check_precision(precision: float | None) -> None:
+    if precision is not None and not 0 < checked_amount(precision, "The precision") < 1:
+        raise UgfbnError(f"The precision is a share, such as 0.01, above 0 and below 1, not {precision:g}.")
+
+
 def _clause(error: LimitError) -> str:
     return str(error)[0].lower() + str(error)[1:].rstrip(".")
 
@@ -63,8 +68,14 @@ def first_failure(
     scenario: Scenario | None = None,
     design: str | None = None,
     node: str | None = None,
+    precision: float | None = None,
 ) -> FirstFailure:
-    """The chance that `node` (default: the system) has never yet been below its demand, at each of `times`."""
+    """The chance that `node` (default: the system) has never yet been below its demand, at each of `times`.
+
+    Where that is simulated, it takes a few seconds. With `precision`, it goes on until half the interval is within that
+    share of the chance of an outage by the last time.
+    """
+    check_precision(precision)
     question = ask(model, times, scenario, design, node)
     points = question.batch.times
     if reason := why_timeless(question.sized, question.node, question.demand):
@@ -77,7 +88,7 @@ def first_failure(
     except LimitError as error:
         survival = _clause(error)
     try:
-        value, low, high, how = Simulation(question).chance_of_outage(points)
+        value, low, high, how = Simulation(question).chance_of_outage(points, precision)
     except LimitError as error:
         return FirstFailure(times=points, note=f"Not found: {survival}, and {_clause(error)}.")
     return FirstFailure(
@@ -91,7 +102,7 @@ def first_failure(
 
 
 @pace.stage("Finding the first outage")
-def mean_time_to_first_failure(question: Question) -> Duration:
+def mean_time_to_first_failure(question: Question, precision: float | None = None) -> Duration:
     if reason := why_timeless(question.sized, question.node, question.demand):
         return Duration(None, f"Not defined: {reason}.")
     survival = _survival(question)
@@ -103,11 +114,9 @@ def mean_time_to_first_failure(question: Question) -> Duration:
     except LimitError as error:
         survival = _clause(error)
     try:
-        found = Simulation(question).mean_time()
+        found = Simulation(question).mean_time(precision)
     except LimitError as error:
         return Duration(None, f"Not found: {survival}, and {_clause(error)}.")
-    if found is None:
-        return Duration(None, f"Not found: {survival}, and outages are too rare to simulate.")
     if np.isinf(found.value):
         return Duration(float("inf"), "There is a chance that it never fails.")
     note = f"This is {found.how}. It is not exact, since {survival}."

@@ -5,8 +5,11 @@ either it is still on, or exactly one repair ended the last. States that are dow
 however unlikely, and only what follows the repair is simulated.
 """
 
+import contextlib
 import math
 from bisect import bisect_left
+from collections.abc import Callable
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -18,19 +21,24 @@ from engine.analysis.averaging import FOR_EVER, integrate, mission_edges, tolera
 from engine.analysis.coherence import why_incoherent
 from engine.analysis.estimates import clopper_pearson
 from engine.analysis.first_failure.machine import machine_of, visits_of
-from engine.analysis.first_failure.runs import Clocks, drawn_slots, first_outages, restore
+from engine.analysis.first_failure.runs import Budget, Clocks, drawn_slots, first_outages, restore
 from engine.analysis.first_failure.sources import Source, System
 from engine.analysis.frequency import BAD, OUTAGES, frequency_for
 from engine.analysis.question import Question
 from engine.errors import LimitError
-from engine.exact.compiler import compile_network
+from engine.exact.compiler import Compiled, compile_network
 from engine.exact.kernel import run_tape
 from engine.leaves.chains import Course
 from engine.leaves.two_state import cumulative_hazard
+from engine.methods.plan import plan_for
 from engine.model.batch import at_times
 from engine.model.common_cause import expanded
 
-_WORK, _MOST_RUNS, _MOST_CELLS = 6e8, 400_000, 2e7
+# A round of histories takes about a second, or up to six where that finds too few outages.
+_QUICK_WORK, _WORK, _MOST_RUNS, _MOST_CELLS = 1e8, 6e8, 400_000, 2e7
+_MOST_ROUNDS = 200
+# Of the plan: for drawing a round of states that are down, and for it to be worth bounding an estimate by.
+_DRAWING_WORK, _CHEAP_PLAN = 2e8, 100_000
 _RARE_RUNS, _LEAST_RUNS, _ENOUGH_HITS = 4000, 50, 400
 _NORMAL = 1.96
 # After this many of the slowest repair, a system has forgotten an outage.
@@ -49,6 +57,29 @@ class Estimate(NamedTuple):
 
 def _around(value: float, reach: float, how: str) -> Estimate:
     return Estimate(np.array(value), np.array(value - reach), np.array(value + reach), how)
+
+
+def _within(estimate: Estimate, least: np.ndarray, most: np.ndarray) -> Estimate:
+    """Move the estimate of a chance, and its interval, inside bounds that are proved."""
+    most = np.clip(most, least, 1.0)
+    value, low, high = (np.clip(each, least, most) for each in estimate[:3])
+    return Estimate(value, low, high, estimate.how)
+
+
+def _refined(estimate_from: Callable[[int], Estimate], precision: float | None, at: int = 0) -> Estimate:
+    """Estimate from one round, then from more until half the interval is within `precision` of the entry `at`."""
+    rounds, estimate = 1, estimate_from(1)
+    while precision:
+        value, low, high = (float(each.flat[at]) for each in estimate[:3])
+        if not high - low > 2 * precision * value:
+            break
+        if rounds == _MOST_ROUNDS:
+            return estimate._replace(how=f"{estimate.how}, and as precise as the limit on work allows")
+        # An interval narrows with the square root of the work.
+        shortfall = min((high - low) / (2 * precision * value or 1e-300), _MOST_ROUNDS)
+        rounds = min(math.ceil(1.2 * rounds * shortfall**2), _MOST_ROUNDS)
+        estimate = estimate_from(rounds)
+    return estimate
 
 
 def _is_recurrent(source: Source) -> bool:
@@ -81,20 +112,43 @@ class Simulation:
         self._is_coherent = not why_incoherent(question.sized, question.node, question.batch)
         self._is_markov = self._is_coherent and len(needed) == 1 and not lives and not len(self._clocks.visits)
 
-    def _from_new(self, span: float, most: int = _MOST_RUNS) -> np.ndarray:
-        pace.step(seconds=2.0)
-        random, sources = np.random.default_rng(0), self._system.sources
-        runs = int(min(most, _MOST_CELLS / 10 / len(sources)))
-        states = np.column_stack([random.choice(len(each.start), runs, p=each.start) for each in sources])
-        return first_outages(self._machine, self._clocks, states, np.full(runs, span), _WORK, random)
+    def _from_new(self, span: float, rounds: int, most: int = _MOST_RUNS, budget: Budget | None = None) -> np.ndarray:
+        """Simulate histories from time 0, and return each one's first outage, or infinity past `span`."""
+        random, sources, found = np.random.default_rng(0), self._system.sources, []
+        runs, budget = (
+            int(min(most, _MOST_CELLS / 10 / len(sources))),
+            budget or Budget(_QUICK_WORK, _WORK, _ENOUGH_HITS),
+        )
+        for done in range(rounds):
+            pace.step(done / rounds, seconds=2.0)
+            states = np.column_stack([random.choice(len(each.start), runs, p=each.start) for each in sources])
+            found.append(first_outages(self._machine, self._clocks, states, np.full(runs, span), budget, random))
+        return np.concatenate(found)
 
-    def _after_outages(self, times: np.ndarray, spans: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    @cached_property
+    def _down_plan(self) -> tuple[Compiled, int]:
+        """A keeping tape over the sources' states, and its slot for being below the demand."""
+        system, network = self._system, self._system.network.copy()
+        is_up = np.arange(len(system.signal.levels)) >= self._clocks.needed[0]
+        root = network.mapped(system.signal.variable, is_up, 2)
+        compiled = compile_network(network, [root], keeps=True)
+        return compiled, compiled.slots[root]
+
+    def _after_outages(self, times: np.ndarray, spans: np.ndarray, rounds: int) -> tuple[np.ndarray, np.ndarray]:
         """For a state drawn at each time: its share of the rate at which outages end, and the time until the next."""
-        pace.step(seconds=2.0)
-        system, machine, random = self._system, self._machine, np.random.default_rng(1)
-        network, needed = system.network.copy(), int(self._clocks.needed[0])
-        root = network.mapped(system.signal.variable, np.arange(len(system.signal.levels)) >= needed, 2)
-        tape, slots = compile_network(network, [root], keeps=True)
+        random, rates, until = np.random.default_rng(1), [], []
+        for its_times, its_spans in zip(np.split(times, rounds), np.split(spans, rounds), strict=True):
+            pace.step(seconds=2.0)
+            states, down = self._down_states(its_times, random)
+            ending = down * restore(self._machine, int(self._clocks.needed[0]), states, random)
+            until.append(first_outages(self._machine, self._clocks, states, its_spans, Budget(_WORK, _WORK, 0), random))
+            rates.append(ending[: len(until[-1])])
+        return np.concatenate(rates), np.concatenate(until)
+
+    def _down_states(self, times: np.ndarray, random: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
+        """For each time, draw the sources' states given that the system is down. Also return the chance that it is."""
+        system, machine = self._system, self._machine
+        (tape, slots), down_slot = self._down_plan
         rows = np.vstack(
             [Course(s.chain, s.start, np.arange(len(s.start))).at(times)[:, :-1].T for s in system.sources]
         )
@@ -105,40 +159,51 @@ class Simulation:
             [(slots[v] + each) if v in slots else 0 * each for v, each in zip(machine.leaf, own, strict=True)]
         )
         numbers, nothing = np.concatenate(own) * (places > 0), np.zeros(len(machine.leaf), dtype=np.intp)
+        everything = np.arange(tape.slots)
         for run in range(len(times)):
             pace.step(run / len(times))
-            leaves = rows[:, run, None].copy(), machine.offset[:-1].copy(), 1.0 * nothing, np.zeros((1, 1)), nothing
-            values = run_tape(tape.steps, tape.terms, tape.weights, tape.slots, 1, *leaves, np.arange(tape.slots))[:, 0]
-            is_drawn = drawn_slots(tape.steps, tape.terms, tape.weights, values.copy(), slots[root], random)[places]
-            states[run], down[run] = np.add.reduceat(numbers * is_drawn, machine.offset[:-1]), values[slots[root]]
-        rates = down * restore(machine, needed, states, random)
-        until = first_outages(machine, self._clocks, states, spans, _WORK, random)
-        return rates[: len(until)], until
+            if run == 0 or times[run] != times[run - 1]:
+                leaves = rows[:, run, None].copy(), machine.offset[:-1].copy(), 1.0 * nothing, np.zeros((1, 1)), nothing
+                values = run_tape(tape.steps, tape.terms, tape.weights, tape.slots, 1, *leaves, everything).ravel()
+            is_drawn = drawn_slots(tape.steps, tape.terms, tape.weights, values, down_slot, random)[places]
+            states[run], down[run] = np.add.reduceat(numbers * is_drawn, machine.offset[:-1]), values[down_slot]
+        return states, down
 
     def _rare_runs(self) -> int:
-        return int(min(_RARE_RUNS, _MOST_CELLS / self._machine.offset[-1], 1e9 / (1 + len(self._machine.tables))))
+        """How many states that are down to draw in a round."""
+        affordable = max(_DRAWING_WORK / self._down_plan[0].tape.work, _LEAST_RUNS)
+        return max(int(min(_RARE_RUNS, _MOST_CELLS / self._machine.offset[-1], affordable)), 1)
 
-    def chance_of_outage(self, times: np.ndarray) -> Estimate:
-        end, down = float(times.max()), self._question.figures(at_times(self._question.batch, times))[1]
-        found = np.sort(self._from_new(end or 1e-300))
+    def chance_of_outage(self, times: np.ndarray, precision: float | None = None) -> Estimate:
+        """Estimate the chance of an outage by each time. `precision` is for the latest."""
+        return _refined(partial(self._chance_of_outage, times), precision, int(times.argmax()))
+
+    def _chance_of_outage(self, times: np.ndarray, rounds: int) -> Estimate:
+        question, end = self._question, float(times.max())
+        down = question.figures(at_times(question.batch, times))[1]
+        found = np.sort(self._from_new(end or 1e-300, rounds))
         if len(found) < _LEAST_RUNS:
             raise LimitError("the mission has too many events to simulate")
         hits = np.searchsorted(found, times, side="right")
         low, high = clopper_pearson(hits, len(found)).T
-        counted = Estimate(hits / len(found), low, high, f"an estimate from {len(found):,} simulated histories")
-        if hits.max() >= _ENOUGH_HITS or not self._is_coherent or not end:
-            return counted
-        if self._is_markov and (rare := self._from_the_last_repair(times, down)):
-            return min(rare, counted, key=lambda each: (each.high - each.low)[times.argmax()])
-        most = np.minimum(self._expected_outages(times), 1.0)
-        low, high = np.minimum(np.maximum(low, down), most), np.maximum(np.minimum(high, most), down)
-        if hits.max() >= _ENOUGH_HITS / 20:
-            return Estimate(np.clip(counted.value, low, high), low, high, counted.how)
-        return Estimate(high, low, high, "the cautious end of its bounds, since outages are too rare to simulate")
+        estimate = Estimate(hits / len(found), low, high, f"an estimate from {len(found):,} simulated histories")
+        if not self._is_coherent or not end:
+            return _within(estimate, down, np.ones(len(times)))
+        is_rare = hits.max() < _ENOUGH_HITS * rounds
+        if is_rare and self._is_markov and (rare := self._from_the_last_repair(times, down, rounds)):
+            estimate = min(rare, estimate, key=lambda each: (each.high - each.low)[times.argmax()])
+        elif is_rare and hits.max() < _ENOUGH_HITS / 20:
+            _, low, high, _ = _within(estimate, down, self._expected_outages(times))
+            return Estimate(high, low, high, "the cautious end of its bounds, since outages are too rare to simulate")
+        most = np.ones(len(times))
+        with contextlib.suppress(LimitError):
+            if plan_for(question.sized, [question.node], question.batch).tape.work <= _CHEAP_PLAN:
+                most = self._expected_outages(times)
+        return _within(estimate, down, most)
 
-    def _from_the_last_repair(self, times: np.ndarray, down: np.ndarray) -> Estimate | None:
-        end, starts = float(times.max()), np.random.default_rng(2).random(max(self._rare_runs(), 1))
-        rates, until = self._after_outages(end * starts, end * (1 - starts))
+    def _from_the_last_repair(self, times: np.ndarray, down: np.ndarray, rounds: int) -> Estimate | None:
+        end, starts = float(times.max()), np.random.default_rng(2).random(self._rare_runs() * rounds)
+        rates, until = self._after_outages(end * starts, end * (1 - starts), rounds)
         if len(rates) < _LEAST_RUNS:
             return None
         starts, found = end * starts[: len(rates)], np.empty((2, len(times)))
@@ -161,27 +226,35 @@ class Simulation:
         between = integrate(figures, edges, 1, tolerance_for(question.parts)).between[0]
         return (figures(np.zeros(1))[1] + np.append(0.0, between.cumsum()))[np.searchsorted(edges, times)]
 
-    def mean_time(self) -> Estimate | None:
-        """None where outages are too rare for any way here to reach."""
-        sources = self._system.sources
-        if self._is_markov and all(map(_is_recurrent, sources)) and (rare := self._mean_time_if_rare()):
+    def mean_time(self, precision: float | None = None) -> Estimate:
+        """Estimate the mean time to the first outage."""
+        return _refined(self._mean_time, precision)
+
+    def _are_outages_common(self) -> bool:
+        """Whether a short trial shows that a quick round of histories finds enough of them."""
+        work = min(_QUICK_WORK, _WORK) / 10
+        return len(self._from_new(1e100, 1, _ENOUGH_HITS // 10, Budget(work, work, 0))) == _ENOUGH_HITS // 10
+
+    def _mean_time(self, rounds: int) -> Estimate:
+        forgets_its_start = self._is_markov and all(map(_is_recurrent, self._system.sources))
+        if forgets_its_start and not self._are_outages_common() and (rare := self._mean_time_if_rare(rounds)):
             return rare
-        found = self._from_new(1e100, _MOST_RUNS // 10)
-        if len(found) < _LEAST_RUNS:
-            return None
+        found = self._from_new(1e100, rounds, _MOST_RUNS // 10)
+        if len(found) < _LEAST_RUNS * rounds:
+            raise LimitError("outages are too rare to simulate")
         if np.isinf(found).any():
             return _around(math.inf, 0.0, "certain")
         reach = _NORMAL * found.std(ddof=1) / math.sqrt(len(found))
         return _around(found.mean(), reach, f"an estimate from {len(found):,} simulated histories")
 
-    def _mean_time_if_rare(self) -> Estimate | None:
+    def _mean_time_if_rare(self, rounds: int) -> Estimate | None:
         """Outages then come in clusters, at random. Each has one last repair, after which the system forgets."""
         stays = [
             np.bincount(s.chain.source[s.mends], s.chain.rate[s.mends]) for s in self._system.sources if s.mends.any()
         ]
         memory = _MEMORY * max((min(len(each) - 1, 4) / each[each > 0].min() for each in stays), default=0)
-        runs = max(self._rare_runs(), 1)
-        rates, until = self._after_outages(np.full(runs, FOR_EVER), np.full(runs, memory))
+        runs = self._rare_runs() * rounds
+        rates, until = self._after_outages(np.full(runs, FOR_EVER), np.full(runs, memory), rounds)
         last = rates * np.isinf(until)
         if len(last) < _LEAST_RUNS or not 0 < last.mean() * memory < 0.05:
             return None

@@ -25,6 +25,14 @@ class Clocks(NamedTuple):
     log_ages: np.ndarray
 
 
+class Budget(NamedTuple):
+    """When histories stop: after `least_work` once `outages` of them have had one, and otherwise at `most_work`."""
+
+    least_work: float
+    most_work: float
+    outages: int
+
+
 @compiled
 def _stay(machine: Machine, clocks: Clocks, source: int, state: int, random: np.random.Generator) -> float:
     at, total = machine.offset[source] + state, 0.0
@@ -45,14 +53,16 @@ def _stay(machine: Machine, clocks: Clocks, source: int, state: int, random: np.
 
 @compiled
 def first_outages(
-    machine: Machine, clocks: Clocks, states: np.ndarray, spans: np.ndarray, work: float, random: np.random.Generator
+    machine: Machine, clocks: Clocks, states: np.ndarray, spans: np.ndarray, budget: Budget, random: np.random.Generator
 ) -> np.ndarray:
-    """For each row of `states`, the time to its first outage, or infinity past its span. Stops after so much work."""
+    """For each row of `states`, the time to its first outage, or infinity past its span, while the budget lasts."""
     leaf, offset, first, rate, needed = machine.leaf, machine.offset, machine.first, machine.rate, clocks.needed
     gates, tables, sources, peak = machine.gates, machine.tables, len(leaf), needed.max()
     values, due = np.zeros(machine.variables, dtype=np.int64), np.empty(sources + len(clocks.schedules))
-    found = np.full(len(states), np.inf)
+    found, work, outages = np.full(len(states), np.inf), 0.0, 0
     for run in range(len(states)):
+        if work > budget.least_work and outages >= budget.outages:
+            return found[:run]
         for source in range(sources):
             values[leaf[source]], due[source] = (
                 states[run, source],
@@ -61,15 +71,15 @@ def first_outages(
         due[sources:], now, phase = clocks.schedules[:, 0], 0.0, random.random() * len(needed)
         while now < spans[run]:
             level, which = level_of(gates, tables, values, machine.root), due.argmin()
-            until, work = min(due[which], spans[run]), work - len(gates) - len(due) - 40
-            if work < 0:
+            until, work = min(due[which], spans[run]), work + len(gates) + len(due) + 40
+            if work > budget.most_work:
                 return found[:run]
             # Each load until the next event, though never more than one whole cycle of them.
             load = math.floor(phase + now / clocks.step)
             for _ in range(len(needed) + 1 if level < peak else 0):
                 if level < needed[load % len(needed)]:
                     found[run] = max(now, (load - phase) * clocks.step)
-                load, work = load + 1, work - 3
+                load, work = load + 1, work + 3
                 if found[run] < np.inf or (load - phase) * clocks.step >= until:
                     break
             now = until
@@ -88,6 +98,7 @@ def first_outages(
                 move, left = move + 1, left - rate[move]
             values[leaf[which]] = machine.target[move]
             due[which] = now + _stay(machine, clocks, which, machine.target[move], random)
+        outages += found[run] < np.inf
     return found
 
 

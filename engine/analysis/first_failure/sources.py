@@ -14,6 +14,7 @@ from engine.errors import LimitError
 from engine.exact.network import Network, Signal
 from engine.exact.rules import add_levels, add_plain_rule
 from engine.exact.structure import build_structure
+from engine.exact.thresholds import Thresholds
 from engine.leaves.chains import Chain
 from engine.leaves.component import component_distribution, component_levels, copy_levels, own_factors
 from engine.leaves.dependent import letters_at, split_at
@@ -83,7 +84,8 @@ def _joined_level(part: Component, levels: list[Level]) -> Level:
 class System:
     """The network's leaves are the sources, in order. `signal` is the least level among `nodes`.
 
-    The nodes are those of the model with its common causes and crews written out.
+    The nodes are those of the model with its common causes and crews written out. Levels that meet the same demands
+    may be merged.
     """
 
     def __init__(self, question: Question, nodes: Sequence[str]) -> None:
@@ -102,7 +104,8 @@ class System:
                 (its := rates.setdefault(layer.together, [])).append(rate)
                 self._layers.setdefault(number, []).append(((at, layer.together), len(its), its, group.repair_rate))
         self._twins = self._find_twins(nodes)
-        structure = build_structure(self._model, nodes, lambda _: (), component_signal=self._component)
+        add = Thresholds(self._model, nodes, question.demand.levels).add_subsystem
+        structure = build_structure(self._model, nodes, lambda _: (), component_signal=self._component, add=add)
         self.network = structure.network
         self.signal = add_plain_rule(self.network, "series", 1, [structure.signals[name] for name in nodes])
 
