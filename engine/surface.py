@@ -31,13 +31,14 @@ from engine import (
     time_to_reliability,
     uncertainty,
 )
-from engine.analysis.availability import Average, Safety, numerical_note
+from engine.analysis.availability import Average, long_run_availability, mission_availability, numerical_note
 from engine.analysis.averaging import around_tests
 from engine.analysis.demands import demand_for
 from engine.analysis.first_failure.answers import has_first_failure
 from engine.analysis.nodes import NodeChances, chances_of_nodes, failure_chances
 from engine.analysis.one_copy import one_copy_importance
 from engine.analysis.review import review
+from engine.analysis.safety import Safety
 from engine.analysis.solving import DEFAULT_SAMPLES, METHODS
 from engine.analysis.uncertainty import (
     ASSUMED_ERROR_FACTOR,
@@ -208,7 +209,9 @@ __all__ = [
     "load_bytes",
     "load_case",
     "load_opened",
+    "long_run_availability",
     "mean_time_to_failure",
+    "mission_availability",
     "model_bytes",
     "model_data",
     "new_run",

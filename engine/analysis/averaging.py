@@ -1,21 +1,41 @@
 """Areas under curves of time, by Gauss–Legendre on panels that are halved until that changes no figure."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 from typing import NamedTuple
 
 import numpy as np
 
 from engine import limits, pace
 from engine.errors import LimitError
-from engine.leaves.periodic import common_period, moments
-from engine.leaves.upkept import is_upkept
+from engine.leaves.periodic import moments
+from engine.leaves.upkept import is_upkept, keeping_tested_chains
 from engine.model.model import Model
 from engine.model.scenario import Scenario, with_groups
 from engine.model.schema import Component
 
 FOR_EVER = 1e60
 _MOST_SPLITS, _CELLS_AT_ONCE, _MOST_TEETH = 20_000, 2**23, 150
+_MOST_EDGES = 5 * limits.TESTS
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(6)
+
+
+class Schedule(NamedTuple):
+    """Tests or overhauls, at `first` and every `interval` after it, with the rate of the repairs that follow each."""
+
+    first: float
+    interval: float
+    repair_rate: float
+
+
+class Precision(NamedTuple):
+    """A panel is fine enough when halving it moves none of the first `watched` figures by the share `tolerance`.
+
+    The figure in `rounding_row` is how far rounding alone can move them, which no halving would mend.
+    """
+
+    watched: int
+    tolerance: float
+    rounding_row: int | None = None
 
 
 class Areas(NamedTuple):
@@ -40,41 +60,44 @@ def tolerance_for(parts: Iterable[Component]) -> float:
     return 1e-6 if any(part.life and is_upkept(part) for part in parts) else 1e-9
 
 
-def _schedules(parts: Iterable[Component]) -> set[tuple[float, float, float]]:
-    """Each first moment and interval, with the rate of the repairs that follow."""
+def schedules_of(parts: Iterable[Component]) -> set[Schedule]:
     tested = [part for part in parts if part.test_interval]
-    tests = {(part.first_test or 0.0, part.test_interval or 1.0, part.repair_rate or 0.0) for part in tested}
-    return tests | {(0.0, part.overhaul_interval, part.repair_rate or 0.0) for part in tested if part.overhaul_interval}
+    tests = {Schedule(part.first_test or 0.0, part.test_interval or 1.0, part.repair_rate or 0.0) for part in tested}
+    overhauled = ((part.overhaul_interval, part.repair_rate or 0.0) for part in tested if part.overhaul_interval)
+    return tests | {Schedule(0.0, *each) for each in overhauled}
 
 
-def _edges(parts: list[Component], start: float, end: float) -> np.ndarray:
-    """The curve jumps at each test, and the repairs just after one could hide between a panel's points."""
-    edges = [np.array([start, end])]
-    for first, interval, repair in _schedules(parts):
-        delays = np.array([0, 2, 8, 32]) / repair if repair else np.zeros(1)
-        edges.append((moments(first, interval, start, end)[:, None] + delays[delays < interval / 2]).ravel())
-        if sum(map(len, edges)) > limits.TESTS:
+def visit_times(schedules: Iterable[Schedule], start: float, end: float) -> np.ndarray:
+    """Return the moments of the tests and overhauls from `start` up to `end`, each once."""
+    times = np.empty(0)
+    for first, interval in {each[:2] for each in schedules}:
+        times = np.union1d(times, moments(first, interval, start, end))
+        if len(times) > limits.TESTS:
             raise LimitError(f"An average that spans more than {limits.TESTS:,} tests is not found.")
+    return times
+
+
+def panel_edges(schedules: Collection[Schedule], start: float, end: float) -> np.ndarray:
+    """The curve jumps at each test, and the repairs just after one could hide between a panel's points."""
+    edges = [np.array([start, end]), visit_times(schedules, start, end)]
+    for first, interval, repair in schedules:
+        delays = np.array([2, 8, 32]) / repair if repair else np.empty(0)
+        edges.append((moments(first, interval, start, end)[:, None] + delays[delays < interval / 2]).ravel())
+        if sum(map(len, edges)) > _MOST_EDGES:
+            raise LimitError("So many tests, of parts with different repair times, are past the limit of an average.")
     joined = np.concatenate(edges)
     return np.unique(joined[(start <= joined) & (joined <= end)])
 
 
 def mission_edges(parts: list[Component], end: float) -> np.ndarray:
     # Ever shorter panels toward 0, where a repair or a short life may do all it does in a sliver of the mission.
-    return np.union1d(_edges(parts, 0.0, end), end * 4.0 ** -np.arange(1, 24))
+    return np.union1d(panel_edges(schedules_of(parts), 0.0, end), end * 4.0 ** -np.arange(1, 24))
 
 
-def cycle_edges(parts: list[Component]) -> np.ndarray:
-    """Over one cycle that all the tests have in common."""
-    schedules = _schedules(parts)
-    start, period = max(each[0] for each in schedules), common_period(each[1] for each in schedules)
-    if sum(period / each[1] for each in schedules) > limits.TESTS / 4:
-        raise LimitError("The long run is not found: the test intervals take too long to come round together.")
-    return _edges(parts, start, start + period)
-
-
-def integrate(figures: Callable[[np.ndarray], np.ndarray], edges: np.ndarray, watched: int, tolerance: float) -> Areas:
-    """`figures` gives a row each for any times. Only the first `watched` decide whether a panel is fine enough."""
+@keeping_tested_chains()
+def integrate(figures: Callable[[np.ndarray], np.ndarray], edges: np.ndarray, precision: Precision) -> Areas:
+    """Return the areas under `figures`, which gives a row each for any times, between the first edge and the last."""
+    watched, tolerance, rounding_row = precision
     rows = len(figures(edges[-1:]))
     if rows * len(edges) > limits.RESULT_CELLS / 2:
         raise LimitError("So many parts and tests together are past the memory limit.")
@@ -94,6 +117,8 @@ def integrate(figures: Callable[[np.ndarray], np.ndarray], edges: np.ndarray, wa
         halves = areas(np.append(starts, starts + widths / 2), np.tile(widths / 2, 2)).reshape(rows, 2, -1)
         finer = halves.sum(axis=1)
         allowed = tolerance * (finer + (total + finer.sum(axis=1))[:, None] / max(1000, len(edges)))[:watched]
+        if rounding_row is not None:
+            allowed += 10 * finer[rounding_row]
         is_open = (np.abs(finer[:watched] - coarse) > allowed).any(axis=0)
         total += finer[:, ~is_open].sum(axis=1)
         np.add.at(between, owners[~is_open], finer[:watched, ~is_open].T)
@@ -109,7 +134,7 @@ def integrate(figures: Callable[[np.ndarray], np.ndarray], edges: np.ndarray, wa
 def around_tests(model: Model, scenario: Scenario, end: float) -> list[float]:
     """Times that draw a curve's teeth, unless too many to see: at each test, and once its repairs are done."""
     sized = with_groups(model, scenario) if model.has_tests(model.top) else None
-    schedules = _schedules(sized.components.values()) if sized else ()
+    schedules = schedules_of(sized.components.values()) if sized else ()
     if sum(end / interval for _, interval, _ in schedules) > _MOST_TEETH:
         return []
     times = (

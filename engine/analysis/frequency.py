@@ -5,6 +5,7 @@ levels. Where no failure can help, a fall between two levels then causes an outa
 """
 
 from bisect import bisect_left
+from typing import NamedTuple
 
 import numpy as np
 
@@ -29,9 +30,10 @@ from engine.model.model import Model, is_repaired
 from engine.model.schema import Component
 
 # The rows of `Frequency.at`. The rest are each part's outages, and then each part's share of being down.
-GOOD, BAD, SHORTFALL, OUTAGES, HIDDEN_OUTAGES, BY_LOAD = range(6)
-FIRST_PART = 6
-_ROUNDING = 1e-15
+# ROUNDING is about the most by which rounding may have moved OUTAGES.
+GOOD, BAD, SHORTFALL, OUTAGES, HIDDEN_OUTAGES, BY_LOAD, ROUNDING = range(7)
+FIRST_PART = 7
+_PRECISION, _NEGLIGIBLE = 1e-15, 1e-11
 
 
 def why_timeless(model: Model, node: str, demand: Demand) -> str | None:
@@ -77,6 +79,25 @@ def _is_plain(part: Component, levels: Levels) -> bool:
     return is_constant and len(levels) == 2
 
 
+class _PartFalls(NamedTuple):
+    """A part's falls among the levels of its leaf, which is in `slots`. `best` is where each would be without it."""
+
+    slots: slice
+    all: Falls
+    hidden: Falls
+    best: np.ndarray
+
+
+class _AllFalls(NamedTuple):
+    """`simple` has a row of rates for each two-state part with a constant rate."""
+
+    simple: np.ndarray
+    others: list[_PartFalls]
+
+    def total(self) -> np.ndarray:
+        return sum((each.all.rates.sum(axis=0) for each in self.others), self.simple.sum(axis=0))
+
+
 class Frequency:
     """`parts` are the components and common causes, in the order of their rows."""
 
@@ -105,47 +126,72 @@ class Frequency:
         ]
         self._rates, self._repairs, self._counts, self._needed = np.array(columns, dtype=float).reshape(-1, 4).T
 
-    def at(self, written: Batch, chosen_demand: float | str | None) -> np.ndarray:
+    @property
+    def work(self) -> int:
+        """The products in one pass at one point."""
+        return self._plan.tape.work
+
+    def at(self, written: Batch, chosen_demand: float | str | None, in_decimals: bool = False) -> np.ndarray:
+        """Return the figures, with a column per point. `in_decimals` leaves no rounding, and is far slower."""
         _, demand, scores, _ = reading(self._written, self._node, self._levels, chosen_demand)
         passed = self._written.cached(("passed", self, chosen_demand), lambda: _passed_by_load(self._levels, demand))
-        found = [self._at(part, scores.columns, passed) for part in self._plan.parts(written)]
+        found = [self._at(part, scores.columns, passed, in_decimals) for part in self._plan.parts(written)]
         return found[0] if len(found) == 1 else np.hstack(found)
 
-    def _at(self, written: Batch, scores: np.ndarray, passed: np.ndarray) -> np.ndarray:
-        batch, size = self._expansion.batch(written), len(self.parts)
-        values = self._plan.forward(batch)
-        now, given = self._plan.backward(values, scores[:, 1])
-        rows, own = np.empty((FIRST_PART + 2 * size, len(batch))), self._plan.of_root(values)
-        outages, blame, row = rows[FIRST_PART:][:size], rows[FIRST_PART + size :], len(self._down)
-        if row:
-            effects = _excess(given.take(self._down, 0), given.take(self._down + 1, 0))
-            np.multiply(effects, self._simple_falls(batch, values), out=outages[:row])
-            np.multiply(effects, values.take(self._down, 0), out=blame[:row])
-        seen_at_once = np.zeros(len(batch))
+    def _at(self, written: Batch, scores: np.ndarray, passed: np.ndarray, in_decimals: bool) -> np.ndarray:
+        batch, plan, missed = self._expansion.batch(written), self._plan, scores[:, 1]
+        values = plan.forward(batch)
+        falls = _AllFalls(self._simple_falls(batch, values), self._other_falls(written, batch, values))
+        rows, own = np.empty((FIRST_PART + 2 * len(self.parts), len(batch))), plan.of_root(values)
+        rows[GOOD], rows[SHORTFALL], rows[BY_LOAD] = scores[:, 0] @ own, scores[:, 3] @ own, passed @ own
+        rows[BAD], given = plan.backward(values, missed)
+        self._write_outages(rows, falls, values, given)
+        rows[ROUNDING] = _PRECISION * rows[BAD] * falls.total()
+        if np.all(rows[ROUNDING] <= _NEGLIGIBLE * rows[OUTAGES]):
+            return rows
+        # Most of the risk lies in parts that seldom change state, and it is in both terms of each difference.
+        if in_decimals:
+            self._write_outages(rows, falls, values, plan.decimal_differences(values, missed))
+            rows[ROUNDING] = 0.0
+        else:
+            self._write_outages(rows, falls, values, plan.differences(values, missed))
+            rows[ROUNDING] = _PRECISION * self._rounded_terms(falls, plan.sizes_of_differences(values, missed))
+        return rows
+
+    def _write_outages(self, rows: np.ndarray, falls: _AllFalls, values: np.ndarray, given: np.ndarray) -> None:
+        """Fill in the rows of outages, and of each part. `given` may lack a constant for each leaf."""
+        size, simple = len(self.parts), len(self._down)
+        outages, blame = rows[FIRST_PART:][:size], rows[FIRST_PART + size :]
+        effects = _excess(given.take(self._down, 0), given.take(self._down + 1, 0))
+        np.multiply(effects, falls.simple, out=outages[:simple])
+        np.multiply(effects, values.take(self._down, 0), out=blame[:simple])
+        rows[HIDDEN_OUTAGES] = rows[OUTAGES] = outages[:simple].sum(axis=0) + rows[BY_LOAD]
+        for row, (slots, each, hidden, best) in enumerate(falls.others, start=simple):
+            missed = given[slots]
+            effects = _excess(missed[each.lower], missed[each.upper])
+            outages[row] = (each.rates * effects).sum(0)
+            blame[row] = (values[slots] * _excess(missed, missed[best])).sum(0)
+            rows[OUTAGES] += outages[row]
+            rows[HIDDEN_OUTAGES] += outages[row] if hidden is each else (hidden.rates * effects).sum(0)
+
+    def _rounded_terms(self, falls: _AllFalls, sizes: np.ndarray) -> np.ndarray:
+        """Add up the outages as if each difference were the sum of its terms."""
+        total = (falls.simple * (sizes[self._down] + sizes[self._down + 1])).sum(axis=0)
+        for slots, each, _, _ in falls.others:
+            total += (each.rates * (sizes[slots][each.lower] + sizes[slots][each.upper])).sum(axis=0)
+        return total
+
+    def _other_falls(self, written: Batch, batch: Batch, values: np.ndarray) -> list[_PartFalls]:
         shocks = {
             number: np.sum([rate for _, rate in layers], axis=0)
             for group in self._expansion.groups
             for number, layers in group.shock_rates(written).items()
         }
+        found = []
         for name, part, first, levels in self._others:
-            chances, missed = values[first : first + len(levels)], given[first : first + len(levels)]
-            for falls, hidden, best in self._falls(name, part, batch, chances, shocks):
-                effects = _excess(missed[falls.lower], missed[falls.upper])
-                outages[row], blame[row] = (
-                    (falls.rates * effects).sum(0),
-                    (chances * _excess(missed, missed[best])).sum(0),
-                )
-                seen_at_once += 0 if hidden is falls else ((falls.rates - hidden.rates) * effects).sum(0)
-                row += 1
-        rows[GOOD], rows[BAD], rows[SHORTFALL], rows[BY_LOAD] = (
-            scores[:, 0] @ own,
-            now,
-            scores[:, 3] @ own,
-            passed @ own,
-        )
-        rows[OUTAGES] = outages.sum(axis=0) + rows[BY_LOAD]
-        rows[HIDDEN_OUTAGES] = _excess(rows[OUTAGES], seen_at_once, 1e-12)
-        return rows
+            slots = slice(first, first + len(levels))
+            found += [_PartFalls(slots, *each) for each in self._falls(name, part, batch, values[slots], shocks)]
+        return found
 
     def _simple_falls(self, batch: Batch, values: np.ndarray) -> np.ndarray:
         counts, factors = self._counts.copy(), batch.rate_factors(self._numbers)
@@ -181,7 +227,7 @@ class Frequency:
         return [(falls, hidden, best)]
 
 
-def _excess(one: np.ndarray, other: np.ndarray, rounding: float = _ROUNDING) -> np.ndarray:
+def _excess(one: np.ndarray, other: np.ndarray) -> np.ndarray:
     difference = one - other
-    difference[difference <= rounding * other] = 0.0
+    difference[difference <= _PRECISION * np.abs(other)] = 0.0
     return difference

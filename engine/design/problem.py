@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from engine.analysis.averaging import integrate, mission_edges, points_and_weights, tolerance_for
+from engine.analysis.averaging import Precision, integrate, mission_edges, points_and_weights, tolerance_for
 from engine.analysis.evaluation import checked_node, scenario_time
 from engine.analysis.solving import Method, reading, solve
 from engine.errors import LimitError, UgfbnError, quoted, suggestion
@@ -251,7 +251,7 @@ class Problem:
         def figures(times: np.ndarray) -> np.ndarray:
             return self._chances_at(ends, times, _AUTO)[:, 0].reshape(2, -1)
 
-        areas = integrate(figures, mission_edges(parts, self.time), 2, tolerance_for(parts))
+        areas = integrate(figures, mission_edges(parts, self.time), Precision(2, tolerance_for(parts)))
         times, weights = points_and_weights(areas.starts, areas.widths)
         return times.ravel(), weights.ravel() / self.time
 

@@ -26,6 +26,34 @@ def derivatives(
 
 
 @compiled
+def centred_derivatives(
+    steps: np.ndarray,
+    terms: np.ndarray,
+    weights: np.ndarray,
+    values: np.ndarray,
+    slopes: np.ndarray,
+    module_sizes: np.ndarray,
+    sign: float,
+) -> None:
+    """As `derivatives`, but each module's are taken from that by its likeliest value, before they are passed on.
+
+    A module's chances add up to 1, so no difference between two derivatives by one module changes. But the risk that
+    lies elsewhere is no longer in both, where it would round their difference away. That is with a `sign` of −1.
+    With +1 it adds where it would subtract, and gives the size of the terms in each difference.
+    """
+    for step in range(len(steps) - 1, -1, -1):
+        first = steps[step, 4]
+        stop = first + module_sizes[first]
+        for point in range(values.shape[1] if stop > first else 0):
+            centre = first + values[first:stop, point].argmax()
+            shift = sign * slopes[centre, point]
+            for slot in range(first, stop):
+                slopes[slot, point] += shift
+            slopes[centre, point] = 0.0
+        derivatives(steps[step : step + 1], terms, weights, values, slopes)
+
+
+@compiled
 def likeliest(steps: np.ndarray, terms: np.ndarray, scores: np.ndarray, target: int) -> np.ndarray:
     """Which slots the best way to `target` goes through, with the tape's sums as maxima and its products as sums.
 

@@ -5,6 +5,8 @@ that is slow to settle is squared instead.
 """
 
 import math
+import threading
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +20,7 @@ from engine.leaves.markov import transition_matrices
 MOST_DENSE_STATES = 700
 _MOST_WORK, _WORK_AT_ONCE, _MOST_CELLS = 4e10, 1e8, 3e7
 _SERIES_TERMS = 40
+_MOST_TABULATED_STATES, _DIGIT_BITS = 8, 7
 
 
 class Chain(NamedTuple):
@@ -36,34 +39,73 @@ class Chain(NamedTuple):
 
 
 class Squared:
-    """The transition matrix over a short step, and over each doubling of that."""
+    """The transition matrix over a short step, and over each doubling of that. Threads may share one."""
 
     def __init__(self, rates: np.ndarray) -> None:
         leaving = rates.sum(axis=1)
         self._fastest = leaving.max() or 1.0
         self._step = 2.0 ** -math.frexp(self._fastest)[1] / 2
-        self._jumps = rates + np.diag(self._fastest - leaving)
+        self._jumps = (rates + np.diag(self._fastest - leaving)) * self._step
+        self._terms = min(len(rates) + 15, _SERIES_TERMS)
         self._powers, self._is_settled = [transition_matrices(rates[None] * self._step)[0]], False
+        self._tables: dict[int, np.ndarray] = {}
+        self._lock = threading.Lock()
         self.nbytes = 60 * rates.nbytes
 
     def _power(self, doublings: int) -> np.ndarray:
-        while len(self._powers) <= doublings and not self._is_settled:
-            pace.step()
-            self._powers.append(squared(self._powers[-1]))
-            self._is_settled = bool(np.all(np.abs(self._powers[-1] - self._powers[-2]) <= 1e-14 * self._powers[-1]))
-        return self._powers[min(doublings, len(self._powers) - 1)]
+        with self._lock:
+            while len(self._powers) <= doublings and not self._is_settled:
+                pace.step()
+                last = self._powers[-1]
+                self._powers.append(squared(last))
+                self._is_settled = bool(np.all(np.abs(self._powers[-1] - last) <= 1e-14 * self._powers[-1]))
+            return self._powers[min(doublings, len(self._powers) - 1)]
 
     def after(self, rows: np.ndarray, times: np.ndarray) -> np.ndarray:
         """Each row, a distribution, after its own time."""
-        steps, rest = np.divmod(times, self._step)
+        steps = np.floor(times / self._step)
+        advance = self._by_tables if len(self._jumps) <= _MOST_TABULATED_STATES else self._by_doublings
+        total = advance(rows, steps, times / self._step - steps)
+        return total / (total @ np.ones(len(self._jumps)))[:, None]
+
+    def _by_doublings(self, rows: np.ndarray, steps: np.ndarray, rest: np.ndarray) -> np.ndarray:
         term = total = rows
-        for power in range(1, min(len(self._jumps) + 15, _SERIES_TERMS)):
+        for power in range(1, self._terms):
             term = term @ self._jumps * (rest[:, None] / power)
             total = total + term
         for doublings in range(math.frexp(steps.max())[1]):
             if len(odd := np.flatnonzero(np.floor(steps / 2.0**doublings) % 2)):
                 total[odd] = total[odd] @ self._power(doublings)
-        return total / total.sum(axis=1, keepdims=True)
+        return total
+
+    def _by_tables(self, rows: np.ndarray, steps: np.ndarray, rest: np.ndarray) -> np.ndarray:
+        """The same for a small chain, where each row can afford a matrix of its own."""
+        powers = np.ones((self._terms, len(rest)))
+        for power in range(1, self._terms):
+            np.multiply(powers[power - 1], rest, out=powers[power])
+        total = np.einsum("ps,pst->pt", rows, np.tensordot(powers, self._series, (0, 0)))
+        for place in range(math.ceil(math.frexp(steps.max())[1] / _DIGIT_BITS)):
+            higher = np.floor(steps / 2**_DIGIT_BITS)
+            digits, steps = (steps - higher * 2**_DIGIT_BITS).astype(np.intp), higher
+            total = np.einsum("ps,pst->pt", total, self._table(place).take(digits, axis=0))
+        return total
+
+    @cached_property
+    def _series(self) -> np.ndarray:
+        """The matrix of each term in the series for a share of a step."""
+        terms = [np.eye(len(self._jumps))]
+        for power in range(1, self._terms):
+            terms.append(terms[-1] @ self._jumps / power)
+        return np.array(terms)
+
+    def _table(self, place: int) -> np.ndarray:
+        """The matrix for each value that one digit of the number of steps can have."""
+        if place not in self._tables:
+            table = np.eye(len(self._jumps))[None]
+            for bit in range(_DIGIT_BITS):
+                table = np.concatenate([table, table @ self._power(place * _DIGIT_BITS + bit)])
+            self._tables[place] = table
+        return self._tables[place]
 
 
 def squared(matrix: np.ndarray) -> np.ndarray:
@@ -138,6 +180,8 @@ class Course:
         affordable = 2e4 + 4 * chain.size**3 if self._is_small else _MOST_WORK
         self._most_steps = min(affordable / work, _MOST_CELLS / self._seen.size)
         self._steps_at_once = int(_WORK_AT_ONCE / work) + 1
+        # A model keeps its chains between questions, and two threads must not step one at once.
+        self._lock = threading.Lock()
 
     def _reach(self, steps: float) -> bool:
         while self._leak is None and len(self._seen) < steps:
@@ -168,6 +212,10 @@ class Course:
 
     def at(self, times: np.ndarray) -> np.ndarray:
         """A row per time."""
+        with self._lock:
+            return self._at(times)
+
+    def _at(self, times: np.ndarray) -> np.ndarray:
         means = self._rate * times
         needed = means + 12 * np.sqrt(means) + 100
         if self._dense or not self._reach(needed.max()):

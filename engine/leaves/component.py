@@ -47,10 +47,16 @@ def own_factors(component: Component, number: int, batch: Batch) -> np.ndarray:
 
 
 def own_times(component: Component, batch: Batch) -> tuple[np.ndarray, bool]:
-    """Also whether they are moments in the long run's cycle of tests."""
-    if component.test_interval and batch.cycle_times is not None:
-        return batch.cycle_times, True
-    return batch.times, False
+    """Return the times that a component sees, and whether they are moments of the long run's cycle of tests.
+
+    Where its tests and its overhauls are in different cycles, the times have a column for each.
+    """
+    if not component.test_interval or batch.cycle_times is None:
+        return batch.times, False
+    times, cycle_of = batch.cycle_times
+    of_tests = cycle_of[component.test_interval]
+    of_overhauls = cycle_of[component.overhaul_interval or component.test_interval]
+    return times[of_tests] if of_tests == of_overhauls else times[[of_tests, of_overhauls]].T, True
 
 
 def since_last_test(times: np.ndarray, interval: float, first: float) -> np.ndarray:
@@ -119,7 +125,7 @@ def component_distribution(
 
     if not isinstance(count, np.ndarray) and len(joined_levels(one_levels, rule, count, k)) == len(levels):
         return joined(count, slice(None))
-    counts = np.broadcast_to(count, times.shape)
+    counts = np.broadcast_to(count, len(times))
     if len(levels) == len(one_levels) == 2 and levels[0] == one_levels[0] == 0 and rule != "sum" and not is_dependent:
         return join_any_counts(rule, one[0], one[1], counts, np.array(k or 1))
     row_of = {level: row for row, level in enumerate(levels)}

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +16,7 @@ from engine.model.levels import exact_level
 _ROUNDING = 1e-13
 _MOST_CELLS = 2e7
 _SETTLED_CYCLES = 2.0**100
+_FORGOTTEN, _MOST_OVERHAULS_REMEMBERED = 1e-7, 200
 
 
 class Visits(NamedTuple):
@@ -25,10 +27,14 @@ class Visits(NamedTuple):
     target: np.ndarray
 
 
-def common_period(intervals: Iterable[float]) -> float:
+def exact_common_period(intervals: Iterable[float]) -> Fraction:
+    """Return the least time that is a whole number of each interval, as the decimal that it was written as."""
     exact = [Fraction(exact_level(each)) for each in intervals]
-    period = Fraction(math.lcm(*(each.numerator for each in exact)), math.gcd(*(each.denominator for each in exact)))
-    return float(min(period, Fraction(10**100)))
+    return Fraction(math.lcm(*(each.numerator for each in exact)), math.gcd(*(each.denominator for each in exact)))
+
+
+def common_period(intervals: Iterable[float]) -> float:
+    return float(min(exact_common_period(intervals), Fraction(10**100)))
 
 
 def moments(first: float, interval: float, start: float, end: float) -> np.ndarray:
@@ -40,6 +46,25 @@ def moments(first: float, interval: float, start: float, end: float) -> np.ndarr
     return first + interval * (skipped + np.arange(max(math.ceil(count), 0)))
 
 
+def _after_powers(rows: np.ndarray, matrix: np.ndarray, powers: np.ndarray) -> np.ndarray:
+    """Multiply each row by its own power of the matrix."""
+    rows = rows.copy()
+    for doublings in range(math.frexp(powers.max())[1]):
+        odd = np.flatnonzero(np.floor(powers / 2.0**doublings) % 2)
+        rows[odd], matrix = rows[odd] @ matrix, squared(matrix)
+    return rows
+
+
+class _Walk(NamedTuple):
+    """`marks` are the start, each visit and the end. `rows` are those just after each, but just before the end."""
+
+    marks: np.ndarray
+    rows: np.ndarray
+
+    def last_before(self, times: np.ndarray) -> np.ndarray:
+        return np.clip(np.searchsorted(self.marks, times) - 1, 0, len(self.marks) - 2)
+
+
 class Periodic:
     """After a lead-in the visits repeat, so any time is a power of one cycle's matrix and a part of a cycle."""
 
@@ -47,44 +72,101 @@ class Periodic:
         self._flow, self._start, self._visits = Squared(chain.dense()), start, visits
         self._lead = max(each.first for each in visits)
         self._period = common_period(each.interval for each in visits)
+        self._same = np.eye(len(start))
+        self._jumps = [self._same[np.append(each.target, len(start) - 1)] for each in visits]
+        self._lead_walk: _Walk | None = None
+        self._cycle_walk: _Walk | None = None
 
-    def _walk(self, rows: np.ndarray, start: float, end: float) -> tuple[np.ndarray, np.ndarray]:
-        """The moments from `start` to `end`, and the rows just after each but the last, and just before that one."""
+    def _matrices(self, gaps: np.ndarray) -> np.ndarray:
+        """The transition matrix over each gap, with no visit."""
+        size = len(self._same)
+        return self._flow.after(np.tile(self._same, (len(gaps), 1)), np.repeat(gaps, size)).reshape(-1, size, size)
+
+    def _walk(self, rows: np.ndarray, start: float, end: float) -> _Walk:
         listed = [moments(each.first, each.interval, start, end) for each in self._visits]
         times, which = np.concatenate(listed), np.repeat(np.arange(len(listed)), [*map(len, listed)])
         if len(times) * rows.size > _MOST_CELLS:
             raise LimitError("The tests have too many moments and states together.")
         pace.step(seconds=len(times) * (1e-5 + 1e-10 * rows.size * rows.shape[1]))
-        order, same = np.argsort(times, kind="stable"), np.eye(rows.shape[1])
-        times = np.concatenate([[start], np.maximum(times[order], start), [end]])
-        jumps = [same[np.append(each.target, len(same) - 1)] for each in self._visits]
-        walked, steps = [rows], dict[tuple[float, int], np.ndarray]()
-        for gap, visit in zip(np.diff(times).tolist(), [*which[order].tolist(), -1], strict=True):
-            key = (float(f"{gap:.11g}"), visit)
-            if key not in steps:
-                steps[key] = self._flow.after(same, np.full(len(same), gap)) @ (same if visit < 0 else jumps[visit])
-            walked.append(walked[-1] @ steps[key])
-        return times, np.array(walked)
+        order = np.argsort(times, kind="stable")
+        marks = np.concatenate([[start], np.maximum(times[order], start), [end]])
+        # Gaps that differ only by rounding share a matrix.
+        rounded = [float(f"{gap:.11g}") for gap in np.diff(marks).tolist()]
+        _, examples, gap_of = np.unique(rounded, return_index=True, return_inverse=True)
+        if len(examples) * self._same.size > _MOST_CELLS:
+            raise LimitError("The tests have too many moments and states together.")
+        flows, jumps, walked = self._matrices(np.diff(marks)[examples]), [*self._jumps, self._same], [rows]
+        for gap, visit in zip(gap_of.tolist(), [*which[order].tolist(), -1], strict=True):
+            walked.append(walked[-1] @ flows[gap] @ jumps[visit])
+        return _Walk(marks, np.array(walked))
+
+    def _through_lead(self, end: float) -> _Walk:
+        """Walk from time 0 to `end` or later, within the lead-in."""
+        walk = self._lead_walk
+        if walk is None or walk.marks[-1] < end:
+            walk = self._lead_walk = self._walk(self._start[None], 0.0, end)
+        return walk
+
+    def _through_cycle(self, end: float) -> _Walk:
+        """Walk every state from the lead-in's end to `end` or later, within one cycle."""
+        walk = self._cycle_walk
+        if walk is None or walk.marks[-1] < end:
+            walk = self._cycle_walk = self._walk(self._same, self._lead, end)
+        return walk
 
     def at(self, times: np.ndarray, is_settled: bool = False) -> np.ndarray:
         """A row per time. At a visit the chain is taken just before it. `is_settled` puts it whole cycles later."""
-        early, same = times * (1 - _ROUNDING), np.eye(len(self._start))
+        early, cycle_end = times * (1 - _ROUNDING), self._lead + self._period
         cycles = np.maximum(np.floor((early - self._lead) / self._period), 0)
-        within = np.clip(times - cycles * self._period, np.where(cycles, self._lead, 0), self._lead + self._period)
+        within = np.clip(times - cycles * self._period, np.where(cycles, self._lead, 0), cycle_end)
         is_late, probe = (early > self._lead) | is_settled, within - _ROUNDING * np.minimum(times, 1e9 * self._period)
-        cycles, rows, since = cycles + is_settled * _SETTLED_CYCLES, np.empty((len(times), len(same))), within.copy()
-        marks, walked = self._walk(self._start[None], 0.0, min(self._lead, times.max()))
-        last = np.clip(np.searchsorted(marks, probe[~is_late]) - 1, 0, len(marks) - 2)
-        rows[~is_late], since[~is_late] = walked[last, 0], within[~is_late] - marks[last]
+        rows, since = np.empty((len(times), len(self._same))), within.copy()
+        lead = self._through_lead(self._lead if is_settled else min(self._lead, times.max()))
+        last = lead.last_before(probe[~is_late])
+        rows[~is_late], since[~is_late] = lead.rows[last, 0], within[~is_late] - lead.marks[last]
         if is_late.any():
-            cycles, late = cycles[is_late], np.tile(walked[-1, 0], (is_late.sum(), 1))
-            marks, walked = self._walk(same, self._lead, self._lead + self._period if cycles.any() else times.max())
-            power = walked[-1]
-            for doublings in range(math.frexp(cycles.max())[1]):
-                odd = np.flatnonzero(np.floor(cycles / 2.0**doublings) % 2)
-                late[odd], power = late[odd] @ power, squared(power)
-            last = np.clip(np.searchsorted(marks, probe[is_late]) - 1, 0, len(marks) - 2)
-            if len(late) * same.size > 5 * _MOST_CELLS:
+            counts, count_of = np.unique(cycles[is_late] + is_settled * _SETTLED_CYCLES, return_inverse=True)
+            cycle = self._through_cycle(cycle_end if counts.any() else min(times.max(), cycle_end))
+            starts = _after_powers(np.tile(lead.rows[-1, 0], (len(counts), 1)), cycle.rows[-1], counts)
+            last = cycle.last_before(probe[is_late])
+            if len(last) * self._same.size > 5 * _MOST_CELLS:
                 raise LimitError("The tests have too many states for so many points. Use fewer points.")
-            rows[is_late], since[is_late] = np.einsum("ps,pst->pt", late, walked[last]), within[is_late] - marks[last]
+            rows[is_late] = np.einsum("ps,pst->pt", starts[count_of], cycle.rows[last])
+            since[is_late] = within[is_late] - cycle.marks[last]
         return self._flow.after(rows, np.maximum(since, 0.0))
+
+    def settled_between(self, times: np.ndarray) -> np.ndarray:
+        """Return the long run's states under tests and overhauls, with no need of a cycle that they have in common.
+
+        `times` has a column for the time on each one's own schedule. An overhaul leaves little memory of what came
+        before it, so each point is reached from a few overhauls earlier.
+        """
+        tests, overhauls = self._visits
+        since_test = np.mod(times[:, 0] - tests.first, tests.interval)
+        since_overhaul = np.mod(times[:, 1] - overhauls.first, overhauls.interval)
+        rows = np.tile(self._start, (len(times), 1))
+        for earlier in reversed(range(self._overhauls_remembered)):
+            at_its_end = np.mod(since_test - since_overhaul - earlier * overhauls.interval, tests.interval)
+            rows = self._through_tests(rows, overhauls.interval, at_its_end) @ self._jumps[1]
+        return self._through_tests(rows, since_overhaul, since_test)
+
+    def _through_tests(self, rows: np.ndarray, hours: np.ndarray | float, since_test: np.ndarray) -> np.ndarray:
+        """Advance each row by `hours` with no overhaul, to a moment that is `since_test` after a test."""
+        interval, is_tested = self._visits[0].interval, since_test < hours
+        later_tests, until_first = np.divmod(np.maximum(hours - since_test, 0.0), interval)
+        rows = self._flow.after(rows, until_first)
+        rows = np.where(is_tested[:, None], rows @ self._jumps[0], rows)
+        rows = _after_powers(rows, self._matrices(np.array([interval]))[0] @ self._jumps[0], later_tests)
+        return self._flow.after(rows, np.minimum(since_test, hours))
+
+    @cached_property
+    def _overhauls_remembered(self) -> int:
+        """After how many overhauls it no longer matters in which state an earlier one left the chain."""
+        tests, overhauls = self._visits
+        states, offsets = np.unique(overhauls.target), np.linspace(0, tests.interval, 8, endpoint=False)
+        rows = np.repeat(self._same[states], len(offsets), axis=0)
+        ends = self._through_tests(rows, overhauls.interval, np.tile(offsets, len(states))) @ self._jumps[1]
+        memory = float(np.ptp(ends.reshape(len(states), -1), axis=0).max())
+        if memory**_MOST_OVERHAULS_REMEMBERED > _FORGOTTEN:
+            raise LimitError("The long run is not found: repairs take far longer than the time between overhauls.")
+        return math.ceil(math.log(_FORGOTTEN) / math.log(max(memory, _FORGOTTEN)))

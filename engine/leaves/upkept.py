@@ -1,6 +1,8 @@
 """One copy of a part whose course has no closed form: tested with repair or coverage, or wearing out with repair."""
 
-from collections.abc import Callable
+import contextlib
+from collections.abc import Callable, Hashable, Iterator
+from contextvars import ContextVar
 
 import numpy as np
 
@@ -41,6 +43,47 @@ def tested_chain(part: Component, factor: float) -> tuple[Chain, list[Visits]]:
     return Chain(4, source[rates > 0], target[rates > 0], rates[rates > 0]), visits
 
 
+class _TestedCopy:
+    """One tested copy's chain. It keeps its last answer, since its chances and its failures are asked for in turn."""
+
+    def __init__(self, part: Component, factor: float) -> None:
+        chain, visits = tested_chain(part, factor)
+        self._periodic = Periodic(chain, np.eye(1, 5)[0], visits)
+        self._asked, self._answer = (np.empty(0), False), np.empty(0)
+
+    def states(self, times: np.ndarray, is_settled: bool) -> np.ndarray:
+        """Return a row per state, and a column per point."""
+        if is_settled != self._asked[1] or not np.array_equal(times, self._asked[0]):
+            rows = self._periodic.settled_between(times) if times.ndim > 1 else self._periodic.at(times, is_settled)
+            self._asked, self._answer = (times, is_settled), rows.T
+        return self._answer
+
+
+_kept: ContextVar[dict[Hashable, _TestedCopy] | None] = ContextVar("tested copies", default=None)
+
+
+@contextlib.contextmanager
+def keeping_tested_chains() -> Iterator[None]:
+    """Set up each tested part's chain only once, however many batches of times ask for it. Also a decorator."""
+    kept = _kept.get()
+    before = _kept.set({} if kept is None else kept)
+    try:
+        yield
+    finally:
+        _kept.reset(before)
+
+
+def _tested_copy(part: Component, factor: float) -> _TestedCopy:
+    kept = _kept.get()
+    if kept is None:
+        return _TestedCopy(part, factor)
+    rates = ((part.failure_rate or 0.0) * factor, part.repair_rate, part.diagnostic_coverage, part.test_coverage)
+    key = (*rates, part.first_test, part.test_interval, part.overhaul_interval)
+    if key not in kept:
+        kept[key] = _TestedCopy(part, factor)
+    return kept[key]
+
+
 def upkept_course(part: Component, times: np.ndarray, factors: np.ndarray, is_settled: bool = False) -> np.ndarray:
     """Rows of the chance of being down, of being up, and the failures per hour."""
 
@@ -48,8 +91,7 @@ def upkept_course(part: Component, times: np.ndarray, factors: np.ndarray, is_se
         pace.step()
         if part.life:
             return renewed(part, factor, times)
-        chain, visits = tested_chain(part, factor)
-        states = Periodic(chain, np.eye(1, 5)[0], visits).at(times, is_settled).T
+        states = _tested_copy(part, factor).states(times, is_settled)
         return np.stack([states[1:].sum(axis=0), states[0], states[0] * factor * (part.failure_rate or 0)])
 
     distinct, result = np.unique(factors), np.empty((3, len(times)))

@@ -10,8 +10,9 @@ import numpy as np
 
 from engine import limits, pace
 from engine.errors import LimitError
-from engine.exact.backward import derivatives
+from engine.exact.backward import centred_derivatives, derivatives
 from engine.exact.compiler import compile_network
+from engine.exact.decimal_pass import leaf_differences
 from engine.exact.kernel import run_tape
 from engine.exact.structure import Structure
 from engine.exact.tape import LOAD_LEAF, Tape
@@ -37,6 +38,8 @@ class TwoWayPlan:
         leaves = [variable for variable, gate in enumerate(network.gates) if gate is None]
         self._is_component = np.isin(leaves, [signals[name].variable for name in structure.components])
         self._widest = max(network.sizes[variable] for variable in leaves)
+        self._module_sizes = np.zeros(self.tape.slots + 1, dtype=np.intp)
+        self._module_sizes[list(self.slots.values())] = [network.sizes[variable] for variable in self.slots]
         self._all_slots = np.arange(self.tape.slots)
         self._loads = self.tape.steps[self.tape.steps[:, 0] == LOAD_LEAF]
         self.nbytes = self.tape.steps.nbytes + self.tape.terms.nbytes + self.tape.weights.nbytes + 8 * self.tape.slots
@@ -97,3 +100,25 @@ class TwoWayPlan:
         derivatives(self.tape.steps, self.tape.terms, self.tape.weights, values, slopes)
         slopes[0] = scores @ values[self._root]
         return slopes[0], slopes
+
+    def differences(self, values: np.ndarray, scores: np.ndarray) -> np.ndarray:
+        """Return `backward`'s scores given each slot, less a constant for each module, so that differences keep digits.
+
+        Only the risk that enters through shared nodes, or the same table or sum, can still round one away.
+        """
+        return self._centred(values, scores, -1.0)
+
+    def sizes_of_differences(self, values: np.ndarray, scores: np.ndarray) -> np.ndarray:
+        """Return the size of the terms behind each of `differences`, in proportion to which it is rounded."""
+        return self._centred(values, np.abs(scores), 1.0)
+
+    def decimal_differences(self, values: np.ndarray, scores: np.ndarray) -> np.ndarray:
+        """Return `differences` for the leaves alone, with no rounding to speak of. It is hundreds of times slower."""
+        return leaf_differences(self.tape, values, self._root, scores)
+
+    def _centred(self, values: np.ndarray, scores: np.ndarray, sign: float) -> np.ndarray:
+        slopes, tape = np.zeros_like(values), self.tape
+        slopes[self._root] = scores[:, None]
+        centred_derivatives(tape.steps, tape.terms, tape.weights, values, slopes, self._module_sizes, sign)
+        slopes[0] = 0.0
+        return slopes

@@ -2,12 +2,26 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from engine.errors import quoted
 from engine.model.model import Model
 from engine.model.scenario import Scenario, checked_amount, checked_count
+
+
+class CycleTimes(NamedTuple):
+    """Moments of the long run, as tested parts see them. `times` has a row for each cycle, and a column per point.
+
+    `cycle_of` gives the row for each interval between tests or overhauls.
+    """
+
+    times: np.ndarray
+    cycle_of: Mapping[float, int]
+
+    def at(self, points: np.ndarray | slice) -> "CycleTimes":
+        return CycleTimes(self.times[:, points], self.cycle_of)
 
 
 @dataclass(frozen=True)
@@ -24,7 +38,7 @@ class Batch:
     curve_of: np.ndarray
     counts: Mapping[int, int | np.ndarray] = field(default_factory=dict)
     # For the long run: the times that parts with a test interval see, while the others see `times`.
-    cycle_times: np.ndarray | None = None
+    cycle_times: CycleTimes | None = None
 
     def __len__(self) -> int:
         return len(self.times)
@@ -33,7 +47,7 @@ class Batch:
         if start == 0 and stop >= len(self):
             return self
         counts = {c: n[start:stop] if isinstance(n, np.ndarray) else n for c, n in self.counts.items()}
-        cycle_times = None if self.cycle_times is None else self.cycle_times[start:stop]
+        cycle_times = self.cycle_times and self.cycle_times.at(slice(start, stop))
         return Batch(
             self.times[start:stop], self.factors, self.curves[:, start:stop], self.curve_of, counts, cycle_times
         )
@@ -81,10 +95,10 @@ def at_points(batch: Batch, points: np.ndarray) -> Batch:
     if len(points) == len(batch):
         return batch
     counts = {c: n[points] if isinstance(n, np.ndarray) else n for c, n in batch.counts.items()}
-    cycle_times = None if batch.cycle_times is None else batch.cycle_times[points]
+    cycle_times = batch.cycle_times and batch.cycle_times.at(points)
     return Batch(batch.times[points], batch.factors, batch.curves[:, points], batch.curve_of, counts, cycle_times)
 
 
-def at_times(batch: Batch, times: np.ndarray, cycle_times: np.ndarray | None = None) -> Batch:
+def at_times(batch: Batch, times: np.ndarray, cycle_times: CycleTimes | None = None) -> Batch:
     """The same scenario at other times."""
     return replace(batch, times=times, curves=np.ones((1, len(times))), cycle_times=cycle_times)

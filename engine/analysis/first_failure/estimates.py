@@ -17,13 +17,13 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from engine import pace
-from engine.analysis.averaging import FOR_EVER, integrate, mission_edges, tolerance_for
+from engine.analysis.averaging import FOR_EVER, Precision, integrate, mission_edges, tolerance_for
 from engine.analysis.coherence import why_incoherent
 from engine.analysis.estimates import clopper_pearson
 from engine.analysis.first_failure.machine import machine_of, visits_of
 from engine.analysis.first_failure.runs import Budget, Clocks, drawn_slots, first_outages, restore
 from engine.analysis.first_failure.sources import Source, System
-from engine.analysis.frequency import BAD, OUTAGES, frequency_for
+from engine.analysis.frequency import BAD, OUTAGES, ROUNDING, frequency_for
 from engine.analysis.question import Question
 from engine.errors import LimitError
 from engine.exact.compiler import Compiled, compile_network
@@ -220,10 +220,10 @@ class Simulation:
         question, frequency = self._question, frequency_for(self._question)
 
         def figures(times: np.ndarray) -> np.ndarray:
-            return frequency.at(at_times(question.batch, times), question.scenario.demand)[[OUTAGES, BAD]]
+            return frequency.at(at_times(question.batch, times), question.scenario.demand)[[OUTAGES, BAD, ROUNDING]]
 
         edges = np.union1d(mission_edges(question.parts, float(times.max())), times)
-        between = integrate(figures, edges, 1, tolerance_for(question.parts)).between[0]
+        between = integrate(figures, edges, Precision(1, tolerance_for(question.parts), 2)).between[0]
         return (figures(np.zeros(1))[1] + np.append(0.0, between.cumsum()))[np.searchsorted(edges, times)]
 
     def mean_time(self, precision: float | None = None) -> Estimate:
