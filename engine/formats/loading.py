@@ -4,8 +4,9 @@ import contextlib
 import copy
 import gc
 import os
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -24,13 +25,15 @@ from engine.formats.networks.xdsl import read_xdsl, written_by_agrum
 from engine.formats.networks.xmlbif import read_xmlbif
 from engine.formats.open_psa.includes import ROOT_TAGS, with_includes
 from engine.formats.open_psa.reader import read_open_psa
-from engine.formats.options import ReadOptions
+from engine.formats.options import ChoiceNeeded, ReadOptions
 from engine.formats.parts.delimited import looks_like_parts, read_delimited
 from engine.formats.parts.reader import read_parts
 from engine.formats.parts.table import Sheet, choose_sheet, find_table
+from engine.formats.remarks import Remarks
 from engine.formats.text import check_size, decode, read_bytes
 from engine.formats.workbook_reading import is_workbook, read_workbook
-from engine.formats.xml import is_xml, read_xml
+from engine.formats.xml import read_xml
+from engine.formats.xml_encoding import decode_xml, is_xml
 from engine.model.checks import check_document
 from engine.model.model import Model
 
@@ -122,11 +125,9 @@ def open_files(files: Sequence[File], options: ReadOptions) -> Document | Sheet:
     """Tells the format from the content. A parts list is returned as its sheet, whose columns can be shown."""
     source, content = files[0]
     if len(files) > 1:
-        texts, source = {name: decode(each, name) for name, each in files}, " with ".join(file.name for file in files)
-        if not all(map(is_xml, texts.values())) or len(texts) < len(files):
+        if not all(is_xml(file.content) for file in files) or len(dict(files)) < len(files):
             raise UgfbnError("Only an Open-PSA model can be split over several files, each with a name of its own.")
-        roots = {name: read_xml(text, name) for name, text in texts.items()}
-        return read_open_psa(with_includes(roots, source), source, options)
+        return _with_remarks(partial(_from_xml, files, options))
     if is_workbook(content):
         check_size(content, source)
         sheets = read_workbook(content, source)
@@ -134,40 +135,55 @@ def open_files(files: Sequence[File], options: ReadOptions) -> Document | Sheet:
             return Document(read_model_workbook({title: grid.rows for title, grid in sheets.items()}, source))
         return choose_sheet(sheets, source, options)
     ending = Path(source).suffix.lower()
-    if ending in (".csv", ".tsv") or options.encoding:
+    is_csv = ending in (".csv", ".tsv")
+    if not is_csv and is_xml(content):
+        return _with_remarks(partial(_from_xml, files, options))
+    if is_csv or options.encoding:
         return find_table(read_delimited(content, source, options), source, options)
     text, is_document = decode(content, source), ending in (".yaml", ".yml", ".json")
-    if is_xml(text):
-        return _from_xml(text, source, options)
     if ending == ".dft" or (not is_document and is_galileo(text)):
-        return read_galileo(text, source, options)
+        return _with_remarks(partial(read_galileo, text, source, options))
     if ending == ".net" or (not is_document and is_hugin(text)):
-        return network_document(*read_hugin(text, source), source, options)
+        return _with_remarks(lambda remarks: network_document(*read_hugin(text, source, remarks), source, options))
     if ending == ".bif" or (not is_document and is_bif(text)):
-        return network_document(*read_bif(text, source), source, options)
+        return _with_remarks(lambda remarks: network_document(*read_bif(text, source, remarks), source, options))
     if not is_document and "components" not in text and looks_like_parts(text):
         return find_table(read_delimited(content, source, options), source, options)
     return read_document(text, source)
 
 
-def _from_xml(text: str, source: str, options: ReadOptions) -> Document:
-    root = read_xml(text, source)
+def _with_remarks(read: Callable[[Remarks], Document]) -> Document:
+    """Reads a fault tree or network. What its reader remarks on joins the assumptions, or the refusal."""
+    remarks = Remarks()
+    try:
+        document = read(remarks)
+    except ChoiceNeeded:
+        raise
+    except ModelError as error:
+        raise ModelError(remarks.with_unread(error.problems), error.source) from None
+    if said := remarks.assumptions():
+        document.data["assumptions"] = [*document.data.get("assumptions", ()), *said]
+    return document
+
+
+def _from_xml(files: Sequence[File], options: ReadOptions, remarks: Remarks) -> Document:
+    roots = {name: read_xml(decode_xml(content, name, remarks, options.encoding), name) for name, content in files}
+    source, root = " with ".join(roots), roots[files[0].name]
+    if len(roots) > 1 or root.tag in ROOT_TAGS:
+        return read_open_psa(with_includes(roots, source, remarks), source, options, remarks)
     if root.tag == "smile":
-        document = network_document(*read_xdsl(root, source), source, options)
+        document = network_document(*read_xdsl(root, source, remarks), source, options)
         if written_by_agrum(root):
             document.data["assumptions"].append(
                 "aGrUM wrote the file, so its tables are read in the order of pyAgrum 3.3."
             )
         return document
     if root.tag.upper() == "BIF":
-        return network_document(*read_xmlbif(root, source), source, options)
-    if root.tag not in ROOT_TAGS:
-        cause = (
-            f"this XML starts with <{root.tag}>. Open-PSA starts with <opsa-mef>, XDSL with <smile>, and XMLBIF with "
-            "<BIF>."
-        )
-        raise ModelError([Problem((), cause, root.line)], source)
-    return read_open_psa(with_includes({source: root}, source), source, options)
+        return network_document(*read_xmlbif(root, source, remarks), source, options)
+    cause = (
+        f"this XML starts with <{root.tag}>. Open-PSA starts with <opsa-mef>, XDSL with <smile>, and XMLBIF with <BIF>."
+    )
+    raise ModelError([Problem((), cause, root.line)], source)
 
 
 def _with_choices(document: Document, options: ReadOptions) -> Document:

@@ -17,15 +17,12 @@ class Element:
     tag: str
     attributes: dict[str, str]
     line: int
+    file: str = ""
     children: list["Element"] = field(default_factory=list)
     text: str = ""
 
     def find(self, tag: str) -> "Element | None":
         return next((child for child in self.children if child.tag == tag), None)
-
-
-def is_xml(text: str) -> bool:
-    return re.match(r"\s*<[?!a-zA-Z]", text) is not None
 
 
 def read_xml(text: str, source: str) -> Element:
@@ -42,7 +39,7 @@ def read_xml(text: str, source: str) -> Element:
         count += 1
         if len(stack) > _MOST_DEPTH or count > limits.XML_ELEMENTS:
             refuse(f"the file is past the limit of {limits.XML_ELEMENTS:,} elements, {_MOST_DEPTH} deep.")
-        element = Element(tag.rpartition(":")[2], attributes, parser.CurrentLineNumber)
+        element = Element(tag.rpartition(":")[2], attributes, parser.CurrentLineNumber, source)
         stack[-1].children.append(element)
         stack.append(element)
 

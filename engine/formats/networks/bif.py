@@ -5,16 +5,18 @@ import math
 import re
 
 from engine import limits
-from engine.errors import ModelError, quoted
+from engine.errors import quoted
+from engine.formats.networks.properties import name_property
 from engine.formats.networks.tokens import Tokens
-from engine.formats.networks.variable import Variable
+from engine.formats.networks.variable import Variable, as_numbers
+from engine.formats.remarks import Remarks, place
 
-# A property is free text up to its semicolon, so it is skipped, whatever marks it holds.
-_TOKEN = re.compile(
-    r'\s+|//[^\n]*|/\*.*?(?:\*/|\Z)|(?:(?<=[\s{;])property(?=\s+[^\s{}(),|;])(?:"[^"\n]*"|[^;])*+;)'
-    r'|("[^"\n]*"|[{}()\[\];,|]|(?:(?!//|/\*)[^\s{}()\[\];,|])+)',
-    re.DOTALL,
-)
+# A property is free text up to its semicolon, so it is set aside, whatever marks it holds.
+_PROPERTY = r'(?<=[\s{;])property(?=\s+[^\s{}(),|;])(?:"[^"\n]*"|[^;])*+;'
+_WORD = r'"[^"\n]*"|[{}()\[\];,|]|(?:(?!//|/\*)[^\s{}()\[\];,|])+'
+_TOKEN = re.compile(rf"\s+|//[^\n]*|/\*.*?\*/|(?!{_PROPERTY})({_WORD})|({_PROPERTY}|/\*.*)", re.DOTALL)
+# What a property with no semicolon of its own would take in: a row, a table, or a variable's states.
+_STATEMENT = re.compile(r"(?:\)|\btable\b|\bdefault\b)(?:[\s,]++[\d.][\d.eE+-]*+){2,};|\btype\s+discrete\b")
 
 
 def is_bif(text: str) -> bool:
@@ -22,13 +24,39 @@ def is_bif(text: str) -> bool:
 
 
 class _Parser(Tokens):
+    def __init__(self, text: str, source: str, remarks: Remarks) -> None:
+        super().__init__(text, source, _TOKEN)
+        self.remarks = remarks
+        for aside, line in self.asides:
+            if aside.startswith("/*"):
+                remarks.unread("all that follows a /* with no */", place(line))
+            else:
+                self.name_property(aside.removeprefix("property").removesuffix(";"), line)
+
+    def name_property(self, text: str, line: int) -> None:
+        if _STATEMENT.search(re.sub(r'"[^"\n]*"', "", text).rstrip() + ";"):
+            self.remarks.unread("what follows a property with no ; of its own", place(line))
+        else:
+            name_property(text, place(line), self.remarks)
+
+    def network(self) -> str:
+        name = " ".join(self.until("{"))
+        line = self.tokens[self.at][1]
+        if words := [word for word in self.until("}") if word != ";"]:
+            text = " ".join(words)
+            if words[0] == "property":
+                self.name_property(text.removeprefix("property"), line)
+            else:
+                self.remarks.unread(f"{quoted(text)} in the network block", place(line))
+        return name
+
     def numbers(self) -> list[float]:
+        if not (words := self.until(";")):
+            self.fail("a row or table has no numbers.")
         try:
-            return [float(word) for word in self.until(";")]
+            return as_numbers(words)
         except ValueError as error:
-            if isinstance(error, ModelError):
-                raise
-            self.fail("a table holds something that is not a number.")
+            self.fail(f"a table {error}")
 
     def variable(self) -> Variable:
         variable = Variable(" ".join(self.until("{")), [], [], [], self.line)
@@ -38,7 +66,10 @@ class _Parser(Tokens):
                 self.take("[")
                 size = "".join(self.until("]"))
                 self.take("{")
-                variable.states = self.until("}")
+                states = self.until("}")
+                if variable.states not in ([], states):
+                    self.fail(f"{quoted(variable.name)} has a second type, with other states.")
+                variable.states = states
                 if size != str(len(variable.states)):
                     self.fail(
                         f"{quoted(variable.name)} is said to have {size} states, but lists {len(variable.states)}."
@@ -46,12 +77,15 @@ class _Parser(Tokens):
                 if self.peek() == ";":
                     self.take()
             else:
-                self.until(";")
+                self.name_property(" ".join(self.until(";")), self.line)
         return variable
 
     def probability(self, variables: dict[str, Variable]) -> None:
         self.take("(")
-        names = [name for name in self.until(")") if name != "|"]
+        heading = self.until(")")
+        if "|" in heading[:1] + heading[2:]:
+            self.fail(f"a table is of one variable, given its parents, not of {quoted(' '.join(heading))}.")
+        names = [name for name in heading if name != "|"]
         if not names or any(name not in variables for name in names) or variables[names[0]].rows:
             self.fail(
                 f"the table of {quoted(' '.join(names))} is repeated, "
@@ -74,27 +108,37 @@ class _Parser(Tokens):
             elif word == "table":
                 # Here the variable's own state varies slowest.
                 values = self.numbers()
-                rows = {when: values[at :: len(rows)] for at, when in enumerate(rows)}
+                table = {when: values[at :: len(rows)] for at, when in enumerate(rows)}
+                if any(row not in (None, table[when]) for when, row in rows.items()):
+                    self.fail(f"this table of {quoted(variable.name)} differs from a table or row before it.")
+                rows |= table
             elif word == "default":
-                default = self.numbers()
+                earlier, default = default, self.numbers()
+                if earlier not in (None, default):
+                    self.fail(f"{quoted(variable.name)} has a second default, which differs from the first.")
             else:
-                self.until(";")
+                self.name_property(" ".join(self.until(";")), self.line)
+        if default and all(rows.values()):
+            self.remarks.unread("a default that no row needs", place(variable.line, variable.name), can_matter=False)
         variable.rows = [row or default or [] for row in rows.values()]
 
 
-def read_bif(text: str, source: str) -> tuple[str, dict[str, Variable]]:
-    parser, name = _Parser(text, source, _TOKEN), "Network"
+def read_bif(text: str, source: str, remarks: Remarks) -> tuple[str, dict[str, Variable]]:
+    parser, name = _Parser(text, source, remarks), None
     variables: dict[str, Variable] = {}
     while parser.peek():
         word = parser.take("network", "variable", "probability")
         if word == "network":
-            name = " ".join(parser.until("{")) or name
-            parser.until("}")
+            if name is not None:
+                remarks.doubt(
+                    "The file has a second network block. All its variables are read as one network", place(parser.line)
+                )
+            name = parser.network() or name or ""
         elif word == "probability":
             parser.probability(variables)
         elif variables.setdefault((variable := parser.variable()).name, variable) is not variable:
             parser.fail(f"{quoted(variable.name)} is declared twice.")
-    return name, variables
+    return name or "Network", variables
 
 
 def write_bif(name: str, variables: dict[str, Variable]) -> str:

@@ -8,13 +8,19 @@ from engine.errors import ModelError, Problem, quoted
 
 class Tokens:
     def __init__(self, text: str, source: str, pattern: re.Pattern[str]) -> None:
-        """The first group of `pattern` is a word. What it matches without that group is skipped."""
+        """The first group of `pattern` is a word. What it matches without that group is skipped.
+
+        If it has a second group, what that matches is kept in `asides`, with its line.
+        """
         self.source, self.at = source, 0
         self.tokens: list[tuple[str, int]] = []
+        self.asides: list[tuple[str, int]] = []
         line = 1
         for match in pattern.finditer(text):
             if match[1] and match[1] != ",":
                 self.tokens.append((match[1], line))
+            elif match.lastindex == 2:
+                self.asides.append((match[2], line))
             line += match[0].count("\n")
         self.tokens.append(("", line))
 

@@ -1,6 +1,9 @@
 """A node of a plain Bayesian network."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
+
+from engine.errors import quoted
 
 
 @dataclass
@@ -13,6 +16,17 @@ class Variable:
     rows: list[list[float]]
     line: int = 0
     label: str | None = None
+
+
+def as_numbers(words: Iterable[str]) -> list[float]:
+    """The numbers of a table. The error's text follows the table's name in a message."""
+    numbers = []
+    for word in words:
+        try:
+            numbers.append(float(word))
+        except ValueError:
+            raise ValueError(f"holds {quoted(word)}, which is not a number.") from None
+    return numbers
 
 
 def in_rows(values: list[float], states: int) -> list[list[float]]:

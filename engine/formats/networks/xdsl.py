@@ -5,8 +5,12 @@ from xml.etree import ElementTree
 
 from engine.errors import ModelError, Problem, quoted
 from engine.formats.networks.parent_order import from_first_fastest, readable_both_ways
-from engine.formats.networks.variable import Variable, in_rows
+from engine.formats.networks.properties import name_property
+from engine.formats.networks.variable import Variable, as_numbers, in_rows
+from engine.formats.networks.xdsl_content import SMILE
+from engine.formats.remarks import Remarks, place
 from engine.formats.xml import Element
+from engine.formats.xml_content import Survey
 
 
 def _words(element: Element, tag: str) -> list[str]:
@@ -22,7 +26,20 @@ def _labels(element: Element) -> dict[str, str]:
     return found
 
 
-def read_xdsl(root: Element, source: str) -> tuple[str, dict[str, Variable]]:
+def _name_properties(element: Element, remarks: Remarks) -> None:
+    for child in element.children:
+        if child.tag == "property":
+            where = place(child.line, element.attributes.get("id", ""))
+            name_property(f"{child.attributes.get('id', 'unnamed')} = {child.text}", where, remarks)
+        elif child.tag == "cases":
+            remarks.unread("the evidence saved in <cases>", place(child.line), can_matter=False)
+        else:
+            _name_properties(child, remarks)
+
+
+def read_xdsl(root: Element, source: str, remarks: Remarks) -> tuple[str, dict[str, Variable]]:
+    Survey(source, remarks).check(root, SMILE)
+    _name_properties(root, remarks)
     nodes, variables, problems = root.find("nodes"), dict[str, Variable](), []
     if dynamic := root.find("dynamic"):
         problems.append(Problem((), "<dynamic> networks are not supported.", dynamic.line))
@@ -36,9 +53,10 @@ def read_xdsl(root: Element, source: str) -> tuple[str, dict[str, Variable]]:
             problems.append(Problem((name,), f"{quoted(name)} is declared twice, or has no states.", node.line))
         else:
             try:
-                values = [float(word) for word in _words(node, "probabilities")]
-            except ValueError:
-                values = []
+                values = as_numbers(_words(node, "probabilities"))
+            except ValueError as error:
+                problems.append(Problem((name,), f"its table {error}", node.line))
+                continue
             values += [float(state == result) for result in _words(node, "resultingstates") for state in states]
             rows = in_rows(values, len(states))
             variables[name] = Variable(name, states, _words(node, "parents"), rows, node.line, labels.get(name))

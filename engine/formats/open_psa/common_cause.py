@@ -23,6 +23,8 @@ def _shares(group: Definition, size: int, values: Values) -> dict[int, float]:
     element, model = group.element, attribute(group.element, "model")
     if model not in ("beta-factor", "MGL", "alpha-factor", "phi-factor"):
         raise Refusal(element, f"the common-cause model {quoted(model)} is not supported.")
+    if element.find("factors") and (stray := element.find("factor")):
+        raise Refusal(stray, f"this <factor> of {quoted(group.name)} stands outside its <factors>.")
     listed = [child for child in contents(element.find("factors") or element) if child.tag == "factor"]
     first = {"beta-factor": size, "MGL": 2}.get(model, 1)
     levels = [
@@ -56,7 +58,8 @@ def _shares(group: Definition, size: int, values: Values) -> dict[int, float]:
     return {level: total / math.comb(size - 1, level - 1) for level, total in enumerate(totals, start=1)}
 
 
-def write_group(group: Definition, members: list[str], values: Values, components: Data, subsystems: Data) -> None:
+def write_group(group: Definition, members: list[str], values: Values, components: Data, subsystems: Data) -> Data:
+    """Writes the group's events, and returns the component that has one member's total chance of failure."""
     if len(members) < 2:
         raise Refusal(group.element, f"the group {quoted(group.name)} needs two members or more.")
     total = values.event(
@@ -87,3 +90,4 @@ def write_group(group: Definition, members: list[str], values: Values, component
                 }
             for member in together:
                 subsystems[member]["inputs"].append(name)
+    return total

@@ -7,9 +7,9 @@ from typing import NamedTuple
 from engine.errors import Problem, quoted, suggestion
 from engine.formats.xml import Element
 
-_CONTAINERS = ("define-fault-tree", "define-component", "model-data")
+CONTAINERS = ("define-fault-tree", "define-component", "model-data")
 _EVENTS = ("gate", "basic-event", "house-event")
-_OF_EVENT_TREES = (
+OF_EVENT_TREES = (
     "initiating-event",
     "initiating-event-group",
     "event-tree",
@@ -87,7 +87,7 @@ class Definitions:
         self._problems = problems
         self.groups: list[Definition] = []
         self.members: dict[str, list[str]] = {}
-        self._parameters: dict[str, Definition] = {}
+        self.parameters: dict[str, Definition] = {}
         for root in roots:
             self._collect(root, (), is_private=False)
 
@@ -97,7 +97,7 @@ class Definitions:
             hidden = is_private if role is None else role.strip() == "private"
             kind = element.tag.removeprefix("define-")
             try:
-                if element.tag in _CONTAINERS:
+                if element.tag in CONTAINERS:
                     inner = scope if element.tag == "model-data" else (*scope, attribute(element, "name"))
                     self.trees += inner[-1:] if element.tag == "define-fault-tree" else ()
                     self._collect(element, inner, hidden)
@@ -107,7 +107,7 @@ class Definitions:
                     self._add_parameter(element, scope, hidden)
                 elif element.tag == "define-CCF-group":
                     self._add_group(element, scope, hidden)
-                elif kind in _OF_EVENT_TREES:
+                elif kind in OF_EVENT_TREES:
                     self.not_read.append(f"the {kind.replace('-', ' ')} {quoted(attribute(element, 'name'))}")
                 else:
                     raise unsupported(element)
@@ -125,23 +125,24 @@ class Definitions:
     def _add_parameter(self, element: Element, scope: tuple[str, ...], is_private: bool) -> None:
         path = ".".join((*scope, attribute(element, "name")))
         keys = {path, path if is_private else attribute(element, "name")}
-        if not keys.isdisjoint(self._parameters):
+        if not keys.isdisjoint(self.parameters):
             raise Refusal(element, f"the parameter {quoted(path)} is already defined.")
-        self._parameters |= dict.fromkeys(keys, Definition("parameter", path, scope, element))
+        self.parameters |= dict.fromkeys(keys, Definition("parameter", path, scope, element))
 
     def _add_group(self, element: Element, scope: tuple[str, ...], is_private: bool) -> None:
         """A common-cause group defines its members."""
         name, members = ".".join((*scope, attribute(element, "name"))), element.find("members")
         if name in self.members:
             raise Refusal(element, f"the group {quoted(name)} is already defined.")
-        self.members[name] = [
-            self._add("basic-event", each, scope, is_private) for each in (contents(members) if members else ())
-        ]
+        listed = contents(members) if members else []
+        if others := [each for each in listed if each.tag != "basic-event"]:
+            raise unsupported(others[0])
+        self.members[name] = [self._add("basic-event", each, scope, is_private) for each in listed]
         self.groups.append(Definition("CCF-group", name, scope, element))
 
     def parameter(self, reference: Element, scope: tuple[str, ...]) -> Definition:
         name = attribute(reference, "name")
-        found = self._parameters.get(".".join((*scope, name))) or self._parameters.get(name)
+        found = self.parameters.get(".".join((*scope, name))) or self.parameters.get(name)
         if found is None:
             raise Refusal(reference, f"the parameter {quoted(name)} is not defined.")
         return found

@@ -2,6 +2,7 @@
 
 import functools
 import math
+from itertools import pairwise
 from statistics import NormalDist
 from typing import Any, NamedTuple
 
@@ -9,6 +10,7 @@ import numpy as np
 
 from engine.errors import quoted
 from engine.formats.open_psa.definitions import Definition, Definitions, Refusal, contents, number, truth, unsupported
+from engine.formats.open_psa.histograms import Histogram, Moments, Reading
 from engine.formats.xml import Element
 from engine.model.formula import formula_values
 
@@ -44,7 +46,24 @@ LIVES = {
     "Weibull": (4, "-expm1(-(max({3}-{2}, 0)/{0})^{1})"),
     "periodic-test": (4, "-expm1(-{0}*where({3} <= {2}, {3}, where(mod({3}-{2}, {1}) > 0, mod({3}-{2}, {1}), {1})))"),
 }
-_DEVIATES = ("uniform-deviate", "normal-deviate", "lognormal-deviate", "gamma-deviate", "beta-deviate", "histogram")
+_DEVIATES = ("uniform-deviate", "normal-deviate", "lognormal-deviate", "gamma-deviate", "beta-deviate")
+OPERATIONS = (
+    *_CALLS,
+    *_BETWEEN,
+    *_PAIRS,
+    *LIVES,
+    *_DEVIATES,
+    "histogram",
+    "neg",
+    "mean",
+    "not",
+    "and",
+    "or",
+    "ite",
+    "switch",
+)
+# The operations whose arguments come in pairs: the tag round a pair, and how many arguments come before the first.
+_PAIRED = {"switch": ("case", 0), "histogram": ("bin", 1)}
 _NORMAL_95 = NormalDist().inv_cdf(0.95)
 
 
@@ -87,9 +106,12 @@ def check_unit(element: Element) -> str | None:
 
 
 class Expressions:
-    def __init__(self, definitions: Definitions) -> None:
-        self._definitions = definitions
-        self._known: dict[str, Value] = {}
+    """`histograms` gains each histogram that a value rests on. `known` has the parameters that were used."""
+
+    def __init__(self, definitions: Definitions, reading: Reading) -> None:
+        self._definitions, self.reading = definitions, reading
+        self.known: dict[str, tuple[Value, dict[Histogram, None]]] = {}
+        self.histograms: dict[Histogram, None] = {}
 
     def parameter(self, reference: Element, scope: tuple[str, ...]) -> Definition:
         parameter = self._definitions.parameter(reference, scope)
@@ -119,12 +141,10 @@ class Expressions:
                 return Value(slope=1.0)
             case "parameter":
                 return self._named(self.parameter(element, scope), depth)
-        parts = [
-            inner
-            for child in contents(element)
-            for inner in (contents(child) if child.tag in ("case", "bin") else [child])
-        ]
+        parts = _arguments(element)
         try:
+            if element.tag == "histogram":
+                return self._histogram(element, [self.value(part, scope, depth + 1) for part in parts])
             if element.tag in _DEVIATES:
                 return _deviate(element, [self.constant(part, scope, depth + 1) for part in parts])
             arguments = [self.value(part, scope, depth + 1) for part in parts]
@@ -134,13 +154,61 @@ class Expressions:
 
     def _named(self, parameter: Definition, depth: int) -> Value:
         """Every use of a parameter is the same draw."""
-        if parameter.name not in self._known:
-            value = self.value(parameter.body(), parameter.scope, depth + 1)
+        if parameter.name not in self.known:
+            outer, inner = self.histograms, dict[Histogram, None]()
+            self.histograms = inner
+            try:
+                value = self.value(parameter.body(), parameter.scope, depth + 1)
+            finally:
+                self.histograms = outer | inner
             if value.deviate:
                 uncertainty = {"shared": parameter.name, **value.deviate.uncertainty}
                 value = value._replace(deviate=value.deviate._replace(uncertainty=uncertainty))
-            self._known[parameter.name] = value
-        return self._known[parameter.name]
+            self.known[parameter.name] = value, inner
+        value, histograms = self.known[parameter.name]
+        self.histograms |= histograms
+        return value
+
+    def _histogram(self, element: Element, arguments: list[Value]) -> Value:
+        bounds, entries = [each.constant for each in arguments[:1] + arguments[1::2]], arguments[2::2]
+        if not entries or len(arguments) % 2 == 0 or any(low >= high for low, high in pairwise(bounds)):
+            raise Refusal(element, "<histogram> needs a lower bound, and then bins whose upper bounds rise.")
+        if not all(each.is_constant for each in arguments):
+            raise Refusal(element, "<histogram> takes only numbers that do not change with the mission time.")
+        histogram = Histogram(tuple(bounds), tuple(Moments(each.constant, _variance(each)) for each in entries))
+        self.histograms[histogram] = None
+        if (moments := histogram.moments(self.reading)) is None:
+            raise Refusal(element, "the weights of <histogram> must be 0 or more, and not all 0.")
+        if any(each.is_random and not each.deviate for each in entries):
+            return Value(moments.mean, is_random=True)
+        return _matched(*moments)
+
+
+def _arguments(element: Element) -> list[Element]:
+    """An operation's arguments, with each <case> or <bin> replaced by the two that it holds."""
+    pair_tag, before = _PAIRED.get(element.tag, (None, 0))
+    arguments: list[Element] = []
+    for child in contents(element):
+        if child.tag != pair_tag:
+            arguments.append(child)
+        elif len(contents(child)) != 2:
+            raise Refusal(child, f"<{child.tag}> takes 2 arguments, not {len(contents(child))}.")
+        elif len(arguments) % 2 != before:
+            raise Refusal(child, f"<{element.tag}> has an argument too many, or too few, before this <{child.tag}>.")
+        else:
+            arguments += contents(child)
+    if element.tag == "ite" and len(arguments) != 3:
+        raise Refusal(element, f"<ite> takes 3 arguments, not {len(arguments)}.")
+    return arguments
+
+
+def _variance(value: Value) -> float:
+    if not value.deviate:
+        return 0.0
+    spread = value.deviate.uncertainty
+    if spread["distribution"] == "gamma":
+        return value.constant**2 / spread["shape"]
+    return value.constant**2 * math.expm1((math.log(spread["error_factor"]) / _NORMAL_95) ** 2)
 
 
 def _worked_out(element: Element, arguments: list[Value]) -> Value:
@@ -219,12 +287,6 @@ def _deviate(element: Element, numbers: list[float]) -> Value:
             return _matched(mean, deviation**2)
         case "beta-deviate", [alpha, beta] if alpha > 0 and beta > 0:
             return _matched(alpha / (alpha + beta), alpha * beta / ((alpha + beta) ** 2 * (alpha + beta + 1)))
-        case "histogram", [lowest, *bins] if bins and len(bins) % 2 == 0 and min(bins[1::2]) >= 0:
-            edges, weights = np.array([lowest, *bins[::2]]), np.array(bins[1::2]) / math.fsum(bins[1::2])
-            middles, widths = (edges[1:] + edges[:-1]) / 2, np.diff(edges)
-            if widths.min() > 0:
-                mean = float(weights @ middles)
-                return _matched(mean, float(weights @ ((middles - mean) ** 2 + widths**2 / 12)))
     raise Refusal(
         element,
         f"<{element.tag}> has the wrong number of arguments, or one outside its range, such as a minimum above its "

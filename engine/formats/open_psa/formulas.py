@@ -5,9 +5,9 @@ from typing import Any
 from engine.formats.open_psa.definitions import Definition, Definitions, Refusal, contents, number, truth, unsupported
 from engine.formats.xml import Element
 
-_REFERENCES = ("event", "gate", "basic-event", "house-event")
+REFERENCES = ("event", "gate", "basic-event", "house-event")
 _ARGUMENTS = {"not": 1, "imply": 2}
-_CONNECTIVES = ("and", "or", "not", "xor", "iff", "nand", "nor", "atleast", "cardinality", "imply")
+CONNECTIVES = ("and", "or", "not", "xor", "iff", "nand", "nor", "atleast", "cardinality", "imply")
 
 Data = dict[str, Any]
 
@@ -37,14 +37,14 @@ class GateWriter:
         return name
 
     def _input(self, formula: Element) -> str:
-        if formula.tag in _REFERENCES:
+        if formula.tag in REFERENCES:
             return self.definitions.event(formula, self.gate.scope).name
         return self._named(certain(truth(formula)) if formula.tag == "constant" else self._subsystem(formula))
 
     def _subsystem(self, formula: Element) -> Data:
-        if formula.tag in (*_REFERENCES, "constant"):
+        if formula.tag in (*REFERENCES, "constant"):
             return _any([self._input(formula)])
-        if formula.tag not in _CONNECTIVES:
+        if formula.tag not in CONNECTIVES:
             raise unsupported(formula)
         inputs = [self._input(argument) for argument in contents(formula)]
         if not inputs or len(inputs) != _ARGUMENTS.get(formula.tag, len(inputs)):

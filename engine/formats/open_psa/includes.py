@@ -1,20 +1,25 @@
 """Follows xi:include, to the files that were given with the model and to nothing else."""
 
 import re
+from dataclasses import replace
 from typing import NoReturn
 
 from engine.errors import ModelError, Problem, UgfbnError, quoted
+from engine.formats.open_psa.content import INCLUDE, ROOT
+from engine.formats.remarks import Remarks
 from engine.formats.xml import Element
+from engine.formats.xml_content import Survey
 
 ROOT_TAGS = ("opsa-mef", "open-psa")
 
 
-def with_includes(roots: dict[str, Element], source: str) -> list[Element]:
+def with_includes(roots: dict[str, Element], source: str, remarks: Remarks) -> list[Element]:
     """The roots of the files that no other includes. `roots` go by their files' names."""
     if not any(each.tag == "include" for root in roots.values() for each in _descendants(root)):
         return _checked(list(roots.values()))
     by_name = {_last_part(name): name for name in roots}
     used: set[str] = set()
+    survey = Survey(source, remarks)
 
     def refuse(element: Element, cause: str) -> NoReturn:
         raise ModelError([Problem((), cause, element.line)], source)
@@ -31,7 +36,12 @@ def with_includes(roots: dict[str, Element], source: str) -> list[Element]:
         if not re.fullmatch(r"(xpointer\(/(opsa-mef|open-psa|\*)/\*\))?", element.attributes.get("xpointer", "")):
             refuse(element, "only a whole file can be included, so this xpointer is not supported.")
         used.add(name)
-        return roots[name].children if roots[name].tag in ROOT_TAGS else [roots[name]]
+        survey.check(element, INCLUDE)
+        if roots[name].tag not in ROOT_TAGS:
+            return [roots[name]]
+        # Its children are checked where they come to stand.
+        survey.check(replace(roots[name], children=[]), ROOT)
+        return roots[name].children
 
     places = [
         parent

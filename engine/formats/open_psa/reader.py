@@ -4,43 +4,34 @@ from collections.abc import Sequence
 
 from engine.errors import ModelError, Problem, listed, quoted
 from engine.formats.document import Document
-from engine.formats.open_psa.common_cause import write_group
-from engine.formats.open_psa.definitions import Definition, Definitions, Refusal, contents, truth, unsupported
-from engine.formats.open_psa.formulas import Data, GateWriter, certain
+from engine.formats.open_psa.content import name_unread
+from engine.formats.open_psa.definitions import Definitions
+from engine.formats.open_psa.formulas import Data
+from engine.formats.open_psa.nodes import read_nodes
 from engine.formats.open_psa.values import Values
 from engine.formats.options import ChoiceNeeded, ReadOptions
+from engine.formats.remarks import Remarks
 from engine.formats.xml import Element
+from engine.formats.xml_content import place_of
 from engine.model.graph import inputs_first
 from engine.model.schema import FORMAT
 from engine.model.units import HOURS_PER_YEAR
 
 
-def read_open_psa(roots: Sequence[Element], source: str, options: ReadOptions) -> Document:
+def read_open_psa(roots: Sequence[Element], source: str, options: ReadOptions, remarks: Remarks) -> Document:
     """`roots` are those of the files that together make the model."""
+    name_unread(roots, source, remarks)
     problems: list[Problem] = []
     definitions = Definitions(roots, problems)
-    values = Values(definitions)
-    components: Data = {}
-    subsystems: Data = {}
-    unvalued: list[Definition] = []
-    for definition in (*definitions.events.values(), *definitions.groups):
-        try:
-            if definition.kind == "gate":
-                GateWriter(definition, definitions, components, subsystems).write()
-            elif definition.kind == "CCF-group":
-                write_group(definition, definitions.members[definition.name], values, components, subsystems)
-            elif (
-                definition.kind == "basic-event"
-                and definition.element.tag != "basic-event"
-                and not contents(definition.element)
-            ):
-                unvalued.append(definition)
-            elif definition.element.tag.startswith("define-"):
-                components[definition.name] = {**_event(definition, values), **definition.label}
-        except Refusal as refusal:
-            problems.append(refusal.problem)
+    nodes = read_nodes(definitions, source, remarks)
+    components, subsystems, unvalued, values = nodes.components, nodes.subsystems, nodes.unvalued, nodes.values
+    problems += nodes.problems
     if problems:
         raise ModelError(sorted(dict.fromkeys(problems), key=lambda problem: problem.line or 0), source)
+    for parameter in {each.name: each for each in definitions.parameters.values()}.values():
+        if parameter.name not in values.known:
+            where = place_of(parameter.element, source, parameter.name)
+            remarks.unread("a parameter that no event uses", where, can_matter=False)
     top, has_others = _top(definitions, subsystems, source, options)
     kept = (
         set(inputs_first([top], lambda name: subsystems.get(name, {}).get("inputs", ())))
@@ -58,7 +49,7 @@ def read_open_psa(roots: Sequence[Element], source: str, options: ReadOptions) -
     ]
     if has_others:
         components, subsystems = (
-            {name: node for name, node in nodes.items() if name in kept} for nodes in (components, subsystems)
+            {name: node for name, node in section.items() if name in kept} for section in (components, subsystems)
         )
     name = definitions.trees[0] if len(definitions.trees) == 1 else roots[0].attributes.get("name", top)
     data: Data = {
@@ -91,16 +82,6 @@ def _assumptions(definitions: Definitions, values: Values) -> list[str]:
         "The deviate counts as its mean, and its spread is left out of the uncertainty: {}.": values.averaged,
     }
     return [sentence.format(listed(names)) for sentence, names in said.items() if names]
-
-
-def _event(definition: Definition, values: Values) -> Data:
-    if definition.kind == "basic-event":
-        return values.event(definition.body(), definition.scope, definition.name)
-    if not contents(definition.element):
-        return certain(False)
-    if definition.body().tag != "constant":
-        raise unsupported(definition.body())
-    return certain(truth(definition.body()))
 
 
 def _top(definitions: Definitions, subsystems: Data, source: str, options: ReadOptions) -> tuple[str, bool]:

@@ -4,16 +4,18 @@ from engine.errors import quoted
 from engine.formats.open_psa.definitions import Definitions, Refusal, contents
 from engine.formats.open_psa.expressions import LIVES, Deviate, Expressions, Value, check_unit
 from engine.formats.open_psa.formulas import Data
+from engine.formats.open_psa.histograms import Reading
 from engine.formats.xml import Element
 
 _MOST_HOPS = 150
+_OF_TIME = ("hours", "hours-1")
 
 
 class Values(Expressions):
     """The lists hold the events whose deviate was carried over, approximated or reduced to its mean."""
 
-    def __init__(self, definitions: Definitions) -> None:
-        super().__init__(definitions)
+    def __init__(self, definitions: Definitions, reading: Reading) -> None:
+        super().__init__(definitions, reading)
         self.carried: list[str] = []
         self.matched: list[str] = []
         self.averaged: list[str] = []
@@ -22,11 +24,14 @@ class Values(Expressions):
         """The component whose chance of being down is this expression."""
         whole = self.value(element, scope)
         for _ in range(_MOST_HOPS):
-            if element.tag == "parameter":
-                parameter = self.parameter(element, scope)
-                if (unit := check_unit(parameter.element)) in ("hours", "hours-1"):
-                    raise Refusal(element, f"{quoted(parameter.name)} is in {unit}, so it cannot be a probability.")
-                element, scope = parameter.body(), parameter.scope
+            if element.tag in ("float", "int", "parameter") and (unit := check_unit(element)) in _OF_TIME:
+                raise Refusal(element, f"this <{element.tag}> is in {unit}, so it cannot be a probability.")
+            if element.tag != "parameter":
+                break
+            parameter = self.parameter(element, scope)
+            if (unit := check_unit(parameter.element)) in _OF_TIME:
+                raise Refusal(element, f"{quoted(parameter.name)} is in {unit}, so it cannot be a probability.")
+            element, scope = parameter.body(), parameter.scope
         arguments = [self.value(each, scope) for each in contents(element)] if element.tag in LIVES else []
         part, deviate = _component(element, whole, arguments)
         if deviate:
