@@ -8,6 +8,7 @@ from engine.formats.document import Document
 from engine.formats.galileo_events import Data, read_event
 from engine.formats.options import ReadOptions
 from engine.formats.remarks import Remarks, place
+from engine.formats.text import with_line_feeds
 from engine.model.schema import FORMAT
 from engine.model.units import HOURS_PER_YEAR
 
@@ -17,12 +18,12 @@ _DYNAMIC = re.compile(r"pand\S*|por\S*|seq|fdep|pdep\S*|[wch]sp|spare|mutex|insp
 
 
 def is_galileo(text: str) -> bool:
-    return re.search(r'^\s*toplevel\s+("[^"\n]+"|\w+)\s*;', text[:20_000], re.MULTILINE) is not None
+    return re.search(r'^\s*toplevel\s+("[^"\n]+"|\w+)\s*;', with_line_feeds(text[:20_000]), re.MULTILINE) is not None
 
 
 def _statements(text: str, remarks: Remarks) -> Iterator[tuple[int, list[str]]]:
     line, start, words = 1, 1, list[str]()
-    for match in _TOKEN.finditer(text):
+    for match in _TOKEN.finditer(with_line_feeds(text)):
         if match[1] == ";":
             yield from [(start, words)] if words else ()
             words = []

@@ -44,6 +44,11 @@ def decode(content: bytes, source: str) -> str:
     return text
 
 
+def with_line_feeds(text: str) -> str:
+    """The text with every line ended by a line feed, so that no comment runs on past a lone carriage return."""
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
 def declared_encoding(content: bytes) -> str | None:
     for mark, encoding in _MARKS:
         if content.startswith(mark):

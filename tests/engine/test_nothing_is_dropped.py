@@ -155,6 +155,12 @@ def test_what_has_no_one_meaning_is_refused_by_name(name, old, new, cause):
         changed(name, old, new)
 
 
+@pytest.mark.parametrize(("name", "comment"), [(GALILEO, "//"), (BIF, "//"), (HUGIN, "%")])
+def test_a_comment_ends_at_a_carriage_return(name, comment):
+    model = read(name, sample(name).replace("\n", f" {comment} a remark\r"))
+    assert evaluate(model).reliability[0] == pytest.approx(RELIABILITY[name], rel=1e-9, abs=0)
+
+
 def test_a_table_repeated_exactly_is_read():
     model = changed(XDSL, "</cpt>", "<probabilities>0.1  0.9</probabilities></cpt>")
     assert evaluate(model).reliability[0] == pytest.approx(0.9)

@@ -4,6 +4,7 @@ import re
 from typing import NoReturn
 
 from engine.errors import ModelError, Problem, quoted
+from engine.formats.text import with_line_feeds
 
 
 class Tokens:
@@ -16,7 +17,7 @@ class Tokens:
         self.tokens: list[tuple[str, int]] = []
         self.asides: list[tuple[str, int]] = []
         line = 1
-        for match in pattern.finditer(text):
+        for match in pattern.finditer(with_line_feeds(text)):
             if match[1] and match[1] != ",":
                 self.tokens.append((match[1], line))
             elif match.lastindex == 2:
