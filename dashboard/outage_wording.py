@@ -14,14 +14,23 @@ def outages(per_year: float) -> str:
 
 
 def band(number: int | None) -> str:
+    if number is None:
+        return "with no SIL band"
     return f"in the band of SIL {number}" if number else "below every SIL band"
+
+
+def low_demand_band(safety: Safety) -> str:
+    """Word the band of PFDavg, with a few words on why where it does not follow from the figure."""
+    if safety.sil_low_demand is None:
+        return "with no SIL band for so short a lifetime"
+    return band(safety.sil_low_demand) + (" over whole test intervals" if safety.band_note else "")
 
 
 def outage_sentence(result: Availability, mission: Average) -> str:
     if result.safety and result.safety.pfd_average:
         pfd = result.safety.pfd_average
         misses = wording.one_in(pfd).replace(" in ", " demand in ")
-        return f"It would fail {misses}: a PFDavg of {wording.scientific(pfd)}, {band(result.safety.sil_low_demand)}."
+        return f"It would fail {misses}: a PFDavg of {wording.scientific(pfd)}, {low_demand_band(result.safety)}."
     sentence = f"It meets the demand {wording.chance(mission.availability, mission.unavailability, 4)} of the time."
     if not (mission.failures_per_year and mission.mean_down_hours):
         return f"{sentence} Expect {wording.span(mission.downtime_hours_per_year)} a year below it."
@@ -81,10 +90,14 @@ def safety_rows(model: Model, safety: Safety | None) -> Rows:
 
 
 def safety_sentence(safety: Safety) -> str:
-    sentence = f"PFDavg is {wording.scientific(safety.pfd_average)}, {band(safety.sil_low_demand)} for low demand."
+    def ending(number: int | None, mode: str) -> str:
+        return "." if number is None else f", {band(number)} for {mode} demand."
+
+    sentences = [f"PFDavg is {wording.scientific(safety.pfd_average)}{ending(safety.sil_low_demand, 'low')}"]
     if safety.pfh is not None:
-        sentence += f" PFH is {wording.scientific(safety.pfh)} an hour, {band(safety.sil_high_demand)} for high demand."
-    return f"{sentence} {safety.note}"
+        sentences.append(f"PFH is {wording.scientific(safety.pfh)} an hour{ending(safety.sil_high_demand, 'high')}")
+    caveats = [safety.band_note, None if safety.sil_low_demand is None else safety.note]
+    return " ".join(filter(None, [*sentences, *caveats]))
 
 
 def crew_sentence(title: str, size: int, now: Average, then: Average) -> str:

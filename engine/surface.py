@@ -101,6 +101,7 @@ from engine.formats.saving import (
 from engine.formats.scalars import plain_value
 from engine.formats.workbook_reading import is_workbook
 from engine.methods.bounds import BOUNDING_SECONDS
+from engine.model.chains import has_repair_transitions
 from engine.model.common_cause import with_assumed_beta, without_common_causes
 from engine.model.expression import with_input_renamed
 from engine.model.groups import folded_by_ugf, is_group
@@ -198,6 +199,7 @@ __all__ = [
     "following",
     "has_first_failure",
     "has_ranges",
+    "has_repair_transitions",
     "has_resources",
     "importance",
     "is_group",

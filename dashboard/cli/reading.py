@@ -56,7 +56,7 @@ def _options(
         list[str] | None, _option("Count a parts list's line, or skip it; repeatable.", "LINE=count|skip")
     ] = None,
     rule: Annotated[str | None, _option("What joins a parts list's top rows.", "series|sum")] = None,
-    encoding: Annotated[str | None, _option("A CSV file's encoding, such as gbk.", "NAME")] = None,
+    encoding: Annotated[str | None, _option("A CSV or XML file's encoding, such as gbk.", "NAME")] = None,
     order: Annotated[
         list[str] | None, _option("A network node's states, worst first; repeatable.", "NODE=A,B|none")
     ] = None,

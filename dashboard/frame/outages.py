@@ -1,5 +1,7 @@
 """The panels that the pages about a repaired or tested system share."""
 
+import re
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -67,7 +69,19 @@ def first_outage_in_report(visit: Visit) -> list[Any]:
     return [html.P(note), Drawing("first-outage", Chart(figure))]
 
 
-def outage_tables(visit: Visit, with_averages: bool = True) -> list[Component | None]:
+def average_table(visit: Visit) -> list[Component | None]:
+    """Set the averages over the mission beside those of the long run."""
+    result = outages.averages(visit)
+    if result is None:
+        return []
+    later = outages.long_run(visit)
+    rows = outage_wording.availability_rows(visit.model, replace(result, steady_state=later.steady_state))
+    news = [each for each in re.split(r"(?<=\.) ", later.note or "") if each not in (result.note or "")]
+    return [rows_table(rows), html.P(" ".join(news), className="note") if news else None]
+
+
+def outage_tables(visit: Visit) -> list[Component | None]:
+    """Show what stops the system over the mission, what a larger crew would save, and any safety figures."""
     model, result = visit.model, outages.averages(visit)
     if result is None:
         return []
@@ -79,7 +93,6 @@ def outage_tables(visit: Visit, with_averages: bool = True) -> list[Component | 
     blamed = rows_table(outage_wording.blame_rows(model, result.mission)[: _MOST_BLAMED + 1])
     return [
         *gains,
-        rows_table(outage_wording.availability_rows(model, result)) if with_averages or not blamed else None,
         rows_table(outage_wording.safety_rows(model, result.safety)) or blamed,
         html.P(outage_wording.safety_sentence(result.safety), className="note") if result.safety else None,
         html.P(result.note, className="note"),

@@ -11,26 +11,35 @@ from engine.surface import (
     FirstFailure,
     Result,
     Scenario,
-    availability,
     first_failure,
+    long_run_availability,
     mean_time_to_failure,
+    mission_availability,
 )
 
 _MOST_CREWS = 3
 
 
 def averages(visit: Visit) -> Availability | None:
-    """Only where downtime comes and goes: with repair, or against a load curve."""
+    """Return the averages over the mission, where downtime comes and goes: with repair, or against a load curve."""
     model = visit.model
     if visit.is_estimate or not (model.has_repair(model.top) or model.has_load_curve):
         return None
     if not visit.is_changed:
         return unchanged_averages(visit)
-    return visit.once("averages", lambda: availability(model, scenario=visit.scenario))
+    return visit.once("averages", lambda: mission_availability(model, visit.scenario))
 
 
 def unchanged_averages(visit: Visit) -> Availability:
-    return visit.model.cached("unchanged averages", lambda: availability(visit.model, scenario=visit.unchanged))
+    return visit.model.cached("unchanged averages", lambda: mission_availability(visit.model, visit.unchanged))
+
+
+def long_run(visit: Visit) -> Availability:
+    """Return the long run alone. It is asked for apart, so that the mission's figures never wait for it."""
+    timeless = replace(visit.scenario, time=0.0)
+    if timeless != replace(visit.unchanged, time=0.0):
+        return long_run_availability(visit.model, timeless)
+    return visit.model.cached("unchanged long run", lambda: long_run_availability(visit.model, timeless))
 
 
 def with_one_more_repairer(visit: Visit) -> list[tuple[str, int, Availability]]:
@@ -39,7 +48,7 @@ def with_one_more_repairer(visit: Visit) -> list[tuple[str, int, Availability]]:
     for title, crew in list(visit.model.header.crews.items())[:_MOST_CREWS]:
         size = int(sizes.get(title, crew.size)) + 1
         larger = replace(visit.scenario, crew_sizes={**sizes, title: size})
-        found.append((title, size, availability(visit.model, scenario=larger)))
+        found.append((title, size, mission_availability(visit.model, larger)))
     return found
 
 

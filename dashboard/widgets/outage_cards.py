@@ -23,7 +23,7 @@ def outage_cards(model: Model, result: Availability, now: Average, before: Avail
     cards = []
     if safety := result.safety:
         was = before.safety if before else None
-        meaning = f"The average chance of being failed when called on. {safety.note}"
+        meaning = f"The average chance of being failed when called on. {safety.band_note or safety.note}"
         band = outage_wording.band(safety.sil_low_demand)
         cards.append(
             _card("PFDavg", meaning, wording.scientific, safety.pfd_average, was.pfd_average if was else None, band)

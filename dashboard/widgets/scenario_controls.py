@@ -12,7 +12,7 @@ from dashboard.visit.address import starting_time
 from dashboard.visit.answers import count_bounds, has_count, unchanged_result
 from dashboard.widgets.control import Scale, control
 from dashboard.widgets.parts import action
-from engine.surface import LimitError, Model, limits
+from engine.surface import LimitError, Model, has_repair_transitions, limits
 
 _MOST_CREWS = 12
 _FACTOR_MEANING = "λ is the failure rate. At 2, {} twice as often as the model says. Repairs stay as they are."
@@ -53,7 +53,7 @@ def _upkeep_factors(model: Model, name: str, suffix: str, labels: tuple[str, str
         suffix and model.components.get(name),
     )
     kinds = (
-        ("repair", any(p.repair_rate or (p.transitions and model.has_repair(name)) for p in parts), "repair takes"),
+        ("repair", any(p.repair_rate or has_repair_transitions(p) for p in parts), "repair takes"),
         ("test", model.has_tests(name), "wait between tests is"),
     )
     hours = (own.repair_rate and 1 / own.repair_rate, own.test_interval) if own else (None, None)

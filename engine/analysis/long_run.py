@@ -8,7 +8,7 @@ lattice rule spreads a fixed number of points over those phases.
 import math
 from collections.abc import Callable, Collection, Iterable, Sequence
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -137,7 +137,8 @@ class _Moment:
             math.gcd(*(each.numerator for each in periods)), math.lcm(*(each.denominator for each in periods))
         )
         # Each time is `_whole` units and `_rest` hours, less any multiple of `_known` units.
-        self._whole, self._rest, self._known = np.zeros(points, dtype=object), np.zeros(points), 0
+        self._whole: Any = np.zeros(points, dtype=object)
+        self._rest, self._known = np.zeros(points), 0
 
     def choices(self, period: Fraction) -> int:
         """Count the values that a phase in this cycle can still take. 0 stands for any."""

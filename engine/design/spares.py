@@ -30,6 +30,6 @@ def with_spares(model: Model, spares: int) -> Model:
         if needs_resources:
             parts = sum(component.count for component in components.values())
             header = header.model_copy(update={"budgets": {PARTS: float(parts + max(2, parts // 10))}})
-        return Model(header, components, model.subsystems)
+        return Model(header, components, model.subsystems, stated_units=model.stated_units)
 
     return model.cached(("spares", spares), build)

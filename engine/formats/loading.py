@@ -225,4 +225,5 @@ def checked(document: Document, source: str) -> Model:
     warnings = tuple(document.located(warning) for warning in (*document.warnings, *model.warnings, *unchecked))
     # The caller may go on to change the lists that it passed in.
     tables = {name: copy.deepcopy(node) for name, node in model.subsystems.items() if node.rows}
-    return Model(copy.deepcopy(model.header), model.components, {**model.subsystems, **tables}, warnings)
+    subsystems = {**model.subsystems, **tables}
+    return Model(copy.deepcopy(model.header), model.components, subsystems, warnings, stated_units=model.stated_units)

@@ -6,6 +6,8 @@ import json
 import os
 import re
 from collections.abc import Iterable, Sequence
+from functools import reduce
+from operator import getitem
 from pathlib import Path
 from typing import Any
 
@@ -26,11 +28,13 @@ MODEL_FORMATS = ("yaml", "yml", "json", "xlsx", "bif", "xdsl")
 
 
 def model_data(model: Model) -> dict[str, Any]:
-    """The keys that the model was written with, as plain data."""
+    """The keys that the model was written with, as plain data. A value keeps its unit where it is doubted without."""
     dumped: dict[str, Any] = {"exclude_unset": True, "exclude_none": True, "by_alias": True}
     data = model.header.model_dump(**dumped)
     data["components"] = {name: node.model_dump(**dumped) for name, node in model.components.items()}
     data["subsystems"] = {name: node.model_dump(**dumped) for name, node in model.subsystems.items()}
+    for (name, (*within, key)), text in model.stated_units.items():
+        reduce(getitem, within, data["components"][name])[key] = text
     for name, subsystem in model.subsystems.items():
         # A state named 1.10 is spelled only by the value that was read.
         for row, written in zip(data["subsystems"][name].get("rows", ()), subsystem.rows or (), strict=True):

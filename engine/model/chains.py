@@ -57,6 +57,10 @@ def guessed_kinds(component: Component) -> dict[int, TransitionKind]:
     }
 
 
+def has_repair_transitions(component: Component) -> bool:
+    return any(move.kind == "repair" for move in moves_of(component))
+
+
 def can_recover(component: Component) -> bool:
     levels = [state.level for state in component.states or ()]
     return any(move.rate > 0 and levels[move.target] > levels[move.source] for move in moves_of(component))

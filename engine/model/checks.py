@@ -15,6 +15,7 @@ from engine.model.levels import exact_level
 from engine.model.model import Model, changes_with_time
 from engine.model.node_checks import component_faults, subsystem_faults
 from engine.model.schema import FORMAT, Component, Header, Subsystem, as_text, written_inputs
+from engine.model.stated_units import stated_units
 from engine.model.tables import is_number, named_levels
 
 _SECTIONS = ("components", "subsystems")
@@ -53,7 +54,8 @@ def check_document(data: object) -> Checked:
     if problems or header is None:
         return Checked(_sound_part(components, subsystems, problems), problems)
     warnings = tuple(_warnings(header, components, subsystems))
-    return Checked(Model(header, components, subsystems, warnings), problems)
+    units = stated_units(written_components, components, header.mission_time)
+    return Checked(Model(header, components, subsystems, warnings, stated_units=units), problems)
 
 
 def _section(data: Mapping[Any, Any], key: str, problems: list[Problem]) -> dict[str, Any]:

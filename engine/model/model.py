@@ -13,6 +13,7 @@ from engine.model.formula import can_fall
 from engine.model.graph import inputs_first
 from engine.model.levels import Level
 from engine.model.schema import DOUBT, Component, Header, Subsystem
+from engine.model.stated_units import StatedUnits
 from engine.model.tables import Table, named_levels, read_condition, read_outcome
 
 Value = TypeVar("Value")
@@ -32,7 +33,9 @@ class Model:
         warnings: tuple[Problem, ...] = (),
         originals: Mapping[str, str] | None = None,
         rankings: Mapping[str, Any] | None = None,
+        stated_units: StatedUnits | None = None,
     ) -> None:
+        self.stated_units = dict(stated_units or {})
         # For each common cause, its members' order in a scenario, where that is not the written one.
         self.rankings = rankings
         # For each component that a larger group added, the one it copies.
@@ -50,7 +53,8 @@ class Model:
         return f"<Model {self.name!r}: {sizes}>"
 
     def __reduce__(self) -> tuple[type, tuple[object, ...]]:
-        return Model, (self._header, self._components, self._subsystems, self._warnings, self.originals, self.rankings)
+        nodes = (self._header, self._components, self._subsystems)
+        return Model, (*nodes, self._warnings, self.originals, self.rankings, self.stated_units)
 
     @property
     def header(self) -> Header:

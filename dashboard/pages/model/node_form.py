@@ -35,6 +35,7 @@ _LIVES = {
 }
 _HINTS = {"failure_rate": "such as 120 FIT", "repair_time": "not repaired", "test_interval": "seen at once"}
 _HINTS |= {"count": "1", "level": "1", "reliability": "such as 99%", "failure_probability": "such as 1%"}
+_TRANSITION_KINDS = {"": "by levels", "failure": "failure", "repair": "repair", "other": "other"}
 _MOST_CHOICES = 300
 
 
@@ -85,6 +86,7 @@ class _Form:
 
     def _listed(self, key: str, noun: str, columns: Mapping[str, str]) -> list[Any]:
         place, names = ["part", self._at, key], [*map(str, state_names(self._node))]
+        choices: dict[str, Any] = {"from": names, "to": names, "kind": _TRANSITION_KINDS}
         rows = [
             [
                 *(
@@ -93,7 +95,7 @@ class _Form:
                         _short(row.get(column)),
                         f"{noun} {at + 1}, {column}",
                         self._faults.get((key, at, column)),
-                        names * (column in ("from", "to")),
+                        choices.get(column, ()),
                         className="medium",
                     )
                     for column in columns
@@ -109,7 +111,7 @@ class _Form:
         if kind in ("states", "transitions"):
             chance = "At first" if kind == "transitions" else "Chance"
             states = self._listed("states", "State", {"name": "State", "level": "Level", "probability": chance})
-            moves = {"from": "From", "to": "To", "rate": "Per hour"}
+            moves = {"from": "From", "to": "To", "rate": "Per hour", "kind": "Kind"}
             return states + (self._listed("transitions", "Transition", moves) if kind == "transitions" else [])
         lines = [] if kind in _LIVES else [self._field(kind)]
         for key, hint in _LIVES.get(kind, {}).items():

@@ -14,8 +14,8 @@ from engine.surface import (
     Optimum,
     Scenario,
     UgfbnError,
-    availability,
     evaluate,
+    mission_availability,
     optimize,
     quoted,
     resource_names,
@@ -132,7 +132,7 @@ def design_of(model: Model, scenario: Scenario, is_average: bool = False) -> Des
     result = evaluate(model, scenario=scenario)
     good, bad = float(result.reliability[0]), float(result.unreliability[0])
     if is_average:
-        averages = availability(model, scenario=scenario)
+        averages = mission_availability(model, scenario)
         if averages.mission is None:
             raise UgfbnError(averages.note or "")
         good, bad = averages.mission.availability, averages.mission.unavailability

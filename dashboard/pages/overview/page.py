@@ -7,7 +7,13 @@ from dash.development.base_component import Component
 
 from dashboard import wording
 from dashboard.figures.reliability import reliability_figure
-from dashboard.frame.outages import FIRST_OUTAGE, first_outage_cards, first_outage_in_report, outage_tables
+from dashboard.frame.outages import (
+    FIRST_OUTAGE,
+    average_table,
+    first_outage_cards,
+    first_outage_in_report,
+    outage_tables,
+)
 from dashboard.frame.page import Page, Panel, Section, of_the_system
 from dashboard.frame.picture import Pictured, chosen_marks, picture_card
 from dashboard.frame.scenario import (
@@ -50,7 +56,8 @@ def layout(visit: Visit) -> Component:
         *_notes(model),
     ]
     curves = html.Div([*first_outage_cards(visit), chart_card("reliability"), chart_card("states")], className="stack")
-    averages = html.Div(id="availability", className="card scrolls", tabIndex=0)
+    tables = [html.Div(id="averages"), html.Div(id="availability")]
+    averages = html.Div(tables, className="card scrolls outage-tables", tabIndex=0)
     grid = html.Div([html.Div([picture_card(), averages], className="column"), curves], className="overview-grid dims")
     return two_columns(controls, [*headline_layout(), grid])
 
@@ -102,11 +109,14 @@ PAGE = Page(
         Panel(("reliability", "states"), _charts),
         HEADLINE,
         Panel(("availability",), lambda visit: {"availability": Html(outage_tables(visit))}, of_the_system),
+        Panel(("averages",), lambda visit: {"averages": Html(average_table(visit))}, of_the_system),
         FIRST_OUTAGE,
     ),
     report=(
         Section("The system", _PICTURE.in_report, can_estimate=True),
-        Section("Availability and downtime", outage_tables, can_estimate=True),
+        Section(
+            "Availability and downtime", lambda visit: [*average_table(visit), *outage_tables(visit)], can_estimate=True
+        ),
         Section("The first outage", first_outage_in_report, can_estimate=True),
     ),
     can_estimate=True,

@@ -10,7 +10,7 @@ from dashboard import wording
 from dashboard.figures.reliability import measure_title, reliability_figure
 from dashboard.figures.states import states_figure
 from dashboard.figures.style import PIN_COLOURS, message_figure
-from dashboard.frame.outages import FIRST_OUTAGE, first_outage_cards, outage_tables
+from dashboard.frame.outages import FIRST_OUTAGE, average_table, first_outage_cards, outage_tables
 from dashboard.frame.page import Drawing, Page, Panel, Section, of_the_system
 from dashboard.frame.scenario import (
     ANSWER,
@@ -29,6 +29,7 @@ from dashboard.pages.what_if import answer
 from dashboard.visit import Visit, answers
 from dashboard.visit.address import MOST_PINS, PIN_NAMES, read_scenario
 from dashboard.visit.messages import Chart, Html, Outline, Updates
+from dashboard.visit.outages import averages
 from dashboard.widgets import scenario_controls as sliders
 from dashboard.widgets.changes import describe_changes
 from dashboard.widgets.headline import chance_texts
@@ -128,7 +129,12 @@ def _charts(visit: Visit) -> Updates:
 
 
 def _outages(visit: Visit) -> Updates:
-    return {"availability": Html(outage_tables(visit, False))} if visit.model.has_repair(visit.model.top) else {}
+    if not visit.model.has_repair(visit.model.top):
+        return {}
+    found = averages(visit)
+    # With no outages to share out among the parts, the card would be empty.
+    instead = average_table(visit) if found and not (found.mission and found.mission.failures_per_year) else []
+    return {"availability": Html([*instead, *outage_tables(visit)])}
 
 
 def _counts_chart(visit: Visit) -> Updates:

@@ -1,0 +1,39 @@
+"""`review`: the usual modelling slips. Each is right by the format, and probably not what its author meant."""
+
+from collections.abc import Iterator
+from itertools import islice
+
+from engine.analysis.review import dependence, levels, maintenance, rates
+from engine.analysis.review.finding import Finding
+from engine.model.model import Model
+
+_MOST_OF_A_KIND = 3
+_CHECKS = (
+    rates.bare_units,
+    levels.demand_out_of_reach,
+    dependence.copied_subsystems,
+    maintenance.mission_shorter_than_a_test_interval,
+    levels.capped_by_a_default_level,
+    levels.default_demand_needs_everything,
+    levels.parallel_parts_that_never_count,
+    rates.rates_against_their_record,
+    rates.transitions_of_unknown_kind,
+    dependence.redundancy_that_is_not_there,
+    maintenance.parts_left_unrepaired,
+    maintenance.failures_never_found,
+    dependence.doubtful_common_causes,
+    dependence.common_causes_beside_a_crew,
+)
+
+
+def review(model: Model, time: float | None = None) -> list[Finding]:
+    """Likeliest to matter first. `time` is the end of the mission, if not the model's own."""
+    found = model.cached("review", lambda: [each for check in _CHECKS for each in _a_few(check(model))])
+    return [*found, *_a_few(maintenance.flattering_tests(model, model.mission_time if time is None else time), 1)]
+
+
+def _a_few(findings: Iterator[Finding], most: int = _MOST_OF_A_KIND) -> list[Finding]:
+    some = list(islice(findings, most))
+    if more := sum(1 for _ in findings):
+        some[-1] = some[-1]._replace(fix=f"{some[-1].fix} The same goes for {more:,} more.")
+    return some
