@@ -26,7 +26,9 @@ _MOST_POINTS, _LEAST_POINTS, _CELLS = 2**13, 2**11, 2**22
 _GENERATOR = 4887
 # The points fall into this many coarser lattices. Student's t for 95% follows from that.
 _COSETS, _STUDENT = 8, 2.365
-_MOST_SMOOTHED_PHASES, _MOST_STEPS_TOLD_APART = 3, 32
+_MOST_SMOOTHED_PHASES, _MOST_STEPS_TOLD_APART = 4, 32
+# An estimate rougher than this gives way to the whole cycle, if that has no more than so many tests.
+_ROUGH, _AFFORDABLE_TESTS = 1e-3, 5000
 
 
 class LongRun(NamedTuple):
@@ -44,7 +46,9 @@ def mean_over_cycle(figures: Figures, schedules: Collection[Schedule], precision
     """Average the figures, a row each, over the long run of these schedules."""
     intervals = sorted({each.interval for each in schedules})
     if not _is_short(intervals, _FEW_TESTS):
-        return _by_lattice(figures, schedules, precision)
+        estimate = _by_lattice(figures, schedules, precision)
+        if (estimate.error or 0) <= _ROUGH or not _is_short(intervals, _AFFORDABLE_TESTS):
+            return estimate
     start, period, cycle_of = (
         max(each.first for each in schedules),
         common_period(intervals),

@@ -108,6 +108,6 @@ def in_the_long_run(question: Question, figures: Figures, precision: Precision) 
     percent = np.format_float_positional(100 * max(error, 1e-6), precision=2, fractional=False, trim="-")
     note = (
         "The test intervals take long to come round together, so the long run is an estimate from moments spread "
-        f"evenly over that time. Its 95% interval is ±{percent}% of each figure."
+        f"evenly over that time. A cautious 95% interval for each figure is ±{percent}% of itself."
     )
     return Means(means, notes=(note,))

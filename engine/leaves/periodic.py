@@ -163,10 +163,14 @@ class Periodic:
     def _overhauls_remembered(self) -> int:
         """After how many overhauls it no longer matters in which state an earlier one left the chain."""
         tests, overhauls = self._visits
-        states, offsets = np.unique(overhauls.target), np.linspace(0, tests.interval, 8, endpoint=False)
-        rows = np.repeat(self._same[states], len(offsets), axis=0)
-        ends = self._through_tests(rows, overhauls.interval, np.tile(offsets, len(states))) @ self._jumps[1]
-        memory = float(np.ptp(ends.reshape(len(states), -1), axis=0).max())
+        offsets = np.linspace(0, tests.interval, 8, endpoint=False)
+
+        def at_next_overhaul(starts: np.ndarray) -> np.ndarray:
+            rows = np.repeat(starts, len(offsets), axis=0)
+            return self._through_tests(rows, overhauls.interval, np.tile(offsets, len(starts))) @ self._jumps[1]
+
+        possible = self._same[at_next_overhaul(self._start[None]).any(axis=0)]
+        memory = float(np.ptp(at_next_overhaul(possible).reshape(len(possible), -1), axis=0).max())
         if memory**_MOST_OVERHAULS_REMEMBERED > _FORGOTTEN:
             raise LimitError("The long run is not found: repairs take far longer than the time between overhauls.")
         return math.ceil(math.log(_FORGOTTEN) / math.log(max(memory, _FORGOTTEN)))

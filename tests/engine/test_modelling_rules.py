@@ -1,12 +1,13 @@
 """A small model for each rule that can mislead, and for each slip that the review knows."""
 
 import math
+import pickle
 import re
 from pathlib import Path
 
 import pytest
 
-from engine import Scenario, UgfbnError, cut_sets, evaluate, load, optimize, uncertainty
+from engine import Scenario, UgfbnError, cut_sets, evaluate, load, optimize, save, uncertainty
 from engine.analysis.review import review
 from engine.cases import CASE_NAMES
 from tests.support.models import build
@@ -91,6 +92,7 @@ def test_importance_tells_one_copy_from_all(ugfbn):
         ("nonrepair-steady", "frame", "never repaired"),
         ("repair-ccf", "x", "as one event"),
         ("test-phase", "valve", "flatters"),
+        ("copied-subsystem", "s0", "24 subsystems"),
     ],
 )
 def test_a_slip_draws_its_finding(ugfbn, name, node, words):
@@ -112,3 +114,41 @@ def test_the_cases_and_the_docs_examples_draw_no_finding(tmp_path):
         examples[-1].write_text(text, encoding="utf-8")
     assert examples
     assert [finding for each in (*CASE_NAMES, *examples) for finding in review(load(each))] == []
+
+
+@pytest.mark.parametrize(
+    ("bare", "with_unit"),
+    [
+        ({"failure_rate": 1e-4, "test_interval": 0.5}, {"test_interval": "30 minutes"}),
+        ({"failure_rate": 2}, {"failure_rate": "2 per hour"}),
+        ({"failure_rate": 1e-4, "repair_rate": 4}, {"repair_rate": "MTTR 15 minutes"}),
+        ({"reliability": 0.005}, {"reliability": "0.5%"}),
+        (
+            {"life": {"distribution": "weibull", "shape": 2, "scale": 2}},
+            {"life": {"distribution": "weibull", "shape": 2, "scale": "2 hours"}},
+        ),
+    ],
+)
+def test_a_value_whose_unit_is_written_is_not_doubted_even_once_saved(tmp_path, bare, with_unit):
+    assert len(review(build({"a": bare}, mission_time=8760))) == 1
+    model = build({"a": bare | with_unit}, mission_time=8760)
+    for ending in ("yaml", "json", "xlsx"):
+        save(model, tmp_path / f"saved.{ending}")
+        saved = load(tmp_path / f"saved.{ending}")
+        assert (review(saved), saved.components) == ([], model.components)
+    assert review(model) == review(pickle.loads(pickle.dumps(model))) == review(load(path("drone-with-checks"))) == []
+
+
+def test_a_unit_in_a_lists_heading_is_a_written_unit(tmp_path):
+    (tmp_path / "checks.csv").write_text("Part,Failure rate (per hour),Test interval (minutes)\nMotor,1e-4,30\n")
+    assert review(load(tmp_path / "checks.csv")) == []
+
+
+def test_copies_of_a_subsystem_are_named_once_at_the_highest_level():
+    parts = {name: {"reliability": 0.9} for name in "abc"}
+    copies = {f"pair {at}": {"rule": "parallel", "inputs": ["a", "b"][:: at or -1]} for at in range(2)}
+    copies |= {f"train {at}": {"rule": "series", "inputs": [f"pair {at}", "c"]} for at in range(2)}
+    found = review(build(parts, copies | {"both": {"rule": "parallel", "inputs": ["train 0", "train 1"]}}))
+    assert ["'train 0', 'train 1' list the same parts" in each.meaning for each in found] == [True]
+    trains = {f"train {name}": {"rule": "series", "inputs": [name, "c"]} for name in "ab"}
+    assert review(build(parts, trains | {"both": {"rule": "parallel", "inputs": list(trains)}})) == []
