@@ -1,7 +1,7 @@
 """A sheet's cells, with what its formats say of them."""
 
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 from engine import limits
 from engine.errors import LimitError
@@ -11,6 +11,21 @@ class Unreadable(NamedTuple):
     """A cell with no usable value. It is a problem only if its column is used."""
 
     cause: str
+
+
+DATE = Unreadable("a date or a time of day. Format the cell as a number or as text")
+
+
+class Scaled(float):
+    """A number as it is held, which its format shows divided by `scale` and followed by `label`."""
+
+    scale: int
+    label: str
+
+    def __new__(cls, held: float, scale: int = 1, label: str = "") -> Self:
+        number = super().__new__(cls, held)
+        number.scale, number.label = scale, label
+        return number
 
 
 Cell = str | float | Unreadable | None

@@ -7,11 +7,12 @@ from typing import Any
 import numpy as np
 
 from engine.errors import ModelError, Problem, UgfbnError, listed, quoted
-from engine.formats.grid import Cell
+from engine.formats.grid import DATE, Cell, Scaled, Unreadable
 from engine.formats.options import Loads, ReadOptions
 from engine.formats.parts.cells import is_blank, marks_used, number_in, read_number, shown
 from engine.formats.parts.delimited import read_delimited
 from engine.formats.parts.vocabulary import TOTALS
+from engine.formats.spreadsheets.scaling import as_meant, scale_doubt
 from engine.formats.workbook_reading import is_workbook, read_workbook
 from engine.model.schema import DOUBT
 from engine.model.units import plain, unit_size
@@ -20,7 +21,7 @@ _LOAD = re.compile(r"load|demand|last|bedarf|charge|carga|carico|负荷|負荷|�
 _CLOCK = re.compile(
     r"\b(?:time|date|hour|hr|h|minute|min|day|week|month|year|period|stunde|zeit|datum|heure)s?\b|stamp"
 )
-_OF_LOADS = re.compile("h each, repeated as a cycle|how long each load lasts|total of the loads")
+_OF_LOADS = re.compile("h each, repeated as a cycle|how long each load lasts|total of the loads|In the file of loads")
 _TIME_OF_DAY = re.compile(r"(\d{1,2}):(\d\d)")
 
 
@@ -60,6 +61,32 @@ def _is_alike(cell: Cell, sample: Cell) -> bool:
     return len(forms) == 1 and "0" in forms.pop()
 
 
+def _is_error(cell: Cell) -> bool:
+    return isinstance(cell, Unreadable) and cell != DATE
+
+
+def _is_a_row_of_loads(row: list[Cell], sample: list[Cell]) -> bool:
+    """A row that has its time and lacks its load is no heading, and nor is one whose load is an error."""
+    return any(
+        _is_alike(cell, other) or (_is_error(cell) and number_in(other) is not None)
+        for cell, other in zip(row, sample, strict=False)
+    )
+
+
+def _unscaled(cells: list[Cell], heading: str, unit: str) -> tuple[list[Cell], list[str]]:
+    """The loads that scaled cells stand for, and a doubt if the heading leaves a choice."""
+    loads, doubts = list(cells), list[str]()
+    for at, cell in enumerate(cells):
+        if isinstance(cell, Scaled):
+            meant = as_meant(cell, unit)
+            # A format that only repeats the heading's unit adds nothing to the number.
+            is_repeat = isinstance(meant.cell, str) and meant.cell.endswith(f" {plain(unit)}")
+            loads[at] = float(cell) if is_repeat else meant.cell
+            if cell and not meant.is_sure and not doubts:
+                doubts.append(f"{DOUBT}In the file of loads: {scale_doubt(heading, cell, meant.cell)}")
+    return loads, doubts
+
+
 def read_loads(content: bytes, source: str, options: ReadOptions) -> Loads:
     rows = [(line, row) for line, row in enumerate(_rows(content, source, options), 1) if not all(map(is_blank, row))]
     totals = {line for line, row in rows if any(map(_names_a_total, row)) and _has_a_number(row)}
@@ -68,19 +95,26 @@ def read_loads(content: bytes, source: str, options: ReadOptions) -> Loads:
     if first is None:
         raise UgfbnError(f"{source} holds no loads.")
     sample = rows[first][1]
-    # A row that has its time and lacks its load is no heading.
-    while first and any(_is_alike(*cells) for cells in zip(rows[first - 1][1], sample, strict=False)):
+    while first and _is_a_row_of_loads(rows[first - 1][1], sample):
         first -= 1
     width = max(len(row) for _, row in rows[max(first - 1, 0) :])
     headings = [*map(shown, rows[first - 1][1] if first else ()), *[""] * width]
     columns = [[row[at] if at < len(row) else None for _, row in rows[first:]] for at in range(width)]
-    numeric = [at for at, cell in enumerate(sample) if number_in(cell) is not None]
+    numeric = [
+        at
+        for at, cell in enumerate(sample)
+        if number_in(cell) is not None
+        or (_is_error(cell) and (_has_a_number(columns[at]) or _LOAD.search(plain(headings[at]))))
+    ]
     named = [at for at in numeric if _LOAD.search(plain(headings[at]))]
     chosen = named or [at for at in numeric if not _CLOCK.search(plain(headings[at]))]
     if len(chosen) != 1:
         found = listed([quoted(headings[at] or f"column {at + 1}") for at in chosen or numeric])
         raise UgfbnError(f"In {source} the loads could be under {found}. Head one column, and only one, Load.")
     at, series = chosen[0], []
+    written = re.search(r"[(\[](.+?)[)\]]", headings[at])
+    heading_unit = written[1] if written else ""
+    columns[at], scale_doubts = _unscaled(columns[at], headings[at] or "the load", heading_unit)
     decimal = options.decimal or {",": "comma", ".": "point"}.get("".join(marks_used(columns[at])))
     for (line, _), cell in zip(rows[first:], columns[at], strict=True):
         try:
@@ -98,8 +132,7 @@ def read_loads(content: bytes, source: str, options: ReadOptions) -> Loads:
     )
     if len(series) > 3 and series[-1] and math.isclose(2 * series[-1], sum(series), rel_tol=1e-6):
         said.append(f"{DOUBT}The last line of {source} is counted, but equals the total of the loads before it.")
-    written = re.search(r"[(\[](.+?)[)\]]", headings[at])
-    return Loads({"series": series, "step": step or 1}, written[1] if written else "", said)
+    return Loads({"series": series, "step": step or 1}, heading_unit, said + scale_doubts)
 
 
 def with_loads(data: dict[str, Any], loads: Loads) -> None:

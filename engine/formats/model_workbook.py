@@ -9,7 +9,8 @@ from collections.abc import Collection, Iterator
 from typing import Any
 
 from engine.errors import UgfbnError
-from engine.formats.grid import Cell, Unreadable
+from engine.formats.grid import Cell, Scaled, Unreadable
+from engine.formats.spreadsheets.scaling import as_meant, held_and_shown
 from engine.formats.workbooks import write_workbook
 
 Data = dict[str, Any]
@@ -38,6 +39,10 @@ def _written(key: str, value: Any) -> object:
 
 
 def _read(key: str, cell: Cell) -> Any:
+    if isinstance(cell, Scaled):
+        meant = as_meant(cell)
+        is_clear = meant.is_sure or not cell.label
+        cell = meant.cell if is_clear else Unreadable(f"{held_and_shown(cell)}. Give it a plain number format")
     if isinstance(cell, Unreadable):
         raise UgfbnError(f"A cell under {key!r} holds {cell.cause}.")
     if isinstance(cell, str) and (key not in _TEXT_KEYS or cell.startswith('"')):

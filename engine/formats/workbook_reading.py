@@ -4,11 +4,17 @@ import io
 import re
 import warnings
 import zipfile
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from engine import limits, pace
 from engine.errors import LimitError, UgfbnError
-from engine.formats.grid import Cell, Grid, Span, Unreadable, check_cells, check_rows
+from engine.formats.grid import DATE, Cell, Grid, Span, check_cells, check_rows
+from engine.formats.spreadsheets.marks import UNSAVED, Marks, error_cell
+from engine.formats.spreadsheets.number_formats import changes_reading, formatted
+from engine.formats.spreadsheets.ods import ods_marks
+from engine.formats.spreadsheets.xls import xls_marks
+from engine.formats.spreadsheets.xlsb import xlsb_marks
 
 _ZIP, _COMPOUND = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 # openpyxl's quick reader gives cells alone, so these are looked for in the sheet's XML.
@@ -20,12 +26,11 @@ _UNSAVED = re.compile(
     rb"<(?:\w+:)?f\b(?:[^>]*/>|[^>]*>[^<]*</(?:\w+:)?f>)\s*(?:<(?:\w+:)?v\s*(?:/>|></(?:\w+:)?v>))?\s*</"
 )
 _ODS_MARKS = re.compile(rb'table:visibility="(collapse|filter)"|text-line-through-style="solid"')
-_DATE = Unreadable("a date or a time of day. Format the cell as a number or as text")
 
 
 class _Style(NamedTuple):
-    is_percent: bool
-    unit: str
+    # Empty where it changes no reading.
+    number_format: str
     indent: int
     is_struck: bool
 
@@ -38,16 +43,17 @@ def read_workbook(content: bytes, source: str) -> dict[str, Grid]:
     """The visible sheets, by title."""
     try:
         if content.startswith(_COMPOUND):
-            return _read_values(content, source, "XLS")
+            return _read_values(content, source, "XLS", lambda: xls_marks(content))
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             # Reading never gives more than an entry's declared size.
             if sum(entry.file_size for entry in archive.infolist()) > limits.UNPACKED_BYTES:
                 raise LimitError(f"{source} unpacks to more than the limit of {limits.UNPACKED_BYTES // 2**20} MB.")
             if "content.xml" in archive.namelist():
                 _check_repeats(text := archive.read("content.xml"), source)
-                return _read_values(content, source, "ODS", may_hide=bool(_ODS_MARKS.search(text)))
+                may_hide = bool(_ODS_MARKS.search(text))
+                return _read_values(content, source, "ODS", lambda: ods_marks(archive, text, source), may_hide)
             if "xl/workbook.bin" in archive.namelist():
-                return _read_values(content, source, "XLSB")
+                return _read_values(content, source, "XLSB", lambda: xlsb_marks(archive, source))
             for name in archive.namelist():
                 if "worksheets/" in name:
                     check_rows(len(_FILLED_ROW.findall(archive.read(name))), source)
@@ -96,27 +102,19 @@ def _cells(sheet: Any, source: str) -> Grid:
 
 
 def _style(cell: Any) -> _Style:
-    shown = cell.number_format.split(";")[0]
-    unit = "".join(quoted or escaped for quoted, escaped in re.findall(r'"([^"]*)"|\\(.)', shown)).strip()
-    is_percent = "%" in re.sub(r'"[^"]*"|\\.', "", shown)
-    if sign := re.search(r"\[\$([^\]-]+)|([$€£¥])(?!-)", shown):
-        unit = sign[1] or sign[2]
-    is_unit = is_percent or sign or re.search(r"[^\W\d]|%", unit)
-    return _Style(is_percent, unit if is_unit else "", int(cell.alignment.indent or 0), bool(cell.font.strike))
+    number_format = cell.number_format if changes_reading(cell.number_format) else ""
+    return _Style(number_format, int(cell.alignment.indent or 0), bool(cell.font.strike))
 
 
 def _value(cell: Any, style: _Style) -> Cell:
     value = cell.value
     if cell.data_type == "e":
-        return Unreadable(f"the error {value}")
+        return error_cell(value)
     if isinstance(value, str | bool):
         return str(value)
     if not isinstance(value, int | float):
-        return _DATE
-    # A unit that only the cell's format shows is still what its author sees.
-    if style.is_percent:
-        return f"{value * 100:.15e} %{style.unit}"
-    return f"{value:.15e} {style.unit}" if style.unit else value
+        return DATE
+    return formatted(value, style.number_format) if style.number_format else value
 
 
 def _with_layout(grid: Grid, xml: bytes) -> Grid:
@@ -135,9 +133,7 @@ def _with_layout(grid: Grid, xml: bytes) -> Grid:
         grid.merged.append(Span(top - 1, left - 1, bottom - 1, right - 1))
     for cell in _UNSAVED.findall(xml) if b"f>" in xml else ():
         row, column = coordinate_to_tuple(cell.decode())
-        grid.rows[row - 1][column - 1] = Unreadable(
-            "a formula with no saved result. Open the file in a spreadsheet, and save it"
-        )
+        grid.rows[row - 1][column - 1] = UNSAVED
     return grid
 
 
@@ -154,21 +150,25 @@ def _check_repeats(xml: bytes, source: str) -> None:
         check_cells(height * max(widths, default=1), source)
 
 
-def _read_values(content: bytes, source: str, kind: str, may_hide: bool = False) -> dict[str, Grid]:
+def _read_values(
+    content: bytes, source: str, kind: str, find_marks: Callable[[], list[Marks]], may_hide: bool = False
+) -> dict[str, Grid]:
+    """calamine gives an error as an empty cell, and no formats, so `find_marks` looks for both in the file."""
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
     book, grids = CalamineWorkbook.from_filelike(io.BytesIO(content)), {}
     note = (
-        f"Only values are read from {kind}, so any hidden or struck-through rows are counted, and indents, row groups "
-        "and percent formats are not seen. Save it as XLSX to have them read."
+        f"Only values and number formats are read from {kind}, so any hidden or struck-through rows are counted, and "
+        "indents and row groups are not seen. Save it as XLSX to have them read."
     )
-    for facts in book.sheets_metadata:
+    for facts, marks in zip(book.sheets_metadata, find_marks(), strict=True):
         if facts.visible != SheetVisibleEnum.Visible or facts.typ != SheetTypeEnum.WorkSheet:
             continue
         sheet = book.get_sheet_by_name(facts.name)
         height, width = (each + 1 for each in sheet.end or (0, 0))
         check_cells(height * width, source)
         rows = [[_plain_value(value) for value in row] for row in sheet.to_python(skip_empty_area=False)]
+        marks.apply(rows, source)
         check_rows(sum(any(cell is not None for cell in row) for row in rows), source)
         merged = [Span(*first, *last) for first, last in sheet.merged_cell_ranges or ()]
         grids[facts.name] = Grid(rows, merged, notes=[(note, may_hide)])
@@ -178,4 +178,4 @@ def _read_values(content: bytes, source: str, kind: str, may_hide: bool = False)
 def _plain_value(value: object) -> Cell:
     if isinstance(value, str | bool):
         return str(value) or None
-    return value if isinstance(value, int | float) else _DATE
+    return value if isinstance(value, int | float) else DATE

@@ -10,6 +10,7 @@ from engine.formats.parts.rows import HIDDEN, Row
 from engine.formats.parts.rules import read_rule, speaks_of_redundancy
 from engine.formats.parts.table import Sheet
 from engine.formats.parts.vocabulary import NOTES, REMOVED
+from engine.formats.spreadsheets.scaling import split_unit
 from engine.model.units import KNOWN, plain
 
 
@@ -102,6 +103,7 @@ def _check_units(sheet: Sheet, rows: list[Row]) -> None:
             account.assume(f"The column {column.title} gives no unit, so it is read as {KNOWN[KINDS[column.role]][0]}.")
         elif column.role not in KINDS:
             signs = {sign for cell in {row.cells[at] for row in rows if row.cells} if (sign := currency_of(cell))}
+            written = units | {plain(column.unit)} - {""}
             if len(signs | {currency_of(column.unit)} - {""}) > 1:
                 mixed = " and ".join(sorted(signs | {currency_of(column.unit)} - {""}))
                 account.doubt(
@@ -109,7 +111,7 @@ def _check_units(sheet: Sheet, rows: list[Row]) -> None:
                     f"{column.title} mixes {mixed}, which are added as if they were one. Put them in one currency "
                     "before you rely on a total.",
                 )
-            elif not signs and len(units | ({plain(column.unit)} if column.unit and units else set())) > 1:
+            elif len({split_unit(unit).multiplier for unit in written} if signs else written) > 1:
                 account.refuse("its cells are in several units. Put them in one.", place=column.heading)
             elif column.role == "resource" and not column.unit:
                 column.unit = next(iter(units or signs), "")

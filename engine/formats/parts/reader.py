@@ -11,17 +11,18 @@ from engine.formats.parts.account import Weight, rate_text
 from engine.formats.parts.builder import Builder
 from engine.formats.parts.copying import Nodes
 from engine.formats.parts.dependence import dependence
+from engine.formats.parts.mission import default_mission_time
 from engine.formats.parts.modes import join_modes
 from engine.formats.parts.pruning import prune
 from engine.formats.parts.rates import settle_rates
 from engine.formats.parts.roles import assign_roles
 from engine.formats.parts.rows import Row, read_rows
+from engine.formats.parts.scaled_cells import settle_scaled_cells
 from engine.formats.parts.table import Sheet
 from engine.formats.parts.totals import check_totals
 from engine.formats.parts.tree import from_the_leaves, link_rows
 from engine.formats.parts.vocabulary import POWER_UNITS
 from engine.model.schema import FORMAT
-from engine.model.units import HOURS_PER_YEAR
 
 _MOST_TREE_ROWS = 60
 
@@ -35,6 +36,7 @@ def read_parts(sheet: Sheet, source: str, options: ReadOptions) -> Document:
 
     assign_roles(sheet, options)
     stop_at_problems()
+    settle_scaled_cells(sheet)
     rows = read_rows(sheet, options)
     rates = settle_rates(sheet, rows)
     rows = link_rows(sheet, join_modes(sheet, rows), options)
@@ -114,8 +116,7 @@ def _settings(sheet: Sheet, nodes: Nodes, top_rule: str, source: str, options: R
         sheet.account.assume(f"The demand to be met is {settings.get('demand', options.demand)}.")
     is_timed = any("failure_rate" in part or "life" in part for part in nodes.components.values())
     if is_timed and options.mission_time is None and "mission_time" not in settings:
-        settings["mission_time"] = HOURS_PER_YEAR
-        sheet.account.assume("The list gives no mission time, so one year (8,760 hours) is assumed.")
+        settings["mission_time"] = default_mission_time(nodes.components.values(), sheet.account)
     return settings
 
 

@@ -3,11 +3,12 @@
 import re
 
 from engine.errors import UgfbnError, quoted
-from engine.formats.grid import Cell, Grid
+from engine.formats.grid import Cell, Grid, Scaled
 from engine.formats.options import ReadOptions
 from engine.formats.parts.account import Account, Weight
 from engine.formats.parts.cells import is_blank, number_in, read_number, shown
 from engine.formats.parts.vocabulary import POWER_UNITS, SETTINGS
+from engine.formats.spreadsheets.scaling import as_meant, scale_doubt
 from engine.model.units import unit_size, unknown_unit
 
 _NEAR_ROWS = 60
@@ -81,6 +82,11 @@ def _value(
 ) -> float | None:
     if getattr(options, name) is not None:
         return 0.0
+    if isinstance(cell, Scaled):
+        meant = as_meant(cell, unit)
+        if not meant.is_sure:
+            account.doubt(Weight.ARITHMETIC, scale_doubt(name.replace("_", " "), cell, meant.cell))
+        cell = meant.cell
     try:
         value, own_unit = read_number(cell, options.decimal, grid.delimiter != ",")
         unit = own_unit or unit
