@@ -57,6 +57,11 @@ class Grid:
     notes: list[tuple[str, bool]] = field(default_factory=list)
 
 
+def is_error(cell: Cell) -> bool:
+    """Whether it holds an error, or a formula with no result."""
+    return isinstance(cell, Unreadable) and cell != DATE
+
+
 def check_rows(filled: int, source: str) -> None:
     if filled > limits.NODES:
         raise LimitError(f"{source} has more than the limit of {limits.NODES:,} filled rows on one sheet.")

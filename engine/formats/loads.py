@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from engine.errors import ModelError, Problem, UgfbnError, listed, quoted
-from engine.formats.grid import DATE, Cell, Scaled, Unreadable
+from engine.formats.grid import Cell, Scaled, is_error
 from engine.formats.options import Loads, ReadOptions
 from engine.formats.parts.cells import is_blank, marks_used, number_in, read_number, shown
 from engine.formats.parts.delimited import read_delimited
@@ -61,14 +61,10 @@ def _is_alike(cell: Cell, sample: Cell) -> bool:
     return len(forms) == 1 and "0" in forms.pop()
 
 
-def _is_error(cell: Cell) -> bool:
-    return isinstance(cell, Unreadable) and cell != DATE
-
-
 def _is_a_row_of_loads(row: list[Cell], sample: list[Cell]) -> bool:
     """A row that has its time and lacks its load is no heading, and nor is one whose load is an error."""
     return any(
-        _is_alike(cell, other) or (_is_error(cell) and number_in(other) is not None)
+        _is_alike(cell, other) or (is_error(cell) and number_in(other) is not None)
         for cell, other in zip(row, sample, strict=False)
     )
 
@@ -104,7 +100,7 @@ def read_loads(content: bytes, source: str, options: ReadOptions) -> Loads:
         at
         for at, cell in enumerate(sample)
         if number_in(cell) is not None
-        or (_is_error(cell) and (_has_a_number(columns[at]) or _LOAD.search(plain(headings[at]))))
+        or (is_error(cell) and (_has_a_number(columns[at]) or _LOAD.search(plain(headings[at]))))
     ]
     named = [at for at in numeric if _LOAD.search(plain(headings[at]))]
     chosen = named or [at for at in numeric if not _CLOCK.search(plain(headings[at]))]

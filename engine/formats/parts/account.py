@@ -43,6 +43,7 @@ class Account:
     tree: list[tuple[int, str]] = field(default_factory=list)
     total_rate: float | None = None
     sheet_rate: float | None = None
+    what_is_added: str = "rates"
     _said: dict[tuple[int, str], dict[str, None]] = field(default_factory=dict)
 
     def assume(self, sentence: str, item: str = "") -> None:
@@ -69,4 +70,4 @@ class Account:
             if self.sheet_rate is None
             else f"The sheet's own total is {rate_text(self.sheet_rate)}."
         )
-        return f"The rates of all copies add up to {rate_text(self.total_rate)}. {theirs}"
+        return f"The {self.what_is_added} of all copies add up to {rate_text(self.total_rate)}. {theirs}"

@@ -9,7 +9,8 @@ from engine.errors import UgfbnError, quoted
 from engine.formats.grid import Cell
 from engine.formats.parts.account import Weight
 from engine.formats.parts.cells import marks_used, number_in, read_number, shown, text_of, without_roughness
-from engine.formats.parts.headings import KINDS, SHARES, Column
+from engine.formats.parts.headings import BETAS, KINDS, SHARES, Column
+from engine.formats.parts.safety_headings import SAFETY_RATE_ROLES
 from engine.formats.parts.table import Sheet
 from engine.formats.parts.vocabulary import METRES, PIECES
 from engine.model.units import KNOWN, Kind, plain, unit_size, unknown_unit
@@ -17,7 +18,7 @@ from engine.model.units import KNOWN, Kind, plain, unit_size, unknown_unit
 _SHOWN_IN = {"rate": " per hour", "time": " hours", "probability": ""}
 # With no unit, a value beyond these is far likelier to be in FIT or years than what it seems.
 _PLAUSIBLE: dict[str | None, tuple[float, float]] = {
-    "failure_rate": (0, 0.001),
+    **dict.fromkeys(("failure_rate", *SAFETY_RATE_ROLES), (0, 0.001)),
     "line_rate": (0, 0.01),
     "mtbf": (1000, 1e100),
     "test_interval": (24, 1e100),
@@ -73,15 +74,18 @@ class Amounts:
 
     def _is_in_percent(self, column: Column) -> bool:
         """For shares with no unit. Any above 1 show that all are percentages."""
-        bare = [number_in(cell) or 0 for cell in self._sheet.filled(column) if "%" not in shown(cell)]
+        bare = self._bare_numbers(column)
+        # β and βD are written alike, so a βD of 1 beside a β of 2 is not the whole.
+        for other in self._sheet.having(*BETAS) if bare and column.role in BETAS and not column.unit else ():
+            bare += [] if other.unit else self._bare_numbers(other)
         if bare and not column.unit:
             self._sheet.account.assume(
                 f"The column {column.title} is read as {'percentages' if max(bare) > 1 else 'fractions of 1'}."
             )
         elif (
             bare
-            and max(bare) <= 1
-            and column.role not in ("outage_rate", "common_beta")
+            and 0 < max(bare) <= 1
+            and column.role not in ("outage_rate", *BETAS)
             and size_of(column.unit, "probability") != 1
         ):
             self._sheet.account.doubt(
@@ -90,6 +94,9 @@ class Amounts:
                 "HEADING=fraction).",
             )
         return max(bare, default=0) > 1
+
+    def _bare_numbers(self, column: Column) -> list[float]:
+        return [number_in(cell) or 0 for cell in self._sheet.filled(column) if "%" not in shown(cell)]
 
     def read(self, column: Column, cell: Cell, row_unit: str = "") -> Amount:
         key = (column.position, cell, row_unit)

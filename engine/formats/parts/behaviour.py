@@ -9,6 +9,7 @@ from engine.formats.parts.cells import rounding_of
 from engine.formats.parts.headings import FAILURE_ROLES
 from engine.formats.parts.rates import Reading
 from engine.formats.parts.rows import Row
+from engine.formats.parts.safety_behaviour import safety_behaviour
 from engine.formats.parts.table import Sheet
 
 _AGREEMENT = 0.02
@@ -27,7 +28,9 @@ def behaviour(sheet: Sheet, row: Row, reading: Reading, is_plant: bool) -> dict[
     values, account = row.values, sheet.account
     part: dict[str, Any] = {key: values[key] for key in _AS_WRITTEN if key in values}
     part |= {"level": values["capacity"]} if "capacity" in values else {}
-    if "diagnostic_coverage" in part and not ("test_interval" in part and _repair(row)):
+    if row.safety:
+        part.pop("diagnostic_coverage", None)
+    elif "diagnostic_coverage" in part and not ("test_interval" in part and _repair(row)):
         del part["diagnostic_coverage"]
         account.doubt(
             Weight.COLUMNS,
@@ -50,7 +53,10 @@ def behaviour(sheet: Sheet, row: Row, reading: Reading, is_plant: bool) -> dict[
         return part | {"failure_probability": 0.0}
     if "mtbf is 0" in values and row.rate is None and "outage_rate" not in values:
         raise UgfbnError("an MTBF of 0 would fail at once. Give its MTBF, or leave the row out if it never fails.")
-    if row.rate is not None:
+    if row.safety:
+        repair = _repair(row)
+        part |= safety_behaviour(sheet, row, row.safety, reading, bool(repair.get("repair_rate"))) | repair
+    elif row.rate is not None:
         part["failure_rate"] = reading.unit_rate(row)
         part |= _repair(row)
     elif "outage_rate" in values:

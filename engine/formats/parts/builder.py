@@ -7,7 +7,7 @@ from engine.errors import UgfbnError, listed, quoted
 from engine.formats.parts.account import LeftOut, Weight
 from engine.formats.parts.behaviour import behaviour
 from engine.formats.parts.copying import Data, Nodes
-from engine.formats.parts.headings import FAILURE_ROLES
+from engine.formats.parts.headings import BETAS, FAILURE_ROLES
 from engine.formats.parts.rates import Reading
 from engine.formats.parts.rows import Row
 from engine.formats.parts.rules import Rule, not_a_rule, read_rule
@@ -15,7 +15,7 @@ from engine.formats.parts.table import Sheet
 from engine.model.units import plain
 
 _MOST_SEPARATE_COPIES = 1000
-_OF_A_PART = {"diagnostic_coverage", "test_coverage", "overhaul_interval", "load_exponent", "common_beta", "crew"}
+_OF_A_PART = {"diagnostic_coverage", "test_coverage", "overhaul_interval", "load_exponent", "crew", *BETAS}
 _VOTING = ("k_of_n", "xor")
 
 

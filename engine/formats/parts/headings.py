@@ -8,6 +8,14 @@ from functools import cache, lru_cache
 from rapidfuzz import fuzz, process
 
 from engine.errors import quoted
+from engine.formats.parts.safety_headings import (
+    DANGEROUS_ROLES,
+    SAFE_FRACTION,
+    SAFETY_RATE_ROLES,
+    TOTAL,
+    Certainty,
+    safety_heading,
+)
 from engine.formats.parts.vocabulary import (
     FILLERS,
     HARMLESS,
@@ -20,12 +28,13 @@ from engine.formats.parts.vocabulary import (
 )
 from engine.model.units import Kind, unit_size
 
-ROLES = (*ROLE_WORDS, "resource")
+ROLES = (*ROLE_WORDS, *SAFETY_RATE_ROLES, "resource")
 RATE_ROLES = ("failure_rate", "line_rate", "mtbf")
-FAILURE_ROLES = (*RATE_ROLES, "reliability", "failure_probability", "outage_rate", "scale")
-SHARES = ("outage_rate", "duty", "mode_share", "diagnostic_coverage", "test_coverage", "common_beta")
+FAILURE_ROLES = (*RATE_ROLES, *DANGEROUS_ROLES, TOTAL, "reliability", "failure_probability", "outage_rate", "scale")
+BETAS = ("common_beta", "common_beta_detected")
+SHARES = ("outage_rate", "duty", "mode_share", "diagnostic_coverage", "test_coverage", SAFE_FRACTION, *BETAS)
 KINDS: dict[str, Kind] = {
-    **dict.fromkeys(("failure_rate", "line_rate", "repair_rate"), "rate"),
+    **dict.fromkeys(("failure_rate", "line_rate", "repair_rate", *SAFETY_RATE_ROLES), "rate"),
     **dict.fromkeys(("mtbf", "repair_time", "test_interval", "overhaul_interval", "scale"), "time"),
     **dict.fromkeys(("reliability", "failure_probability", *SHARES), "probability"),
 }
@@ -76,7 +85,7 @@ def _read(heading: str) -> Column:
     text = _CONDITION.sub("", unaccented(heading).replace("_", " ")).rstrip(".:*? ")
     if not text or len(text) > 120 or text[0].isdigit():
         return unknown
-    if column := _understood(heading, text):
+    if column := _of_a_class(heading) or _understood(heading, text):
         return column
     body = folded(_BRACKETS.sub("", text))
     if len(body) >= 6 and (
@@ -87,8 +96,24 @@ def _read(heading: str) -> Column:
         is_slip = operator.eq(*starts) and not HARMLESS.found_in(body)
         if is_slip and (column := _understood(heading, f"{spelt[0]} {bracketed[0].lower() if bracketed else ''}")):
             return replace(column, is_misspelt=True)
-    near = next((role for role, _ in _matches(text) if role not in ("name", "ignore", "unit", "label")), None)
+    # The k of k€ is no number needed.
+    alike = _matches(re.sub(r"\bk ?[$€£¥]|[$€£¥] ?k\b", "", text))
+    near = next((role for role, _ in alike if role not in ("name", "ignore", "unit", "label")), None)
     return replace(unknown, near=near)
+
+
+def _of_a_class(heading: str) -> Column | None:
+    """A rate of dangerous or of safe failures. Under 'Dangerous (%)' stands a share, which is not understood."""
+    if (found := safety_heading(heading)) is None:
+        return None
+    rest = _CONDITION.sub("", found.rest)
+    column = _with_rest(heading, "failure_rate", rest, rest)
+    if column is None:
+        return None
+    if unit_size(column.unit, "probability") is not None:
+        return Column(0, heading, None, column.unit, near=found.role)
+    is_other_thing = found.certainty is Certainty.NONE and column.unit and not _is_per_time(column.unit)
+    return None if is_other_thing else replace(column, role=found.role)
 
 
 @cache

@@ -56,7 +56,11 @@ def _joined(sheet: Sheet, modes: list[Row]) -> Row:
     first.line_rate = None
     if not rates or not (shares or len(modes) > 1):
         return first
+    if any(row.safety for row in counted):
+        _add_safety_rates(sheet, first, counted)
+        return first
     is_repeated = len(set(rates)) == 1
+    _weigh_coverages(first, counted)
     if shares and len(shares) < len(counted):
         first.problems.append(
             Problem((first.name,), "some of its failure modes have a share, and some have none.", first.line)
@@ -81,3 +85,40 @@ def _joined(sheet: Sheet, modes: list[Row]) -> Row:
                 first.title,
             )
     return first
+
+
+def _weigh_coverages(first: Row, modes: list[Row]) -> None:
+    """Where modes give diagnostic coverages of their own, the part's is their mean, weighted by their rates."""
+    if not any("diagnostic_coverage" in row.values for row in modes[1:]):
+        return
+    is_repeated = len({row.rate for row in modes} - {None}) == 1
+    weights = [row.values.get("mode_share", 1) if is_repeated else row.rate or 0.0 for row in modes]
+    covered = (weight * row.values.get("diagnostic_coverage", 0) for weight, row in zip(weights, modes, strict=True))
+    first.values["diagnostic_coverage"] = min(sum(covered) / (sum(weights) or 1), 1.0)
+
+
+def _add_safety_rates(sheet: Sheet, first: Row, modes: list[Row]) -> None:
+    """Rates by class are each mode's own, unless they stay the same while the modes' shares differ."""
+    each = [row.safety for row in modes if row.safety]
+    shares = [row.values.get("mode_share", 1) for row in modes if row.safety]
+    dangerous = [rates.undetected + rates.detected for rates in each]
+    is_repeated = len(each) > 1 and min(dangerous) > 0 and math.isclose(min(dangerous), max(dangerous))
+    is_shared_out = is_repeated and len(set(shares)) > 1 and math.isclose(sum(shares), 1, rel_tol=_AGREEMENT)
+    weighted = [(rates, share if is_shared_out else 1) for rates, share in zip(each, shares, strict=True)]
+    first.safety = each[0]._replace(
+        undetected=sum(weight * rates.undetected for rates, weight in weighted),
+        detected=sum(weight * rates.detected for rates, weight in weighted),
+        any_failure=sum(weight * rates.any_failure for rates, weight in weighted),
+        notes=[note for rates in each for note in rates.notes],
+    )
+    first.rate = first.safety.checksum
+    if is_shared_out:
+        sheet.account.assume("Each failure mode has its share of its part's dangerous and safe rates: {}.", first.title)
+        return
+    sheet.account.assume("Where failure modes have dangerous and safe rates of their own, a part's are their sums.")
+    if is_repeated:
+        sheet.account.doubt(
+            Weight.ARITHMETIC,
+            "Every mode has the same dangerous rate, and they are added: {}. If it is the whole part's, write it once.",
+            first.title,
+        )

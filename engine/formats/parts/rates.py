@@ -205,27 +205,29 @@ def _set_rate(sheet: Sheet, row: Row, units: list[Column], line: Column | None, 
             row.values["mtbf is 0"] = True
         if (rate := _rate(row, column)) is not None:
             row.rate = rate
-            if per_metres := metres_in(row.units[column.position]):
-                if "metres" not in row.values:
-                    cause = "the rate is per length, but the row gives no length with its unit, such as 12.5 m."
-                    row.problems.append(Problem((column.heading,), cause, row.line))
-                row.values["amount"] = row.values.get("metres", 0) / per_metres
-            elif "amount" in row.values:
-                sheet.account.doubt(
-                    Weight.COUNT,
-                    "The quantity is a length, so the rate is taken to be for each unit of it: {}.",
-                    row.title,
-                )
-            elif "length" in row.values:
-                sheet.account.doubt(
-                    Weight.COLUMNS,
-                    "{} is not used, since the rates are not per length. If they are, give such a unit as FIT/m "
-                    "(--unit).",
-                    sheet.having("length")[0].title,
-                )
+            apply_length(sheet, row, column)
             return
     if row.line_rate is not None:
         row.rate = row.line_rate / (_product(row, ["quantity", "duty", *factors]) or 1)
+
+
+def apply_length(sheet: Sheet, row: Row, column: Column) -> None:
+    """Sets the row's `amount` where the rate in this column is per length."""
+    if per_metres := metres_in(row.units[column.position]):
+        if "metres" not in row.values:
+            cause = "the rate is per length, but the row gives no length with its unit, such as 12.5 m."
+            row.problems.append(Problem((column.heading,), cause, row.line))
+        row.values["amount"] = row.values.get("metres", 0) / per_metres
+    elif "amount" in row.values:
+        sheet.account.doubt(
+            Weight.COUNT, "The quantity is a length, so the rate is taken to be for each unit of it: {}.", row.title
+        )
+    elif "length" in row.values:
+        sheet.account.doubt(
+            Weight.COLUMNS,
+            "{} is not used, since the rates are not per length. If they are, give such a unit as FIT/m (--unit).",
+            sheet.having("length")[0].title,
+        )
 
 
 def _say(

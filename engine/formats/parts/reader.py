@@ -17,6 +17,8 @@ from engine.formats.parts.pruning import prune
 from engine.formats.parts.rates import settle_rates
 from engine.formats.parts.roles import assign_roles
 from engine.formats.parts.rows import Row, read_rows
+from engine.formats.parts.safety_columns import has_safety_rates
+from engine.formats.parts.safety_rates import settle_safety_rates
 from engine.formats.parts.scaled_cells import settle_scaled_cells
 from engine.formats.parts.table import Sheet
 from engine.formats.parts.totals import check_totals
@@ -38,7 +40,7 @@ def read_parts(sheet: Sheet, source: str, options: ReadOptions) -> Document:
     stop_at_problems()
     settle_scaled_cells(sheet)
     rows = read_rows(sheet, options)
-    rates = settle_rates(sheet, rows)
+    rates = settle_safety_rates(sheet, rows) if has_safety_rates(sheet) else settle_rates(sheet, rows)
     rows = link_rows(sheet, join_modes(sheet, rows), options)
     order = from_the_leaves(rows, account)
     stop_at_problems()

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from engine.errors import listed
+from engine.formats.grid import is_error
 from engine.formats.options import ReadOptions
 from engine.formats.parts.account import Weight
 from engine.formats.parts.amounts import size_of, unusable_unit
@@ -13,6 +14,8 @@ from engine.formats.parts.cells import number_in, shown
 from engine.formats.parts.headings import FAILURE_ROLES, KINDS, RATE_ROLES, SHARES, Column, read_heading
 from engine.formats.parts.outlines import by_level, by_outline_number
 from engine.formats.parts.rules import read_rule, speaks_of_redundancy
+from engine.formats.parts.safety_columns import has_safety_rates, settle_safety_columns
+from engine.formats.parts.safety_headings import CLASS_ROLES, SAFE_FRACTION, SAFETY_RATE_ROLES
 from engine.formats.parts.table import Sheet
 from engine.formats.parts.vocabulary import (
     HARMLESS,
@@ -27,9 +30,11 @@ from engine.formats.parts.vocabulary import (
 )
 from engine.model.units import unit_size
 
-_SEVERAL = ("ignore", "resource", "factor", "parent", "unit", *RATE_ROLES)
+_SEVERAL = ("ignore", "resource", "factor", "parent", "unit", *RATE_ROLES, *SAFETY_RATE_ROLES)
 _RISKY = ("duty", "factor", "rule", "fitted", "k", *FAILURE_ROLES)
+_LIKE_A_RATE = re.compile(r"λ|lambda|\b(?:fits?|fpmh|pfh|pfd\w*|dc ?s)\b|/ ?h\b", re.IGNORECASE)
 _SAMPLE = 300
+_HIGHEST_BARE_RATE = 1e-4
 _MOST_ALIKE, _MOST_NAMED = 5, 40
 
 
@@ -51,6 +56,11 @@ class _Look:
         return len(self.numbers) > len(self.cells) / 2
 
     @property
+    def is_mostly_text(self) -> bool:
+        """An error stands where a number was meant, and is refused as one."""
+        return bool(self.cells) and len(self.numbers) + sum(map(is_error, self.cells)) <= len(self.cells) / 2
+
+    @property
     def is_like_counts(self) -> bool:
         is_numbering = len(self.numbers) > 2 and self.numbers == list(range(1, len(self.numbers) + 1))
         is_whole = all(each.is_integer() and 0 <= each <= 10_000 for each in self.numbers)
@@ -64,6 +74,10 @@ class _Look:
 
 def assign_roles(sheet: Sheet, options: ReadOptions) -> None:
     looks = {column.position: _Look(sheet, column) for column in sheet.columns}
+    for column in sheet.having("failure_rate"):
+        if not column.is_chosen and looks[column.position].share(_is_yes_or_no) == 1:
+            column.role = "fitted" if folded(column.heading) == "fit" else None
+    settle_safety_columns(sheet)
     for column in sheet.columns:
         if not column.is_chosen:
             _check_against_cells(sheet, column, looks[column.position])
@@ -75,6 +89,9 @@ def assign_roles(sheet: Sheet, options: ReadOptions) -> None:
     _find_capacity(sheet, looks, options)
     _account_for_the_rest(sheet, looks)
     _share_rate_units(sheet, looks)
+    for column in sheet.having(SAFE_FRACTION) if not has_safety_rates(sheet) else ():
+        column.role = "ignore"
+        sheet.account.assume(f"With no test interval any failure counts, so {column.title} is not used.")
     _check(sheet)
 
 
@@ -90,8 +107,8 @@ def _is_yes_or_no(text: str) -> bool:
 def _check_against_cells(sheet: Sheet, column: Column, look: _Look) -> None:
     """A heading such as Level, Beta or Units means several things, and only its cells tell which."""
     role, is_counts = column.role, look.is_like_counts
-    if role in ("failure_rate", "k") and look.share(_is_yes_or_no) == 1:
-        column.role = "fitted" if folded(column.heading) == "fit" else None
+    if role == "k" and look.share(_is_yes_or_no) == 1:
+        column.role = None
     elif role == "fitted" and look.is_mostly_numeric and not (sheet.first("quantity") and max(look.numbers) <= 1):
         column.role, column.near = (None, "quantity") if sheet.first("quantity") else ("quantity", None)
     elif role == "unit" and look.is_mostly_numeric:
@@ -99,7 +116,7 @@ def _check_against_cells(sheet: Sheet, column: Column, look: _Look) -> None:
         column.role = "quantity" if is_quantity else None
     elif role == "scale" and folded(column.heading) == "alpha" and sheet.first("mode"):
         column.role = "mode_share"
-    elif role == "shape" and not sheet.first("scale") and sheet.first("test_interval"):
+    elif role == "shape" and not sheet.first("scale") and sheet.first("test_interval", *CLASS_ROLES):
         _read_as(sheet, column, "common_beta", "the share of failures that strike all of a row's copies")
     elif role == "level" and not by_level(sheet, column):
         column.role = "outline" if by_outline_number(sheet, column, strictly=False) else None
@@ -126,13 +143,17 @@ def _has_no_meaning(sheet: Sheet, column: Column, look: _Look) -> bool:
         case "unit":
             return False
         case "quantity":
-            return bool(look.cells) and not look.numbers and not look.share(lambda text: "n" in text.lower())
-        case "diagnostic_coverage" if folded(column.heading) == "dc" and not sheet.first("test_interval"):
+            return look.is_mostly_text and not look.numbers and not look.share(lambda text: "n" in text.lower())
+        case "diagnostic_coverage" if folded(column.heading) == "dc" and not sheet.first("test_interval", *CLASS_ROLES):
+            return True
+        case "test_interval" if folded(column.heading) == "ti" and not has_safety_rates(sheet):
+            return True
+        case "common_beta_detected" if not sheet.first("test_interval", *CLASS_ROLES):
             return True
         case "crew" | "crew_size" if not sheet.first("repair_time", "repair_rate"):
             return True
         case role if role in (*SHARES, "factor", "length"):
-            return bool(look.cells) and not look.is_mostly_numeric
+            return look.is_mostly_text
     return False
 
 
@@ -249,6 +270,9 @@ def _account_for_the_rest(sheet: Sheet, looks: dict[int, _Look]) -> None:
         is_amount = look.is_numeric and all(
             (number_in(cell) or 0) >= 0 and number_in(cell) is not None for cell in look.all
         )
+        # An FMEDA's other rates are not what a budget limits.
+        if has_safety_rates(sheet) and (column.near in KINDS or _LIKE_A_RATE.search(column.heading)):
+            is_amount = is_harmless = False
         column.role = "resource" if is_amount and column.resource not in resources else "ignore"
         resources.add(column.resource)
         column.is_doubted = bool(look.cells) and not is_harmless
@@ -286,10 +310,17 @@ def _account_for_the_rest(sheet: Sheet, looks: dict[int, _Look]) -> None:
 
 def _share_rate_units(sheet: Sheet, looks: dict[int, _Look]) -> None:
     """A base rate or a line's total often leaves its unit to the column beside it."""
-    rates = sheet.having("failure_rate", "line_rate")
+    rates = sheet.having("failure_rate", "line_rate", *SAFETY_RATE_ROLES)
     units = {column.unit for column in rates} - {""}
     for column in rates if len(units) == 1 else ():
-        if not column.unit and looks[column.position].share(lambda text: re.search(r"[^\d\s.,eE+-]", text)) == 0:
+        look = looks[column.position]
+        # 5E-07 beside a column in FIT is still per hour.
+        is_per_hour = (
+            column.role in SAFETY_RATE_ROLES
+            and 0 < max(look.numbers, default=0) < _HIGHEST_BARE_RATE
+            and (size_of(next(iter(units)), "rate") or 1) < _HIGHEST_BARE_RATE
+        )
+        if not column.unit and not is_per_hour and look.share(lambda text: re.search(r"[^\d\s.,eE+-]", text)) == 0:
             column.unit = next(iter(units))
             sheet.account.assume(f"The column {column.title} gives no unit, so it takes that of the other rates.")
 

@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 from engine import pace
 from engine.errors import Problem, UgfbnError, quoted
@@ -13,16 +13,40 @@ from engine.formats.parts.amounts import Amounts, size_of
 from engine.formats.parts.cells import is_blank, shown, text_of
 from engine.formats.parts.headings import FAILURE_ROLES, KINDS, RATE_ROLES, Column
 from engine.formats.parts.rules import speaks_of_redundancy
+from engine.formats.parts.safety_headings import SAFETY_RATE_ROLES
 from engine.formats.parts.table import Sheet
 from engine.formats.parts.vocabulary import METRES, NO, NOT_FITTED, PIECES, REMOVED
 from engine.model.units import plain
 
 TEXT_ROLES = ("name", "label", "rule", "mode", "designators", "crew")
 _NOT_READ = ("ignore", "level", "outline", "unit", "fitted", "not_fitted")
-_BY_COLUMN = (*RATE_ROLES, "factor")
+_BY_COLUMN = (*RATE_ROLES, *SAFETY_RATE_ROLES, "factor")
 _RANGE = re.compile(r"([^\W\d]+)(\d{1,6}) ?(?:-|–|~|\.\.+|to) ?(?:\1)?(\d{1,6})")
 _COUNT_IN_A_NAME = re.compile(r"(?:^|[ (])([x×]) ?(\d{1,4})\)?$|(?:^|\()(\d{1,4}) ?([x×]|off|pcs)[ )]", re.I)
 HIDDEN = "hidden or filtered out"
+
+
+class Note(NamedTuple):
+    """An assumption or a doubt that is said only if its row is used. `item` takes the place of {}."""
+
+    sentence: str
+    item: str
+    is_doubt: bool
+
+
+class SafetyRates(NamedTuple):
+    """Per hour: λDU, λDD, and all safe and dangerous failures. `longest_interval` is the list's, if it has tests."""
+
+    undetected: float
+    detected: float
+    any_failure: float
+    longest_interval: float | None
+    notes: list[Note]
+
+    @property
+    def checksum(self) -> float:
+        """The rate that is held against the sheet's own sums. In a tested list, a total may give λDU alone."""
+        return self.any_failure if self.longest_interval is None else self.undetected
 
 
 @dataclass(slots=True, eq=False)
@@ -45,6 +69,7 @@ class Row:
     rate: float | None = None
     line_rate: float | None = None
     factor: float = 1.0
+    safety: SafetyRates | None = None
     parents: list["Row"] = field(default_factory=list)
     children: list["Row"] = field(default_factory=list)
 
@@ -100,7 +125,7 @@ def _fill_merged(sheet: Sheet) -> None:
         for line in range(top + 2, min(bottom + 1, sheet.rows[-1][0]) + 1):
             if line in by_line:
                 by_line[line][left] = value
-        if column.role in (*RATE_ROLES, "quantity") and not sheet.first("mode"):
+        if column.role in (*RATE_ROLES, *SAFETY_RATE_ROLES, "quantity") and not sheet.first("mode"):
             sheet.account.doubt(
                 Weight.ARITHMETIC,
                 "A merged cell is taken to hold for each of its rows, not for them together: {}.",

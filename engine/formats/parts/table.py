@@ -11,6 +11,7 @@ from engine.formats.options import ChoiceNeeded, ReadOptions
 from engine.formats.parts.account import Account, LeftOut, Weight
 from engine.formats.parts.cells import is_blank, shown, text_of
 from engine.formats.parts.headings import FAILURE_ROLES, KINDS, ROLES, Column, read_heading
+from engine.formats.parts.safety_headings import SAFETY_RATE_ROLES
 from engine.formats.parts.settings import take_settings
 from engine.formats.parts.vocabulary import PIECES, QUALIFIERS
 from engine.model.units import plain, unit_size
@@ -73,6 +74,8 @@ def _score(columns: list[Column]) -> int:
 def _is_unit(column: Column, text: str) -> bool:
     if column.role in KINDS:
         return unit_size(text.strip("()[] "), KINDS[column.role]) is not None
+    if read_heading(0, text).role in SAFETY_RATE_ROLES and len(text.strip("()[] ")) > 1:
+        return False
     return bool(re.fullmatch(r"[(\[].*[)\]]|\S{1,4}", text)) and read_heading(0, f"{column.heading} {text}").role in (
         None,
         column.role,
@@ -95,9 +98,21 @@ def _two_rows(upper: list[Cell], lower: list[Cell]) -> list[Column]:
             joined, alone = read_heading(at, f"{above} {sub}".strip()), read_heading(at, sub)
             column = alone if alone.role and not joined.role else joined
             if column.role in KINDS and not column.unit:
-                column.unit = read_heading(at, above).unit
+                # A heading over the rates has no end in CSV, so its unit is not passed to a share or a time.
+                spanning = read_heading(at, above)
+                is_alike = KINDS.get(spanning.role or "", KINDS[column.role]) == KINDS[column.role]
+                column.unit = spanning.unit if is_alike else ""
         columns.append(column)
     return columns
+
+
+def _take_spanning_unit(columns: list[Column], above: list[Cell]) -> None:
+    """Gives λDU and its like the unit of a heading such as 'Failure rates (FIT)' that stands over them."""
+    spanning = Column(0, "")
+    for column, cell in itertools.zip_longest(columns, above[: len(columns)]):
+        spanning = spanning if is_blank(cell) else read_heading(0, _heading_text(cell))
+        if column.role in SAFETY_RATE_ROLES and not column.unit and unit_size(spanning.unit, "rate"):
+            column.unit = spanning.unit
 
 
 def _has_numbers(row: list[Cell]) -> bool:
@@ -153,6 +168,7 @@ def find_table(grid: Grid, source: str, options: ReadOptions) -> Sheet:
         account.doubt(Weight.ROWS, note) if matters else account.assume(note)
     settings = take_settings(grid, find_headings(grid.rows, options).first, options, account)
     _, first, end, columns = find_headings(grid.rows, options)
+    _take_spanning_unit(columns, grid.rows[first - 1] if first else [])
     below = [(at, row) for at, row in enumerate(grid.rows[end:], start=end + 1) if not all(map(is_blank, row))]
     if not below:
         raise ModelError([Problem((), "it is empty, or has no rows below its headings.")], source)

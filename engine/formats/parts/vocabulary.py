@@ -68,6 +68,7 @@ def _each(name: str) -> dict[str, Words]:
 
 
 ROLE_WORDS, QUALIFIERS, RULE_WORDS, SETTINGS = map(_each, ("roles", "qualifiers", "rules", "settings"))
+SAFETY_WORDS = _each("safety")
 FILLERS, HARMLESS, YES, NO = (Words(_WRITTEN[name]) for name in ("fillers", "harmless", "yes_words", "no_words"))
 NOT_FITTED, REMOVED, PIECES = (Words(_WRITTEN[name]) for name in ("not_fitted", "removed", "pieces"))
 TOTALS, RESULTS, NOTES, POWER_UNITS = (Words(_WRITTEN[name]) for name in ("totals", "results", "notes", "power_units"))

@@ -41,7 +41,7 @@ roles:
   fitted: fitted, installed, populate, populated, mounted, include, included, bestückt, monté, montado, 実装
   not_fitted: dnp, dnf, dni, do not populate, do not fit, do not place, not fitted, no fit, exclude, excluded, nicht bestückt, 不贴, 未実装
   failure_rate: >-
-    failure rate, failure rates, fail rate, rate, λ, lambda, fr, hazard rate, λp, λb, λg, λref, λdu, λ du, lambda du,
+    failure rate, failure rates, fail rate, rate, λ, lambda, fr, hazard rate, λp, λb, λg, λref,
     ausfallrate, fehlerrate, taux de défaillance, taux de panne, tasa de fallo, tasa de fallos, tasa de falla,
     tasa de fallas, taxa de falha, taxa de falhas, tasso di guasto, faalfrequentie, storingsfrequentie, felintensitet,
     feilrate, vikataajuus, intensywność uszkodzeń, intenzita poruch, интенсивность отказов,
@@ -73,11 +73,21 @@ roles:
   repair_rate: repair rate, μ, reparaturrate, taux de réparation, 修复率
   test_interval: >-
     test interval, proof test interval, proof test, proof test period, test period, inspection interval, pti, t1,
-    prüfintervall, intervalle de test, intervalo de prueba
-  diagnostic_coverage: diagnostic coverage, diag coverage, diagnostic cov, dc, dcd, diagnosedeckungsgrad, couverture de diagnostic, 诊断覆盖率
+    ti, tproof, t proof, proof interval, proof testing interval,
+    prüfintervall, testintervall, wiederholungsprüfung, intervalle de test, période de test, périodicité de test,
+    intervalo de prueba
+  diagnostic_coverage: >-
+    diagnostic coverage, diag coverage, diagnostic cov, dc, dcd, dc d, dcavg, dc avg, dangerous diagnostic coverage,
+    diagnosedeckungsgrad, diagnosedeckung, couverture de diagnostic, couverture du diagnostic, taux de couverture, 诊断覆盖率
+  safe_failure_fraction: sff, safe failure fraction, anteil sicherer ausfälle, proportion de défaillances en sécurité, 安全失效分数
   test_coverage: test coverage, proof test coverage, ptc, cpt, prüftiefe
   overhaul_interval: overhaul interval, overhaul, overhaul period, t2
-  common_beta: common cause, common cause factor, common cause beta, ccf, ccf beta, ccf factor, beta factor, β factor
+  common_beta: >-
+    common cause, common cause factor, common cause beta, ccf, ccf beta, ccf factor, beta factor, β factor,
+    βdu, β du, beta du, βu, β u, beta u, beta undetected, β undetected, beta faktor, β faktor, facteur beta, facteur β
+  common_beta_detected: >-
+    βd, β d, betad, beta d, βdd, β dd, beta dd, beta detected, β detected, βd factor, β d factor, beta d factor,
+    ccf detected, ccf βd, ccf beta d, common cause detected
   load_exponent: load exponent, load sharing exponent
   crew: crew, repair crew, repair team, maintenance crew
   crew_size: crew size, crews, team size
@@ -89,6 +99,39 @@ roles:
   ignore: >-
     #, no, nr, n°, pos, id, row, line, part number, part no, item number, item no, serial number, serial no, p/n,
     teilenummer, note, notes, comment, comments, 序号, 編號, 编号, 番号, 번호
+
+# The words that give a rate its class in an FMEDA. Each entry's are taken out of a heading before the next is tried.
+safety:
+  no_effect: >-
+    no effect, noeffect, no part, not part, residual, annunciation, don't care, dont care,
+    ohne auswirkung, keine auswirkung, sans effet, sin efecto, 无影响
+  undetected: >-
+    undetected, un detected, not detected, non detected, nondetected, undetectable, undet, unrevealed,
+    unerkannt, unerkannte, unerkannter, unentdeckt, unentdeckte, unentdeckter, nicht erkannt, nicht erkannte,
+    nicht erkannter, nicht entdeckt, nicht entdeckte, nicht erkennbar, nicht erkennbare,
+    non détecté, non détectée, non détectés, non détectées,
+    no detectado, no detectada, no detectados, no detectadas, non rilevato, non rilevati, 未检测到的, 未检测, 未检出, 未検出
+  detected: >-
+    detected, detectable, det, revealed,
+    erkannt, erkannte, erkannter, entdeckt, entdeckte, entdeckter, erkennbar, erkennbare,
+    détecté, détectée, détectés, détectées,
+    detectado, detectada, detectados, detectadas, rilevato, rilevati, 检测到的, 可检测, 检出, 検出
+  dangerous: >-
+    dangerous, dang, unsafe,
+    gefährlich, gefährliche, gefährlicher, gefahrbringend, gefahrbringende, gefahrbringender,
+    dangereux, dangereuse, dangereuses,
+    peligroso, peligrosa, peligrosos, peligrosas, pericoloso, pericolosi, 危险, 危険側
+  safe: >-
+    safe,
+    sicher, sichere, sicherer, ungefährlich, ungefährliche, ungefährlicher,
+    sûr, sûre, sûrs, sûres, en sécurité,
+    seguro, segura, seguros, seguras, sicuro, sicuri, 安全側, 安全
+  failures: >-
+    failure rate, failure rates, fail, failure, failures,
+    ausfall, ausfälle, ausfallraten, fehler,
+    taux de défaillance, taux de défaillances, taux des défaillances, taux de panne, taux de pannes, défaillance,
+    défaillances, panne, pannes,
+    tasa de fallo, tasa de fallos, fallo, fallos, tasso di guasto, guasto, guasti, 失效率, 故障率, 失效, 故障
 
 qualifiers:
   each: >-

@@ -84,6 +84,8 @@ def _section(tokens: list[str]) -> _Section:
         label = f"{prefix[0]}{' ' * (len(prefix[0]) > 1)}{currency}" if prefix else currency
     elif not (is_percent or re.search(r"[^\W\d]|%", label) or (scale > 1 and re.search(r"\d", label))):
         label = ""
+    elif scale == 1:
+        label = label.lstrip(", ")
     return _Section(next(iter(conditions), None), is_percent, scale, label)
 
 
