@@ -261,6 +261,16 @@ def test_totals_quantities_and_failure_modes():
     assert [split(model)[0] for model in lines] == pytest.approx([500, 500])
 
 
+def test_a_line_total_is_not_the_rate_of_one_copy():
+    model = read("Name,Qty,λDU (FIT),Total FIT\nValve,2,500,1000\nRelay,3,100,300\n")
+    assert evaluate(model).reliability[0] == pytest.approx(math.exp(-1300e-9 * 8760), rel=1e-12)
+
+
+def test_one_column_of_units_serves_all_the_rates():
+    model = valve("λSU,λDD,λDU,Unit", "0.2,4.5,0.5,FPMH")
+    assert split(model) == pytest.approx((500, 4500), rel=1e-9, abs=0)
+
+
 def with_intervals(*cells, above="", **options):
     rows = "".join(f"p{number},500,{each}\n" for number, each in enumerate(cells))
     return read(f"{above}Name,λDU (FIT),Proof test,PTC (%),Overhaul\n{rows}", **options)

@@ -199,6 +199,12 @@ def test_an_error_is_refused_only_where_it_is_used(ending):
     assert evaluate(model).reliability[0] == pytest.approx(math.exp(-205e-9 * 8760), rel=1e-12)
 
 
+@pytest.mark.parametrize("heading", ["Qty", "Duty cycle", "πQ", "DC (%)", "Beta", "DU"])
+def test_a_column_that_holds_only_errors_keeps_its_role(heading):
+    with pytest.raises(UgfbnError, match=r"line 2.*#REF!"):
+        read(xlsx({"P": [["Name", "FIT", "Proof test (h)", heading], ["a", 5, 8760, Error("#REF!")]]}))
+
+
 def test_a_quantity_that_is_an_error_does_not_count_as_one():
     with pytest.raises(UgfbnError, match=r"line 3.*Qty.*#N/A"):
         load(PARTS / "error-qty.ods")

@@ -271,7 +271,8 @@ def _account_for_the_rest(sheet: Sheet, looks: dict[int, _Look]) -> None:
             (number_in(cell) or 0) >= 0 and number_in(cell) is not None for cell in look.all
         )
         # An FMEDA's other rates are not what a budget limits.
-        if has_safety_rates(sheet) and (column.near in KINDS or _LIKE_A_RATE.search(column.heading)):
+        is_like_a_rate = column.near in (*RATE_ROLES, *CLASS_ROLES) or _LIKE_A_RATE.search(column.heading)
+        if is_like_a_rate and look.is_mostly_numeric and has_safety_rates(sheet):
             is_amount = is_harmless = False
         column.role = "resource" if is_amount and column.resource not in resources else "ignore"
         resources.add(column.resource)

@@ -155,8 +155,12 @@ def _unit_columns(sheet: Sheet) -> dict[int, int]:
         if not fitting and (is_of_counts or any(text in PIECES for text in texts)):
             fitting = [each for each in nearest if each.role in ("quantity", "length")]
         if fitting:
-            found[fitting[0].position] = column.position
-            sheet.account.assume(f"The column {column.title} gives each row's unit for {fitting[0].title}.")
+            # The rates of an FMEDA share one column of units.
+            alike = [each for each in timed if each.role in SAFETY_RATE_ROLES and not each.unit]
+            is_shared = fitting[0] in alike and len(sheet.having("unit")) < len(alike)
+            for each in alike if is_shared else fitting[:1]:
+                found[each.position] = column.position
+                sheet.account.assume(f"The column {column.title} gives each row's unit for {{}}.", each.title)
         elif not is_of_counts:
             column.role, column.is_doubted = "ignore", True
             sheet.account.doubt(Weight.COLUMNS, f"{column.title} is not used: it holds no unit that fits a column.")

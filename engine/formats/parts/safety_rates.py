@@ -7,7 +7,7 @@ from engine.errors import Problem, UgfbnError, listed
 from engine.formats.parts.account import Weight, rate_text
 from engine.formats.parts.cells import rounding_of, shown
 from engine.formats.parts.dangerous_rates import Dangerous, Figure, adds_up, dangerous_rates
-from engine.formats.parts.headings import Column
+from engine.formats.parts.headings import Column, read_heading
 from engine.formats.parts.rates import Rates, Reading, apply_length
 from engine.formats.parts.rows import Note, Row, SafetyRates
 from engine.formats.parts.safety_headings import (
@@ -29,6 +29,7 @@ from engine.formats.parts.table import Sheet
 from engine.formats.parts.vocabulary import TOTALS, folded
 
 _AGREEMENT = 0.02
+_NOT_OF_ONE_COPY = ("total", "base")
 _SYMBOLS = {
     UNDETECTED: "λDU",
     DETECTED: "λDD",
@@ -74,19 +75,51 @@ def _is_a_part(row: Row) -> bool:
 def _columns_to_read(sheet: Sheet, rows: list[Row]) -> tuple[list[Column], bool]:
     """The columns of rates, and whether they hold each line's total. 'λD total' beside λDU is one copy's."""
     columns = sheet.having(*SAFETY_RATE_ROLES, "mtbf")
-    for column in [each for each in columns if each.qualifier in ("total", "base") and not each.is_chosen]:
-        rivals = [each for each in columns if each.role == column.role and each.qualifier not in ("total", "base")]
-        if rivals and column.role != NO_EFFECT:
-            columns.remove(column)
-            column.role = "ignore"
+    for column in [each for each in columns if not each.is_chosen and each.role != NO_EFFECT]:
+        rivals = [each for each in columns if each.role == column.role and each.qualifier not in _NOT_OF_ONE_COPY]
+        if column.qualifier in _NOT_OF_ONE_COPY and rivals:
             sheet.account.assume(f"One copy's rate is read from {rivals[0].title}, and not from {{}}.", column.title)
-            for row in rows:
-                row.problems = [each for each in row.problems if each.path != (column.heading,)]
+        elif column.role == TOTAL and _is_line_total(sheet, rows, column):
+            sheet.account.assume("Taken for each line's total, quantity included, and not used: {}.", column.title)
+        else:
+            continue
+        columns.remove(column)
+        column.role = "ignore"
+        for row in rows:
+            row.problems = [each for each in row.problems if each.path != (column.heading,)]
     dangerous = sheet.having(*DANGEROUS_ROLES)
     is_per_line = sheet.first(UNDETECTED) and all(
         each.qualifier == "total" and not each.is_chosen for each in dangerous
     )
     return sorted(columns, key=lambda each: each.role not in DANGEROUS_ROLES), bool(is_per_line)
+
+
+def _is_line_total(sheet: Sheet, rows: list[Row], total: Column) -> bool:
+    """Whether it is headed as one and, on every row of several copies, is their number times a sum of the rates."""
+    if read_heading(0, total.heading).role != "line_rate":
+        return False
+    halves = (UNDETECTED, DETECTED, SAFE_UNDETECTED, SAFE_DETECTED)
+    sums = [
+        (UNDETECTED,),
+        (DANGEROUS,),
+        halves[:2],
+        (*halves[:2], SAFE),
+        (DANGEROUS, SAFE),
+        halves,
+        (*halves, NO_EFFECT),
+    ]
+    several = [row for row in rows if row.quantity > 1 and row.numbers.get(total.position) and _is_a_part(row)]
+    return bool(several) and any(
+        all(
+            math.isclose(
+                row.quantity * sum(row.numbers.get(column.position, 0.0) for column in added),
+                row.numbers[total.position],
+                rel_tol=_AGREEMENT,
+            )
+            for row in several
+        )
+        for added in (sheet.having(*roles) for roles in sums)
+    )
 
 
 def _multipliers(sheet: Sheet, is_per_line: bool) -> list[Column]:

@@ -117,7 +117,7 @@ def _repeats(element: Element, of: str) -> int:
 def _unreadable(cell: Element) -> Unreadable | None:
     """ODS has no type for errors. LibreOffice adds one, and other programs save a 0 or no text, and show the error."""
     is_marked = any(
-        name.endswith("error-value") or (name.endswith("value-type") and value == "error")
+        name.endswith("value-type") if value == "error" else name.endswith("error-value")
         for name, value in cell.items()
     )
     if not is_marked and cell.get(f"{_TABLE}formula") is None:
