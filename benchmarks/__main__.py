@@ -12,6 +12,7 @@ for name in (
     "reading",
     "questions",
     "outages",
+    "proof_tests",
     "sliders",
     "pictures",
     "load",

@@ -1,6 +1,7 @@
 """Areas under curves of time, by Gauss–Legendre on panels that are halved until that changes no figure."""
 
 from collections.abc import Callable, Collection, Iterable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +16,7 @@ from engine.model.schema import Component
 
 FOR_EVER = 1e60
 _MOST_SPLITS, _CELLS_AT_ONCE, _MOST_TEETH = 20_000, 2**23, 150
-_MOST_EDGES = 5 * limits.TESTS
+_MOST_EDGES = 6 * limits.TESTS
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(6)
 
 
@@ -39,13 +40,14 @@ class Precision(NamedTuple):
 
 
 class Areas(NamedTuple):
-    """`total` has an entry per figure, and `between` a column of the watched ones for each pair of edges.
+    """`total` has an entry per figure, and `so_far` a column of the watched ones for each of `edges`, from the first.
 
     `starts` and `widths` are the panels that proved fine enough.
     """
 
     total: np.ndarray
-    between: np.ndarray
+    edges: np.ndarray
+    so_far: np.ndarray
     starts: np.ndarray
     widths: np.ndarray
 
@@ -81,7 +83,7 @@ def panel_edges(schedules: Collection[Schedule], start: float, end: float) -> np
     """The curve jumps at each test, and the repairs just after one could hide between a panel's points."""
     edges = [np.array([start, end]), visit_times(schedules, start, end)]
     for first, interval, repair in schedules:
-        delays = np.array([2, 8, 32]) / repair if repair else np.empty(0)
+        delays = np.array([2, 6, 14, 32]) / repair if repair else np.empty(0)
         edges.append((moments(first, interval, start, end)[:, None] + delays[delays < interval / 2]).ravel())
         if sum(map(len, edges)) > _MOST_EDGES:
             raise LimitError("So many tests, of parts with different repair times, are past the limit of an average.")
@@ -94,6 +96,18 @@ def mission_edges(parts: list[Component], end: float) -> np.ndarray:
     return np.union1d(panel_edges(schedules_of(parts), 0.0, end), end * 4.0 ** -np.arange(1, 24))
 
 
+def panel_areas(
+    figures: Callable[[np.ndarray], np.ndarray], rows: int, starts: np.ndarray, widths: np.ndarray
+) -> np.ndarray:
+    """Return the area under each of so many `rows` of figures, with a column per panel."""
+    found, size = [], max(1, _CELLS_AT_ONCE // (6 * max(rows, 200)))
+    for at in range(0, len(starts), size):
+        pace.step(at / len(starts))
+        times, weights = points_and_weights(starts[at : at + size], widths[at : at + size])
+        found.append(np.einsum("fpn,pn->fp", figures(times.ravel()).reshape(rows, *times.shape), weights))
+    return np.hstack(found)
+
+
 @keeping_tested_chains()
 def integrate(figures: Callable[[np.ndarray], np.ndarray], edges: np.ndarray, precision: Precision) -> Areas:
     """Return the areas under `figures`, which gives a row each for any times, between the first edge and the last."""
@@ -102,14 +116,7 @@ def integrate(figures: Callable[[np.ndarray], np.ndarray], edges: np.ndarray, pr
     if rows * len(edges) > limits.RESULT_CELLS / 2:
         raise LimitError("So many parts and tests together are past the memory limit.")
 
-    def areas(starts: np.ndarray, widths: np.ndarray) -> np.ndarray:
-        found, size = [], max(1, _CELLS_AT_ONCE // (6 * max(rows, 200)))
-        for at in range(0, len(starts), size):
-            pace.step(at / len(starts))
-            times, weights = points_and_weights(starts[at : at + size], widths[at : at + size])
-            found.append(np.einsum("fpn,pn->fp", figures(times.ravel()).reshape(rows, *times.shape), weights))
-        return np.hstack(found)
-
+    areas = partial(panel_areas, figures, rows)
     starts, widths, owners = edges[:-1], np.diff(edges), np.arange(len(edges) - 1)
     coarse, total, between = areas(starts, widths)[:watched], np.zeros(rows), np.zeros((len(starts), watched))
     kept, splits = [], 0
@@ -128,7 +135,7 @@ def integrate(figures: Callable[[np.ndarray], np.ndarray], edges: np.ndarray, pr
         coarse, splits = halves[:watched, :, is_open].reshape(watched, -1), splits + len(starts)
         if splits > _MOST_SPLITS + 4 * len(edges):
             raise LimitError("The curve turns too sharply for its average to be found.")
-    return Areas(total, between.T, *np.hstack(kept))
+    return Areas(total, edges, np.pad(between.cumsum(axis=0), ((1, 0), (0, 0))).T, *np.hstack(kept))
 
 
 def around_tests(model: Model, scenario: Scenario, end: float) -> list[float]:

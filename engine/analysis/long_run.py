@@ -19,7 +19,7 @@ from engine.leaves.upkept import keeping_tested_chains
 from engine.model.batch import CycleTimes
 
 # A cycle is short if it has this few tests, or is at most so many of its longest interval.
-_FEW_TESTS, _FEW_TESTS_IN_A_PHASE, _FEW_ROUNDS = 300, 24, 3
+_FEW_TESTS, _FEW_TESTS_IN_A_PHASE, _FEW_ROUNDS = 200, 24, 3
 _MOST_POINTS, _LEAST_POINTS, _CELLS = 2**13, 2**11, 2**22
 # Of a Korobov lattice. It is the one that is least far from the best, by the usual P2 criterion, at its worst over
 # 2 to 8 dimensions and each power of two from 2**10 to 2**14 points.

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.analysis.averaging import FOR_EVER, Precision, integrate, mission_edges, schedules_of, tolerance_for
+from engine.analysis.averaging import FOR_EVER, Areas, Precision, integrate, mission_edges, schedules_of, tolerance_for
 from engine.analysis.frequency import BY_LOAD, OUTAGES, ROUNDING, Frequency, frequency_for, why_no_frequency
 from engine.analysis.long_run import mean_over_cycle
 from engine.analysis.question import Question
@@ -23,15 +23,14 @@ Figures = Callable[[Batch], np.ndarray]
 class Means(NamedTuple):
     """`values` are the means of `Frequency.at`'s rows, or of its first three alone where outages are not counted.
 
-    `parts` are those that the last rows blame, and `notes` say what is missing or estimated. Over a mission, `so_far`
-    has the areas under the leading figures, from 0 up to each of `edges`.
+    `parts` are those that the last rows blame, and `notes` say what is missing or estimated. `areas` are those of a
+    mission in which anything changes.
     """
 
     values: np.ndarray
     parts: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
-    edges: np.ndarray = np.empty(0)
-    so_far: np.ndarray = np.empty((0, 0))
+    areas: Areas | None = None
 
 
 Averaging = Callable[[Question, Figures, Precision], Means]
@@ -58,14 +57,9 @@ def with_outages(question: Question, average: Averaging) -> Means:
     return means._replace(parts=tuple(frequency.parts))
 
 
-def without_outages(question: Question, average: Averaging) -> Means:
-    """Average the chances of meeting and missing the demand, and the shortfall."""
-    precision = Precision(OUTAGES, tolerance_for(question.parts))
-    return average(question, lambda batch: question.figures(batch)[[0, 1, 3]], precision)
-
-
 def _uncounted(question: Question, average: Averaging, reason: str) -> Means:
-    means = without_outages(question, average)
+    precision = Precision(OUTAGES, tolerance_for(question.parts))
+    means = average(question, lambda batch: question.figures(batch)[[0, 1, 3]], precision)
     return means._replace(notes=(f"Outages are not counted: {reason}.", *means.notes))
 
 
@@ -87,7 +81,7 @@ def over_the_mission(question: Question, figures: Figures, precision: Precision)
         return Means(figures(question.batch)[:, 0])
     edges = mission_edges(question.parts, end)
     areas = integrate(lambda times: figures(at_times(question.batch, times)), edges, precision)
-    return Means(areas.total / end, edges=edges, so_far=np.pad(areas.between.cumsum(axis=1), ((0, 0), (1, 0))))
+    return Means(areas.total / end, areas=areas)
 
 
 def in_the_long_run(question: Question, figures: Figures, precision: Precision) -> Means:

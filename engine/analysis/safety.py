@@ -8,10 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from engine.analysis.averaging import Areas, panel_areas
 from engine.analysis.frequency import BAD, HIDDEN_OUTAGES
-from engine.analysis.means import Means, over_the_mission, without_outages
+from engine.analysis.means import Means
 from engine.analysis.question import Question
 from engine.errors import quoted
+from engine.model.batch import at_times
 from engine.model.model import Model
 
 # The figure that each SIL band, from 4 down to 1, lies below.
@@ -88,7 +90,7 @@ def safety_of(question: Question, means: Means) -> Safety:
     mission, intervals = float(question.batch.times[0]), list(proof_intervals(question.sized, _fitted(question)))
     pfd = min(float(means.values[BAD]), 1.0)
     pfh = float(means.values[HIDDEN_OUTAGES]) if len(means.values) > HIDDEN_OUTAGES else None
-    safety = Safety(pfd, pfh, None, None, _shares(question))
+    safety = Safety(pfd, pfh, None, None, _shares(question, means.areas))
     if reason := why_mission_is_short(question.sized, intervals, mission):
         return replace(safety, band_note=reason)
     whole, lowered = _over_whole_intervals(means, intervals, mission), []
@@ -113,18 +115,19 @@ def _fitted(question: Question) -> Iterator[str]:
 
 def _over_whole_intervals(means: Means, intervals: Iterable[ProofInterval], mission: float) -> np.ndarray:
     """Return the highest of each leading figure's means: over the mission, and over each part's whole intervals."""
-    if not len(means.edges):
+    if means.areas is None:
         return means.values
-    highest = means.values[: len(means.so_far)]
+    edges, so_far = means.areas.edges, means.areas.so_far
+    highest = means.values[: len(so_far)]
     for start, end in {(each.start, min(each.last_end(mission), mission)) for each in intervals}:
-        first, last = (int(np.abs(means.edges - each).argmin()) for each in (start, end))
+        first, last = (int(np.abs(edges - each).argmin()) for each in (start, end))
         if last > first:
-            area = means.so_far[:, last] - means.so_far[:, first]
-            highest = np.maximum(highest, area / (means.edges[last] - means.edges[first]))
+            area = so_far[:, last] - so_far[:, first]
+            highest = np.maximum(highest, area / (edges[last] - edges[first]))
     return highest
 
 
-def _shares(question: Question) -> dict[str, float]:
+def _shares(question: Question, areas: Areas | None) -> dict[str, float]:
     """Return the PFDavg of each subsystem that the function needs in series."""
     model, node = question.sized, question.node
     while len(model.inputs(node)) == 1 and model.subsystems[node].rule in ("series", "parallel"):
@@ -133,8 +136,16 @@ def _shares(question: Question) -> dict[str, float]:
     if len(needed) > _MOST_SHARES or len(question.demand.levels) > 1:
         return {}
     scenario = replace(question.scenario, demand=float(question.demand.levels[0]))
-    return {
-        name: float(without_outages(question._replace(node=name, scenario=scenario), over_the_mission).values[BAD])
-        for name in needed
-        if name in question.model
-    }
+    alone = (question._replace(node=name, scenario=scenario) for name in needed if name in question.model)
+    return {each.node: _mean_unavailability(each, areas) for each in alone}
+
+
+def _mean_unavailability(question: Question, areas: Areas | None) -> float:
+    """Average on the whole function's panels. Those are fine enough, since a subsystem's error is the function's."""
+    if areas is None:
+        return float(question.figures(question.batch)[1, 0])
+
+    def unavailability(times: np.ndarray) -> np.ndarray:
+        return question.figures(at_times(question.batch, times))[1:2]
+
+    return float(panel_areas(unavailability, 1, areas.starts, areas.widths).sum() / areas.edges[-1])

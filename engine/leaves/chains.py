@@ -83,28 +83,29 @@ class Squared:
         powers = np.ones((self._terms, len(rest)))
         for power in range(1, self._terms):
             np.multiply(powers[power - 1], rest, out=powers[power])
-        total = np.einsum("ps,pst->pt", rows, np.tensordot(powers, self._series, (0, 0)))
+        # With the points last, each product runs along them in memory.
+        total = np.einsum("sp,stp->tp", rows.T.copy(), (self._series @ powers).reshape(*self._jumps.shape, -1))
         for place in range(math.ceil(math.frexp(steps.max())[1] / _DIGIT_BITS)):
             higher = np.floor(steps / 2**_DIGIT_BITS)
             digits, steps = (steps - higher * 2**_DIGIT_BITS).astype(np.intp), higher
-            total = np.einsum("ps,pst->pt", total, self._table(place).take(digits, axis=0))
-        return total
+            total = np.einsum("sp,stp->tp", total, self._table(place).take(digits, axis=2))
+        return total.T
 
     @cached_property
     def _series(self) -> np.ndarray:
-        """The matrix of each term in the series for a share of a step."""
+        """A column for each term of the series for a share of a step, which holds its matrix."""
         terms = [np.eye(len(self._jumps))]
         for power in range(1, self._terms):
             terms.append(terms[-1] @ self._jumps / power)
-        return np.array(terms)
+        return np.reshape(terms, (self._terms, -1)).T.copy()
 
     def _table(self, place: int) -> np.ndarray:
-        """The matrix for each value that one digit of the number of steps can have."""
+        """Along the last axis, the matrix for each value that one digit of the number of steps can have."""
         if place not in self._tables:
             table = np.eye(len(self._jumps))[None]
             for bit in range(_DIGIT_BITS):
                 table = np.concatenate([table, table @ self._power(place * _DIGIT_BITS + bit)])
-            self._tables[place] = table
+            self._tables[place] = table.transpose(1, 2, 0).copy()
         return self._tables[place]
 
 

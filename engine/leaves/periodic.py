@@ -15,7 +15,7 @@ from engine.model.levels import exact_level
 
 _ROUNDING = 1e-13
 _MOST_CELLS = 2e7
-_SETTLED_CYCLES = 2.0**100
+_MOST_DOUBLINGS = 100
 _FORGOTTEN, _MOST_OVERHAULS_REMEMBERED = 1e-7, 200
 
 
@@ -48,10 +48,10 @@ def moments(first: float, interval: float, start: float, end: float) -> np.ndarr
 
 def _after_powers(rows: np.ndarray, matrix: np.ndarray, powers: np.ndarray) -> np.ndarray:
     """Multiply each row by its own power of the matrix."""
-    rows = rows.copy()
-    for doublings in range(math.frexp(powers.max())[1]):
-        odd = np.flatnonzero(np.floor(powers / 2.0**doublings) % 2)
-        rows[odd], matrix = rows[odd] @ matrix, squared(matrix)
+    for _ in range(math.frexp(powers.max())[1]):
+        halves = np.floor(powers / 2)
+        rows = np.where((powers > 2 * halves)[:, None], rows @ matrix, rows)
+        powers, matrix = halves, squared(matrix)
     return rows
 
 
@@ -72,7 +72,7 @@ class Periodic:
         self._flow, self._start, self._visits = Squared(chain.dense()), start, visits
         self._lead = max(each.first for each in visits)
         self._period = common_period(each.interval for each in visits)
-        self._same = np.eye(len(start))
+        self._same, self._leaving = np.eye(len(start)), np.bincount(chain.source, chain.rate, len(start))
         self._jumps = [self._same[np.append(each.target, len(start) - 1)] for each in visits]
         self._lead_walk: _Walk | None = None
         self._cycle_walk: _Walk | None = None
@@ -114,26 +114,43 @@ class Periodic:
             walk = self._cycle_walk = self._walk(self._same, self._lead, end)
         return walk
 
-    def at(self, times: np.ndarray, is_settled: bool = False) -> np.ndarray:
-        """A row per time. At a visit the chain is taken just before it. `is_settled` puts it whole cycles later."""
+    def at(self, times: np.ndarray) -> np.ndarray:
+        """A row per time. At a visit the chain is taken just before it."""
         early, cycle_end = times * (1 - _ROUNDING), self._lead + self._period
         cycles = np.maximum(np.floor((early - self._lead) / self._period), 0)
         within = np.clip(times - cycles * self._period, np.where(cycles, self._lead, 0), cycle_end)
-        is_late, probe = (early > self._lead) | is_settled, within - _ROUNDING * np.minimum(times, 1e9 * self._period)
+        is_late, probe = early > self._lead, within - _ROUNDING * np.minimum(times, 1e9 * self._period)
         rows, since = np.empty((len(times), len(self._same))), within.copy()
-        lead = self._through_lead(self._lead if is_settled else min(self._lead, times.max()))
+        lead = self._through_lead(min(self._lead, times.max()))
         last = lead.last_before(probe[~is_late])
         rows[~is_late], since[~is_late] = lead.rows[last, 0], within[~is_late] - lead.marks[last]
         if is_late.any():
-            counts, count_of = np.unique(cycles[is_late] + is_settled * _SETTLED_CYCLES, return_inverse=True)
-            cycle = self._through_cycle(cycle_end if counts.any() else min(times.max(), cycle_end))
+            cycle = self._through_cycle(cycle_end if cycles.any() else min(times.max(), cycle_end))
+            counts, count_of = np.unique(cycles[is_late], return_inverse=True)
             starts = _after_powers(np.tile(lead.rows[-1, 0], (len(counts), 1)), cycle.rows[-1], counts)
             last = cycle.last_before(probe[is_late])
             if len(last) * self._same.size > 5 * _MOST_CELLS:
                 raise LimitError("The tests have too many states for so many points. Use fewer points.")
-            rows[is_late] = np.einsum("ps,pst->pt", starts[count_of], cycle.rows[last])
+            rows[is_late] = np.einsum("ps,pst->pt", starts.take(count_of, axis=0), cycle.rows.take(last, axis=0))
             since[is_late] = within[is_late] - cycle.marks[last]
         return self._flow.after(rows, np.maximum(since, 0.0))
+
+    def settled_at(self, times: np.ndarray) -> np.ndarray:
+        """Return the states at these times, a great many whole cycles later."""
+        marks, rows = self._settled_walk
+        within = self._lead + np.mod(times - self._lead, self._period)
+        last = self._settled_walk.last_before(within)
+        return self._flow.after(rows.take(last, axis=0), np.maximum(within - marks[last], 0.0))
+
+    @cached_property
+    def _settled_walk(self) -> _Walk:
+        start, cycle = self._through_lead(self._lead).rows[-1, 0], self._through_cycle(self._lead + self._period)
+        power = cycle.rows[-1]
+        for _ in range(_MOST_DOUBLINGS):
+            power, before = squared(power), power
+            if np.all(np.abs(power - before) <= 1e-15 * power):
+                break
+        return _Walk(cycle.marks, start @ power @ cycle.rows)
 
     def settled_between(self, times: np.ndarray) -> np.ndarray:
         """Return the long run's states under tests and overhauls, with no need of a cycle that they have in common.
@@ -169,8 +186,11 @@ class Periodic:
             rows = np.repeat(starts, len(offsets), axis=0)
             return self._through_tests(rows, overhauls.interval, np.tile(offsets, len(starts))) @ self._jumps[1]
 
-        possible = self._same[at_next_overhaul(self._start[None]).any(axis=0)]
-        memory = float(np.ptp(at_next_overhaul(possible).reshape(len(possible), -1), axis=0).max())
-        if memory**_MOST_OVERHAULS_REMEMBERED > _FORGOTTEN:
+        is_possible = at_next_overhaul(self._start[None]).any(axis=0)
+        memory = float(np.ptp(at_next_overhaul(self._same[is_possible]).reshape(is_possible.sum(), -1), axis=0).max())
+        # What an overhaul leaves in repair is soon back, so an error in it weighs only that share of the interval.
+        repairs = self._leaving[is_possible & (self._start == 0)].min(initial=math.inf) * overhauls.interval
+        forgotten = _FORGOTTEN * min(max(repairs / 2, 1), 1000)
+        if memory**_MOST_OVERHAULS_REMEMBERED > forgotten:
             raise LimitError("The long run is not found: repairs take far longer than the time between overhauls.")
-        return math.ceil(math.log(_FORGOTTEN) / math.log(max(memory, _FORGOTTEN)))
+        return math.ceil(math.log(forgotten) / math.log(max(memory, forgotten)))

@@ -54,8 +54,9 @@ class _TestedCopy:
     def states(self, times: np.ndarray, is_settled: bool) -> np.ndarray:
         """Return a row per state, and a column per point."""
         if is_settled != self._asked[1] or not np.array_equal(times, self._asked[0]):
-            rows = self._periodic.settled_between(times) if times.ndim > 1 else self._periodic.at(times, is_settled)
-            self._asked, self._answer = (times, is_settled), rows.T
+            chain = self._periodic
+            solve = chain.at if not is_settled else chain.settled_between if times.ndim > 1 else chain.settled_at
+            self._asked, self._answer = (times, is_settled), solve(times).T
         return self._answer
 
 
@@ -95,6 +96,8 @@ def upkept_course(part: Component, times: np.ndarray, factors: np.ndarray, is_se
         return np.stack([states[1:].sum(axis=0), states[0], states[0] * factor * (part.failure_rate or 0)])
 
     distinct, result = np.unique(factors), np.empty((3, len(times)))
+    if len(distinct) == 1:
+        return solve(float(distinct[0]), times)
     if len(distinct) > _MOST_FACTORS and distinct[0] > 0:
         return _interpolated(solve, times, factors)
     for factor in distinct.tolist():

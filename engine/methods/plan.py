@@ -59,11 +59,14 @@ class Plan:
         for name in nodes:
             variable, levels = signals[expansion.node(name)]
             first = compiled.slots[variable]
-            slot_of = {levels[at]: first + at for at in np.flatnonzero(possible[first : first + len(levels)]).tolist()}
-            states = model.subsystems[name].states if name in model.subsystems else None
-            shown = tuple(range(len(states))) if states else tuple(slot_of)
-            self.outputs[name] = Output(shown, slice(len(wanted), len(wanted) + len(shown)), tuple(slot_of))
-            wanted += [slot_of.get(level, 0) for level in shown]
+            places = np.flatnonzero(possible[first : first + len(levels)]).tolist()
+            shown = reachable = tuple(levels[at] for at in places)
+            slots = [first + at for at in places]
+            if states := model.subsystems[name].states if name in model.subsystems else None:
+                shown, slot_of = tuple(range(len(states))), dict(zip(reachable, slots, strict=True))
+                slots = [slot_of.get(level, 0) for level in shown]
+            self.outputs[name] = Output(shown, slice(len(wanted), len(wanted) + len(shown)), reachable)
+            wanted += slots
         self._wanted = np.array(wanted, dtype=np.intp)
         self._impossible = np.flatnonzero(self._wanted == 0)
         self.nbytes = self.tape.steps.nbytes * 4 + self.tape.terms.nbytes + self.tape.weights.nbytes

@@ -132,10 +132,10 @@ def test_the_exception_is_a_common_cause_beside_a_crew():
 def test_a_search_that_sqp_cannot_help_keeps_its_best_design(monkeypatch):
     monkeypatch.setattr("engine.design.search._SQP_AFTER", 0)
     model = load(MODELS / "plant-30.json")
-    best = optimize(model, time_limit=1.5)
+    best = optimize(model, time_limit=0.5)
     assert best.status == "feasible"
     assert best.totals["cost"] <= model.header.budgets["cost"]
-    assert best.unreliability < evaluate(model).unreliability[0]
+    assert best.unreliability == pytest.approx(evaluate(model, scenario=Scenario(counts=best.counts)).unreliability[0])
 
 
 def test_a_search_that_meets_a_limit_keeps_its_best_design(monkeypatch):

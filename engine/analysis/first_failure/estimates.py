@@ -112,13 +112,11 @@ class Simulation:
         self._is_coherent = not why_incoherent(question.sized, question.node, question.batch)
         self._is_markov = self._is_coherent and len(needed) == 1 and not lives and not len(self._clocks.visits)
 
-    def _from_new(self, span: float, rounds: int, most: int = _MOST_RUNS, budget: Budget | None = None) -> np.ndarray:
-        """Simulate histories from time 0, and return each one's first outage, or infinity past `span`."""
+    def _from_new(self, span: float, rounds: int, most: int, budget: Budget | None = None) -> np.ndarray:
+        """Simulate rounds of up to `most` histories, and return each one's first outage, or infinity past `span`."""
         random, sources, found = np.random.default_rng(0), self._system.sources, []
-        runs, budget = (
-            int(min(most, _MOST_CELLS / 10 / len(sources))),
-            budget or Budget(_QUICK_WORK, _WORK, _ENOUGH_HITS),
-        )
+        runs = int(min(most, _MOST_CELLS / 10 / len(sources)))
+        budget = budget or Budget(_QUICK_WORK, _WORK, _ENOUGH_HITS)
         for done in range(rounds):
             pace.step(done / rounds, seconds=2.0)
             states = np.column_stack([random.choice(len(each.start), runs, p=each.start) for each in sources])
@@ -181,7 +179,7 @@ class Simulation:
     def _chance_of_outage(self, times: np.ndarray, rounds: int) -> Estimate:
         question, end = self._question, float(times.max())
         down = question.figures(at_times(question.batch, times))[1]
-        found = np.sort(self._from_new(end or 1e-300, rounds))
+        found = np.sort(self._from_new(end or 1e-300, rounds, _MOST_RUNS))
         if len(found) < _LEAST_RUNS:
             raise LimitError("the mission has too many events to simulate")
         hits = np.searchsorted(found, times, side="right")
@@ -223,8 +221,8 @@ class Simulation:
             return frequency.at(at_times(question.batch, times), question.scenario.demand)[[OUTAGES, BAD, ROUNDING]]
 
         edges = np.union1d(mission_edges(question.parts, float(times.max())), times)
-        between = integrate(figures, edges, Precision(1, tolerance_for(question.parts), 2)).between[0]
-        return (figures(np.zeros(1))[1] + np.append(0.0, between.cumsum()))[np.searchsorted(edges, times)]
+        so_far = integrate(figures, edges, Precision(1, tolerance_for(question.parts), rounding_row=2)).so_far[0]
+        return figures(np.zeros(1))[1] + so_far[np.searchsorted(edges, times)]
 
     def mean_time(self, precision: float | None = None) -> Estimate:
         """Estimate the mean time to the first outage."""
