@@ -116,9 +116,11 @@ def evaluate_command(
         print(printable(f"{title}: {_duration_text(duration)}"))
     if first and first.reliability is not None and first.unreliability is not None:
         for at, moment in enumerate(first.times):
-            bounds = "" if first.interval is None else f" [{first.interval[at, 0]:.10g}, {first.interval[at, 1]:.10g}]"
             chance = _digits(first.reliability[at], first.unreliability[at])
-            print(f"Chance of no outage in {wording.hours(moment)}: {chance}{bounds}")
+            if first.unreliability_interval is not None:
+                most, least = first.unreliability_interval[at, ::-1]
+                chance = f"about {_rough(first.unreliability[at])} [{_rough(most)}, {_rough(least)}]"
+            print(f"Chance of no outage in {wording.hours(moment)}: {chance}")
     for text in filter(None, (first and first.reliability is not None and first.note, note)):
         print(printable(str(text)))
     print_assumptions(model)
@@ -156,6 +158,13 @@ def _digits(value: float, complement: float = 1.0) -> str:
     if value > 0.5 and 0 < complement < 1e-8:
         return f"1 − {complement:.4g}"
     return f"{value:.10g}"
+
+
+def _rough(complement: float) -> str:
+    """Write an estimated chance, given by its complement, with three digits of whichever of the two is smaller."""
+    if 0 < complement < 1e-4:
+        return f"1 − {complement:.3g}"
+    return f"{1 - float(f'{complement:.3g}'):.10g}" if complement < 0.5 else f"{1 - complement:.3g}"
 
 
 def _print_result(model: Model, result: Result) -> None:

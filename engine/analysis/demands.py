@@ -114,7 +114,7 @@ def score_levels(levels: Levels, demand: Demand) -> Scores:
 def _scores(levels: Levels, demand: Demand) -> Scores:
     """Running sums of positive terms throughout, so that a tiny shortfall keeps its digits."""
     sizes, loads, weights = (
-        np.array(levels, dtype=float),
+        np.array([level.numerator / level.denominator for level in levels]),
         np.array(demand.levels, dtype=float),
         demand.weights,
     )

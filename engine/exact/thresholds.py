@@ -73,14 +73,17 @@ def _add_compared_sum(network: Network, inputs: Sequence[Signal], demands: Seque
     """Add up the inputs, merging the running totals that already meet every demand, and those that can meet none."""
     denominator = common_denominator(level for signal in inputs for level in signal.levels)
     largest = max(sum(signal.levels[-1] for signal in inputs), demands[-1])
+    constant = sum(signal.levels[0] for signal in inputs[1:] if len(signal.levels) == 1)
+    inputs = [inputs[0], *(signal for signal in inputs[1:] if len(signal.levels) > 1)]
     addends = [whole_numbers(signal.levels, denominator, largest) for signal in inputs]
     needed = np.array([math.ceil(demand * denominator) for demand in demands], dtype=addends[0].dtype)
-    variable, totals = inputs[0].variable, addends[0]
+    variable, totals = inputs[0].variable, addends[0] + int(constant * denominator)
     still_to_come = sum(addend[-1] for addend in addends[1:])
     for signal, addend in zip(inputs[1:], addends[1:], strict=True):
         still_to_come -= addend[-1]
         too_little = needed[0] - still_to_come - 1
-        sums = np.unique(distinct_sums(totals, addend).clip(too_little, needed[-1]))
+        sums = distinct_sums(totals, addend).clip(too_little, needed[-1])
+        sums = sums[np.append(True, sums[1:] != sums[:-1])]
         table = np.searchsorted(sums, np.add.outer(totals, addend).clip(too_little, needed[-1]))
         variable, totals = network.add(Lookup(table, len(sums)), variable, signal.variable), sums
     ladder = [0, *demands]

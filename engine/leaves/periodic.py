@@ -72,7 +72,7 @@ class Periodic:
         self._flow, self._start, self._visits = Squared(chain.dense()), start, visits
         self._lead = max(each.first for each in visits)
         self._period = common_period(each.interval for each in visits)
-        self._same, self._leaving = np.eye(len(start)), np.bincount(chain.source, chain.rate, len(start))
+        self._same, self._leaving = np.eye(len(start)), chain.dense().sum(axis=1)
         self._jumps = [self._same[np.append(each.target, len(start) - 1)] for each in visits]
         self._lead_walk: _Walk | None = None
         self._cycle_walk: _Walk | None = None

@@ -43,3 +43,38 @@ def test_a_crew_and_hourly_loads_are_added_on_the_model_page(visitor, tmp_path):
     visitor.enter("New crew", "Fitter")
     visitor.enter("Members of Fitter", "p")
     expect(visitor.answer).to_contain_text(f"{100 - 2 / 1.22:.2f}% of the time")
+
+
+def test_pfd_follows_the_test_interval_while_its_slider_is_held(visitor):
+    page = visitor.open("?model=shutdown-function")
+    expect(visitor.answer).to_contain_text("SIL 3")
+    x, y = visitor.hold("test")
+    seen = [visitor.answer.inner_text()]
+    for step in (7, 19, 31, 43):
+        page.mouse.move(x + step, y)
+        expect(visitor.answer).not_to_have_text(seen[-1])
+        seen.append(visitor.answer.inner_text())
+    demands = [int(re.search(r"demand in ([\d,]+)", each)[1].replace(",", "")) for each in seen]
+    assert demands == sorted(demands, reverse=True)
+    expect(visitor.answer).to_contain_text("SIL 2")
+    page.mouse.up()
+    visitor.type("test", 1.537)
+    expect(page.locator("#averages")).to_contain_text("the long run is an estimate")
+    visitor.type("test", 6)
+    expect(visitor.answer).to_contain_text("no SIL band")
+    expect(page.locator("#availability")).to_contain_text("before the first whole test interval of 'Logic solver'")
+
+
+def test_a_transitions_kind_is_asked_for_and_settled_with_one_click(visitor, tmp_path):
+    (tmp_path / "pair.yaml").write_text(
+        "{format: 1, top: p, mission_time: 1000, components: {p: {"
+        "states: [{name: both, level: 1, probability: 1}, {name: one, level: 1}, {name: none, level: 0}], transitions: "
+        "[{from: both, to: one, rate: 1e-3, kind: failure}, {from: one, to: both, rate: 0.1}, "
+        "{from: one, to: none, rate: 1e-3}]}}}"
+    )
+    page = visitor.open("")
+    visitor.upload(tmp_path / "pair.yaml")
+    expect(page.locator("#doubts")).to_contain_text("taken as a repair")
+    expect(visitor.control("repair")).to_be_visible()
+    visitor.click("Fix it")
+    expect(page.locator("#doubts")).to_be_empty()

@@ -34,8 +34,8 @@ from engine.methods.plan import plan_for
 from engine.model.batch import at_times
 from engine.model.common_cause import expanded
 
-# A round of histories takes about a second, or up to six where that finds too few outages.
-_QUICK_WORK, _WORK, _MOST_RUNS, _MOST_CELLS = 1e8, 6e8, 400_000, 2e7
+# A round of histories takes under a second, or ten times as long where that finds too few outages.
+_QUICK_WORK, _WORK, _MOST_RUNS, _MOST_CELLS = 6e7, 6e8, 400_000, 2e7
 _MOST_ROUNDS = 200
 # Of the plan: for drawing a round of states that are down, and for it to be worth bounding an estimate by.
 _DRAWING_WORK, _CHEAP_PLAN = 2e8, 100_000
@@ -112,11 +112,10 @@ class Simulation:
         self._is_coherent = not why_incoherent(question.sized, question.node, question.batch)
         self._is_markov = self._is_coherent and len(needed) == 1 and not lives and not len(self._clocks.visits)
 
-    def _from_new(self, span: float, rounds: int, most: int, budget: Budget | None = None) -> np.ndarray:
+    def _from_new(self, span: float, rounds: int, most: int, budget: Budget) -> np.ndarray:
         """Simulate rounds of up to `most` histories, and return each one's first outage, or infinity past `span`."""
         random, sources, found = np.random.default_rng(0), self._system.sources, []
         runs = int(min(most, _MOST_CELLS / 10 / len(sources)))
-        budget = budget or Budget(_QUICK_WORK, _WORK, _ENOUGH_HITS)
         for done in range(rounds):
             pace.step(done / rounds, seconds=2.0)
             states = np.column_stack([random.choice(len(each.start), runs, p=each.start) for each in sources])
@@ -139,7 +138,11 @@ class Simulation:
             pace.step(seconds=2.0)
             states, down = self._down_states(its_times, random)
             ending = down * restore(self._machine, int(self._clocks.needed[0]), states, random)
-            until.append(first_outages(self._machine, self._clocks, states, its_spans, Budget(_WORK, _WORK, 0), random))
+            until.append(
+                first_outages(
+                    self._machine, self._clocks, states, its_spans, Budget(_QUICK_WORK, _WORK, _ENOUGH_HITS), random
+                )
+            )
             rates.append(ending[: len(until[-1])])
         return np.concatenate(rates), np.concatenate(until)
 
@@ -179,7 +182,9 @@ class Simulation:
     def _chance_of_outage(self, times: np.ndarray, rounds: int) -> Estimate:
         question, end = self._question, float(times.max())
         down = question.figures(at_times(question.batch, times))[1]
-        found = np.sort(self._from_new(end or 1e-300, rounds, _MOST_RUNS))
+        # Rare outages are worth waiting for only where they cannot be reached from their other end.
+        budget = Budget(_QUICK_WORK, _WORK, _ENOUGH_HITS, 0 if self._is_markov else _ENOUGH_HITS)
+        found = np.sort(self._from_new(end or 1e-300, rounds, _MOST_RUNS, budget))
         if len(found) < _LEAST_RUNS:
             raise LimitError("the mission has too many events to simulate")
         hits = np.searchsorted(found, times, side="right")
@@ -231,13 +236,13 @@ class Simulation:
     def _are_outages_common(self) -> bool:
         """Whether a short trial shows that a quick round of histories finds enough of them."""
         work = min(_QUICK_WORK, _WORK) / 10
-        return len(self._from_new(1e100, 1, _ENOUGH_HITS // 10, Budget(work, work, 0))) == _ENOUGH_HITS // 10
+        return len(self._from_new(1e100, 1, _ENOUGH_HITS // 10, Budget(work, work))) == _ENOUGH_HITS // 10
 
     def _mean_time(self, rounds: int) -> Estimate:
         forgets_its_start = self._is_markov and all(map(_is_recurrent, self._system.sources))
         if forgets_its_start and not self._are_outages_common() and (rare := self._mean_time_if_rare(rounds)):
             return rare
-        found = self._from_new(1e100, rounds, _MOST_RUNS // 10)
+        found = self._from_new(1e100, rounds, _MOST_RUNS // 10, Budget(_QUICK_WORK, _WORK, _ENOUGH_HITS))
         if len(found) < _LEAST_RUNS * rounds:
             raise LimitError("outages are too rare to simulate")
         if np.isinf(found).any():

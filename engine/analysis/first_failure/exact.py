@@ -12,7 +12,7 @@ from collections.abc import Callable
 import numpy as np
 
 from engine import limits, pace
-from engine.analysis.first_failure.machine import machine_of, up_states, visits_of
+from engine.analysis.first_failure.machine import least_up_states, machine_of, up_states, visits_of
 from engine.analysis.first_failure.sources import System
 from engine.analysis.question import Question
 from engine.errors import LimitError
@@ -114,6 +114,8 @@ def _up_chain(system: System, needed: int) -> tuple[Chain, np.ndarray, list[Visi
     if math.prod(map(len, possible)) * len(sizes) > min(most * len(sizes), _MOST_MOVES):
         raise too_many
     starts = np.array(list(itertools.product(*possible)), dtype=np.int64)
+    if math.prod(sizes) > most and least_up_states(machine, needed, starts[0]) > most:
+        raise too_many
     # Past 63 bits, random weights tell the states apart but for a chance of about 1e-6.
     weights = np.random.default_rng(0).integers(2**63, size=len(sizes))
     weights = np.cumprod([1, *sizes[:-1]], dtype=np.int64) if math.prod(sizes) < 2**63 else weights

@@ -9,6 +9,7 @@ from engine.compiling import compiled
 from engine.errors import LimitError
 
 _MOST_TABLE_CELLS = 6e7
+_MOST_SOURCES_TRIED, _MOST_FAILURES_TRIED = 200, 2
 _DOWN = -1
 
 
@@ -148,6 +149,26 @@ def up_states(
             size, moves = size + (to == size), moves + 1
         at += 1
     return size, begun, ends[:moves, 0], ends[:moves, 1], rates[:moves]
+
+
+def least_up_states(machine: Machine, needed: int, start: np.ndarray) -> int:
+    """Count some of the states that are up, by letting each source in turn fail for as long as the system stays up.
+
+    Where no failure can help, every state on the way to that one is up too, in whatever order the failures come.
+    """
+    values, count = np.zeros(machine.variables, dtype=np.int64), 1
+    values[machine.leaf] = start
+    for leaf, offset in zip(machine.leaf[:_MOST_SOURCES_TRIED], machine.offset, strict=False):
+        states = [values[leaf]]
+        while len(states) <= _MOST_FAILURES_TRIED:
+            moves = slice(*machine.first[offset + states[-1] :][:2])
+            fresh = [each for each in machine.target[moves][~machine.mends[moves]] if each not in states]
+            values[leaf] = fresh[0] if fresh else states[-1]
+            if not fresh or level_of(machine.gates, machine.tables, values, machine.root) < needed:
+                break
+            states.append(fresh[0])
+        values[leaf], count = states[-1], count * len(states)
+    return count
 
 
 def visits_of(system: System, machine: Machine) -> tuple[np.ndarray, np.ndarray]:

@@ -26,11 +26,12 @@ class Clocks(NamedTuple):
 
 
 class Budget(NamedTuple):
-    """When histories stop: after `least_work` once `outages` of them have had one, and otherwise at `most_work`."""
+    """When histories stop: after `least_work` once there are so many `runs` and `outages`, or at `most_work`."""
 
     least_work: float
     most_work: float
-    outages: int
+    runs: int = 0
+    outages: int = 0
 
 
 @compiled
@@ -61,7 +62,7 @@ def first_outages(
     values, due = np.zeros(machine.variables, dtype=np.int64), np.empty(sources + len(clocks.schedules))
     found, work, outages = np.full(len(states), np.inf), 0.0, 0
     for run in range(len(states)):
-        if work > budget.least_work and outages >= budget.outages:
+        if work > budget.least_work and run >= budget.runs and outages >= budget.outages:
             return found[:run]
         for source in range(sources):
             values[leaf[source]], due[source] = (

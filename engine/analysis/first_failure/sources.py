@@ -112,12 +112,15 @@ class System:
     def _count(self, name: str) -> int:
         return int(self._batch.counts.get(self._model.component_index[name], self._model.components[name].count))
 
-    def _find_twins(self, nodes: Sequence[str]) -> dict[str, list[str]]:
-        """Parts that are written apart but could change places, so that only how many have failed matters."""
+    def _find_twins(self, nodes: Sequence[str]) -> dict[str, tuple[str, list[str]]]:
+        """Find the parts that could change places, so that only how many have failed matters.
+
+        Each has the rule that joins them, and the names of them all.
+        """
         model = self._model
         below = dict.fromkeys(name for node in nodes for name in model.below(node))
         uses = Counter([*nodes, *(source for name in below for source in model.inputs(name))])
-        alike: dict[object, list[str]] = {}
+        alike: dict[tuple[str, object], list[str]] = {}
         for parent in (
             name for name in below if name in model.subsystems and model.subsystems[name].rule in _SYMMETRIC
         ):
@@ -126,8 +129,13 @@ class System:
                 is_plain = type(part) is Component and part.failure_rate and not part.test_interval
                 if is_plain and self._count(name) == 1 and part.combine in ("series", "parallel", "sum"):
                     rate = (part.failure_rate or 0) * own_factors(part, number, self._batch)[0]
-                    alike.setdefault((parent, rate, part.repair_rate, part.level), []).append(name)
-        return {name: names for names in alike.values() if len(names) > 1 for name in names}
+                    alike.setdefault((parent, (rate, part.repair_rate, part.level)), []).append(name)
+        return {
+            name: (model.subsystems[parent].rule, names)
+            for (parent, _), names in alike.items()
+            if len(names) > 1
+            for name in names
+        }
 
     def _add(self, network: Network, source: Source) -> int:
         pace.step()
@@ -150,12 +158,11 @@ class System:
             return add_plain_rule(network, "series", 1, [self._layer(network, *each) for each in self._layers[number]])
         if len(levels) == 1 or not changes_with_time(part):
             chances = component_distribution(part, levels, count, np.zeros(1), factors)[:, 0]
-            return Signal(self._add(network, _source(len(levels), [], chances.tolist())), levels)
-        if twins := self._twins.get(name):
-            if twins[0] not in self._made:
-                self._made[twins[0]] = self._add_queue(network, queue_of([(_as_separate(part), len(twins))]), factors)
-            is_up = (broken <= twins.index(name) for broken in range(len(twins) + 1))
-            return add_levels(network, self._made[twins[0]], [levels[each] for each in is_up])
+            possible = np.flatnonzero(chances)
+            source = _source(len(possible), [], chances[possible].tolist())
+            return Signal(self._add(network, source), tuple(levels[at] for at in possible))
+        if name in self._twins:
+            return self._twin(network, name, levels[-1], factors)
         if len(letters := letters_at(part, count)) > 1:
             return self._with_gamma(network, part, count, letters, float(factors[0]))
         beta, own, event = split_at(part, count)
@@ -164,6 +171,20 @@ class System:
             return signal
         spared = self._one_copy(network, event, float(factors[0]) * beta)
         return add_plain_rule(network, "series", 1, [signal, Signal(spared.variable, (0, levels[-1]))])
+
+    def _twin(self, network: Network, name: str, level: Level, factors: np.ndarray) -> Signal:
+        """Read one twin's level from the number of them that are broken."""
+        rule, twins = self._twins[name]
+        if twins[0] not in self._made:
+            queue = queue_of([(_as_separate(self._model.components[name]), len(twins))])
+            self._made[twins[0]] = self._add_queue(network, queue, factors)
+        broken, place = range(len(twins) + 1), twins.index(name)
+        if rule == "sum":
+            # The first stands for their total, so that the sum reads their source only once.
+            outputs = [level * (len(twins) - each) * (place == 0) for each in broken]
+        else:
+            outputs = [level * (each <= place) for each in broken]
+        return add_levels(network, self._made[twins[0]], outputs)
 
     def _layer(self, network: Network, key: object, state: int, rates: list[float], repair: float) -> Signal:
         """The state of a set's shocks is the strongest since they were last repaired, all as one."""
