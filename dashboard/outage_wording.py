@@ -23,7 +23,9 @@ def low_demand_band(safety: Safety) -> str:
     """Word the band of PFDavg, with a few words on why where it does not follow from the figure."""
     if safety.sil_low_demand is None:
         return "with no SIL band for so short a lifetime"
-    return band(safety.sil_low_demand) + (" over whole test intervals" if safety.band_note else "")
+    if safety.band_note:
+        return f"and {f'SIL {safety.sil_low_demand}' if safety.sil_low_demand else 'no SIL'} over whole test intervals"
+    return band(safety.sil_low_demand)
 
 
 def outage_sentence(result: Availability, mission: Average) -> str:

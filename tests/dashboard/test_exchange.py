@@ -15,7 +15,6 @@ from dashboard.shell.exchange import as_json
 from dashboard.visit import Visit
 from dashboard.visit.services import Services
 from engine import load
-from engine.pace import TooSlow
 from tests.support.hosting import library, message
 from tests.support.models import model_data, random_model
 from tests.support.tab import Tab, in_process, packed
@@ -159,13 +158,11 @@ def test_a_very_large_model_is_read_opened_checked_and_written_by_jobs(tab):
 
 
 def test_the_missions_figures_do_not_wait_for_the_long_run(tab, monkeypatch):
-    def too_slow(*_):
-        raise TooSlow
-
-    monkeypatch.setattr("dashboard.visit.outages.long_run_availability", too_slow)
     monkeypatch.setattr("dashboard.frame.panels.ALLOWANCE", 60)
     tab.query = "model=shutdown-function&test=1.234"
     reply = tab.ask(held=True)
     assert "PFDavg" in tab.text("answer")
     assert "Shutdown valve" in tab.text("availability")
     assert "averages" in reply["pending"]
+    tab.finish()
+    assert "In the long run" in tab.text("averages")

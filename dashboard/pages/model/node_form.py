@@ -35,7 +35,7 @@ _LIVES = {
 }
 _HINTS = {"failure_rate": "such as 120 FIT", "repair_time": "not repaired", "test_interval": "seen at once"}
 _HINTS |= {"count": "1", "level": "1", "reliability": "such as 99%", "failure_probability": "such as 1%"}
-_TRANSITION_KINDS = {"": "by levels", "failure": "failure", "repair": "repair", "other": "other"}
+_TRANSITION_KINDS = {"": "auto", "failure": "failure", "repair": "repair", "other": "other"}
 _MOST_CHOICES = 300
 
 

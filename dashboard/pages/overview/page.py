@@ -95,6 +95,11 @@ def _charts(visit: Visit) -> Updates:
     return chart("reliability", f"{model.label(node)} {along(curves)}", figure) | states_chart(visit, curves)
 
 
+def _is_long_run_quick(visit: Visit) -> bool:
+    """With tests it is an average of its own, which would hold up the mission's figures during a drag."""
+    return not visit.model.has_tests(visit.model.top)
+
+
 _PICTURE = Pictured(chosen_marks)
 PAGE = Page(
     "",
@@ -109,7 +114,7 @@ PAGE = Page(
         Panel(("reliability", "states"), _charts),
         HEADLINE,
         Panel(("availability",), lambda visit: {"availability": Html(outage_tables(visit))}, of_the_system),
-        Panel(("averages",), lambda visit: {"averages": Html(average_table(visit))}, of_the_system),
+        Panel(("averages",), lambda visit: {"averages": Html(average_table(visit))}, of_the_system, _is_long_run_quick),
         FIRST_OUTAGE,
     ),
     report=(
