@@ -247,8 +247,10 @@ def mixed_scenario(data, seed, round_tests=False, resizing=True):
     if rng.random() < 0.15:
         counts = dict.fromkeys(data["components"], rng.choice([1, 1, 2]))
     counts |= {name: rng.randint(1, 4) for name in resizable_groups(data) if resizing and rng.random() < 0.25}
-    if members and counts.keys() - data["components"].keys():
-        upkept = [name for name in upkept if not members & parts_below(data, name)]
+    if counts.keys() - data["components"].keys():
+        # An added copy joins its original's common causes, but does not take its factors.
+        grouped = {name for group in data.get("common_causes", {}).values() for name in group["members"]}
+        upkept = [name for name in upkept if not grouped & parts_below(data, name)]
     return Scenario(
         counts=counts,
         rate_factors=by_node(nodes, rates, 0.3),
@@ -259,3 +261,9 @@ def mixed_scenario(data, seed, round_tests=False, resizing=True):
         **_some(rng, 0.3, repair_factor=repairs, test_factor=tests),
         **_some(rng, 0.2, demand=[0.5, 1, 2], time=[200, 333.3, 1000]),
     )
+
+
+def mixed_case(seed, round_tests=True, resizing=True, **options):
+    """A model's data and a scenario for it. `options` are those of `mixed_model`."""
+    data = mixed_model(seed, **options)
+    return data, mixed_scenario(data, seed, round_tests, resizing)
