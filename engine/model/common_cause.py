@@ -6,6 +6,7 @@ Each set of members that can fail together gets an event with a share of the haz
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -55,6 +56,16 @@ def split_failures(part: Component, beta: float, beta_detected: float | None) ->
     share = beta * (1 - seen) + beta_detected * seen
     coverages = (seen * (1 - beta_detected) / ((1 - share) or 1), seen * beta_detected / (share or 1))
     return Split(share, *(part.model_copy(update={"diagnostic_coverage": min(each, 1.0)}) for each in coverages))
+
+
+def _letters_of_both(first: tuple[float, ...], second: tuple[float, ...]) -> tuple[float, ...]:
+    """Return the letters of two groups across the same copies, where the second shares out what the first leaves."""
+    # The shares of the hazard that strike more than one copy, more than two, and so on.
+    beyond = [
+        math.prod(first[:size]) + (1 - first[0]) * math.prod(second[:size])
+        for size in range(1, max(len(first), len(second)) + 1)
+    ]
+    return tuple(min(share / before, 1.0) if before else 1.0 for before, share in pairwise([1.0, *beyond]))
 
 
 class _Event(NamedTuple):
@@ -197,7 +208,8 @@ class _Writer:
                 self._add_group(title, group, rankings[title])
             else:
                 across += [(title, name, group) for name in fitted]
-        for title, name, group in across:
+        # A cause across copies shares out only what a group of several leaves.
+        for title, name, group in sorted(across, key=lambda each: len(each[2].members) == 1):
             self._add_across_copies(title, name, group)
         for title, crew in self.written.header.crews.items() if self._counts is None else ():
             self._add_crew(title, crew)
@@ -265,8 +277,12 @@ class _Writer:
         detected = group.beta if group.beta_detected is None else group.beta_detected
         # What is left of a group of several, beside the component's own group.
         if isinstance(part, WithCommonCause):
-            letters = (1 - (1 - letters[0]) * (1 - part.letters[0]),)
+            is_alike_when_seen = (detected, part.beta_detected) == (letters[0], part.letters[0])
+            letters = _letters_of_both(part.letters, letters)
+            # A beta for the failures that are seen at once goes with beta alone.
+            letters = letters if is_alike_when_seen or not part.diagnostic_coverage else letters[:1]
             detected = 1 - (1 - detected) * (1 - (part.beta_detected or 0))
+            detected = letters[0] if is_alike_when_seen else detected
         keys = {**dict(part), "letters": letters, "beta_detected": detected}
         self.components[name] = WithCommonCause.model_construct(**keys)
 

@@ -1,0 +1,27 @@
+"""Small models in which two features meet in a shortcut, against closed forms."""
+
+import math
+
+import pytest
+
+from engine import Scenario, evaluate, optimize, sweep
+from tests.support.models import build
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_a_member_left_alone_keeps_the_gamma_across_its_copies(order):
+    spare = {"failure_rate": 1e-3, "count_range": [0, 1], "resources": {"cost": 1}}
+    groups = [("both", {"members": ["a", "b"], "beta": 0.2}), ("own", {"members": ["a"], "beta": 0.3, "gamma": 0.4})]
+    model = build(
+        {"a": {"failure_rate": 1e-3, "count": 3}, "b": spare},
+        {"top": {"rule": "parallel", "inputs": ["a", "b"]}},
+        mission_time=500,
+        common_causes=dict(groups[::order]),
+    )
+    # The hazards of the events that strike one given copy, one given pair, and all three.
+    one, pair, every = 0.5 * 0.8 * 0.7, 0.5 * 0.8 * 0.3 * 0.6 / 2, 0.5 * (0.2 + 0.8 * 0.3 * 0.4)
+    spared = [math.exp(-(copies * one + pairs * pair + every)) for copies, pairs in ((1, 2), (2, 3), (3, 3))]
+    expected = pytest.approx(3 * spared[0] - 3 * spared[1] + spared[2], rel=1e-12, abs=0)
+    assert evaluate(model, scenario=Scenario(counts={"b": 0})).reliability[0] == expected
+    assert sweep(model, "count", [0, 1], of="b").reliability[0] == expected
+    assert optimize(model, budgets={"cost": 0}).reliability == expected
