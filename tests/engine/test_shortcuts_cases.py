@@ -2,9 +2,11 @@
 
 import math
 
+import numpy as np
 import pytest
+from scipy import linalg
 
-from engine import Scenario, evaluate, optimize, sweep
+from engine import Scenario, evaluate, first_failure, optimize, sweep
 from tests.support.models import build
 
 
@@ -25,3 +27,18 @@ def test_a_member_left_alone_keeps_the_gamma_across_its_copies(order):
     assert evaluate(model, scenario=Scenario(counts={"b": 0})).reliability[0] == expected
     assert sweep(model, "count", [0, 1], of="b").reliability[0] == expected
     assert optimize(model, budgets={"cost": 0}).reliability == expected
+
+
+def test_a_shock_is_no_twin_of_a_common_cause_across_copies_with_the_same_rate():
+    pumps = {"repair_rate": 0.02, "count": 2}
+    model = build(
+        {"a": {"failure_rate": 2e-3, **pumps}, "b": {"failure_rate": 1e-3, **pumps}},
+        {"top": {"rule": "parallel", "inputs": ["a", "b"]}},
+        mission_time=500,
+        common_causes={"both": {"members": ["a", "b"], "beta": 0.2}, "own": {"members": ["b"], "beta": 0.25}},
+        crews={"fitter": {"members": ["b"], "size": 1}},
+    )
+    # Each common cause strikes b at 2e-4, which leaves each copy 6e-4.
+    with_copies_failing = np.array([[-1.2e-3, 1.2e-3], [0.02, -0.02 - 6e-4]])
+    expected = math.exp(-4e-4 * 500) * linalg.expm(with_copies_failing * 500)[0].sum()
+    assert first_failure(model, node="b").reliability[0] == pytest.approx(expected, rel=1e-9, abs=0)

@@ -127,6 +127,8 @@ class System:
             for name in (name for name in model.inputs(parent) if name in model.components and uses[name] == 1):
                 part, number = model.components[name], model.component_index[name]
                 is_plain = type(part) is Component and part.failure_rate and not part.test_interval
+                # An event among nested shocks takes its state from theirs, not from a chain of its own.
+                is_plain = is_plain and number not in self._layers
                 if is_plain and self._count(name) == 1 and part.combine in ("series", "parallel", "sum"):
                     rate = (part.failure_rate or 0) * own_factors(part, number, self._batch)[0]
                     alike.setdefault((parent, (rate, part.repair_rate, part.level)), []).append(name)
