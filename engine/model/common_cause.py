@@ -32,6 +32,9 @@ from engine.model.shocks import (
 _OF_A_LIFE: tuple[str, ...] = (*BEHAVIOURS, "repair_rate", "test_interval", "first_test")
 _OF_A_LIFE += ("diagnostic_coverage", "test_coverage", "overhaul_interval")
 
+_Factors = dict[int, np.ndarray]
+"""By a component's number: the factor on its hazard at each point."""
+
 
 class WithCommonCause(Component):
     """A component whose own copies are a group. Its leaf accounts for that, at any count."""
@@ -87,8 +90,8 @@ class _Group(NamedTuple):
     events: list[_Event]
     alone: dict[str, list[Layer]]
 
-    def factors(self, own: Mapping[int, np.ndarray], times: np.ndarray) -> dict[int, np.ndarray]:
-        """By number: the factors of its members' own failures, and of its events."""
+    def factors(self, own: _Factors, times: np.ndarray) -> tuple[_Factors, _Factors]:
+        """Return the factors of its members' own failures and its events, and those of shocks on a single copy."""
         hazards = {name: self.scales[name] * own[number] for name, number in self.numbers.items()}
         assert fits(self.ranking, hazards).all(), "the model was not arranged for this batch"
 
@@ -105,11 +108,10 @@ class _Group(NamedTuple):
             return -np.log1p(rate / both * np.expm1(-both * times))
 
         found = {number: own[number] * (1 - self.beta) for number in self.numbers.values()}
-        for name, layers in self.alone.items():
-            found[self.numbers[name]] += total(layers) / (self.scales[name] or 1)
         for number, scale, layers in self.events:
             found[number] = total(layers) / scale if scale else total(layers, while_repaired)
-        return found
+        alone = {self.numbers[name]: total(layers) / (self.scales[name] or 1) for name, layers in self.alone.items()}
+        return found, alone
 
     def shock_rates(self, batch: Batch) -> dict[int, list[tuple[Layer, np.ndarray]]]:
         """For each event that holds a hazard at each time: how often each of its layers strikes."""
@@ -150,8 +152,14 @@ class Expansion:
             return replace(batch, factors=factors, curve_of=curve_of)
         numbers = list(dict.fromkeys(number for group in self.groups for number in group.numbers.values()))
         rows = dict(zip(numbers, batch.rate_factors(np.array(numbers)), strict=True))
+        single_shocks: list[tuple[int, np.ndarray]] = []
         for group in self.groups:
-            rows |= group.factors(rows, batch.times)
+            shared_out, alone = group.factors(rows, batch.times)
+            rows |= shared_out
+            single_shocks += alone.items()
+        # Added last, so that a member's second group does not share out the shocks of its first.
+        for number, shocks in single_shocks:
+            rows[number] = rows[number] + shocks
         factors[list(rows)], curve_of[list(rows)] = 1.0, len(batch.curves) + np.arange(len(rows))
         return replace(batch, factors=factors, curves=np.vstack([batch.curves, *rows.values()]), curve_of=curve_of)
 

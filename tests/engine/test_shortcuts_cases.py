@@ -42,3 +42,22 @@ def test_a_shock_is_no_twin_of_a_common_cause_across_copies_with_the_same_rate()
     with_copies_failing = np.array([[-1.2e-3, 1.2e-3], [0.02, -0.02 - 6e-4]])
     expected = math.exp(-4e-4 * 500) * linalg.expm(with_copies_failing * 500)[0].sum()
     assert first_failure(model, node="b").reliability[0] == pytest.approx(expected, rel=1e-9, abs=0)
+
+
+@pytest.mark.parametrize("written_count", [1, 2])
+def test_a_second_common_cause_shares_out_no_shock_of_the_first(written_count):
+    model = build(
+        {"weak": {"failure_rate": 1e-3, "count": written_count, "combine": "series"}, "sturdy": {"failure_rate": 2e-4}},
+        {"bank": {"rule": "parallel", "inputs": ["weak"]}, "top": {"rule": "series", "inputs": ["bank", "sturdy"]}},
+        mission_time=500,
+        common_causes={
+            "site": {"members": ["weak", "sturdy"], "beta": 0.2, "gamma": 0.4},
+            "batch": {"members": ["weak"], "beta": 0.3},
+        },
+    )
+    # The bank gains a copy of the weak part as it is written, and that copy joins both groups.
+    found = evaluate(model, node="bank", scenario=Scenario(counts={"weak": 1, "bank": 2}))
+    own, with_sturdy = 0.5 * 0.8 * 0.7, 0.5 * 0.2 * 0.6 / 2
+    both = 0.5 * 0.8 * 0.3 + 0.5 * 0.2 * (0.6 / 2 + 0.4)
+    failed = [-math.expm1(-(copies * own + with_sturdy)) for copies in (1, written_count)]
+    assert found.reliability[0] == pytest.approx(math.exp(-both) * (1 - math.prod(failed)), rel=1e-12, abs=0)
