@@ -116,7 +116,8 @@ def test_a_model_asked_scenarios_in_turn_answers_as_a_fresh_one(question, monkey
 
 def test_a_sweep_over_a_count_equals_single_evaluations():
     def check(seed):
-        data, scenario = mixed_case(seed, round_tests=False)
+        crowded = {"is_crowded": True, "kinds": ["rate", "fixed", "life", "tested"], "sizes": (2, 3)}
+        data, scenario = mixed_case(seed, round_tests=False, **(crowded if seed % 2 else {"kinds": QUICK_KINDS}))
         model, counts = load(data), [2, 0, 3, 1]
         for name in data["components"]:
             swept = sweep(model, "count", counts, of=name, scenario=scenario)

@@ -149,14 +149,14 @@ def _subsystems(rng, parts, families, rules, sharing):
     return subsystems
 
 
-def _letters(rng, part, can_have_gamma):
+def _letters(rng, part, gamma_chance):
     letters = {"beta": rng.choice([0.1, 0.3])}
     if part.get("diagnostic_coverage") and rng.random() < 0.5:
         return letters | {"beta_detected": 0.05}
-    return letters | _some(rng, 0.35 * can_have_gamma, gamma=[0.4])
+    return letters | _some(rng, gamma_chance, gamma=[0.4])
 
 
-def _common_causes(rng, parts, crewed):
+def _common_causes(rng, parts, crewed, is_crowded):
     def kind(part):
         return [part.get(key) for key in _OF_A_LIFE[3:]], "failure_rate" in part
 
@@ -166,15 +166,16 @@ def _common_causes(rng, parts, crewed):
         if not ("states" in part or part["combine"] == "xor" or ("life" in part and "repair_rate" in part))
     }
     groups = {}
-    if able and rng.random() < 0.5:
+    if able and rng.random() < (1 if is_crowded else 0.5):
         first = able[rng.choice(list(able))]
         members = [name for name, part in able.items() if kind(part) == kind(first)][:3]
         if len(members) > 1:
-            groups["across members"] = {"members": members, **_letters(rng, first, True)}
+            groups["across members"] = {"members": members, **_letters(rng, first, 0.35)}
     for name, part in able.items():
-        if rng.random() < 0.18:
+        if rng.random() < (0.7 if is_crowded else 0.18):
             is_queued = part["combine"] == "standby" or "load_exponent" in part or name in crewed
-            groups[f"copies of {name}"] = {"members": [name], **_letters(rng, part, not is_queued)}
+            gamma_chance = 0 if is_queued else 0.7 if is_crowded else 0.35
+            groups[f"copies of {name}"] = {"members": [name], **_letters(rng, part, gamma_chance)}
     return groups
 
 
@@ -199,9 +200,19 @@ def _demand(rng, demands):
 
 
 def mixed_model(
-    seed, kinds=KINDS, rules=RULES, demands=("level",) * 4 + ("curve", "series"), sizes=(2, 5), sharing=0.3, groups=True
+    seed,
+    kinds=KINDS,
+    rules=RULES,
+    demands=("level",) * 4 + ("curve", "series"),
+    sizes=(2, 5),
+    sharing=0.3,
+    groups=True,
+    is_crowded=False,
 ):
-    """A model's data. `sizes` bounds its components, and `groups` allows common causes and crews."""
+    """A model's data. `sizes` bounds its components, and `groups` allows common causes and crews.
+
+    With `is_crowded`, most parts that can be are in a common cause of each sort.
+    """
     rng = random.Random(seed)
     # Few kinds to a model, so that what needs every part to be of some kind is met as well.
     kinds = rng.sample(kinds, min(len(kinds), rng.choice([1, 2, 3, 5])))
@@ -211,7 +222,7 @@ def mixed_model(
     if groups:
         data["crews"] = _crews(rng, parts)
         crewed = [name for crew in data["crews"].values() for name in crew["members"]]
-        data["common_causes"] = _common_causes(rng, parts, crewed)
+        data["common_causes"] = _common_causes(rng, parts, crewed, is_crowded)
     return data
 
 
@@ -265,5 +276,5 @@ def mixed_scenario(data, seed, round_tests=False, resizing=True):
 
 def mixed_case(seed, round_tests=True, resizing=True, **options):
     """A model's data and a scenario for it. `options` are those of `mixed_model`."""
-    data = mixed_model(seed, **options)
+    data = mixed_model(seed, **{"is_crowded": seed % 5 == 4} | options)
     return data, mixed_scenario(data, seed, round_tests, resizing)
