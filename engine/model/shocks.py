@@ -5,6 +5,7 @@ member fails the weaker ones too. So the events depend on the members' order, wh
 """
 
 import math
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from itertools import combinations, pairwise
 from typing import Any, NamedTuple
@@ -99,8 +100,19 @@ def fits(ranking: Ranking, hazards: Mapping[str, np.ndarray]) -> np.ndarray:
 
 
 def depends_on_counts(model: Model, group: CommonCause) -> bool:
-    """Whether an unfitted member must be taken out. Under beta alone and with no repair it changes nothing."""
-    return len(group.letters) > 1 or bool(model.components[group.members[0]].repair_rate)
+    """Whether an unfitted member must be taken out. Under beta alone and with no repair it changes nothing.
+
+    A member of two groups must be in both or in neither, since the second ranks what the first leaves.
+    """
+    if len(group.letters) > 1 or model.components[group.members[0]].repair_rate:
+        return True
+    return not model.cached("in two groups", lambda: _in_two_groups(model)).isdisjoint(group.members)
+
+
+def _in_two_groups(model: Model) -> set[str]:
+    """Return the members of two groups of several, as a part and its added copies can be."""
+    memberships = Counter(name for group in _joint_groups(model).values() for name in group.members)
+    return {name for name, groups in memberships.items() if groups > 1}
 
 
 def _joint_groups(model: Model) -> dict[str, CommonCause]:

@@ -61,3 +61,18 @@ def test_a_second_common_cause_shares_out_no_shock_of_the_first(written_count):
     both = 0.5 * 0.8 * 0.3 + 0.5 * 0.2 * (0.6 / 2 + 0.4)
     failed = [-math.expm1(-(copies * own + with_sturdy)) for copies in (1, written_count)]
     assert found.reliability[0] == pytest.approx(math.exp(-both) * (1 - math.prod(failed)), rel=1e-12, abs=0)
+
+
+def test_a_sweep_leaves_an_absent_member_out_of_both_its_common_causes():
+    model = build(
+        {"pump": {"failure_rate": 1e-3}, "valve": {"failure_rate": 1e-3}},
+        {"bank": {"rule": "parallel", "inputs": ["pump"]}, "top": {"rule": "series", "inputs": ["bank", "valve"]}},
+        mission_time=500,
+        common_causes={
+            "site": {"members": ["pump", "valve"], "beta": 0.2, "gamma": 0.4},
+            "batch": {"members": ["pump"], "beta": 0.3},
+        },
+    )
+    found = sweep(model, "count", [0, 1], of="pump", scenario=Scenario(counts={"bank": 2}))
+    # The added pump and the valve are left, and a fifth of the hazard of each is common.
+    assert found.reliability[0] == pytest.approx(math.exp(-0.5 * 1.8), rel=1e-12, abs=0)
