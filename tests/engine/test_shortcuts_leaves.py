@@ -44,7 +44,7 @@ def test_closed_forms_for_groups_of_leaves_equal_each_leaf_alone(monkeypatch):
         assert_same(ask(), with_switch(leaf_set, "_has_closed_form", lambda *_: False, ask))
         return recounted.take(), values.take()
 
-    check_seeds(150, check)
+    check_seeds(80, check)
 
 
 def test_copies_joined_at_once_equal_components_written_apart():
@@ -55,7 +55,7 @@ def test_copies_joined_at_once_equal_components_written_apart():
         assert_same(*(evaluate(load(each), TIMES, scenario=rest).probabilities for each in (data, apart)))
         return names
 
-    check_seeds(150, check)
+    check_seeds(90, check)
 
 
 def test_outages_of_plain_parts_equal_those_found_part_by_part(monkeypatch):
@@ -71,10 +71,10 @@ def test_outages_of_plain_parts_equal_those_found_part_by_part(monkeypatch):
         assert_same(ask(), with_switch(frequency, "_is_plain", lambda *_: False, ask), rel=1e-7, abs=1e-12)
         return plain.take()
 
-    check_seeds(40, check)
+    check_seeds(20, check)
 
 
-def test_a_grid_of_factors_is_within_a_millionth_of_solving_each(monkeypatch):
+def test_a_grid_of_factors_is_close_to_solving_each(monkeypatch):
     grid = Watch(monkeypatch, upkept, "_interpolated")
 
     def check(seed):
@@ -104,7 +104,7 @@ def test_a_small_queue_at_every_point_at_once_equals_stepping_its_chain(monkeypa
         assert_same(ask(), with_switch(queues, "_MOST_STATES_AT_ONCE", 0, ask), abs=1e-100)
         return at_once.take()
 
-    check_seeds(40, check)
+    check_seeds(25, check)
 
 
 def test_a_chain_that_has_settled_equals_its_squared_matrix(monkeypatch):

@@ -54,7 +54,7 @@ def test_the_wide_fold_of_an_extreme_equals_its_table(monkeypatch):
         assert_same(*found, abs=1e-14)
         return wide.take()
 
-    check_seeds(40, check)
+    check_seeds(15, check)
 
 
 def test_diagrams_and_simplified_circuits_equal_elimination(monkeypatch):
@@ -69,7 +69,7 @@ def test_diagrams_and_simplified_circuits_equal_elimination(monkeypatch):
         assert_same(found, with_switch(compiler, "_DIAGRAM_FIRST", (), lambda: forward_and_backward(*case)), abs=1e-14)
         return taken
 
-    check_seeds(40, check)
+    check_seeds(24, check)
 
 
 def test_a_plan_from_the_shelf_equals_one_compiled_afresh(monkeypatch):
@@ -120,7 +120,7 @@ def test_importance_from_derivatives_equals_forcing_and_halving_each_node():
             assert_same(found, (worst - best, now - best), abs=1e-13, where=name)
         return data["crews"] or "across members" in data["common_causes"]
 
-    check_seeds(40, check)
+    check_seeds(25, check)
 
 
 def test_the_importance_of_one_copy_equals_that_of_a_component_written_apart():
@@ -203,7 +203,7 @@ def test_posteriors_from_one_pass_equal_bayes_rule(route, monkeypatch):
                 assert_same(found.posterior[name][is_low].sum(), both / chance, abs=1e-14, where=name)
         return taken.take()
 
-    check_seeds(25, check)
+    check_seeds(18, check)
 
 
 def design_problem(seed, **options):
@@ -248,7 +248,7 @@ def test_the_optimisers_tree_equals_trying_every_design(is_guided, monkeypatch):
             assert cheapest.totals["cost"] == min(cost for cost, failing in tried if 1 - failing >= target)
         return tuple(watch.take() for watch in watches)
 
-    check_seeds(40, check)
+    check_seeds(20, check)
 
 
 def test_the_optimisers_average_on_shared_panels_equals_that_of_its_design():

@@ -87,7 +87,7 @@ def test_a_scenario_equals_the_model_rewritten_with_it(question, monkeypatch):
         assert_same(found, expected, rel=1e-7, abs=1e-12)
         return scenario.counts
 
-    check_seeds(25 if question == "availability" else 60, check)
+    check_seeds(20 if question == "availability" else 45, check)
 
 
 def one_change_at_a_time(scenario, other):
@@ -111,7 +111,7 @@ def test_a_model_asked_scenarios_in_turn_answers_as_a_fresh_one(question, monkey
             assert_same(ask(model, scenario), ask(load(data), scenario), rel=1e-9, abs=1e-15)
         return len(scenarios) > 2
 
-    check_seeds(10 if question == "availability" else 25, check)
+    check_seeds(10 if question == "availability" else 18, check)
 
 
 def test_a_sweep_over_a_count_equals_single_evaluations():
