@@ -8,6 +8,7 @@ from scipy import linalg
 from engine import availability, evaluate, first_failure, load, sweep
 from engine.analysis import frequency
 from engine.analysis.first_failure import exact, sources
+from engine.analysis.nodes import chances_of_nodes
 from engine.leaves import chains, leaf_set, queues, upkept
 from tests.support.mixed_models import COHERENT_RULES, CONSTANT_RATES, KINDS, mixed_case
 from tests.support.models import build
@@ -39,12 +40,12 @@ def test_closed_forms_for_groups_of_leaves_equal_each_leaf_alone(monkeypatch):
         data, scenario = mixed_case(seed, round_tests=False, kinds=["rate", "rate", "repaired", *KINDS])
 
         def ask():
-            return evaluate(load(data), TIMES, scenario=scenario)
+            return chances_of_nodes(load(data), list(data["components"]), scenario)
 
         assert_same(ask(), with_switch(leaf_set, "_has_closed_form", lambda *_: False, ask))
         return recounted.take(), values.take()
 
-    check_seeds(80, check)
+    check_seeds(150, check)
 
 
 def test_copies_joined_at_once_equal_components_written_apart():
@@ -209,6 +210,7 @@ def test_a_part_that_ends_at_its_first_failure_equals_its_chain(monkeypatch):
     def check(seed):
         kinds = [*WITH_A_CHAIN, "life", "formula", "renewed"]
         data, scenario = mixed_case(seed, kinds=kinds, rules=["series"], demands=["level"], sizes=(1, 2))
+        scenario = replace(scenario, demand=[0.5, 1, 2][seed % 3])
         found = first_outage(data, scenario)
         if not ends.take():
             return False
@@ -225,7 +227,7 @@ def test_a_part_that_ends_at_its_first_failure_equals_its_chain(monkeypatch):
         plain = evaluate(load(data | {"components": parts}), TIMES, scenario=scenario)
         return plain.unreliability, plain.reliability
 
-    check_seeds(200, check)
+    check_seeds(400, check)
 
 
 def test_independent_groups_equal_one_chain_over_all(monkeypatch):

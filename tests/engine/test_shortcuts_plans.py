@@ -16,7 +16,7 @@ from engine.design import lumping, search, thresholds
 from engine.exact import circuit, compiler, shelf
 from engine.exact.gates import Extreme
 from engine.exact.tape import TapeWriter
-from tests.support.mixed_models import COHERENT_RULES, KINDS, RULES, mixed_case
+from tests.support.mixed_models import COHERENT_RULES, KINDS, mixed_case
 from tests.support.rewriting import copies_apart, held_at, rewritten
 from tests.support.shortcuts import TIMES, Watch, assert_same, check_seeds, with_switch
 
@@ -27,7 +27,11 @@ TWO_STATES = ("rate", "fixed", "life", "repaired", "tested")
 def forward_and_backward(data, scenario):
     model = load(data)
     ranked = importance(model, scenario=scenario)
-    return evaluate(model, TIMES, scenario=scenario), ranked.measures["birnbaum"]
+    return (
+        evaluate(model, TIMES, scenario=scenario),
+        ranked.measures["birnbaum"],
+        ranked.measures["improvement_potential"],
+    )
 
 
 def written_case(seed, **options):
@@ -80,7 +84,8 @@ def test_a_plan_from_the_shelf_equals_one_compiled_afresh(monkeypatch):
     found_there, shared = Watch(monkeypatch, shelf, "unpacked"), Shelf()
 
     def check(seed):
-        data, scenario = mixed_case(seed, kinds=QUICK_KINDS, sharing=0.9, sizes=(2, 3))
+        logic = {"kinds": TWO_STATES, "rules": ["series", "parallel"]}
+        data, scenario = mixed_case(seed, sharing=0.9, sizes=(2, 4), **(logic if seed % 2 else {"kinds": QUICK_KINDS}))
         # The same wiring with other gates, and then with other rates.
         others = {"series": "parallel", "parallel": "series"}
         swapped = {
@@ -234,8 +239,13 @@ def test_the_optimisers_tree_equals_trying_every_design(is_guided, monkeypatch):
     ]
 
     def check(seed):
-        options = {"rules": [*COHERENT_RULES, "sum", "sum"], "sharing": 0, "sizes": (3, 5), "groups": seed % 3 == 0}
-        model, scenario, designs = design_problem(seed, **(options if is_guided else {"rules": RULES}))
+        if is_guided or seed % 3 == 0:
+            # Sums against several loads keep many values at each node, and a guide needs a tree that shares nothing.
+            rules = ["sum", "sum", "sum", "series", "parallel", "k_of_n"]
+            options = {"rules": rules, "demands": ["curve"], "sharing": 0, "sizes": (3, 5), "groups": seed % 4 == 0}
+        else:
+            options = {"kinds": ["repaired"], "is_crowded": True} if seed % 3 == 1 else {}
+        model, scenario, designs = design_problem(seed, **options)
         tried = [(cost, evaluate(model, scenario=each).unreliability[0]) for cost, each in designs]
         budget = sorted(cost for cost, _ in tried)[len(tried) // 2]
         found = optimize(model, budgets={"cost": budget}, scenario=scenario, front=None if is_guided else "cost")

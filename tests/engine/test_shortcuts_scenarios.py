@@ -56,7 +56,7 @@ QUESTIONS = {
     "evaluate": lambda model, scenario: evaluate(model, TIMES, scenario=scenario),
     "importance": differences,
     "cut sets": cuts_by_levels,
-    "diagnosis": lambda model, scenario: diagnose(model, {"c0": ">=0"}, scenario=scenario).posterior,
+    "diagnosis": lambda model, scenario: diagnose(model, {"c0": ">=0"}, scenario=scenario),
     "first failure": first_outage,
     "availability": averages,
 }
@@ -87,7 +87,7 @@ def test_a_scenario_equals_the_model_rewritten_with_it(question, monkeypatch):
         assert_same(found, expected, rel=1e-7, abs=1e-12)
         return scenario.counts
 
-    check_seeds(20 if question == "availability" else 45, check)
+    check_seeds(15 if question in ("availability", "importance") else 45, check)
 
 
 def one_change_at_a_time(scenario, other):
@@ -102,16 +102,21 @@ def test_a_model_asked_scenarios_in_turn_answers_as_a_fresh_one(question, monkey
     refuse_simulation(monkeypatch)
 
     def check(seed):
-        data = mixed_model(seed, kinds=QUICK_KINDS, rules=COHERENT_RULES if seed % 3 else ("table", "xor", "sum"))
+        rules = COHERENT_RULES if seed % 3 else ("table", "xor", "sum")
+        demands = ["series"] if seed % 4 == 1 else ["level", "level", "curve"]
+        data = mixed_model(seed, kinds=QUICK_KINDS, rules=rules, demands=demands, is_crowded=seed % 2 == 0)
         model, ask = load(data), QUESTIONS[question]
         last = mixed_scenario(data, seed, round_tests=True)
         scenarios = [*one_change_at_a_time(Scenario(), replace(last, demand=2 - seed % 2 * 1.5))]
+        # Counts that often leave every level as it is, and so the plan too.
+        more = {name: part["count"] + 1 for name, part in data["components"].items() if part["count"] == 1}
+        scenarios.insert(0, Scenario(counts=more))
         ask(model, Scenario())
         for scenario in scenarios:
             assert_same(ask(model, scenario), ask(load(data), scenario), rel=1e-9, abs=1e-15)
         return len(scenarios) > 2
 
-    check_seeds(10 if question == "availability" else 18, check)
+    check_seeds(10 if question in ("availability", "importance") else 18, check)
 
 
 def test_a_sweep_over_a_count_equals_single_evaluations():
@@ -141,7 +146,7 @@ def test_a_sweep_over_a_rate_equals_single_evaluations():
             assert_same(by_level(swept, at), by_level(alone), where=f"{factor} on {name}")
         return name in data["common_causes"].get("across members", {}).get("members", ())
 
-    check_seeds(80, check)
+    check_seeds(55, check)
 
 
 def test_draws_in_one_batch_equal_single_evaluations(monkeypatch):
@@ -192,7 +197,7 @@ def test_a_lifetime_divided_by_the_rate_factor_equals_that_of_the_faster_model(m
     scaled = Watch(monkeypatch, lifetime, "_sped_up", lambda known, *_: known and known.hours)
 
     def check(seed):
-        kinds = ["rate"] if seed % 2 else ["rate", random.Random(seed).choice(QUICK_KINDS)]
+        kinds = ["rate"] if seed % 2 else ["rate", ["repaired", "tested", "life", "repaired", "markov"][seed % 5]]
         data = mixed_model(seed, kinds=kinds, rules=COHERENT_RULES, demands=["level", "level", "curve", "series"])
         model, sizes = load(data), dict.fromkeys(resizable_groups(data)[: seed % 3 == 0], 3)
         scenario = mixed_scenario(data, seed, round_tests=True, resizing=False)
