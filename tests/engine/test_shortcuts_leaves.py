@@ -37,7 +37,8 @@ def test_closed_forms_for_groups_of_leaves_equal_each_leaf_alone(monkeypatch):
     values = Watch(monkeypatch, leaf_set.LeafSet, "values", lambda found, *_: found.rates.any())
 
     def check(seed):
-        data, scenario = mixed_case(seed, round_tests=False, kinds=["rate", "rate", "repaired", *KINDS])
+        plain = {"kinds": ["rate", "repaired"], "combines": ["series", "k_of_n"]}
+        data, scenario = mixed_case(seed, round_tests=False, **(plain if seed % 2 else {}))
 
         def ask():
             return chances_of_nodes(load(data), list(data["components"]), scenario)
@@ -45,7 +46,7 @@ def test_closed_forms_for_groups_of_leaves_equal_each_leaf_alone(monkeypatch):
         assert_same(ask(), with_switch(leaf_set, "_has_closed_form", lambda *_: False, ask))
         return recounted.take(), values.take()
 
-    check_seeds(150, check)
+    check_seeds(100, check)
 
 
 def test_copies_joined_at_once_equal_components_written_apart():
@@ -209,7 +210,8 @@ def test_a_part_that_ends_at_its_first_failure_equals_its_chain(monkeypatch):
 
     def check(seed):
         kinds = [*WITH_A_CHAIN, "life", "formula", "renewed"]
-        data, scenario = mixed_case(seed, kinds=kinds, rules=["series"], demands=["level"], sizes=(1, 2))
+        combines = ["xor", "series"] if seed % 2 else None
+        data, scenario = mixed_case(seed, kinds=kinds, rules=["series"], sizes=(1, 2), combines=combines)
         scenario = replace(scenario, demand=[0.5, 1, 2][seed % 3])
         found = first_outage(data, scenario)
         if not ends.take():

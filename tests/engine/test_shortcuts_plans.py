@@ -219,6 +219,8 @@ def design_problem(seed, **options):
     free = rng.sample(list(parts), min(len(parts), 3))
     for name in free:
         parts[name] |= {"count_range": [rng.randint(0, 1), 3], "resources": {"cost": rng.randint(1, 3)}}
+    if isinstance(data["demand"], list):
+        data["demand"] = [*data["demand"], {"level": rng.choice([3.5, 5]), "weight": 2}]
     designs = []
     for counts in itertools.product(*(range(parts[name]["count_range"][0], 4) for name in free)):
         cost = sum(parts[name]["resources"]["cost"] * count for name, count in zip(free, counts, strict=True))

@@ -103,7 +103,7 @@ def test_a_model_asked_scenarios_in_turn_answers_as_a_fresh_one(question, monkey
 
     def check(seed):
         rules = COHERENT_RULES if seed % 3 else ("table", "xor", "sum")
-        demands = ["series"] if seed % 4 == 1 else ["level", "level", "curve"]
+        demands = ["series"] if seed % 2 else ["level", "level", "curve"]
         data = mixed_model(seed, kinds=QUICK_KINDS, rules=rules, demands=demands, is_crowded=seed % 2 == 0)
         model, ask = load(data), QUESTIONS[question]
         last = mixed_scenario(data, seed, round_tests=True)
@@ -138,13 +138,15 @@ def test_a_sweep_over_a_rate_equals_single_evaluations():
     def check(seed):
         data, scenario = mixed_case(seed, round_tests=False)
         model, factors = load(data), [2, 0, 0.37, 1, 0.5]
-        name = random.Random(seed).choice([*data["components"], *data["subsystems"]])
+        # Sweeping one member of a common cause changes the members' order from point to point.
+        members = data["common_causes"].get("across members", {}).get("members", [])
+        name = random.Random(seed).choice(members or [*data["components"], *data["subsystems"]])
         swept = sweep(model, "rate", factors, of=name, scenario=scenario)
         for at, factor in enumerate(factors):
             own = {name: scenario.rate_factors.get(name, 1) * factor}
             alone = evaluate(model, scenario=replace(scenario, rate_factors={**scenario.rate_factors, **own}))
             assert_same(by_level(swept, at), by_level(alone), where=f"{factor} on {name}")
-        return name in data["common_causes"].get("across members", {}).get("members", ())
+        return members
 
     check_seeds(55, check)
 

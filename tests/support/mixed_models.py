@@ -11,6 +11,7 @@ UNREPAIRED = ("rate", "fixed", "life", "formula", "states", "falling markov")
 KINDS = (*UNREPAIRED, "repaired", "markov", "tested", "renewed")
 COHERENT_RULES = ("series", "parallel", "sum", "k_of_n", "network")
 RULES = (*COHERENT_RULES, "xor", "expression", "table")
+COMBINES = ("parallel", "parallel", "series", "sum", "k_of_n", "xor", "standby", "standby")
 MISSION_TIME = 500
 
 _OF_A_LIFE = ("failure_rate", "reliability", "failure_probability", "life", "repair_rate", "test_interval")
@@ -74,10 +75,10 @@ def _one_copy(rng, kind):
     return behaviours[kind]() | {"level": rng.choice([1] * 12 + [2, 2, 2, 0.5, 0.5, 0])}
 
 
-def _copies(rng, part, can_xor):
+def _copies(rng, part, combines):
     """Standby, votes and load sharing are written at any count, since a scenario may add the copies they need."""
     can_queue = "failure_rate" in part and "test_interval" not in part
-    combines = ["parallel", "parallel", "series", "sum", "k_of_n", *["xor"] * can_xor, *["standby"] * 2 * can_queue]
+    combines = [each for each in combines if can_queue or each != "standby"]
     keys = {"count": rng.choice([0, 1, 1, 1, 1, 1, 2, 2, 2, 3]), "combine": rng.choice(combines)}
     if keys["combine"] == "k_of_n" or (keys["combine"] == "standby" and rng.random() < 0.3):
         keys["k"] = rng.randint(1, keys["count"] or 2)
@@ -97,7 +98,7 @@ def _near_twin(rng, part):
     return twin
 
 
-def _components(rng, kinds, can_xor, size):
+def _components(rng, kinds, combines, size):
     """Also the names in families: each part with its twins."""
     parts, families = {}, []
     for name in (f"c{at}" for at in range(size)):
@@ -107,7 +108,7 @@ def _components(rng, kinds, can_xor, size):
             families[-1].append(name)
         else:
             part = _one_copy(rng, rng.choice(kinds))
-            parts[name] = part | _copies(rng, part, can_xor)
+            parts[name] = part | _copies(rng, part, combines)
             families.append([name])
     return parts, families
 
@@ -208,6 +209,7 @@ def mixed_model(
     sharing=0.3,
     groups=True,
     is_crowded=False,
+    combines=None,
 ):
     """A model's data. `sizes` bounds its components, and `groups` allows common causes and crews.
 
@@ -216,7 +218,8 @@ def mixed_model(
     rng = random.Random(seed)
     # Few kinds to a model, so that what needs every part to be of some kind is met as well.
     kinds = rng.sample(kinds, min(len(kinds), rng.choice([1, 2, 3, 5])))
-    parts, families = _components(rng, kinds, "xor" in rules, rng.randint(*sizes))
+    combines = combines or [each for each in COMBINES if each != "xor" or "xor" in rules]
+    parts, families = _components(rng, kinds, combines, rng.randint(*sizes))
     subsystems = _subsystems(rng, parts, families, rules, sharing)
     data = model_data(parts, subsystems, mission_time=MISSION_TIME, demand=_demand(rng, demands))
     if groups:
