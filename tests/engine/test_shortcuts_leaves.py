@@ -129,7 +129,7 @@ def test_a_chain_that_has_settled_equals_its_squared_matrix(monkeypatch):
 
 
 def one_tested_copy(part):
-    """Its rates, and what a test and an overhaul do. The states: working, in repair, until a test, until an overhaul."""
+    """Its rates, and what a test and an overhaul do. States: working, in repair, until a test, until an overhaul."""
     seen, found = part.get("diagnostic_coverage", 0), part.get("test_coverage", 1)
     rates, hidden = np.zeros((4, 4)), part["failure_rate"] * (1 - seen)
     rates[0, 1:] = part["failure_rate"] * seen, hidden * found, hidden * (1 - found)
@@ -213,6 +213,9 @@ def test_a_part_that_ends_at_its_first_failure_equals_its_chain(monkeypatch):
         combines = ["xor", "series"] if seed % 2 else None
         data, scenario = mixed_case(seed, kinds=kinds, rules=["series"], sizes=(1, 2), combines=combines)
         scenario = replace(scenario, demand=[0.5, 1, 2][seed % 3])
+        # One copy under xor delivers 1, not its own level.
+        for part in data["components"].values() if seed % 4 == 1 else ():
+            part |= {"level": 2} if "level" in part else {}
         found = first_outage(data, scenario)
         if not ends.take():
             return False

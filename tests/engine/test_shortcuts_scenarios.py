@@ -104,7 +104,8 @@ def test_a_model_asked_scenarios_in_turn_answers_as_a_fresh_one(question, monkey
     def check(seed):
         rules = COHERENT_RULES if seed % 3 else ("table", "xor", "sum")
         demands = ["series"] if seed % 2 else ["level", "level", "curve"]
-        data = mixed_model(seed, kinds=QUICK_KINDS, rules=rules, demands=demands, is_crowded=seed % 2 == 0)
+        kinds = ["repaired"] if seed % 2 and question == "availability" else QUICK_KINDS
+        data = mixed_model(seed, kinds=kinds, rules=rules, demands=demands, is_crowded=seed % 2 == 0)
         model, ask = load(data), QUESTIONS[question]
         last = mixed_scenario(data, seed, round_tests=True)
         scenarios = [*one_change_at_a_time(Scenario(), replace(last, demand=2 - seed % 2 * 1.5))]
