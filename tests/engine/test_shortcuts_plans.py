@@ -12,8 +12,8 @@ import pytest
 from engine import UgfbnError, availability, cut_sets, diagnose, evaluate, importance, load, optimize
 from engine.analysis import posteriors
 from engine.analysis.one_copy import one_copy_importance
-from engine.design import lumping, search, thresholds
-from engine.exact import circuit, compiler, shelf
+from engine.design import lumping, search
+from engine.exact import circuit, compiler, shelf, thresholds
 from engine.exact.gates import Extreme
 from engine.exact.tape import TapeWriter
 from tests.support.mixed_models import COHERENT_RULES, KINDS, mixed_case
