@@ -14,7 +14,7 @@ from engine.leaves.two_state import complement
 from engine.model.schema import Component
 
 _WORKING, _IN_REPAIR, _UNTIL_TEST, _UNTIL_OVERHAUL = range(4)
-# Only random draws of a rate come to more. They are solved on a grid of factors, 5% apart.
+# Random draws of a rate, or a long sweep, come to more. They are solved on a grid of factors, 5% apart.
 _MOST_FACTORS, _GRID = 300, 0.05
 
 

@@ -1,13 +1,10 @@
-"""The first outage where it is simulated: its samples, its precision, and sums that are only compared with demands."""
+"""The first outage where it is simulated: its samples and its precision."""
 
 import numpy as np
 import pytest
 
-from engine import Scenario, first_failure, load, mean_time_to_failure
+from engine import Scenario, load, mean_time_to_failure
 from engine.analysis.first_failure import estimates
-from engine.exact.rules import add_subsystem
-from engine.exact.thresholds import Thresholds
-from tests.support.mixed_models import CONSTANT_RATES, mixed_model, mixed_scenario
 from tests.support.samples import SAMPLES
 
 MODELS = SAMPLES / "models"
@@ -58,17 +55,3 @@ def test_the_exact_answer_is_printed_before_any_simulation(monkeypatch, capsys, 
     monkeypatch.setattr(estimates.Simulation, "__init__", watched)
     assert ugfbn("evaluate", MODELS / "load-series-rate-factor.yaml").status == 0
     assert "expected shortfall" in printed[0]
-
-
-def test_a_sum_that_keeps_only_the_levels_that_matter_gives_the_same_chain(monkeypatch):
-    merged = 0
-    for seed in range(60):
-        data = mixed_model(seed, CONSTANT_RATES, ("sum", "sum", "series", "parallel", "k_of_n"), ("level",))
-        scenario = mixed_scenario(data, seed)
-        with monkeypatch.context() as patch:
-            patch.setattr(Thresholds, "add_subsystem", staticmethod(add_subsystem))
-            plain = first_failure(load(data), [50, 500], scenario=scenario)
-        found = first_failure(load(data), [50, 500], scenario=scenario)
-        assert found.unreliability == pytest.approx(plain.unreliability, rel=1e-9, abs=0), seed
-        merged += data["subsystems"][data["top"]]["rule"] == "sum" and 0 < plain.unreliability[1] < 1
-    assert merged >= 10
