@@ -131,6 +131,7 @@ def test_the_exception_is_a_common_cause_beside_a_crew():
 
 def test_a_search_that_sqp_cannot_help_keeps_its_best_design(monkeypatch):
     monkeypatch.setattr("engine.design.search._SQP_AFTER", 0)
+    assert optimize(load("pumping-station")).proved
     model = load(MODELS / "plant-30.json")
     best = optimize(model, time_limit=0.5)
     assert best.status == "feasible"

@@ -1,5 +1,7 @@
 """The shortcuts in means over time and in the first outage's states, each against its plain route."""
 
+import pytest
+
 from engine import Scenario, availability, evaluate, first_failure, load
 from engine.analysis import frequency
 from engine.analysis.first_failure import exact
@@ -9,9 +11,12 @@ from engine.exact.thresholds import Thresholds
 from engine.leaves import chains, upkept
 from engine.methods.two_way import TwoWayPlan
 from tests.support.mixed_models import COHERENT_RULES, CONSTANT_RATES, mixed_case
+from tests.support.models import build
 from tests.support.shortcuts import TIMES, Watch, assert_same, check_seeds, refuse_simulation, with_switch
 
 TESTED = ("tested", "tested", "repaired", "fixed")
+EVERY_KEY = {"failure_rate": 1e-3, "repair_time": 8, "diagnostic_coverage": 0.6, "test_coverage": 0.8}
+EVERY_KEY |= {"first_test": 40, "test_interval": 100, "overhaul_interval": 600}
 
 
 def test_tables_of_matrices_equal_doublings(monkeypatch):
@@ -42,6 +47,14 @@ def test_kept_chains_equal_fresh_ones(monkeypatch):
         return kept.take()
 
     check_seeds(30, check)
+
+
+@pytest.mark.parametrize("key", [*EVERY_KEY])
+def test_kept_chains_are_told_apart_by_every_key(key):
+    parts, both = {"a": EVERY_KEY, "b": EVERY_KEY | {key: EVERY_KEY[key] / 2}}, {"rule": "sum", "inputs": ["a", "b"]}
+    model = build(parts, {"both": both}, mission_time=1000, demand=2)
+    each = [availability(model, node=name).mission.downtime_hours_per_year for name in parts]
+    assert availability(model).mission.unserved_per_year == pytest.approx(sum(each), rel=1e-8)
 
 
 def test_shares_on_the_functions_panels_equal_each_subsystems_own_mean():
