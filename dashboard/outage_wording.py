@@ -19,20 +19,19 @@ def band(number: int | None) -> str:
     return f"in the band of SIL {number}" if number else "below every SIL band"
 
 
-def low_demand_band(safety: Safety) -> str:
-    """Word the band of PFDavg, with a few words on why where it does not follow from the figure."""
+def _pfd_sentence(safety: Safety) -> str:
+    pfd, whole = wording.scientific(safety.pfd_average), safety.pfd_over_whole_intervals
+    if whole is None or wording.scientific(whole) == pfd:
+        misses = wording.one_in(safety.pfd_average).replace(" in ", " demand in ")
+        return f"It would fail {misses}: a PFDavg of {pfd}, {band(safety.sil_low_demand)}."
     if safety.sil_low_demand is None:
-        return "with no SIL band for so short a lifetime"
-    if safety.band_note:
-        return f"and {f'SIL {safety.sil_low_demand}' if safety.sil_low_demand else 'no SIL'} over whole test intervals"
-    return band(safety.sil_low_demand)
+        return f"PFDavg is {pfd} so far, but {wording.scientific(whole)} over a whole test interval: no SIL band."
+    return f"PFDavg is {pfd}, but {wording.scientific(whole)} over whole test intervals: {band(safety.sil_low_demand)}."
 
 
 def outage_sentence(result: Availability, mission: Average) -> str:
     if result.safety and result.safety.pfd_average:
-        pfd = result.safety.pfd_average
-        misses = wording.one_in(pfd).replace(" in ", " demand in ")
-        return f"It would fail {misses}: a PFDavg of {wording.scientific(pfd)}, {low_demand_band(result.safety)}."
+        return _pfd_sentence(result.safety)
     sentence = f"It meets the demand {wording.chance(mission.availability, mission.unavailability, 4)} of the time."
     if not (mission.failures_per_year and mission.mean_down_hours):
         return f"{sentence} Expect {wording.span(mission.downtime_hours_per_year)} a year below it."
@@ -95,7 +94,10 @@ def safety_sentence(safety: Safety) -> str:
     def ending(number: int | None, mode: str) -> str:
         return "." if number is None else f", {band(number)} for {mode} demand."
 
-    sentences = [f"PFDavg is {wording.scientific(safety.pfd_average)}{ending(safety.sil_low_demand, 'low')}"]
+    pfd, whole = wording.scientific(safety.pfd_average), safety.pfd_over_whole_intervals
+    if whole is not None and safety.sil_low_demand is not None:
+        pfd += f" over the mission and {wording.scientific(whole)} over whole test intervals"
+    sentences = [f"PFDavg is {pfd}{ending(safety.sil_low_demand, 'low')}"]
     if safety.pfh is not None:
         sentences.append(f"PFH is {wording.scientific(safety.pfh)} an hour{ending(safety.sil_high_demand, 'high')}")
     caveats = [safety.band_note, None if safety.sil_low_demand is None else safety.note]

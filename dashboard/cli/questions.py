@@ -205,7 +205,7 @@ def availability_command(
     """Average the availability over the mission and in the long run: downtime, outages, their causes, and PFDavg."""
     # With --node, the demand is that node's and not the system's.
     demand = source.options.pop("demand") if node else None
-    model, scenario = source.model(), _asked(time, design, count, rate_factor)["scenario"]
+    model, scenario = source.model(time=0), _asked(time, design, count, rate_factor)["scenario"]
     scenario = replace(scenario, demand=node_demand(model, node, demand), **upkeep(repair_factor, test_factor, crew))
     result = availability(model, scenario=scenario, design=design, node=node)
     if as_json:

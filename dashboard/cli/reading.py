@@ -24,13 +24,13 @@ class Source:
     options: dict[str, Any]
 
     def model(self, time: float | None = None) -> Model:
-        """`time` is when the command asks about, if not at the model's mission time."""
+        """`time` is when the command asks about, if not at the model's mission time. 0 stands for no moment."""
         return self.with_warnings(load(*self.paths, **self.options), time)
 
     def with_warnings(self, model: Model, time: float | None = None) -> Model:
         for doubt in model.doubts:
             print(printable(DOUBT + doubt), file=sys.stderr)
-        for finding in review(model, time if time and 0 < time < math.inf else None):
+        for finding in review(model, time if time is not None and 0 <= time < math.inf else None):
             print(printable(f"Check: {finding}"), file=sys.stderr)
         for warning in model.warnings[:_WARNINGS_SHOWN]:
             print(printable(f"Warning: {self.paths[0]}: {warning}"), file=sys.stderr)

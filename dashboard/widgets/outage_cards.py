@@ -6,7 +6,7 @@ from dash.development.base_component import Component
 
 from dashboard import outage_wording, wording
 from dashboard.widgets.headline import change_in_points, change_of, figure_card
-from engine.surface import Availability, Average, Model
+from engine.surface import Availability, Average, Model, Safety
 
 Text = Callable[[float], str]
 
@@ -17,6 +17,12 @@ def _card(title: str, meaning: str, text: Text, now: float, before: float | None
     return figure_card(title, meaning, text(now), detail, *change)
 
 
+def _pfd(safety: Safety) -> float:
+    """A mission shorter than a test interval holds no test, so its own mean would not move with the interval."""
+    is_short = safety.sil_low_demand is None
+    return (safety.pfd_over_whole_intervals if is_short else None) or safety.pfd_average
+
+
 def outage_cards(model: Model, result: Availability, now: Average, before: Availability | None) -> list[Component]:
     """Those that apply, the most telling first. `before` is the unchanged model's, if the scenario changes any."""
     old, over = before.mission if before else None, f"over {wording.years(result.time) or wording.hours(result.time)}"
@@ -25,9 +31,8 @@ def outage_cards(model: Model, result: Availability, now: Average, before: Avail
         was = before.safety if before else None
         meaning = f"The average chance of being failed when called on. {safety.band_note or safety.note}"
         band = outage_wording.band(safety.sil_low_demand)
-        cards.append(
-            _card("PFDavg", meaning, wording.scientific, safety.pfd_average, was.pfd_average if was else None, band)
-        )
+        title = "PFDavg" if _pfd(safety) == safety.pfd_average else "PFDavg, whole interval"
+        cards.append(_card(title, meaning, wording.scientific, _pfd(safety), _pfd(was) if was else None, band))
         if safety.pfh is not None:
             meaning = "Failures an hour that no diagnostic sees, for a function that is called on more than yearly."
             band = outage_wording.band(safety.sil_high_demand)

@@ -57,9 +57,14 @@ def with_outages(question: Question, average: Averaging) -> Means:
     return means._replace(parts=tuple(frequency.parts))
 
 
-def _uncounted(question: Question, average: Averaging, reason: str) -> Means:
+def without_outages(question: Question, average: Averaging) -> Means:
+    """Average the chances of meeting and missing the demand, and the shortfall."""
     precision = Precision(OUTAGES, tolerance_for(question.parts))
-    means = average(question, lambda batch: question.figures(batch)[[0, 1, 3]], precision)
+    return average(question, lambda batch: question.figures(batch)[[0, 1, 3]], precision)
+
+
+def _uncounted(question: Question, average: Averaging, reason: str) -> Means:
+    means = without_outages(question, average)
     return means._replace(notes=(f"Outages are not counted: {reason}.", *means.notes))
 
 

@@ -2,7 +2,7 @@
 
 import bisect
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -10,9 +10,9 @@ import numpy as np
 
 from engine.analysis.averaging import Areas, panel_areas
 from engine.analysis.frequency import BAD, HIDDEN_OUTAGES
-from engine.analysis.means import Means
+from engine.analysis.means import Means, over_the_mission, without_outages
 from engine.analysis.question import Question
-from engine.errors import quoted
+from engine.errors import LimitError, quoted
 from engine.model.batch import at_times
 from engine.model.model import Model
 
@@ -29,7 +29,7 @@ class Safety:
     """Over the mission. `pfh` counts only the outages that a hidden failure sets off. A band of 0 is below SIL 1.
 
     `shares` has the PFDavg of each subsystem that the function needs, on its own. `band_note` says why a band is None,
-    or is lower than the mission's figure suggests.
+    or is lower than the mission's figure suggests, and `pfd_over_whole_intervals` is then what PFDavg comes to.
     """
 
     pfd_average: float
@@ -39,6 +39,7 @@ class Safety:
     shares: dict[str, float]
     note: str = NO_CERTIFICATE
     band_note: str | None = None
+    pfd_over_whole_intervals: float | None = None
 
 
 class ProofInterval(NamedTuple):
@@ -92,7 +93,9 @@ def safety_of(question: Question, means: Means) -> Safety:
     pfh = float(means.values[HIDDEN_OUTAGES]) if len(means.values) > HIDDEN_OUTAGES else None
     safety = Safety(pfd, pfh, None, None, _shares(question, means.areas))
     if reason := why_mission_is_short(question.sized, intervals, mission):
-        return replace(safety, band_note=reason)
+        later = _pfd_once_covered(question, intervals)
+        figure = "" if later is None else f" Over that whole interval, PFDavg is {later:.3g}."
+        return replace(safety, band_note=reason + figure, pfd_over_whole_intervals=later)
     whole, lowered = _over_whole_intervals(means, intervals, mission), []
 
     def band(title: str, row: int, bands: tuple[float, ...]) -> int:
@@ -102,8 +105,21 @@ def safety_of(question: Question, means: Means) -> Safety:
 
     low = band("PFDavg", BAD, _LOW_DEMAND_BANDS)
     high = None if pfh is None else band("PFH", HIDDEN_OUTAGES, _HIGH_DEMAND_BANDS)
+    safety = replace(safety, sil_low_demand=low, sil_high_demand=high)
+    if not lowered:
+        return safety
     note = f"The mission ends between two tests. The band is for whole intervals, over which {' and '.join(lowered)}."
-    return replace(safety, sil_low_demand=low, sil_high_demand=high, band_note=note if lowered else None)
+    return replace(safety, band_note=note, pfd_over_whole_intervals=min(float(whole[BAD]), 1.0))
+
+
+def _pfd_once_covered(question: Question, intervals: Sequence[ProofInterval]) -> float | None:
+    """Return PFDavg over the shortest mission that covers every interval, unless that is past a limit."""
+    end = max(each.first_end for each in intervals)
+    try:
+        means = without_outages(question._replace(batch=at_times(question.batch, np.array([end]))), over_the_mission)
+    except LimitError:
+        return None
+    return min(float(_over_whole_intervals(means, intervals, end)[BAD]), 1.0)
 
 
 def _fitted(question: Question) -> Iterator[str]:

@@ -1,6 +1,7 @@
 """A SIL band holds only for a mean over whole test intervals."""
 
 import itertools
+import math
 
 import pytest
 
@@ -80,3 +81,10 @@ def test_the_manuals_range_for_the_first_order_equations(vote):
         shortfall = 1 - ours_over_the_standards(vote, rate, coverage, beta, interval)
         exposure = rate * (1 - coverage) * interval
         assert 0 < shortfall < min(most for up_to, most in limits_by_exposure.items() if exposure <= up_to)
+
+
+def test_the_figure_over_a_whole_interval_follows_a_test_factor_past_the_mission(ugfbn, tmp_path):
+    (tmp_path / "valve.csv").write_text("Part,λDU (FIT),Proof test interval (years)\nValve,500,1\n", encoding="utf-8")
+    run, exposure = ugfbn("availability", tmp_path / "valve.csv", "--test-factor", 9, "--json"), 5e-7 * 9 * 8760
+    assert run.json["safety"]["pfd_over_whole_intervals"] == pytest.approx(1 + math.expm1(-exposure) / exposure)
+    assert "flatters that part" not in ugfbn("availability", tmp_path / "valve.csv", "--mission-time", 9000).err
