@@ -73,9 +73,13 @@ def visit_times(schedules: Iterable[Schedule], start: float, end: float) -> np.n
     """Return the moments of the tests and overhauls from `start` up to `end`, each once."""
     times = np.empty(0)
     for first, interval in {each[:2] for each in schedules}:
-        times = np.union1d(times, moments(first, interval, start, end))
-        if len(times) > limits.TESTS:
-            raise LimitError(f"An average that spans more than {limits.TESTS:,} tests is not found.")
+        count = (end - max(first, start)) / interval
+        if count <= limits.TESTS:
+            times = np.union1d(times, moments(first, interval, start, end))
+        if max(count, len(times)) > limits.TESTS:
+            raise LimitError(
+                f"An average that spans more than {limits.TESTS:,} tests is not found. Give a shorter time."
+            )
     return times
 
 

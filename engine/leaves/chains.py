@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
+from scipy.sparse.csgraph import connected_components
 
 from engine import pace
 from engine.compiling import compiled
@@ -20,6 +21,8 @@ from engine.leaves.markov import transition_matrices
 MOST_DENSE_STATES = 700
 _MOST_WORK, _WORK_AT_ONCE, _MOST_CELLS = 4e10, 1e8, 3e7
 _SERIES_TERMS = 40
+# As a share of the fastest rate.
+_SLOW = 1e-7
 _MOST_TABULATED_STATES, _DIGIT_BITS = 8, 7
 
 
@@ -164,6 +167,42 @@ def _mixed(seen: np.ndarray, means: np.ndarray) -> np.ndarray:
     return result
 
 
+class _Classes(NamedTuple):
+    """A chain whose states are merged in classes. `shares` has each class's split among the groups."""
+
+    flow: Squared
+    start: np.ndarray
+    shares: np.ndarray
+
+    def after(self, times: np.ndarray) -> np.ndarray:
+        return self.flow.after(np.tile(self.start, (len(times), 1)), times) @ self.shares
+
+
+def _slow_classes(chain: Chain, state: np.ndarray, group_of: np.ndarray, fastest: float) -> _Classes | None:
+    """Merge the states that reach each other, where several such classes each empty at a slow rate of its own.
+
+    Behind a part that is down for good with some chance, one class may last 1e13 hours and another for ever. Both
+    change by less in a step than rounding shows, so they seem to decay as one.
+    """
+    is_quick = chain.rate > _SLOW * fastest
+    edges = (chain.rate[is_quick], (chain.source[is_quick], chain.target[is_quick]))
+    class_of = connected_components(sparse.csr_array(edges, shape=(len(state),) * 2), connection="strong")[1]
+    flows, mass = chain.rate * state[chain.source], np.bincount(class_of, state)
+    source, target = class_of[chain.source], class_of[chain.target]
+    leaving = np.bincount(source, flows * (source != target), len(mass))
+    is_slow = (mass > 1e-190) & (leaving < _SLOW * fastest * mass)
+    is_slow[class_of[-1]] = False
+    if is_slow.sum() < 2 or not leaving[is_slow].any():
+        return None
+    if len(mass) > MOST_DENSE_STATES + 1:
+        raise LimitError(f"A chain of {chain.size:,} states with such different rates takes too long.")
+    rates, shares = np.zeros((len(mass), len(mass))), np.zeros((len(mass), group_of.max() + 1))
+    weights = np.maximum(state, 1e-300) / np.bincount(class_of, np.maximum(state, 1e-300))[class_of]
+    np.add.at(rates, (source, target), chain.rate * weights[chain.source] * (source != target))
+    np.add.at(shares, (class_of, group_of), weights)
+    return _Classes(Squared(rates), mass, shares)
+
+
 class Course:
     """The chance of each group of states over time. Having left is one more state, alone in the last group."""
 
@@ -177,6 +216,7 @@ class Course:
         self._state, self._seen = start.copy(), np.bincount(group_of, start)[None]
         self._leak: float | None = None
         self._dense: Squared | None = None
+        self._slow: _Classes | None = None
         self._is_small, work = chain.size <= MOST_DENSE_STATES, self._into.nnz + 3 * chain.size
         affordable = 2e4 + 4 * chain.size**3 if self._is_small else _MOST_WORK
         self._most_steps = min(affordable / work, _MOST_CELLS / self._seen.size)
@@ -198,9 +238,10 @@ class Course:
         return True
 
     def _settle(self) -> None:
-        """From here on the same share leaves at each step."""
+        """From here on the same share leaves at each step, unless that is too little to tell the states apart."""
         exits, last = self._chain.target == self._chain.size, self._seen[-1]
         flow = self._chain.rate[exits] @ self._state[self._chain.source[exits]]
+        self._slow = _slow_classes(self._chain, self._state, self._group_of, self._rate)
         self._leak, self._settled_at = flow / self._rate / (last[:-1].sum() or 1), len(self._seen) - 1
         later = np.arange(1, 30 * math.sqrt(len(self._seen)) + 700)
         self._seen = np.concatenate([self._seen, self._decayed(later * math.log1p(-self._leak))])
@@ -227,7 +268,9 @@ class Course:
             return states @ (self._group_of[:, None] == np.arange(self._seen.shape[1]))
         result, is_early = np.empty((len(times), self._seen.shape[1])), needed <= len(self._seen)
         result[is_early] = _mixed(self._seen, means[is_early])
-        if self._leak is not None:
+        if self._slow and not is_early.all():
+            result[~is_early] = self._slow.after(np.maximum(times[~is_early] - self._settled_at / self._rate, 0))
+        elif self._leak is not None:
             result[~is_early] = self._decayed(
                 -self._leak * means[~is_early] - self._settled_at * math.log1p(-self._leak)
             )

@@ -38,7 +38,7 @@ _WANTED = {
     "model_type": "a mapping of keys to values",
 }
 _NUMBER = re.compile(r"[0-9.]+([eE][+-]?[0-9]+)?")
-_DECIMAL_COMMA = re.compile(r"[0-9]+,[0-9]+([eE][+-]?[0-9]+)?")
+_DECIMAL_COMMA = re.compile(r"[0-9]+(,[0-9]+)+([eE][+-]?[0-9]+)?( .*)?")
 
 
 def read_fields(kind: type[Kind], data: object, path: Path, problems: list[Problem]) -> Kind | None:

@@ -18,6 +18,7 @@ def _looks_like_a_repair_time(part: Component, _: float) -> bool:
 # Each is given the component and the mission time.
 _IS_UNUSUAL: dict[KeyPath, Callable[[Component, float], bool]] = {
     ("failure_rate",): lambda part, _: (part.failure_rate or 0) >= 1,
+    ("standby_failure_rate",): lambda part, _: (part.standby_failure_rate or 0) >= 1,
     ("repair_rate",): _looks_like_a_repair_time,
     ("test_interval",): lambda part, _: 0 < (part.test_interval or 0) <= 5,
     ("life", "scale"): lambda part, mission: bool(part.life and part.life.scale and mission > 1000 * part.life.scale),

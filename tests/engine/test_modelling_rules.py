@@ -122,6 +122,10 @@ def test_the_cases_and_the_docs_examples_draw_no_finding(tmp_path):
         ({"failure_rate": 1e-4, "test_interval": 0.5}, {"test_interval": "30 minutes"}),
         ({"failure_rate": 2}, {"failure_rate": "2 per hour"}),
         ({"failure_rate": 1e-4, "repair_rate": 4}, {"repair_rate": "MTTR 15 minutes"}),
+        (
+            {"failure_rate": 1e-5, "count": 2, "combine": "standby", "standby_failure_rate": 50},
+            {"standby_failure_rate": "50 per hour"},
+        ),
         ({"reliability": 0.005}, {"reliability": "0.5%"}),
         (
             {"life": {"distribution": "weibull", "shape": 2, "scale": 2}},

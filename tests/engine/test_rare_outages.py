@@ -1,8 +1,10 @@
 """Outages that are far rarer than the chance of being down, which subtracting two chances would lose."""
 
+import math
+
 import pytest
 
-from engine import availability, load
+from engine import availability, load, mean_time_to_failure
 from tests.support.models import build
 from tests.support.samples import SAMPLES
 
@@ -65,3 +67,35 @@ def test_outages_that_cannot_be_told_from_rounding_are_not_given(monkeypatch):
 def test_failures_that_diagnostics_miss_keep_their_digits():
     part = {"failure_rate": 1e-6, "test_interval": 1000, "repair_time": 1e-3, "diagnostic_coverage": 0.9999999999999}
     assert availability(build({"a": part}, mission_time=1000)).safety.pfh == close(1e-19, 1e-6)
+
+
+def hours_until_all_are_down(size):
+    """By the passage times of births and deaths."""
+    stay = total = 0
+    for down in range(size):
+        stay = (1 + down * stay) / ((size - down) * RATE)
+        total += stay
+    return total
+
+
+@pytest.mark.parametrize("size", [1, 2, 3, 5])
+@pytest.mark.parametrize("most_dense_states", [700, 4])
+def test_a_fixed_part_in_parallel_gives_a_mix_of_two_lifetimes(monkeypatch, size, most_dense_states):
+    monkeypatch.setattr("engine.leaves.chains.MOST_DENSE_STATES", most_dense_states if size > 2 else 700)
+    parts = {"main": pumps(1)["p0"] | {"count": size}, "spare": pumps(1)["p0"], "v": {"reliability": 0.7}}
+    backed = {"s": {"rule": "parallel", "inputs": ["main", "v"]}}
+    assert mean_time_to_failure(build(parts, backed)).hours == math.inf
+    backed = {
+        "line": {"rule": "series", "inputs": ["spare", "v"]},
+        "s": {"rule": "parallel", "inputs": ["main", "line"]},
+    }
+    truth = 0.3 * hours_until_all_are_down(size) + 0.7 * hours_until_all_are_down(size + 1)
+    assert mean_time_to_failure(build(parts, backed)).hours == close(truth, 1e-7)
+
+
+def test_a_simulation_gives_no_mean_that_leaves_out_its_longest_history(monkeypatch):
+    monkeypatch.setattr("engine.limits.FIRST_FAILURE_STATES", 2)
+    monkeypatch.setattr("engine.analysis.first_failure.estimates._WORK", 1e7)
+    parts = {"a": {"failure_rate": 0.01, "repair_time": 1}, "v": {"reliability": 0.003}}
+    found = mean_time_to_failure(build(parts, {"s": {"rule": "parallel", "inputs": ["a", "v"]}}))
+    assert (found.hours, "a fixed chance" in found.note) == (None, True)

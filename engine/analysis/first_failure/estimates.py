@@ -120,6 +120,8 @@ class Simulation:
             pace.step(done / rounds, seconds=2.0)
             states = np.column_stack([random.choice(len(each.start), runs, p=each.start) for each in sources])
             found.append(first_outages(self._machine, self._clocks, states, np.full(runs, span), budget, random))
+            if not len(found[-1]):
+                return found[-1]
         return np.concatenate(found)
 
     @cached_property
@@ -244,7 +246,8 @@ class Simulation:
             return rare
         found = self._from_new(1e100, rounds, _MOST_RUNS // 10, Budget(_QUICK_WORK, _WORK, _ENOUGH_HITS))
         if len(found) < _LEAST_RUNS * rounds:
-            raise LimitError("outages are too rare to simulate")
+            beside = " beside a part that has a fixed chance, or is never repaired"
+            raise LimitError(f"outages are too rare to simulate{beside * (self._is_markov and not forgets_its_start)}")
         if np.isinf(found).any():
             return _around(math.inf, 0.0, "certain")
         reach = _NORMAL * found.std(ddof=1) / math.sqrt(len(found))

@@ -64,6 +64,7 @@ def first_outages(
     for run in range(len(states)):
         if work > budget.least_work and run >= budget.runs and outages >= budget.outages:
             return found[:run]
+        work_before = work
         for source in range(sources):
             values[leaf[source]], due[source] = (
                 states[run, source],
@@ -74,7 +75,8 @@ def first_outages(
             level, which = level_of(gates, tables, values, machine.root), due.argmin()
             until, work = min(due[which], spans[run]), work + len(gates) + len(due) + 40
             if work > budget.most_work:
-                return found[:run]
+                # A history that is far longer than the others could hold most of their mean.
+                return found[: run if work - work_before < budget.most_work / 4 else 0]
             # Each load until the next event, though never more than one whole cycle of them.
             load = math.floor(phase + now / clocks.step)
             for _ in range(len(needed) + 1 if level < peak else 0):

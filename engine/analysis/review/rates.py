@@ -43,11 +43,11 @@ def bare_units(model: Model) -> Iterator[Finding]:
 def _bare_unit(model: Model, name: str, key: KeyPath) -> Finding:
     part, title = model.components[name], quoted(model.label(name))
     match key:
-        case ("failure_rate",):
-            rate = part.failure_rate or 0
+        case ("failure_rate" | "standby_failure_rate" as field,):
+            rate, when = getattr(part, field), "" if field == "failure_rate" else " while it waits"
             fix = f"If that is in FIT, write '{rate:g} FIT'. If not, write '{rate:g} per hour'."
-            edit = change_of(model, name, "failure_rate", f"{rate!r} FIT")
-            return Finding(name, f"{title} fails {rate:g} times an hour.", fix, edit)
+            edit = change_of(model, name, field, f"{rate!r} FIT")
+            return Finding(name, f"{title} fails {rate:g} times an hour{when}.", fix, edit)
         case ("repair_rate",):
             rate = part.repair_rate or 1
             meaning = f"{title} has a repair_rate of {rate:g} an hour, so a repair takes {60 / rate:.3g} minutes."
