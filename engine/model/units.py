@@ -13,14 +13,14 @@ Kind = Literal["rate", "time", "probability"]
 HOURS_PER_YEAR = 8760
 KNOWN: dict[Kind, tuple[str, ...]] = {
     "rate": ("per hour", "per year", "FIT", "per million hours"),
-    "time": ("hours", "years", "days", "minutes"),
+    "time": ("hours", "years", "months", "weeks", "days", "minutes"),
     "probability": ("fraction", "percent"),
 }
 
 _TIMES = {
     "h|hrs?|hours?|std|stunden?|heures?|horas?|ore|uur|ч|час(а|ов)?|小时|小時|時間|시간": Fraction(1),
     "a|y|yrs?|years?|annum|jahre?n?|ans?|ann[ée]es?|a[ñn]os?|anni|jaar|год|лет|年|년": Fraction(HOURS_PER_YEAR),
-    "mo|months?|monate?|mois|meses": Fraction(HOURS_PER_YEAR, 12),
+    "mo|months?|monate?|mois|meses|个?月": Fraction(HOURS_PER_YEAR, 12),
     "weeks?|wochen?": Fraction(168),
     "d|days?|tage?|jours?|d[ií]as?|天|日": Fraction(24),
     "min|minutes?|minuten": Fraction(1, 60),
@@ -70,6 +70,8 @@ def unit_size(unit: str, kind: Kind) -> Fraction | None:
     if text.endswith("^-1") and (inverse := _hours(text[:-3])):
         multiplier = _scaled(text)[0]
         return multiplier * multiplier / inverse
+    # A power loses its superscript in a CSV file.
+    text = re.sub(r"^x?10-(?=\d\d?/)", "10^-", text)
     above, _, below = text.partition("/")
     multiplier, rest = (Fraction(1, 100), "") if above in ("%", "percent") else _scaled(above)
     hours = _hours(below)
