@@ -43,6 +43,8 @@ class Account:
     tree: list[tuple[int, str]] = field(default_factory=list)
     total_rate: float | None = None
     sheet_rate: float | None = None
+    # Whether the sheet's total leaves out the copies that only a vote gives.
+    omits_voted_copies: bool = False
     what_is_added: str = "rates"
     _said: dict[tuple[int, str], dict[str, None]] = field(default_factory=dict)
 
@@ -70,4 +72,6 @@ class Account:
             if self.sheet_rate is None
             else f"The sheet's own total is {rate_text(self.sheet_rate)}."
         )
+        if self.sheet_rate is not None and self.omits_voted_copies:
+            theirs += " It is checked with one copy for each row that has a vote and no quantity."
         return f"The {self.what_is_added} of all copies add up to {rate_text(self.total_rate)}. {theirs}"

@@ -12,7 +12,7 @@ from engine.formats.parts.cells import marks_used, number_in, read_number, shown
 from engine.formats.parts.headings import BETAS, KINDS, SHARES, Column
 from engine.formats.parts.safety_headings import SAFETY_RATE_ROLES
 from engine.formats.parts.table import Sheet
-from engine.formats.parts.vocabulary import METRES, PIECES
+from engine.formats.parts.vocabulary import METRES, PIECES, period_in
 from engine.model.units import KNOWN, Kind, plain, unit_size, unknown_unit
 
 _SHOWN_IN = {"rate": " per hour", "time": " hours", "probability": ""}
@@ -23,6 +23,7 @@ _PLAUSIBLE: dict[str | None, tuple[float, float]] = {
     "mtbf": (1000, 1e100),
     "test_interval": (24, 1e100),
     "overhaul_interval": (100, 1e100),
+    "mission_time": (100, 1e100),
 }
 _PER_LENGTH = re.compile(rf"(/|\bper\b)? ?\b({'|'.join(METRES)})\b[ x*.-]*")
 _USAGE = re.compile(r"cycl|operat|demand|actuat|switch|start|rev|zykl|\bkm\b|mile")
@@ -108,6 +109,8 @@ class Amounts:
         return amount
 
     def _read(self, column: Column, cell: Cell, row_unit: str) -> Amount:
+        if column.role in ("test_interval", "overhaul_interval") and isinstance(cell, str):
+            cell = period_in(text_of(cell)) or cell
         value, unit = read_number(cell, "point" if self._is_english else self._decimal, self._point_is_doubtful)
         if isinstance(cell, str) and self._is_english and "," in cell:
             self._sheet.account.assume("Commas are taken to part thousands, as other cells show.")

@@ -1,16 +1,18 @@
 """How one copy of a row's part fails and is repaired, in a model's keys."""
 
 import math
+import re
 from typing import Any
 
 from engine.errors import UgfbnError
 from engine.formats.parts.account import Weight
-from engine.formats.parts.cells import rounding_of
+from engine.formats.parts.cells import is_blank, rounding_of
 from engine.formats.parts.headings import FAILURE_ROLES
 from engine.formats.parts.rates import Reading
 from engine.formats.parts.rows import Row
 from engine.formats.parts.safety_behaviour import safety_behaviour
 from engine.formats.parts.table import Sheet
+from engine.formats.parts.vocabulary import folded
 
 _AGREEMENT = 0.02
 _AS_WRITTEN = (
@@ -62,6 +64,7 @@ def behaviour(sheet: Sheet, row: Row, reading: Reading, is_plant: bool) -> dict[
     elif "outage_rate" in values:
         part["failure_probability"] = values["outage_rate"]
     elif not part.keys() & FAILURE_ROLES:
+        _refuse_certificate_figure(sheet, row)
         raise UgfbnError(
             "it has no failure rate or MTBF, and if it is a group, no row gives this name as parent. If it is not a "
             "part, leave it out (--row LINE=skip)."
@@ -75,6 +78,16 @@ def behaviour(sheet: Sheet, row: Row, reading: Reading, is_plant: bool) -> dict[
     if "outage_rate" in values and row.rate:
         _with_outage_rate(sheet, row, part)
     return part
+
+
+def _refuse_certificate_figure(sheet: Sheet, row: Row) -> None:
+    for column in sheet.columns if row.cells else ():
+        if re.search(r"\bpf[dh]", folded(column.heading)) and not is_blank(row.cells[column.position]):
+            raise UgfbnError(
+                f"it has only a figure under {column.title}, which is a result for one test interval and vote, and is "
+                "not read. Give the λDU from its certificate. For a single channel, that is about 2 × PFDavg / the "
+                "certificate's test interval."
+            )
 
 
 def _weibull(sheet: Sheet, row: Row, reading: Reading) -> dict[str, Any]:

@@ -15,7 +15,7 @@ from engine.formats.parts.table import Sheet
 from engine.model.units import plain
 
 _MOST_SEPARATE_COPIES = 1000
-_OF_A_PART = {"diagnostic_coverage", "test_coverage", "overhaul_interval", "load_exponent", "crew", *BETAS}
+_OF_A_PART = {"diagnostic_coverage", "test_coverage", "overhaul_interval", "load_exponent", "crew"}
 _VOTING = ("k_of_n", "xor")
 
 
@@ -65,6 +65,8 @@ class Builder:
     def __init__(self, sheet: Sheet, reading: Reading, top_rule: str) -> None:
         self.nodes, self._sheet, self._account = Nodes(), sheet, sheet.account
         self._reading, self._top_rule = reading, top_rule
+        # The groups that can lose a member, inner first, and whether the members are copies of the group.
+        self.votes: dict[Row, bool] = {}
         self._names: dict[Row, str] = {}
         # What each row adds to its parents' inputs.
         self._inputs: dict[Row, list[str]] = {}
@@ -175,6 +177,12 @@ class Builder:
                 "row, with both in its quantity.",
                 row.title,
             )
+        if "rule is from HFT" in row.values and any(self._inner_rule(each).name != "series" for each in row.parents):
+            self._account.doubt(
+                Weight.STRUCTURE,
+                "The HFT adds copies within a group that has a vote of its own: {}. If it is the group's, empty it.",
+                row.title,
+            )
         if rule and rule.name == "standby":
             self._account.assume("A spare on standby cannot fail while it waits, and always takes over.")
         part |= {"label": row.values["label"]} if "label" in row.values else {}
@@ -212,19 +220,23 @@ class Builder:
         own = [
             role
             for role in (*FAILURE_ROLES, "repair_time", "repair_rate", "capacity", "test_interval", "least", "most")
-            if role in row.values
+            if role in row.values and role not in row.inherited
         ]
         if own and row.rate is None:
             raise UgfbnError(f"it is a parent, so it can have no {own[0]} of its own. Give that to its parts.")
-        if row.factor != 1 or row.values.get("duty", 1) != 1 or not _OF_A_PART.isdisjoint(row.values):
+        joins_copies = self._joins_copies(row)
+        rule = _rule(row, times if joins_copies else len(inputs))
+        members = times if joins_copies else max(len(inputs), sum(int(child.quantity) for child in children))
+        if rule and rule.has_spares(members):
+            self.votes[row] = joins_copies
+        unused = _OF_A_PART if row in self.votes else {*_OF_A_PART, *BETAS}
+        if row.factor != 1 or row.values.get("duty", 1) != 1 or unused & (row.values.keys() - row.inherited):
             account.doubt(
                 Weight.ARITHMETIC,
                 "A factor, duty cycle, coverage, crew or common cause on an assembly is not passed down to its parts: "
                 "{}. Write it on each part.",
                 row.title,
             )
-        joins_copies = self._joins_copies(row)
-        rule = _rule(row, times if joins_copies else len(inputs))
         if rule and rule.name == "standby":
             raise UgfbnError(
                 "standby is for the copies of one part. Write one row, with the rate of one whole unit, their "

@@ -28,14 +28,14 @@ from engine.formats.parts.vocabulary import (
 )
 from engine.model.units import Kind, unit_size
 
-ROLES = (*ROLE_WORDS, *SAFETY_RATE_ROLES, "resource")
+ROLES = (*ROLE_WORDS, *SAFETY_RATE_ROLES, "failure_class", "is_detected", "resource")
 RATE_ROLES = ("failure_rate", "line_rate", "mtbf")
 FAILURE_ROLES = (*RATE_ROLES, *DANGEROUS_ROLES, TOTAL, "reliability", "failure_probability", "outage_rate", "scale")
 BETAS = ("common_beta", "common_beta_detected")
 SHARES = ("outage_rate", "duty", "mode_share", "diagnostic_coverage", "test_coverage", SAFE_FRACTION, *BETAS)
 KINDS: dict[str, Kind] = {
     **dict.fromkeys(("failure_rate", "line_rate", "repair_rate", *SAFETY_RATE_ROLES), "rate"),
-    **dict.fromkeys(("mtbf", "repair_time", "test_interval", "overhaul_interval", "scale"), "time"),
+    **dict.fromkeys(("mtbf", "repair_time", "test_interval", "overhaul_interval", "mission_time", "scale"), "time"),
     **dict.fromkeys(("reliability", "failure_probability", *SHARES), "probability"),
 }
 _BRACKETED = re.compile(r"\s*[(\[（](.*)[)\]）]\s*$")
@@ -67,6 +67,13 @@ class Column:
     def resource(self) -> str:
         name = _BRACKETED.sub("", self.heading) or self.heading
         return name.lower() if name[1:].islower() or name.isupper() else name
+
+    @property
+    def has_time_unit(self) -> bool:
+        """A single letter counts only in brackets or after a slash."""
+        words = re.findall(r"[^\W\d_]{2,}|(?<=[(\[/])[^\W\d_](?!\w)", self.heading)
+        # At the start, Min is a minimum.
+        return any(unit_size(word, "time") for word in words if not (word == words[0] and word.lower() == "min"))
 
     @property
     def title(self) -> str:

@@ -1,11 +1,15 @@
-"""Chooses the mission time of a list that gives none. PFDavg is a mean over whole test intervals."""
+"""The mission time of a list that gives only lifetimes, or nothing. PFDavg is a mean over whole test intervals."""
 
 import math
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from typing import Any
 
+from engine.errors import listed, quoted
+from engine.formats.options import ReadOptions
 from engine.formats.parts.account import Account, Weight
+from engine.formats.parts.rows import Row
+from engine.formats.parts.table import Sheet
 from engine.model.units import HOURS_PER_YEAR
 
 _LONGEST_MISSION = 60 * HOURS_PER_YEAR
@@ -14,7 +18,47 @@ _MOST_CANDIDATES = 200
 _NEGLIGIBLE_SHORTFALL = 0.005
 
 
-def default_mission_time(parts: Iterable[Mapping[str, Any]], account: Account) -> float:
+def settle_lifetimes(sheet: Sheet, rows: list[Row], options: ReadOptions) -> None:
+    """The longest lifetime, in a column or round the table, is the mission time unless one is given outright."""
+    account, lifetimes = sheet.account, dict(sheet.lifetimes)
+    for column in sheet.having("mission_time"):
+        for row in (row for row in rows if row.values.get("mission_time")):
+            lifetimes.setdefault(row.values["mission_time"], f"{column.title} (line {row.line})")
+    if not lifetimes:
+        return
+    longest, given = max(lifetimes), sheet.settings.get("mission_time")
+    if options.mission_time is not None or given is not None:
+        sentence = f"The mission time is given, so it is not taken from {lifetimes[longest]}."
+        is_cut_short = options.mission_time is None and (given or 0) < longest and sheet.gives("test_interval")
+        account.doubt(Weight.ARITHMETIC, sentence) if is_cut_short else account.assume(sentence)
+        return
+    sheet.settings["mission_time"] = longest
+    account.assume(f"The mission time is the sheet's, from {lifetimes[longest]}: {_in_words(Fraction(longest))}.")
+    if len(lifetimes) > 1:
+        each = listed([f"{_in_words(Fraction(hours))} in {place}" for hours, place in sorted(lifetimes.items())])
+        account.doubt(
+            Weight.ARITHMETIC,
+            f"The lifetimes differ, and the longest is the mission time of every part: {each}. For a part that is "
+            "renewed sooner, give that time in a column Overhaul.",
+        )
+
+
+def default_mission_time(parts: Mapping[str, Mapping[str, Any]], account: Account) -> float:
+    mission = _whole_intervals(parts.values(), account)
+    for name, part in parts.items():
+        if part.get("test_coverage", 1) < 1 and part.get("failure_rate") and not part.get("overhaul_interval"):
+            account.doubt(
+                Weight.ARITHMETIC,
+                "With a test coverage below 100% and no overhaul, the failures that tests miss build up for the whole "
+                f"life: {{}}. So PFDavg and the SIL band hang on the assumed mission time of "
+                f"{_in_words(Fraction(mission))}, and a longer life makes them worse. Give the mission time "
+                "(--mission-time).",
+                quoted(name),
+            )
+    return mission
+
+
+def _whole_intervals(parts: Iterable[Mapping[str, Any]], account: Account) -> float:
     """One year, or the shortest longer time that is a whole number of every interval."""
     intervals = _intervals(parts)
     if all(HOURS_PER_YEAR % each == 0 for each in intervals):

@@ -4,6 +4,7 @@ import math
 
 from engine.errors import Problem
 from engine.formats.parts.account import LeftOut, Weight
+from engine.formats.parts.failure_classes import dangerous_shares, divide_rate
 from engine.formats.parts.rows import Row
 from engine.formats.parts.table import Sheet
 from engine.model.units import plain
@@ -21,7 +22,18 @@ def join_modes(sheet: Sheet, rows: list[Row]) -> list[Row]:
             parts[-1].append(row)
         else:
             parts.append([row])
-    return [_joined(sheet, modes) for modes in parts]
+    intervals = [row.values["test_interval"] for row in rows if "test_interval" in row.values and not row.why_left_out]
+    longest = max(intervals, default=None)
+    for modes in parts:
+        shares = dangerous_shares(sheet, _counted(modes))
+        _join(sheet, modes)
+        if shares and modes[0].rate is not None:
+            divide_rate(modes[0], shares, longest)
+    return [modes[0] for modes in parts]
+
+
+def _counted(modes: list[Row]) -> list[Row]:
+    return [row for row in modes if not row.why_left_out or modes[0].why_left_out]
 
 
 def _is_same_part(modes: list[Row], row: Row) -> bool:
@@ -39,9 +51,10 @@ def _is_same_part(modes: list[Row], row: Row) -> bool:
     )
 
 
-def _joined(sheet: Sheet, modes: list[Row]) -> Row:
+def _join(sheet: Sheet, modes: list[Row]) -> None:
+    """The first row comes to stand for the part."""
     first, account = modes[0], sheet.account
-    counted = [row for row in modes if not row.why_left_out or first.why_left_out]
+    counted = _counted(modes)
     rates = [row.rate for row in counted if row.rate is not None]
     shares = [row.values["mode_share"] for row in counted if "mode_share" in row.values]
     for row in modes[1:]:
@@ -55,19 +68,20 @@ def _joined(sheet: Sheet, modes: list[Row]) -> Row:
         )
     first.line_rate = None
     if not rates or not (shares or len(modes) > 1):
-        return first
+        return
     if any(row.safety for row in counted):
         _add_safety_rates(sheet, first, counted)
-        return first
+        return
     is_repeated = len(set(rates)) == 1
     _weigh_coverages(first, counted)
+    all_count = "" if sheet.first("failure_class") else ", and every mode counts as a failure"
     if shares and len(shares) < len(counted):
         first.problems.append(
             Problem((first.name,), "some of its failure modes have a share, and some have none.", first.line)
         )
     elif shares and is_repeated:
         first.rate = rates[0] * sum(shares)
-        account.assume("Each failure mode has its share of its part's rate, and every mode counts as a failure.")
+        account.assume(f"Each failure mode has its share of its part's rate{all_count}.")
         if not math.isclose(sum(shares), 1, rel_tol=_AGREEMENT):
             account.doubt(
                 Weight.ARITHMETIC,
@@ -76,7 +90,7 @@ def _joined(sheet: Sheet, modes: list[Row]) -> Row:
             )
     else:
         first.rate = sum(rates)
-        account.assume("Each failure mode has a rate of its own, and every mode counts as a failure.")
+        account.assume(f"Each failure mode has a rate of its own{all_count}.")
         if is_repeated and len(rates) > 1:
             account.doubt(
                 Weight.ARITHMETIC,
@@ -84,7 +98,6 @@ def _joined(sheet: Sheet, modes: list[Row]) -> Row:
                 "mode's share in a column headed Mode share.",
                 first.title,
             )
-    return first
 
 
 def _weigh_coverages(first: Row, modes: list[Row]) -> None:

@@ -5,6 +5,7 @@ import re
 from engine.formats.parts.account import LeftOut, Weight
 from engine.formats.parts.cells import currency_of, is_blank, number_in, shown
 from engine.formats.parts.headings import FAILURE_ROLES, KINDS
+from engine.formats.parts.labels import doubt_unused, labels_in
 from engine.formats.parts.rates import Reading
 from engine.formats.parts.rows import HIDDEN, Row
 from engine.formats.parts.rules import read_rule, speaks_of_redundancy
@@ -80,6 +81,8 @@ def _mark_text(sheet: Sheet, rows: list[Row]) -> None:
             row.name, row.why_left_out = texts[0], "a note"
         elif is_bare and len(texts) == 1 and (has_counts or not row.name):
             row.name, row.why_left_out = texts[0], "a heading"
+        if row.why_left_out:
+            doubt_unused(sheet.account, labels_in(row.line, row.cells))
         if row.why_left_out and speaks_of_redundancy(" ".join(texts)):
             sheet.account.doubt(
                 Weight.STRUCTURE, "A note speaks of redundancy, which is not read from it: {}.", row.title

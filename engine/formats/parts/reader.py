@@ -11,15 +11,17 @@ from engine.formats.parts.account import Weight, rate_text
 from engine.formats.parts.builder import Builder
 from engine.formats.parts.copying import Nodes
 from engine.formats.parts.dependence import dependence
-from engine.formats.parts.mission import default_mission_time
+from engine.formats.parts.derived import derive_values
+from engine.formats.parts.mission import default_mission_time, settle_lifetimes
 from engine.formats.parts.modes import join_modes
 from engine.formats.parts.pruning import prune
-from engine.formats.parts.rates import settle_rates
+from engine.formats.parts.rates import Reading, settle_rates
 from engine.formats.parts.roles import assign_roles
 from engine.formats.parts.rows import Row, read_rows
 from engine.formats.parts.safety_columns import has_safety_rates
 from engine.formats.parts.safety_rates import settle_safety_rates
 from engine.formats.parts.scaled_cells import settle_scaled_cells
+from engine.formats.parts.shared_values import share_values
 from engine.formats.parts.table import Sheet
 from engine.formats.parts.totals import check_totals
 from engine.formats.parts.tree import from_the_leaves, link_rows
@@ -40,6 +42,8 @@ def read_parts(sheet: Sheet, source: str, options: ReadOptions) -> Document:
     stop_at_problems()
     settle_scaled_cells(sheet)
     rows = read_rows(sheet, options)
+    derive_values(rows, account)
+    share_values(sheet, rows, options)
     rates = settle_safety_rates(sheet, rows) if has_safety_rates(sheet) else settle_rates(sheet, rows)
     rows = link_rows(sheet, join_modes(sheet, rows), options)
     order = from_the_leaves(rows, account)
@@ -53,6 +57,9 @@ def read_parts(sheet: Sheet, source: str, options: ReadOptions) -> Document:
         account.refuse("no row is left that is a part.")
     stop_at_problems()
     account.tree = _outline(nodes, top)
+    made = _components_by_row(rows, nodes)
+    _count_voted_copies(sheet, made, nodes, reading)
+    settle_lifetimes(sheet, rows, options)
     data = {
         "format": FORMAT,
         "name": PurePath(source).stem,
@@ -60,7 +67,7 @@ def read_parts(sheet: Sheet, source: str, options: ReadOptions) -> Document:
         **_settings(sheet, nodes, top_rule, source, options),
     }
     data["units"] = {column.resource: column.unit for column in sheet.having("resource") if column.unit}
-    data |= _level_unit(sheet) | dependence(sheet, {row.line: row for row in rows}, nodes)
+    data |= _level_unit(sheet) | dependence(sheet, nodes, made, builder.votes)
     stop_at_problems()
     for part in (each for each in nodes.components.values() if "test_interval" in each):
         # A doubtful interval with no unit has been refused by now, so the review need not doubt this one.
@@ -72,6 +79,25 @@ def read_parts(sheet: Sheet, source: str, options: ReadOptions) -> Document:
         id(nodes.subsystems): nodes.lines,
     }
     return Document(data, lines=lines)
+
+
+def _components_by_row(rows: list[Row], nodes: Nodes) -> dict[Row, list[str]]:
+    """An assembly fitted several times makes several components of one row."""
+    by_line, made = {row.line: row for row in rows}, dict[Row, list[str]]()
+    for name in sorted(nodes.components, key=nodes.lines.__getitem__):
+        if row := by_line.get(nodes.lines[name]):
+            made.setdefault(row, []).append(name)
+    return made
+
+
+def _count_voted_copies(sheet: Sheet, made: dict[Row, list[str]], nodes: Nodes, reading: Reading) -> None:
+    """The checksum goes by the quantities, but 2oo3 with no quantity is three copies too."""
+    if any(
+        "quantity" not in row.values and nodes.components[names[0]]["count"] > 1 and "rule" in row.values
+        for row, names in made.items()
+    ):
+        rates = (reading.unit_rate(row) * nodes.components[name]["count"] for row in made for name in made[row])
+        sheet.account.total_rate, sheet.account.omits_voted_copies = sum(rates) or None, True
 
 
 def _level_unit(sheet: Sheet) -> dict[str, str]:
@@ -88,9 +114,7 @@ def _top_rule(sheet: Sheet, rows: list[Row], options: ReadOptions) -> str:
     if options.rule or capacity is None or any("rule" in row.values or "k" in row.values for row in rows):
         return options.rule or "series"
     is_power = POWER_UNITS.found_in(f"{capacity.heading} {capacity.unit}") is not None
-    has_outages = (
-        sheet.first("repair_time", "repair_rate") is not None or options.has_demand or "demand" in sheet.settings
-    )
+    has_outages = sheet.gives("repair_time", "repair_rate") or options.has_demand or "demand" in sheet.settings
     if sheet.first("outage_rate") or (is_power and has_outages):
         for row in rows:
             # Stations and areas only sort the units.
@@ -121,7 +145,7 @@ def _settings(sheet: Sheet, nodes: Nodes, top_rule: str, source: str, options: R
         sheet.account.assume(f"The demand to be met is {settings.get('demand', options.demand)}.")
     is_timed = any("failure_rate" in part or "life" in part for part in nodes.components.values())
     if is_timed and options.mission_time is None and "mission_time" not in settings:
-        settings["mission_time"] = default_mission_time(nodes.components.values(), sheet.account)
+        settings["mission_time"] = default_mission_time(nodes.components, sheet.account)
     return settings
 
 

@@ -6,12 +6,13 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from engine.errors import listed
-from engine.formats.grid import is_error
 from engine.formats.options import ReadOptions
 from engine.formats.parts.account import Weight
 from engine.formats.parts.amounts import size_of, unusable_unit
 from engine.formats.parts.cells import number_in, shown
+from engine.formats.parts.failure_classes import find_class_columns
 from engine.formats.parts.headings import FAILURE_ROLES, KINDS, RATE_ROLES, SHARES, Column, read_heading
+from engine.formats.parts.looks import Look
 from engine.formats.parts.outlines import by_level, by_outline_number
 from engine.formats.parts.rules import read_rule, speaks_of_redundancy
 from engine.formats.parts.safety_columns import has_safety_rates, settle_safety_columns
@@ -25,6 +26,7 @@ from engine.formats.parts.vocabulary import (
     PIECES,
     POWER_UNITS,
     ROLE_WORDS,
+    SETTINGS,
     YES,
     folded,
 )
@@ -33,47 +35,12 @@ from engine.model.units import unit_size
 _SEVERAL = ("ignore", "resource", "factor", "parent", "unit", *RATE_ROLES, *SAFETY_RATE_ROLES)
 _RISKY = ("duty", "factor", "rule", "fitted", "k", *FAILURE_ROLES)
 _LIKE_A_RATE = re.compile(r"λ|lambda|\b(?:fits?|fpmh|pfh|pfd\w*|dc ?s)\b|/ ?h\b", re.IGNORECASE)
-_SAMPLE = 300
 _HIGHEST_BARE_RATE = 1e-4
 _MOST_ALIKE, _MOST_NAMED = 5, 40
 
 
-class _Look:
-    """What a column's cells look like, going by those at its start and its end."""
-
-    def __init__(self, sheet: Sheet, column: Column) -> None:
-        self.all = [cell for cell in sheet.filled(column) if cell != column.heading]
-        self.cells = self.all if len(self.all) <= 2 * _SAMPLE else self.all[:_SAMPLE] + self.all[-_SAMPLE:]
-        self.texts = [shown(cell) for cell in self.cells]
-        self.numbers = [number for cell in self.cells if (number := number_in(cell)) is not None]
-
-    @property
-    def is_numeric(self) -> bool:
-        return bool(self.cells) and len(self.numbers) == len(self.cells)
-
-    @property
-    def is_mostly_numeric(self) -> bool:
-        return len(self.numbers) > len(self.cells) / 2
-
-    @property
-    def is_mostly_text(self) -> bool:
-        """An error stands where a number was meant, and is refused as one."""
-        return bool(self.cells) and len(self.numbers) + sum(map(is_error, self.cells)) <= len(self.cells) / 2
-
-    @property
-    def is_like_counts(self) -> bool:
-        is_numbering = len(self.numbers) > 2 and self.numbers == list(range(1, len(self.numbers) + 1))
-        is_whole = all(each.is_integer() and 0 <= each <= 10_000 for each in self.numbers)
-        return (
-            self.is_mostly_numeric and is_whole and not is_numbering and self.numbers.count(0) <= len(self.numbers) / 2
-        )
-
-    def share(self, test: Callable[[str], object]) -> float:
-        return sum(bool(test(text)) for text in self.texts) / (len(self.texts) or 1)
-
-
 def assign_roles(sheet: Sheet, options: ReadOptions) -> None:
-    looks = {column.position: _Look(sheet, column) for column in sheet.columns}
+    looks = {column.position: Look(sheet, column) for column in sheet.columns}
     for column in sheet.having("failure_rate"):
         if not column.is_chosen and looks[column.position].share(_is_yes_or_no) == 1:
             column.role = "fitted" if folded(column.heading) == "fit" else None
@@ -87,6 +54,7 @@ def assign_roles(sheet: Sheet, options: ReadOptions) -> None:
     _keep_one_of_each(sheet, looks)
     _find_names(sheet, looks)
     _find_capacity(sheet, looks, options)
+    find_class_columns(sheet)
     _account_for_the_rest(sheet, looks)
     _share_rate_units(sheet, looks)
     for column in sheet.having(SAFE_FRACTION) if not has_safety_rates(sheet) else ():
@@ -104,7 +72,7 @@ def _is_yes_or_no(text: str) -> bool:
     return text in YES or text in NO or text in NOT_FITTED
 
 
-def _check_against_cells(sheet: Sheet, column: Column, look: _Look) -> None:
+def _check_against_cells(sheet: Sheet, column: Column, look: Look) -> None:
     """A heading such as Level, Beta or Units means several things, and only its cells tell which."""
     role, is_counts = column.role, look.is_like_counts
     if role == "k" and look.share(_is_yes_or_no) == 1:
@@ -116,7 +84,7 @@ def _check_against_cells(sheet: Sheet, column: Column, look: _Look) -> None:
         column.role = "quantity" if is_quantity else None
     elif role == "scale" and folded(column.heading) == "alpha" and sheet.first("mode"):
         column.role = "mode_share"
-    elif role == "shape" and not sheet.first("scale") and sheet.first("test_interval", *CLASS_ROLES):
+    elif role == "shape" and not sheet.first("scale") and sheet.gives("test_interval", *CLASS_ROLES):
         _read_as(sheet, column, "common_beta", "the share of failures that strike all of a row's copies")
     elif role == "level" and not by_level(sheet, column):
         column.role = "outline" if by_outline_number(sheet, column, strictly=False) else None
@@ -130,7 +98,7 @@ def _check_against_cells(sheet: Sheet, column: Column, look: _Look) -> None:
         _read_as(sheet, column, column.role, f"the {what}")
 
 
-def _has_no_meaning(sheet: Sheet, column: Column, look: _Look) -> bool:
+def _has_no_meaning(sheet: Sheet, column: Column, look: Look) -> bool:
     match column.role:
         case "shape":
             return not sheet.first("scale")
@@ -144,15 +112,19 @@ def _has_no_meaning(sheet: Sheet, column: Column, look: _Look) -> bool:
             return False
         case "quantity":
             return look.is_mostly_text and not look.numbers and not look.share(lambda text: "n" in text.lower())
-        case "diagnostic_coverage" if folded(column.heading) == "dc" and not sheet.first("test_interval", *CLASS_ROLES):
+        case "diagnostic_coverage" if folded(column.heading) == "dc" and not sheet.gives("test_interval", *CLASS_ROLES):
             return True
         case "test_interval" if folded(column.heading) == "ti" and not has_safety_rates(sheet):
             return True
-        case "common_beta_detected" if not sheet.first("test_interval", *CLASS_ROLES):
+        case "common_beta_detected" if not sheet.gives("test_interval", *CLASS_ROLES):
             return True
-        case "crew" | "crew_size" if not sheet.first("repair_time", "repair_rate"):
+        case "crew" | "crew_size" if not sheet.gives("repair_time", "repair_rate"):
             return True
-        case role if role in (*SHARES, "factor", "length"):
+        case "mission_time" if not (sheet.gives("test_interval") or SETTINGS["mission_time"].found_in(column.heading)):
+            return True
+        case "repair_time" if folded(column.resource) == "mrt":
+            return len(sheet.having("repair_time")) > 1
+        case role if role in (*SHARES, "factor", "length", "mission_time", "fault_tolerance"):
             return look.is_mostly_text
     return False
 
@@ -161,7 +133,7 @@ def is_unit_of_failure(text: str) -> bool:
     return any(unit_size(text, kind) for kind in ("rate", "time"))
 
 
-def _infer(sheet: Sheet, column: Column, look: _Look) -> None:
+def _infer(sheet: Sheet, column: Column, look: Look) -> None:
     if not look.cells or look.is_numeric:
         return
     if not sheet.first("rule") and look.share(read_rule) == 1 and look.share(_is_plain_redundancy(sheet, column)):
@@ -189,7 +161,7 @@ def _find_outline(sheet: Sheet) -> None:
             return
 
 
-def _keep_one_of_each(sheet: Sheet, looks: dict[int, _Look]) -> None:
+def _keep_one_of_each(sheet: Sheet, looks: dict[int, Look]) -> None:
     """Where the choice is plain. `_check` refuses the rest."""
     for role in {column.role for column in sheet.columns} - {None, *_SEVERAL}:
         rivals = sheet.having(role)
@@ -205,7 +177,7 @@ def _keep_one_of_each(sheet: Sheet, looks: dict[int, _Look]) -> None:
                 sheet.account.assume(f"The {role} is read from {chosen[0].title}, and not from {{}}.", column.title)
 
 
-def _find_names(sheet: Sheet, looks: dict[int, _Look]) -> None:
+def _find_names(sheet: Sheet, looks: dict[int, Look]) -> None:
     if sheet.first("name"):
         return
 
@@ -240,7 +212,7 @@ def _find_names(sheet: Sheet, looks: dict[int, _Look]) -> None:
         column.role = "name"
 
 
-def _find_capacity(sheet: Sheet, looks: dict[int, _Look], options: ReadOptions) -> None:
+def _find_capacity(sheet: Sheet, looks: dict[int, Look], options: ReadOptions) -> None:
     """In a table of generators, the one column in megawatts."""
     if sheet.first("capacity") or not sheet.first("outage_rate", "repair_time", "repair_rate"):
         return
@@ -259,7 +231,7 @@ def _find_capacity(sheet: Sheet, looks: dict[int, _Look], options: ReadOptions) 
         sheet.account.refuse(f"any of {headings} could be the capacity. Say which (--column HEADING=capacity).")
 
 
-def _account_for_the_rest(sheet: Sheet, looks: dict[int, _Look]) -> None:
+def _account_for_the_rest(sheet: Sheet, looks: dict[int, Look]) -> None:
     account, unknown, resources = sheet.account, [], {column.resource for column in sheet.having("resource")}
     has_counts, alike = sheet.first("quantity") is not None, list[Column]()
     for column in sheet.having(None):
@@ -280,7 +252,12 @@ def _account_for_the_rest(sheet: Sheet, looks: dict[int, _Look]) -> None:
         if not column.is_doubted:
             continue
         is_share = re.search("%|pct|percent", column.heading.lower())
-        if look.is_like_counts and not has_counts and column.near not in KINDS and not is_share:
+        if (
+            look.is_like_counts
+            and not has_counts
+            and column.near not in KINDS
+            and not (is_share or column.has_time_unit)
+        ):
             account.doubt(
                 Weight.COUNT,
                 "No column was read as the quantity, but small whole numbers stand under {}. "
@@ -303,13 +280,17 @@ def _account_for_the_rest(sheet: Sheet, looks: dict[int, _Look]) -> None:
             "Say what each holds, or ignore it (--column HEADING=ROLE).",
         )
     for column in sheet.having("name") if not has_counts else ():
-        if looks[column.position].is_like_counts and read_heading(0, column.heading).role is None:
+        if (
+            looks[column.position].is_like_counts
+            and read_heading(0, column.heading).role is None
+            and not column.has_time_unit
+        ):
             account.doubt(
                 Weight.COUNT, f"{column.title} gives the names, but holds small whole numbers. Are they counts?"
             )
 
 
-def _share_rate_units(sheet: Sheet, looks: dict[int, _Look]) -> None:
+def _share_rate_units(sheet: Sheet, looks: dict[int, Look]) -> None:
     """A base rate or a line's total often leaves its unit to the column beside it."""
     rates = sheet.having("failure_rate", "line_rate", *SAFETY_RATE_ROLES)
     units = {column.unit for column in rates} - {""}

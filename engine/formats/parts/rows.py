@@ -18,7 +18,7 @@ from engine.formats.parts.table import Sheet
 from engine.formats.parts.vocabulary import METRES, NO, NOT_FITTED, PIECES, REMOVED
 from engine.model.units import plain
 
-TEXT_ROLES = ("name", "label", "rule", "mode", "designators", "crew")
+TEXT_ROLES = ("name", "label", "rule", "mode", "designators", "crew", "failure_class", "is_detected")
 _NOT_READ = ("ignore", "level", "outline", "unit", "fitted", "not_fitted")
 _BY_COLUMN = (*RATE_ROLES, *SAFETY_RATE_ROLES, "factor")
 _RANGE = re.compile(r"([^\W\d]+)(\d{1,6}) ?(?:-|–|~|\.\.+|to) ?(?:\1)?(\d{1,6})")
@@ -62,6 +62,8 @@ class Row:
     units: dict[int, str] = field(default_factory=dict)
     # They matter only if the row is used.
     problems: list[Problem] = field(default_factory=list)
+    # The roles whose values come from round the table.
+    inherited: set[str] = field(default_factory=set)
     parent_names: list[str] = field(default_factory=list)
     why_left_out: str = ""
     is_forced: bool = False

@@ -23,6 +23,10 @@ class Rule(NamedTuple):
     n: int | None = None
     spares: int | None = None
 
+    def has_spares(self, members: int) -> bool:
+        """Whether it lets one of so many members fail."""
+        return self.name in ("parallel", "standby", "k_of_n") and (self.k or 1) < members
+
 
 @lru_cache(maxsize=1024)
 def read_rule(written: str) -> Rule | None:

@@ -22,7 +22,7 @@ _HIGHEST_BARE_RATE = 1e-3
 
 def has_safety_rates(sheet: Sheet) -> bool:
     """A safe failure fraction beside tests shows that a plain rate takes in the safe failures."""
-    return bool(sheet.first(*CLASS_ROLES, TOTAL) or (sheet.first(SAFE_FRACTION) and sheet.first("test_interval")))
+    return bool(sheet.first(*CLASS_ROLES, TOTAL) or (sheet.first(SAFE_FRACTION) and sheet.gives("test_interval")))
 
 
 def settle_safety_columns(sheet: Sheet) -> None:
@@ -33,7 +33,7 @@ def settle_safety_columns(sheet: Sheet) -> None:
             column.role, column.near = None, column.role
     is_sure = any(column.is_chosen or _certainty(column) is Certainty.SURE for column in sheet.having(*CLASS_ROLES))
     is_likely = (
-        sheet.first("test_interval", "diagnostic_coverage", SAFE_FRACTION)
+        sheet.gives("test_interval", "diagnostic_coverage", SAFE_FRACTION)
         or (sheet.first(DANGEROUS) and (sheet.first(SAFE) or not sheet.first(*RATE_ROLES)))
     ) and any(_certainty(column) is Certainty.RATE for column in sheet.having(*CLASS_ROLES))
     for column in headed if not (is_sure or is_likely) else ():
@@ -57,7 +57,7 @@ def _certainty(column: Column) -> Certainty:
 
 def _keep_dangerous_rates(sheet: Sheet) -> None:
     """To call λDU a failure rate does not undo its meaning: the coverage must still not be taken off it."""
-    for column in sheet.having("failure_rate") if sheet.first("diagnostic_coverage", *CLASS_ROLES) else ():
+    for column in sheet.having("failure_rate") if sheet.gives("diagnostic_coverage", *CLASS_ROLES) else ():
         role = found.role if (found := safety_heading(column.heading)) else None
         if role == UNDETECTED or (role == DANGEROUS and sheet.first(*CLASS_ROLES)):
             column.role = role

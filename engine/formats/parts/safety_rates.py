@@ -30,6 +30,7 @@ from engine.formats.parts.vocabulary import TOTALS, folded
 
 _AGREEMENT = 0.02
 _NOT_OF_ONE_COPY = ("total", "base")
+_OF_DANGEROUS_FAILURES = re.compile(r"mt[tb]f ?d\b|dangerous")
 _SYMBOLS = {
     UNDETECTED: "λDU",
     DETECTED: "λDD",
@@ -224,7 +225,7 @@ class _RowRates:
             role = column.role or ""
             if role == "mtbf":
                 # MTTFd is 1 / λD, but is often capped, so the rates themselves come first.
-                role = DANGEROUS if "mttfd" in folded(column.heading) else TOTAL
+                role = DANGEROUS if _OF_DANGEROUS_FAILURES.search(folded(column.heading)) else TOTAL
                 if role in figures or (role == DANGEROUS and UNDETECTED in figures):
                     continue
             if (before := figures.get(role)) is None:

@@ -7,6 +7,7 @@ from engine.formats.grid import Cell, Grid, Scaled
 from engine.formats.options import ReadOptions
 from engine.formats.parts.account import Account, Weight
 from engine.formats.parts.cells import is_blank, number_in, read_number, shown
+from engine.formats.parts.headings import read_heading
 from engine.formats.parts.vocabulary import POWER_UNITS, SETTINGS
 from engine.formats.spreadsheets.scaling import as_meant, scale_doubt
 from engine.model.units import unit_size, unknown_unit
@@ -30,13 +31,23 @@ def take_settings(grid: Grid, heading_row: int | None, options: ReadOptions, acc
                         flag = name.replace("_", "-")
                         account.refuse(f"this differs from the one given before. Say which holds (--{flag}).", at + 1)
                     _take(grid, [(at, place), *written[2]])
-                elif name == "mission_time" and options.mission_time is None:
+                elif (
+                    name == "mission_time"
+                    and options.mission_time is None
+                    and not _heads_a_column(grid, at, place, heading_row)
+                ):
                     account.doubt(
                         Weight.ARITHMETIC,
                         "No one mission time could be read from {}. Give it with --mission-time.",
                         quoted(cell),
                     )
     return found
+
+
+def _heads_a_column(grid: Grid, at: int, place: int, heading_row: int | None) -> bool:
+    """Mission times that differ from row to row are read with the table."""
+    is_heading = at == heading_row and read_heading(place, shown(grid.rows[at][place])).role == "mission_time"
+    return is_heading and any(not is_blank(_cell(grid, row, place)) for row in range(at + 1, len(grid.rows)))
 
 
 def _is_in_table(grid: Grid, at: int, heading_row: int | None) -> bool:

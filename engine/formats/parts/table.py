@@ -8,11 +8,13 @@ from typing import NamedTuple
 from engine.errors import ModelError, Problem, UgfbnError, quoted, suggestion
 from engine.formats.grid import Cell, Grid
 from engine.formats.options import ChoiceNeeded, ReadOptions
-from engine.formats.parts.account import Account, LeftOut, Weight
+from engine.formats.parts.account import Account, Weight
 from engine.formats.parts.cells import is_blank, shown, text_of
 from engine.formats.parts.headings import FAILURE_ROLES, KINDS, ROLES, Column, read_heading
+from engine.formats.parts.labels import Label, labels_in
 from engine.formats.parts.safety_headings import SAFETY_RATE_ROLES
 from engine.formats.parts.settings import take_settings
+from engine.formats.parts.surroundings import labels_above, take_labels_below
 from engine.formats.parts.vocabulary import PIECES, QUALIFIERS
 from engine.model.units import plain, unit_size
 
@@ -41,6 +43,16 @@ class Sheet:
     width: int
     # The mission time and the demand, where the sheet gives them.
     settings: dict[str, float] = field(default_factory=dict)
+    # The labels round the table that hold for all of its rows, and their values by role.
+    labels: list[Label] = field(default_factory=list)
+    shared: dict[str, float] = field(default_factory=dict)
+    # Each lifetime that is given, in hours, and where.
+    lifetimes: dict[float, str] = field(default_factory=dict)
+
+    def gives(self, *roles: str) -> bool:
+        """Whether a column or a label has one of these roles. Tests per year give a test interval."""
+        given = {column.role for column in (*self.columns, *(label.column for label in self.labels))}
+        return not given.isdisjoint(roles) or ("test_interval" in roles and "test_frequency" in given)
 
     def having(self, *roles: str | None) -> list[Column]:
         return [column for column in self.columns if column.role in roles]
@@ -129,6 +141,8 @@ def find_headings(rows: list[list[Cell]], options: ReadOptions) -> Headings:
             continue
         columns = _chosen([read_heading(place, _heading_text(cell)) for place, cell in enumerate(row[:500])], options)
         found = Headings(_score(columns), at, at + 1, columns)
+        if found.score <= _IS_A_LIST and any(label.may_bear for label in labels_in(at + 1, row[:500])):
+            continue
         lower = rows[at + 1][:500] if at + 1 < len(rows) else []
         if sum(not is_blank(cell) for cell in row) > 1 and not _has_numbers(lower) and not all(map(is_blank, lower)):
             both = _chosen(_two_rows(row[:500], lower), options)
@@ -159,7 +173,20 @@ def choose_sheet(grids: dict[str, Grid], source: str, options: ReadOptions) -> S
         )
         if title not in lists:
             sheet.settings = take_settings(grids[title], None, options, sheet.account) | sheet.settings
+            _doubt_other_sheet(title, grids[title], sheet.account)
     return sheet
+
+
+def _doubt_other_sheet(title: str, grid: Grid, account: Account) -> None:
+    """Its values may be those of another table."""
+    for line, row in enumerate(grid.rows[:SEARCHED_ROWS], start=1):
+        for label in labels_in(line, row[:500]):
+            if label.is_shared and (label.has_fitting_unit or not label.is_abbreviated):
+                account.doubt(
+                    Weight.COLUMNS,
+                    "Written on another sheet and not used: {}. If it holds for this list, put it above the headings.",
+                    f"{label.title} of {quoted(title)}",
+                )
 
 
 def find_table(grid: Grid, source: str, options: ReadOptions) -> Sheet:
@@ -170,16 +197,15 @@ def find_table(grid: Grid, source: str, options: ReadOptions) -> Sheet:
     _, first, end, columns = find_headings(grid.rows, options)
     _take_spanning_unit(columns, grid.rows[first - 1] if first else [])
     below = [(at, row) for at, row in enumerate(grid.rows[end:], start=end + 1) if not all(map(is_blank, row))]
+    labels = labels_above(grid.rows[:first], account) + take_labels_below(below, columns, account)
     if not below:
         raise ModelError([Problem((), "it is empty, or has no rows below its headings.")], source)
-    for at, row in enumerate(grid.rows[:first], start=1):
-        if text := " ".join(shown(cell) for cell in row if not is_blank(cell)):
-            account.left_out.append(LeftOut(at, text, "above the headings"))
     # In a list with commas, a cell beyond the headings is more likely half of a number.
     width = len(columns) if grid.delimiter == "," else max(len(columns), *(len(row) for _, row in below))
     columns += [Column(at, "") for at in range(len(columns), width)]
     below = [(at, [*row, *[None] * (width - len(row))]) for at, row in below]
-    sheet = Sheet(columns, below, grid, account, width, settings)
+    sheet = Sheet(columns, below, grid, account, width, settings, labels)
+    _chosen([label.column for label in labels], options)
     account.columns = columns
     # A last heading that is empty would otherwise take in the half of a number.
     while grid.delimiter == "," and sheet.width > 1 and not columns[sheet.width - 1].heading and _ends_in_digits(sheet):
@@ -201,7 +227,8 @@ def _name_the_unheaded(sheet: Sheet, options: ReadOptions) -> None:
 
 
 def _apply_choices(sheet: Sheet, options: ReadOptions) -> None:
-    by_heading = {plain(column.heading): column for column in sheet.columns}
+    columns = (*(label.column for label in sheet.labels), *sheet.columns)
+    by_heading = {plain(column.heading): column for column in columns}
     for heading in (*options.columns, *options.units):
         if plain(heading) not in by_heading:
             hint = suggestion(heading, [column.heading for column in sheet.columns])

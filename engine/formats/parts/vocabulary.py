@@ -68,9 +68,17 @@ def _each(name: str) -> dict[str, Words]:
 
 
 ROLE_WORDS, QUALIFIERS, RULE_WORDS, SETTINGS = map(_each, ("roles", "qualifiers", "rules", "settings"))
-SAFETY_WORDS = _each("safety")
+SAFETY_WORDS, LABEL_WORDS, _PERIODS = map(_each, ("safety", "labels", "periods"))
+DETECTION = Words(_WRITTEN["detection"])
 FILLERS, HARMLESS, YES, NO = (Words(_WRITTEN[name]) for name in ("fillers", "harmless", "yes_words", "no_words"))
 NOT_FITTED, REMOVED, PIECES = (Words(_WRITTEN[name]) for name in ("not_fitted", "removed", "pieces"))
 TOTALS, RESULTS, NOTES, POWER_UNITS = (Words(_WRITTEN[name]) for name in ("totals", "results", "notes", "power_units"))
 VOTES: dict[str, list[int]] = _WRITTEN["votes"]
 METRES: dict[str, float] = _WRITTEN["lengths"]
+
+
+def period_in(text: str) -> str | None:
+    """'3 months' for 'Quarterly' or for 'every 3 months'."""
+    if every := re.fullmatch(r"every (\d.*)", text, re.IGNORECASE):
+        return every[1]
+    return next((period for period, words in _PERIODS.items() if text in words), None)

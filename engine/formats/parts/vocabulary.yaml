@@ -23,7 +23,8 @@ roles:
   outline: outline, outline number, wbs
   rule: >-
     rule, logic, combine, redundancy, regel, logik, redundanz, règle, redondance, redundancia, ridondanza, redundantie,
-    redundancja, резервирование, 冗余, 冗長, 冗長構成, 이중화
+    redundancja, резервирование, 冗余, 表决, 表决结构, 冗長, 冗長構成, 이중화
+  fault_tolerance: hft, hardware fault tolerance, fault tolerance, hardwarefehlertoleranz, 硬件故障裕度
   k: >-
     k, needed, required, qty required, quantity required, qty needed, quantity needed, number required, no required,
     number needed, units required, units needed, min required, minimum required, qty req, qty reqd, required qty,
@@ -48,7 +49,9 @@ roles:
     失效率, 故障率, 고장률, 고장율
   line_rate: nλ, nλp, nxλ, n x λ, qty x λ, n x λp
   mtbf: >-
-    mtbf, mttf, mttfd, mean time between failures, mean time between failure, mean time to failure, mean life,
+    mttfd, mttf d, mtbfd, mtbf d, mtbf dangerous, mttf dangerous, dangerous mtbf, dangerous mttf,
+    mean time to dangerous failure, mean time between dangerous failures,
+    mtbf, mttf, mean time between failures, mean time between failure, mean time to failure, mean life,
     наработка на отказ, 平均故障间隔时间, 平均无故障时间, 平均故障間隔, 평균고장간격
   reliability: reliability, zuverlässigkeit, fiabilité, fiabilidad, confiabilidad, confiabilidade, affidabilità, 可靠度, 信頼度, 신뢰도
   failure_probability: >-
@@ -68,23 +71,31 @@ roles:
     mode share, share, mode ratio, failure mode ratio, failure mode share, mode fraction, mode distribution, distribution,
     failure mode distribution, fmd, α, apportionment, mode percentage, anteil, répartition, 频数比
   repair_time: >-
-    repair time, mean repair time, mttr, mean time to repair, mdt, mean down time, reparaturzeit, reparaturdauer,
+    repair time, mean repair time, mttr, mrt, mean time to repair, mean time to restoration,
+    mdt, mean down time, reparaturzeit, reparaturdauer,
     temps de réparation, tiempo de reparación, tempo di riparazione, 平均修复时间, 修理時間
   repair_rate: repair rate, μ, reparaturrate, taux de réparation, 修复率
   test_interval: >-
     test interval, proof test interval, proof test, proof test period, test period, inspection interval, pti, t1,
-    ti, tproof, t proof, proof interval, proof testing interval,
+    ti, tproof, t proof, proof interval, proof testing interval, full stroke test interval,
     prüfintervall, testintervall, wiederholungsprüfung, intervalle de test, période de test, périodicité de test,
-    intervalo de prueba
+    intervalo de prueba, 检验测试周期, 检验测试间隔, 检验测试时间间隔, 测试周期, 测试间隔
+  test_frequency: proof tests per year, tests per year, proof tests/year, tests/year, proof tests/yr, tests/yr, prüfungen pro jahr
   diagnostic_coverage: >-
     diagnostic coverage, diag coverage, diagnostic cov, dc, dcd, dc d, dcavg, dc avg, dangerous diagnostic coverage,
     diagnosedeckungsgrad, diagnosedeckung, couverture de diagnostic, couverture du diagnostic, taux de couverture, 诊断覆盖率
   safe_failure_fraction: sff, safe failure fraction, anteil sicherer ausfälle, proportion de défaillances en sécurité, 安全失效分数
-  test_coverage: test coverage, proof test coverage, ptc, cpt, prüftiefe
+  test_coverage: test coverage, proof test coverage, ptc, cpt, prüftiefe, 检验测试覆盖率
   overhaul_interval: overhaul interval, overhaul, overhaul period, t2
+  mission_time: >-
+    mission time, mission duration, mission length, mt, tm, lifetime, life time, sif lifetime, sif life, sis lifetime,
+    useful life, useful lifetime, design life, design lifetime, service life,
+    missionszeit, missionsdauer, gebrauchsdauer, durée de mission, temps de mission, tiempo de misión, vida útil,
+    tempo de missão, tempo di missione, 任务时间, 使用寿命, 设计寿命, ミッション時間
   common_beta: >-
     common cause, common cause factor, common cause beta, ccf, ccf beta, ccf factor, beta factor, β factor,
-    βdu, β du, beta du, βu, β u, beta u, beta undetected, β undetected, beta faktor, β faktor, facteur beta, facteur β
+    βdu, β du, beta du, βu, β u, beta u, beta undetected, β undetected, beta faktor, β faktor, facteur beta, facteur β,
+    共因失效因子, 共因因子, 共因失效系数
   common_beta_detected: >-
     βd, β d, betad, beta d, βdd, β dd, beta dd, beta detected, β detected, βd factor, β d factor, beta d factor,
     ccf detected, ccf βd, ccf beta d, common cause detected
@@ -154,7 +165,27 @@ harmless: >-
   coût, prix, poids, puissance, fabricant, fournisseur, remarque, coste, costo, custo, precio, preço, prezzo, peso,
   成本, 价格, 单价, 重量, 功率, 型号, 规格, 备注, 厂家, 価格, 単価, 備考, 型番, メーカー, 비고, 가격
 
-# In cells.
+# A label round the table with a figure beside it draws a doubt if it has a bearing word, unless it has a harmless one.
+labels:
+  bearing: >-
+    test, tests, testing, interval, coverage, factor, life, repair, restoration, stroke, pst, voting, architecture,
+    derating, bypass, diagnostics, operating time, operating hours
+  harmless: >-
+    revision, rev, version, issue, date, dated, document, doc, drawing, page, sheet, report, project, order, job, no, nr,
+    id, target, required, sil, rrf, pfd, pfdavg, pfh, confidence, response time, process safety time, lead time,
+    warranty, cost, price, tax, vat, discount, humidity, tolerance, printed, datum, seite, 日期, 版本
+
+# Headings over a yes or no for each failure mode.
+detection: detected, detectable, detection, diagnosed, detected by diagnostics, erkannt, détecté
+
+# In cells. A word such as biannual means two things, and is not here.
+periods:
+  1 day: daily, täglich
+  1 week: weekly, wöchentlich
+  1 month: monthly, monatlich, mensuel, 每月
+  3 months: quarterly, vierteljährlich, trimestriel, 每季度
+  6 months: half yearly, semi annual, semi annually, semiannual, semiannually, six monthly, halbjährlich, semestriel, 每半年
+  1 year: annual, annually, yearly, jährlich, annuel, 每年
 yes_words: yes, y, true, x, ✓, ✔, ja, j, oui, si, sim, fitted, fit, populate, populated, installed, 是, ○
 no_words: no, n, false, nein, non, não, 否
 not_fitted: >-
