@@ -15,7 +15,8 @@ _ROLE_TITLES = {
     "mtbf": "MTBF", "least": "least quantity", "most": "most quantity", "k": "number needed", "ignore": "(left out)",
     "line_rate": "line's total rate", "level": "level in the tree", "outline": "outline number", "duty": "duty cycle",
     "mode": "failure mode", "shape": "Weibull shape", "scale": "Weibull scale", "unit": "each row's unit",
-    "common_beta": "common-cause beta",
+    "common_beta": "common-cause β", "common_beta_detected": "common-cause βD", "fault_tolerance": "HFT",
+    "test_frequency": "tests per year", "failure_class": "safe or dangerous", "is_detected": "detected or not",
     "outage_rate": "forced outage rate", "factor": "factor on the rate", "resource": "resource, such as cost",
 }  # fmt: skip
 _MOST_COLUMNS, _MOST_ROWS = 100, 60
