@@ -23,7 +23,8 @@ def _pfd_sentence(safety: Safety) -> str:
     pfd, whole = wording.scientific(safety.pfd_average), safety.pfd_over_whole_intervals
     if whole is None or wording.scientific(whole) == pfd:
         misses = wording.one_in(safety.pfd_average).replace(" in ", " demand in ")
-        return f"It would fail {misses}: a PFDavg of {pfd}, {band(safety.sil_low_demand)}."
+        why = " for so short a lifetime" * (safety.sil_low_demand is None)
+        return f"It would fail {misses}: a PFDavg of {pfd}, {band(safety.sil_low_demand)}{why}."
     if safety.sil_low_demand is None:
         return f"PFDavg is {pfd} so far, but {wording.scientific(whole)} over a whole test interval: no SIL band."
     return f"PFDavg is {pfd}, but {wording.scientific(whole)} over whole test intervals: {band(safety.sil_low_demand)}."
