@@ -77,9 +77,7 @@ def visit_times(schedules: Iterable[Schedule], start: float, end: float) -> np.n
         if count <= limits.TESTS:
             times = np.union1d(times, moments(first, interval, start, end))
         if max(count, len(times)) > limits.TESTS:
-            raise LimitError(
-                f"An average that spans more than {limits.TESTS:,} tests is not found. Give a shorter time."
-            )
+            raise LimitError(f"More than {limits.TESTS:,} tests are too many to average. Give a shorter time.")
     return times
 
 

@@ -49,12 +49,8 @@ def mean_over_cycle(figures: Figures, schedules: Collection[Schedule], precision
         estimate = _by_lattice(figures, schedules, precision)
         if (estimate.error or 0) <= _ROUGH or not _is_short(intervals, _AFFORDABLE_TESTS):
             return estimate
-    start, period, cycle_of = (
-        max(each.first for each in schedules),
-        common_period(intervals),
-        dict.fromkeys(intervals, 0),
-    )
-    edges = panel_edges(schedules, start, start + period)
+    start, period = max(each.first for each in schedules), common_period(intervals)
+    edges, cycle_of = panel_edges(schedules, start, start + period), dict.fromkeys(intervals, 0)
     return LongRun(integrate(lambda times: figures(CycleTimes(times[None], cycle_of)), edges, precision).total / period)
 
 

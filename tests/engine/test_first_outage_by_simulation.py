@@ -55,3 +55,14 @@ def test_the_exact_answer_is_printed_before_any_simulation(monkeypatch, capsys, 
     monkeypatch.setattr(estimates.Simulation, "__init__", watched)
     assert ugfbn("evaluate", MODELS / "load-series-rate-factor.yaml").status == 0
     assert "expected shortfall" in printed[0]
+
+
+def test_rare_outages_from_rounds_that_are_cut_short_hold_the_truth(monkeypatch):
+    parts = {"a": {"failure_rate": 1e-4, "repair_time": 300, "count": 4}}
+    truth = first_failure(build(parts, mission_time=1000), [400, 1000]).unreliability
+    monkeypatch.setattr("engine.limits.FIRST_FAILURE_STATES", 2)
+    for name, value in {"_QUICK_WORK": 1e3, "_RARE_RUNS": 600, "_MOST_RUNS": 500}.items():
+        monkeypatch.setattr(estimates, name, value)
+    found = first_failure(build(parts, mission_time=1000), [400, 1000], precision=0.02)
+    assert "simulated outages" in found.note
+    assert found.unreliability == pytest.approx(truth, rel=0.06)

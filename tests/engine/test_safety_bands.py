@@ -57,12 +57,10 @@ def test_a_mission_that_ends_between_tests_does_not_flatter_the_band():
     assert availability(model, scenario=Scenario(rate_factor=0.5)).safety.band_note is None
 
 
-def test_sixty_thousand_tests_are_averaged(monkeypatch):
-    """The sample, at a twentieth of its length and of the limit."""
-    monkeypatch.setattr(limits, "TESTS", limits.TESTS // 20)
-    found = availability(load(SAMPLES / "models" / "many-tests.yaml"), scenario=Scenario(time=3000))
-    assert found.mission.unavailability == pytest.approx(1e-4 * (0.5 + 0.01), rel=1e-3)
-    assert "10,000 tests" in availability(load(SAMPLES / "models" / "many-tests.yaml")).note
+def test_sixty_thousand_tests_are_averaged_and_more_than_the_limit_are_not():
+    model = load(SAMPLES / "models" / "many-tests.yaml")
+    assert availability(model).mission.unavailability == pytest.approx(1e-4 * (0.5 + 0.01), rel=1e-3)
+    assert "shorter time" in availability(model, scenario=Scenario(time=limits.TESTS + 2)).note
 
 
 def ours_over_the_standards(vote, rate, coverage, beta, interval):

@@ -62,7 +62,9 @@ def _around(value: float, reach: float, how: str) -> Estimate:
 def _within(estimate: Estimate, least: np.ndarray, most: np.ndarray) -> Estimate:
     """Move the estimate of a chance, and its interval, inside bounds that are proved."""
     most = np.clip(most, least, 1.0)
-    value, low, high = (np.clip(each, least, most) for each in estimate[:3])
+    # The interval moves with its figure, so that one beyond a bound does not shrink to a point.
+    value = np.clip(estimate.value, least, most)
+    low, high = (np.clip(each + (value - estimate.value), least, most) for each in (estimate.low, estimate.high))
     return Estimate(value, low, high, estimate.how)
 
 
@@ -133,20 +135,19 @@ class Simulation:
         compiled = compile_network(network, [root], keeps=True)
         return compiled, compiled.slots[root]
 
-    def _after_outages(self, times: np.ndarray, spans: np.ndarray, rounds: int) -> tuple[np.ndarray, np.ndarray]:
-        """For a state drawn at each time: its share of the rate at which outages end, and the time until the next."""
-        random, rates, until = np.random.default_rng(1), [], []
+    def _after_outages(self, times: np.ndarray, spans: np.ndarray, rounds: int) -> np.ndarray:
+        """Draw a state that is down at each time, and follow it for its span after a repair, while the budget lasts.
+
+        Return rows of those times, of each one's share of the rate at which outages end, and of the wait for the next.
+        """
+        random, budget, found = np.random.default_rng(1), Budget(_QUICK_WORK, _WORK, _ENOUGH_HITS), []
         for its_times, its_spans in zip(np.split(times, rounds), np.split(spans, rounds), strict=True):
             pace.step(seconds=2.0)
             states, down = self._down_states(its_times, random)
-            ending = down * restore(self._machine, int(self._clocks.needed[0]), states, random)
-            until.append(
-                first_outages(
-                    self._machine, self._clocks, states, its_spans, Budget(_QUICK_WORK, _WORK, _ENOUGH_HITS), random
-                )
-            )
-            rates.append(ending[: len(until[-1])])
-        return np.concatenate(rates), np.concatenate(until)
+            rates = down * restore(self._machine, int(self._clocks.needed[0]), states, random)
+            until = first_outages(self._machine, self._clocks, states, its_spans, budget, random)
+            found.append(np.stack([its_times[: len(until)], rates[: len(until)], until]))
+        return np.hstack(found)
 
     def _down_states(self, times: np.ndarray, random: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
         """For each time, draw the sources' states given that the system is down. Also return the chance that it is."""
@@ -208,10 +209,10 @@ class Simulation:
 
     def _from_the_last_repair(self, times: np.ndarray, down: np.ndarray, rounds: int) -> Estimate | None:
         end, starts = float(times.max()), np.random.default_rng(2).random(self._rare_runs() * rounds)
-        rates, until = self._after_outages(end * starts, end * (1 - starts), rounds)
+        starts, rates, until = self._after_outages(end * starts, end * (1 - starts), rounds)
         if len(rates) < _LEAST_RUNS:
             return None
-        starts, found = end * starts[: len(rates)], np.empty((2, len(times)))
+        found = np.empty((2, len(times)))
         for at, time in enumerate(times):
             shares = end * rates * ((starts <= time) & (time < starts + until))
             found[:, at] = shares.mean(), _NORMAL * shares.std() / math.sqrt(len(shares))
@@ -260,7 +261,7 @@ class Simulation:
         ]
         memory = _MEMORY * max((min(len(each) - 1, 4) / each[each > 0].min() for each in stays), default=0)
         runs = self._rare_runs() * rounds
-        rates, until = self._after_outages(np.full(runs, FOR_EVER), np.full(runs, memory), rounds)
+        _, rates, until = self._after_outages(np.full(runs, FOR_EVER), np.full(runs, memory), rounds)
         last = rates * np.isinf(until)
         if len(last) < _LEAST_RUNS or not 0 < last.mean() * memory < 0.05:
             return None

@@ -231,7 +231,7 @@ class System:
         if part.states:
             own = [exact_level(state.level) for state in part.states]
             moves = [
-                (source, to, rate * (factor if kind == "failure" else 1), own[to] > own[source])
+                (source, to, rate * (factor if kind == "failure" else 1), own[to] > own[source] or kind == "repair")
                 for source, to, rate, kind in moves_of(part)
             ]
             one = _source(len(own), moves, normalised([state.probability or 0.0 for state in part.states]))
