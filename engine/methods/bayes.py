@@ -43,7 +43,7 @@ class _Net:
     levels: list[Levels] = field(default_factory=list)
     roots: dict[int, np.ndarray] = field(default_factory=dict)
     tables: dict[int, tuple[list[int], np.ndarray]] = field(default_factory=dict)
-    room: int = limits.TABLE_CELLS
+    room: int = field(default_factory=lambda: limits.TABLE_CELLS)
 
     def _add(self, levels: Levels) -> int:
         if len(self.levels) >= _MOST_NODES:

@@ -3,8 +3,9 @@
 import numpy as np
 import pytest
 
-from engine import Scenario, load, mean_time_to_failure
+from engine import Scenario, first_failure, load, mean_time_to_failure
 from engine.analysis.first_failure import estimates
+from tests.support.models import build
 from tests.support.samples import SAMPLES
 
 MODELS = SAMPLES / "models"
