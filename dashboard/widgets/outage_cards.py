@@ -18,7 +18,7 @@ def _card(title: str, meaning: str, text: Text, now: float, before: float | None
 
 
 def _pfd(safety: Safety) -> float:
-    """A mission shorter than a test interval holds no test, so its own mean would not move with the interval."""
+    """Return the PFDavg to show: that over a whole interval where the mission is too short to hold a test."""
     is_short = safety.sil_low_demand is None
     return (safety.pfd_over_whole_intervals if is_short else None) or safety.pfd_average
 

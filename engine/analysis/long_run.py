@@ -1,8 +1,8 @@
 """The long-run mean of figures that rise and fall with tests and overhauls.
 
-That is the mean over the cycle in which they all come round together. A short cycle is integrated like a mission. A
-long one is never walked: the schedules are sorted into short cycles of their own, each with its own phase, and a
-lattice rule spreads a fixed number of points over those phases.
+That is the mean over the cycle in which they all come round together. A short cycle is integrated like a mission. For
+a long one, the schedules are sorted into short cycles of their own, each with its own phase, and a lattice rule spreads
+a fixed number of points over those phases. Only where that is too rough is a long cycle integrated, if affordable.
 """
 
 import math

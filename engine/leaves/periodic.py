@@ -11,7 +11,7 @@ import numpy as np
 from engine import limits, pace
 from engine.errors import LimitError
 from engine.leaves.chains import Chain, Squared, squared
-from engine.model.levels import exact_level
+from engine.model.levels import exact_level, least_common_multiple
 
 _ROUNDING = 1e-13
 _MOST_CELLS = 2e7
@@ -29,8 +29,7 @@ class Visits(NamedTuple):
 
 def exact_common_period(intervals: Iterable[float]) -> Fraction:
     """Return the least time that is a whole number of each interval, as the decimal that it was written as."""
-    exact = [Fraction(exact_level(each)) for each in intervals]
-    return Fraction(math.lcm(*(each.numerator for each in exact)), math.gcd(*(each.denominator for each in exact)))
+    return least_common_multiple([exact_level(each) for each in intervals])
 
 
 def common_period(intervals: Iterable[float]) -> float:

@@ -1,7 +1,7 @@
 """Levels as exact numbers, so that 0.1 + 0.2 and 0.3 are one level."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from fractions import Fraction
 from functools import lru_cache
 
@@ -32,6 +32,11 @@ def level_text(level: Level | float) -> str:
 
 def common_denominator(levels: Iterable[Level]) -> int:
     return math.lcm(*{level.denominator for level in levels})
+
+
+def least_common_multiple(values: Collection[Level]) -> Fraction:
+    """Return the least number that is a whole multiple of each of the values."""
+    return Fraction(math.lcm(*(each.numerator for each in values)), math.gcd(*(each.denominator for each in values)))
 
 
 def whole_numbers(levels: Levels, denominator: int, largest: Level) -> np.ndarray:

@@ -10,6 +10,7 @@ from engine.formats.options import ReadOptions
 from engine.formats.parts.account import Account, Weight
 from engine.formats.parts.rows import Row
 from engine.formats.parts.table import Sheet
+from engine.model.levels import least_common_multiple
 from engine.model.units import HOURS_PER_YEAR
 
 _LONGEST_MISSION = 60 * HOURS_PER_YEAR
@@ -64,9 +65,7 @@ def _whole_intervals(parts: Iterable[Mapping[str, Any]], account: Account) -> fl
     if all(HOURS_PER_YEAR % each == 0 for each in intervals):
         account.assume("The list gives no mission time, so one year (8,760 hours) is assumed.")
         return HOURS_PER_YEAR
-    common = Fraction(
-        math.lcm(*(each.numerator for each in intervals)), math.gcd(*(each.denominator for each in intervals))
-    )
+    common = least_common_multiple(intervals)
     mission = common * math.ceil(HOURS_PER_YEAR / common)
     if common == max(intervals) or _is_reasonable(mission, intervals):
         account.assume(
