@@ -9,7 +9,7 @@ from benchmarks import curve_models, rivals
 from benchmarks.curve_models import Data
 from benchmarks.isolation import isolated
 from benchmarks.timing import interleaved, shown
-from engine.comparison.record import machine
+from engine.method_timing.record import machine
 
 Rival = Callable[[Data], rivals.Answer]
 FLOOR = "the exponentials alone"

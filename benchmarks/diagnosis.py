@@ -20,7 +20,7 @@ import numpy as np
 from benchmarks.isolation import isolated
 from benchmarks.timing import shown
 from engine import Model, diagnose, evaluate, load
-from engine.comparison.record import machine
+from engine.method_timing.record import machine
 
 NETWORKS = ("andes", "pathfinder", "hepar2", "win95pts")
 Posteriors = dict[str, dict[str, float]]

@@ -16,7 +16,7 @@ from benchmarks.isolation import Run, isolated
 from benchmarks.rivals import fault_tree_gate
 from benchmarks.timing import shown
 from engine import Model, evaluate, load
-from engine.comparison.record import machine
+from engine.method_timing.record import machine
 from engine.model.graph import inputs_first
 
 SECONDS = 60

@@ -27,7 +27,7 @@ from dashboard.figures.style import NAMES
 from dashboard.hosting.accounts import Accounts
 from dashboard.library.store import Library, Save
 from dashboard.person import Person
-from engine.comparison.record import machine
+from engine.method_timing.record import machine
 from tests.support.browser import free_port
 from tests.support.designs import hard_design
 from tests.support.hosting import PASSWORD, database_at, with_accounts

@@ -12,7 +12,7 @@ from opt_einsum import contract_expression, get_symbol
 
 from benchmarks.timing import interleaved, shown
 from engine import Model, Scenario, evaluate, load
-from engine.comparison.record import machine
+from engine.method_timing.record import machine
 from engine.methods.bayes import full_network
 from engine.methods.plan import plan_for
 from engine.model.batch import make_batch

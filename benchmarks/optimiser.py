@@ -10,7 +10,7 @@ from benchmarks.design_models import repeated
 from benchmarks.isolation import isolated
 from benchmarks.timing import interleaved, seconds, shown
 from engine import load, optimize
-from engine.comparison.record import machine
+from engine.method_timing.record import machine
 
 PLANTS = Path(__file__).parents[1] / "tests/samples/designs"
 LARGE = {

@@ -11,10 +11,10 @@ from benchmarks.curve_models import Data, vote_tree
 from benchmarks.isolation import isolated
 from benchmarks.timing import interleaved, shown
 from engine import availability, evaluate, first_failure, limits, load, mean_time_to_failure
+from engine.analysis.availability.frequency import BAD, OUTAGES, frequency_for
+from engine.analysis.core.question import ask
 from engine.analysis.first_failure.exact import Survival
-from engine.analysis.frequency import BAD, OUTAGES, frequency_for
-from engine.analysis.question import ask
-from engine.comparison.record import machine
+from engine.method_timing.record import machine
 
 
 def _rows(title: str, medians: dict[str, float]) -> None:

@@ -13,7 +13,7 @@ from playwright.sync_api import sync_playwright
 
 from benchmarks.curve_models import vote_tree
 from benchmarks.sliders import _FIGURES
-from engine.comparison.record import machine
+from engine.method_timing.record import machine
 from tests.support.browser import Visitor, free_port, running
 
 ROUNDS = 9

@@ -14,8 +14,8 @@ from unittest import mock
 
 from benchmarks.timing import seconds, shown
 from engine import Scenario, availability, load
-from engine.analysis import long_run
-from engine.comparison.record import machine
+from engine.analysis.availability import long_run
+from engine.method_timing.record import machine
 
 _FACTORS, _REPEATS = 50, 3
 

@@ -9,7 +9,7 @@ from benchmarks.curve_models import vote_tree
 from benchmarks.rivals import fault_tree
 from benchmarks.timing import interleaved, shown
 from engine import Scenario, evaluate, importance, load, uncertainty
-from engine.comparison.record import machine
+from engine.method_timing.record import machine
 
 _PEERS_NAMES = {
     "birnbaum": "birnbaum_importance",

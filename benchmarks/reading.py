@@ -13,7 +13,7 @@ import pandas
 from benchmarks.isolation import isolated
 from benchmarks.timing import shown
 from engine import LimitError, evaluate, limits, load
-from engine.comparison.record import machine
+from engine.method_timing.record import machine
 
 HOURS = 100
 

@@ -8,8 +8,8 @@ from benchmarks.isolation import isolated
 from benchmarks.rivals import TIMES
 from benchmarks.timing import interleaved, seconds, shown
 from engine import evaluate, load
-from engine.comparison.record import machine
 from engine.formats.loading import load_bytes
+from engine.method_timing.record import machine
 
 
 def measure(size: int) -> list[float]:

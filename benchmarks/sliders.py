@@ -17,7 +17,7 @@ from playwright.sync_api import Page, sync_playwright
 
 from benchmarks.curve_models import case, vote_tree
 from benchmarks.isolation import peak_megabytes
-from engine.comparison.record import machine
+from engine.method_timing.record import machine
 from tests.support.browser import free_port, running
 
 CHARTS = ("reliability", "states", "counts")

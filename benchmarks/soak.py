@@ -18,7 +18,7 @@ from benchmarks.curve_models import vote_tree
 from dashboard.hosting.accounts import Accounts
 from dashboard.library.tables import versions
 from engine.cases import CASE_NAMES
-from engine.comparison.record import machine
+from engine.method_timing.record import machine
 from tests.support import servers
 from tests.support.browser import free_port
 from tests.support.hosting import PASSWORD, database_at, library, signed_in_session, with_accounts

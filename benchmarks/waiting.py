@@ -13,7 +13,7 @@ from pathlib import Path
 from playwright.sync_api import sync_playwright
 
 from benchmarks.curve_models import vote_tree
-from engine.comparison.record import machine
+from engine.method_timing.record import machine
 from tests.support.browser import Visitor
 from tests.support.servers import direct, procfile
 from tests.support.tab import Tab, over_http, packed

@@ -3,15 +3,15 @@
 The names below are the public interface, and keep working in later releases. The modules are internal.
 """
 
-from engine.analysis.availability import Availability, availability
-from engine.analysis.cuts import CutSets, cut_sets
-from engine.analysis.diagnosis import Diagnosis, diagnose
-from engine.analysis.durations import Duration
+from engine.analysis.availability.answers import Availability, availability
+from engine.analysis.core.durations import Duration
+from engine.analysis.core.result import Result
+from engine.analysis.cut_sets import CutSets, cut_sets
+from engine.analysis.diagnosis.answers import Diagnosis, diagnose
 from engine.analysis.evaluation import evaluate, sweep
 from engine.analysis.first_failure.answers import FirstFailure, first_failure
-from engine.analysis.importance import Importance, importance
+from engine.analysis.importance.answers import Importance, importance
 from engine.analysis.lifetime import mean_time_to_failure, time_to_reliability
-from engine.analysis.result import Result
 from engine.analysis.uncertainty import Uncertainty, uncertainty
 from engine.design.optimizer import optimize
 from engine.design.outcome import Design, Optimum

@@ -23,6 +23,31 @@ class LimitError(UgfbnError):
     """Input or work past a stated limit. The message names the way out."""
 
 
+class PastExactLimit(LimitError):
+    """A model that is too large or entangled to solve exactly, and that Monte Carlo can still estimate."""
+
+    def __init__(self, cause: str) -> None:
+        super().__init__(cause)
+        self.cause = cause
+
+    def __str__(self) -> str:
+        return f"{self.cause} The method 'monte-carlo' gives an estimate with an interval instead."
+
+
+class Unsupported(UgfbnError):
+    """A feature of a model that a method or a question cannot work with.
+
+    `feature` is its key in a model file, and `node` the node that has it, if any. The message says so in words.
+    """
+
+    def __init__(self, feature: str, node: str | None, message: str) -> None:
+        super().__init__(feature, node, message)
+        self.feature, self.node, self.message = feature, node, message
+
+    def __str__(self) -> str:
+        return self.message
+
+
 @dataclass(frozen=True)
 class Problem:
     """One fault in a model: the keys that lead to it, its cause, and its line where known."""

@@ -32,5 +32,3 @@ RESULT_CELLS = 50_000_000
 TABLE_CELLS = 2**25
 DIAGRAM_NODES = 2**23
 WORK = 2e11
-
-ESTIMATE_INSTEAD = "The method 'monte-carlo' gives an estimate with an interval instead."

@@ -31,15 +31,15 @@ from engine import (
     time_to_reliability,
     uncertainty,
 )
-from engine.analysis.availability import Average, long_run_availability, mission_availability, numerical_note
-from engine.analysis.averaging import around_tests
-from engine.analysis.demands import demand_for
+from engine.analysis.availability.answers import Average, long_run_availability, mission_availability, numerical_note
+from engine.analysis.availability.safety import Safety
+from engine.analysis.core.averaging import around_tests
+from engine.analysis.core.demands import demand_for
+from engine.analysis.core.nodes import NodeChances, chances_of_nodes, failure_chances
+from engine.analysis.core.solving import DEFAULT_SAMPLES, METHODS
 from engine.analysis.first_failure.answers import has_first_failure
-from engine.analysis.nodes import NodeChances, chances_of_nodes, failure_chances
-from engine.analysis.one_copy import one_copy_importance
+from engine.analysis.importance.one_copy import one_copy_importance
 from engine.analysis.review import review
-from engine.analysis.safety import Safety
-from engine.analysis.solving import DEFAULT_SAMPLES, METHODS
 from engine.analysis.uncertainty import (
     ASSUMED_ERROR_FACTOR,
     DEFAULT_DRAWS,
@@ -48,29 +48,16 @@ from engine.analysis.uncertainty import (
     affordable_draws,
     carries_uncertainty,
 )
+from engine.behaviours.transitions import has_repair_transitions
+from engine.caching import Cached, SizedCache
 from engine.cases import CASE_NAMES, case_content
 from engine.cases.published import PX4_DESIGNS, PX4_DIFFERENCES, SQP_TIME_RATIO, UAV_DIFFERENCE, UAV_STATE_PROBABILITIES
-from engine.comparison import experiments
-from engine.comparison.ratios import fit_line, sqp_ratio, time_ratios
-from engine.comparison.record import (
-    COUNTED,
-    EXACT_METHODS,
-    MOST_RUN_BYTES,
-    MOST_STEPS,
-    Agreement,
-    Growth,
-    Optimisation,
-    Run,
-    Timing,
-    new_run,
-    read_run,
-)
 from engine.design.budgets import scenario_totals, total_ranges, usage
+from engine.design.default_ranges import has_ranges, has_resources, with_spares
 from engine.design.optimizer import DEFAULT_TIME_LIMIT
 from engine.design.problem import resource_names
-from engine.design.spares import has_ranges, has_resources, with_spares
-from engine.errors import Path, Problem, quoted, suggestion
-from engine.exact.shelf import Shelf, sharing_plans
+from engine.errors import PastExactLimit, Path, Problem, Unsupported, quoted, suggestion
+from engine.exact.plan_cache import PlanCache, sharing_plans
 from engine.formats.document import Document
 from engine.formats.loading import (
     File,
@@ -100,15 +87,29 @@ from engine.formats.saving import (
 )
 from engine.formats.scalars import plain_value
 from engine.formats.workbook_reading import is_workbook
+from engine.method_timing import experiments
+from engine.method_timing.ratios import fit_line, sqp_ratio, time_ratios
+from engine.method_timing.record import (
+    COUNTED,
+    EXACT_METHODS,
+    MOST_RUN_BYTES,
+    MOST_STEPS,
+    Agreement,
+    Growth,
+    Optimisation,
+    Run,
+    Timing,
+    new_run,
+    read_run,
+)
 from engine.methods.bounds import BOUNDING_SECONDS
-from engine.model.chains import has_repair_transitions
 from engine.model.common_cause import with_assumed_beta, without_common_causes
 from engine.model.expression import with_input_renamed
 from engine.model.groups import folded_by_ugf, is_group
 from engine.model.scenario import with_design
-from engine.model.schema import DOUBT, FORMAT, GREEK_LETTERS, Combine, CommonCause, Rule
-from engine.model.units import HOURS_PER_YEAR, KNOWN
-from engine.pace import Hurry, Pace, TooSlow, following, stage, step
+from engine.progress import Deadline, ProgressListener, TooSlow, listening, stage, step
+from engine.schema.fields import DOUBT, FORMAT, GREEK_LETTERS, Combine, CommonCause, Rule
+from engine.schema.units import HOURS_PER_YEAR, KNOWN
 from engine.version import VERSION
 
 __all__ = [
@@ -142,11 +143,13 @@ __all__ = [
     "Agreement",
     "Availability",
     "Average",
+    "Cached",
     "ChoiceNeeded",
     "Column",
     "Combine",
     "CommonCause",
     "CutSets",
+    "Deadline",
     "Design",
     "Diagnosis",
     "Document",
@@ -155,7 +158,6 @@ __all__ = [
     "File",
     "FirstFailure",
     "Growth",
-    "Hurry",
     "Importance",
     "LimitError",
     "Model",
@@ -163,9 +165,11 @@ __all__ = [
     "NodeChances",
     "Optimisation",
     "Optimum",
-    "Pace",
+    "PastExactLimit",
     "Path",
+    "PlanCache",
     "Problem",
+    "ProgressListener",
     "ReadOptions",
     "Result",
     "Rule",
@@ -173,11 +177,12 @@ __all__ = [
     "Safety",
     "Scenario",
     "Sheet",
-    "Shelf",
+    "SizedCache",
     "Timing",
     "TooSlow",
     "UgfbnError",
     "Uncertainty",
+    "Unsupported",
     "affordable_draws",
     "around_tests",
     "as_yaml",
@@ -196,7 +201,6 @@ __all__ = [
     "first_failure",
     "fit_line",
     "folded_by_ugf",
-    "following",
     "has_first_failure",
     "has_ranges",
     "has_repair_transitions",
@@ -207,6 +211,7 @@ __all__ = [
     "json_schema",
     "kind_of",
     "limits",
+    "listening",
     "load",
     "load_bytes",
     "load_case",

@@ -9,12 +9,12 @@ from rich.console import Console
 from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
 
 from dashboard.cli.output import printable
-from engine.surface import Pace, following
+from engine.surface import ProgressListener, listening
 
 _QUIET_SECONDS = 1.0
 
 
-class _Bar(Pace):
+class _Bar(ProgressListener):
     """It is there only inside a stage, where a command prints nothing."""
 
     def __init__(self, console: Console) -> None:
@@ -41,7 +41,7 @@ def progress_on_terminal() -> Iterator[None]:
         return
     bar = _Bar(Console(stderr=True))
     try:
-        with following(bar):
+        with listening(bar):
             yield
     finally:
         bar.stages.clear()

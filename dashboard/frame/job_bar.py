@@ -6,8 +6,8 @@ from typing import NamedTuple
 from dash import html
 from dash.development.base_component import Component
 
-from dashboard.jobs.board import BoardDown
-from dashboard.jobs.desk import Jobs, JobState, NoRoom, Work
+from dashboard.jobs.manager import JobManager, JobState, NoRoom, Work
+from dashboard.jobs.store import StoreDown
 from dashboard.jobs.watching import Watcher
 from dashboard.visit.messages import Html, Request, Shown, Steer, Watched
 from dashboard.widgets.parts import action
@@ -22,7 +22,7 @@ class Followed(NamedTuple):
     watched: Watched | None
 
 
-def follow(jobs: Jobs, watcher: Watcher, request: Request, subject: str, work: Callable[[], Work]) -> Followed:
+def follow(jobs: JobManager, watcher: Watcher, request: Request, subject: str, work: Callable[[], Work]) -> Followed:
     """A job on any other subject is left. One that has ended stays ended, until the visitor asks again."""
     watched, steer = request.shown.job, request.command.do if isinstance(request.command, Steer) else None
     if watched and watched.subject != subject:
@@ -37,12 +37,12 @@ def follow(jobs: Jobs, watcher: Watcher, request: Request, subject: str, work: C
             watched = Watched(token=jobs.join(watcher, subject, work), subject=subject)
         except NoRoom as full:
             return Followed(JobState("queued", doing=str(full)), None)
-        except BoardDown as down:
+        except StoreDown as down:
             return Followed(JobState("failed", error=str(down)), None)
     return Followed(jobs.read(watcher, watched.token), watched)
 
 
-def leave_job(jobs: Jobs, watcher: Watcher, shown: Shown) -> None:
+def leave_job(jobs: JobManager, watcher: Watcher, shown: Shown) -> None:
     if shown.job:
         jobs.leave(watcher, shown.job.token)
 

@@ -10,12 +10,12 @@ from typing import NamedTuple
 
 from dashboard.frame.job_bar import follow, job_bar, leave_job
 from dashboard.frame.page import Page, Panel
-from dashboard.jobs.desk import JobState, Work
+from dashboard.jobs.manager import JobState, Work
 from dashboard.jobs.reporting import so_far
 from dashboard.visit import Visit
 from dashboard.visit.call import Call
 from dashboard.visit.messages import Reply, Shown, Updates, Watched
-from engine.surface import Hurry, TooSlow, UgfbnError, following
+from engine.surface import Deadline, TooSlow, UgfbnError, listening
 
 # In seconds of this thread's own time.
 ALLOWANCE = 0.8
@@ -133,7 +133,7 @@ class Drawer:
             if not self._slow and time.thread_time() - started > _REPLY_AFTER:
                 return True
             try:
-                with following(Hurry(_ALLOWANCE_BESIDE_A_SLOW_ONE if self._slow else ALLOWANCE)):
+                with listening(Deadline(_ALLOWANCE_BESIDE_A_SLOW_ONE if self._slow else ALLOWANCE)):
                     self._drawn[panel.name] = Drawn(wanted[panel.name], panel.draw(visit))
             except TooSlow:
                 _known_slow.add(key)

@@ -9,8 +9,8 @@ import redis
 import requests
 
 from dashboard.hosting.oidc import ANY_TENANT, discovery_address
-from dashboard.jobs.board import BoardDown
-from dashboard.jobs.redis_board import RedisBoard
+from dashboard.jobs.redis_store import RedisStore
+from dashboard.jobs.store import StoreDown
 from dashboard.library.database import Database, DatabaseDown, known_revisions, revision_of
 from dashboard.settings import Settings, read_settings
 from engine.surface import UgfbnError
@@ -77,8 +77,8 @@ def _queue(settings: Settings) -> Iterator[Finding]:
         yield Finding("jobs", True, "REDIS_URL is not set, so the web process runs them.")
         return
     try:
-        able, unable = RedisBoard(settings).workers()
-    except (BoardDown, TypeError, ValueError) as error:
+        able, unable = RedisStore(settings).workers()
+    except (StoreDown, TypeError, ValueError) as error:
         yield Finding("Redis", False, _redis_fix(error.__cause__ or error))
         return
     yield Finding("Redis", True, "It answers.")

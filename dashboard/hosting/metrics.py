@@ -12,7 +12,7 @@ from prometheus_client.registry import Collector
 from werkzeug.wrappers import Response
 
 from dashboard.hosting.guard import PROBES
-from dashboard.jobs.board import BoardDown
+from dashboard.jobs.store import StoreDown
 from dashboard.visit.services import Services
 
 _SECONDS = (0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 10)
@@ -29,8 +29,8 @@ class _Shared(Collector):
         if (workers := jobs.workers()) is not None:
             yield GaugeMetricFamily("ugfbn_workers", "Workers alive.", workers)
         try:
-            (counts, under_way), size = jobs.totals(), self._services.shelf.size()
-        except BoardDown:
+            (counts, under_way), size = jobs.totals(), self._services.plan_cache.size()
+        except StoreDown:
             return
         yield GaugeMetricFamily("ugfbn_jobs_queued", "Jobs that wait for a worker.", under_way["queued"])
         yield GaugeMetricFamily("ugfbn_jobs_running", "Jobs that are running.", under_way["running"])

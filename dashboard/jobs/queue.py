@@ -1,4 +1,4 @@
-"""Celery carries only a job's token, as JSON. Everything else is on the board."""
+"""Celery carries only a job's token, as JSON. Everything else is in the store."""
 
 import contextlib
 import math
@@ -12,8 +12,8 @@ from kombu.exceptions import OperationalError
 from redis import RedisError
 
 from dashboard.jobs import supervisor
-from dashboard.jobs.board import BoardDown
-from dashboard.jobs.redis_board import QUEUE_DOWN, WORKER_SILENT_SECONDS, RedisBoard
+from dashboard.jobs.redis_store import QUEUE_DOWN, WORKER_SILENT_SECONDS, RedisStore
+from dashboard.jobs.store import StoreDown
 from dashboard.settings import Settings
 
 _TASK = "ugfbn.job"
@@ -50,27 +50,27 @@ def sender(settings: Settings) -> Callable[[str], None]:
             with app.connection_for_write(transport_options={"max_retries": 1}) as connection:
                 app.send_task(_TASK, [token], connection=connection)
         except (OperationalError, RedisError):
-            raise BoardDown(QUEUE_DOWN) from None
+            raise StoreDown(QUEUE_DOWN) from None
 
     return send
 
 
 def work(settings: Settings) -> None:
     """Takes jobs until told to stop. Each runs in a process of its own, so threads are enough to watch them."""
-    app, board = _celery(settings), RedisBoard(settings)
+    app, store = _celery(settings), RedisStore(settings)
 
     @app.task(name=_TASK)
     def job(token: str) -> None:
         # Redis hands a message out again if it is not done within an hour, or if its worker is lost.
-        with contextlib.suppress(BoardDown):
-            if board.age(token, "alive") == math.inf:
-                supervisor.supervise(board, token, settings)
+        with contextlib.suppress(StoreDown):
+            if store.age(token, "alive") == math.inf:
+                supervisor.supervise(store, token, settings)
 
     def beat() -> None:
         name, is_alive = secrets.token_hex(8), True
         while is_alive:
-            with contextlib.suppress(BoardDown):
-                board.say_alive(name, is_alive := not supervisor.stopping.is_set())
+            with contextlib.suppress(StoreDown):
+                store.say_alive(name, is_alive := not supervisor.stopping.is_set())
             supervisor.stopping.wait(WORKER_SILENT_SECONDS / 3)
 
     signals.worker_ready.connect(lambda **_: threading.Thread(target=beat, daemon=True).start(), weak=False)

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from contextvars import ContextVar
 from typing import NamedTuple
 
-from engine.surface import Pace, following
+from engine.surface import ProgressListener, listening
 
 _REPORT_SECONDS = 0.2
 
@@ -22,7 +22,7 @@ class Report(NamedTuple):
     traceback: str = ""
 
 
-class Reporting(Pace):
+class Reporting(ProgressListener):
     def __init__(self, send: Callable[[Report], None]) -> None:
         super().__init__()
         self.send, self._next, self._doing = send, 0.0, ""
@@ -43,7 +43,7 @@ def reporting_to(send: Callable[[Report], None]) -> Iterator[None]:
     reporting = Reporting(send)
     before = _reporting.set(reporting)
     try:
-        with following(reporting):
+        with listening(reporting):
             yield
     finally:
         _reporting.reset(before)

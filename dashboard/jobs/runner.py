@@ -12,8 +12,8 @@ import traceback
 
 import psutil
 
+from dashboard.jobs.plan_caches import plan_cache_for
 from dashboard.jobs.reporting import Report, reporting_to
-from dashboard.jobs.shelves import shelf_for
 from engine.surface import UgfbnError, sharing_plans
 
 
@@ -44,7 +44,7 @@ def main() -> None:
         settings = pickle.load(sys.stdin.buffer)
         work, arguments = pickle.load(sys.stdin.buffer)
         threading.Thread(target=_end_with, args=(psutil.Process(int(sys.argv[1])),), daemon=True).start()
-        with reporting_to(send), sharing_plans(shelf_for(settings)):
+        with reporting_to(send), sharing_plans(plan_cache_for(settings)):
             send(Report("done", pickle.dumps(work(*arguments))))
     except UgfbnError as error:
         send(Report("failed", error=str(error)))

@@ -14,8 +14,8 @@ from typing import IO
 
 import psutil
 
-from dashboard.jobs.board import Board, BoardDown
 from dashboard.jobs.reporting import Report
+from dashboard.jobs.store import JobStore, StoreDown
 from dashboard.jobs.watching import is_watched
 from dashboard.settings import Settings
 
@@ -27,29 +27,29 @@ stopping = threading.Event()
 """Set when this worker is told to stop."""
 
 
-def end_job(board: Board, token: str, status: str, error: str = "") -> None:
+def end_job(store: JobStore, token: str, status: str, error: str = "") -> None:
     """The first ending stands."""
-    if board.get(token, "end") is None:
-        board.put(token, "end", json.dumps([status, error]).encode())
-        board.put(token, "work")
-        board.count(f"jobs {status}")
+    if store.get(token, "end") is None:
+        store.put(token, "end", json.dumps([status, error]).encode())
+        store.put(token, "work")
+        store.count(f"jobs {status}")
 
 
-def supervise(board: Board, token: str, settings: Settings) -> None:
+def supervise(store: JobStore, token: str, settings: Settings) -> None:
     try:
-        work = board.get(token, "work")
+        work = store.get(token, "work")
         if not work:
-            end_job(board, token, "failed", "The worker could not read this job. Is its UGFBN_SECRET_KEY the web's?")
+            end_job(store, token, "failed", "The worker could not read this job. Is its UGFBN_SECRET_KEY the web's?")
             return
-        board.put(token, "alive")
-        status, error = _run(board, token, settings, work)
-        end_job(board, token, status, error)
-    except BoardDown as down:
+        store.put(token, "alive")
+        status, error = _run(store, token, settings, work)
+        end_job(store, token, status, error)
+    except StoreDown as down:
         status, error = "failed", str(down)
     _log.info("job ended", extra={"facts": {"status": status, "cause": error}})
 
 
-def _run(board: Board, token: str, settings: Settings, work: bytes) -> tuple[str, str]:
+def _run(store: JobStore, token: str, settings: Settings, work: bytes) -> tuple[str, str]:
     # It looks for modules where this process does, and not in the working folder, which may hold an engine.py.
     command = [sys.executable, "-P", "-m", "dashboard.jobs.runner", str(os.getpid())]
     path = os.pathsep.join([str(_PACKAGES), *filter(None, sys.path)])
@@ -67,17 +67,17 @@ def _run(board: Board, token: str, settings: Settings, work: bytes) -> tuple[str
             has_ended = not talk.is_alive()
             latest = reports[0]
             if latest.value is not posted.value:
-                board.put(token, "value", latest.value)
+                store.put(token, "value", latest.value)
             if latest.progress != posted.progress:
-                board.put(token, "progress", json.dumps(latest.progress).encode())
+                store.put(token, "progress", json.dumps(latest.progress).encode())
             posted = latest
             if latest.status != "running" or has_ended:
                 return (latest.status, latest.error) if latest.status != "running" else ("failed", _CRASHED)
-            if board.get(token, "end") or not is_watched(board, token):
+            if store.get(token, "end") or not is_watched(store, token):
                 return "cancelled", ""
             if cause := _past_a_limit(process.pid, deadline, settings):
                 return "failed", cause
-            board.put(token, "alive")
+            store.put(token, "alive")
     finally:
         for each in _family(process.pid):
             with contextlib.suppress(psutil.Error):

@@ -3,7 +3,7 @@
 import hashlib
 from typing import NamedTuple
 
-from dashboard.jobs.board import Board
+from dashboard.jobs.store import JobStore
 
 _LEASE_SECONDS = 15
 # A browser slows a hidden tab's timers to one a minute.
@@ -23,18 +23,18 @@ class Watcher(NamedTuple):
         return _PREFIX + hashlib.sha256(repr((self.owner, self.tab)).encode()).hexdigest()[:16]
 
 
-def watch(board: Board, token: str, watcher: Watcher) -> None:
-    board.put(token, watcher.field, b"%d" % (_HIDDEN_LEASE_SECONDS if watcher.hidden else _LEASE_SECONDS))
+def watch(store: JobStore, token: str, watcher: Watcher) -> None:
+    store.put(token, watcher.field, b"%d" % (_HIDDEN_LEASE_SECONDS if watcher.hidden else _LEASE_SECONDS))
 
 
-def leave(board: Board, token: str, watcher: Watcher) -> None:
-    board.put(token, watcher.field, _LEFT)
+def leave(store: JobStore, token: str, watcher: Watcher) -> None:
+    store.put(token, watcher.field, _LEFT)
 
 
-def has_left(board: Board, token: str, watcher: Watcher) -> bool:
-    return board.get(token, watcher.field) == _LEFT
+def has_left(store: JobStore, token: str, watcher: Watcher) -> bool:
+    return store.get(token, watcher.field) == _LEFT
 
 
-def is_watched(board: Board, token: str) -> bool:
-    leases = {name: int(board.get(token, name) or 0) for name in board.fields(token) if name.startswith(_PREFIX)}
-    return any(seconds and board.age(token, name) < seconds for name, seconds in leases.items())
+def is_watched(store: JobStore, token: str) -> bool:
+    leases = {name: int(store.get(token, name) or 0) for name in store.fields(token) if name.startswith(_PREFIX)}
+    return any(seconds and store.age(token, name) < seconds for name, seconds in leases.items())

@@ -91,7 +91,7 @@ def reply_to(request: Request, services: Services, person: Person) -> Reply:
     owner = _owner(person, services.settings)
     if request.owner not in (None, owner.id):
         return Reply(reload="other person")
-    with sharing_plans(services.shelf):
+    with sharing_plans(services.plan_cache):
         reply = _dispatch(request, services, person)
     return reply if request.shown.frame else replace(reply, owner=owner)
 

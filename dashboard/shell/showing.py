@@ -22,7 +22,7 @@ from dashboard.visit.call import Call
 from dashboard.visit.messages import Edit, Frame, Html, Props, Reply, Request, Shown, Updates
 from dashboard.visit.services import Services
 from dashboard.widgets.parts import action, alert, job_place
-from engine.surface import LimitError, UgfbnError, limits
+from engine.surface import PastExactLimit, UgfbnError
 
 _OPENING = "opening"
 
@@ -120,13 +120,13 @@ def _fill(page: Page, call: Call) -> Reply:
 
 def _problem(error: Exception, call: Call, page: Page) -> Component:
     ways_out = []
-    if isinstance(error, LimitError) and limits.ESTIMATE_INSTEAD in str(error) and page.can_estimate:
+    if isinstance(error, PastExactLimit) and page.can_estimate:
         ways_out.append(action("Show an estimate", "set", {"estimate": "1"}, "button primary"))
     if call.visit.settings.keys() - {"model", "node"}:
         ways_out.append(action("Start again from the model", "startAgain"))
     message = str(error) if isinstance(error, UgfbnError) else unexpected("A page failed", error)
-    if not page.can_estimate:
-        message = message.replace(limits.ESTIMATE_INSTEAD, "The first two pages can give an estimate instead.")
+    if isinstance(error, PastExactLimit) and not page.can_estimate:
+        message = f"{error.cause} The first two pages can give an estimate instead."
     if call.request.shown.answered:
         message += "\nThe faded results are the last good ones."
     return alert(message, *ways_out)

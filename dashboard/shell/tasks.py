@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from dashboard.frame.job_bar import Followed, follow, job_bar
 from dashboard.frame.panels import ALLOWANCE
-from dashboard.jobs.desk import Jobs, NoRoom, Work
+from dashboard.jobs.manager import JobManager, NoRoom, Work
 from dashboard.jobs.watching import Watcher
 from dashboard.library.store import digest_of
 from dashboard.shell import downloads
@@ -16,7 +16,7 @@ from dashboard.visit.call import Call
 from dashboard.visit.catalogue import Reader, unpacked
 from dashboard.visit.messages import Download, Follow, PackedFile, Reply, Request, Upload
 from dashboard.widgets.parts import action, refusal
-from engine.surface import Hurry, Model, TooSlow, UgfbnError, following, is_workbook, load_bytes, stage
+from engine.surface import Deadline, Model, TooSlow, UgfbnError, is_workbook, listening, load_bytes, stage
 
 # Reading and writing cannot be stopped part way, so their size decides. In bytes, and in nodes.
 _READ_HERE, _WRITTEN_HERE = 150_000, 1000
@@ -38,7 +38,7 @@ def _open(content: bytes) -> Model:
         return load_bytes(content, "model.json")
 
 
-def model_reader(request: Request, watcher: Watcher, jobs: Jobs) -> Reader:
+def model_reader(request: Request, watcher: Watcher, jobs: JobManager) -> Reader:
     """For a stored model that this process does not hold. It raises StillOpening until a large one has been read."""
 
     def read(key: str, content: Callable[[], bytes]) -> Model:
@@ -55,7 +55,7 @@ def model_reader(request: Request, watcher: Watcher, jobs: Jobs) -> Reader:
     return read
 
 
-def upload(command: Upload, watcher: Watcher, jobs: Jobs) -> Reply:
+def upload(command: Upload, watcher: Watcher, jobs: JobManager) -> Reply:
     try:
         size = sum(map(_weight, command.files[:100]))
     except UgfbnError as error:
@@ -78,10 +78,10 @@ def download(command: Download, call: Call) -> Reply:
     return _soon(is_small, (downloads.download, (visit, command.name)), subject, call.watcher, call.services.jobs)
 
 
-def _soon(is_small: bool, work: Work, subject: str, watcher: Watcher, jobs: Jobs) -> Reply:
+def _soon(is_small: bool, work: Work, subject: str, watcher: Watcher, jobs: JobManager) -> Reply:
     try:
         if is_small:
-            with contextlib.suppress(TooSlow), following(Hurry(ALLOWANCE)):
+            with contextlib.suppress(TooSlow), listening(Deadline(ALLOWANCE)):
                 return work[0](*work[1])
         return follow_task(Follow(do="follow", token=jobs.join(watcher, subject, lambda: work)), watcher, jobs)
     except NoRoom as full:
@@ -90,7 +90,7 @@ def _soon(is_small: bool, work: Work, subject: str, watcher: Watcher, jobs: Jobs
         return refusal(error)
 
 
-def follow_task(command: Follow, watcher: Watcher, jobs: Jobs) -> Reply:
+def follow_task(command: Follow, watcher: Watcher, jobs: JobManager) -> Reply:
     if command.cancel:
         jobs.leave(watcher, command.token)
     state = jobs.read(watcher, command.token)

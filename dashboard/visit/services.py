@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from typing import Any
 
-from dashboard.jobs.desk import Jobs
-from dashboard.jobs.shelves import shelf_for
+from dashboard.jobs.manager import JobManager
+from dashboard.jobs.plan_caches import plan_cache_for
 from dashboard.library.database import Database
 from dashboard.library.store import Library
 from dashboard.settings import Settings
@@ -16,6 +16,6 @@ class Services:
         self.database = Database(settings.database)
         self.library = Library(self.database)
         self.catalogue = Catalogue(self.library, sources, **reading)
-        self.jobs = Jobs(settings)
-        self.shelf = shelf_for(settings)
+        self.jobs = JobManager(settings)
+        self.plan_cache = plan_cache_for(settings)
         self.settings = settings

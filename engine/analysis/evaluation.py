@@ -6,8 +6,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from engine import limits
-from engine.analysis.result import Result
-from engine.analysis.solving import DEFAULT_SAMPLES, Method, Solved, make_result, side_by_side, solve, solve_or_bound
+from engine.analysis.core.result import Result
+from engine.analysis.core.solving import (
+    DEFAULT_SAMPLES,
+    Method,
+    Solved,
+    make_result,
+    side_by_side,
+    solve,
+    solve_or_bound,
+)
 from engine.errors import LimitError, UgfbnError, quoted
 from engine.methods.bounds import BOUNDING_SECONDS
 from engine.model.batch import components_at_or_below, make_batch

@@ -7,13 +7,14 @@ from functools import partial
 
 import numpy as np
 
-from engine.analysis.coherence import why_it_can_recover, why_repaired
-from engine.analysis.demands import demand_for
-from engine.analysis.durations import DECADES, Duration, area_under
+from engine.analysis.core.coherence import why_it_can_recover, why_repaired
+from engine.analysis.core.demands import demand_for
+from engine.analysis.core.durations import DECADES, Duration, area_under
+from engine.analysis.core.question import ask
+from engine.analysis.core.solving import reading
 from engine.analysis.evaluation import checked_node
 from engine.analysis.first_failure.answers import check_precision, mean_time_to_first_failure
-from engine.analysis.question import ask
-from engine.analysis.solving import reading
+from engine.caching import Cached
 from engine.errors import UgfbnError
 from engine.methods.plan import plan_for
 from engine.model.batch import make_batch
@@ -23,6 +24,8 @@ from engine.model.shocks import arranged
 
 _CLOSE_OFFSETS = np.outer([-1, 1], 10.0 ** -np.arange(1.5, 9)).ravel()
 _TOLERANCE = 1e-10
+_SCALES_WITH_RATES = Cached[bool]()
+_DURATION = Cached[Duration]()
 
 
 class _Curve:
@@ -61,13 +64,13 @@ def _sped_up(
     if not scenario or scenario.rate_factor == 1 or not isinstance(model, Model):
         return None
     scales_with_rates = not model.has_loads_in_order and model.cached(
-        "only constant rates",
+        _SCALES_WITH_RATES(),
         lambda: all(part.failure_rate is not None and not is_repaired(part) for part in model.components.values()),
     )
     if not scales_with_rates or not 1e-6 <= checked_amount(scenario.rate_factor, "The rate factor") <= 1e6:
         return None
     slower = replace(scenario, rate_factor=1.0, time=None)
-    found = model.cached(("duration", key, repr(slower)), lambda: find(slower))
+    found = model.cached(_DURATION(key, repr(slower)), lambda: find(slower))
     return replace(found, hours=found.hours and found.hours / scenario.rate_factor)
 
 

@@ -10,15 +10,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from engine import limits, pace
-from engine.analysis.estimates import clopper_pearson
-from engine.analysis.question import Question, ask
-from engine.analysis.solving import Method
+from engine import limits, progress
+from engine.analysis.core.estimates import clopper_pearson
+from engine.analysis.core.question import Question, ask
+from engine.analysis.core.solving import Method
 from engine.errors import LimitError, UgfbnError
 from engine.methods.plan import plan_for
 from engine.model.model import Model
 from engine.model.scenario import Scenario, checked_amount
-from engine.model.schema import RateUncertainty
+from engine.schema.fields import RateUncertainty
 
 DEFAULT_DRAWS, LEAST_DRAWS = 10_000, 100
 ASSUMED_ERROR_FACTOR = 3.0
@@ -80,7 +80,7 @@ def affordable_draws(model: Model, times: int, work: float) -> int:
     return int(work / (each + sum(_WORK_OF_A_CREW_STATE * (size + 10) for size in sizes)))
 
 
-@pace.stage("Drawing the rates")
+@progress.stage("Drawing the rates")
 def uncertainty(
     model: Model,
     times: ArrayLike | None = None,
@@ -194,7 +194,7 @@ def _solve(question: Question, drawn: dict[str, np.ndarray], draws: int) -> np.n
         curve_of[index[name]] = place[id(row)]
     at_once, parts = max(1, _CELLS_AT_ONCE // factors.size), []
     for start in range(0, len(batch), at_once):
-        pace.step(start / len(batch))
+        progress.step(start / len(batch))
         times = batch.times[start : start + at_once]
         points = replace(batch, times=np.repeat(times, draws), curves=np.tile(factors, len(times)), curve_of=curve_of)
         parts.append(question.figures(points)[:2].reshape(2, len(times), draws))
@@ -217,7 +217,7 @@ def _drivers(drawn: list[dict[str, np.ndarray]], failing: np.ndarray) -> tuple[D
     outcome, reach = _ranks(failing), _NORMAL_975 * math.sqrt(1.06 / (len(failing) - 3))
     drivers = []
     for names in drawn:
-        pace.step()
+        progress.step()
         correlation = min(max(float(_ranks(next(iter(names.values()))) @ outcome), -1.0), 1.0)
         centre = math.atanh(correlation * (1 - 1e-15))
         drivers.append(Driver(tuple(names), correlation, (math.tanh(centre - reach), math.tanh(centre + reach))))

@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from engine.design.cones import Cone, rounded
+from engine.design.dominance import Cone, rounded
 from engine.design.loops import best_per_cell
 from engine.design.options import Options
 from engine.design.tree import Branch

@@ -3,7 +3,7 @@
 import numpy as np
 
 from engine.compiling import compiled
-from engine.design.cones import TINY
+from engine.design.dominance import TINY
 
 
 @compiled

@@ -5,8 +5,7 @@ import time as clock
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 
-from engine import pace
-from engine.analysis.solving import Method
+from engine.analysis.core.solving import Method
 from engine.design.outcome import Optimum
 from engine.design.problem import Problem, Question
 from engine.design.search import Findings, Search
@@ -16,12 +15,13 @@ from engine.design.verdict import conclude, designs_from, over_budget
 from engine.errors import UgfbnError, quoted
 from engine.model.model import Model
 from engine.model.scenario import Scenario, checked_amount
+from engine.progress import stage, step
 
 DEFAULT_TIME_LIMIT = 60.0
 _REPORT_SECONDS = 0.25
 
 
-@pace.stage("Searching for the best design")
+@stage("Searching for the best design")
 def optimize(
     model: Model,
     *,
@@ -64,7 +64,7 @@ def optimize(
         if progress and (before := clock.monotonic()) >= next_report:
             progress(answer(findings))
             next_report = clock.monotonic() + max(_REPORT_SECONDS, 10 * (clock.monotonic() - before))
-        pace.step(min((clock.monotonic() - started) / (time_limit or 1), 1.0))
+        step(min((clock.monotonic() - started) / (time_limit or 1), 1.0))
 
     if method == "exact" and not problem.conflict:
         return answer(Search(problem, time_limit, report).run())

@@ -8,17 +8,18 @@ from functools import cached_property
 
 import numpy as np
 
-from engine.analysis.averaging import Precision, integrate, mission_edges, points_and_weights, tolerance_for
+from engine.analysis.core.averaging import Precision, integrate, mission_edges, points_and_weights, tolerance_for
+from engine.analysis.core.solving import Method, reading, solve
 from engine.analysis.evaluation import checked_node, scenario_time
-from engine.analysis.solving import Method, reading, solve
+from engine.caching import Cached
 from engine.errors import LimitError, UgfbnError, quoted, suggestion
 from engine.leaves.two_state import complement
 from engine.model.batch import Batch, make_batch
 from engine.model.crews import crew_of
-from engine.model.levels import Level, common_denominator, exact_level
 from engine.model.model import Model
 from engine.model.scenario import Scenario, checked_amount, checked_count, with_groups
 from engine.model.shocks import arranged, depends_on_counts, rankings_of
+from engine.schema.levels import Level, common_denominator, exact_level
 
 TIE = 1e-12
 """Designs whose odds of failure differ by less than this share are equally reliable."""
@@ -27,12 +28,13 @@ MARGIN = Fraction(5, 100)
 _MOST_CELLS_PER_PART = 2**24
 _POINTS_AT_ONCE = 50_000
 _AUTO = Method()
+_RESOURCE_NAMES = Cached[list[str]]()
 
 
 def resource_names(model: Model) -> list[str]:
     """Those with a budget first."""
     used = (resource for component in model.components.values() for resource in component.resources)
-    return model.cached("resources", lambda: list(dict.fromkeys([*model.header.budgets, *used])))
+    return model.cached(_RESOURCE_NAMES(), lambda: list(dict.fromkeys([*model.header.budgets, *used])))
 
 
 def exact_totals(model: Model, counts: Mapping[str, int]) -> dict[str, Level]:

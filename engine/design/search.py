@@ -9,15 +9,15 @@ from typing import Literal
 
 import numpy as np
 
-from engine.analysis.solving import Method
-from engine.design import guide_loops
-from engine.design.climb import Aim, Climb, NothingLeft, Resources, TooWide
-from engine.design.cones import find_cones, floors
-from engine.design.guide import SLACK, Guide, is_monotone
+from engine.analysis.core.solving import Method
+from engine.design import bound_loops
+from engine.design.bounds import SLACK, Guide, is_monotone
+from engine.design.dominance import find_cones, floors
+from engine.design.feasibility import exchanges, improved
 from engine.design.loops import warm_up
 from engine.design.lumping import lumped
+from engine.design.pareto_dp import Aim, Climb, NothingLeft, Resources, TooWide
 from engine.design.problem import Problem
-from engine.design.repair import exchanges, improved
 from engine.design.shortlist import Designs, pick, shortlisted
 from engine.design.sqp import descend, whole_designs
 from engine.design.tree import TooEntangled, build_tree
@@ -59,7 +59,7 @@ class Search:
     def __init__(self, problem: Problem, time_limit: float, report: Callable[[Findings], None]) -> None:
         """`report` is called often, with the findings so far."""
         warm_up()
-        guide_loops.warm_up()
+        bound_loops.warm_up()
         self.problem, self._report = problem, report
         self._time_limit, self._deadline = time_limit, time.monotonic() + time_limit
         self._sqp_due = time.monotonic() + _SQP_AFTER * min(time_limit, _SQP_PATIENCE)

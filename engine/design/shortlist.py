@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.design.cones import TINY
+from engine.design.dominance import TINY
 from engine.design.problem import MARGIN, TIE, Problem
 
 

@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from engine.analysis.solving import Method
+from engine.analysis.core.solving import Method
+from engine.design.feasibility import improved, within_budget
 from engine.design.problem import Problem
-from engine.design.repair import improved, within_budget
 from engine.design.shortlist import Designs
 
 MOST_ITERATIONS = 500

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from engine.analysis.demands import demand_for, score_levels
+from engine.analysis.core.demands import demand_for, score_levels
 from engine.design.problem import Problem
 from engine.errors import LimitError
 from engine.exact.compiler import compile_network
@@ -30,8 +30,8 @@ from engine.methods.plan import plan_for
 from engine.model.batch import Batch
 from engine.model.common_cause import expanded
 from engine.model.graph import inputs_first
-from engine.model.levels import Levels
 from engine.model.model import Model
+from engine.schema.levels import Levels
 
 _MOST_TERMS = 4_000_000
 

@@ -11,12 +11,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from engine import limits, pace
+from engine import limits, progress
 from engine.errors import LimitError
 from engine.exact.gates import Lookup
 from engine.exact.network import Network
-from engine.model.levels import Levels
-from engine.model.tables import ANY, Condition
+from engine.schema.levels import Levels
+from engine.schema.tables import ANY, Condition
 
 _MOST_STEPS = 3_000_000
 
@@ -50,7 +50,7 @@ def _build(
     gates = []
     steps = 0
     for position, input_symbols in enumerate(symbols):
-        pace.step()
+        progress.step()
         column_of = {symbol: column for column, symbol in enumerate(dict.fromkeys(input_symbols))}
         steps += len(states) * len(column_of) * step_cost
         if steps > _MOST_STEPS or len(states) * len(input_symbols) > limits.GATE_CELLS:

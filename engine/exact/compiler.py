@@ -8,14 +8,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine import limits, pace
+from engine import limits, progress
 from engine.errors import LimitError
-from engine.exact import shelf
-from engine.exact.circuit import as_circuit
-from engine.exact.circuit_diagram import QUICK_NODES, CircuitDiagrams
-from engine.exact.diagram import build_diagram
+from engine.exact import plan_cache
+from engine.exact.bdd.circuit import as_circuit
+from engine.exact.bdd.circuit_diagram import QUICK_NODES, CircuitDiagrams
+from engine.exact.bdd.diagram import build_diagram
+from engine.exact.bdd.flattening import flatten, flatten_in_full
 from engine.exact.elimination import eliminate
-from engine.exact.flattening import flatten, flatten_in_full
 from engine.exact.kernel import possible_slots
 from engine.exact.network import Network
 from engine.exact.ordering import plan_elimination
@@ -26,7 +26,7 @@ from engine.exact.tape import KeepingWriter, Tape, TapeWriter
 _CHEAP_TERMS = 300_000
 _MOST_ELIMINATION_TERMS = 20_000_000
 _DIAGRAM_FIRST, _NODES_PER_VARIABLE = range(6, 6000), 60
-# Anything quicker to compile is not worth its room on the shelf.
+# Anything quicker to compile is not worth its room on the plan cache.
 _SHELVED_SECONDS = 0.03
 
 
@@ -41,27 +41,27 @@ class Compiled(NamedTuple):
         return possible_slots(self.tape.steps, self.tape.terms, self.tape.slots)
 
 
-@pace.stage("Compiling the exact plan")
+@progress.stage("Compiling the exact plan")
 def compile_network(network: Network, roots: Sequence[int], keeps: bool = False, room: float = 1.0) -> Compiled:
     """With `keeps`, the distribution of every module stays on the tape, not only those of the roots.
 
     `room` is the share of the memory limits that a region may take.
     """
     order, regions = find_regions(network, roots)
-    store = shelf.current_shelf.get() if regions else None
+    store = plan_cache.current_plan_cache.get() if regions else None
     if store is None:
         return _compile(network, roots, order, regions, keeps, room)
-    key = shelf.key_of(network, roots, keeps, room)
-    if (content := store.get(key)) and (found := shelf.unpacked(content, network, roots)):
+    key = plan_cache.key_of(network, roots, keeps, room)
+    if (content := store.get(key)) and (found := plan_cache.unpacked(content, network, roots)):
         return Compiled(*found)
     started = time.thread_time()
     try:
         compiled = _compile(network, roots, order, regions, keeps, room)
     except LimitError as error:
-        store.put(key, shelf.packed_refusal(error))
+        store.put(key, plan_cache.packed_refusal(error))
         raise
     if time.thread_time() - started > _SHELVED_SECONDS:
-        store.put(key, shelf.packed(*compiled))
+        store.put(key, plan_cache.packed(*compiled))
     return compiled
 
 
@@ -84,7 +84,7 @@ def _compile(
             slots[variable] = tape.load_leaf(leaf_number[variable], sizes[variable])
             continue
         if variable in regions or gate.cells > 1000:
-            pace.step()
+            progress.step()
         if variable in regions:
             slots[variable] = _solve_region(network, regions[variable], slots, tape, room)
         else:

@@ -5,7 +5,7 @@ from decimal import Decimal, localcontext
 
 import numpy as np
 
-from engine import pace
+from engine import progress
 from engine.exact.tape import LOAD_LEAF, ONE, Tape
 
 _DIGITS = 150
@@ -38,11 +38,11 @@ def leaf_differences(tape: Tape, values: np.ndarray, root: slice, scores: np.nda
             own = _as_decimals(values[leaf])
             chances[leaf] = own / own.sum(axis=0)
         for to, a, b, weight in products:
-            pace.step()
+            progress.step()
             chances[to] += weight * chances[a] * chances[b]
         slopes[root] = _as_decimals(scores)[:, None]
         for to, a, b, weight in reversed(products):
-            pace.step()
+            progress.step()
             slope = weight * slopes[to]
             slopes[a] += slope * chances[b]
             slopes[b] += slope * chances[a]

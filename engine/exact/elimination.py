@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine import pace
+from engine import progress
 from engine.exact.gates import Spread, make_runs
 from engine.exact.network import Network
 from engine.exact.ordering import join_order
@@ -61,7 +61,7 @@ def eliminate(network: Network, region: Region, order: list[int], slots: Mapping
     for variable in region.gates:
         file(_gate_factor(network, variable))
     for done, variable in enumerate(order):
-        pace.step(done / len(order))
+        progress.step(done / len(order))
         file(_sum_out(joined(variable), variable, sizes, tape))
     result = joined(region.root)
     return _write(result, result.columns[region.root], sizes[region.root], tape)

@@ -15,8 +15,8 @@ from engine.exact.automata import Automaton
 from engine.exact.gates import Lookup
 from engine.exact.network import Network, Signal
 from engine.model.flows import greatest_flow
-from engine.model.levels import Level, Levels, common_denominator, from_whole_numbers, whole_numbers
-from engine.model.schema import Link, Subsystem
+from engine.schema.fields import Link, Subsystem
+from engine.schema.levels import Level, Levels, common_denominator, from_whole_numbers, whole_numbers
 
 _MOST_CELLS = 2**25
 

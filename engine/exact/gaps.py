@@ -7,8 +7,8 @@ from engine.exact.compiler import compile_network
 from engine.exact.gates import Lookup
 from engine.exact.network import Gap
 from engine.exact.structure import Structure
-from engine.model.levels import Level, level_text
 from engine.model.model import Model
+from engine.schema.levels import Level, level_text
 
 _MOST_INPUTS_SHOWN = 40
 

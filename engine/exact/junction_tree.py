@@ -8,7 +8,7 @@ from itertools import accumulate, chain
 
 import numpy as np
 
-from engine import pace
+from engine import progress
 from engine.exact.gates import Conditional, Gate, Spread
 from engine.exact.junction_loops import calibrate, multiply_in
 from engine.exact.network import Network
@@ -50,7 +50,7 @@ def _cliques(scopes: Sequence[Sequence[int]], sizes: Sequence[int], variables: S
             continue
         if (cells := cells + entry[1]) > MOST_CELLS:
             return None
-        pace.step()
+        progress.step()
         del scores[variable := entry[2]]
         cliques.append([variable, *(near := around.pop(variable) - {variable})])
         for other in near:
@@ -87,7 +87,7 @@ class JunctionTree:
 
     def given(self, weights: np.ndarray, only_possible: bool = False) -> tuple[np.ndarray, float]:
         """Also the total weight. With `only_possible`, entries say only whether they are above 0."""
-        pace.step(seconds=len(self._start) * 3e-8)
+        progress.step(seconds=len(self._start) * 3e-8)
         found, log_total = calibrate(*self._shape, self._parents, self._start, self.value_at, weights, only_possible)
         return found, math.exp(min(log_total, 700)) if log_total > -math.inf else 0.0
 

@@ -8,7 +8,7 @@ import numpy as np
 from engine import limits
 from engine.errors import LimitError
 from engine.exact.gates import Gate, Lookup
-from engine.model.levels import Levels
+from engine.schema.levels import Levels
 
 
 class Signal(NamedTuple):

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from itertools import combinations
 from typing import NamedTuple, Protocol, TypeVar
 
-from engine import pace
+from engine import progress
 from engine.exact.gates import Spread
 from engine.exact.network import Network
 from engine.exact.regions import Region
@@ -102,7 +102,7 @@ def _greedy_order(network: Network, region: Region, count_fill: bool) -> list[in
             continue
         if value[0] == math.inf:
             return []
-        pace.step()
+        progress.step()
         del scores[variable]
         order.append(variable)
         around = neighbours.pop(variable)

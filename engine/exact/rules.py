@@ -13,10 +13,10 @@ from engine.exact.gates import Extreme, Lookup, Spread, Sum
 from engine.exact.network import Gap, Network, Signal
 from engine.model.crews import Projection
 from engine.model.expression import OPERATIONS, parse_expression
-from engine.model.levels import Level, Levels, common_denominator, from_whole_numbers, simplest, whole_numbers
 from engine.model.model import Model
 from engine.model.sums import distinct_sums
-from engine.model.tables import Table
+from engine.schema.levels import Level, Levels, common_denominator, from_whole_numbers, simplest, whole_numbers
+from engine.schema.tables import Table
 
 _MOST_EXPRESSION_PAIRS = 2_000_000
 _MOST_DIGITS_BITS = 1000

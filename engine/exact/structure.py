@@ -4,13 +4,13 @@ from collections import Counter
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field
 
-from engine import pace
+from engine import progress
 from engine.errors import LimitError, quoted
 from engine.exact.network import Gap, Network, Signal
 from engine.exact.rules import add_subsystem
 from engine.model.graph import find_modules, inputs_first
-from engine.model.levels import Levels
 from engine.model.model import Model
+from engine.schema.levels import Levels
 
 _SECONDS_PER_NODE = 1e-5
 
@@ -42,7 +42,7 @@ def build_structure(
     structure = Structure()
     network, signals = structure.network, structure.signals
     order = inputs_first(nodes, model.inputs)
-    pace.step(seconds=len(order) * _SECONDS_PER_NODE)
+    progress.step(seconds=len(order) * _SECONDS_PER_NODE)
     uses = Counter(source for name in order for source in model.inputs(name))
     shared: set[str] = set()
     if uses and max(uses.values()) > 1:
@@ -59,7 +59,7 @@ def build_structure(
                 signals[name] = Signal(network.leaf(len(levels)), levels)
                 structure.components.append(name)
                 continue
-            pace.step()
+            progress.step()
             sources: Sequence[str] = subsystems[name].inputs
             if (shared or last) and subsystems[name].rule not in ("table", "expression", "network"):
                 # Private inputs go first, so that together they form one module.

@@ -12,9 +12,9 @@ from engine.exact.network import Gap, Network, Signal
 from engine.exact.rules import add_levels, add_subsystem
 from engine.model.crews import Projection
 from engine.model.graph import inputs_first
-from engine.model.levels import Level, Levels, common_denominator, whole_numbers
 from engine.model.model import Model
 from engine.model.sums import distinct_sums
+from engine.schema.levels import Level, Levels, common_denominator, whole_numbers
 
 # Only the order of their inputs' levels counts.
 _RANKING = ("series", "parallel", "k_of_n")

@@ -2,17 +2,18 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
+from engine.caching import Cached
 from engine.exact.gates import Conditional
 from engine.exact.network import Gap, Network, Signal
 from engine.exact.rules import add_subsystem
 from engine.model.model import Model
-from engine.model.tables import read_condition, read_outcome
+from engine.schema.tables import read_condition, read_outcome
 
 _MOST_COMBINATIONS, _COMBINATIONS_PER_ROW, _MOST_INPUTS = 2**20, 64, 20
+_CONDITIONS = Cached[dict[object, dict[object, list[bool]]]]()
 
 
 def _first_matches(model: Model, name: str, inputs: Sequence[Signal]) -> np.ndarray:
@@ -24,9 +25,7 @@ def _first_matches(model: Model, name: str, inputs: Sequence[Signal]) -> np.ndar
         # By type too, since True is 1 as a key, and is a state's name here.
         keys = entries if set(map(type, entries)) == {str} else [(type(entry), entry) for entry in entries]
         distinct = dict(zip(keys, entries, strict=True))
-        known: dict[object, list[bool]] = model.cached("conditions", dict[object, Any]).setdefault(
-            (source, signal.levels), {}
-        )
+        known: dict[object, list[bool]] = model.cached(_CONDITIONS(), dict).setdefault((source, signal.levels), {})
         for key in distinct.keys() - known.keys():
             known[key] = [*map(read_condition(distinct[key], source, model.node(source)).holds, signal.levels)]
         holds = np.array([known[key] for key in distinct])

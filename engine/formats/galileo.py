@@ -9,8 +9,8 @@ from engine.formats.galileo_events import Data, read_event
 from engine.formats.options import ReadOptions
 from engine.formats.remarks import Remarks, place
 from engine.formats.text import with_line_feeds
-from engine.model.schema import FORMAT
-from engine.model.units import HOURS_PER_YEAR
+from engine.schema.fields import FORMAT
+from engine.schema.units import HOURS_PER_YEAR
 
 _TOKEN = re.compile(r'\s+|//[^\n]*|/\*.*?(?:\*/|\Z)|("[^"\n]*"|[;=]|(?:(?!//|/\*)[^\s;="])+|")', re.DOTALL)
 _VOTE = re.compile(r"(\d{1,6})of(\d{1,6})|vot(\d{1,6})")

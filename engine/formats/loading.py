@@ -10,8 +10,8 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from engine import pace
-from engine.analysis.coverage import check_coverage
+from engine import progress
+from engine.analysis.core.completeness import check_coverage
 from engine.cases import CASE_NAMES, case_content
 from engine.errors import ModelError, Problem, UgfbnError, quoted, suggestion
 from engine.formats.document import Document, read_document
@@ -100,7 +100,7 @@ def _without_collection() -> Iterator[None]:
             gc.enable()
 
 
-@pace.stage("Reading the model")
+@progress.stage("Reading the model")
 def load_files(files: Sequence[File], options: ReadOptions = _AS_WRITTEN) -> Model:
     return load_opened(open_files(files, options), " with ".join(file.name for file in files), options)
 

@@ -14,8 +14,8 @@ from engine.formats.parts.delimited import read_delimited
 from engine.formats.parts.vocabulary import TOTALS
 from engine.formats.spreadsheets.scaling import as_meant, scale_doubt
 from engine.formats.workbook_reading import is_workbook, read_workbook
-from engine.model.schema import DOUBT
-from engine.model.units import plain, unit_size
+from engine.schema.fields import DOUBT
+from engine.schema.units import plain, unit_size
 
 _LOAD = re.compile(r"load|demand|last|bedarf|charge|carga|carico|负荷|負荷|需要")
 _CLOCK = re.compile(

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from engine.errors import Problem
-from engine.model.schema import DOUBT
+from engine.schema.fields import DOUBT
 
 _MOST_SENTENCES = 12
 _MOST_PLACES = 4

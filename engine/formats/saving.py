@@ -13,7 +13,7 @@ from typing import Any
 
 import yaml
 
-from engine.analysis.result import Result
+from engine.analysis.core.result import Result
 from engine.errors import UgfbnError, quoted
 from engine.formats.model_workbook import write_model_workbook
 from engine.formats.networks.bif import write_bif
@@ -22,7 +22,7 @@ from engine.formats.networks.xdsl import write_xdsl
 from engine.formats.scalars import plain_value
 from engine.formats.workbooks import write_workbook
 from engine.model.model import Model
-from engine.model.schema import Component, Header, Subsystem, as_text
+from engine.schema.fields import Component, Header, Subsystem, as_text
 
 MODEL_FORMATS = ("yaml", "yml", "json", "xlsx", "bif", "xdsl")
 

@@ -7,7 +7,7 @@ import zipfile
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from engine import limits, pace
+from engine import limits, progress
 from engine.errors import LimitError, UgfbnError
 from engine.formats.grid import DATE, Cell, Grid, Span, check_cells, check_rows
 from engine.formats.spreadsheets.marks import UNSAVED, Marks, error_cell
@@ -58,7 +58,7 @@ def read_workbook(content: bytes, source: str) -> dict[str, Grid]:
                 if "worksheets/" in name:
                     check_rows(len(_FILLED_ROW.findall(archive.read(name))), source)
             return _read_xlsx(content, archive, source)
-    except (UgfbnError, pace.TooSlow):
+    except (UgfbnError, progress.TooSlow):
         raise
     # Both libraries meet a damaged file with whichever error they happen on.
     except Exception as error:
@@ -86,7 +86,7 @@ def _cells(sheet: Any, source: str) -> Grid:
     sheet.reset_dimensions()
     for at, row in enumerate(sheet.iter_rows()):
         check_cells(count := count + len(row) + 1, source)
-        pace.step()
+        progress.step()
         cells: list[Cell] = [None] * len(row)
         for position, cell in enumerate(row):
             if cell.value is None:

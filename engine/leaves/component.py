@@ -6,15 +6,15 @@ import numpy as np
 
 from engine.leaves.copies import joined_distribution, joined_levels, lowest_of
 from engine.leaves.dependent import dependent_distribution, has_dependent_copies
-from engine.leaves.markov import chain_probabilities
+from engine.leaves.proof_tested import is_upkept, upkept_course
 from engine.leaves.queues import crew_queue
 from engine.leaves.two_state import behaviour, down_and_up, join_any_counts
-from engine.leaves.upkept import is_upkept, upkept_course
+from engine.markov.uniformisation import chain_probabilities
 from engine.model.batch import Batch
 from engine.model.crews import JointBlock
-from engine.model.levels import Levels, exact_level
-from engine.model.schema import Component
-from engine.model.tables import normalised
+from engine.schema.fields import Component
+from engine.schema.levels import Levels, exact_level
+from engine.schema.tables import normalised
 
 
 def copy_levels(component: Component) -> Levels:

@@ -13,8 +13,8 @@ from scipy import special
 from engine import limits
 from engine.errors import LimitError
 from engine.leaves.two_state import all_of, binomial, join_copies
-from engine.model.levels import Levels, common_denominator, from_whole_numbers, simplest, whole_numbers
 from engine.model.sums import distinct_sums
+from engine.schema.levels import Levels, common_denominator, from_whole_numbers, simplest, whole_numbers
 
 Value = TypeVar("Value")
 

@@ -9,14 +9,14 @@ import numpy as np
 from engine import limits
 from engine.errors import LimitError
 from engine.leaves.copies import joined_distribution, joined_levels
-from engine.leaves.markov import propagated
 from engine.leaves.queues import queue_of
 from engine.leaves.two_state import log_of
+from engine.markov.uniformisation import propagated
 from engine.model.common_cause import Split, WithCommonCause, split_failures
 from engine.model.crews import JointBlock
-from engine.model.levels import Levels
-from engine.model.schema import Component
 from engine.model.shocks import shares_by_size
+from engine.schema.fields import Component
+from engine.schema.levels import Levels
 
 OneCopy = Callable[[Component, np.ndarray], np.ndarray]
 """From a part and factors on its hazard to one copy's chances of being down and up."""

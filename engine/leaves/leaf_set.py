@@ -8,12 +8,12 @@ import numpy as np
 
 from engine.leaves.component import component_distribution, component_levels, own_factors, own_times
 from engine.leaves.dependent import has_dependent_copies
+from engine.leaves.proof_tested import is_upkept
 from engine.leaves.two_state import behaviour, down_and_up, join_any_counts, join_copies
-from engine.leaves.upkept import is_upkept
 from engine.model.batch import Batch
-from engine.model.levels import Levels
 from engine.model.model import Model
-from engine.model.schema import Component
+from engine.schema.fields import Component
+from engine.schema.levels import Levels
 
 
 class LeafValues(NamedTuple):

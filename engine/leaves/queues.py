@@ -8,12 +8,12 @@ import numpy as np
 
 from engine import limits
 from engine.errors import LimitError
-from engine.leaves.chains import Chain, Course
 from engine.leaves.copies import joined_levels
-from engine.leaves.markov import propagated
 from engine.leaves.two_state import complement
+from engine.markov.ctmc import Chain, Course
+from engine.markov.uniformisation import propagated
 from engine.model.crews import JointBlock
-from engine.model.schema import Component
+from engine.schema.fields import Component
 
 REPAIR = -1
 _MOST_STATES_AT_ONCE = 12

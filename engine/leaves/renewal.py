@@ -10,7 +10,7 @@ import numpy as np
 from scipy import special
 
 from engine.leaves.two_state import cumulative_hazard, hazard_rate
-from engine.model.schema import Component, Life
+from engine.schema.fields import Component, Life
 
 CELLS = 4096
 # A lattice spans a mean cycle times a power of 4. Past the last, the long run stands.

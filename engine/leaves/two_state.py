@@ -11,8 +11,8 @@ from decimal import Decimal
 import numpy as np
 from scipy import special
 
-from engine.model.formula import failed_by
-from engine.model.schema import Component, Life
+from engine.schema.fields import Component, Life
+from engine.schema.formula import failed_by
 
 DownUp = tuple[np.ndarray, np.ndarray]
 _FORMULA = "formula "

@@ -30,8 +30,8 @@ from engine.methods.plan import plan_for
 from engine.model.batch import Batch
 from engine.model.graph import inputs_first
 from engine.model.groups import folded_by_ugf
-from engine.model.levels import Levels
 from engine.model.model import Model
+from engine.schema.levels import Levels
 
 _MOST_NODES = 5_000
 

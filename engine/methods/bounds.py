@@ -4,11 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine import pace
-from engine.exact import shelf
-from engine.exact.bounding import bounding_diagrams
-from engine.exact.circuit import TRUE, as_circuit
-from engine.exact.flattening import flatten
+from engine import progress
+from engine.caching import Cached
+from engine.exact import plan_cache
+from engine.exact.bdd.bounding import bounding_diagrams
+from engine.exact.bdd.circuit import TRUE, as_circuit
+from engine.exact.bdd.flattening import flatten
 from engine.exact.kernel import run_tape
 from engine.exact.structure import build_structure
 from engine.exact.tape import Tape, TapeWriter
@@ -16,12 +17,13 @@ from engine.leaves.leaf_set import LeafSet
 from engine.methods.plan import leaf_levels, level_changes
 from engine.model.batch import Batch, make_batch
 from engine.model.common_cause import expanded
-from engine.model.levels import Levels
 from engine.model.model import Model
 from engine.model.scenario import Scenario
+from engine.schema.levels import Levels
 
 BOUNDING_SECONDS = 25.0
 _WORKSPACE_CELLS = 2**24
+_BOUNDS = Cached["Bounds | None"]()
 
 
 class Bounds(NamedTuple):
@@ -37,7 +39,7 @@ class Bounds(NamedTuple):
 
 
 def _run(tape: Tape, leaves: LeafSet, batch: Batch, wanted: np.ndarray) -> np.ndarray:
-    pace.step(seconds=tape.seconds(len(batch)))
+    progress.step(seconds=tape.seconds(len(batch)))
     block = min(len(batch), 16, max(1, _WORKSPACE_CELLS // tape.slots))
     return run_tape(tape.steps, tape.terms, tape.weights, tape.slots, block, *leaves.values(batch), wanted)
 
@@ -61,10 +63,10 @@ def _build(written: Model, node: str, batch: Batch, seconds: float) -> Bounds | 
     point = make_batch(written, Scenario(), np.array([written.mission_time or batch.times.max()]))
     tape, slots = loaded()
     chances = _run(tape.finish(), leaves, expansion.batch(point), np.add.outer([*slots.values()], [0, 1]).ravel())
-    store, sides = shelf.current_shelf.get(), []
-    keys = [shelf.key_of(network, [root], side, seconds, chances.tobytes()) for side in ("gloomy", "hopeful")]
+    store, sides = plan_cache.current_plan_cache.get(), []
+    keys = [plan_cache.key_of(network, [root], side, seconds, chances.tobytes()) for side in ("gloomy", "hopeful")]
     for key in keys if store else ():
-        if store and (content := store.get(key)) and (found := shelf.unpacked(content, network, [root])):
+        if store and (content := store.get(key)) and (found := plan_cache.unpacked(content, network, [root])):
             sides.append((found[0], found[1][root]))
     if len(sides) < 2:
         sides = []
@@ -74,7 +76,7 @@ def _build(written: Model, node: str, batch: Batch, seconds: float) -> Bounds | 
             slot = flatten(diagram, slots, tape)
             sides.append((tape.finish(), slot))
             if store:
-                store.put(key, shelf.packed(sides[-1][0], {root: slot}))
+                store.put(key, plan_cache.packed(sides[-1][0], {root: slot}))
     return Bounds(levels, leaves, sides)
 
 
@@ -83,7 +85,7 @@ def bounded(model: Model, node: str, batch: Batch, seconds: float) -> tuple[Leve
 
     Nothing, unless the node and every part have two states and no table draws at random.
     """
-    key = ("bounds", node, level_changes(model, batch), seconds)
+    key = _BOUNDS(node, level_changes(model, batch), seconds)
     if (bounds := model.cached(key, lambda: _build(model, node, batch, seconds))) is None:
         return None
     points = expanded(model).batch(batch)

@@ -11,7 +11,7 @@ from engine.errors import LimitError, quoted
 from engine.exact.gates import Lookup, Spread
 from engine.exact.network import Network, Signal
 from engine.exact.rules import add_plain_rule
-from engine.model.levels import Levels
+from engine.schema.levels import Levels
 
 USE_AUTO = "The method 'auto' solves it exactly without such tables."
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine import limits, pace
+from engine import limits, progress
 from engine.errors import LimitError, ModelError, Problem
 from engine.leaves.component import (
     component_distribution,
@@ -26,7 +26,9 @@ from engine.model.batch import Batch
 from engine.model.crews import Projection
 from engine.model.expression import OPERATIONS, parse_expression
 from engine.model.flows import greatest_flow
-from engine.model.levels import (
+from engine.model.model import Model
+from engine.schema.fields import Component, Subsystem
+from engine.schema.levels import (
     Level,
     Levels,
     common_denominator,
@@ -34,9 +36,7 @@ from engine.model.levels import (
     level_text,
     whole_numbers,
 )
-from engine.model.model import Model
-from engine.model.schema import Component, Subsystem
-from engine.model.tables import ANY, COMPARISONS
+from engine.schema.tables import ANY, COMPARISONS
 
 _CELLS_AT_ONCE = 2**25
 _MOST_DRAWS = 2e10
@@ -53,7 +53,7 @@ class _Sample(NamedTuple):
         return from_whole_numbers(self.numbers[at : at + 1], self.denominator)[0]
 
 
-@pace.stage("Sampling")
+@progress.stage("Sampling")
 def sampled_counts(model: Model, top: str, batch: Batch, samples: int, seed: int) -> tuple[Levels, np.ndarray]:
     """The levels seen, and how often: a row per level and a column per point."""
     order = model.below(top)
@@ -70,7 +70,7 @@ def sampled_counts(model: Model, top: str, batch: Batch, samples: int, seed: int
         sampler = _Sampler(model, top, batch.part(point, point + 1), seed)
         tally: Counter[Level] = Counter()
         for start in range(0, samples, chunk):
-            pace.step((point + start / samples) / len(batch), len(order) * min(chunk, samples) * 2e-8)
+            progress.step((point + start / samples) / len(batch), len(order) * min(chunk, samples) * 2e-8)
             sample = sampler.draw(min(chunk, samples - start))
             numbers, times_seen = np.unique(sample.numbers, return_counts=True)
             tally.update(dict(zip(from_whole_numbers(numbers, sample.denominator), times_seen.tolist(), strict=True)))

@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine import limits, pace
-from engine.errors import LimitError, ModelError, quoted
+from engine import limits, progress
+from engine.caching import Cached
+from engine.errors import LimitError, ModelError, PastExactLimit, quoted
 from engine.exact.compiler import compile_network
 from engine.exact.gaps import describe_gap
 from engine.exact.kernel import run_tape
@@ -15,8 +16,8 @@ from engine.leaves.component import component_levels
 from engine.leaves.leaf_set import LeafSet
 from engine.model.batch import Batch
 from engine.model.common_cause import expanded
-from engine.model.levels import Levels
 from engine.model.model import Model
+from engine.schema.levels import Levels
 
 LevelChanges = tuple[tuple[str, Levels], ...]
 
@@ -24,6 +25,8 @@ _BLOCK_POINTS = 128
 _CACHED_CELLS = 2**18
 _WORKSPACE_CELLS = 2**24
 _MOST_GAPS_DESCRIBED = 20
+_PLAN = Cached["Plan | _Refusal"]()
+_COMPONENT_NAMES = Cached[list[str]]()
 
 
 class Output(NamedTuple):
@@ -87,7 +90,7 @@ class Plan:
 
     def _run_part(self, batch: Batch) -> np.ndarray:
         tape = self.tape
-        pace.step(seconds=tape.seconds(len(batch)))
+        progress.step(seconds=tape.seconds(len(batch)))
         block = min(_BLOCK_POINTS, max(16, _CACHED_CELLS // tape.slots), max(1, _WORKSPACE_CELLS // tape.slots))
         block = min(len(batch), block - block % 16 if block >= 16 else block)
         leaves = self.leaves.values(self._expansion.batch(batch))
@@ -95,7 +98,7 @@ class Plan:
 
 
 class _Refusal(NamedTuple):
-    message: str
+    cause: str
 
 
 def plan_for(model: Model, nodes: Sequence[str], batch: Batch | None = None) -> Plan:
@@ -108,16 +111,16 @@ def plan_for(model: Model, nodes: Sequence[str], batch: Batch | None = None) -> 
         try:
             return Plan(model, nodes, changes)
         except LimitError as error:
-            return _Refusal(f"{error} {limits.ESTIMATE_INSTEAD}")
+            return _Refusal(str(error))
 
-    plan = model.cached(("plan", tuple(nodes), changes), build)
+    plan = model.cached(_PLAN(tuple(nodes), changes), build)
     if isinstance(plan, _Refusal):
-        raise LimitError(plan.message)
+        raise PastExactLimit(plan.cause)
     return plan
 
 
 def level_changes(model: Model, batch: Batch) -> LevelChanges:
-    names = model.cached("component names", lambda: list(model.components))
+    names = model.cached(_COMPONENT_NAMES(), lambda: list(model.components))
     changes = []
     for number, count in sorted(batch.counts.items()):
         component = model.components[names[number]]
@@ -126,5 +129,5 @@ def level_changes(model: Model, batch: Batch) -> LevelChanges:
             if levels != component_levels(component, component.count):
                 changes.append((names[number], levels))
         except LimitError as error:
-            raise LimitError(f"In {quoted(names[number])}, {error} {limits.ESTIMATE_INSTEAD}") from None
+            raise PastExactLimit(f"In {quoted(names[number])}, {error}") from None
     return tuple(changes)

@@ -6,9 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from engine.caching import Cached
 from engine.errors import quoted
 from engine.model.model import Model
 from engine.model.scenario import Scenario, checked_amount, checked_count
+
+_NUMBERS_BELOW = Cached[np.ndarray]()
 
 
 class CycleTimes(NamedTuple):
@@ -71,7 +74,7 @@ def components_at_or_below(model: Model, name: str) -> np.ndarray:
 
     if name in model.components:
         return np.array([model.component_index[name]])
-    return model.cached(("numbered", name), numbered)
+    return model.cached(_NUMBERS_BELOW(name), numbered)
 
 
 def make_batch(model: Model, scenario: Scenario, times: np.ndarray) -> Batch:

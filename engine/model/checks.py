@@ -9,14 +9,14 @@ from engine.errors import Problem, UgfbnError, quoted, suggestion
 from engine.model.common_cause_checks import common_cause_problems
 from engine.model.crews import crew_problems
 from engine.model.demand import read_demand
-from engine.model.fields import read_fields
 from engine.model.graph import find_cycles, inputs_first
-from engine.model.levels import exact_level
 from engine.model.model import Model, changes_with_time
 from engine.model.node_checks import component_faults, subsystem_faults
-from engine.model.schema import FORMAT, Component, Header, Subsystem, as_text, written_inputs
-from engine.model.stated_units import stated_units
-from engine.model.tables import is_number, named_levels
+from engine.schema.fields import FORMAT, Component, Header, Subsystem, as_text, written_inputs
+from engine.schema.levels import exact_level
+from engine.schema.stated_units import stated_units
+from engine.schema.tables import is_number, named_levels
+from engine.schema.validation import read_fields
 
 _SECTIONS = ("components", "subsystems")
 _SUGGESTIONS = 50

@@ -12,12 +12,12 @@ from typing import NamedTuple
 import numpy as np
 
 from engine import limits
+from engine.caching import Cached
 from engine.errors import LimitError, listed, quoted
 from engine.model.batch import Batch
 from engine.model.crews import Projection, crew_of, joint_block
 from engine.model.expression import with_input_renamed
 from engine.model.model import Model
-from engine.model.schema import BEHAVIOURS, CommonCause, Component, Crew, Subsystem
 from engine.model.shocks import (
     Layer,
     Ranking,
@@ -28,12 +28,16 @@ from engine.model.shocks import (
     rankings_of,
     shares_by_size,
 )
+from engine.schema.fields import BEHAVIOURS, CommonCause, Component, Crew, Subsystem
 
 _OF_A_LIFE: tuple[str, ...] = (*BEHAVIOURS, "repair_rate", "test_interval", "first_test")
 _OF_A_LIFE += ("diagnostic_coverage", "test_coverage", "overhaul_interval")
 
 _Factors = dict[int, np.ndarray]
 """By a component's number: the factor on its hazard at each point."""
+_EXPANSION = Cached["Expansion"]()
+_INDEPENDENT = Cached[Model]()
+_WITH_ASSUMED_BETA = Cached[Model]()
 
 
 class WithCommonCause(Component):
@@ -166,7 +170,7 @@ class Expansion:
 
 def expanded(model: Model) -> Expansion:
     """Its events are for the members' order in `model`, which `shocks.arranged` sets for a scenario."""
-    return model.cached("expansion", lambda: _Writer(model).finish()) if model.has_groups else Expansion(model)
+    return model.cached(_EXPANSION(), lambda: _Writer(model).finish()) if model.has_groups else Expansion(model)
 
 
 def expanded_with_copies(model: Model, counts: Mapping[int, int]) -> Expansion:
@@ -179,7 +183,7 @@ def expanded_with_copies(model: Model, counts: Mapping[int, int]) -> Expansion:
 
 def without_common_causes(model: Model) -> Model:
     header = model.header.model_copy(update={"common_causes": {}})
-    return model.cached("independent", lambda: Model(header, model.components, model.subsystems))
+    return model.cached(_INDEPENDENT(), lambda: Model(header, model.components, model.subsystems))
 
 
 def with_assumed_beta(model: Model, beta: float) -> Model:
@@ -194,7 +198,7 @@ def with_assumed_beta(model: Model, beta: float) -> Model:
         groups = {name: CommonCause(members=(name,), beta=beta) for name in names}
         return Model(model.header.model_copy(update={"common_causes": groups}), model.components, model.subsystems)
 
-    return model.cached(("assumed beta", beta), build)
+    return model.cached(_WITH_ASSUMED_BETA(beta), build)
 
 
 class _Writer:

@@ -5,8 +5,8 @@ from itertools import pairwise
 
 from engine import limits
 from engine.errors import Problem, quoted, suggestion
-from engine.model.schema import GREEK_LETTERS, CommonCause, Component, Header
 from engine.model.shocks import event_count
+from engine.schema.fields import GREEK_LETTERS, CommonCause, Component, Header
 
 
 def common_cause_problems(header: Header, sound: Mapping[str, Component], names: Collection[str]) -> Iterator[Problem]:

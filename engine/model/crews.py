@@ -7,9 +7,9 @@ from typing import Any
 
 from engine import limits
 from engine.errors import LimitError, Problem, quoted, suggestion
-from engine.model.levels import Levels, exact_level, simplest
 from engine.model.model import Model
-from engine.model.schema import Component, Crew, Header, Subsystem
+from engine.schema.fields import Component, Crew, Header, Subsystem
+from engine.schema.levels import Levels, exact_level, simplest
 
 
 class JointBlock(Component):

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 from engine import limits
 from engine.errors import UgfbnError, quoted, suggestion
-from engine.model.levels import Level, Levels, exact_level
-from engine.model.tables import is_number
-from engine.model.units import with_unit
+from engine.schema.levels import Level, Levels, exact_level
+from engine.schema.tables import is_number
+from engine.schema.units import with_unit
 
 
 class Demand(NamedTuple):

@@ -9,7 +9,7 @@ from typing import Literal, NamedTuple
 
 from engine import limits
 from engine.errors import UgfbnError, quoted, suggestion
-from engine.model.levels import Level, exact_level, simplest
+from engine.schema.levels import Level, exact_level, simplest
 
 OPERATIONS: dict[str, Callable[[Level, Level], Level]] = {
     "+": operator.add,

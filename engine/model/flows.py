@@ -3,8 +3,8 @@
 from collections import defaultdict, deque
 from collections.abc import Mapping
 
-from engine.model.levels import Level, simplest
-from engine.model.schema import Subsystem
+from engine.schema.fields import Subsystem
+from engine.schema.levels import Level, simplest
 
 
 def greatest_flow(network: Subsystem, capacities: Mapping[str, Level]) -> Level:

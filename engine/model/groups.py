@@ -6,11 +6,13 @@ from itertools import cycle
 from typing import TypeVar
 
 from engine import limits
+from engine.caching import Cached
 from engine.errors import LimitError
 from engine.model.model import Model
-from engine.model.schema import CommonCause, Crew
+from engine.schema.fields import CommonCause, Crew
 
 Group = TypeVar("Group", CommonCause, Crew)
+_RESIZED = Cached[Model]()
 
 
 def is_group(model: Model, name: str) -> bool:
@@ -27,7 +29,7 @@ def resize_groups(model: Model, sizes: Mapping[str, int]) -> Model:
     changed = tuple(sorted((name, size) for name, size in sizes.items() if size != len(model.inputs(name))))
     if not changed:
         return model
-    return model.cached(("resized", changed), lambda: _resized(model, changed))
+    return model.cached(_RESIZED(changed), lambda: _resized(model, changed))
 
 
 def _resized(model: Model, sizes: tuple[tuple[str, int], ...]) -> Model:

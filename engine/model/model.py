@@ -1,25 +1,25 @@
 """A checked, immutable model, and the facts that follow from its structure."""
 
-import threading
-from collections import OrderedDict
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Mapping
 from functools import cached_property, lru_cache
 from types import MappingProxyType
-from typing import Any, TypeVar
+from typing import Any
 
+from engine.behaviours.transitions import can_recover
+from engine.caching import Cached, Key, SizedCache, Value
 from engine.errors import Problem, UgfbnError, quoted, suggestion
-from engine.model.chains import can_recover
-from engine.model.formula import can_fall
 from engine.model.graph import inputs_first
-from engine.model.levels import Level
-from engine.model.schema import DOUBT, Component, Header, Subsystem
-from engine.model.stated_units import StatedUnits
-from engine.model.tables import Table, named_levels, read_condition, read_outcome
-
-Value = TypeVar("Value")
+from engine.schema.fields import DOUBT, Component, Header, Subsystem
+from engine.schema.formula import can_fall
+from engine.schema.levels import Level
+from engine.schema.stated_units import StatedUnits
+from engine.schema.tables import Table, named_levels, read_condition, read_outcome
 
 _CACHE_ENTRIES = 256
 _CACHE_BYTES = 2**30
+_BELOW = Cached[list[str]]()
+_COMPONENTS_BELOW = Cached[list[str]]()
+_ANY_COMPONENT = Cached[bool]()
 
 
 class Model:
@@ -44,9 +44,7 @@ class Model:
         self._components = dict(components)
         self._subsystems = dict(subsystems)
         self._warnings = warnings
-        self._cache: OrderedDict[Hashable, Any] = OrderedDict()
-        self._cached_bytes = 0
-        self._lock = threading.Lock()
+        self._cache = SizedCache(_CACHE_ENTRIES, _CACHE_BYTES)
 
     def __repr__(self) -> str:
         sizes = f"{len(self._components):,} components, {len(self._subsystems):,} subsystems"
@@ -93,20 +91,9 @@ class Model:
     def component_index(self) -> Mapping[str, int]:
         return {name: index for index, name in enumerate(self._components)}
 
-    def cached(self, key: Hashable, build: Callable[[], Value]) -> Value:
-        """What `build` gives, kept for as long as it is among the recently used."""
-        with self._lock:
-            if key in self._cache:
-                self._cache.move_to_end(key)
-                return self._cache[key]
-        value = build()
-        with self._lock:
-            if key not in self._cache:
-                self._cache[key] = value
-                self._cached_bytes += getattr(value, "nbytes", 0)
-            while len(self._cache) > 1 and (len(self._cache) > _CACHE_ENTRIES or self._cached_bytes > _CACHE_BYTES):
-                self._cached_bytes -= getattr(self._cache.popitem(last=False)[1], "nbytes", 0)
-        return value
+    def cached(self, key: Key[Value], build: Callable[[], Value]) -> Value:
+        """Return what `build` gives, which the engine keeps with this model while it is among the recently used."""
+        return self._cache.cached(key, build)
 
     def __contains__(self, name: object) -> bool:
         return name in self._components or name in self._subsystems
@@ -132,10 +119,10 @@ class Model:
     def below(self, name: str) -> list[str]:
         """The node and all that feeds it, each after its inputs."""
         self.node(name)
-        return self.cached(("below", name), lambda: inputs_first([name], self.inputs))
+        return self.cached(_BELOW(name), lambda: inputs_first([name], self.inputs))
 
     def components_below(self, name: str) -> list[str]:
-        return self.cached(("parts", name), lambda: [n for n in self.below(name) if n in self._components])
+        return self.cached(_COMPONENTS_BELOW(name), lambda: [n for n in self.below(name) if n in self._components])
 
     def state_levels(self, name: str) -> dict[str, Level]:
         return named_levels(self.node(name))
@@ -184,7 +171,8 @@ class Model:
 
     def _any_component(self, name: str, test: Callable[[Component], bool]) -> bool:
         return self.cached(
-            (test, name), lambda: any(test(self._components[part]) for part in self.components_below(name))
+            _ANY_COMPONENT(test, name),
+            lambda: any(test(self._components[part]) for part in self.components_below(name)),
         )
 
 

@@ -6,13 +6,13 @@ from collections.abc import Iterable, Iterator, Mapping
 import numpy as np
 
 from engine import limits
+from engine.behaviours.transitions import state_position
 from engine.errors import Path, UgfbnError, quoted, suggestion
-from engine.model.chains import state_position
 from engine.model.expression import parse_expression
 from engine.model.flows import greatest_flow
-from engine.model.formula import failed_by
-from engine.model.schema import BEHAVIOURS, Component, Life, Subsystem
-from engine.model.tables import normalised, read_condition, read_outcome
+from engine.schema.fields import BEHAVIOURS, Component, Life, Subsystem
+from engine.schema.formula import failed_by
+from engine.schema.tables import normalised, read_condition, read_outcome
 
 Fault = tuple[Path, str]
 

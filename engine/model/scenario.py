@@ -5,10 +5,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
 from engine import limits
+from engine.caching import Cached
 from engine.errors import UgfbnError, quoted, suggestion
 from engine.model.groups import is_group, resize_groups
+from engine.model.maintenance import Factors, with_upkeep
 from engine.model.model import Model
-from engine.model.upkeep import Factors, with_upkeep
+
+_MAINTAINED = Cached[Model]()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -74,7 +77,7 @@ def with_groups(model: Model, scenario: Scenario) -> Model:
     crews = tuple((title, _crew_size(model, title, size)) for title, size in sorted(scenario.crew_sizes.items()))
     if not (repairs or tests or crews):
         return sized
-    return sized.cached(("upkeep", repairs, tests, crews), lambda: with_upkeep(sized, repairs, tests, dict(crews)))
+    return sized.cached(_MAINTAINED(repairs, tests, crews), lambda: with_upkeep(sized, repairs, tests, dict(crews)))
 
 
 def _factors(model: Model, overall: float, by_node: Mapping[str, float], what: str) -> Factors:

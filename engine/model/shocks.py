@@ -12,12 +12,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from engine.caching import Cached
 from engine.errors import UgfbnError, quoted
 from engine.model.batch import Batch
 from engine.model.model import Model
-from engine.model.schema import CommonCause, Component
+from engine.schema.fields import CommonCause, Component
 
 _TIE = 1e-12
+_IN_TWO_GROUPS = Cached[set[str]]()
+_RANKINGS = Cached[dict[str, "Ranking"]]()
+_JOINT_GROUPS = Cached[dict[str, CommonCause]]()
+_RANKED = Cached[Model]()
 
 
 def shares_by_size(letters: tuple[float, ...], members: int) -> dict[int, float]:
@@ -106,7 +111,7 @@ def depends_on_counts(model: Model, group: CommonCause) -> bool:
     """
     if len(group.letters) > 1 or model.components[group.members[0]].repair_rate:
         return True
-    return not model.cached("in two groups", lambda: _in_two_groups(model)).isdisjoint(group.members)
+    return not model.cached(_IN_TWO_GROUPS(), lambda: _in_two_groups(model)).isdisjoint(group.members)
 
 
 def _in_two_groups(model: Model) -> set[str]:
@@ -135,7 +140,7 @@ def rankings_of(model: Model) -> Mapping[str, Ranking]:
             for title, group in _joint_groups(model).items()
         }
 
-    return model.cached("rankings", written)
+    return model.cached(_RANKINGS(), written)
 
 
 def _ranked_points(model: Model, group: CommonCause, batch: Batch) -> list[tuple[Ranking, np.ndarray]]:
@@ -161,7 +166,7 @@ def _ranked_points(model: Model, group: CommonCause, batch: Batch) -> list[tuple
 
 def arrangements(model: Model, batch: Batch) -> list[tuple[Model, np.ndarray]]:
     """The batch's points, gathered by the members' order and by the counts in crews, each with the model for those."""
-    groups = model.cached("joint groups", lambda: _joint_groups(model)) if model.header.common_causes else {}
+    groups = model.cached(_JOINT_GROUPS(), lambda: _joint_groups(model)) if model.header.common_causes else {}
     splits: list[Sequence[tuple[Any, np.ndarray]]] = [_ranked_points(model, each, batch) for each in groups.values()]
     crewed = [name for crew in model.header.crews.values() for name in crew.members]
     splits += [_counted_points(model, name, batch) for name in crewed]
@@ -198,7 +203,7 @@ def _ranked(model: Model, rankings: dict[str, Ranking], counts: dict[str, int]) 
         recounted = {name: model.components[name].model_copy(update={"count": count}) for name, count in counts.items()}
         return Model(model.header, {**model.components, **recounted}, model.subsystems, (), model.originals, rankings)
 
-    return model.cached(("ranked", *rankings.values(), *counts.items()), build)
+    return model.cached(_RANKED(*rankings.values(), *counts.items()), build)
 
 
 def arranged(model: Model, batch: Batch) -> Model:

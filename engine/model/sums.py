@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from engine import limits, pace
+from engine import limits, progress
 from engine.errors import LimitError
 
 
@@ -12,7 +12,7 @@ def distinct_sums(left: np.ndarray, right: np.ndarray) -> np.ndarray:
         left, right = right, left
     if len(left) * len(right) > limits.GATE_CELLS:
         raise _too_many(f"adds {len(left):,} levels to {len(right):,}")
-    pace.step(seconds=len(left) * len(right) * 1e-8)
+    progress.step(seconds=len(left) * len(right) * 1e-8)
     lowest = left[0] + right[0]
     span = left[-1] + right[-1] - lowest + 1
     if left.dtype != object and span <= min(8 * len(left) * len(right), 2**26):

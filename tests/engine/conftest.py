@@ -13,6 +13,6 @@ def solver(request, monkeypatch):
 @pytest.fixture(params=["junction tree", "diagram", "tape"])
 def diagnosis_route(request, monkeypatch):
     if request.param != "diagram":
-        monkeypatch.setattr("engine.analysis.posteriors.DiagramRoute.build", lambda *_: None)
+        monkeypatch.setattr("engine.analysis.diagnosis.posteriors.DiagramRoute.build", lambda *_: None)
     if request.param != "junction tree":
-        monkeypatch.setattr("engine.analysis.posteriors.junction_tree", lambda *_: None)
+        monkeypatch.setattr("engine.analysis.diagnosis.posteriors.junction_tree", lambda *_: None)

@@ -15,13 +15,13 @@ from dashboard.widgets.changes import describe_changes
 from engine.surface import (
     MOST_RUN_BYTES,
     Model,
-    Pace,
+    ProgressListener,
     Run,
     Scenario,
     UgfbnError,
     experiments,
-    following,
     has_ranges,
+    listening,
     load_case,
     new_run,
     read_run,
@@ -91,7 +91,7 @@ def measure(run: Run, model: Model, scenario: Scenario, asked: str, steps: int) 
         so_far(run)
         say(doing, share)
 
-    with following(Pace()), sharing_plans(None):
+    with listening(ProgressListener()), sharing_plans(None):
         if asked == "agreement" or run.agreement is None:
             done("Solving the model by each method")
             run = run.model_copy(update={"agreement": experiments.agreement(model, scenario)})

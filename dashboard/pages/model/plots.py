@@ -16,7 +16,7 @@ from dashboard.figures.states import MOST_STATES, state_titles
 from dashboard.figures.style import SCENARIO, level_colour
 from dashboard.pages.model.draft import Data
 from dashboard.pictures.canvas import safe
-from engine.surface import FORMAT, HOURS_PER_YEAR, Document, Hurry, TooSlow, UgfbnError, checked, evaluate, following
+from engine.surface import FORMAT, HOURS_PER_YEAR, Deadline, Document, TooSlow, UgfbnError, checked, evaluate, listening
 
 _LEFT, _WIDTH, _HEIGHT, _MOST_POINTS = 40, 230, 70, 400
 _OF_ONE_COPY = ("failure_rate", "life", "states", "transitions", "repair_rate", "repair_time")
@@ -51,7 +51,7 @@ def part_plot(part: Data, mission_time: Any) -> Component | None:
 @lru_cache(maxsize=32)
 def _plot_of(data: str) -> Component | None:
     try:
-        with following(Hurry(0.3)):
+        with listening(Deadline(0.3)):
             model = checked(Document(json.loads(data)), "The part")
             result = evaluate(model, np.linspace(0, 2 * (model.mission_time or 0), 61))
     except (UgfbnError, TooSlow):

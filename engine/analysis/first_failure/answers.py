@@ -6,16 +6,19 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from engine import pace
-from engine.analysis.demands import demand_for
-from engine.analysis.durations import Duration, area_under
+from engine import progress
+from engine.analysis.availability.frequency import why_timeless
+from engine.analysis.core.demands import demand_for
+from engine.analysis.core.durations import Duration, area_under
+from engine.analysis.core.question import Question, ask
 from engine.analysis.first_failure.estimates import Simulation
 from engine.analysis.first_failure.exact import Survival, survival_of
-from engine.analysis.frequency import why_timeless
-from engine.analysis.question import Question, ask
+from engine.caching import Cached
 from engine.errors import LimitError, UgfbnError
 from engine.model.model import Model
 from engine.model.scenario import Scenario, checked_amount
+
+_SURVIVAL = Cached[Survival | str]()
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -48,7 +51,7 @@ def has_first_failure(model: Model) -> bool:
 def _survival(question: Question) -> Survival | str:
     scenario = question.scenario
     changes = (scenario.rate_factor, *scenario.rate_factors.items(), None, *scenario.counts.items(), scenario.demand)
-    return question.sized.cached(("survival", question.node, changes), lambda: survival_of(question))
+    return question.sized.cached(_SURVIVAL(question.node, changes), lambda: survival_of(question))
 
 
 def check_precision(precision: float | None) -> None:
@@ -60,7 +63,7 @@ def _clause(error: LimitError) -> str:
     return str(error)[0].lower() + str(error)[1:].rstrip(".")
 
 
-@pace.stage("Finding the first outage")
+@progress.stage("Finding the first outage")
 def first_failure(
     model: Model,
     times: ArrayLike | None = None,
@@ -101,7 +104,7 @@ def first_failure(
     )
 
 
-@pace.stage("Finding the first outage")
+@progress.stage("Finding the first outage")
 def mean_time_to_first_failure(question: Question, precision: float | None = None) -> Duration:
     if reason := why_timeless(question.sized, question.node, question.demand):
         return Duration(None, f"Not defined: {reason}.")

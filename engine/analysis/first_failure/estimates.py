@@ -16,23 +16,23 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from engine import pace
-from engine.analysis.averaging import FOR_EVER, Precision, integrate, mission_edges, tolerance_for
-from engine.analysis.coherence import why_incoherent
-from engine.analysis.estimates import clopper_pearson
-from engine.analysis.first_failure.machine import machine_of, visits_of
-from engine.analysis.first_failure.runs import Budget, Clocks, drawn_slots, first_outages, restore
-from engine.analysis.first_failure.sources import Source, System
-from engine.analysis.frequency import BAD, OUTAGES, ROUNDING, frequency_for
-from engine.analysis.question import Question
+from engine import progress
+from engine.analysis.availability.frequency import BAD, OUTAGES, ROUNDING, frequency_for
+from engine.analysis.core.averaging import FOR_EVER, Precision, integrate, mission_edges, tolerance_for
+from engine.analysis.core.coherence import why_incoherent
+from engine.analysis.core.estimates import clopper_pearson
+from engine.analysis.core.question import Question
 from engine.errors import LimitError
 from engine.exact.compiler import Compiled, compile_network
 from engine.exact.kernel import run_tape
-from engine.leaves.chains import Course
 from engine.leaves.two_state import cumulative_hazard
+from engine.markov.ctmc import Course
 from engine.methods.plan import plan_for
 from engine.model.batch import at_times
 from engine.model.common_cause import expanded
+from engine.statespace.generator import machine_of, visits_of
+from engine.statespace.simulator import Budget, Clocks, drawn_slots, first_outages, restore
+from engine.statespace.system import Source, System
 
 # A round of histories takes under a second, or ten times as long where that finds too few outages.
 _QUICK_WORK, _WORK, _MOST_RUNS, _MOST_CELLS = 6e7, 6e8, 400_000, 2e7
@@ -119,7 +119,7 @@ class Simulation:
         random, sources, found = np.random.default_rng(0), self._system.sources, []
         runs = int(min(most, _MOST_CELLS / 10 / len(sources)))
         for done in range(rounds):
-            pace.step(done / rounds, seconds=2.0)
+            progress.step(done / rounds, seconds=2.0)
             states = np.column_stack([random.choice(len(each.start), runs, p=each.start) for each in sources])
             found.append(first_outages(self._machine, self._clocks, states, np.full(runs, span), budget, random))
             if not len(found[-1]):
@@ -142,7 +142,7 @@ class Simulation:
         """
         random, budget, found = np.random.default_rng(1), Budget(_QUICK_WORK, _WORK, _ENOUGH_HITS), []
         for its_times, its_spans in zip(np.split(times, rounds), np.split(spans, rounds), strict=True):
-            pace.step(seconds=2.0)
+            progress.step(seconds=2.0)
             states, down = self._down_states(its_times, random)
             rates = down * restore(self._machine, int(self._clocks.needed[0]), states, random)
             until = first_outages(self._machine, self._clocks, states, its_spans, budget, random)
@@ -165,7 +165,7 @@ class Simulation:
         numbers, nothing = np.concatenate(own) * (places > 0), np.zeros(len(machine.leaf), dtype=np.intp)
         everything = np.arange(tape.slots)
         for run in range(len(times)):
-            pace.step(run / len(times))
+            progress.step(run / len(times))
             if run == 0 or times[run] != times[run - 1]:
                 leaves = rows[:, run, None].copy(), machine.offset[:-1].copy(), 1.0 * nothing, np.zeros((1, 1)), nothing
                 values = run_tape(tape.steps, tape.terms, tape.weights, tape.slots, 1, *leaves, everything).ravel()

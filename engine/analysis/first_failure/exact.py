@@ -11,20 +11,20 @@ from collections.abc import Callable
 
 import numpy as np
 
-from engine import limits, pace
-from engine.analysis.first_failure.machine import least_up_states, machine_of, up_states, visits_of
-from engine.analysis.first_failure.sources import System
-from engine.analysis.question import Question
+from engine import limits, progress
+from engine.analysis.core.question import Question
 from engine.errors import LimitError
-from engine.leaves.chains import Chain, Course
 from engine.leaves.component import copy_levels, own_factors
-from engine.leaves.periodic import Periodic, Visits
 from engine.leaves.two_state import cumulative_hazard, log_of
+from engine.markov.ctmc import Chain, Course
+from engine.markov.periodic import Periodic, Visits
 from engine.model.common_cause import expanded
 from engine.model.graph import inputs_first
-from engine.model.levels import Level
 from engine.model.model import Model
-from engine.model.schema import Component
+from engine.schema.fields import Component
+from engine.schema.levels import Level
+from engine.statespace.generator import least_up_states, machine_of, up_states, visits_of
+from engine.statespace.system import System
 
 Hazard = Callable[[np.ndarray], np.ndarray]
 """From times to minus the logarithm of the chance of no outage."""
@@ -80,7 +80,7 @@ class Survival:
     def hazard(self, times: np.ndarray) -> np.ndarray:
         total = self._rate * times
         for each in self._hazards:
-            pace.step()
+            progress.step()
             total = total + each(times)
         return total
 
@@ -121,7 +121,7 @@ def _up_chain(system: System, needed: int) -> tuple[Chain, np.ndarray, list[Visi
     weights = np.cumprod([1, *sizes[:-1]], dtype=np.int64) if math.prod(sizes) < 2**63 else weights
     most_moves = int(min(_MOST_MOVES, _MOST_WORK / (len(machine.gates) + 1)))
     for room in dict.fromkeys((min(max(_FEW_STATES, len(starts)), most), most)):
-        pace.step(seconds=2.0 * (room > _FEW_STATES))
+        progress.step(seconds=2.0 * (room > _FEW_STATES))
         states = np.empty((min(room, max(most_moves // len(sizes), len(starts))) + 1, len(sizes)), dtype=np.int32)
         size, begun, source, target, rate = up_states(
             machine, needed, starts, weights, maps, states, min(most_moves, 200 * room)

@@ -5,6 +5,7 @@ from itertools import islice
 
 from engine.analysis.review import dependence, levels, maintenance, rates
 from engine.analysis.review.finding import Finding
+from engine.caching import Cached
 from engine.model.model import Model
 
 _MOST_OF_A_KIND = 3
@@ -24,11 +25,12 @@ _CHECKS = (
     dependence.doubtful_common_causes,
     dependence.common_causes_beside_a_crew,
 )
+_FINDINGS = Cached[list[Finding]]()
 
 
 def review(model: Model, time: float | None = None) -> list[Finding]:
     """Likeliest to matter first. `time` is the end of the mission, if not the model's own."""
-    found = model.cached("review", lambda: [each for check in _CHECKS for each in _a_few(check(model))])
+    found = model.cached(_FINDINGS(), lambda: [each for check in _CHECKS for each in _a_few(check(model))])
     return [*found, *_a_few(maintenance.flattering_tests(model, model.mission_time if time is None else time), 1)]
 
 

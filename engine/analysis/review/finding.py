@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from engine.errors import Path, quoted
 from engine.model.model import Model
-from engine.model.schema import Component
+from engine.schema.fields import Component
 
 
 class Change(NamedTuple):

@@ -2,16 +2,19 @@
 
 from collections.abc import Iterator
 
-from engine.analysis.demands import best_case_levels, demand_for
+from engine.analysis.core.demands import best_case_levels, demand_for
 from engine.analysis.review.finding import Change, Finding, change_of, titled_parts
+from engine.caching import Cached
 from engine.errors import quoted
 from engine.leaves.component import copy_levels
-from engine.model.levels import Level
 from engine.model.model import Model
+from engine.schema.levels import Level
+
+_BEST_LEVELS = Cached[dict[str, Level]]()
 
 
 def _best(model: Model) -> dict[str, Level]:
-    return model.cached("best levels", lambda: best_case_levels(model, model.top))
+    return model.cached(_BEST_LEVELS(), lambda: best_case_levels(model, model.top))
 
 
 def _judged(model: Model) -> list[str]:

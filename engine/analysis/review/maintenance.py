@@ -4,10 +4,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from engine.analysis.availability.safety import proof_intervals, why_mission_is_short
 from engine.analysis.review.finding import Change, Finding, titled_parts
-from engine.analysis.safety import proof_intervals, why_mission_is_short
+from engine.caching import Cached
 from engine.leaves.component import since_last_test
 from engine.model.model import Model, changes_with_time, is_repaired
+from engine.schema.fields import Component
+
+_TESTED = Cached[list[tuple[str, str, Component]]]()
 
 
 def parts_left_unrepaired(model: Model) -> Iterator[Finding]:
@@ -30,7 +34,7 @@ def failures_never_found(model: Model) -> Iterator[Finding]:
 
 
 def flattering_tests(model: Model, time: float | None) -> Iterator[Finding]:
-    tested = model.cached("tested", lambda: [each for each in titled_parts(model) if each[2].test_interval])
+    tested = model.cached(_TESTED(), lambda: [each for each in titled_parts(model) if each[2].test_interval])
     for name, title, part in tested if time else ():
         interval = part.test_interval or 1.0
         since = float(since_last_test(np.array([time]), interval, part.first_test or 0.0)[0])

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from scipy import special
 
 from engine.analysis.review.finding import Change, Finding, change_of, titled_parts
+from engine.behaviours.transitions import guessed_kinds
 from engine.errors import quoted
-from engine.model.chains import guessed_kinds
 from engine.model.model import Model
-from engine.model.stated_units import KeyPath, unusual_keys
+from engine.schema.stated_units import KeyPath, unusual_keys
 
 _SURPRISE = 0.005
 

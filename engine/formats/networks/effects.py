@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine import pace
+from engine import progress
 from engine.formats.networks.variable import Variable
 from engine.model.graph import inputs_first
 
@@ -86,7 +86,7 @@ def _derivatives(
     factors.append(_Factor((), np.ones(())))
     one = len(factors) - 1
     for name, bucket in zip([*order, None], buckets, strict=True):
-        pace.step()
+        progress.step()
         whole = join(functools.reduce(join, bucket), one, name)
         if name is not None:
             place(whole)

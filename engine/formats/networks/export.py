@@ -17,9 +17,9 @@ from engine.leaves.component import component_distribution, component_levels, ow
 from engine.methods.full_tables import full_table
 from engine.model.batch import make_batch
 from engine.model.common_cause import expanded
-from engine.model.levels import Levels
 from engine.model.model import Model
 from engine.model.scenario import Scenario
+from engine.schema.levels import Levels
 
 _ROWS_BEFORE_SPLITTING = 4096
 _MOST_CELLS = limits.TABLE_CELLS // 8

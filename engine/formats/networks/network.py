@@ -10,7 +10,7 @@ from engine.formats.networks.state_order import Order, state_orders
 from engine.formats.networks.variable import Variable
 from engine.formats.options import ChoiceNeeded, ReadOptions
 from engine.model.graph import find_cycles
-from engine.model.schema import FORMAT
+from engine.schema.fields import FORMAT
 
 _ROUNDING = 0.011
 

@@ -12,7 +12,7 @@ from engine.errors import quoted
 from engine.formats.open_psa.definitions import Definition, Definitions, Refusal, contents, number, truth, unsupported
 from engine.formats.open_psa.histograms import Histogram, Moments, Reading
 from engine.formats.xml import Element
-from engine.model.formula import formula_values
+from engine.schema.formula import formula_values
 
 _MOST_DEPTH = 150
 _HOURLY_UNITS = (None, "bool", "int", "float", "hours", "hours-1", "demands")

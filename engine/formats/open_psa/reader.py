@@ -14,8 +14,8 @@ from engine.formats.remarks import Remarks
 from engine.formats.xml import Element
 from engine.formats.xml_content import place_of
 from engine.model.graph import inputs_first
-from engine.model.schema import FORMAT
-from engine.model.units import HOURS_PER_YEAR
+from engine.schema.fields import FORMAT
+from engine.schema.units import HOURS_PER_YEAR
 
 
 def read_open_psa(roots: Sequence[Element], source: str, options: ReadOptions, remarks: Remarks) -> Document:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from engine.errors import Problem, listed
 from engine.formats.parts.headings import Column
-from engine.model.schema import DOUBT
+from engine.schema.fields import DOUBT
 
 
 class Weight(IntEnum):

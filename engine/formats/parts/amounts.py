@@ -13,7 +13,7 @@ from engine.formats.parts.headings import BETAS, KINDS, SHARES, Column
 from engine.formats.parts.safety_headings import SAFETY_RATE_ROLES
 from engine.formats.parts.table import Sheet
 from engine.formats.parts.vocabulary import METRES, PIECES, period_in
-from engine.model.units import KNOWN, Kind, plain, unit_size, unknown_unit
+from engine.schema.units import KNOWN, Kind, plain, unit_size, unknown_unit
 
 _SHOWN_IN = {"rate": " per hour", "time": " hours", "probability": ""}
 # With no unit, a value beyond these is far likelier to be in FIT or years than what it seems.

@@ -12,7 +12,7 @@ from engine.formats.parts.rates import Reading
 from engine.formats.parts.rows import Row
 from engine.formats.parts.rules import Rule, not_a_rule, read_rule
 from engine.formats.parts.table import Sheet
-from engine.model.units import plain
+from engine.schema.units import plain
 
 _MOST_SEPARATE_COPIES = 1000
 _OF_A_PART = {"diagnostic_coverage", "test_coverage", "overhaul_interval", "load_exponent", "crew"}

@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from engine.errors import UgfbnError, quoted
 from engine.formats.grid import Cell, Unreadable
-from engine.model.units import plain
+from engine.schema.units import plain
 
 _NUMBER = re.compile(
     r"([-+]?)((?:\d|[.,]\d)(?:[\d.,]|[ '’](?=\d{3}\b))*)(?: ?(?:e|[x*] ?10 ?\^ ?)\(?([-+]?\d{1,3})\)?)? ?(.*)"

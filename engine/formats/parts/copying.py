@@ -5,7 +5,7 @@ from typing import Any
 
 from engine import limits
 from engine.errors import LimitError
-from engine.model.units import plain
+from engine.schema.units import plain
 
 Data = dict[str, Any]
 

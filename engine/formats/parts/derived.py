@@ -6,7 +6,7 @@ from engine.errors import Problem
 from engine.formats.parts.account import Account, Weight
 from engine.formats.parts.rows import Row
 from engine.formats.parts.rules import read_rule
-from engine.model.units import HOURS_PER_YEAR
+from engine.schema.units import HOURS_PER_YEAR
 
 _AGREEMENT = 0.02
 

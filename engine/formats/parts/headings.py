@@ -26,7 +26,7 @@ from engine.formats.parts.vocabulary import (
     folded,
     unaccented,
 )
-from engine.model.units import Kind, unit_size
+from engine.schema.units import Kind, unit_size
 
 ROLES = (*ROLE_WORDS, *SAFETY_RATE_ROLES, "failure_class", "is_detected", "resource")
 RATE_ROLES = ("failure_rate", "line_rate", "mtbf")

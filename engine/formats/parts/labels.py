@@ -10,7 +10,7 @@ from engine.formats.parts.account import Account, Weight
 from engine.formats.parts.cells import is_blank, number_in, shown
 from engine.formats.parts.headings import BETAS, FAILURE_ROLES, KINDS, Column, read_heading
 from engine.formats.parts.vocabulary import LABEL_WORDS, RESULTS, ROLE_WORDS, TOTALS, folded, period_in
-from engine.model.units import unit_size
+from engine.schema.units import unit_size
 
 SHARED_ROLES = (
     *BETAS,

@@ -10,8 +10,8 @@ from engine.formats.options import ReadOptions
 from engine.formats.parts.account import Account, Weight
 from engine.formats.parts.rows import Row
 from engine.formats.parts.table import Sheet
-from engine.model.levels import least_common_multiple
-from engine.model.units import HOURS_PER_YEAR
+from engine.schema.levels import least_common_multiple
+from engine.schema.units import HOURS_PER_YEAR
 
 _LONGEST_MISSION = 60 * HOURS_PER_YEAR
 _MOST_TESTS = 5000

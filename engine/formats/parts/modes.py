@@ -7,7 +7,7 @@ from engine.formats.parts.account import LeftOut, Weight
 from engine.formats.parts.failure_classes import dangerous_shares, divide_rate
 from engine.formats.parts.rows import Row
 from engine.formats.parts.table import Sheet
-from engine.model.units import plain
+from engine.schema.units import plain
 
 _AGREEMENT = 0.02
 

@@ -7,7 +7,7 @@ from engine.formats.grid import Cell
 from engine.formats.parts.cells import is_blank, shown
 from engine.formats.parts.headings import Column
 from engine.formats.parts.table import Sheet
-from engine.model.units import plain
+from engine.schema.units import plain
 
 Depths = dict[int, int]
 

@@ -12,7 +12,7 @@ from engine.formats.parts.rules import read_rule, speaks_of_redundancy
 from engine.formats.parts.table import Sheet
 from engine.formats.parts.vocabulary import NOTES, REMOVED
 from engine.formats.spreadsheets.scaling import split_unit
-from engine.model.units import KNOWN, plain
+from engine.schema.units import KNOWN, plain
 
 
 def prune(sheet: Sheet, rows: list[Row], order: list[Row], reading: Reading) -> list[Row]:

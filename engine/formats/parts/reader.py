@@ -26,7 +26,7 @@ from engine.formats.parts.table import Sheet
 from engine.formats.parts.totals import check_totals
 from engine.formats.parts.tree import from_the_leaves, link_rows
 from engine.formats.parts.vocabulary import POWER_UNITS
-from engine.model.schema import FORMAT
+from engine.schema.fields import FORMAT
 
 _MOST_TREE_ROWS = 60
 

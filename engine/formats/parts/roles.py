@@ -30,7 +30,7 @@ from engine.formats.parts.vocabulary import (
     YES,
     folded,
 )
-from engine.model.units import unit_size
+from engine.schema.units import unit_size
 
 _SEVERAL = ("ignore", "resource", "factor", "parent", "unit", *RATE_ROLES, *SAFETY_RATE_ROLES)
 _RISKY = ("duty", "factor", "rule", "fitted", "k", *FAILURE_ROLES)

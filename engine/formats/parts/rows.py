@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from engine import pace
+from engine import progress
 from engine.errors import Problem, UgfbnError, quoted
 from engine.formats.grid import Cell
 from engine.formats.options import ReadOptions
@@ -16,7 +16,7 @@ from engine.formats.parts.rules import speaks_of_redundancy
 from engine.formats.parts.safety_headings import SAFETY_RATE_ROLES
 from engine.formats.parts.table import Sheet
 from engine.formats.parts.vocabulary import METRES, NO, NOT_FITTED, PIECES, REMOVED
-from engine.model.units import plain
+from engine.schema.units import plain
 
 TEXT_ROLES = ("name", "label", "rule", "mode", "designators", "crew", "failure_class", "is_detected")
 _NOT_READ = ("ignore", "level", "outline", "unit", "fitted", "not_fitted")
@@ -97,7 +97,7 @@ def read_rows(sheet: Sheet, options: ReadOptions) -> list[Row]:
     marks, counts = _Marks(sheet), sheet.having("quantity", "length")
     for at, (line, cells) in enumerate(sheet.rows):
         if at % 1000 == 0:
-            pace.step(at / len(sheet.rows))
+            progress.step(at / len(sheet.rows))
         row = Row(line, cells, is_forced=choices.get(line) == "count")
         if sum(cell in headings for cell in cells if cell) > 1:
             sheet.account.left_out.append(LeftOut(line, shown(cells[0]), "the headings again"))

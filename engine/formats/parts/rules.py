@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from engine.errors import UgfbnError, quoted
 from engine.formats.parts.vocabulary import RULE_WORDS, VOTES, folded
-from engine.model.units import plain
+from engine.schema.units import plain
 
 _VOTE = re.compile(r"(\d{1,6})[ -]?(?:of|out[ -]of|oo|o|v|von|aus|sur|de|su|/)[ -]?(\d{1,6})d?")
 _SPARES = re.compile(r"(n|\d{1,6}) ?\+ ?(\d{1,6})")

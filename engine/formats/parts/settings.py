@@ -10,7 +10,7 @@ from engine.formats.parts.cells import is_blank, number_in, read_number, shown
 from engine.formats.parts.headings import read_heading
 from engine.formats.parts.vocabulary import POWER_UNITS, SETTINGS
 from engine.formats.spreadsheets.scaling import as_meant, scale_doubt
-from engine.model.units import unit_size, unknown_unit
+from engine.schema.units import unit_size, unknown_unit
 
 _NEAR_ROWS = 60
 

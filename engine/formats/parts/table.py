@@ -16,7 +16,7 @@ from engine.formats.parts.safety_headings import SAFETY_RATE_ROLES
 from engine.formats.parts.settings import take_settings
 from engine.formats.parts.surroundings import labels_above, take_labels_below
 from engine.formats.parts.vocabulary import PIECES, QUALIFIERS
-from engine.model.units import plain, unit_size
+from engine.schema.units import plain, unit_size
 
 SEARCHED_ROWS = 50
 _IS_A_LIST = 100

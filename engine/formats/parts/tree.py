@@ -16,7 +16,7 @@ from engine.formats.parts.rows import Row
 from engine.formats.parts.rules import read_rule
 from engine.formats.parts.table import Sheet
 from engine.formats.parts.vocabulary import RESULTS, TOTALS
-from engine.model.units import plain
+from engine.schema.units import plain
 
 _AGREEMENT = 0.02
 

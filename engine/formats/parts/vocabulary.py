@@ -7,7 +7,7 @@ from importlib.resources import files
 
 import yaml
 
-from engine.model.units import plain
+from engine.schema.units import plain
 
 _WRITTEN = yaml.load(
     files(__package__).joinpath("vocabulary.yaml").read_bytes(), getattr(yaml, "CSafeLoader", yaml.SafeLoader)

@@ -10,7 +10,7 @@ from xml.etree.ElementTree import Element
 
 from defusedxml.ElementTree import iterparse  # type: ignore[import-untyped]
 
-from engine import pace
+from engine import progress
 from engine.formats.grid import Unreadable, check_cells
 from engine.formats.spreadsheets.marks import UNSAVED, Marks, error_cell
 from engine.formats.spreadsheets.number_formats import changes_reading
@@ -152,5 +152,5 @@ def ods_marks(archive: zipfile.ZipFile, content: bytes, source: str) -> list[Mar
         elif depth == 1 and element.tag == f"{_TABLE}table-row":
             tables[-1].add_row(element)
             element.clear()
-            pace.step()
+            progress.step()
     return sheets

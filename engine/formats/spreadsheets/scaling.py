@@ -6,7 +6,7 @@ from typing import NamedTuple
 from engine.errors import quoted
 from engine.formats.grid import Cell, Scaled, Unreadable
 from engine.formats.spreadsheets.number_formats import with_label
-from engine.model.units import plain, unit_size
+from engine.schema.units import plain, unit_size
 
 _MULTIPLIERS = {
     10**9: r"billions?|milliarden?|milliards?|mrd|bn|b|g|(?:x ?)?10\^9|1?e\+?0?9",

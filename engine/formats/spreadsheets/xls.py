@@ -3,7 +3,7 @@
 import struct
 from collections.abc import Iterator
 
-from engine import pace
+from engine import progress
 from engine.formats.spreadsheets.compound_file import read_stream
 from engine.formats.spreadsheets.marks import Marks, coded_error_cell, formats_by_style
 
@@ -36,7 +36,7 @@ def _records(stream: bytes) -> Iterator[tuple[int, int, bytes]]:
     while at + 4 <= len(stream):
         kind, length = struct.unpack_from("<HH", stream, at)
         if kind == _BEGIN:
-            pace.step()
+            progress.step()
         yield at, kind, stream[at + 4 : at + 4 + length]
         at += 4 + length
 

@@ -4,7 +4,7 @@ import struct
 import zipfile
 from collections.abc import Iterator
 
-from engine import pace
+from engine import progress
 from engine.formats.grid import check_cells
 from engine.formats.spreadsheets.marks import Marks, coded_error_cell, formats_by_style
 from engine.formats.text import decode
@@ -74,7 +74,7 @@ def _marks(sheet: bytes, formats: dict[int, str], source: str) -> Marks:
         if kind == _ROW:
             row = int.from_bytes(data[:4], "little")
             check_cells(len(marks.unreadable) + len(marks.formats), source)
-            pace.step()
+            progress.step()
         elif kind in _ERRORS:
             marks.unreadable[row, int.from_bytes(data[:4], "little")] = coded_error_cell(data[8])
         elif kind in _NUMBERS and (number_format := formats.get(int.from_bytes(data[4:7], "little"))):

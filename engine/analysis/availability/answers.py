@@ -1,0 +1,158 @@
+"""`availability`: averages over the mission and in the long run, with how often and how long the outages are."""
+
+from dataclasses import asdict, dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from engine import progress
+from engine.analysis.availability.frequency import BY_LOAD, FIRST_PART, OUTAGES
+from engine.analysis.availability.means import Averaging, Means, in_the_long_run, over_the_mission, with_outages
+from engine.analysis.availability.safety import Safety, safety_of
+from engine.analysis.core.question import Question, ask
+from engine.errors import LimitError, quoted
+from engine.leaves.component import own_factors
+from engine.leaves.proof_tested import keeping_tested_chains
+from engine.leaves.renewal import CELLS, renewed
+from engine.model.model import Model, changes_with_time, is_repaired
+from engine.model.scenario import Scenario
+from engine.schema.units import HOURS_PER_YEAR
+
+
+@dataclass(frozen=True)
+class Blame:
+    """The outages that a part's failure sets off, and the downtime that would go if it were never down.
+
+    The outages of all parts add up to the total. Their downtime overlaps wherever several must fail together.
+    """
+
+    node: str
+    failures_per_year: float
+    downtime_hours_per_year: float
+
+
+@dataclass(frozen=True)
+class Average:
+    """`unserved_per_year` is the shortfall summed over a year: level × hours, so MWh where levels are MW.
+
+    A failure is a fall below the demand. `failures_by_load_per_year` are those of them that a rising load causes.
+    """
+
+    availability: float
+    unavailability: float
+    downtime_hours_per_year: float
+    unserved_per_year: float
+    failures_per_year: float | None = None
+    mean_up_hours: float | None = None
+    mean_down_hours: float | None = None
+    expected_failures: float | None = None
+    failures_by_load_per_year: float | None = None
+    causes: tuple[Blame, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Availability:
+    """`mission` averages from 0 to `time`. Where a figure is None, `note` says why."""
+
+    time: float
+    mission: Average | None
+    steady_state: Average | None
+    note: str | None = None
+    safety: Safety | None = None
+
+    def to_dict(self) -> dict[str, Any]:
+        return asdict(self)
+
+
+def availability(
+    model: Model, *, scenario: Scenario | None = None, design: str | None = None, node: str | None = None
+) -> Availability:
+    """The share of time for which `node` (default: the system) meets the demand, and how it comes and goes."""
+    return _availability(ask(model, None, scenario, design, node), over_the_mission, in_the_long_run)
+
+
+def mission_availability(model: Model, scenario: Scenario) -> Availability:
+    """Return the system's `availability` without its long run."""
+    return _availability(ask(model, None, scenario, None), over_the_mission)
+
+
+def long_run_availability(model: Model, scenario: Scenario) -> Availability:
+    """Return the system's `availability` without its mission."""
+    return _availability(ask(model, None, scenario, None), in_the_long_run)
+
+
+@progress.stage("Averaging over time")
+@keeping_tested_chains()
+def _availability(question: Question, *spans: Averaging) -> Availability:
+    time, notes, found = float(question.batch.times[0]), list[str | None](), dict[Averaging, Means]()
+    # A model that cannot be solved at all is refused, where a span that cannot be averaged only draws a note.
+    question.figures(question.batch)
+    for span in spans:
+        try:
+            found[span] = with_outages(question, span)
+            notes += found[span].notes
+        except LimitError as error:
+            notes.append(str(error))
+    mission, steady = (_average(found[span]) if span in found else None for span in (over_the_mission, in_the_long_run))
+    if in_the_long_run in spans:
+        notes.append(_unrepaired_note(question))
+    if mission and mission.failures_per_year is not None:
+        mission = replace(mission, expected_failures=mission.failures_per_year * time / HOURS_PER_YEAR)
+    if any(each and each.failures_per_year == 0 for each in (mission, steady)):
+        notes.append("Where no outage starts, there is no mean time up or down.")
+    if over_the_mission in spans:
+        notes.append(_wear_out_note(question))
+    is_tested = mission and question.sized.has_tests(question.node)
+    safety = safety_of(question, found[over_the_mission]) if is_tested else None
+    note = " ".join(filter(None, dict.fromkeys(notes))) or None
+    return Availability(time=time, mission=mission, steady_state=steady, note=note, safety=safety)
+
+
+def _unrepaired_note(question: Question) -> str | None:
+    model = question.sized
+    for name in model.components_below(question.node):
+        if changes_with_time(part := model.components[name]) and not is_repaired(part):
+            return f"Parts that are never repaired, such as {quoted(model.label(name))}, have failed in the long run."
+    return None
+
+
+def _average(found: Means) -> Average:
+    means = found.values
+    good, bad, shortfall = min(float(means[0]), 1.0), min(float(means[1]), 1.0), float(means[2])
+    average = Average(good, bad, HOURS_PER_YEAR * bad, HOURS_PER_YEAR * shortfall)
+    if len(means) < FIRST_PART:
+        return average
+    rate, yearly = float(means[OUTAGES]) * (means[OUTAGES] > 1e-290), HOURS_PER_YEAR * means[FIRST_PART:].reshape(2, -1)
+    causes = [Blame(*each) for each in zip(found.parts, *yearly.tolist(), strict=True) if any(each[1:])]
+    return replace(
+        average,
+        failures_per_year=float(HOURS_PER_YEAR * rate),
+        mean_up_hours=float(good / rate) if rate else None,
+        mean_down_hours=float(bad / rate) if rate else None,
+        failures_by_load_per_year=HOURS_PER_YEAR * float(means[BY_LOAD]),
+        causes=tuple(sorted(causes, key=lambda each: -float(f"{each.failures_per_year:.10g}"))),
+    )
+
+
+def numerical_note(
+    model: Model, *, scenario: Scenario | None = None, design: str | None = None, node: str | None = None
+) -> str | None:
+    """The error of a curve up to the scenario's time, where that is more than rounding."""
+    return _wear_out_note(ask(model, None, scenario, design, node))
+
+
+def _wear_out_note(question: Question) -> str | None:
+    """The error of the parts that wear out and are repaired, from solving them again on a lattice half as fine."""
+    model, error = question.sized, None
+    times = question.batch.times.max() * np.array([0.125, 0.25, 0.5, 0.75, 1])
+    for name in model.components_below(question.node):
+        if (part := model.components[name]).life and part.repair_rate:
+            factor = float(own_factors(part, model.component_index[name], question.batch)[0])
+            fine, coarse = (renewed(part, factor, times, cells)[0] for cells in (CELLS, CELLS // 2))
+            error = max(error or 1e-7, float(np.max(np.abs(fine - coarse) / np.maximum(fine, 1e-300))))
+    if error is None:
+        return None
+    return (
+        "Wear-out with repair is exact in the long run. Before that, each such part's chance of being down is good to "
+        f"about 1 in {10 ** int(-np.log10(error)):,} of itself."
+    )

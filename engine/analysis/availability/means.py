@@ -1,0 +1,127 @@
+"""A node's figures as means over the mission, and over the long run."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from engine.analysis.availability.frequency import (
+    BY_LOAD,
+    OUTAGES,
+    ROUNDING,
+    Frequency,
+    frequency_for,
+    why_no_frequency,
+)
+from engine.analysis.availability.long_run import mean_over_cycle
+from engine.analysis.core.averaging import (
+    FOR_EVER,
+    Areas,
+    Precision,
+    integrate,
+    mission_edges,
+    schedules_of,
+    tolerance_for,
+)
+from engine.analysis.core.question import Question
+from engine.errors import LimitError, quoted
+from engine.model.batch import Batch, at_times
+from engine.model.model import is_repaired
+
+# Shares of the outages: rounding above the first is worth removing, and above the second leaves no figure to give.
+_NOTICEABLE_ROUNDING, _RUINOUS_ROUNDING = 1e-7, 1e-3
+_MOST_DECIMAL_PRODUCTS = 1e7
+
+Figures = Callable[[Batch], np.ndarray]
+
+
+class Means(NamedTuple):
+    """`values` are the means of `Frequency.at`'s rows, or of its first three alone where outages are not counted.
+
+    `parts` are those that the last rows blame, and `notes` say what is missing or estimated. `areas` are those of a
+    mission in which anything changes.
+    """
+
+    values: np.ndarray
+    parts: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
+    areas: Areas | None = None
+
+
+Averaging = Callable[[Question, Figures, Precision], Means]
+
+
+def with_outages(question: Question, average: Averaging) -> Means:
+    """Average the chances of meeting and missing the demand, the shortfall, and where they can be counted, outages."""
+    frequency = _frequency(question)
+    if isinstance(frequency, str):
+        return _uncounted(question, average, frequency)
+    precision, demand, points = Precision(BY_LOAD, tolerance_for(question.parts), ROUNDING), question.scenario.demand, 0
+
+    def in_floats(batch: Batch) -> np.ndarray:
+        nonlocal points
+        points += len(batch)
+        return frequency.at(batch, demand)
+
+    means = average(question, in_floats, precision)
+    rounding, outages = means.values[ROUNDING], means.values[OUTAGES]
+    if rounding > _NOTICEABLE_ROUNDING * outages and points * frequency.work <= _MOST_DECIMAL_PRODUCTS:
+        means = average(question, lambda batch: frequency.at(batch, demand, in_decimals=True), precision)
+    elif rounding > _RUINOUS_ROUNDING * outages:
+        return _uncounted(question, average, "beside the parts that are down for good, they are too rare to work out")
+    return means._replace(parts=tuple(frequency.parts))
+
+
+def without_outages(question: Question, average: Averaging) -> Means:
+    """Average the chances of meeting and missing the demand, and the shortfall."""
+    precision = Precision(OUTAGES, tolerance_for(question.parts))
+    return average(question, lambda batch: question.figures(batch)[[0, 1, 3]], precision)
+
+
+def _uncounted(question: Question, average: Averaging, reason: str) -> Means:
+    means = without_outages(question, average)
+    return means._replace(notes=(f"Outages are not counted: {reason}.", *means.notes))
+
+
+def _frequency(question: Question) -> Frequency | str:
+    """Return what counts the outages, or a clause that says why they cannot be counted."""
+    if reason := why_no_frequency(question):
+        return reason
+    if not (question.sized.has_repair(question.node) or question.demand.order):
+        return "nothing is repaired"
+    try:
+        return frequency_for(question)
+    except LimitError:
+        return "the model is too large for a backward pass"
+
+
+def over_the_mission(question: Question, figures: Figures, precision: Precision) -> Means:
+    end = float(question.batch.times[0])
+    if end == 0 or not question.sized.depends_on_time(question.node):
+        return Means(figures(question.batch)[:, 0])
+    edges = mission_edges(question.parts, end)
+    areas = integrate(lambda times: figures(at_times(question.batch, times)), edges, precision)
+    return Means(areas.total / end, areas=areas)
+
+
+def in_the_long_run(question: Question, figures: Figures, precision: Precision) -> Means:
+    for name in question.sized.components_below(question.node):
+        if (part := question.sized.components[name]).life and part.life.formula and is_repaired(part):
+            raise LimitError(f"The formula of {quoted(name)} rises and falls, so its long run is not found.")
+    if not question.sized.has_tests(question.node):
+        return Means(figures(at_times(question.batch, np.array([FOR_EVER])))[:, 0])
+    means, error = mean_over_cycle(
+        lambda cycle_times: figures(
+            at_times(question.batch, np.full(cycle_times.times.shape[1], FOR_EVER), cycle_times)
+        ),
+        schedules_of(question.parts),
+        precision._replace(tolerance=1e-9),
+    )
+    if error is None:
+        return Means(means)
+    percent = np.format_float_positional(100 * max(error, 1e-6), precision=2, fractional=False, trim="-")
+    note = (
+        "The test intervals take long to come round together, so the long run is an estimate from moments spread "
+        f"evenly over that time. A cautious 95% interval for each figure is ±{percent}% of itself."
+    )
+    return Means(means, notes=(note,))

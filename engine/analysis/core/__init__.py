@@ -1,0 +1,1 @@
+"""What the questions share: asking, solving, and the form of a result."""

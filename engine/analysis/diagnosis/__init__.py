@@ -1,0 +1,1 @@
+"""Diagnosis: every node's state probabilities, given what was observed."""

@@ -1,0 +1,134 @@
+"""`diagnose`: every node's state probabilities, given what was observed."""
+
+import re
+from collections.abc import Collection, Mapping
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import numpy as np
+
+from engine import progress
+from engine.analysis.core.question import ask
+from engine.analysis.diagnosis.posteriors import posteriors
+from engine.analysis.diagnosis.posteriors_by_tape import Among
+from engine.errors import UgfbnError, quoted
+from engine.model.model import Model
+from engine.model.scenario import Scenario
+from engine.schema.tables import Condition, read_condition
+
+_LEAST_RISE = 1e-9
+
+
+@dataclass(frozen=True)
+class Cause:
+    """A component or a common cause, with its chance of being below its best level."""
+
+    node: str
+    prior: float
+    posterior: float
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Diagnosis:
+    """`prior` and `posterior` map a node to its probabilities at its `levels`, which ascend.
+
+    `causes` are the parts that the evidence makes likelier to be faulty, by how much likelier, greatest first.
+    The nodes in `unordered` have no best state, so none of them is called faulty.
+    """
+
+    time: float
+    evidence_probability: float
+    levels: dict[str, np.ndarray]
+    prior: dict[str, np.ndarray]
+    posterior: dict[str, np.ndarray]
+    causes: tuple[Cause, ...]
+    note: str | None = None
+    unordered: tuple[str, ...] = ()
+
+    def faulty(self) -> tuple[dict[str, tuple[float, float]], ...]:
+        """Before the evidence and with it: each node's chance of being below its best level, and at it."""
+        return tuple(
+            {
+                name: (min(float(each[:-1].sum()), 1.0), float(each[-1]))
+                for name, each in chances.items()
+                if name not in self.unordered
+            }
+            for chances in (self.prior, self.posterior)
+        )
+
+    def to_dict(self) -> dict[str, Any]:
+        by_node = {
+            key: {node: each.tolist() for node, each in getattr(self, key).items()}
+            for key in ("levels", "prior", "posterior")
+        }
+        return {**vars(self), **by_node, "causes": [asdict(cause) for cause in self.causes]}
+
+
+@progress.stage("Finding what went wrong")
+def diagnose(
+    model: Model,
+    observed: Mapping[str, float | str],
+    *,
+    nodes: Collection[str] | None = None,
+    scenario: Scenario | None = None,
+    design: str | None = None,
+) -> Diagnosis:
+    """At the scenario's time. An observation is what a table's `when` takes: a state, a level or such as "<2".
+
+    Where nodes with very many levels share parts, each such subsystem costs a solution of its own. If `nodes` is
+    given, only those among them are then worked out.
+    """
+    question = ask(model, None, scenario, design)
+    sized, evidence = question.sized, {}
+    for name, entry in observed.items():
+        sized.node(name)
+        try:
+            evidence[name] = _condition(entry, name, sized)
+        except UgfbnError as error:
+            raise UgfbnError(f"The observation of {quoted(name)}: {error}") from None
+    chance, found, left_out = posteriors(question, evidence, nodes)
+    time = float(question.batch.times[0])
+    if chance <= 0:
+        seen = " and ".join(f"{sized.label(name)} {_worded(entry)}" for name, entry in observed.items())
+        when = f" at {time:,g} hours" if sized.depends_on_time(sized.top) else ""
+        raise UgfbnError(f"This cannot happen in the model{when}: {seen}. An observation or the model is wrong.")
+    # In the model's order, which then settles ties.
+    unordered = tuple(name for name in found if name in sized and sized.node(name).unordered)
+    listed = dict.fromkeys([*sized.components, *found])
+    parts = (
+        name
+        for name in listed
+        if name in found and name not in sized.subsystems and name not in evidence and name not in unordered
+    )
+    causes = [Cause(name, *(min(float(each[:-1].sum()), 1.0) for each in found[name][1:])) for name in parts]
+    causes = [cause for cause in causes if cause.posterior > cause.prior * (1 + _LEAST_RISE)]
+    return Diagnosis(
+        time=time,
+        unordered=unordered,
+        evidence_probability=min(chance, 1.0),
+        levels={name: np.array(each.levels, dtype=float) for name, each in found.items()},
+        prior={name: each.prior for name, each in found.items()},
+        posterior={name: each.posterior for name, each in found.items()},
+        causes=tuple(sorted(causes, key=lambda cause: float(f"{cause.prior - cause.posterior:.10g}"))),
+        note=f"{left_out:,} nodes that share parts are left out: the model is too large." if left_out else None,
+    )
+
+
+def _condition(entry: float | str, name: str, model: Model) -> Condition | Among:
+    """An imported network's numbers count its states as the file lists them, whatever order they were put in."""
+    node, levels = model.node(name), model.state_levels(name)
+    condition = read_condition(entry, name, node)
+    if node.numbering is None or entry in levels:
+        return condition
+    return Among(frozenset(levels[state] for number, state in enumerate(node.numbering) if condition.holds(number)))
+
+
+def _worded(entry: float | str) -> str:
+    text = str(entry).removesuffix(".0")
+    return (
+        f"is {text}"
+        if text[0] not in "<>=!"
+        else f"is below {text[1:]}"
+        if re.match(r"<[\d.]", text)
+        else f"has a level {text}"
+    )

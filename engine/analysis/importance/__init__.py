@@ -1,0 +1,1 @@
+"""Importance measures: how much each node matters to the system's unreliability."""

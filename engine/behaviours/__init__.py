@@ -1,0 +1,1 @@
+"""How one copy of a component fails and is repaired."""

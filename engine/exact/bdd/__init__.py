@@ -1,0 +1,1 @@
+"""Binary decision diagrams, for regions too entangled for variable elimination."""

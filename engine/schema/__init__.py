@@ -1,0 +1,1 @@
+"""The keys of a model file, each with its type, range and unit."""

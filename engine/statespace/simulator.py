@@ -1,0 +1,148 @@
+"""The compiled loops of the simulation: histories up to their first outage, and states just after one has ended."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from engine.compiling import compiled
+from engine.statespace.generator import Machine, level_of
+
+
+class Clocks(NamedTuple):
+    """What keeps time besides the sources' rates.
+
+    `needed` is the place of the level that each load asks for. A source whose `life_of` is not −1 stays in its first
+    state until that row of `log_hazards`, over `log_ages`, reaches an exponential draw.
+    """
+
+    needed: np.ndarray
+    step: float
+    schedules: np.ndarray
+    visits: np.ndarray
+    life_of: np.ndarray
+    log_hazards: np.ndarray
+    log_ages: np.ndarray
+
+
+class Budget(NamedTuple):
+    """When histories stop: after `least_work` once there are so many `runs` and `outages`, or at `most_work`."""
+
+    least_work: float
+    most_work: float
+    runs: int = 0
+    outages: int = 0
+
+
+@compiled
+def _stay(machine: Machine, clocks: Clocks, source: int, state: int, random: np.random.Generator) -> float:
+    at, total = machine.offset[source] + state, 0.0
+    for move in range(machine.first[at], machine.first[at + 1]):
+        total += machine.rate[move]
+    if total == 0:
+        return np.inf
+    draw, row = random.standard_exponential(), clocks.life_of[source]
+    if state or row < 0:
+        return draw / total
+    hazards, wanted = clocks.log_hazards[row], math.log(draw)
+    above = max(int(np.searchsorted(hazards, wanted)), 1)
+    if above == len(hazards):
+        return np.inf
+    share = max(wanted - hazards[above - 1], 0) / (hazards[above] - hazards[above - 1] + 1e-300)
+    return math.exp(clocks.log_ages[above - 1] + share * (clocks.log_ages[above] - clocks.log_ages[above - 1]))
+
+
+@compiled
+def first_outages(
+    machine: Machine, clocks: Clocks, states: np.ndarray, spans: np.ndarray, budget: Budget, random: np.random.Generator
+) -> np.ndarray:
+    """For each row of `states`, the time to its first outage, or infinity past its span, while the budget lasts."""
+    leaf, offset, first, rate, needed = machine.leaf, machine.offset, machine.first, machine.rate, clocks.needed
+    gates, tables, sources, peak = machine.gates, machine.tables, len(leaf), needed.max()
+    values, due = np.zeros(machine.variables, dtype=np.int64), np.empty(sources + len(clocks.schedules))
+    found, work, outages = np.full(len(states), np.inf), 0.0, 0
+    for run in range(len(states)):
+        if work > budget.least_work and run >= budget.runs and outages >= budget.outages:
+            return found[:run]
+        work_before = work
+        for source in range(sources):
+            values[leaf[source]], due[source] = (
+                states[run, source],
+                _stay(machine, clocks, source, states[run, source], random),
+            )
+        due[sources:], now, phase = clocks.schedules[:, 0], 0.0, random.random() * len(needed)
+        while now < spans[run]:
+            level, which = level_of(gates, tables, values, machine.root), due.argmin()
+            until, work = min(due[which], spans[run]), work + len(gates) + len(due) + 40
+            if work > budget.most_work:
+                # A history that is far longer than the others could hold most of their mean.
+                return found[: run if work - work_before < budget.most_work / 4 else 0]
+            # Each load until the next event, though never more than one whole cycle of them.
+            load = math.floor(phase + now / clocks.step)
+            for _ in range(len(needed) + 1 if level < peak else 0):
+                if level < needed[load % len(needed)]:
+                    found[run] = max(now, (load - phase) * clocks.step)
+                load, work = load + 1, work + 3
+                if found[run] < np.inf or (load - phase) * clocks.step >= until:
+                    break
+            now = until
+            if found[run] < np.inf or now >= spans[run]:
+                break
+            if which >= sources:
+                due[which] += clocks.schedules[which - sources, 1]
+                for source in range(sources):
+                    state = clocks.visits[which - sources, offset[source] + values[leaf[source]]]
+                    if state != values[leaf[source]]:
+                        values[leaf[source]], due[source] = state, now + _stay(machine, clocks, source, state, random)
+                continue
+            at = offset[which] + values[leaf[which]]
+            move, left = first[at], random.random() * rate[first[at] : first[at + 1]].sum()
+            while move + 1 < first[at + 1] and left >= rate[move]:
+                move, left = move + 1, left - rate[move]
+            values[leaf[which]] = machine.target[move]
+            due[which] = now + _stay(machine, clocks, which, machine.target[move], random)
+        outages += found[run] < np.inf
+    return found
+
+
+@compiled
+def drawn_slots(
+    steps: np.ndarray,
+    terms: np.ndarray,
+    weights: np.ndarray,
+    values: np.ndarray,
+    target: int,
+    random: np.random.Generator,
+) -> np.ndarray:
+    """The slots on one way to `target` through a keeping tape, drawn in proportion to its chance."""
+    is_open, left = np.zeros(len(values), dtype=np.bool_), random.random(len(values)) * values * (1 - 1e-12)
+    is_open[target] = True
+    for step in range(len(steps) - 1, -1, -1):
+        start, stop, a, b, out, _ = steps[step]
+        for term in range(stop - 1, start - 1 if start >= 0 else stop, -1):
+            for along in range(terms[term, 3] - 1, -1, -1):
+                to, one, other = out + terms[term, 2] + along, a + terms[term, 0] + along, b + terms[term, 1]
+                if is_open[to]:
+                    left[to] -= weights[term] * values[one] * values[other]
+                    if left[to] < 0:
+                        is_open[to], is_open[one], is_open[other] = False, True, True
+    return is_open
+
+
+@compiled
+def restore(machine: Machine, needed: int, states: np.ndarray, random: np.random.Generator) -> np.ndarray:
+    """For each row, the rate of the repairs that would end its outage. One of them is drawn, and made."""
+    values, rates = np.zeros(machine.variables, dtype=np.int64), np.zeros(len(states))
+    for run in range(len(states)):
+        values[machine.leaf], chosen, state = states[run], 0, states[run, 0]
+        for source in range(len(machine.leaf)):
+            at = machine.offset[source] + states[run, source]
+            for move in range(machine.first[at], machine.first[at + 1]):
+                values[machine.leaf[source]] = machine.target[move]
+                if machine.mends[move] and level_of(machine.gates, machine.tables, values, machine.root) >= needed:
+                    rates[run] += machine.rate[move]
+                    if random.random() * rates[run] < machine.rate[move]:
+                        chosen, state = source, machine.target[move]
+            values[machine.leaf[source]] = states[run, source]
+        states[run, chosen] = state
+    return rates
