@@ -49,7 +49,7 @@ from engine.analysis.uncertainty import (
     carries_uncertainty,
 )
 from engine.behaviours.transitions import has_repair_transitions
-from engine.caching import Cached, SizedCache
+from engine.caching import Cached, Key, SizedCache
 from engine.cases import CASE_NAMES, case_content
 from engine.cases.published import PX4_DESIGNS, PX4_DIFFERENCES, SQP_TIME_RATIO, UAV_DIFFERENCE, UAV_STATE_PROBABILITIES
 from engine.design.budgets import scenario_totals, total_ranges, usage
@@ -159,6 +159,7 @@ __all__ = [
     "FirstFailure",
     "Growth",
     "Importance",
+    "Key",
     "LimitError",
     "Model",
     "ModelError",

@@ -8,6 +8,7 @@ from dash import html
 from dash.development.base_component import Component
 
 from dashboard import wording
+from dashboard.cache import cached
 from dashboard.frame.page import Drawing, Panel
 from dashboard.pictures.drawing import EVERYTHING, FOLD, Drawn, draw
 from dashboard.pictures.sketch import VIEWS, Structure
@@ -17,8 +18,10 @@ from dashboard.visit.messages import Html, Outline, Picture, Updates
 from dashboard.widgets.marks import IMPORTANCE, Mark, Palette, bars, palette_round, structure_of
 from dashboard.widgets.outline import outline_data, with_marks
 from dashboard.widgets.parts import action, search_box, select
-from engine.surface import LimitError, NodeChances, Scenario, chances_of_nodes
+from engine.surface import Cached, LimitError, NodeChances, Scenario, chances_of_nodes
 
+_PALETTE = Cached[Palette]()
+_DRAWN = Cached[Drawn]()
 _MOST_MATCHES = 12
 
 
@@ -106,8 +109,9 @@ def chance_marks(visit: Visit, in_view: InView, scenario: Scenario | None = None
             return {}
 
     now = chances(scenario)
-    palette = model.cached(
-        ("palette", tuple(in_view.closed), visit.is_estimate),
+    palette = cached(
+        model,
+        _PALETTE(tuple(in_view.closed), visit.is_estimate),
         lambda: palette_round(
             each.failure for name, each in chances(visit.unchanged).items() if name in in_view.closed
         ),
@@ -166,9 +170,7 @@ class Pictured:
         return view, folds, tuple(name for name in dict.fromkeys(wanted) if name not in shown and name in structure)
 
     def _drawn(self, visit: Visit, key: tuple[Any, ...]) -> Drawn:
-        return visit.model.cached(
-            ("picture", key), lambda: draw(structure_of(visit.model), key[0], dict(key[1]), key[2])
-        )
+        return cached(visit.model, _DRAWN(key), lambda: draw(structure_of(visit.model), key[0], dict(key[1]), key[2]))
 
     def _drawing(self, visit: Visit) -> Updates:
         key = self._key(visit)

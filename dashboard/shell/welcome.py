@@ -5,12 +5,14 @@ from urllib.parse import quote
 from dash import html
 from dash.development.base_component import Component
 
+from dashboard.cache import cached
 from dashboard.pictures.drawing import draw
 from dashboard.visit.call import Call
 from dashboard.widgets.marks import structure_of
 from dashboard.widgets.parts import action
-from engine.surface import Model
+from engine.surface import Cached, Model
 
+_THUMBNAIL = Cached[str]()
 _GALLERY = {
     "pumping-station": "How often does it stop, and what does a second crew buy?",
     "shutdown-function": "Voting sensors and proof tests: which SIL band?",
@@ -23,8 +25,10 @@ _GALLERY = {
 
 def _thumbnail(model: Model) -> str:
     structure = structure_of(model)
-    return model.cached(
-        "thumbnail", lambda: "data:image/svg+xml," + quote(draw(structure, structure.suited_view, {}).svg, safe=" =/:,")
+    return cached(
+        model,
+        _THUMBNAIL(),
+        lambda: "data:image/svg+xml," + quote(draw(structure, structure.suited_view, {}).svg, safe=" =/:,"),
     )
 
 

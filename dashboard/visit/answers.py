@@ -5,8 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dashboard.cache import cached
 from dashboard.visit import Visit
 from engine.surface import (
+    Cached,
     Duration,
     Importance,
     LimitError,
@@ -24,6 +26,10 @@ from engine.surface import (
     time_to_reliability,
 )
 
+_UNCHANGED_RESULT = Cached[Result]()
+_DURATIONS = Cached[tuple[Duration, Duration]]()
+_UNCHANGED_FIGURES = Cached["Figures"]()
+_WEAKEST_INPUTS = Cached[list[str]]()
 _POINTS = 81
 _ESTIMATED_POINTS = 9
 
@@ -51,7 +57,7 @@ def result_for(visit: Visit, scenario: Scenario, node: str | None = None) -> Res
 
 
 def unchanged_result(visit: Visit) -> Result:
-    return visit.model.cached(("unchanged", visit.is_estimate), lambda: result_for(visit, visit.unchanged))
+    return cached(visit.model, _UNCHANGED_RESULT(visit.is_estimate), lambda: result_for(visit, visit.unchanged))
 
 
 def scenario_result(visit: Visit) -> Result:
@@ -75,7 +81,7 @@ def figures_for(visit: Visit, scenario: Scenario) -> Figures:
 
     # Neither moves with the lifetime slider.
     is_as_written = replace(scenario, time=visit.unchanged.time) == visit.unchanged
-    return Figures(result, *(model.cached(("durations", visit.target), durations) if is_as_written else durations()))
+    return Figures(result, *(cached(model, _DURATIONS(visit.target), durations) if is_as_written else durations()))
 
 
 def with_rates_halved_and_doubled(visit: Visit) -> Result | None:
@@ -87,8 +93,8 @@ def with_rates_halved_and_doubled(visit: Visit) -> Result | None:
 
 
 def unchanged_figures(visit: Visit) -> Figures:
-    key = ("unchanged figures", visit.target, visit.is_estimate)
-    return visit.model.cached(key, lambda: figures_for(visit, visit.unchanged))
+    key = _UNCHANGED_FIGURES(visit.target, visit.is_estimate)
+    return cached(visit.model, key, lambda: figures_for(visit, visit.unchanged))
 
 
 def importance_for(visit: Visit) -> Importance:
@@ -139,7 +145,7 @@ def weakest_inputs(visit: Visit, name: str) -> list[str]:
             chances = {}
         return sorted(inputs, key=lambda source: -chances.get(source, 0))
 
-    return visit.model.cached(("weakest", name), ranked)
+    return cached(visit.model, _WEAKEST_INPUTS(name), ranked)
 
 
 def has_count(model: Model, name: str) -> bool:

@@ -14,10 +14,23 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
+from dashboard.cache import cached
 from dashboard.library.store import Library, Version, as_text, digest_of
 from dashboard.visit.messages import NewModel, PackedFile
-from engine.surface import CASE_NAMES, Model, UgfbnError, limits, load, load_bytes, load_case, model_data, quoted
+from engine.surface import (
+    CASE_NAMES,
+    Cached,
+    Model,
+    UgfbnError,
+    limits,
+    load,
+    load_bytes,
+    load_case,
+    model_data,
+    quoted,
+)
 
+_DIGEST = Cached[str]()
 UPLOAD_PREFIX = "upload-"
 SAVED_PREFIX = "saved-"
 UPLOAD_MISSING = (
@@ -38,7 +51,7 @@ def read_now(key: str, content: Callable[[], bytes]) -> Model:
 
 
 def model_digest(model: Model) -> str:
-    return model.cached("digest", lambda: digest_of(as_text(model_data(model))))
+    return cached(model, _DIGEST(), lambda: digest_of(as_text(model_data(model))))
 
 
 class Catalogue:

@@ -3,10 +3,12 @@
 from dataclasses import replace
 from typing import NamedTuple
 
+from dashboard.cache import cached
 from dashboard.visit import Visit
 from dashboard.visit.answers import curve_axis, curve_for
 from engine.surface import (
     Availability,
+    Cached,
     Duration,
     FirstFailure,
     Result,
@@ -17,6 +19,10 @@ from engine.surface import (
     mission_availability,
 )
 
+_UNCHANGED_AVERAGES = Cached[Availability]()
+_UNCHANGED_LONG_RUN = Cached[Availability]()
+_FIRST_OUTAGE = Cached[FirstFailure]()
+_MEAN_FIRST_OUTAGE = Cached[Duration]()
 _MOST_CREWS = 3
 
 
@@ -31,7 +37,7 @@ def averages(visit: Visit) -> Availability | None:
 
 
 def unchanged_averages(visit: Visit) -> Availability:
-    return visit.model.cached("unchanged averages", lambda: mission_availability(visit.model, visit.unchanged))
+    return cached(visit.model, _UNCHANGED_AVERAGES(), lambda: mission_availability(visit.model, visit.unchanged))
 
 
 def long_run(visit: Visit) -> Availability:
@@ -39,7 +45,7 @@ def long_run(visit: Visit) -> Availability:
     timeless = replace(visit.scenario, time=0.0)
     if timeless != replace(visit.unchanged, time=0.0):
         return long_run_availability(visit.model, timeless)
-    return visit.model.cached("unchanged long run", lambda: long_run_availability(visit.model, timeless))
+    return cached(visit.model, _UNCHANGED_LONG_RUN(), lambda: long_run_availability(visit.model, timeless))
 
 
 def with_one_more_repairer(visit: Visit) -> list[tuple[str, int, Availability]]:
@@ -65,13 +71,13 @@ def first_outage(visit: Visit) -> FirstOutage:
     model, axis = visit.model, curve_axis(visit, [visit.scenario])
 
     def curve_of(scenario: Scenario) -> FirstFailure:
-        key = ("first outage", repr(replace(scenario, time=None)), axis[1].tobytes())
-        return model.cached(key, lambda: first_failure(model, axis[1], scenario=scenario))
+        key = _FIRST_OUTAGE(repr(replace(scenario, time=None)), axis[1].tobytes())
+        return cached(model, key, lambda: first_failure(model, axis[1], scenario=scenario))
 
     curve, timeless = curve_of(visit.scenario), replace(visit.scenario, time=None)
     return FirstOutage(
         curve,
         curve_of(visit.unchanged) if visit.is_changed and curve.exact else None,
         curve_for(visit, visit.scenario, axis, model.top),
-        model.cached(("mean first outage", repr(timeless)), lambda: mean_time_to_failure(model, scenario=timeless)),
+        cached(model, _MEAN_FIRST_OUTAGE(repr(timeless)), lambda: mean_time_to_failure(model, scenario=timeless)),
     )

@@ -10,10 +10,12 @@ from dash import html
 from dash.development.base_component import Component
 
 from dashboard import wording
+from dashboard.cache import cached
 from dashboard.pictures.sketch import Structure
 from dashboard.widgets.parts import term
-from engine.surface import Model, model_data
+from engine.surface import Cached, Model, model_data
 
+_STRUCTURE = Cached[Structure]()
 Mark = dict[str, Any]
 """Any of: step (of colour), text, copies, added, bars, lit, selected, and the settings that a click makes."""
 
@@ -57,7 +59,7 @@ def palette_round(chances: Iterable[float]) -> Palette:
 
 
 def structure_of(model: Model) -> Structure:
-    return model.cached("structure", lambda: Structure(model_data(model)))
+    return cached(model, _STRUCTURE(), lambda: Structure(model_data(model)))
 
 
 def bars(model: Model, name: str, levels: Sequence[Any], chances: np.ndarray) -> list[tuple[float, str, str]]:

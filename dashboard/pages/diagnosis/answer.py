@@ -1,15 +1,17 @@
 """Reads what the visitor has marked as observed, and asks the engine what follows from it."""
 
 from dashboard import wording
+from dashboard.cache import cached
 from dashboard.figures.states import MOST_STATES, state_titles
 from dashboard.visit import Visit
-from engine.surface import Diagnosis, Model, Result, UgfbnError, demand_for, diagnose, evaluate
+from engine.surface import Cached, Diagnosis, Model, Result, UgfbnError, demand_for, diagnose, evaluate
 
+_AS_WRITTEN = Cached[Result]()
 PREFIX, UNSEEN = "observe.", "*"
 
 
 def _as_written(visit: Visit, name: str) -> Result:
-    return visit.model.cached(("as written", name), lambda: evaluate(visit.model, scenario=visit.unchanged, node=name))
+    return cached(visit.model, _AS_WRITTEN(name), lambda: evaluate(visit.model, scenario=visit.unchanged, node=name))
 
 
 def _failure(visit: Visit) -> str:

@@ -4,11 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from dashboard.cache import cached
 from dashboard.pages.fix_first import text
 from dashboard.pages.fix_first.text import MEASURES, Copies
 from dashboard.visit import Visit, answers
-from engine.surface import CutSets, Importance, cut_sets, importance, one_copy_importance
+from engine.surface import Cached, CutSets, Importance, cut_sets, importance, one_copy_importance
 
+_UNCHANGED_IMPORTANCE = Cached[Importance]()
 MOST_ROWS = 60
 KINDS = {"components": "Components", "subsystems": "Subsystems"}
 
@@ -35,7 +37,7 @@ def ranked(visit: Visit) -> Ranking:
         model, (measure, kind), before = visit.model, chosen(visit), None
         result = answers.importance_for(visit)
         if visit.is_changed:
-            before = model.cached("importance", lambda: importance(model, scenario=visit.unchanged))
+            before = cached(model, _UNCHANGED_IMPORTANCE(), lambda: importance(model, scenario=visit.unchanged))
         columns = text.ranking(model, result, measure, kind)
         singly = one_copy_importance(model, [result.nodes[at] for at in columns[:MOST_ROWS]], scenario=visit.scenario)
         return Ranking(measure, kind, result, columns, before, Copies(text.copy_counts(model, visit.scenario), singly))

@@ -6,9 +6,11 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
+from dashboard.cache import cached
 from dashboard.visit import Visit
 from dashboard.visit.address import numbers_under, read_number
 from engine.surface import (
+    Cached,
     Design,
     Model,
     Optimum,
@@ -24,6 +26,10 @@ from engine.surface import (
     with_spares,
 )
 
+_BEST_DESIGN = Cached[Optimum]()
+_WRITTEN_OPTIMUM = Cached[Optimum]()
+_QUICK_DESIGN = Cached[Optimum]()
+_SQP_DESIGN = Cached[Optimum]()
 _QUICK_SECONDS, _FRONT_SECONDS, _REPORT_SECONDS, _LONG_SECONDS = 1.0, 5, 20, 120
 
 
@@ -94,7 +100,7 @@ def best_design(visit: Visit, progress: Callable[[Optimum], None] | None = None)
         first = search(time_limit=_FRONT_SECONDS)
         return first if first.proved else search(time_limit=_LONG_SECONDS)
 
-    return asked.model.cached(("optimum", asked.signature), solve)
+    return cached(asked.model, _BEST_DESIGN(asked.signature), solve)
 
 
 def design_for_report(asked: Asked) -> Optimum:
@@ -102,13 +108,15 @@ def design_for_report(asked: Asked) -> Optimum:
 
 
 def written_optimum(model: Model) -> Optimum:
-    return model.cached("written optimum", lambda: optimize(model))
+    return cached(model, _WRITTEN_OPTIMUM(), lambda: optimize(model))
 
 
 def quick_design(asked: Asked) -> Optimum:
     """With no front and no margins, and at most a second's search."""
-    return asked.model.cached(
-        ("quick", asked.signature), lambda: optimize(asked.model, **asked.arguments, time_limit=_QUICK_SECONDS)
+    return cached(
+        asked.model,
+        _QUICK_DESIGN(asked.signature),
+        lambda: optimize(asked.model, **asked.arguments, time_limit=_QUICK_SECONDS),
     )
 
 
@@ -116,7 +124,7 @@ def sqp_design(asked: Asked) -> Optimum:
     def solve() -> Optimum:
         return optimize(asked.model, **asked.arguments, method="sqp", time_limit=_QUICK_SECONDS)
 
-    return asked.model.cached(("sqp", asked.signature), solve)
+    return cached(asked.model, _SQP_DESIGN(asked.signature), solve)
 
 
 def baseline_scenario(visit: Visit, asked: Asked) -> Scenario:

@@ -4,11 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dashboard.cache import cached
 from dashboard.visit import Visit, answers
 from dashboard.visit.address import PIN_NAMES, read_scenario
 from dashboard.visit.answers import Curves
-from engine.surface import Result, sweep
+from engine.surface import Cached, Result, sweep
 
+_UNCHANGED_COUNTS = Cached[Result]()
 _RANKED_LEVELS = 4
 
 
@@ -39,8 +41,9 @@ def count_curves(visit: Visit, name: str) -> Curves:
     changed = sweep(visit.model, "count", counts, of=name, scenario=visit.scenario, **visit.method)
     if not visit.is_changed:
         return Curves(changed, changed, current)
-    unchanged = visit.model.cached(
-        ("unchanged counts", name, counts.tobytes(), visit.is_estimate),
+    unchanged = cached(
+        visit.model,
+        _UNCHANGED_COUNTS(name, counts.tobytes(), visit.is_estimate),
         lambda: sweep(visit.model, "count", counts, of=name, scenario=visit.unchanged, **visit.method),
     )
     return Curves(changed, unchanged, current)
