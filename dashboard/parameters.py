@@ -1,0 +1,331 @@
+"""The table of scenario settings, `PARAMETERS`, with one row for each field of the engine's `Scenario`.
+
+The address, the chips, the sliders, the commands' flags and the browser's list of keys are all made from it.
+To add a slider, give `Scenario` a field and its meaning, and add a row at the end of this file.
+"""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any, Literal, NamedTuple
+
+from dashboard.slider import Scale, Slider
+from dashboard.wording import level, number
+from engine.surface import Model, Scenario, has_repair_transitions, is_group, limits
+
+_TIME_WITHOUT_A_MISSION = 1000.0
+
+
+class Subject(NamedTuple):
+    """What one slider or chip is about: a node or a crew, and the key of the address that holds its value.
+
+    For a setting of the whole system, `name` is the top node.
+    """
+
+    model: Model
+    name: str
+    key: str
+
+    @property
+    def label(self) -> str:
+        return self.model.label(self.name)
+
+    @property
+    def is_component(self) -> bool:
+        return self.name in self.model.components
+
+
+@dataclass(frozen=True, kw_only=True)
+class Parameter:
+    """One setting of a scenario.
+
+    Attributes:
+        field: The field of `Scenario` that it sets.
+        key: Its key in the address. Saved links hold it, so a released key never changes.
+        flag: Its flag on the command line.
+        help: What `--help` says of the flag.
+        chip: Words a value, for the list of changes and for pins.
+        slider: Describes its slider. None if that depends on an answer, and so is drawn by a panel of its own.
+        applies: Whether the slider is offered. The key and the flag are taken in any case.
+        per: None for one value, as in `rate=2` and `--rate-factor 2`. Otherwise the field maps names of nodes or
+            crews to values, as in `rate.pump=2` and `--rate-factor-of pump=2`.
+        metavar: What stands for the value in `--help`.
+        takes_text: Whether a value may be a name, as well as a number.
+    """
+
+    field: str
+    key: str
+    flag: str
+    help: str
+    chip: Callable[[Subject, float], str | None]
+    slider: Callable[[Subject], Slider] | None
+    applies: Callable[[Subject], bool] = lambda _: True
+    per: Literal["node", "crew"] | None = None
+    metavar: str = "M"
+    takes_text: bool = False
+
+    @property
+    def prefix(self) -> str:
+        """What the keys of a setting per node or crew start with."""
+        return f"{self.key}."
+
+    def owns(self, key: str) -> bool:
+        return key.startswith(self.prefix) if self.per else key == self.key
+
+    def subject(self, model: Model, name: str = "") -> Subject:
+        """Return the subject of this setting for the named node or crew, or else for the whole system."""
+        return Subject(model, name, self.prefix + name) if self.per else Subject(model, model.top, self.key)
+
+
+def parameter_of(key: str) -> Parameter | None:
+    """Return the row that a key of the address belongs to, if it is a scenario's key."""
+    return next((parameter for parameter in PARAMETERS if parameter.owns(key)), None)
+
+
+def is_scenario_key(key: str) -> bool:
+    return parameter_of(key) is not None
+
+
+def scenario_keys() -> dict[str, list[str]]:
+    """Return the keys that make up a scenario, for the browser, which pins and restores them."""
+    return {
+        "whole": [parameter.key for parameter in PARAMETERS if not parameter.per],
+        "prefixes": [parameter.prefix for parameter in PARAMETERS if parameter.per],
+    }
+
+
+def scenario_of(values: Mapping[str, Any]) -> Scenario:
+    """Return the scenario that has these values, by field."""
+    return Scenario(**values)
+
+
+def starting_time(model: Model) -> float:
+    """Return the mission time. A model that needs one and has none starts at 1,000 hours, and the page says so."""
+    if model.mission_time is None:
+        return _TIME_WITHOUT_A_MISSION if model.depends_on_time(model.top) else 0.0
+    return model.mission_time
+
+
+def has_count(model: Model, name: str) -> bool:
+    return name in model.components or is_group(model, name)
+
+
+def count_bounds(model: Model, name: str) -> tuple[int, int]:
+    """Return the least and the greatest count that are worth offering on a slider."""
+    component = model.components.get(name)
+    allowed = component.count_range[1] if component and component.count_range else 0
+    return 0 if component else 1, min(max(2 * model.written_count(name), 8, allowed), 100_000)
+
+
+class _Written(NamedTuple):
+    """The values that a component's boxes show in place of a multiplier. None where it has no single one."""
+
+    failure_rate: float | None = None
+    repair_hours: float | None = None
+    test_hours: float | None = None
+
+
+def _written(subject: Subject) -> _Written:
+    component = subject.model.components.get(subject.name)
+    if component is None:
+        return _Written()
+    repair_hours = 1 / component.repair_rate if component.repair_rate else None
+    return _Written(component.failure_rate, repair_hours, component.test_interval)
+
+
+def _has_repair_times(subject: Subject) -> bool:
+    parts = (subject.model.components[name] for name in subject.model.components_below(subject.name))
+    return any(part.repair_rate or has_repair_transitions(part) for part in parts)
+
+
+def _has_tests(subject: Subject) -> bool:
+    return subject.model.has_tests(subject.name)
+
+
+def _is_a_part(subject: Subject) -> bool:
+    """Whether the node is other than the top subsystem, whose sliders would repeat the whole system's."""
+    return subject.is_component or subject.name != subject.model.top
+
+
+def multiplier(label: str, meaning: str) -> Callable[[Subject], Slider]:
+    """Return a row's `slider` for a plain multiplier, from 0.1 to 10."""
+    return lambda subject: Slider(Scale(subject.key, "log", 0.1, 10, 1, 1e-6, 1e6), label, "×", meaning)
+
+
+def _in_hours(subject: Subject, written: float, label: str, meaning: str) -> Slider:
+    """Return a multiplier whose box shows the hours that it leads to."""
+    return Slider(Scale(subject.key, "log", 0.1, 10, 1, 1e-6, 1e6, shown_as=written), label, "hours", meaning)
+
+
+_LONGER_REPAIRS = "At 2, each repair takes twice as long as the model says."
+_RARER_TESTS = "At 2, each wait between tests is twice as long as the model says."
+
+
+def _time_slider(subject: Subject) -> Slider:
+    start = starting_time(subject.model)
+    scale = Scale(subject.key, "linear", 0, 5 * start or 1000, start)
+    return Slider(scale, "Lifetime", "hours", "How long the system is in service. A year is 8,760 hours.")
+
+
+def _rate_multiplier(subject: Subject, label: str, who: str) -> Slider:
+    meaning = f"λ is the failure rate. At 2, {who} fails twice as often as the model says. Repairs stay as they are."
+    return Slider(Scale(subject.key, "log", 0.01, 100, 1), label, "×", meaning)
+
+
+def _node_rate_slider(subject: Subject) -> Slider:
+    if not subject.is_component:
+        return _rate_multiplier(subject, "λ of its parts", "every component in this subsystem")
+    rate = _written(subject).failure_rate
+    if not rate:
+        return _rate_multiplier(subject, "Its λ", "this component")
+    meaning = "Failures per hour of one copy. Multipliers on the whole system or a subsystem apply on top."
+    return Slider(Scale(subject.key, "log", 0.01, 100, 1, shown_as=rate), "Failure rate λ", "/hour", meaning)
+
+
+def _node_repair_slider(subject: Subject) -> Slider:
+    label = "Repair time" if subject.is_component else "Its repair times"
+    hours = _written(subject).repair_hours
+    if hours:
+        return _in_hours(subject, hours, label, "How long each repair takes.")
+    return multiplier(label, _LONGER_REPAIRS)(subject)
+
+
+def _node_test_slider(subject: Subject) -> Slider:
+    label = "Test interval" if subject.is_component else "Its test intervals"
+    hours = _written(subject).test_hours
+    if hours:
+        return _in_hours(subject, hours, label, "How long each wait between tests is.")
+    return multiplier(label, _RARER_TESTS)(subject)
+
+
+def _count_slider(subject: Subject) -> Slider:
+    model, name, key = subject
+    least, most = count_bounds(model, name)
+    scale = Scale(key, "whole", least, most, model.written_count(name), least, limits.COUNT)
+    if subject.is_component:
+        return Slider(scale, "Count", "copies", f"Identical copies, joined by: {model.components[name].combine}.")
+    meaning = "A larger group gains copies of its members in turn. A smaller one loses its last members."
+    return Slider(scale, "Count", "parts", meaning)
+
+
+def _count_chip(subject: Subject, count: float) -> str | None:
+    if not has_count(subject.model, subject.name):
+        return None
+    return f"{subject.label}: count {subject.model.written_count(subject.name):,} → {number(count, 6)}"
+
+
+def _crew_slider(subject: Subject) -> Slider:
+    size = subject.model.header.crews[subject.name].size
+    scale = Scale(subject.key, "whole", 1, max(6, 2 * size), size, 1, limits.NODES)
+    meaning = "How many of its parts can be under repair at once. The rest wait, the most urgent first."
+    return Slider(scale, f"Size of crew {subject.name}", "", meaning)
+
+
+def _crew_chip(subject: Subject, size: float) -> str:
+    return f"{subject.name}: crew of {subject.model.header.crews[subject.name].size:,} → {number(size, 6)}"
+
+
+def _demand_chip(subject: Subject, demand: float) -> str:
+    model = subject.model
+    named = [state for state, state_level in model.state_levels(model.top).items() if state_level == demand]
+    return f"Demand: {named[0] if named else level(demand, model.level_unit(model.top), 6)}"
+
+
+# Sliders and flags appear in this order.
+PARAMETERS: tuple[Parameter, ...] = (
+    Parameter(
+        field="time",
+        key="time",
+        flag="--time",
+        metavar="HOURS",
+        help="Default: the mission time.",
+        chip=lambda _, hours: f"Lifetime {number(hours, 6)} h",
+        slider=_time_slider,
+        applies=lambda subject: subject.model.depends_on_time(subject.name),
+    ),
+    Parameter(
+        field="rate_factor",
+        key="rate",
+        flag="--rate-factor",
+        help="Multiply every failure rate.",
+        chip=lambda _, factor: f"All λ × {number(factor, 6)}",
+        slider=lambda subject: _rate_multiplier(subject, "λ of all parts", "every component"),
+    ),
+    Parameter(
+        field="rate_factors",
+        key="rate",
+        per="node",
+        flag="--rate-factor-of",
+        help="Multiply the failure rates at or below a node.",
+        chip=lambda subject, factor: f"{subject.label}: λ × {number(factor, 3)}",
+        slider=_node_rate_slider,
+    ),
+    Parameter(
+        field="repair_factor",
+        key="repair",
+        flag="--repair-factor",
+        help="Multiply every repair time.",
+        chip=lambda _, factor: f"All repair times × {number(factor, 3)}",
+        slider=multiplier("Repair times", _LONGER_REPAIRS),
+        applies=_has_repair_times,
+    ),
+    Parameter(
+        field="repair_factors",
+        key="repair",
+        per="node",
+        flag="--repair-factor-of",
+        help="Multiply the repair times at or below a node.",
+        chip=lambda subject, factor: f"{subject.label}: repair time × {number(factor, 3)}",
+        slider=_node_repair_slider,
+        applies=lambda subject: _is_a_part(subject) and _has_repair_times(subject),
+    ),
+    Parameter(
+        field="test_factor",
+        key="test",
+        flag="--test-factor",
+        help="Multiply every test interval.",
+        chip=lambda _, factor: f"All test intervals × {number(factor, 3)}",
+        slider=multiplier("Test intervals", _RARER_TESTS),
+        applies=_has_tests,
+    ),
+    Parameter(
+        field="test_factors",
+        key="test",
+        per="node",
+        flag="--test-factor-of",
+        help="Multiply the test intervals at or below a node.",
+        chip=lambda subject, factor: f"{subject.label}: test interval × {number(factor, 3)}",
+        slider=_node_test_slider,
+        applies=lambda subject: _is_a_part(subject) and _has_tests(subject),
+    ),
+    Parameter(
+        field="counts",
+        key="count",
+        per="node",
+        flag="--count",
+        metavar="N",
+        help="Change a count.",
+        chip=_count_chip,
+        slider=_count_slider,
+        applies=lambda subject: has_count(subject.model, subject.name),
+    ),
+    Parameter(
+        field="crew_sizes",
+        key="crew",
+        per="crew",
+        flag="--crew",
+        metavar="N",
+        help="Change a crew's size.",
+        chip=_crew_chip,
+        slider=_crew_slider,
+    ),
+    Parameter(
+        field="demand",
+        key="demand",
+        flag="--demand",
+        metavar="LEVEL",
+        help="The level, or state, that counts as success.",
+        chip=_demand_chip,
+        slider=None,
+        takes_text=True,
+    ),
+)
