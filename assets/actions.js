@@ -2,7 +2,9 @@
 window.ugfbn = window.ugfbn || {};
 
 ugfbn.actions = (() => {
-  const isScenarioKey = (key) => /^(time|demand|rate|repair|test)$|^(rate|count|repair|test|crew)\./.test(key);
+  // From dashboard/parameters.py. One that ends in a dot is followed by the name of a node or a crew.
+  const SCENARIO_KEYS = document.querySelector("meta[name=ugfbn-scenario-keys]").content.split(" ");
+  const isScenarioKey = (key) => SCENARIO_KEYS.some((each) => (each.endsWith(".") ? key.startsWith(each) : key === each));
   const [root, THEME] = [document.documentElement, "ugfbn-theme"];
   const chosenTheme = localStorage.getItem(THEME) || localStorage.getItem("mantine-color-scheme-value");
   const isDark = chosenTheme === "dark" || (chosenTheme !== "light" && matchMedia("(prefers-color-scheme: dark)").matches);

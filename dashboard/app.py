@@ -17,6 +17,7 @@ from dashboard.hosting.probes import register_probes
 from dashboard.hosting.proxy import behind_proxy
 from dashboard.hosting.responses import register_responses
 from dashboard.hosting.sign_in import register_sign_in
+from dashboard.parameters import scenario_keys
 from dashboard.settings import Settings, read_settings
 from dashboard.shell.exchange import register_exchange
 from dashboard.shell.layout import shell
@@ -46,6 +47,7 @@ def create_app(
         meta_tags=[
             {"name": "viewport", "content": "width=device-width, initial-scale=1"},
             {"name": "ugfbn-build", "content": BUILD},
+            {"name": "ugfbn-scenario-keys", "content": " ".join(scenario_keys())},
         ],
     )
     app.index_string = app.index_string.replace("<html>", '<html lang="en">')

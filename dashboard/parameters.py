@@ -4,7 +4,7 @@ The address, the chips, the sliders, the commands' flags and the browser's list 
 To add a slider, give `Scenario` a field and its meaning, and add a row at the end of this file.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Container, Mapping
 from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple
 
@@ -43,7 +43,7 @@ class Parameter:
         key: Its key in the address. Saved links hold it, so a released key never changes.
         flag: Its flag on the command line.
         help: What `--help` says of the flag.
-        chip: Words a value, for the list of changes and for pins.
+        chip: Words a value, for the list of changes and for pins. It returns None if the subject cannot have one.
         slider: Describes its slider. None if that depends on an answer, and so is drawn by a panel of its own.
         applies: Whether the slider is offered. The key and the flag are taken in any case.
         per: None for one value, as in `rate=2` and `--rate-factor 2`. Otherwise the field maps names of nodes or
@@ -71,6 +71,10 @@ class Parameter:
     def owns(self, key: str) -> bool:
         return key.startswith(self.prefix) if self.per else key == self.key
 
+    def names(self, model: Model) -> Container[str]:
+        """Return the names that a setting per node or crew can have."""
+        return model.header.crews if self.per == "crew" else model
+
     def subject(self, model: Model, name: str = "") -> Subject:
         """Return the subject of this setting for the named node or crew, or else for the whole system."""
         return Subject(model, name, self.prefix + name) if self.per else Subject(model, model.top, self.key)
@@ -85,12 +89,9 @@ def is_scenario_key(key: str) -> bool:
     return parameter_of(key) is not None
 
 
-def scenario_keys() -> dict[str, list[str]]:
-    """Return the keys that make up a scenario, for the browser, which pins and restores them."""
-    return {
-        "whole": [parameter.key for parameter in PARAMETERS if not parameter.per],
-        "prefixes": [parameter.prefix for parameter in PARAMETERS if parameter.per],
-    }
+def scenario_keys() -> list[str]:
+    """Return a scenario's keys for the browser, which pins and restores them. One that ends in a dot is a prefix."""
+    return [parameter.prefix if parameter.per else parameter.key for parameter in PARAMETERS]
 
 
 def scenario_of(values: Mapping[str, Any]) -> Scenario:

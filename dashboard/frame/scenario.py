@@ -11,8 +11,8 @@ from dashboard import wording
 from dashboard.figures.states import exceedance_figure, has_many_levels, states_figure
 from dashboard.frame.page import Panel, of_the_system
 from dashboard.outage_wording import outage_sentence
+from dashboard.parameters import is_scenario_key
 from dashboard.visit import Visit
-from dashboard.visit.address import is_scenario_key
 from dashboard.visit.answers import (
     Curves,
     figures_for,
@@ -28,12 +28,12 @@ from dashboard.widgets.changes import change_chips
 from dashboard.widgets.headline import answer_sentence, headline_cards, level_card, reliability_card
 from dashboard.widgets.outage_cards import outage_cards
 from dashboard.widgets.parts import action, assumed_list, chart, doubt_list, section
-from dashboard.widgets.scenario_controls import axis_switch, rate_control, time_controls, upkeep_controls
+from dashboard.widgets.scenario_controls import axis_switch, system_controls
 from engine.surface import Availability, UgfbnError, review
 
 
 def mission_section(visit: Visit, *more: Component) -> Component:
-    return section("Mission", *time_controls(visit.model), rate_control(), *upkeep_controls(visit.model), *more)
+    return section("Mission", *system_controls(visit.model), *more)
 
 
 def assumed_sections(visit: Visit) -> list[Component]:

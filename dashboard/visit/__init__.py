@@ -6,14 +6,8 @@ from functools import cached_property
 from typing import Any, TypeVar
 from urllib.parse import parse_qsl
 
-from dashboard.visit.address import (
-    MOST_PINS,
-    is_scenario_key,
-    read_number,
-    read_scenario,
-    starting_target,
-    starting_time,
-)
+from dashboard.parameters import is_scenario_key, starting_time
+from dashboard.visit.address import MOST_PINS, read_number, read_scenario, starting_target
 from engine.surface import Model, Scenario
 
 Value = TypeVar("Value")

@@ -1,22 +1,18 @@
 """Reads the query of a page's address.
 
-Saved links hold its keys, so their meaning is fixed. docs/dashboard.md lists them.
+Saved links hold its keys, so their meaning is fixed. docs/dashboard.md lists them, and those of a
+scenario come from `dashboard/parameters.py`.
 """
 
 from collections.abc import Mapping
 from typing import Any
 
+from dashboard import parameters
 from engine.surface import Model, Scenario, UgfbnError, quoted
 
 PIN_NAMES = "ABCD"
 MOST_PINS = len(PIN_NAMES)
 STARTING_TARGET = 0.9
-
-
-def is_scenario_key(key: str) -> bool:
-    return key in ("time", "rate", "demand", "repair", "test") or key.startswith(
-        ("rate.", "count.", "repair.", "test.", "crew.")
-    )
 
 
 def read_number(settings: Mapping[str, str], key: str) -> float:
@@ -31,32 +27,22 @@ def numbers_under(settings: Mapping[str, str], prefix: str) -> dict[str, Any]:
 
 
 def read_scenario(settings: Mapping[str, str], model: Model) -> Scenario:
-    demand: float | str | None = settings.get("demand")
-    if demand is not None:
-        try:
-            demand = float(demand)
-        except ValueError:
-            demand = str(demand)
-    time = read_number(settings, "time") if "time" in settings else None
-    return Scenario(
-        time=starting_time(model) if time is None else time,
-        rate_factor=read_number(settings, "rate") if "rate" in settings else 1.0,
-        rate_factors=numbers_under(settings, "rate."),
-        counts=numbers_under(settings, "count."),
-        demand=demand,
-        repair_factor=read_number(settings, "repair") if "repair" in settings else 1.0,
-        repair_factors=numbers_under(settings, "repair."),
-        test_factor=read_number(settings, "test") if "test" in settings else 1.0,
-        test_factors=numbers_under(settings, "test."),
-        crew_sizes=numbers_under(settings, "crew."),
-    )
+    """Return the scenario that an address, or a pin, holds. It always has a time."""
+    values: dict[str, Any] = {"time": parameters.starting_time(model)}
+    for parameter in parameters.PARAMETERS:
+        if parameter.per:
+            values[parameter.field] = numbers_under(settings, parameter.prefix)
+        elif parameter.key in settings:
+            read = _number_or_text if parameter.takes_text else read_number
+            values[parameter.field] = read(settings, parameter.key)
+    return parameters.scenario_of(values)
 
 
-def starting_time(model: Model) -> float:
-    """The mission time. A model that needs one and has none starts at 1,000 hours, and the page says so."""
-    if model.mission_time is None:
-        return 1000.0 if model.depends_on_time(model.top) else 0.0
-    return model.mission_time
+def _number_or_text(settings: Mapping[str, str], key: str) -> float | str:
+    try:
+        return float(settings[key])
+    except ValueError:
+        return settings[key]
 
 
 def starting_target(model: Model) -> float:

@@ -12,7 +12,6 @@ from engine.surface import (
     Duration,
     Importance,
     LimitError,
-    Model,
     Result,
     Scenario,
     UgfbnError,
@@ -20,7 +19,6 @@ from engine.surface import (
     evaluate,
     failure_chances,
     importance,
-    is_group,
     mean_time_to_failure,
     sweep,
     time_to_reliability,
@@ -146,14 +144,3 @@ def weakest_inputs(visit: Visit, name: str) -> list[str]:
         return sorted(inputs, key=lambda source: -chances.get(source, 0))
 
     return cached(visit.model, _WEAKEST_INPUTS(name), ranked)
-
-
-def has_count(model: Model, name: str) -> bool:
-    return name in model.components or is_group(model, name)
-
-
-def count_bounds(model: Model, name: str) -> tuple[int, int]:
-    """The counts worth offering on a slider."""
-    written, component = model.written_count(name), model.components.get(name)
-    allowed = component.count_range[1] if component and component.count_range else 0
-    return 0 if component else 1, min(max(2 * written, 8, allowed), 100_000)

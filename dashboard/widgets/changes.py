@@ -6,48 +6,38 @@ from dash import html
 from dash.development.base_component import Component
 
 from dashboard import wording
+from dashboard.parameters import Parameter, parameter_of
 from dashboard.visit import Visit
-from dashboard.visit.address import is_scenario_key
-from dashboard.visit.answers import has_count
 from dashboard.widgets.parts import action
 from engine.surface import Model
 
 _MOST_CHIPS = 60
-_UPKEEP = {"repair": "repair time", "test": "test interval"}
 
 
 def describe_changes(model: Model, settings: Mapping[str, str]) -> dict[str, str]:
-    """By key. It also words values that the engine refuses, so that they can be reset."""
-    return {key: _describe(model, key, text) for key, text in settings.items() if is_scenario_key(key)}
+    """Word each of a scenario's settings, by key. Values that the engine refuses are worded too, to be reset."""
+    changes = {}
+    for key, text in settings.items():
+        parameter = parameter_of(key)
+        if parameter:
+            changes[key] = _describe(model, parameter, key, text)
+    return changes
 
 
-def _describe(model: Model, key: str, text: str) -> str:
-    kind, _, name = key.partition(".")
+def _describe(model: Model, parameter: Parameter, key: str, text: str) -> str:
     try:
         value = float(text)
-        shown = wording.number(value, 6)
+        as_written = f"{key[:60]} = {wording.number(value, 6)}"
     except (ValueError, OverflowError):
         return f"{key[:60]} = {text[:40]}"
-    if key == "time":
-        return f"Lifetime {shown} h"
-    if key == "rate":
-        return f"All λ × {shown}"
-    if key in _UPKEEP:
-        return f"All {_UPKEEP[key]}s × {wording.number(value, 3)}"
-    if kind == "crew" and name in model.header.crews:
-        return f"{name}: crew of {model.header.crews[name].size:,} → {shown}"
-    if key == "demand":
-        named = [state for state, level in model.state_levels(model.top).items() if level == value]
-        return f"Demand: {named[0] if named else wording.level(value, model.level_unit(model.top), 6)}"
-    if name not in model or kind == "crew" or (kind == "count" and not has_count(model, name)):
-        return f"{key[:60]} = {shown}"
-    if kind != "count":
-        return f"{model.label(name)}: {_UPKEEP.get(kind, 'λ')} × {wording.number(value, 3)}"
-    return f"{model.label(name)}: count {model.written_count(name):,} → {shown}"
+    name = key.removeprefix(parameter.prefix)
+    if parameter.per and name not in parameter.names(model):
+        return as_written
+    return parameter.chip(parameter.subject(model, name), value) or as_written
 
 
 def change_chips(visit: Visit, more: Mapping[str, str] | None = None) -> list[Component]:
-    """`more` holds a page's own changes, by key."""
+    """Return a chip for each change, which resets it. `more` holds a page's own changes, by key."""
     changes = describe_changes(visit.model, visit.settings) | dict(more or {})
     chips = [_chip(text, [key]) for key, text in list(changes.items())[:_MOST_CHIPS]]
     if len(changes) > _MOST_CHIPS:

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from dashboard.visit import Visit
 from dashboard.visit.answers import weakest_inputs
 from dashboard.widgets.marks import Mark, structure_of
-from dashboard.widgets.scenario_controls import rule_title
+from dashboard.widgets.node_descriptions import rule_title
 from engine.surface import Model, is_group
 
 Branch = dict[str, Any]

@@ -11,10 +11,11 @@ from dashboard.pages.methods import answer, figures, text
 from dashboard.pages.methods.answer import DEFAULT_STEPS, Runs, shipped_run
 from dashboard.pages.methods.reduction import REDUCTION, reduction_cards
 from dashboard.pages.methods.text import PLAIN
+from dashboard.slider import Scale
 from dashboard.visit import Visit
 from dashboard.visit.call import Call
 from dashboard.visit.messages import Chart, Html, Press, Reply, Steer, Updates
-from dashboard.widgets.control import Scale, control
+from dashboard.widgets.control import control
 from dashboard.widgets.parts import (
     action,
     card,

@@ -7,8 +7,9 @@ from dash.development.base_component import Component
 
 from dashboard.frame.picture import picture_card
 from dashboard.pages.optimise.answer import design_model, front_resource, is_averaged
+from dashboard.slider import Scale
 from dashboard.visit import Visit
-from dashboard.widgets.control import Scale, control
+from dashboard.widgets.control import control
 from dashboard.widgets.parts import action, choice, job_place
 from dashboard.widgets.scenario_controls import outside_note
 from engine.surface import Model, has_ranges, has_resources, resource_names, total_ranges

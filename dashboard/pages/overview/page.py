@@ -27,12 +27,12 @@ from dashboard.frame.scenario import (
     is_log,
     states_chart,
 )
+from dashboard.parameters import starting_time
 from dashboard.visit import Visit
-from dashboard.visit.address import starting_time
 from dashboard.visit.answers import curve_axis, curves_for
 from dashboard.visit.messages import Html, Updates
 from dashboard.widgets.parts import assumed_list, chart, chart_card, section, two_columns
-from dashboard.widgets.scenario_controls import node_controls, rate_control, time_controls, upkeep_controls
+from dashboard.widgets.scenario_controls import node_controls, system_controls
 from engine.surface import Model
 
 _WARNINGS_SHOWN = 5
@@ -44,9 +44,7 @@ def layout(visit: Visit) -> Component:
         section(
             model.name,
             html.P(wording.model_size(model), className="note"),
-            *time_controls(model),
-            rate_control(),
-            *upkeep_controls(model),
+            *system_controls(model),
         ),
         section(
             "Selected in the picture",

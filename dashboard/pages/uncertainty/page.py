@@ -20,9 +20,10 @@ from dashboard.frame.scenario import (
 )
 from dashboard.pages.uncertainty import answer, text
 from dashboard.pages.uncertainty.figures import band_figure, drivers_figure
+from dashboard.slider import Scale
 from dashboard.visit import Visit, answers
 from dashboard.visit.messages import Chart, Html, Updates
-from dashboard.widgets.control import Scale, control
+from dashboard.widgets.control import control
 from dashboard.widgets.headline import figure_card
 from dashboard.widgets.parts import assumed_list, chart, chart_card, rows_table, section, two_columns
 from dashboard.widgets.scenario_controls import target_control

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dashboard.cache import cached
+from dashboard.parameters import count_bounds, has_count
 from dashboard.visit import Visit, answers
 from dashboard.visit.address import PIN_NAMES, read_scenario
 from dashboard.visit.answers import Curves
@@ -17,7 +18,7 @@ _RANKED_LEVELS = 4
 def countable(visit: Visit, name: str) -> str:
     """The node itself if it has a count, else the nearest below it that has, by way of the weakest inputs."""
     steps = 0
-    while not answers.has_count(visit.model, name):
+    while not has_count(visit.model, name):
         # Each ranking is a plan of its own, which a very deep model cannot afford at every level.
         name = (answers.weakest_inputs(visit, name) if steps < _RANKED_LEVELS else visit.model.inputs(name))[0]
         steps += 1
@@ -33,7 +34,7 @@ _MOST_COUNTS = 20
 
 def count_curves(visit: Visit, name: str) -> Curves:
     current = visit.scenario.counts.get(name, visit.model.written_count(name))
-    least, most = answers.count_bounds(visit.model, name)
+    least, most = count_bounds(visit.model, name)
     most = max(most, int(current))
     # Each size of a group is a plan of its own, so there are fewer of them.
     steps = _MOST_COUNTS if name in visit.model.components else 10 if len(visit.model.components) <= 2000 else 4

@@ -42,9 +42,7 @@ from engine.surface import Result, UgfbnError
 def layout(visit: Visit) -> Component:
     model = visit.model
     whole = [
-        *sliders.time_controls(model),
-        sliders.rate_control(),
-        *sliders.upkeep_controls(model),
+        *sliders.system_controls(model),
         html.Div(id="demand-control"),
         sliders.target_control(model),
     ]
