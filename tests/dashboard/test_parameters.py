@@ -153,8 +153,9 @@ MORE_ANSWERS = {"fix-first": ["cuts"], "diagnose": ["causes"]}
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("page", [page.path for page in all_pages() if not page.is_tool])
+@pytest.mark.parametrize("page", [page.path for page in all_pages() if not page.is_tool and page.path != "methods"])
 def test_every_page_answers_for_every_slider_as_for_the_rewritten_model(page):
+    """The Methods page is left out: it answers with timings, which differ from run to run."""
     tab = Tab(in_process(Services(read_settings())))
 
     def answer(data, settings):
