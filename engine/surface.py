@@ -31,7 +31,13 @@ from engine import (
     time_to_reliability,
     uncertainty,
 )
-from engine.analysis.availability.answers import Average, long_run_availability, mission_availability, numerical_note
+from engine.analysis.availability.answers import (
+    Average,
+    SpanAvailability,
+    long_run_availability,
+    mission_availability,
+    numerical_note,
+)
 from engine.analysis.availability.safety import Safety
 from engine.analysis.core.averaging import around_tests
 from engine.analysis.core.demands import demand_for
@@ -39,7 +45,8 @@ from engine.analysis.core.nodes import NodeChances, chances_of_nodes, failure_ch
 from engine.analysis.core.solving import DEFAULT_SAMPLES, METHODS
 from engine.analysis.first_failure.answers import has_first_failure
 from engine.analysis.importance.one_copy import one_copy_importance
-from engine.analysis.review import review
+from engine.analysis.review import review, review_of_averages
+from engine.analysis.review.finding import Finding
 from engine.analysis.uncertainty import (
     ASSUMED_ERROR_FACTOR,
     DEFAULT_DRAWS,
@@ -156,6 +163,7 @@ __all__ = [
     "Driver",
     "Duration",
     "File",
+    "Finding",
     "FirstFailure",
     "Growth",
     "Importance",
@@ -179,6 +187,7 @@ __all__ = [
     "Scenario",
     "Sheet",
     "SizedCache",
+    "SpanAvailability",
     "Timing",
     "TooSlow",
     "UgfbnError",
@@ -236,6 +245,7 @@ __all__ = [
     "resource_names",
     "result_bytes",
     "review",
+    "review_of_averages",
     "save",
     "scenario_totals",
     "sharing_plans",

@@ -1,65 +1,43 @@
-"""The `ugfbn` command."""
+"""The `ugfbn` command. Nothing here imports the engine, so that `ugfbn --help` answers at once."""
 
+import contextlib
+import gc
 import io
 import sys
+from collections.abc import Iterator
 
-import typer
+from dashboard.cli.commands import SERVERS, build_app
 
-from dashboard.cli.compare import compare_command
-from dashboard.cli.evaluate import evaluate_command
-from dashboard.cli.files import convert_command, report_command, schema_command, template_command
-from dashboard.cli.hosting import (
-    audit_command,
-    backup_command,
-    doctor_command,
-    migrate_command,
-    restore_command,
-    users,
-    worker_command,
-)
-from dashboard.cli.models import cases_command, check_command
-from dashboard.cli.optimize import optimize_command
-from dashboard.cli.output import printable
-from dashboard.cli.questions import availability_command, diagnose_command, importance_command, uncertainty_command
-from dashboard.cli.serve import serve_command
-from engine.surface import UgfbnError
-
-app = typer.Typer(
-    help="Exact reliability of multi-state systems.",
-    add_completion=False,
-    no_args_is_help=True,
-    pretty_exceptions_enable=False,
-)
-app.command("serve")(serve_command)
-app.command("evaluate")(evaluate_command)
-app.command("availability")(availability_command)
-app.command("importance")(importance_command)
-app.command("diagnose")(diagnose_command)
-app.command("uncertainty")(uncertainty_command)
-app.command("optimize")(optimize_command)
-app.command("compare")(compare_command)
-app.command("check")(check_command)
-app.command("convert")(convert_command)
-app.command("report")(report_command)
-app.command("template")(template_command)
-app.command("schema")(schema_command)
-app.command("cases")(cases_command)
-app.command("doctor", rich_help_panel="Hosting")(doctor_command)
-app.command("audit", rich_help_panel="Hosting")(audit_command)
-app.command("migrate", rich_help_panel="Hosting")(migrate_command)
-app.command("worker", rich_help_panel="Hosting")(worker_command)
-app.command("backup", rich_help_panel="Hosting")(backup_command)
-app.command("restore", rich_help_panel="Hosting")(restore_command)
-app.add_typer(users, name="user", rich_help_panel="Hosting")
+_OBJECTS_BETWEEN_COLLECTIONS = 200_000
 
 
 def main(arguments: list[str] | None = None) -> None:
+    """Run the command that `arguments` name, by default the process's own, and exit with its status."""
     # A Windows pipe may not be able to encode λ, or a user's names.
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
+    words = sys.argv[1:] if arguments is None else arguments
+    name = next((word for word in words if not word.startswith("-")), None)
     try:
-        app(arguments, prog_name="ugfbn")
-    except UgfbnError as error:
+        with contextlib.nullcontext() if name in SERVERS else _collecting_seldom():
+            build_app(name)(arguments, prog_name="ugfbn")
+    except ValueError as error:
+        from dashboard.cli.output import printable
+        from engine.surface import UgfbnError
+
+        if not isinstance(error, UgfbnError):
+            raise
         print(printable(str(error)), file=sys.stderr)
         sys.exit(2)
+
+
+@contextlib.contextmanager
+def _collecting_seldom() -> Iterator[None]:
+    """Run the garbage collector seldom. Reading a large model makes millions of objects, and no cycles to find."""
+    thresholds = gc.get_threshold()
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*thresholds)

@@ -8,8 +8,10 @@ from urllib.parse import urlencode
 
 import typer
 
-from dashboard.cli.output import print_assumptions
+from dashboard.analyses.core.text import assumption_lines
+from dashboard.cli.output import print_blocks
 from dashboard.cli.reading import Source, reads_model
+from dashboard.cli.scenario_flags import ScenarioFlags, takes_scenario
 from engine.surface import TEMPLATE, UgfbnError, json_schema, kind_of, save, table_bytes, write_file
 
 TimeOption = Annotated[float | None, typer.Option(help="Hours. Default: the mission time.")]
@@ -25,26 +27,28 @@ def convert_command(source: Source, time: TimeOption = None) -> None:
         raise UgfbnError(f"{target} is the file being read. Write to another, so that nothing is lost.")
     model = replace(source, paths=inputs).model()
     save(model, target, time=time)
-    print_assumptions(model)
+    print_blocks(assumption_lines(model))
 
 
 @reads_model()
+@takes_scenario()
 def report_command(
     source: Source,
+    flags: ScenarioFlags,
     output: Annotated[Path, typer.Option("--output", "-o", help="The HTML file to write.")] = Path("report.html"),
-    time: TimeOption = None,
     scenario: Annotated[
         list[str] | None, typer.Option(help="One to compare, in a link's keys: 'rate=2&count.pump=3'. Up to four.")
     ] = None,
 ) -> None:
     """Write a report: one HTML file that opens offline."""
+    # Dash takes a second to load, which the other commands here should not pay.
     from dashboard.report.document import report_html
     from dashboard.visit import Visit
     from dashboard.visit.address import MOST_PINS
 
     if len(scenario or ()) > MOST_PINS:
         raise UgfbnError(f"A report compares at most {MOST_PINS} scenarios.")
-    settings = [*([] if time is None else [("time", str(time))]), *(("pin", each) for each in scenario or ())]
+    settings = [*flags.settings().items(), *(("pin", each) for each in scenario or ())]
     write_file(output, report_html(Visit("report", source.model(), urlencode(settings))).encode())
     print(f"Wrote {output}.")
 

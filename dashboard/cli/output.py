@@ -10,20 +10,24 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from dashboard import wording
-from engine.surface import Model, UgfbnError, quoted
+from dashboard.analyses.core.text import Block
+from engine.surface import UgfbnError, quoted
 
 JsonOption = Annotated[bool, typer.Option("--json", help="Print JSON for programs.")]
 
 
 def printable(text: str) -> str:
-    """Users' text without the control characters that a terminal would obey."""
+    """Return users' text without the control characters that a terminal would obey."""
     return "".join(c if c.isprintable() or c == "\n" else " " for c in text)
 
 
-def print_assumptions(model: Model) -> None:
-    for assumption in wording.assumed(model):
-        print(printable(f"Assumed: {assumption}"))
+def print_blocks(blocks: Iterable[Block]) -> None:
+    """Print an analysis's lines and tables, each as soon as it is ready."""
+    for block in blocks:
+        if isinstance(block, str):
+            print(printable(block), flush=True)
+        else:
+            print_table(block.rows[0], block.rows[1:], block.text_columns)
 
 
 def named_texts(entries: Iterable[str], option: str, wanted: str = "HEADING=VALUE") -> dict[str, str]:
@@ -58,26 +62,3 @@ def print_table(headings: Sequence[str], rows: Iterable[Sequence[str]], text_col
         table.add_row(*(Text(printable(cell)) for cell in row))
     # Wide enough never to cut a number short.
     Console(width=10_000).print(table)
-
-
-RepairOption = Annotated[float, typer.Option(help="Multiply every repair time.")]
-TestOption = Annotated[float, typer.Option(help="Multiply every test interval.")]
-CrewOption = Annotated[list[str] | None, typer.Option(metavar="NAME=N", help="Change a crew's size; repeatable.")]
-
-
-def upkeep(repair_factor: float, test_factor: float, crew: list[str] | None) -> dict[str, Any]:
-    """As a Scenario's fields."""
-    return {
-        "repair_factor": repair_factor,
-        "test_factor": test_factor,
-        "crew_sizes": named_numbers(crew or (), "--crew"),
-    }
-
-
-def node_demand(model: Model, node: str | None, text: str | None) -> float | str | None:
-    if text is None or text in model.state_levels(node or model.top):
-        return text
-    try:
-        return float(text)
-    except ValueError:
-        return text

@@ -15,7 +15,7 @@ _QUIET_SECONDS = 1.0
 
 
 class _Bar(ProgressListener):
-    """It is there only inside a stage, where a command prints nothing."""
+    """A progress bar. It is shown only inside a stage, where a command prints nothing."""
 
     def __init__(self, console: Console) -> None:
         super().__init__()

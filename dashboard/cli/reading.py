@@ -10,6 +10,7 @@ from typing import Annotated, Any
 
 import typer
 
+from dashboard.analyses.core.analysis import Review
 from dashboard.cli.output import named_texts, printable
 from dashboard.cli.progress import progress_on_terminal
 from engine.surface import DOUBT, Model, load, review
@@ -20,23 +21,28 @@ _PANEL = "Reading the model"
 
 @dataclass(frozen=True)
 class Source:
+    """A command's model, not yet read: its files, the reading options, and which slips to warn of."""
+
     paths: list[str]
     options: dict[str, Any]
+    review: Review = review
 
     def model(self, time: float | None = None) -> Model:
-        """`time` is when the command asks about, if not at the model's mission time. 0 stands for no moment."""
-        return self.with_warnings(load(*self.paths, **self.options), time)
+        """Load the model and print its warnings. `time` is the time that the command asks about, if any."""
+        model = load(*self.paths, **self.options)
+        self.print_warnings(model, time)
+        return model
 
-    def with_warnings(self, model: Model, time: float | None = None) -> Model:
+    def print_warnings(self, model: Model, time: float | None = None) -> None:
+        """Print the model's doubts, likely slips and warnings to standard error."""
         for doubt in model.doubts:
             print(printable(DOUBT + doubt), file=sys.stderr)
-        for finding in review(model, time if time is not None and 0 <= time < math.inf else None):
+        for finding in self.review(model, time if time is not None and 0 <= time < math.inf else None):
             print(printable(f"Check: {finding}"), file=sys.stderr)
         for warning in model.warnings[:_WARNINGS_SHOWN]:
             print(printable(f"Warning: {self.paths[0]}: {warning}"), file=sys.stderr)
         if len(model.warnings) > _WARNINGS_SHOWN:
             print(f"Warning: and {len(model.warnings) - _WARNINGS_SHOWN:,} more.", file=sys.stderr)
-        return model
 
 
 def _option(help_text: str, metavar: str) -> Any:
@@ -79,7 +85,7 @@ def reads_model(
     meaning: str = "A file or a built-in case. Open-PSA may take several files.",
     needed: bool = True,
 ) -> Callable[[Callable[..., None]], Callable[..., None]]:
-    """Gives a command the model's argument and the reading options, which reach it as its first parameter."""
+    """Return a decorator that adds the model's argument and the reading flags, as the command's first parameter."""
 
     def decorate(command: Callable[..., None]) -> Callable[..., None]:
         shared = inspect.signature(_options).parameters

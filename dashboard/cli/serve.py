@@ -6,8 +6,12 @@ import webbrowser
 from typing import Annotated
 
 import typer
+import waitress
 
+from dashboard.app import create_app
 from dashboard.cli.reading import Source, reads_model
+from dashboard.hosting.guard import is_locked
+from dashboard.hosting.logs import start_logging
 from dashboard.settings import NO_SIGN_IN, is_loopback, read_settings
 from engine.surface import UgfbnError
 
@@ -22,13 +26,6 @@ def serve_command(
     open_browser: Annotated[bool, typer.Option("--open", help="Open the dashboard in a browser.")] = False,
 ) -> None:
     """Serve the dashboard."""
-    # Dash takes a second to load, which the other commands should not pay.
-    import waitress
-
-    from dashboard.app import create_app
-    from dashboard.hosting.guard import is_locked
-    from dashboard.hosting.logs import start_logging
-
     settings, on_loopback = read_settings(), is_loopback(host)
     app = create_app(source.paths, settings, on_loopback, **source.options)
     try:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from dashboard import wording
+from dashboard.analyses.evaluate.headline import measure_title
 from dashboard.figures import style
 from dashboard.figures.style import Figure, Trace
 from dashboard.visit.answers import Curves
@@ -40,12 +41,6 @@ def reliability_figure(
     return style.figure(
         traces, style.x_axis(now.swept, now.values), style.chance_axis(measure_title(now, log), log), shapes, subject
     )
-
-
-def measure_title(result: Result, failing: bool) -> str:
-    if not failing:
-        return result.measure.capitalize()
-    return "Unavailability" if result.measure == "availability" else "Chance of failure"
 
 
 def reliability_line(name: str, result: Result, colour: str, log: bool, **look: object) -> Trace:

@@ -1,23 +1,21 @@
 """The panels that the pages about a repaired or tested system share."""
 
-import re
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
 from dash import html
 from dash.development.base_component import Component
 
-from dashboard import outage_wording
+from dashboard.analyses.availability import steps, text
 from dashboard.figures import style
 from dashboard.figures.reliability import reliability_line
 from dashboard.frame.page import Drawing, Panel, of_the_system
-from dashboard.visit import Visit, outages
+from dashboard.visit import Visit, answers
 from dashboard.visit.messages import Chart, Html, Updates
 from dashboard.widgets.parts import chart_card, rows_table
 from engine.surface import FirstFailure, has_first_failure
 
-_MOST_BLAMED = 8
+_MOST_CAUSES = 8
 _NO_OUTAGE = "#d55e00"
 
 
@@ -40,19 +38,25 @@ def _no_outage_lines(name: str, curve: FirstFailure | None, colour: str, log: bo
 
 
 def _first_outage(visit: Visit) -> tuple[style.Figure, str]:
-    found, missing = outages.first_outage(visit), np.ones(1)
+    """Return the chart of the chance of no outage so far, and the sentence under it."""
+    model, axis = visit.model, answers.curve_axis(visit, [visit.scenario])
+    curve = steps.no_outage_curve(model, visit.scenario, axis[1])
+    # The unchanged model is left out where it would take a simulation of its own.
+    unchanged = steps.no_outage_curve(model, visit.unchanged, axis[1]) if visit.is_changed and curve.exact else None
+    available = answers.curve_for(visit, visit.scenario, axis, model.top)
+    mean = steps.mean_time_to_outage(model, visit.scenario)
     # Where outages are this rare, the chance of none would be a flat line.
-    log = bool(0 < (missing if found.curve.unreliability is None else found.curve.unreliability)[-1] < 1e-3)
+    log = curve.unreliability is not None and bool(0 < curve.unreliability[-1] < 1e-3)
     traces = [
         reliability_line(
-            "Down at that moment" if log else "Up at that moment", found.available, style.SCENARIO, log, width=1.5
+            "Down at that moment" if log else "Up at that moment", available, style.SCENARIO, log, width=1.5
         ),
-        *_no_outage_lines("Unchanged", found.unchanged, style.FAINT, log, width=1.5),
-        *_no_outage_lines("An outage so far" if log else "No outage so far", found.curve, _NO_OUTAGE, log),
+        *_no_outage_lines("Unchanged", unchanged, style.FAINT, log, width=1.5),
+        *_no_outage_lines("An outage so far" if log else "No outage so far", curve, _NO_OUTAGE, log),
     ]
-    axes = style.x_axis("time", found.curve.times), style.chance_axis("Chance", log)
+    axes = style.x_axis("time", curve.times), style.chance_axis("Chance", log)
     figure = style.figure(traces, *axes, [style.marker_line(visit.scenario.time or 0)], visit.key)
-    return figure, f"{outage_wording.first_outage_sentence(found.mean)} {found.curve.note or ''}"
+    return figure, f"{text.first_outage_sentence(mean)} {curve.note or ''}"
 
 
 def _draw_first_outage(visit: Visit) -> Updates:
@@ -71,30 +75,29 @@ def first_outage_in_report(visit: Visit) -> list[Any]:
 
 def average_table(visit: Visit) -> list[Component | None]:
     """Set the averages over the mission beside those of the long run."""
-    result = outages.averages(visit)
+    result = answers.mission_averages(visit)
     if result is None:
         return []
-    later = outages.long_run(visit)
-    rows = outage_wording.availability_rows(visit.model, replace(result, steady_state=later.steady_state))
-    news = [each for each in re.split(r"(?<=\.) ", later.note or "") if each not in (result.note or "")]
-    return [rows_table(rows), html.P(" ".join(news), className="note") if news else None]
+    long_run = steps.long_run(visit.model, visit.scenario, result)
+    rows = text.availability_rows(visit.model, replace(result, steady_state=long_run.average))
+    return [rows_table(rows), html.P(" ".join(long_run.notes), className="note") if long_run.notes else None]
 
 
 def outage_tables(visit: Visit) -> list[Component | None]:
     """Show what stops the system over the mission, what a larger crew would save, and any safety figures."""
-    model, result = visit.model, outages.averages(visit)
+    model, result = visit.model, answers.mission_averages(visit)
     if result is None:
         return []
     gains = [
-        html.P(outage_wording.crew_sentence(title, size, result.mission, more.mission), className="gain")
-        for title, size, more in outages.with_one_more_repairer(visit)
-        if result.mission and more.mission
+        html.P(text.crew_sentence(crew.name, crew.size, result.mission, crew.mission), className="gain")
+        for crew in steps.larger_crews(model, visit.scenario)
+        if result.mission and crew.mission
     ]
-    blamed = rows_table(outage_wording.blame_rows(model, result.mission)[: _MOST_BLAMED + 1])
+    causes = rows_table(text.cause_rows(model, result.mission)[: _MOST_CAUSES + 1])
     return [
         *gains,
-        rows_table(outage_wording.safety_rows(model, result.safety)) or blamed,
-        html.P(outage_wording.safety_sentence(result.safety), className="note") if result.safety else None,
+        rows_table(text.safety_rows(model, result.safety)) or causes,
+        html.P(text.safety_sentence(result.safety), className="note") if result.safety else None,
         html.P(result.note, className="note"),
     ]
 

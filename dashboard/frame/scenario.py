@@ -8,25 +8,27 @@ from dash import html
 from dash.development.base_component import Component
 
 from dashboard import wording
+from dashboard.analyses.availability.headline import outage_figures
+from dashboard.analyses.availability.text import outage_sentence
+from dashboard.analyses.evaluate.headline import answer_sentence, key_figures, level_key_figure, reliability_key_figure
 from dashboard.figures.states import exceedance_figure, has_many_levels, states_figure
 from dashboard.frame.page import Panel, of_the_system
-from dashboard.outage_wording import outage_sentence
 from dashboard.parameters import is_scenario_key
 from dashboard.visit import Visit
 from dashboard.visit.answers import (
     Curves,
     figures_for,
+    mission_averages,
     result_for,
     scenario_result,
+    unchanged_averages,
     unchanged_figures,
     unchanged_result,
     with_rates_halved_and_doubled,
 )
 from dashboard.visit.messages import Html, Updates
-from dashboard.visit.outages import averages, unchanged_averages
 from dashboard.widgets.changes import change_chips
-from dashboard.widgets.headline import answer_sentence, headline_cards, level_card, reliability_card
-from dashboard.widgets.outage_cards import outage_cards
+from dashboard.widgets.headline import figure_cards
 from dashboard.widgets.parts import action, assumed_list, chart, doubt_list, section
 from dashboard.widgets.scenario_controls import axis_switch, system_controls
 from engine.surface import Availability, UgfbnError, review
@@ -91,23 +93,22 @@ def is_log_for_states(visit: Visit) -> bool:
 
 def _repaired(visit: Visit) -> Availability | None:
     """Its averages, where they say more than the state at the end of the mission."""
-    return averages(visit) if visit.model.has_repair(visit.model.top) and visit.scenario.time else None
+    return mission_averages(visit) if visit.model.has_repair(visit.model.top) and visit.scenario.time else None
 
 
 def headline(visit: Visit) -> list[Component]:
-    if (found := _repaired(visit)) and found.mission:
-        cards = outage_cards(visit.model, found, found.mission, unchanged_averages(visit) if visit.is_changed else None)
+    """Return the cards with the scenario's key figures."""
+    averages = _repaired(visit)
+    if averages and averages.mission:
+        old_averages = unchanged_averages(visit) if visit.is_changed else None
+        figures = outage_figures(visit.model, averages, averages.mission, old_averages)
         result, old = scenario_result(visit), unchanged_result(visit) if visit.is_changed else None
-        return [
-            *cards,
-            reliability_card(result, old, visit.set_target),
-            level_card(result, old),
-        ][:5]
+        figures += [reliability_key_figure(result, old, visit.set_target), level_key_figure(result, old)]
+        return figure_cards(figures[:5])
     unchanged = unchanged_figures(visit)
     now = figures_for(visit, visit.scenario) if visit.is_changed else unchanged
-    return headline_cards(
-        now, unchanged if visit.is_changed else None, visit.set_target, lambda: with_rates_halved_and_doubled(visit)
-    )
+    before = unchanged if visit.is_changed else None
+    return figure_cards(key_figures(now, before, visit.set_target, lambda: with_rates_halved_and_doubled(visit)))
 
 
 def sentence(visit: Visit) -> str:

@@ -3,15 +3,13 @@
 import importlib
 import pkgutil
 from functools import cache
-from typing import TYPE_CHECKING
 
-if TYPE_CHECKING:
-    from dashboard.frame.page import Page
+from dashboard.frame.page import Page
 
 
 @cache
-def all_pages() -> tuple["Page", ...]:
-    """Found on first use, since the commands share the pages' sentences and must not load Dash."""
+def all_pages() -> tuple[Page, ...]:
+    """Return every page, in the order of the navigation."""
     folders = (each.name for each in pkgutil.iter_modules(__path__) if each.ispkg)
     pages = (importlib.import_module(f"{__name__}.{name}.page").PAGE for name in folders)
     return tuple(sorted(pages, key=lambda page: page.order))

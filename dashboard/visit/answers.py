@@ -5,6 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dashboard.analyses.availability.steps import has_averages
+from dashboard.analyses.evaluate.headline import Figures
 from dashboard.cache import cached
 from dashboard.visit import Visit
 from engine.surface import (
@@ -14,32 +16,27 @@ from engine.surface import (
     LimitError,
     Result,
     Scenario,
+    SpanAvailability,
     UgfbnError,
     around_tests,
     evaluate,
     failure_chances,
     importance,
     mean_time_to_failure,
+    mission_availability,
     sweep,
     time_to_reliability,
 )
 
 _UNCHANGED_RESULT = Cached[Result]()
 _DURATIONS = Cached[tuple[Duration, Duration]]()
-_UNCHANGED_FIGURES = Cached["Figures"]()
+_UNCHANGED_FIGURES = Cached[Figures]()
+_UNCHANGED_AVERAGES = Cached[SpanAvailability]()
 _WEAKEST_INPUTS = Cached[list[str]]()
 _POINTS = 81
 _ESTIMATED_POINTS = 9
 
 _MOST_RANKED = 2000
-
-
-class Figures(NamedTuple):
-    """One scenario's headline figures."""
-
-    result: Result
-    mean_life: Duration
-    time_to_target: Duration
 
 
 class Curves(NamedTuple):
@@ -93,6 +90,19 @@ def with_rates_halved_and_doubled(visit: Visit) -> Result | None:
 def unchanged_figures(visit: Visit) -> Figures:
     key = _UNCHANGED_FIGURES(visit.target, visit.is_estimate)
     return cached(visit.model, key, lambda: figures_for(visit, visit.unchanged))
+
+
+def mission_averages(visit: Visit) -> SpanAvailability | None:
+    """Return the scenario's averages over the mission, where the model has any and is solved exactly."""
+    if visit.is_estimate or not has_averages(visit.model):
+        return None
+    if not visit.is_changed:
+        return unchanged_averages(visit)
+    return visit.once("averages", lambda: mission_availability(visit.model, visit.scenario))
+
+
+def unchanged_averages(visit: Visit) -> SpanAvailability:
+    return cached(visit.model, _UNCHANGED_AVERAGES(), lambda: mission_availability(visit.model, visit.unchanged))
 
 
 def importance_for(visit: Visit) -> Importance:

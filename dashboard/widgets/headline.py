@@ -1,202 +1,24 @@
-"""The answer in one sentence, and the headline figures with their changes."""
-
-import math
-from collections.abc import Callable
+"""The card that shows one headline number."""
 
 from dash import html
 from dash.development.base_component import Component
 
-from dashboard import wording
-from dashboard.figures.reliability import measure_title
-from dashboard.visit.answers import Figures
+from dashboard.analyses.core.key_figures import NO_COMPARISON, Change, KeyFigure
 from dashboard.widgets.parts import term
-from engine.surface import Duration, Model, Result
+
+_TONES = {True: "better", False: "worse", None: ""}
 
 
-def system_name(model: Model) -> str:
-    label = model.node(model.top).label
-    if not label:
-        # A named state reads as nonsense without the node that it belongs to.
-        return model.top if isinstance(model.header.demand, str) else "the system"
-    return f"the {label.lower() if label[1:].islower() else label}"
-
-
-def answer_sentence(model: Model, result: Result) -> str:
-    reliability, unreliability = result.reliability[0], result.unreliability[0]
-    claim = f"{system_name(model)} {_success(result)}"
-    if result.intervals and result.intervals.are_bounds:
-        ends = wording.outwards(*result.intervals.unreliability[0])
-        body = f"{claim}, but for a chance of {ends}. Those are proved bounds: the model is past the exact limit"
-    elif result.intervals:
-        low, high = map(wording.chance, result.intervals.reliability[0])
-        body = f"the chance that {claim} is estimated at {low} to {high} ({result.intervals.confidence:.0%} interval)"
-    elif 0 < unreliability < 1e-6:
-        body = f"{claim}, but for a chance of {wording.chance(unreliability)}"
+def figure_card(title: str, meaning: str, value: str, detail: str, change: Change = NO_COMPARISON) -> Component:
+    """Return the card for a `KeyFigure`'s fields. Its last line is the change if there is one, and else the detail."""
+    if change.text:
+        last_line = html.Div(change.text, className=f"figure-change {_TONES[change.is_better]}")
     else:
-        chance = wording.chance(reliability, unreliability)
-        article = "an" if chance.startswith(("8", "11.", "18.")) else "a"
-        body = f"there is {article} {chance} chance that {claim}"
-    if not model.depends_on_time(model.top):
-        return f"{body[0].upper()}{body[1:]}."
-    years = wording.years(result.times[0])
-    return f"After {wording.hours(result.times[0])}{f' ({years})' if years else ''} {body}."
-
-
-def _success(result: Result) -> str:
-    levels = result.levels.tolist()
-    if result.demand is None:
-        return "meets the load"
-    if result.demand == 0:
-        return "meets a demand of 0"
-    best_name = result.state_names[-1]
-    if result.demand == levels[-1] and (best_name == "working" or (len(levels) == 2 and best_name is None)):
-        return "is working" if len(levels) == 2 and levels[0] == 0 else "is fully working"
-    if result.demand in levels and (name := result.state_names[levels.index(result.demand)]):
-        return f"is in the state “{name}”" + ("" if result.demand == levels[-1] else " or better")
-    return f"delivers at least {wording.level(result.demand, result.level_unit, 8)}"
-
-
-def figure_card(
-    title: str, meaning: str, value: str, detail: str, change: str = "", better: bool | None = None
-) -> Component:
-    tone = {True: "better", False: "worse", None: ""}[better]
-    last_line = html.Div(change, className=f"figure-change {tone}") if change else None
+        last_line = html.Div(detail, className="note", title=detail)
     return html.Div(
-        [
-            term(title, meaning),
-            html.Div(value, className="figure-value"),
-            last_line or html.Div(detail, className="note", title=detail),
-        ],
-        className="card figure",
+        [term(title, meaning), html.Div(value, className="figure-value"), last_line], className="card figure"
     )
 
 
-def headline_cards(
-    now: Figures, before: Figures | None, target: float | None, at_other_rates: Callable[[], Result | None]
-) -> list[Component]:
-    """`before` is the unchanged model's, or nothing when the scenario changes nothing.
-
-    A lifetime that has no meaning for the model gives its place to the answer at another λ.
-    """
-    result, old = now.result, before and before.result
-    cards = [reliability_card(result, old, target), _failure_card(result, old), level_card(result, old)]
-    to_target = (
-        ("B10 life", "When one system in ten has failed.")
-        if target is None
-        else (f"Time to {wording.chance(target, digits=2)}", "When reliability falls to the target.")
-    )
-    mean = ("Mean time to failure", "The average time until the system first falls below the demand.")
-    lifetimes = [
-        (mean, now.mean_life, before and before.mean_life),
-        (to_target, now.time_to_target, before and before.time_to_target),
-    ]
-    cards += [_duration_card(*words, its, was) for words, its, was in lifetimes if its.hours is not None]
-    if len(cards) < 5 and result.exact and (swept := at_other_rates()):
-        why = (now.mean_life.note or now.time_to_target.note or "").partition(": ")[2]
-        cards += [_other_rate_card(swept, at, why) for at in range(len(cards) - 3, 2)]
-    return cards
-
-
-def _other_rate_card(swept: Result, at: int, why: str) -> Component:
-    title, how_often = (("If λ halves", "half"), ("If λ doubles", "twice"))[at]
-    meaning = f"The {swept.measure} if every part fails {how_often} as often. There is no lifetime to show: {why}"
-    good, bad = swept.reliability[at], swept.unreliability[at]
-    return figure_card(title, meaning, wording.chance(good, bad, 4), f"{wording.chance(bad, good)} below the demand")
-
-
-def _interval(result: Result, key: str) -> str:
-    low, high = getattr(result.intervals, key)[0]
-    if result.intervals and result.intervals.are_bounds:
-        return f"bounds: {wording.outwards(low, high)}"
-    text = wording.chance if key.endswith("reliability") else wording.number
-    return f"estimate: {text(low)} to {text(high)}"
-
-
-def change_of(new: float, old: float, text: str, higher_is_better: bool = True) -> tuple[str, bool | None]:
-    if math.isclose(new, old, rel_tol=1e-12):
-        return "no change", None
-    return f"{'▲' if new > old else '▼'} {text}", (new > old) == higher_is_better
-
-
-def change_in_points(good: float, bad: float, good_before: float, bad_before: float) -> tuple[str, bool | None]:
-    # Near 1 the chances of failure hold the digits of the difference.
-    new, was = (-bad, -bad_before) if good > 0.5 else (good, good_before)
-    return change_of(new, was, f"{wording.number(100 * abs(new - was), 3)} points")
-
-
-def reliability_card(result: Result, old: Result | None, target: float | None) -> Component:
-    value, rest = result.reliability[0], result.unreliability[0]
-    meaning = "The chance that the system meets the demand at the end of its lifetime."
-    if result.measure == "availability":
-        meaning = "Parts are repaired, so this is the chance that the system meets the demand at that moment."
-    title = "Availability at the end" if result.measure == "availability" else "Reliability"
-    if result.intervals:
-        return figure_card(
-            title,
-            meaning,
-            f"≈ {wording.chance(value, rest) if rest else wording.chance(0.9999)}",
-            _interval(result, "reliability"),
-        )
-    detail = "no target is set"
-    if target is not None:
-        detail = f"{'meets' if value >= target else 'misses'} a target of {wording.chance(target, digits=2)}"
-    change: tuple[str, bool | None] = ("", None)
-    if old:
-        change = change_in_points(value, rest, old.reliability[0], old.unreliability[0])
-    return figure_card(title, meaning, wording.chance(value, rest, 4), detail, *change)
-
-
-def _failure_card(result: Result, old: Result | None) -> Component:
-    value = result.unreliability[0]
-    title = measure_title(result, failing=True)
-    meaning = "The chance that the system is below the demand at that time."
-    if result.intervals:
-        shown = f"≈ {wording.chance(value)}" if value else "none seen"
-        return figure_card(title, meaning, shown, _interval(result, "unreliability"))
-    change: tuple[str, bool | None] = ("", None)
-    if old:
-        was = old.unreliability[0]
-        change = change_of(value, was, f"from {wording.chance(was, old.reliability[0])}", higher_is_better=False)
-    detail = wording.one_in(value) if value < 0.5 else "more likely than not" if value > 0.5 else "an even chance"
-    return figure_card(title, meaning, wording.chance(value, result.reliability[0]), detail, *change)
-
-
-def level_card(result: Result, old: Result | None) -> Component:
-    level, shortfall = result.expected_level[0], result.expected_shortfall[0]
-    meaning = "The average level of performance. The shortfall is the average amount by which it misses the demand."
-    if result.intervals:
-        return figure_card(
-            "Expected level",
-            meaning,
-            f"≈ {wording.level(level, result.level_unit)}",
-            _interval(result, "expected_level"),
-        )
-    detail = f"shortfall {wording.level(shortfall, result.level_unit, 3)}"
-    change: tuple[str, bool | None] = ("", None)
-    if old:
-        text, better = change_of(level, old.expected_level[0], wording.number(abs(level - old.expected_level[0]), 2))
-        change = f"{text} · {detail}", better
-    return figure_card("Expected level", meaning, wording.level(level, result.level_unit), detail, *change)
-
-
-def chance_texts(result: Result) -> list[str]:
-    """The reliability and the chance of failure, or for an estimate their intervals."""
-    if (bounds := result.intervals) and bounds.are_bounds:
-        return [_interval(result, key) for key in ("reliability", "unreliability")]
-    if bounds := result.intervals:
-        return [" to ".join(map(wording.chance, pair[0])) for pair in (bounds.reliability, bounds.unreliability)]
-    good, bad = result.reliability[0], result.unreliability[0]
-    return [wording.chance(good, bad, 4), wording.chance(bad, good)]
-
-
-def duration_text(duration: Duration) -> str:
-    if duration.hours is None:
-        return (duration.note or "").partition(":")[0]
-    return "Unlimited" if duration.hours == math.inf else f"{wording.number(duration.hours)} h"
-
-
-def _duration_card(title: str, meaning: str, now: Duration, before: Duration | None) -> Component:
-    change: tuple[str, bool | None] = ("", None)
-    if before and before.hours is not None and now.hours is not None and not now.note:
-        change = change_of(now.hours, before.hours, f"from {duration_text(before)}")
-    return figure_card(title, meaning, duration_text(now), now.note or wording.years(now.hours or 0), *change)
+def figure_cards(figures: list[KeyFigure]) -> list[Component]:
+    return [figure_card(*figure) for figure in figures]

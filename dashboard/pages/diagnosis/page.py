@@ -6,12 +6,13 @@ from dash import html
 from dash.development.base_component import Component
 
 from dashboard import wording
+from dashboard.analyses.diagnose import text
 from dashboard.figures.rankings import MOST_BARS
 from dashboard.figures.states import MOST_STATES
 from dashboard.frame.page import Drawing, Page, Panel, Section
 from dashboard.frame.picture import Pictured, picture_card
 from dashboard.frame.scenario import DOUBTS, assumed_sections, changes_panel, mission_section
-from dashboard.pages.diagnosis import answer, text
+from dashboard.pages.diagnosis import answer
 from dashboard.pages.diagnosis.answer import PREFIX
 from dashboard.pages.diagnosis.figures import causes_figure
 from dashboard.pages.diagnosis.marks import diagnosis_marks

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from dashboard.analyses.importance.steps import Copies, copies_of, ranked_columns
+from dashboard.analyses.importance.text import MEASURES
 from dashboard.cache import cached
-from dashboard.pages.fix_first import text
-from dashboard.pages.fix_first.text import MEASURES, Copies
 from dashboard.visit import Visit, answers
-from engine.surface import Cached, CutSets, Importance, cut_sets, importance, one_copy_importance
+from engine.surface import Cached, CutSets, Importance, cut_sets, importance
 
 _UNCHANGED_IMPORTANCE = Cached[Importance]()
 MOST_ROWS = 60
@@ -38,9 +38,9 @@ def ranked(visit: Visit) -> Ranking:
         result = answers.importance_for(visit)
         if visit.is_changed:
             before = cached(model, _UNCHANGED_IMPORTANCE(), lambda: importance(model, scenario=visit.unchanged))
-        columns = text.ranking(model, result, measure, kind)
-        singly = one_copy_importance(model, [result.nodes[at] for at in columns[:MOST_ROWS]], scenario=visit.scenario)
-        return Ranking(measure, kind, result, columns, before, Copies(text.copy_counts(model, visit.scenario), singly))
+        columns = ranked_columns(model, result, measure, kind)
+        copies = copies_of(model, [result.nodes[at] for at in columns[:MOST_ROWS]], visit.scenario)
+        return Ranking(measure, kind, result, columns, before, copies)
 
     return visit.once("ranking", work)
 

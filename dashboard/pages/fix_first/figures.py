@@ -5,11 +5,11 @@ import math
 import numpy as np
 
 from dashboard import wording
+from dashboard.analyses.importance import text
+from dashboard.analyses.importance.text import MEASURES
 from dashboard.figures.rankings import MOST_BARS, Bars, bar_figure, curves_figure
 from dashboard.figures.style import NAMES, Figure, message_figure
-from dashboard.pages.fix_first import text
 from dashboard.pages.fix_first.answer import Ranking
-from dashboard.pages.fix_first.text import MEASURES
 from dashboard.visit import Visit
 from engine.surface import Importance
 

@@ -7,14 +7,15 @@ import numpy as np
 from dash import html
 from dash.development.base_component import Component
 
+from dashboard.analyses.importance import text
+from dashboard.analyses.importance.text import MEASURES, MULTI_STATE
 from dashboard.figures.rankings import MOST_BARS
 from dashboard.figures.style import message_figure
 from dashboard.frame.page import Drawing, Page, Panel, Section
 from dashboard.frame.picture import Pictured, importance_marks, picture_card
 from dashboard.frame.scenario import DOUBTS, assumed_sections, changes_panel, mission_section, scenario_settings
-from dashboard.pages.fix_first import answer, figures, text
+from dashboard.pages.fix_first import answer, figures
 from dashboard.pages.fix_first.answer import Ranking
-from dashboard.pages.fix_first.text import MEASURES, MULTI_STATE
 from dashboard.visit import Visit
 from dashboard.visit.messages import Chart, Html, Updates
 from dashboard.widgets.parts import action, card, chart, chart_card, choice, rows_table, section, term, two_columns

@@ -6,6 +6,7 @@ from importlib.resources import files
 
 from pydantic import BaseModel, ConfigDict
 
+from dashboard.analyses.compare import steps
 from dashboard.jobs.reporting import say, so_far
 from dashboard.visit import Visit
 from dashboard.visit.address import read_number
@@ -15,17 +16,14 @@ from dashboard.widgets.changes import describe_changes
 from engine.surface import (
     MOST_RUN_BYTES,
     Model,
-    ProgressListener,
     Run,
     Scenario,
     UgfbnError,
     experiments,
     has_ranges,
-    listening,
     load_case,
     new_run,
     read_run,
-    sharing_plans,
 )
 
 DEFAULT_STEPS = 8
@@ -84,25 +82,25 @@ def steps_asked(visit: Visit) -> float:
     return read_number(visit.settings, "steps") if "steps" in visit.settings else DEFAULT_STEPS
 
 
-def measure(run: Run, model: Model, scenario: Scenario, asked: str, steps: int) -> Run:
-    """A job's work. What is timed runs unfollowed, so that reporting adds nothing to its time."""
+def measure(run: Run, model: Model, scenario: Scenario, asked: str, growth_steps: int) -> Run:
+    """Add the `asked` experiment to a run, and show the run after each measurement. It is a job's work."""
 
-    def done(doing: str, share: float | None = None) -> None:
+    def show(doing: str, share: float | None = None) -> None:
         so_far(run)
         say(doing, share)
 
-    with listening(ProgressListener()), sharing_plans(None):
-        if asked == "agreement" or run.agreement is None:
-            done("Solving the model by each method")
-            run = run.model_copy(update={"agreement": experiments.agreement(model, scenario)})
-        if asked == "growth":
-            for growth in experiments.growth(model, scenario, steps):
-                run, sizes = run.model_copy(update={"growth": growth}), len(growth.points)
-                done(f"Measured {sizes} of {growth.steps + 1} sizes", sizes / (growth.steps + 1))
-        if asked == "optimisation":
-            done("Warming up SQP")
-            problem = (model, scenario) if has_ranges(model) else (load_case("px4-autopilot"), Scenario())
-            for count, timed in enumerate(experiments.optimisation(*problem), start=1):
-                run = run.model_copy(update={"optimisation": timed})
-                done(f"Finished {count} of {experiments.SQP_RUNS} SQP runs", count / experiments.SQP_RUNS)
+    if asked == "agreement" or run.agreement is None:
+        show("Solving the model by each method")
+        run = steps.with_agreement(run, model, scenario)
+    if asked == "growth":
+        for measured in steps.growth_runs(run, model, scenario, growth_steps):
+            run = measured
+            sizes, planned = len(run.growth.points) if run.growth else 0, int(growth_steps) + 1
+            show(f"Measured {sizes} of {planned} sizes", sizes / planned)
+    if asked == "optimisation":
+        show("Warming up SQP")
+        problem = (model, scenario) if has_ranges(model) else (load_case("px4-autopilot"), Scenario())
+        for count, measured in enumerate(steps.optimisation_runs(run, *problem), start=1):
+            run = measured
+            show(f"Finished {count} of {experiments.SQP_RUNS} SQP runs", count / experiments.SQP_RUNS)
     return run

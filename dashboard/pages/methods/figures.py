@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from dashboard.analyses.compare.text import PLAIN
 from dashboard.figures import style
 from dashboard.figures.style import Figure, Trace
-from dashboard.pages.methods.text import PLAIN
 from engine.surface import EXACT_METHODS, SQP_TIME_RATIO, Growth, Optimisation, fit_line, sqp_ratio, time_ratios
 
 _COLOURS = dict(zip(EXACT_METHODS, (style.PIN_COLOURS[0], style.PIN_COLOURS[1], style.SCENARIO), strict=True))

@@ -3,14 +3,15 @@
 from dash import html
 from dash.development.base_component import Component
 
+from dashboard.analyses.compare import PUBLISHED_CASE, text
+from dashboard.analyses.compare.text import PLAIN
 from dashboard.frame.job_bar import Followed, follow, job_bar, leave_job
 from dashboard.frame.page import Page
 from dashboard.frame.scenario import DOUBTS, changes_panel
 from dashboard.library.store import digest_of
-from dashboard.pages.methods import answer, figures, text
+from dashboard.pages.methods import answer, figures
 from dashboard.pages.methods.answer import DEFAULT_STEPS, Runs, shipped_run
 from dashboard.pages.methods.reduction import REDUCTION, reduction_cards
-from dashboard.pages.methods.text import PLAIN
 from dashboard.slider import Scale
 from dashboard.visit import Visit
 from dashboard.visit.call import Call
@@ -147,7 +148,7 @@ def _first_line(run: Run, is_running: bool) -> list[Component | str]:
 
 
 def _agreement(visit: Visit, run: Run) -> list[Component]:
-    is_published = visit.key == "uav-power-drive"
+    is_published = visit.key == PUBLISHED_CASE
     agreement = run.agreement or (shipped_run().agreement if is_published and not visit.is_changed else None)
     if agreement is None:
         return [html.P("This fills in once the methods have been measured on this model.", className="note")]

@@ -3,9 +3,9 @@
 import hashlib
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import partial
 from typing import Any
 
+from dashboard.analyses.optimize import OptimizeRequest, search
 from dashboard.cache import cached
 from dashboard.visit import Visit
 from dashboard.visit.address import numbers_under, read_number
@@ -18,7 +18,6 @@ from engine.surface import (
     UgfbnError,
     evaluate,
     mission_availability,
-    optimize,
     quoted,
     resource_names,
     scenario_totals,
@@ -35,23 +34,26 @@ _QUICK_SECONDS, _FRONT_SECONDS, _REPORT_SECONDS, _LONG_SECONDS = 1.0, 5, 20, 120
 
 @dataclass(frozen=True)
 class Asked:
-    """`arguments` are those of `optimize` that both methods share. `resource` is the front's."""
+    """The design problem that the address states. `resource` is the one that the front is drawn against."""
 
     model: Model
     resource: str
-    arguments: dict[str, Any]
+    request: OptimizeRequest
 
     @property
     def signature(self) -> str:
-        return hashlib.sha256(repr((self.resource, self.arguments)).encode()).hexdigest()
+        return hashlib.sha256(repr((self.resource, self.request)).encode()).hexdigest()
 
     @property
     def scenario(self) -> Scenario:
-        return self.arguments["scenario"]
+        return self.request.scenario
 
     @property
     def is_average(self) -> bool:
-        return self.arguments["average"]
+        return self.request.average
+
+    def request_with(self, **fields: Any) -> OptimizeRequest:
+        return self.request.model_copy(update=fields)
 
     def with_counts(self, counts: dict[str, int]) -> Scenario:
         return replace(self.scenario, counts={**self.scenario.counts, **counts})
@@ -78,37 +80,38 @@ def is_averaged(visit: Visit) -> bool:
 
 def read_question(visit: Visit) -> Asked:
     model, settings = design_model(visit), visit.settings
-    arguments = {
-        "scenario": visit.scenario,
-        "budgets": numbers_under(settings, "budget."),
-        "locked": numbers_under(settings, "lock."),
-        "min_reliability": read_number(settings, "target") if "target" in settings else None,
-        "minimize": settings.get("least"),
-        "average": is_averaged(visit),
-    }
-    return Asked(model, front_resource(visit, model), arguments)
+    request = OptimizeRequest(
+        scenario=visit.scenario,
+        budget=numbers_under(settings, "budget."),
+        lock=numbers_under(settings, "lock."),
+        min_reliability=read_number(settings, "target") if "target" in settings else None,
+        minimize=settings.get("least"),
+        average=is_averaged(visit),
+    )
+    return Asked(model, front_resource(visit, model), request)
 
 
 def best_design(visit: Visit, progress: Callable[[Optimum], None] | None = None) -> Optimum:
     asked = read_question(visit)
 
+    def within(seconds: float) -> Optimum:
+        request = asked.request_with(front=asked.resource, time_limit=seconds)
+        return search(asked.model, request, margins=True, progress=progress)
+
     def solve() -> Optimum:
-        search = partial(
-            optimize, asked.model, **asked.arguments, front=asked.resource, margins=True, progress=progress
-        )
         # A front can take far longer to prove than the answer, and the rest of the page waits for it.
-        first = search(time_limit=_FRONT_SECONDS)
-        return first if first.proved else search(time_limit=_LONG_SECONDS)
+        first = within(_FRONT_SECONDS)
+        return first if first.proved else within(_LONG_SECONDS)
 
     return cached(asked.model, _BEST_DESIGN(asked.signature), solve)
 
 
 def design_for_report(asked: Asked) -> Optimum:
-    return optimize(asked.model, **asked.arguments, time_limit=_REPORT_SECONDS)
+    return search(asked.model, asked.request_with(time_limit=_REPORT_SECONDS))
 
 
 def written_optimum(model: Model) -> Optimum:
-    return cached(model, _WRITTEN_OPTIMUM(), lambda: optimize(model))
+    return cached(model, _WRITTEN_OPTIMUM(), lambda: search(model, OptimizeRequest()))
 
 
 def quick_design(asked: Asked) -> Optimum:
@@ -116,13 +119,13 @@ def quick_design(asked: Asked) -> Optimum:
     return cached(
         asked.model,
         _QUICK_DESIGN(asked.signature),
-        lambda: optimize(asked.model, **asked.arguments, time_limit=_QUICK_SECONDS),
+        lambda: search(asked.model, asked.request_with(time_limit=_QUICK_SECONDS)),
     )
 
 
 def sqp_design(asked: Asked) -> Optimum:
     def solve() -> Optimum:
-        return optimize(asked.model, **asked.arguments, method="sqp", time_limit=_QUICK_SECONDS)
+        return search(asked.model, asked.request_with(method="sqp", time_limit=_QUICK_SECONDS))
 
     return cached(asked.model, _SQP_DESIGN(asked.signature), solve)
 

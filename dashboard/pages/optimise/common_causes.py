@@ -6,18 +6,15 @@ from dash import html
 from dash.development.base_component import Component
 
 from dashboard import wording
+from dashboard.analyses.optimize.headline import percent
 from dashboard.pages.optimise.answer import Asked, design_of, quick_design
 from dashboard.visit import Visit
 from dashboard.visit.address import read_number
 from dashboard.widgets.parts import choice, table
-from engine.surface import Design, Optimum, UgfbnError, with_assumed_beta, without_common_causes
+from engine.surface import Optimum, UgfbnError, with_assumed_beta, without_common_causes
 
 _BETAS = {"0.01": "1%", "0.02": "2%", "": "5%", "0.1": "10%", "0.2": "20%"}
 _ASSUMED_BETA = 0.05
-
-
-def _percent(design: Design) -> str:
-    return wording.chance(design.reliability, design.unreliability, 4)
 
 
 def common_cause_panel(visit: Visit, asked: Asked, best: Optimum) -> list[Component]:
@@ -40,11 +37,11 @@ def common_cause_panel(visit: Visit, asked: Asked, best: Optimum) -> list[Compon
         figures.append([design_of(model, asked.with_counts(found.counts), asked.is_average) for model in (ideal, real)])
         status = {"optimal": "proved best", "feasible": "not proved", "infeasible": "does not fit"}[found.status]
         total = wording.number(found.totals[asked.resource], 6)
-        rows.append([f"{title} ({status})", total, *map(_percent, figures[-1])])
+        rows.append([f"{title} ({status})", total, *map(percent, figures[-1])])
     promised, delivered = figures[0]
     differing = sum(count != aware.counts[name] for name, count in naive.counts.items())
-    sentence = f"A design chosen as if parts were independent promises {_percent(promised)}, "
-    sentence += f"and with common causes gives {_percent(delivered)}. "
+    sentence = f"A design chosen as if parts were independent promises {percent(promised)}, "
+    sentence += f"and with common causes gives {percent(delivered)}. "
     if not (naive.proved and aware.proved):
         sentence += "The search was cut short, so the two rows do not show what allowing for them would change."
     elif differing:

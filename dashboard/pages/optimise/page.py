@@ -7,8 +7,10 @@ from typing import Any
 from dash import html
 from dash.development.base_component import Component
 
+from dashboard.analyses.evaluate.headline import measure_title
+from dashboard.analyses.optimize.headline import design_figures, design_title
 from dashboard.figures import style
-from dashboard.figures.reliability import measure_title, reliability_figure
+from dashboard.figures.reliability import reliability_figure
 from dashboard.figures.states import exceedance_figure, has_many_levels
 from dashboard.frame.page import Page, Panel, Section
 from dashboard.frame.panels import interim
@@ -29,6 +31,7 @@ from dashboard.pages.optimise.common_causes import common_cause_panel
 from dashboard.visit import Visit, answers
 from dashboard.visit.answers import Curves
 from dashboard.visit.messages import Chart, Html, Updates
+from dashboard.widgets.headline import figure_cards
 from dashboard.widgets.parts import action, card, chart, chart_card, section, term, two_columns
 from dashboard.widgets.scenario_controls import target_control
 from engine.surface import Optimum, UgfbnError
@@ -76,7 +79,7 @@ def _maximised(visit: Visit) -> str:
 
 def _comparison(visit: Visit, best: Optimum) -> Updates:
     asked, log = answer.read_question(visit), is_log(visit)
-    model, title = asked.model, summary.design_title(best)
+    model, title = asked.model, design_title(best)
     before, after = answer.baseline_scenario(visit, asked), asked.with_counts(best.counts)
     baseline = answer.design_of(model, before, asked.is_average)
     points = Curves(answers.result_for(visit, after), answers.result_for(visit, before), best.time)
@@ -94,8 +97,8 @@ def _comparison(visit: Visit, best: Optimum) -> Updates:
     changed = {name: int(count) for name, count in after.counts.items() if count != model.written_count(name)}
     budgets = figures.budget_figure({"Baseline": baseline, title: best}, best.budgets, visit.key)
     return {
-        "answer": Html(f"{summary.decision(asked, best, baseline)} {summary.outcome_sentence(asked, best)}".strip()),
-        "headline": Html(summary.design_cards(asked, best, baseline)),
+        "answer": Html(summary.answer_sentence(asked, best, baseline).strip()),
+        "headline": Html(figure_cards(design_figures(model, asked.request, best, baseline, asked.resource))),
         "explore": Html(action("Explore this design", "explore", changed, "button primary")),
         "counts-table": Html(summary.counts_table(asked, best, baseline)),
         "margins": Html(summary.margins_table(asked, best, baseline)),
@@ -167,7 +170,7 @@ def _in_report(visit: Visit) -> list[Any]:
     asked = answer.read_question(visit)
     best, before = answer.design_for_report(asked), answer.design_of(asked.model, asked.scenario, asked.is_average)
     return [
-        html.P(f"{summary.decision(asked, best, before)} {summary.outcome_sentence(asked, best)}"),
+        html.P(summary.answer_sentence(asked, best, before)),
         html.P(". ".join(controls.design_changes(visit).values()), className="note"),
         summary.changes_table(asked, best, before),
     ]

@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from dashboard.analyses.uncertainty import text
 from dashboard.figures.rankings import MOST_BARS, Bars, band, bar_figure
 from dashboard.figures.reliability import reliability_figure
 from dashboard.figures.style import Figure, message_figure
-from dashboard.pages.uncertainty import text
 from dashboard.pages.uncertainty.answer import Spread
 from dashboard.visit import Visit
 from engine.surface import Uncertainty

@@ -6,7 +6,8 @@ from dash import html
 from dash.development.base_component import Component
 
 from dashboard import wording
-from dashboard.figures.reliability import measure_title
+from dashboard.analyses.evaluate.headline import measure_title
+from dashboard.analyses.uncertainty import text
 from dashboard.frame.page import Drawing, Page, Panel, Section
 from dashboard.frame.scenario import (
     AXIS,
@@ -18,7 +19,7 @@ from dashboard.frame.scenario import (
     is_log,
     mission_section,
 )
-from dashboard.pages.uncertainty import answer, text
+from dashboard.pages.uncertainty import answer
 from dashboard.pages.uncertainty.figures import band_figure, drivers_figure
 from dashboard.slider import Scale
 from dashboard.visit import Visit, answers

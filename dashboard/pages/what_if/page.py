@@ -7,7 +7,8 @@ from dash import html
 from dash.development.base_component import Component
 
 from dashboard import wording
-from dashboard.figures.reliability import measure_title, reliability_figure
+from dashboard.analyses.evaluate.headline import chance_texts, measure_title
+from dashboard.figures.reliability import reliability_figure
 from dashboard.figures.states import states_figure
 from dashboard.figures.style import PIN_COLOURS, message_figure
 from dashboard.frame.outages import FIRST_OUTAGE, average_table, first_outage_cards, outage_tables
@@ -29,10 +30,8 @@ from dashboard.pages.what_if import answer
 from dashboard.visit import Visit, answers
 from dashboard.visit.address import MOST_PINS, PIN_NAMES, read_scenario
 from dashboard.visit.messages import Chart, Html, Outline, Updates
-from dashboard.visit.outages import averages
 from dashboard.widgets import scenario_controls as sliders
 from dashboard.widgets.changes import describe_changes
-from dashboard.widgets.headline import chance_texts
 from dashboard.widgets.marks import structure_of
 from dashboard.widgets.outline import tree_data
 from dashboard.widgets.parts import action, card, chart, chart_card, search_box, section, table, two_columns
@@ -129,7 +128,7 @@ def _charts(visit: Visit) -> Updates:
 def _outages(visit: Visit) -> Updates:
     if not visit.model.has_repair(visit.model.top):
         return {}
-    found = averages(visit)
+    found = answers.mission_averages(visit)
     # With no outages to share out among the parts, the card would be empty.
     instead = average_table(visit) if found and not (found.mission and found.mission.failures_per_year) else []
     return {"availability": Html([*instead, *outage_tables(visit)])}

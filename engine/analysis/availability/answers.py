@@ -64,26 +64,36 @@ class Availability:
         return asdict(self)
 
 
+@dataclass(frozen=True, kw_only=True)
+class SpanAvailability(Availability):
+    """An `Availability` for only some spans. `notes` are the parts of its `note`, to compare with another's."""
+
+    notes: tuple[str, ...]
+
+
 def availability(
     model: Model, *, scenario: Scenario | None = None, design: str | None = None, node: str | None = None
 ) -> Availability:
     """The share of time for which `node` (default: the system) meets the demand, and how it comes and goes."""
-    return _availability(ask(model, None, scenario, design, node), over_the_mission, in_the_long_run)
+    both = _availability(ask(model, None, scenario, design, node), over_the_mission, in_the_long_run)
+    return Availability(
+        time=both.time, mission=both.mission, steady_state=both.steady_state, note=both.note, safety=both.safety
+    )
 
 
-def mission_availability(model: Model, scenario: Scenario) -> Availability:
+def mission_availability(model: Model, scenario: Scenario) -> SpanAvailability:
     """Return the system's `availability` without its long run."""
     return _availability(ask(model, None, scenario, None), over_the_mission)
 
 
-def long_run_availability(model: Model, scenario: Scenario) -> Availability:
+def long_run_availability(model: Model, scenario: Scenario) -> SpanAvailability:
     """Return the system's `availability` without its mission."""
     return _availability(ask(model, None, scenario, None), in_the_long_run)
 
 
 @progress.stage("Averaging over time")
 @keeping_tested_chains()
-def _availability(question: Question, *spans: Averaging) -> Availability:
+def _availability(question: Question, *spans: Averaging) -> SpanAvailability:
     time, notes, found = float(question.batch.times[0]), list[str | None](), dict[Averaging, Means]()
     # A model that cannot be solved at all is refused, where a span that cannot be averaged only draws a note.
     question.figures(question.batch)
@@ -104,8 +114,9 @@ def _availability(question: Question, *spans: Averaging) -> Availability:
         notes.append(_wear_out_note(question))
     is_tested = mission and question.sized.has_tests(question.node)
     safety = safety_of(question, found[over_the_mission]) if is_tested else None
-    note = " ".join(filter(None, dict.fromkeys(notes))) or None
-    return Availability(time=time, mission=mission, steady_state=steady, note=note, safety=safety)
+    distinct = tuple(filter(None, dict.fromkeys(notes)))
+    note = " ".join(distinct) or None
+    return SpanAvailability(time=time, mission=mission, steady_state=steady, note=note, safety=safety, notes=distinct)
 
 
 def _unrepaired_note(question: Question) -> str | None:

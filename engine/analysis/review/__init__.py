@@ -30,8 +30,13 @@ _FINDINGS = Cached[list[Finding]]()
 
 def review(model: Model, time: float | None = None) -> list[Finding]:
     """Likeliest to matter first. `time` is the end of the mission, if not the model's own."""
-    found = model.cached(_FINDINGS(), lambda: [each for check in _CHECKS for each in _a_few(check(model))])
-    return [*found, *_a_few(maintenance.flattering_tests(model, model.mission_time if time is None else time), 1)]
+    at_the_end = maintenance.flattering_tests(model, model.mission_time if time is None else time)
+    return [*review_of_averages(model), *_a_few(at_the_end, 1)]
+
+
+def review_of_averages(model: Model) -> list[Finding]:
+    """Return the findings that bear on an average over time: all but those about the mission's last moment."""
+    return model.cached(_FINDINGS(), lambda: [each for check in _CHECKS for each in _a_few(check(model))])
 
 
 def _a_few(findings: Iterator[Finding], most: int = _MOST_OF_A_KIND) -> list[Finding]:

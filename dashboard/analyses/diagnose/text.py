@@ -1,4 +1,4 @@
-"""The answer in sentences and rows, for the page, the report and the command."""
+"""A diagnosis, in sentences and rows."""
 
 from collections.abc import Mapping
 
@@ -29,7 +29,7 @@ def cause_rows(model: Model, result: Diagnosis) -> Rows:
 
 
 def posterior_rows(model: Model, result: Diagnosis, observed: Mapping[str, object], most: int = 10**6) -> Rows:
-    """Every node that is not observed, by its chance of being below its best, the most changed first."""
+    """Return each unobserved node's chance of being below its best, the most changed first."""
     before, now = result.faulty()
     names = sorted(
         (name for name in now if name not in observed),

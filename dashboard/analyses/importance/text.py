@@ -1,12 +1,11 @@
-"""The answer in sentences and rows, for the page, the report and the command."""
+"""Importance measures and cut sets, in sentences and rows."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
-import numpy as np
-
 from dashboard import wording
+from dashboard.analyses.importance.steps import Copies
 from dashboard.wording import Rows
 from engine.surface import CutSets, Importance, Model, Scenario, with_design
 
@@ -51,22 +50,6 @@ MEASURES = {
 }
 
 
-class Copies(NamedTuple):
-    """The counts above 1, and where it is known, each measure for just one of those copies."""
-
-    counts: Mapping[str, int]
-    singly: Mapping[str, Mapping[str, float]]
-
-    def title(self, model: Model, name: str) -> str:
-        return wording.label(model, name) + (f" (all {self.counts[name]:,})" if name in self.counts else "")
-
-
-def copy_counts(model: Model, scenario: Scenario, design: str | None = None) -> dict[str, int]:
-    chosen = with_design(model, scenario, design).counts
-    counts = ((name, int(chosen.get(name, part.count))) for name, part in model.components.items())
-    return {name: count for name, count in counts if count > 1}
-
-
 def measure_text(measure: str, value: float) -> str:
     if math.isnan(value) or math.isinf(value):
         return "–" if math.isnan(value) else "∞"
@@ -75,21 +58,6 @@ def measure_text(measure: str, value: float) -> str:
             wording.chance(abs(value)) if abs(value) < 1 else f"{wording.number(100 * abs(value), 3)}%"
         )
     return wording.number(value, 4 if measure.endswith("worth") else 3).replace("-", "−")
-
-
-def ranking(model: Model, result: Importance, measure: str, kind: str) -> list[int]:
-    """The columns of the components or of the subsystems, greatest first at the last time."""
-    values = np.nan_to_num(result.measures[measure][-1], nan=-math.inf, posinf=math.inf).tolist()
-    is_wanted = [(name in model.subsystems) == (kind == "subsystems") for name in result.nodes]
-    columns = [
-        at
-        for at, name in enumerate(result.nodes)
-        if is_wanted[at]
-        and (name != model.top or kind != "subsystems")
-        and not (name in model and model.node(name).unordered)
-    ]
-    # Rounded, so that equal parts keep the model's order and do not swap places during a drag.
-    return sorted(columns, key=lambda at: -float(f"{values[at]:.9g}"))
 
 
 def fix_first_sentence(model: Model, result: Importance, measure: str, columns: list[int], copies: Copies) -> str:
@@ -116,7 +84,11 @@ def fix_first_sentence(model: Model, result: Importance, measure: str, columns: 
     said, name = f"{opening} {first} first{wording.tied(values)}: {claim}{when}.", result.nodes[columns[0]]
     if name not in copies.counts:
         return said
-    one = f"; for one copy it is {measure_text(measure, copies.singly[name][measure])}" if name in copies.singly else ""
+    one = (
+        f"; for one copy it is {measure_text(measure, copies.one_copy[name][measure])}"
+        if name in copies.one_copy
+        else ""
+    )
     return f"{said} That is for all {copies.counts[name]:,} copies{one}."
 
 
@@ -129,11 +101,11 @@ def importance_rows(
         rows.append(
             [copies.title(model, name), *(measure_text(each, result.measures[each][-1, at]) for each in measures)]
         )
-        if name in copies.singly:
+        if name in copies.one_copy:
             rows.append(
                 [
                     f"{model.label(name)} (one copy)",
-                    *(measure_text(each, copies.singly[name][each]) for each in measures),
+                    *(measure_text(each, copies.one_copy[name][each]) for each in measures),
                 ]
             )
     return rows

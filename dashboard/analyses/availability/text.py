@@ -1,4 +1,4 @@
-"""Outages, downtime and safety figures in sentences and rows, for the pages, the report and the commands."""
+"""Outages, downtime and safety figures, in sentences and rows."""
 
 import math
 
@@ -13,7 +13,7 @@ def outages(per_year: float) -> str:
     return f"{per_year:.1f} outages a year" if per_year < 10 else f"{wording.number(per_year, 2)} outages a year"
 
 
-def band(number: int | None) -> str:
+def sil_band(number: int | None) -> str:
     if number is None:
         return "with no SIL band"
     return f"in the band of SIL {number}" if number else "below every SIL band"
@@ -24,10 +24,11 @@ def _pfd_sentence(safety: Safety) -> str:
     if whole is None or wording.scientific(whole) == pfd:
         misses = wording.one_in(safety.pfd_average).replace(" in ", " demand in ")
         why = " for so short a lifetime" * (safety.sil_low_demand is None)
-        return f"It would fail {misses}: a PFDavg of {pfd}, {band(safety.sil_low_demand)}{why}."
+        return f"It would fail {misses}: a PFDavg of {pfd}, {sil_band(safety.sil_low_demand)}{why}."
     if safety.sil_low_demand is None:
         return f"PFDavg is {pfd} so far, but {wording.scientific(whole)} over a whole test interval: no SIL band."
-    return f"PFDavg is {pfd}, but {wording.scientific(whole)} over whole test intervals: {band(safety.sil_low_demand)}."
+    band = sil_band(safety.sil_low_demand)
+    return f"PFDavg is {pfd}, but {wording.scientific(whole)} over whole test intervals: {band}."
 
 
 def outage_sentence(result: Availability, mission: Average) -> str:
@@ -68,8 +69,8 @@ def availability_rows(model: Model, result: Availability) -> Rows:
     return [["Average", *found], *rows]
 
 
-def blame_rows(model: Model, mission: Average | None) -> Rows:
-    """Downtime overlaps where several parts must be down together, so it need not add up."""
+def cause_rows(model: Model, mission: Average | None) -> Rows:
+    """Return the parts that cause outages. Their downtime overlaps where several must be down, so need not add up."""
     rows = [["What stops it", "Outages a year", "Share", "Downtime it is part of"]]
     if not (mission and mission.failures_per_year):
         return rows
@@ -93,7 +94,7 @@ def safety_rows(model: Model, safety: Safety | None) -> Rows:
 
 def safety_sentence(safety: Safety) -> str:
     def ending(number: int | None, mode: str) -> str:
-        return "." if number is None else f", {band(number)} for {mode} demand."
+        return "." if number is None else f", {sil_band(number)} for {mode} demand."
 
     pfd, whole = wording.scientific(safety.pfd_average), safety.pfd_over_whole_intervals
     if whole is not None and safety.sil_low_demand is not None:

@@ -3,13 +3,16 @@
 from collections.abc import Mapping
 
 from dashboard import wording
+from dashboard.parameters import PARAMETERS
 from dashboard.wording import Rows
 from engine.surface import (
     EXACT_METHODS,
     SQP_TIME_RATIO,
     Agreement,
     Growth,
+    Model,
     Optimisation,
+    Scenario,
     Timing,
     fit_line,
     sqp_ratio,
@@ -17,7 +20,7 @@ from engine.surface import (
 )
 
 PLAIN = {"bn": "Full network", "ugf-bn": "UGF and network", "auto": "Compiled", "monte-carlo": "Sampling"}
-"""The page's names for the methods. The command keeps those that its flags take."""
+"""The methods' names on the page. The command keeps the names that its flags take."""
 Names = Mapping[str, str]
 _AS_FLAGS = {method: method for method in PLAIN}
 
@@ -70,7 +73,7 @@ def plain_sentence(agreement: Agreement) -> str:
 
 
 def agreement_rows(agreement: Agreement, names: Names = _AS_FLAGS) -> Rows:
-    """The first row is the headings."""
+    """Return each method's state probabilities, its difference from the first, and its time."""
     answers = agreement.answers.values()
     rows = [
         ["State", *(names[method] + " (95% interval)" * (method not in EXACT_METHODS) for method in agreement.answers)]
@@ -134,3 +137,26 @@ def optimisation_notes(optimisation: Optimisation, names: Names = _AS_FLAGS) -> 
         notes.append(f"{names['bn']} / {names['auto']} is {wording.number(ratio, 2)}.")
     notes.append("Ratios are per design evaluated, since rounding sends each method down a slightly different path.")
     return notes + refusals(optimisation.refused, names=names)
+
+
+def growth_rows(growth: Growth) -> Rows:
+    rows = [["components", *EXACT_METHODS]]
+    for point in growth.points:
+        timings = (point.timings.get(method) for method in EXACT_METHODS)
+        cells = [f"{duration(timing.median)} ({spread(timing)})" if timing else "–" for timing in timings]
+        rows.append([f"{point.components:,}", *cells])
+    return rows
+
+
+def scenario_title(model: Model, scenario: Scenario) -> str:
+    """List a scenario's changes, for the record of a run."""
+    changes = [] if scenario.time is None else [f"Lifetime {scenario.time:,g} h"]
+    for parameter in PARAMETERS:
+        given = getattr(scenario, parameter.field)
+        if parameter.field == "time" or given == getattr(Scenario(), parameter.field):
+            continue
+        for name, value in (given if parameter.per else {"": given}).items():
+            subject = parameter.subject(model, name)
+            chip = None if isinstance(value, str) else parameter.chip(subject, value)
+            changes.append(chip or f"{subject.key} = {value}")
+    return "; ".join(changes)

@@ -1,4 +1,4 @@
-"""The answer in sentences and rows, for the page, the report and the command."""
+"""The spread of the reliability and the rates that drive it, in sentences and rows."""
 
 import math
 
@@ -37,13 +37,13 @@ def driver_label(model: Model, driver: Driver) -> str:
 
 
 def driver_range(driver: Driver) -> str:
-    """Rounded outwards, so that a narrow interval does not close to a point."""
+    """Write a correlation's interval, rounded outwards so that a narrow one does not close to a point."""
     low, high = driver.interval
     return f"{math.floor(100 * low) / 100:.2f} to {math.ceil(100 * high) / 100:.2f}"
 
 
 def clear_drivers(result: Uncertainty) -> list[Driver]:
-    """Those whose interval leaves out 0."""
+    """Return the drivers whose correlation's interval leaves out 0."""
     return [each for each in result.drivers if each.interval[0] * each.interval[1] > 0]
 
 
@@ -52,3 +52,14 @@ def driver_rows(model: Model, result: Uncertainty) -> Rows:
         [driver_label(model, each), f"{each.correlation:.2f}", driver_range(each)] for each in clear_drivers(result)
     ]
     return [["Rate that drives the spread", "Rank correlation", "95% interval"], *rows]
+
+
+def percentile_rows(result: Uncertainty) -> Rows:
+    rows = [["time (h)", "5th percentile", "median", "95th percentile"]]
+    for time, reliabilities, unreliabilities in zip(
+        result.times, result.reliability, result.unreliability, strict=True
+    ):
+        # The lowest reliability goes with the highest chance of failure.
+        pairs = zip(reliabilities, unreliabilities[::-1], strict=True)
+        rows.append([wording.number(time, 10), *(wording.chance(good, bad, 4) for good, bad in pairs)])
+    return rows

@@ -1,0 +1,1 @@
+"""What every analysis is made of: its request, its text and its key figures."""
