@@ -5,6 +5,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 Path = tuple[str | int, ...]
+Fault = tuple[Path, str]
+"""The keys that lead to a fault within one node, and its cause."""
 
 _PROBLEMS_SHOWN = 200
 _NODE_SECTIONS = {

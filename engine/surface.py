@@ -27,6 +27,8 @@ from engine.analysis.uncertainty import (
     affordable_draws,
     carries_uncertainty,
 )
+from engine.behaviours.lives import LIFE_KEYS
+from engine.behaviours.registry import behaviour_of
 from engine.behaviours.transitions import has_repair_transitions
 from engine.caching import Cached, Key, SizedCache
 from engine.cases import CASE_NAMES, case_content

@@ -7,6 +7,7 @@ from functools import partial
 
 import numpy as np
 
+from engine.analysis.core.averaging import onsets_of
 from engine.analysis.core.coherence import why_it_can_recover, why_repaired
 from engine.analysis.core.demands import demand_for
 from engine.analysis.core.durations import DECADES, Duration, area_under
@@ -14,11 +15,12 @@ from engine.analysis.core.question import ask
 from engine.analysis.core.solving import reading
 from engine.analysis.evaluation import checked_node
 from engine.analysis.first_failure.answers import check_precision, mean_time_to_first_failure
+from engine.behaviours.registry import behaviour_of
 from engine.caching import Cached
 from engine.errors import UgfbnError
 from engine.methods.plan import plan_for
 from engine.model.batch import make_batch
-from engine.model.model import Model, is_repaired
+from engine.model.model import Model, behaviours_below
 from engine.model.scenario import Scenario, checked_amount, with_design, with_groups
 from engine.model.shocks import arranged
 
@@ -44,7 +46,7 @@ class _Curve:
         if not self.model.depends_on_time(self.node):
             return "Not defined: nothing here changes with time."
         reason = why_it_can_recover(self.sized, self.node, make_batch(self.sized, self.scenario, np.zeros(1)))
-        return reason and f"Not defined: {reason}."
+        return f"Not defined: {reason}." if reason else None
 
     def at(self, times: np.ndarray) -> np.ndarray:
         batch = make_batch(self.sized, self.scenario, times)
@@ -65,7 +67,7 @@ def _sped_up(
         return None
     scales_with_rates = not model.has_loads_in_order and model.cached(
         _SCALES_WITH_RATES(),
-        lambda: all(part.failure_rate is not None and not is_repaired(part) for part in model.components.values()),
+        lambda: all(behaviour_of(part).exponential_rate is not None for part in model.components.values()),
     )
     if not scales_with_rates or not 1e-6 <= checked_amount(scenario.rate_factor, "The rate factor") <= 1e6:
         return None
@@ -99,7 +101,8 @@ def mean_time_to_failure(
         return Duration(None, note)
     if len(demand.levels) > 1:
         return Duration(None, "Not defined: against a load curve, failure depends on when each load comes.")
-    return area_under(lambda times: curve.at(times)[0], _TOLERANCE)
+    onsets = onsets_of(behaviours_below(curve.sized, curve.node))
+    return area_under(lambda times: curve.at(times)[0], _TOLERANCE, onsets)
 
 
 def time_to_reliability(

@@ -14,6 +14,7 @@ from engine import limits, progress
 from engine.analysis.core.estimates import clopper_pearson
 from engine.analysis.core.question import Question, ask
 from engine.analysis.core.solving import Method
+from engine.behaviours.registry import behaviour_of
 from engine.errors import LimitError, UgfbnError
 from engine.methods.plan import plan_for
 from engine.model.model import Model
@@ -180,7 +181,7 @@ def _draw(
         return drawn / (spread.shape or (spread.hours or 1) * rate)
 
     return {
-        name: factors(each, model.components[name].failure_rate or 1 if each.hours else 1)
+        name: factors(each, (behaviour_of(model.components[name]).failures_per_hour or 1) if each.hours else 1)
         for name, each in spreads.items()
     }
 

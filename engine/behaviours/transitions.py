@@ -57,15 +57,6 @@ def guessed_kinds(component: Component) -> dict[int, TransitionKind]:
     }
 
 
-def has_repair_transitions(component: Component) -> bool:
-    return any(move.kind == "repair" for move in moves_of(component))
-
-
-def can_recover(component: Component) -> bool:
-    levels = [state.level for state in component.states or ()]
-    return any(move.rate > 0 and levels[move.target] > levels[move.source] for move in moves_of(component))
-
-
 class _Chain:
     """Tells the kind of a transition from where it leads.
 
@@ -124,3 +115,7 @@ class _Chain:
         return (
             self.likely_kind(source, target) == "failure" and self._is_one_way(source, target) and not could_be_repair
         )
+
+
+def has_repair_transitions(component: Component) -> bool:
+    return any(move.kind == "repair" for move in moves_of(component))

@@ -11,12 +11,13 @@ import numpy as np
 from engine.analysis.core.averaging import Precision, integrate, mission_edges, points_and_weights, tolerance_for
 from engine.analysis.core.solving import Method, reading, solve
 from engine.analysis.evaluation import checked_node, scenario_time
+from engine.behaviours.registry import behaviour_of
 from engine.caching import Cached
+from engine.chances import complement
 from engine.errors import LimitError, UgfbnError, quoted, suggestion
-from engine.leaves.two_state import complement
 from engine.model.batch import Batch, make_batch
 from engine.model.crews import crew_of
-from engine.model.model import Model
+from engine.model.model import Model, behaviours_below
 from engine.model.scenario import Scenario, checked_amount, checked_count, with_groups
 from engine.model.shocks import arranged, depends_on_counts, rankings_of
 from engine.schema.levels import Level, common_denominator, exact_level
@@ -176,7 +177,7 @@ class Problem:
         self.high = self.low + np.clip(affordable, 0, self.high - self.low).astype(np.int64)
         for name, low, high in zip(self.parts, self.low.tolist(), self.high.tolist(), strict=True):
             component = self.sized.components[name]
-            levels = len(component.states or "01") * (high if component.combine == "sum" else 1)
+            levels = (behaviour_of(component).written_states or 2) * (high if component.combine == "sum" else 1)
             if (high - low + 1) * levels > _MOST_CELLS_PER_PART:
                 raise LimitError(
                     f"{quoted(name)} has too many counts and levels to choose among. Narrow its count_range."
@@ -248,12 +249,12 @@ class Problem:
     def _mission_points(self) -> tuple[np.ndarray, np.ndarray]:
         """Times and weights that average both the least design and the fullest."""
         ends = np.array([self.low, self.high])
-        parts = [self.sized.components[name] for name in self.sized.components_below(self.model.top)]
+        behaviours = behaviours_below(self.sized, self.model.top)
 
         def figures(times: np.ndarray) -> np.ndarray:
             return self._chances_at(ends, times, _AUTO)[:, 0].reshape(2, -1)
 
-        areas = integrate(figures, mission_edges(parts, self.time), Precision(2, tolerance_for(parts)))
+        areas = integrate(figures, mission_edges(behaviours, self.time), Precision(2, tolerance_for(behaviours)))
         times, weights = points_and_weights(areas.starts, areas.widths)
         return times.ravel(), weights.ravel() / self.time
 

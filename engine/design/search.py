@@ -10,6 +10,7 @@ from typing import Literal
 import numpy as np
 
 from engine.analysis.core.solving import Method
+from engine.chances import complement
 from engine.design import bound_loops
 from engine.design.bounds import SLACK, Guide, is_monotone
 from engine.design.dominance import find_cones, floors
@@ -22,7 +23,6 @@ from engine.design.shortlist import Designs, pick, shortlisted
 from engine.design.sqp import descend, whole_designs
 from engine.design.tree import TooEntangled, build_tree
 from engine.errors import LimitError
-from engine.leaves.two_state import complement
 
 _FIRST_TRY_SECONDS = 0.5
 _FIRST_TRY_WIDTH = 30_000

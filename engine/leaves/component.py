@@ -4,26 +4,23 @@ import math
 
 import numpy as np
 
-from engine.leaves.copies import joined_distribution, joined_levels, lowest_of
+from engine.behaviours.registry import behaviour_of
+from engine.behaviours.terms import Moment
+from engine.leaves.copies import joined_distribution, joined_levels
 from engine.leaves.dependent import dependent_distribution, has_dependent_copies
-from engine.leaves.proof_tested import is_upkept, upkept_course
 from engine.leaves.queues import crew_queue
-from engine.leaves.two_state import behaviour, down_and_up, join_any_counts
-from engine.markov.uniformisation import chain_probabilities
+from engine.leaves.two_state import join_any_counts
 from engine.model.batch import Batch
 from engine.model.crews import JointBlock
 from engine.schema.fields import Component
-from engine.schema.levels import Levels, exact_level
-from engine.schema.tables import normalised
+from engine.schema.levels import Levels
 
 
 def copy_levels(component: Component) -> Levels:
     """The levels of one copy. A declared state counts, whatever its probability."""
     if isinstance(component, JointBlock):
         return tuple(range(math.prod(component.sizes)))
-    if component.states:
-        return tuple(sorted({exact_level(state.level) for state in component.states}))
-    return (0, exact_level(component.level)) if component.level else (0,)
+    return behaviour_of(component).levels
 
 
 def component_levels(component: Component, count: int | np.ndarray) -> Levels:
@@ -46,53 +43,25 @@ def own_factors(component: Component, number: int, batch: Batch) -> np.ndarray:
     return batch.rate_factors(np.array([number]))[0]
 
 
-def own_times(component: Component, batch: Batch) -> tuple[np.ndarray, bool]:
-    """Return the times that a component sees, and whether they are moments of the long run's cycle of tests.
-
-    Where its tests and its overhauls are in different cycles, the times have a column for each.
-    """
-    if not component.test_interval or batch.cycle_times is None:
-        return batch.times, False
+def own_moment(component: Component, batch: Batch) -> Moment:
+    """Return the times that a component sees. In the long run, those of a part with a schedule are within its cycle."""
+    if batch.cycle_times is None or isinstance(component, JointBlock):
+        return Moment(batch.times)
     times, cycle_of = batch.cycle_times
-    of_tests = cycle_of[component.test_interval]
-    of_overhauls = cycle_of[component.overhaul_interval or component.test_interval]
-    return times[of_tests] if of_tests == of_overhauls else times[[of_tests, of_overhauls]].T, True
-
-
-def since_last_test(times: np.ndarray, interval: float, first: float) -> np.ndarray:
-    """At the moment of a test, or within rounding of it, the part is taken just before it."""
-    since, rounding = np.fmod(times - first, interval), 1e-13 * times
-    is_at_a_test = (since <= rounding) | (interval - since <= rounding)
-    return np.where(times <= first + rounding, times, np.where(is_at_a_test, interval, since))
+    cycles = list(dict.fromkeys(cycle_of[each.interval] for each in behaviour_of(component).schedules))
+    if not cycles:
+        return Moment(batch.times)
+    return Moment(times[cycles[0]] if len(cycles) == 1 else times[cycles].T, is_settled=True)
 
 
 def copy_distribution(
     component: Component, times: np.ndarray, factors: np.ndarray, is_settled: bool = False
 ) -> np.ndarray:
-    """A row per level of `copy_levels`, and a column per point."""
-    levels = copy_levels(component)
-    if len(levels) == 1:
+    """Return one copy's distribution: a row per level of `copy_levels`, and a column per point."""
+    behaviour = behaviour_of(component)
+    if len(behaviour.levels) == 1:
         return np.ones((1, len(times)))
-    if is_upkept(component):
-        return upkept_course(component, times, factors, is_settled)[:2]
-    if not component.states:
-        kind, *parameters = behaviour(component)
-        if component.test_interval:
-            times = since_last_test(times, component.test_interval, component.first_test or 0.0)
-        return np.concatenate(down_and_up(kind, np.array([parameters], dtype=float), times, factors[None]))
-    if component.transitions:
-        by_state = chain_probabilities(component, times, factors)
-    else:
-        by_state = np.array(normalised([state.probability or 0.0 for state in component.states]))[:, None]
-    row_of = {level: row for row, level in enumerate(levels)}
-    by_level = np.zeros((len(levels), len(times)))
-    np.add.at(by_level, [row_of[exact_level(state.level)] for state in component.states], by_state)
-    if component.transitions or component.unordered or np.all(factors == 1):
-        return by_level
-    # As for two states, the factor multiplies the hazard: each P(level ≥ x) is raised to its power.
-    scaled = np.where(factors == 1, by_level, lowest_of(by_level, factors))
-    best = np.flatnonzero(by_level[:, 0])[-1]
-    return np.where(factors > 0, scaled, (np.arange(len(levels)) == best)[:, None])
+    return behaviour.probabilities(Moment(times, is_settled), factors)
 
 
 def component_distribution(

@@ -11,8 +11,9 @@ import numpy as np
 from scipy import special
 
 from engine import limits
+from engine.chances import lowest_of, shares, tails
 from engine.errors import LimitError
-from engine.leaves.two_state import all_of, binomial, join_copies
+from engine.leaves.two_state import binomial, join_copies
 from engine.model.sums import distinct_sums
 from engine.schema.levels import Levels, common_denominator, from_whole_numbers, simplest, whole_numbers
 
@@ -68,36 +69,15 @@ def joined_distribution(levels: Levels, one: np.ndarray, combine: str, count: in
     return binomial(count, one[0], one[1]) if len(levels) == 2 else _sum_of(levels, one, count)
 
 
-def _tails(one: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """For each level, the chance of being below it and of being above it."""
-    none = np.zeros_like(one[:1])
-    below = np.concatenate([none, np.cumsum(one[:-1], axis=0)])
-    above = np.concatenate([np.cumsum(one[:0:-1], axis=0)[::-1], none])
-    return below, above
-
-
-def _shares(part: np.ndarray, rest: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    total = part + rest
-    safe = np.where(total > 0, total, 1.0)
-    return part / safe, np.where(total > 0, rest / safe, 1.0)
-
-
-def lowest_of(one: np.ndarray, count: np.ndarray | float) -> np.ndarray:
-    """All copies are at a level or above it, and not all are above it. `count` need not be whole."""
-    below, above = _tails(one)
-    at_share, above_share = _shares(one, above)
-    return all_of(one + above, below, count)[0] * all_of(above_share, at_share, count)[1]
-
-
 def _kth_highest(one: np.ndarray, count: int, k: int) -> np.ndarray:
     """Fewer than k copies are above the level, and enough of the others are at it."""
     if one.size * k > limits.WORK / 1000:
         raise LimitError(f"A vote for {k:,} copies at {one.shape[1]:,} points is too much work. Use fewer points.")
-    below, above = _tails(one)
+    below, above = tails(one)
     higher = np.arange(k)[:, None]
     rows = []
     for level in range(len(one)):
-        at_share = _shares(one[level], below[level])[0]
+        at_share = shares(one[level], below[level])[0]
         enough = special.betainc(k - higher, count - k + 1, at_share)
         chances = binomial(count, one[level] + below[level], above[level], most=k - 1)
         rows.append((chances * enough).sum(axis=0))

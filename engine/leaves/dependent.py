@@ -7,13 +7,15 @@ from functools import partial
 import numpy as np
 
 from engine import limits
+from engine.behaviours.base import Behaviour
+from engine.behaviours.registry import behaviour_of
+from engine.behaviours.terms import Split
+from engine.chances import log_of
 from engine.errors import LimitError
 from engine.leaves.copies import joined_distribution, joined_levels
-from engine.leaves.queues import queue_of
-from engine.leaves.two_state import log_of
+from engine.leaves.queues import copies_of, queue_of
 from engine.markov.uniformisation import propagated
-from engine.model.common_cause import Split, WithCommonCause, split_failures
-from engine.model.crews import JointBlock
+from engine.model.common_cause import WithCommonCause
 from engine.model.shocks import shares_by_size
 from engine.schema.fields import Component
 from engine.schema.levels import Levels
@@ -25,12 +27,21 @@ OneCopy = Callable[[Component, np.ndarray], np.ndarray]
 _CERTAIN_HAZARD = 800.0
 
 
+def independent_behaviour(component: Component) -> Behaviour | None:
+    """Return a component's behaviour, unless its copies depend on each other or it stands for a crew's members."""
+    # The subclasses are those two: a cause across copies, and a crew.
+    if type(component) is not Component or component.combine == "standby":
+        return None
+    behaviour = behaviour_of(component)
+    return None if behaviour.shares_load else behaviour
+
+
 def has_dependent_copies(component: Component) -> bool:
-    return is_queued(component) or isinstance(component, WithCommonCause | JointBlock)
+    return independent_behaviour(component) is None
 
 
 def is_queued(component: Component) -> bool:
-    return component.combine == "standby" or bool(component.load_exponent)
+    return component.combine == "standby" or behaviour_of(component).shares_load
 
 
 def letters_at(component: Component, count: int) -> tuple[float, ...]:
@@ -40,7 +51,7 @@ def letters_at(component: Component, count: int) -> tuple[float, ...]:
 def split_at(component: Component, count: int) -> Split:
     """For a cause across copies that has beta alone, or none."""
     if isinstance(component, WithCommonCause) and count > 1:
-        return split_failures(component, component.letters[0], component.beta_detected)
+        return behaviour_of(component).split(component.letters[0], component.beta_detected)
     return Split(0.0, component, component)
 
 
@@ -54,7 +65,7 @@ def dependent_distribution(
         return _by_survivors(component, survivors_of(partial(one, component), letters, count, factors))
     beta, own, event = split_at(component, count)
     if is_queued(component):
-        queue = queue_of([(component, count)])
+        queue = queue_of([copies_of(component, count)])
         result = queue.by_level(queue.states(times, factors[None] * (1 - beta)))
     else:
         result = joined_distribution(levels, one(own, factors * (1 - beta)), component.combine, count, component.k)

@@ -6,13 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.leaves.component import component_distribution, component_levels, own_factors, own_times
-from engine.leaves.dependent import has_dependent_copies
-from engine.leaves.proof_tested import is_upkept
-from engine.leaves.two_state import behaviour, down_and_up, join_any_counts, join_copies
+from engine.behaviours.base import Behaviour
+from engine.behaviours.terms import ClosedForm, Family
+from engine.leaves.component import component_distribution, own_factors, own_moment
+from engine.leaves.copies import joined_levels
+from engine.leaves.dependent import independent_behaviour
+from engine.leaves.two_state import join_any_counts, join_copies
 from engine.model.batch import Batch
 from engine.model.model import Model
-from engine.schema.fields import Component
 from engine.schema.levels import Levels
 
 
@@ -31,7 +32,9 @@ class LeafValues(NamedTuple):
 
 
 class _Group(NamedTuple):
-    kind: str
+    """Leaves with one family of closed forms, whose copies join in one way."""
+
+    family: Family
     combine: str
     leaves: np.ndarray
     parameters: np.ndarray
@@ -39,11 +42,9 @@ class _Group(NamedTuple):
     ranks: np.ndarray
 
 
-def _has_closed_form(component: Component, levels: Levels) -> bool:
-    is_plain = not (
-        component.states or component.test_interval or has_dependent_copies(component) or is_upkept(component)
-    )
-    return len(levels) == 2 and bool(component.level) and is_plain
+def _closed_form(behaviour: Behaviour | None, levels: Levels) -> ClosedForm | None:
+    """Return the closed form of a leaf with two levels and independent copies, if its kind has one."""
+    return behaviour.closed_form if behaviour and len(levels) == len(behaviour.levels) == 2 else None
 
 
 class LeafSet:
@@ -56,26 +57,28 @@ class LeafSet:
         self._first_row = np.full(len(names), -1, dtype=np.intp)
         self._one_by_one: list[int] = []
         self.row_count = 0
-        members: dict[tuple[str, str], list[tuple[float, ...]]] = defaultdict(list)
+        members: dict[tuple[Family, str], list[tuple[float, ...]]] = defaultdict(list)
         for leaf, component in enumerate(self._components):
-            count = component.count
-            is_two_state = _has_closed_form(component, levels[leaf])
-            if not is_two_state or component_levels(component, count) != levels[leaf]:
+            count, behaviour = component.count, independent_behaviour(component)
+            form = _closed_form(behaviour, levels[leaf])
+            if (
+                not (behaviour and form)
+                or joined_levels(behaviour.levels, component.combine, count, component.k) != levels[leaf]
+            ):
                 self._one_by_one.append(leaf)
+            elif behaviour.exponential_rate is not None and (count == 1 or component.combine == "series"):
+                self._rates[leaf] = behaviour.exponential_rate * count
+                continue
             else:
-                kind, first, second = behaviour(component)
-                if kind == "exponential" and (count == 1 or component.combine == "series"):
-                    self._rates[leaf] = first * count
-                    continue
                 combine: str = component.combine if count > 1 else ""
-                members[kind, combine].append((leaf, first, second, count, component.k or 1))
+                members[form.family, combine].append((leaf, count, component.k or 1, *form.parameters))
             self._first_row[leaf] = self.row_count
             self.row_count += len(levels[leaf])
         self._groups = []
-        for (kind, combine), listed in members.items():
+        for (family, combine), listed in members.items():
             table = np.array(listed, dtype=float)
             leaves = table[:, 0].astype(np.intp)
-            self._groups.append(_Group(kind, combine, leaves, table[:, 1:3], table[:, 3:4], table[:, 4:5]))
+            self._groups.append(_Group(family, combine, leaves, table[:, 3:], table[:, 1:2], table[:, 2:3]))
 
     def values(self, batch: Batch) -> LeafValues:
         recounted = [self._leaf_of[number] for number in batch.counts if number in self._leaf_of]
@@ -89,38 +92,37 @@ class LeafSet:
         rows = np.empty((row_count, len(batch)))
         for group in self._groups:
             factors = batch.rate_factors(self._numbers[group.leaves])
-            down, up = down_and_up(group.kind, group.parameters, batch.times, factors)
+            down, up = group.family(group.parameters, batch.times, factors)
             if group.combine:
                 down, up = join_copies(group.combine, down, up, group.counts, group.ranks)
             rows[first_row[group.leaves]] = down
             rows[first_row[group.leaves] + 1] = up
-        alike: dict[tuple[str, str], list[int]] = defaultdict(list)
+        alike: dict[tuple[Family, str], dict[int, ClosedForm]] = defaultdict(dict)
         for leaf in {*self._one_by_one, *recounted}:
             component, levels = self._components[leaf], self._levels[leaf]
-            if _has_closed_form(component, levels) and component.combine != "sum":
-                alike[behaviour(component)[0], component.combine].append(leaf)
+            form = _closed_form(independent_behaviour(component), levels)
+            if form and component.combine != "sum":
+                alike[form.family, component.combine][leaf] = form
                 continue
-            factors, (times, is_settled) = (
-                own_factors(component, self._numbers[leaf], batch),
-                own_times(component, batch),
-            )
+            factors, moment = own_factors(component, self._numbers[leaf], batch), own_moment(component, batch)
             count = self._count(leaf, batch)
-            distribution = component_distribution(component, levels, count, times, factors, is_settled)
+            distribution = component_distribution(component, levels, count, moment.times, factors, moment.is_settled)
             rows[first_row[leaf] : first_row[leaf] + len(levels)] = distribution
-        for (kind, combine), leaves in alike.items():
-            rows[first_row[leaves]], rows[first_row[leaves] + 1] = self._recounted(kind, combine, leaves, batch)
+        for (family, combine), forms in alike.items():
+            firsts = first_row[list(forms)]
+            rows[firsts], rows[firsts + 1] = self._recounted(family, combine, forms, batch)
         rates = self._rates * batch.factors[self._numbers]
         return LeafValues(rows, first_row, rates, batch.curves * batch.times, batch.curve_of[self._numbers])
 
     def _count(self, leaf: int, batch: Batch) -> int | np.ndarray:
         return batch.counts.get(int(self._numbers[leaf]), self._components[leaf].count)
 
-    def _recounted(self, kind: str, combine: str, leaves: list[int], batch: Batch) -> np.ndarray:
-        table = np.array(
-            [(*behaviour(self._components[leaf])[1:], self._components[leaf].k or 1) for leaf in leaves], float
-        )
-        counts = np.empty((len(leaves), len(batch)))
-        for row, leaf in enumerate(leaves):
+    def _recounted(self, family: Family, combine: str, forms: dict[int, ClosedForm], batch: Batch) -> np.ndarray:
+        """Return the chances of being down and up, stacked, of leaves whose counts the batch sets."""
+        parameters = np.array([form.parameters for form in forms.values()], dtype=float)
+        ranks = np.array([[self._components[leaf].k or 1] for leaf in forms], dtype=float)
+        counts = np.empty((len(forms), len(batch)))
+        for row, leaf in enumerate(forms):
             counts[row] = self._count(leaf, batch)
-        down, up = down_and_up(kind, table[:, :2], batch.times, batch.rate_factors(self._numbers[leaves]))
-        return join_any_counts(combine, down, up, counts, table[:, 2:])
+        down, up = family(parameters, batch.times, batch.rate_factors(self._numbers[list(forms)]))
+        return join_any_counts(combine, down, up, counts, ranks)

@@ -7,9 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from engine import limits
+from engine.behaviours.registry import behaviour_of
+from engine.behaviours.terms import ConstantRates
+from engine.chances import complement
 from engine.errors import LimitError
 from engine.leaves.copies import joined_levels
-from engine.leaves.two_state import complement
 from engine.markov.ctmc import Chain, Course
 from engine.markov.uniformisation import propagated
 from engine.model.crews import JointBlock
@@ -19,12 +21,31 @@ REPAIR = -1
 _MOST_STATES_AT_ONCE = 12
 
 
-class _Copies(NamedTuple):
-    """By state: how many are broken, the state after a repair, and the place of its level. The first is all working."""
+class Copies(NamedTuple):
+    """So many copies with these rates, how they join, and whether a working one delivers anything."""
+
+    rates: ConstantRates
+    number: int
+    combine: str = "parallel"
+    k: int | None = None
+    delivers: bool = True
+
+
+def copies_of(part: Component, count: int) -> Copies:
+    rates = behaviour_of(part).constant_rates
+    assert rates, "only parts with constant rates can depend on each other"
+    return Copies(rates, count, part.combine, part.k, part.level > 0)
+
+
+class _States(NamedTuple):
+    """The states of one component's copies, the first of which is all working.
+
+    The arrays give each state's number of failed copies, the state after a repair, and the place of its level.
+    """
 
     failing: list[tuple[int, int, float]]
     broken: np.ndarray
-    mended: np.ndarray
+    repaired: np.ndarray
     place: np.ndarray
 
 
@@ -61,62 +82,62 @@ class Queue(NamedTuple):
         return result
 
 
-def _standby(part: Component, count: int) -> _Copies:
-    """After a failed changeover it is stuck until a repair ends."""
+def _on_standby(copies: Copies) -> _States:
+    """Return the states of copies on standby. After a failed changeover they are stuck until a repair ends."""
+    rates, count = copies.rates, copies.number
     if count > limits.STANDBY_COPIES:
         raise LimitError(f"Standby takes at most {limits.STANDBY_COPIES} copies, not {count:,}.")
-    needed, switch = part.k or 1, 1.0 if part.switch_reliability is None else part.switch_reliability
+    needed, switch = copies.k or 1, rates.changeover
     spares, failing = max(count - needed, 0), []
     for failed in range(count):
-        running = min(needed, count - failed) * (part.failure_rate or 0.0)
+        running = min(needed, count - failed) * rates.failure
         if failed < spares:
-            failing.append(
-                (failed, failed + 1, running * switch + (spares - failed) * (part.standby_failure_rate or 0))
-            )
+            failing.append((failed, failed + 1, running * switch + (spares - failed) * rates.waiting_failure))
             failing += [(failed, count + 1 + failed, running * complement(switch))] * (switch < 1)
         else:
             failing.append((failed, failed + 1, running))
     broken = np.append(np.arange(count + 1), np.arange(1, 1 + spares * (switch < 1)))
-    return _Copies(failing, broken, broken - 1, (np.arange(len(broken)) <= spares).astype(np.intp))
+    return _States(failing, broken, broken - 1, (np.arange(len(broken)) <= spares).astype(np.intp))
 
 
-def _copies(part: Component, count: int) -> _Copies:
-    if part.combine == "standby":
-        return _standby(part, count)
+def _states_of(copies: Copies) -> _States:
+    if copies.combine == "standby":
+        return _on_standby(copies)
+    count = copies.number
     if count > limits.CREW_STATES:
         raise LimitError(f"At most {limits.CREW_STATES:,} copies can depend on each other, not {count:,}.")
-    broken, rate, exponent = np.arange(count + 1), part.failure_rate or 0.0, part.load_exponent or 0.0
+    broken, rate, exponent = np.arange(count + 1), copies.rates.failure, copies.rates.load_sharing
     failing = [(at, at + 1, (count - at) * rate * (count / (count - at)) ** exponent) for at in range(count)]
-    needed = count if part.combine == "series" else part.k or 1
-    place = {"sum": count - broken, "xor": broken != 1}.get(part.combine, count - broken >= needed)
-    return _Copies(failing, broken, broken - 1, place.astype(np.intp))
+    needed = count if copies.combine == "series" else copies.k or 1
+    place = {"sum": count - broken, "xor": broken != 1}.get(copies.combine, count - broken >= needed)
+    return _States(failing, broken, broken - 1, place.astype(np.intp))
 
 
-def queue_of(members: Sequence[tuple[Component, int]], crew_size: float = math.inf) -> Queue:
-    """Members with their counts, the most urgent first. A more urgent failure takes the crew at once."""
-    each = [_copies(part, count) for part, count in members]
-    shape = [len(copies.broken) for copies in each]
+def queue_of(members: Sequence[Copies], crew_size: float = math.inf) -> Queue:
+    """Return the chain of these members, listed from the most urgent. A more urgent failure takes the crew at once."""
+    each = [_states_of(copies) for copies in members]
+    shape = [len(states.broken) for states in each]
     if (size := math.prod(shape)) > 2 * limits.CREW_STATES:
         raise LimitError(f"A crew's members have over {limits.CREW_STATES:,} states together.")
     moves, everyone, stride = [], np.arange(size), size
     free, place, levels = np.full(size, crew_size, dtype=float), np.zeros(size, dtype=np.intp), 1
-    for number, ((part, count), copies) in enumerate(zip(members, each, strict=True)):
+    for number, (copies, states) in enumerate(zip(members, each, strict=True)):
         stride //= shape[number]
         own = everyone // stride % shape[number]
         at_first = np.flatnonzero(own == 0)
-        failing = np.array(copies.failing).reshape(-1, 3)
+        failing = np.array(states.failing).reshape(-1, 3)
         source, target = ((failing[:, end, None].astype(np.intp) * stride + at_first).ravel() for end in (0, 1))
         moves.append((source, target, np.repeat(failing[:, 2], len(at_first)), np.full(len(source), number)))
-        served = np.minimum(copies.broken[own], free)
+        served = np.minimum(states.broken[own], free)
         free, busy = free - served, np.flatnonzero(served)
-        target = busy + (copies.mended[own[busy]] - own[busy]) * stride
-        moves.append((busy, target, served[busy] * (part.repair_rate or 0.0), np.full(len(busy), REPAIR)))
-        width = len(joined_levels((0, 1) if part.level else (0,), part.combine, count, part.k))
-        place, levels = place * width + copies.place[own] * (width > 1), levels * width
+        target = busy + (states.repaired[own[busy]] - own[busy]) * stride
+        moves.append((busy, target, served[busy] * copies.rates.repair, np.full(len(busy), REPAIR)))
+        width = len(joined_levels((0, 1) if copies.delivers else (0,), copies.combine, copies.number, copies.k))
+        place, levels = place * width + states.place[own] * (width > 1), levels * width
     source, target, rate, member = map(np.concatenate, zip(*moves, strict=True))
     is_real = rate > 0
     return Queue(Chain(size, source[is_real], target[is_real], rate[is_real]), member[is_real], place, levels)
 
 
 def crew_queue(block: JointBlock) -> Queue:
-    return queue_of([(part, part.count) for part in block.members], block.crew_size)
+    return queue_of([copies_of(part, part.count) for part in block.members], block.crew_size)

@@ -19,7 +19,7 @@ _MOST_DOUBLINGS = 100
 _FORGOTTEN, _MOST_OVERHAULS_REMEMBERED = 1e-7, 200
 
 
-class Visits(NamedTuple):
+class Jumps(NamedTuple):
     """At `first` and every `interval` after it, state s becomes `target[s]`."""
 
     first: float
@@ -45,6 +45,13 @@ def moments(first: float, interval: float, start: float, end: float) -> np.ndarr
     return first + interval * (skipped + np.arange(max(math.ceil(count), 0)))
 
 
+def since_last_jump(times: np.ndarray, first: float, interval: float) -> np.ndarray:
+    """Return the hours since the last jump, or since time 0. A time within rounding of a jump is just before it."""
+    since, rounding = np.fmod(times - first, interval), 1e-13 * times
+    is_at_a_jump = (since <= rounding) | (interval - since <= rounding)
+    return np.where(times <= first + rounding, times, np.where(is_at_a_jump, interval, since))
+
+
 def _after_powers(rows: np.ndarray, matrix: np.ndarray, powers: np.ndarray) -> np.ndarray:
     """Multiply each row by its own power of the matrix."""
     for _ in range(math.frexp(powers.max())[1]):
@@ -55,7 +62,7 @@ def _after_powers(rows: np.ndarray, matrix: np.ndarray, powers: np.ndarray) -> n
 
 
 class _Walk(NamedTuple):
-    """`marks` are the start, each visit and the end. `rows` are those just after each, but just before the end."""
+    """`marks` are the start, each jump and the end. `rows` are those just after each, but just before the end."""
 
     marks: np.ndarray
     rows: np.ndarray
@@ -65,24 +72,24 @@ class _Walk(NamedTuple):
 
 
 class Periodic:
-    """After a lead-in the visits repeat, so any time is a power of one cycle's matrix and a part of a cycle."""
+    """After a lead-in the jumps repeat, so any time is a power of one cycle's matrix and a part of a cycle."""
 
-    def __init__(self, chain: Chain, start: np.ndarray, visits: Sequence[Visits]) -> None:
-        self._flow, self._start, self._visits = Squared(chain.dense()), start, visits
-        self._lead = max(each.first for each in visits)
-        self._period = common_period(each.interval for each in visits)
+    def __init__(self, chain: Chain, start: np.ndarray, jumps: Sequence[Jumps]) -> None:
+        self._flow, self._start, self._jumps = Squared(chain.dense()), start, jumps
+        self._lead = max(each.first for each in jumps)
+        self._period = common_period(each.interval for each in jumps)
         self._same, self._leaving = np.eye(len(start)), chain.dense().sum(axis=1)
-        self._jumps = [self._same[np.append(each.target, len(start) - 1)] for each in visits]
+        self._jump_matrices = [self._same[np.append(each.target, len(start) - 1)] for each in jumps]
         self._lead_walk: _Walk | None = None
         self._cycle_walk: _Walk | None = None
 
     def _matrices(self, gaps: np.ndarray) -> np.ndarray:
-        """The transition matrix over each gap, with no visit."""
+        """The transition matrix over each gap, with no jump."""
         size = len(self._same)
         return self._flow.after(np.tile(self._same, (len(gaps), 1)), np.repeat(gaps, size)).reshape(-1, size, size)
 
     def _walk(self, rows: np.ndarray, start: float, end: float) -> _Walk:
-        listed = [moments(each.first, each.interval, start, end) for each in self._visits]
+        listed = [moments(each.first, each.interval, start, end) for each in self._jumps]
         times, which = np.concatenate(listed), np.repeat(np.arange(len(listed)), [*map(len, listed)])
         if len(times) * rows.size > _MOST_CELLS:
             raise LimitError("The tests have too many moments and states together.")
@@ -94,9 +101,9 @@ class Periodic:
         _, examples, gap_of = np.unique(rounded, return_index=True, return_inverse=True)
         if len(examples) * self._same.size > _MOST_CELLS:
             raise LimitError("The tests have too many moments and states together.")
-        flows, jumps, walked = self._matrices(np.diff(marks)[examples]), [*self._jumps, self._same], [rows]
-        for gap, visit in zip(gap_of.tolist(), [*which[order].tolist(), -1], strict=True):
-            walked.append(walked[-1] @ flows[gap] @ jumps[visit])
+        flows, matrices, walked = self._matrices(np.diff(marks)[examples]), [*self._jump_matrices, self._same], [rows]
+        for gap, jump in zip(gap_of.tolist(), [*which[order].tolist(), -1], strict=True):
+            walked.append(walked[-1] @ flows[gap] @ matrices[jump])
         return _Walk(marks, np.array(walked))
 
     def _through_lead(self, end: float) -> _Walk:
@@ -114,7 +121,7 @@ class Periodic:
         return walk
 
     def at(self, times: np.ndarray) -> np.ndarray:
-        """A row per time. At a visit the chain is taken just before it."""
+        """A row per time. At a jump the chain is taken just before it."""
         early, cycle_end = times * (1 - _ROUNDING), self._lead + self._period
         cycles = np.maximum(np.floor((early - self._lead) / self._period), 0)
         within = np.clip(times - cycles * self._period, np.where(cycles, self._lead, 0), cycle_end)
@@ -157,33 +164,33 @@ class Periodic:
         `times` has a column for the time on each one's own schedule. An overhaul leaves little memory of what came
         before it, so each point is reached from a few overhauls earlier.
         """
-        tests, overhauls = self._visits
+        tests, overhauls = self._jumps
         since_test = np.mod(times[:, 0] - tests.first, tests.interval)
         since_overhaul = np.mod(times[:, 1] - overhauls.first, overhauls.interval)
         rows = np.tile(self._start, (len(times), 1))
         for earlier in reversed(range(self._overhauls_remembered)):
             at_its_end = np.mod(since_test - since_overhaul - earlier * overhauls.interval, tests.interval)
-            rows = self._through_tests(rows, overhauls.interval, at_its_end) @ self._jumps[1]
+            rows = self._through_tests(rows, overhauls.interval, at_its_end) @ self._jump_matrices[1]
         return self._through_tests(rows, since_overhaul, since_test)
 
     def _through_tests(self, rows: np.ndarray, hours: np.ndarray | float, since_test: np.ndarray) -> np.ndarray:
         """Advance each row by `hours` with no overhaul, to a moment that is `since_test` after a test."""
-        interval, is_tested = self._visits[0].interval, since_test < hours
+        interval, is_tested = self._jumps[0].interval, since_test < hours
         later_tests, until_first = np.divmod(np.maximum(hours - since_test, 0.0), interval)
         rows = self._flow.after(rows, until_first)
-        rows = np.where(is_tested[:, None], rows @ self._jumps[0], rows)
-        rows = _after_powers(rows, self._matrices(np.array([interval]))[0] @ self._jumps[0], later_tests)
+        rows = np.where(is_tested[:, None], rows @ self._jump_matrices[0], rows)
+        rows = _after_powers(rows, self._matrices(np.array([interval]))[0] @ self._jump_matrices[0], later_tests)
         return self._flow.after(rows, np.minimum(since_test, hours))
 
     @cached_property
     def _overhauls_remembered(self) -> int:
         """After how many overhauls it no longer matters in which state an earlier one left the chain."""
-        tests, overhauls = self._visits
+        tests, overhauls = self._jumps
         offsets = np.linspace(0, tests.interval, 8, endpoint=False)
 
         def at_next_overhaul(starts: np.ndarray) -> np.ndarray:
             rows = np.repeat(starts, len(offsets), axis=0)
-            return self._through_tests(rows, overhauls.interval, np.tile(offsets, len(starts))) @ self._jumps[1]
+            return self._through_tests(rows, overhauls.interval, np.tile(offsets, len(starts))) @ self._jump_matrices[1]
 
         is_possible = at_next_overhaul(self._start[None]).any(axis=0)
         memory = float(np.ptp(at_next_overhaul(self._same[is_possible]).reshape(is_possible.sum(), -1), axis=0).max())

@@ -10,23 +10,10 @@ import math
 import numpy as np
 
 from engine import progress
-from engine.behaviours.transitions import moves_of
-from engine.schema.fields import Component
-from engine.schema.tables import normalised
 
 _TERMS = 18
 _LONGEST_PATH_PER_STEP = 12
 _CELLS_AT_ONCE = 2**22
-
-
-def chain_probabilities(component: Component, times: np.ndarray, factors: np.ndarray) -> np.ndarray:
-    """A row per state, as written, and a column per point. Factors scale the rates of failures."""
-    states = component.states or ()
-    failing, other = np.zeros((2, len(states), len(states)))
-    for source, target, rate, kind in moves_of(component):
-        (failing if kind == "failure" else other)[source, target] += rate
-    start = np.array(normalised([state.probability or 0.0 for state in states]))
-    return propagated(start, np.stack([failing, other]), np.stack([factors * times, times]))
 
 
 def propagated(start: np.ndarray, rates: np.ndarray, exposures: np.ndarray) -> np.ndarray:

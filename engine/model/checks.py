@@ -5,16 +5,17 @@ from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
 from engine import limits
+from engine.behaviours.registry import behaviour_of, has_behaviour
 from engine.errors import Problem, UgfbnError, quoted, suggestion
 from engine.model.common_cause_checks import common_cause_problems
 from engine.model.crews import crew_problems
 from engine.model.demand import read_demand
 from engine.model.graph import find_cycles, inputs_first
-from engine.model.model import Model, changes_with_time
+from engine.model.model import Model
 from engine.model.node_checks import component_faults, subsystem_faults
-from engine.schema.fields import FORMAT, Component, Header, Subsystem, as_text, written_inputs
+from engine.model.stated_units import stated_units
+from engine.schema.fields import FORMAT, Component, Header, Subsystem, as_text, with_implied_rates, written_inputs
 from engine.schema.levels import exact_level
-from engine.schema.stated_units import stated_units
 from engine.schema.tables import is_number, named_levels
 from engine.schema.validation import read_fields
 
@@ -49,8 +50,10 @@ def check_document(data: object) -> Checked:
         problems.append(Problem(("subsystems", name), "a component has the same name."))
     problems += _link_problems(written_subsystems, names)
     problems += _header_problems(data, header, names, written_components, {**components, **subsystems})
-    problems += common_cause_problems(header, components, written_components) if header else ()
-    problems += crew_problems(header, components, written_components) if header else ()
+    if header and (header.common_causes or header.crews):
+        with_behaviour = {name: part for name, part in components.items() if has_behaviour(part)}
+        problems += common_cause_problems(header, with_behaviour, written_components)
+        problems += crew_problems(header, with_behaviour, written_components)
     if problems or header is None:
         return Checked(_sound_part(components, subsystems, problems), problems)
     warnings = tuple(_warnings(header, components, subsystems))
@@ -78,7 +81,7 @@ def _read_components(written: dict[str, Any], problems: list[Problem]) -> dict[s
     components = {}
     for name, data in written.items():
         if component := read_fields(Component, data, ("components", name), problems):
-            components[name] = component
+            components[name] = component = with_implied_rates(component)
             problems += [Problem(("components", name, *at), why) for at, why in component_faults(component)]
     return components
 
@@ -174,7 +177,9 @@ def _warnings(header: Header, components: dict[str, Component], subsystems: dict
     for resource in header.budgets:
         if resource not in resources:
             yield Problem(("budgets", resource), f"no component uses it.{suggestion(resource, resources)}")
-    if header.mission_time is None and any(changes_with_time(components[n]) for n in used & components.keys()):
+    if header.mission_time is None and any(
+        behaviour_of(components[name]).changes_with_time for name in used & components.keys()
+    ):
         yield Problem((), "there is no mission_time, so each evaluation must be given a time.")
 
 

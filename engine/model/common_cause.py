@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from engine import limits
+from engine.behaviours.registry import behaviour_of, common_hazard
 from engine.caching import Cached
 from engine.errors import LimitError, listed, quoted
 from engine.model.batch import Batch
@@ -23,18 +24,16 @@ from engine.model.shocks import (
     Ranking,
     event_count,
     fits,
-    hazard_scale,
     layers_by_struck,
     rankings_of,
     shares_by_size,
 )
-from engine.schema.fields import BEHAVIOURS, CommonCause, Component, Crew, Subsystem
-
-_OF_A_LIFE: tuple[str, ...] = (*BEHAVIOURS, "repair_rate", "test_interval", "first_test")
-_OF_A_LIFE += ("diagnostic_coverage", "test_coverage", "overhaul_interval")
+from engine.schema.fields import CommonCause, Component, Crew, Subsystem
 
 _Factors = dict[int, np.ndarray]
 """By a component's number: the factor on its hazard at each point."""
+# Its cumulative hazard is 1, so the factor on it is the hazard itself.
+_UNIT_HAZARD = Component(failure_probability=-math.expm1(-1))
 _EXPANSION = Cached["Expansion"]()
 _INDEPENDENT = Cached[Model]()
 _WITH_ASSUMED_BETA = Cached[Model]()
@@ -45,24 +44,6 @@ class WithCommonCause(Component):
 
     letters: tuple[float, ...]
     beta_detected: float | None = None
-
-
-class Split(NamedTuple):
-    """The share of a part's failures that are common, the part with its own alone, and the common event."""
-
-    beta: float
-    own: Component
-    event: Component
-
-
-def split_failures(part: Component, beta: float, beta_detected: float | None) -> Split:
-    """Where failures that are seen at once have a beta of their own, the two sides differ in diagnostic coverage."""
-    seen = part.diagnostic_coverage
-    if not seen or beta_detected is None or beta_detected == beta:
-        return Split(beta, part, part)
-    share = beta * (1 - seen) + beta_detected * seen
-    coverages = (seen * (1 - beta_detected) / ((1 - share) or 1), seen * beta_detected / (share or 1))
-    return Split(share, *(part.model_copy(update={"diagnostic_coverage": min(each, 1.0)}) for each in coverages))
 
 
 def _letters_of_both(first: tuple[float, ...], second: tuple[float, ...]) -> tuple[float, ...]:
@@ -90,7 +71,7 @@ class _Group(NamedTuple):
     ranking: Ranking
     numbers: dict[str, int]
     scales: dict[str, float]
-    repair_rate: float
+    repairs_per_hour: float
     events: list[_Event]
     alone: dict[str, list[Layer]]
 
@@ -108,7 +89,7 @@ class _Group(NamedTuple):
 
         def while_repaired(rate: np.ndarray) -> np.ndarray:
             """So that a member's chance of being spared depends on its own rate alone, however that is layered."""
-            both = rate + self.repair_rate
+            both = rate + self.repairs_per_hour
             return -np.log1p(rate / both * np.expm1(-both * times))
 
         found = {number: own[number] * (1 - self.beta) for number in self.numbers.values()}
@@ -126,7 +107,7 @@ class _Group(NamedTuple):
                 for each in layers
             ]
             for number, scale, layers in self.events
-            if not scale or (self.repair_rate and any(not event.scale for event in self.events))
+            if not scale or (self.repairs_per_hour and any(not event.scale for event in self.events))
         }
 
 
@@ -193,7 +174,7 @@ def with_assumed_beta(model: Model, beta: float) -> Model:
         names = (
             name
             for name, part in model.components.items()
-            if not (part.states or part.combine == "xor" or (part.life and part.repair_rate))
+            if behaviour_of(part).common_hazard and part.combine != "xor"
         )
         groups = {name: CommonCause(members=(name,), beta=beta) for name in names}
         return Model(model.header.model_copy(update={"common_causes": groups}), model.components, model.subsystems)
@@ -236,30 +217,27 @@ class _Writer:
         )
 
     def _add_event(self, name: str, like: Component, layers: list[Layer]) -> _Event:
-        is_layered = (
-            bool(like.repair_rate) and not like.test_interval and (len(layers) > 1 or layers[0].lower is not None)
-        )
-        life = (
-            {"failure_probability": -math.expm1(-1)} if is_layered else {key: getattr(like, key) for key in _OF_A_LIFE}
-        )
+        hazard = common_hazard(like)
+        is_layered = hazard.repairs_at_once and (len(layers) > 1 or layers[0].lower is not None)
         self.result.events.append(self._unused(name))
-        self.components[self.result.events[-1]] = Component.model_validate(life)
-        return _Event(len(self.components) - 1, 0.0 if is_layered else hazard_scale(like) or 1.0, layers)
+        self.components[self.result.events[-1]] = _UNIT_HAZARD if is_layered else behaviour_of(like).common_event()
+        return _Event(len(self.components) - 1, 0.0 if is_layered else hazard.scale or 1.0, layers)
 
     def _record(self, beta: float, ranking: Ranking, events: list[_Event], alone: dict[str, list[Layer]]) -> None:
         parts = {name: self.written.components[name] for names in ranking.classes for name in names}
         numbers = {name: self.written.component_index[name] for name in parts}
-        scales, repair = (
-            {name: hazard_scale(part) for name, part in parts.items()},
-            next(iter(parts.values())).repair_rate,
-        )
-        self.result.groups.append(_Group(beta, ranking, numbers, scales, repair or 0.0, events, alone))
+        scales = {name: common_hazard(part).scale for name, part in parts.items()}
+        repair = behaviour_of(next(iter(parts.values()))).repairs_per_hour
+        self.result.groups.append(_Group(beta, ranking, numbers, scales, repair, events, alone))
 
     def _add_group(self, title: str, group: CommonCause, ranking: Ranking) -> None:
         if event_count(group) > limits.COMMON_EVENTS:
             raise LimitError(f"The common cause {quoted(title)} would have over {limits.COMMON_EVENTS:,} events.")
-        like = max((self.written.components[name] for name in group.members), key=hazard_scale)
-        beta, own, like = split_failures(like, group.beta, group.beta_detected)
+        like = max(
+            (self.written.components[name] for name in group.members), key=lambda part: common_hazard(part).scale
+        )
+        written_betas = group.beta, group.beta_detected
+        beta, own, like = behaviour_of(like).split(*written_betas)
         group = group.model_copy(update={"beta": beta})
         events, alone, fitted = [], {}, sum(map(len, ranking.classes))
         for struck, layers in layers_by_struck(group, ranking).items():
@@ -273,15 +251,16 @@ class _Writer:
         if events:
             self._record(beta, ranking, events, alone)
         for name in group.members if events and own is not like else ():
-            coverage = {"diagnostic_coverage": own.diagnostic_coverage}
-            self.components[name] = self.components[name].model_copy(update=coverage)
+            self.components[name] = behaviour_of(self.written.components[name]).split(*written_betas).own
 
     def _add_across_copies(self, title: str, name: str, group: CommonCause) -> None:
         part, number = self.components[name], self.written.component_index[name]
         is_crewed = name in crew_of(self.written.header)
-        letters = group.letters[:1] if part.combine == "standby" or part.load_exponent or is_crewed else group.letters
+        behaviour = behaviour_of(part)
+        takes_beta_alone = part.combine == "standby" or behaviour.shares_load or is_crewed
+        letters = group.letters[:1] if takes_beta_alone else group.letters
         if self._counts is not None or is_crewed:
-            beta, self.components[name], event = split_failures(part, letters[0], group.beta_detected)
+            beta, self.components[name], event = behaviour.split(letters[0], group.beta_detected)
             count = int((self._counts or {}).get(number, part.count))
             self._write_out(title, name, event, (beta, *letters[1:]), count)
             self.components[name] = self.components[name] if count > 1 else part
@@ -292,7 +271,7 @@ class _Writer:
             is_alike_when_seen = (detected, part.beta_detected) == (letters[0], part.letters[0])
             letters = _letters_of_both(part.letters, letters)
             # A beta for the failures that are seen at once goes with beta alone.
-            letters = letters if is_alike_when_seen or not part.diagnostic_coverage else letters[:1]
+            letters = letters if is_alike_when_seen or not behaviour.has_diagnostics else letters[:1]
             detected = 1 - (1 - detected) * (1 - (part.beta_detected or 0))
             detected = letters[0] if is_alike_when_seen else detected
         keys = {**dict(part), "letters": letters, "beta_detected": detected}

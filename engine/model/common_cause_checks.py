@@ -1,9 +1,10 @@
 """Checks that the members of each common-cause group can share a cause."""
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Hashable, Iterator, Mapping
 from itertools import pairwise
 
 from engine import limits
+from engine.behaviours.registry import behaviour_of
 from engine.errors import Problem, quoted, suggestion
 from engine.model.shocks import event_count
 from engine.schema.fields import GREEK_LETTERS, CommonCause, Component, Header
@@ -29,34 +30,23 @@ def common_cause_problems(header: Header, sound: Mapping[str, Component], names:
                 yield Problem(("common_causes", title, letter), f"needs {before}.")
 
 
-def _kind(component: Component) -> object:
-    return (
-        component.life,
-        component.failure_rate is None,
-        component.repair_rate or 0,
-        component.test_interval,
-        component.first_test,
-        component.diagnostic_coverage or 0,
-        1 if component.test_coverage is None else component.test_coverage,
-        component.overhaul_interval,
-    )
-
-
 def _member_faults(group: CommonCause, members: Mapping[str, Component]) -> Iterator[str]:
     is_across_copies = len(group.members) == 1
+    first_shape: tuple[str, Hashable] | None = None
     for name, component in members.items():
-        first = next(iter(members))
-        most = max(component.count, *(component.count_range or (0, 0)))
-        if component.states or component.combine == "xor":
+        behaviour, most = behaviour_of(component), max(component.count, *(component.count_range or (0, 0)))
+        hazard = behaviour.common_hazard
+        if hazard and first_shape is None:
+            first_shape = name, hazard.shape
+        if component.combine == "xor":
             yield f"{quoted(name)} must be a two-state component, with copies that do not join by xor."
-        elif component.reliability == 0 or component.failure_probability == 1:
-            yield f"{quoted(name)} is certain to fail, so its failures cannot be shared out."
-        elif component.life and component.repair_rate:
-            yield f"{quoted(name)} wears out and is renewed by repair, which cannot be solved with a common cause."
-        elif is_across_copies and len(group.letters) > 1 and component.load_exponent:
+        elif hazard is None:
+            yield f"{quoted(name)} {behaviour.why_no_common_cause}"
+        elif is_across_copies and len(group.letters) > 1 and behaviour.shares_load:
             yield "copies that share a load take beta alone."
-        elif _kind(component) != _kind(members[first]):
-            yield f"{quoted(name)} and {quoted(first)} may differ in failure rate, but not in kind, repair or tests."
+        elif first_shape and hazard.shape != first_shape[1]:
+            both = f"{quoted(name)} and {quoted(first_shape[0])}"
+            yield f"{both} may differ in failure rate, but not in kind, repair or tests."
         elif is_across_copies and len(group.letters) > 1 and component.combine == "standby":
             yield "copies on standby take beta alone."
         elif is_across_copies and len(group.letters) > 1 and most >= limits.MARKOV_STATES:

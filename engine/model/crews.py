@@ -6,6 +6,7 @@ from collections.abc import Collection, Iterator, Mapping
 from typing import Any
 
 from engine import limits
+from engine.behaviours.registry import behaviour_of
 from engine.errors import LimitError, Problem, quoted, suggestion
 from engine.model.model import Model
 from engine.schema.fields import Component, Crew, Header, Subsystem
@@ -66,6 +67,11 @@ def crew_of(header: Header) -> dict[str, str]:
     return {name: title for title, crew in header.crews.items() for name in crew.members}
 
 
+def _can_wait_for_a_crew(part: Component) -> bool:
+    rates = behaviour_of(part).constant_rates
+    return rates is not None and rates.repair > 0
+
+
 def crew_problems(header: Header, sound: Mapping[str, Component], names: Collection[str]) -> Iterator[Problem]:
     seen: dict[str, str] = {}
     with_gamma = {
@@ -78,7 +84,7 @@ def crew_problems(header: Header, sound: Mapping[str, Component], names: Collect
                 cause = f"unknown component {quoted(name)}.{suggestion(name, names)}"
             elif name in seen:
                 cause = f"{quoted(name)} is in {quoted(seen[name])} already."
-            elif part and (part.failure_rate is None or not part.repair_rate or part.test_interval):
+            elif part and not _can_wait_for_a_crew(part):
                 cause = (
                     f"{quoted(name)} needs a failure_rate and a repair, and no tests. A wait for a crew cannot be "
                     "solved with a life, states or tests."

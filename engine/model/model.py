@@ -5,21 +5,22 @@ from functools import cached_property, lru_cache
 from types import MappingProxyType
 from typing import Any
 
-from engine.behaviours.transitions import can_recover
+from engine.behaviours.base import Behaviour
+from engine.behaviours.registry import behaviour_of
 from engine.caching import Cached, Key, SizedCache, Value
 from engine.errors import Problem, UgfbnError, quoted, suggestion
 from engine.model.graph import inputs_first
+from engine.model.stated_units import StatedUnits
 from engine.schema.fields import DOUBT, Component, Header, Subsystem
-from engine.schema.formula import can_fall
 from engine.schema.levels import Level
-from engine.schema.stated_units import StatedUnits
 from engine.schema.tables import Table, named_levels, read_condition, read_outcome
 
 _CACHE_ENTRIES = 256
 _CACHE_BYTES = 2**30
 _BELOW = Cached[list[str]]()
 _COMPONENTS_BELOW = Cached[list[str]]()
-_ANY_COMPONENT = Cached[bool]()
+_BEHAVIOURS_BELOW = Cached[list[Behaviour]]()
+_HAS_TESTS, _DEPENDS_ON_TIME, _HAS_REPAIR = Cached[bool](), Cached[bool](), Cached[bool]()
 
 
 class Model:
@@ -157,36 +158,22 @@ class Model:
         return "" if name in self._subsystems and self._subsystems[name].states else self._header.level_unit
 
     def has_tests(self, name: str) -> bool:
-        return self._any_component(name, _is_tested)
+        return self.cached(_HAS_TESTS(name), lambda: any(each.test_schedule for each in behaviours_below(self, name)))
 
     def depends_on_time(self, name: str) -> bool:
-        return self._any_component(name, changes_with_time)
+        return self.cached(
+            _DEPENDS_ON_TIME(name), lambda: any(each.changes_with_time for each in behaviours_below(self, name))
+        )
 
     def has_repair(self, name: str) -> bool:
-        return self._any_component(name, is_repaired)
+        return self.cached(_HAS_REPAIR(name), lambda: any(each.can_recover for each in behaviours_below(self, name)))
 
     def measure(self, name: str | None = None) -> str:
         """What the chance of meeting the demand is called. Every figure takes its name from here."""
         return "availability" if self.has_repair(name or self.top) else "reliability"
 
-    def _any_component(self, name: str, test: Callable[[Component], bool]) -> bool:
-        return self.cached(
-            _ANY_COMPONENT(test, name),
-            lambda: any(test(self._components[part]) for part in self.components_below(name)),
-        )
 
-
-def changes_with_time(component: Component) -> bool:
-    return component.failure_rate is not None or component.life is not None or bool(component.transitions)
-
-
-def _is_tested(component: Component) -> bool:
-    return component.test_interval is not None
-
-
-def is_repaired(component: Component) -> bool:
-    if component.life and component.life.formula:
-        return can_fall(component.life.formula)
-    return bool(component.repair_rate or component.test_interval) or (
-        bool(component.transitions) and can_recover(component)
-    )
+def behaviours_below(model: Model, name: str) -> list[Behaviour]:
+    """Return the behaviour of each of `model.components_below(name)`."""
+    parts = map(model.components.__getitem__, model.components_below(name))
+    return model.cached(_BEHAVIOURS_BELOW(name), lambda: list(map(behaviour_of, parts)))

@@ -3,48 +3,32 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 
-import numpy as np
-
 from engine import limits
-from engine.behaviours.transitions import state_position
-from engine.errors import Path, UgfbnError, quoted, suggestion
+from engine.behaviours.base import Behaviour
+from engine.behaviours.registry import behaviour_faults
+from engine.errors import Fault, UgfbnError, quoted, suggestion
 from engine.model.expression import parse_expression
 from engine.model.flows import greatest_flow
-from engine.schema.fields import BEHAVIOURS, Component, Life, Subsystem
-from engine.schema.formula import failed_by
-from engine.schema.tables import normalised, read_condition, read_outcome
+from engine.schema.fields import Component, RateUncertainty, Subsystem
+from engine.schema.tables import read_condition, read_outcome, state_names
 
-Fault = tuple[Path, str]
-
-_LIFE_KEYS = {
-    "weibull": ("shape", "scale"),
-    "gamma": ("shape", "scale"),
-    "lognormal": ("mu", "sigma"),
-    "formula": ("formula",),
-}
 _RULE_OF_KEY = {"k": "k_of_n", "expression": "expression", "states": "table", "rows": "table"}
 _RULE_OF_KEY |= dict.fromkeys(("source", "sink", "links"), "network")
 _UNCERTAINTY_KEYS = {"lognormal": ("error_factor",), "gamma": ("shape",), None: ("failures", "hours")}
 
 
 def component_faults(component: Component) -> Iterator[Fault]:
-    given = [key for key in BEHAVIOURS if getattr(component, key) is not None]
-    if not given:
-        yield (), f"needs one of {', '.join(BEHAVIOURS)}."
-    elif len(given) > 1:
-        yield (), f"has {' and '.join(given)}, but can have only one of them."
-    yield from _repair_faults(component)
-    if component.transitions is not None and component.states is None:
-        yield ("transitions",), "needs states."
-    if component.life:
-        yield from _life_faults(component.life)
-    if component.states:
-        yield from _state_faults(component)
+    """Yield the faults in a component's behaviour, and in the keys that every kind of component has."""
+    behaviour, faults = behaviour_faults(component)
+    yield from faults
     if component.count_range and component.count_range[0] > component.count_range[1]:
         yield ("count_range",), "the least is above the most."
-    yield from _numbering_faults(component, [state.name for state in component.states or ()])
-    yield from _standby_faults(component)
-    yield from _uncertainty_faults(component)
+    if component.numbering is not None:
+        yield from _numbering_faults(component, state_names(component))
+    if component.combine == "standby":
+        yield from _standby_faults(component, behaviour)
+    if component.uncertainty:
+        yield from _uncertainty_faults(component.uncertainty, behaviour)
     if component.k is None:
         if component.combine == "k_of_n":
             yield (), "combine: k_of_n needs 'k'."
@@ -56,92 +40,25 @@ def component_faults(component: Component) -> Iterator[Fault]:
             yield ("k",), f"is {component.k}, above the number of copies ({most})."
 
 
-def _repair_faults(part: Component) -> Iterator[Fault]:
-    key = "repair_time" if part.repair_time else "repair_rate"
-    if part.repair_time and "repair_rate" in part.model_fields_set:
-        yield (key,), "is 1 / repair_rate. Give one or the other."
-    if part.repair_rate is not None and part.failure_rate is None and (not part.life or part.life.formula):
-        yield (key,), "needs a failure_rate, or a Weibull, gamma or lognormal life."
-    if part.test_interval is None:
-        for key in ("first_test", "diagnostic_coverage", "test_coverage", "overhaul_interval"):
-            if getattr(part, key) is not None:
-                yield (key,), "needs a test_interval."
-    elif part.failure_rate is None:
-        yield ("test_interval",), "needs a failure_rate."
-    elif part.diagnostic_coverage and not part.repair_rate:
-        yield ("diagnostic_coverage",), "needs a repair_time, for which a failure that is seen keeps the part down."
-    if part.load_exponent and (part.failure_rate is None or part.test_interval or part.combine == "standby"):
-        yield ("load_exponent",), "needs a failure_rate, and neither tests nor standby."
-
-
 def _numbering_faults(node: Component | Subsystem, states: Iterable[str | None]) -> Iterator[Fault]:
     if node.numbering is not None and Counter(node.numbering) != Counter(states):
         yield ("numbering",), "must list each of the node's states once."
 
 
-def _standby_faults(component: Component) -> Iterator[Fault]:
-    if component.combine != "standby":
-        for key in ("standby_failure_rate", "switch_reliability"):
-            if getattr(component, key) is not None:
-                yield (key,), "applies only with combine: standby."
-    elif component.failure_rate is None or component.test_interval is not None:
-        yield ("combine",), "standby needs a failure_rate, and no test_interval."
+def _standby_faults(component: Component, behaviour: Behaviour | None) -> Iterator[Fault]:
+    if not (behaviour and behaviour.constant_rates):
+        yield ("combine",), "standby needs a failure_rate, and no tests."
     elif max(component.count, *(component.count_range or (0, 0))) > limits.STANDBY_COPIES:
         yield ("combine",), f"standby takes at most {limits.STANDBY_COPIES} copies."
 
 
-def _uncertainty_faults(component: Component) -> Iterator[Fault]:
-    spread = component.uncertainty
-    if spread is None:
-        return
+def _uncertainty_faults(spread: RateUncertainty, behaviour: Behaviour | None) -> Iterator[Fault]:
     given = tuple(key for keys in _UNCERTAINTY_KEYS.values() for key in keys if getattr(spread, key) is not None)
     if given != _UNCERTAINTY_KEYS[spread.distribution]:
         forms = "distribution: lognormal with error_factor, distribution: gamma with shape, or failures with hours"
         yield ("uncertainty",), f"needs exactly one of these: {forms}."
-    elif spread.hours and not component.failure_rate:
+    elif spread.hours and not (behaviour and behaviour.failures_per_hour):
         yield ("uncertainty",), "failures in hours describe a failure rate. Give one above 0, or no other behaviour."
-
-
-def _life_faults(life: Life) -> Iterator[Fault]:
-    wanted = _LIFE_KEYS[life.distribution]
-    if life.formula is not None:
-        try:
-            failed_by(life.formula, np.zeros(1))
-        except UgfbnError as error:
-            yield ("life", "formula"), str(error)
-    for key in ("shape", "scale", "mu", "sigma", "formula"):
-        if key in wanted and getattr(life, key) is None:
-            yield ("life",), f"a {life.distribution} life needs {quoted(key)}."
-        elif key not in wanted and getattr(life, key) is not None:
-            yield ("life", key), f"a {life.distribution} life takes only {' and '.join(wanted)}."
-
-
-def _state_faults(component: Component) -> Iterator[Fault]:
-    states = component.states or ()
-    if "level" in component.model_fields_set:
-        yield ("level",), "does not apply with states: each state has its own level."
-    yield from _repeated_states(state.name for state in states if state.name is not None)
-    unset = [position for position, state in enumerate(states) if state.probability is None]
-    if unset and component.transitions is None:
-        yield from ((("states", position), "'probability' is missing.") for position in unset)
-    else:
-        try:
-            normalised([state.probability or 0.0 for state in states])
-        except UgfbnError as error:
-            hint = " They give the state at time 0." if component.transitions is not None else ""
-            yield ("states",), f"{error}{hint}"
-    if component.transitions and len(states) > limits.MARKOV_STATES:
-        yield ("states",), f"a Markov chain can have at most {limits.MARKOV_STATES} states."
-        return
-    for position, step in enumerate(component.transitions or ()):
-        ends = []
-        for key, reference in (("from", step.source), ("to", step.target)):
-            try:
-                ends.append(state_position(reference, states))
-            except UgfbnError as error:
-                yield ("transitions", position, key), str(error)
-        if len(ends) == 2 and ends[0] == ends[1]:
-            yield ("transitions", position), "leads from a state to itself."
 
 
 def _repeated_states(names: Iterable[str]) -> Iterator[Fault]:

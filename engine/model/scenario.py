@@ -8,7 +8,7 @@ from engine import limits
 from engine.caching import Cached
 from engine.errors import UgfbnError, quoted, suggestion
 from engine.model.groups import is_group, resize_groups
-from engine.model.maintenance import Factors, with_upkeep
+from engine.model.maintenance import Factors, with_maintenance
 from engine.model.model import Model
 
 _MAINTAINED = Cached[Model]()
@@ -77,7 +77,9 @@ def with_groups(model: Model, scenario: Scenario) -> Model:
     crews = tuple((title, _crew_size(model, title, size)) for title, size in sorted(scenario.crew_sizes.items()))
     if not (repairs or tests or crews):
         return sized
-    return sized.cached(_MAINTAINED(repairs, tests, crews), lambda: with_upkeep(sized, repairs, tests, dict(crews)))
+    return sized.cached(
+        _MAINTAINED(repairs, tests, crews), lambda: with_maintenance(sized, repairs, tests, dict(crews))
+    )
 
 
 def _factors(model: Model, overall: float, by_node: Mapping[str, float], what: str) -> Factors:

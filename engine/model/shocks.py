@@ -12,11 +12,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from engine.behaviours.registry import behaviour_of, common_hazard
 from engine.caching import Cached
 from engine.errors import UgfbnError, quoted
 from engine.model.batch import Batch
 from engine.model.model import Model
-from engine.schema.fields import CommonCause, Component
+from engine.schema.fields import CommonCause
 
 _TIE = 1e-12
 _IN_TWO_GROUPS = Cached[set[str]]()
@@ -37,15 +38,6 @@ def shares_by_size(letters: tuple[float, ...], members: int) -> dict[int, float]
 def event_count(group: CommonCause) -> int:
     members = len(group.members)
     return sum(math.comb(members, size) for size in shares_by_size(group.letters, members) if size > 1)
-
-
-def hazard_scale(component: Component) -> float:
-    """Members' hazards are these multiples of one function of time."""
-    if component.reliability is not None:
-        return -math.log(component.reliability)
-    if component.failure_probability is not None:
-        return -math.log1p(-component.failure_probability)
-    return 1.0 if component.failure_rate is None else component.failure_rate
 
 
 class Ranking(NamedTuple):
@@ -109,7 +101,7 @@ def depends_on_counts(model: Model, group: CommonCause) -> bool:
 
     A member of two groups must be in both or in neither, since the second ranks what the first leaves.
     """
-    if len(group.letters) > 1 or model.components[group.members[0]].repair_rate:
+    if len(group.letters) > 1 or behaviour_of(model.components[group.members[0]]).repairs_per_hour:
         return True
     return not model.cached(_IN_TWO_GROUPS(), lambda: _in_two_groups(model)).isdisjoint(group.members)
 
@@ -125,7 +117,7 @@ def _joint_groups(model: Model) -> dict[str, CommonCause]:
 
 
 def _scales(model: Model, group: CommonCause) -> np.ndarray:
-    return np.array([hazard_scale(model.components[name]) for name in group.members])
+    return np.array([common_hazard(model.components[name]).scale for name in group.members])
 
 
 def rankings_of(model: Model) -> Mapping[str, Ranking]:

@@ -10,7 +10,12 @@ from engine import limits
 from engine.schema.units import Kind, with_unit
 
 FORMAT = 1
-BEHAVIOURS = ("failure_rate", "reliability", "failure_probability", "life", "states")
+DEFINING_KEYS = ("failure_rate", "reliability", "failure_probability", "life", "states")
+"""A component has exactly one of these."""
+SHARED_KEYS = frozenset(
+    {"label", "unordered", "numbering", "level", "count", "combine", "k", "count_range", "resources", "uncertainty"}
+)
+"""The keys of a component that mean the same for every kind. Each of the others belongs to a behaviour."""
 
 
 def as_text(value: Any) -> Any:
@@ -139,15 +144,18 @@ class Component(Node):
     switch_reliability: Probability | None = Field(default=None, description="That one changeover to a spare works.")
     uncertainty: RateUncertainty | None = None
 
-    @model_validator(mode="after")
-    def _rates_that_follow(self) -> "Component":
-        # Past the record of which keys were set, so that they are not saved as if they had been written.
-        if self.repair_time and "repair_rate" not in self.model_fields_set:
-            self.__dict__["repair_rate"] = min(1 / self.repair_time, limits.LARGEST_NUMBER)
-        seen = self.uncertainty
-        if seen and seen.hours and all(getattr(self, key) is None for key in BEHAVIOURS):
-            self.__dict__["failure_rate"] = min(seen.posterior_shape / seen.hours, limits.LARGEST_NUMBER)
-        return self
+
+def with_implied_rates(part: Component) -> Component:
+    """Return the part with the repair rate that its repair time gives, and the failure rate that its record gives.
+
+    Neither counts among the keys that were set, so neither is saved as if it had been written.
+    """
+    implied, seen = {}, part.uncertainty
+    if part.repair_time and "repair_rate" not in part.model_fields_set:
+        implied["repair_rate"] = min(1 / part.repair_time, limits.LARGEST_NUMBER)
+    if seen and seen.hours and all(getattr(part, key) is None for key in DEFINING_KEYS):
+        implied["failure_rate"] = min(seen.posterior_shape / seen.hours, limits.LARGEST_NUMBER)
+    return Component.model_construct(part.model_fields_set, **(vars(part) | implied)) if implied else part
 
 
 class Row(Fields):

@@ -50,6 +50,10 @@ def is_number(value: object) -> bool:
     return isinstance(value, int | float) and not isinstance(value, bool)
 
 
+def state_names(part: Component) -> list[str | None]:
+    return [state.name for state in part.states or ()]
+
+
 def named_levels(node: Component | Subsystem) -> dict[str, Level]:
     if isinstance(node, Subsystem):
         return {name: level for level, name in enumerate(node.states or ())}

@@ -24,7 +24,7 @@ class Machine(NamedTuple):
     first: np.ndarray
     target: np.ndarray
     rate: np.ndarray
-    mends: np.ndarray
+    is_repair: np.ndarray
     gates: np.ndarray
     tables: np.ndarray
     root: int
@@ -32,7 +32,7 @@ class Machine(NamedTuple):
 
 
 def machine_of(system: System) -> Machine:
-    network, sources = system.network, system.sources
+    network, sources = system.network, system.processes
     gates, tables, starts, cells = [], [np.zeros(0, dtype=np.int32)], dict[object, int](), 0
     for variable, (gate, inputs) in enumerate(zip(network.gates, network.inputs, strict=True)):
         if gate is None:
@@ -54,7 +54,7 @@ def machine_of(system: System) -> Machine:
         np.searchsorted(origins[order], np.arange(offset[-1] + 1)).astype(np.int64),
         np.concatenate([each.chain.target for each in sources]).astype(np.int64)[order],
         np.concatenate([each.chain.rate for each in sources]).astype(float)[order],
-        np.concatenate([each.mends for each in sources]).astype(bool)[order],
+        np.concatenate([each.is_repair for each in sources]).astype(bool)[order],
         np.array(gates, dtype=np.int64).reshape(-1, 5),
         np.concatenate(tables),
         system.signal.variable,
@@ -91,14 +91,14 @@ def up_states(
     needed: int,
     starts: np.ndarray,
     weights: np.ndarray,
-    visits: np.ndarray,
+    jumps: np.ndarray,
     states: np.ndarray,
     most_moves: int,
 ) -> tuple[int, np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
     """Fills `states` with those reached from `starts` while up. Gives their number, or −1 if they do not fit.
 
     Also each start's number, and each move's two ends and rate. A state's code is its sum by `weights`. A row of
-    `visits` maps every source's states at once, and is listed as a move whose rate is minus its number from 1.
+    `jumps` maps every source's states at once, and is listed as a move whose rate is minus its number from 1.
     """
     leaf, offset, first, target = machine.leaf, machine.offset, machine.first, machine.target
     values, size, moves = np.zeros(machine.variables, dtype=np.int64), 0, 0
@@ -133,19 +133,19 @@ def up_states(
                 ends[moves, 0], ends[moves, 1], rates[moves] = at, to, machine.rate[move]
                 size, moves = size + (to == size), moves + 1
             values[leaf[source]] = now
-        for visit in range(len(visits)):
+        for jump in range(len(jumps)):
             if size == len(states) or moves == most_moves:
                 return -1, begun, ends[:0, 0], ends[:0, 1], rates[:0]
             after = 0
             for source in range(len(leaf)):
-                values[leaf[source]] = visits[visit, offset[source] + states[at, source]]
+                values[leaf[source]] = jumps[jump, offset[source] + states[at, source]]
                 after += values[leaf[source]] * weights[source]
             to = (
                 numbers[after]
                 if after in numbers
                 else _number_of(machine, needed, values, after, numbers, states, size)
             )
-            ends[moves, 0], ends[moves, 1], rates[moves] = at, to, -1.0 - visit
+            ends[moves, 0], ends[moves, 1], rates[moves] = at, to, -1.0 - jump
             size, moves = size + (to == size), moves + 1
         at += 1
     return size, begun, ends[:moves, 0], ends[:moves, 1], rates[:moves]
@@ -162,7 +162,7 @@ def least_up_states(machine: Machine, needed: int, start: np.ndarray) -> int:
         states = [values[leaf]]
         while len(states) <= _MOST_FAILURES_TRIED:
             moves = slice(*machine.first[offset + states[-1] :][:2])
-            fresh = [each for each in machine.target[moves][~machine.mends[moves]] if each not in states]
+            fresh = [each for each in machine.target[moves][~machine.is_repair[moves]] if each not in states]
             values[leaf] = fresh[0] if fresh else states[-1]
             if not fresh or level_of(machine.gates, machine.tables, values, machine.root) < needed:
                 break
@@ -171,12 +171,12 @@ def least_up_states(machine: Machine, needed: int, start: np.ndarray) -> int:
     return count
 
 
-def visits_of(system: System, machine: Machine) -> tuple[np.ndarray, np.ndarray]:
+def jumps_of(system: System, machine: Machine) -> tuple[np.ndarray, np.ndarray]:
     """Each schedule's first moment and interval, and what it makes of each source's states."""
-    unchanged = np.concatenate([np.arange(each.chain.size) for each in system.sources])
+    unchanged = np.concatenate([np.arange(each.chain.size) for each in system.processes])
     maps: dict[tuple[float, float], np.ndarray] = {}
-    for at, source in zip(machine.offset, system.sources, strict=False):
-        for each in source.visits:
+    for at, source in zip(machine.offset, system.processes, strict=False):
+        for each in source.jumps:
             its = maps.setdefault((each.first, each.interval), unchanged.copy())[at : at + source.chain.size]
             its[:] = each.target[its]
     return np.array(list(maps)).reshape(-1, 2), np.array(list(maps.values()), dtype=np.int64).reshape(

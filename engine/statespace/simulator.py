@@ -1,28 +1,50 @@
 """The compiled loops of the simulation: histories up to their first outage, and states just after one has ended."""
 
 import math
+from bisect import bisect_left
 from typing import NamedTuple
 
 import numpy as np
 
 from engine.compiling import compiled
-from engine.statespace.generator import Machine, level_of
+from engine.model.demand import Demand
+from engine.statespace.generator import Machine, jumps_of, level_of
+from engine.statespace.system import System
 
 
 class Clocks(NamedTuple):
     """What keeps time besides the sources' rates.
 
     `needed` is the place of the level that each load asks for. A source whose `life_of` is not −1 stays in its first
-    state until that row of `log_hazards`, over `log_ages`, reaches an exponential draw.
+    state until that row of `log_hazards`, over the same row of `log_ages`, reaches an exponential draw.
     """
 
     needed: np.ndarray
     step: float
     schedules: np.ndarray
-    visits: np.ndarray
+    jumps: np.ndarray
     life_of: np.ndarray
     log_hazards: np.ndarray
     log_ages: np.ndarray
+
+    def are_idle(self) -> bool:
+        """Whether there is one load, no life and no schedule, so that the system is a Markov chain."""
+        return len(self.needed) == 1 and not len(self.log_ages) and not len(self.jumps)
+
+
+def clocks_of(system: System, machine: Machine, demand: Demand) -> Clocks:
+    needed = np.array([bisect_left(system.signal.levels, load) for load in demand.levels])[list(demand.order or [0])]
+    distinct = dict.fromkeys(each.ageing for each in system.processes if each.ageing)
+    row_of = {ageing: row for row, ageing in enumerate(distinct)}
+    tables = np.array([curve.log_table(factor) for curve, factor in row_of]) if row_of else np.empty((0, 2, 0))
+    return Clocks(
+        needed.astype(np.int64),
+        demand.step if len(needed) > 1 else 1e200,
+        *jumps_of(system, machine),
+        life_of=np.array([row_of[each.ageing] if each.ageing else -1 for each in system.processes], dtype=np.int64),
+        log_hazards=tables[:, 1].copy(),
+        log_ages=tables[:, 0].copy(),
+    )
 
 
 class Budget(NamedTuple):
@@ -44,12 +66,12 @@ def _stay(machine: Machine, clocks: Clocks, source: int, state: int, random: np.
     draw, row = random.standard_exponential(), clocks.life_of[source]
     if state or row < 0:
         return draw / total
-    hazards, wanted = clocks.log_hazards[row], math.log(draw)
+    hazards, ages, wanted = clocks.log_hazards[row], clocks.log_ages[row], math.log(draw)
     above = max(int(np.searchsorted(hazards, wanted)), 1)
     if above == len(hazards):
         return np.inf
     share = max(wanted - hazards[above - 1], 0) / (hazards[above] - hazards[above - 1] + 1e-300)
-    return math.exp(clocks.log_ages[above - 1] + share * (clocks.log_ages[above] - clocks.log_ages[above - 1]))
+    return math.exp(ages[above - 1] + share * (ages[above] - ages[above - 1]))
 
 
 @compiled
@@ -91,7 +113,7 @@ def first_outages(
             if which >= sources:
                 due[which] += clocks.schedules[which - sources, 1]
                 for source in range(sources):
-                    state = clocks.visits[which - sources, offset[source] + values[leaf[source]]]
+                    state = clocks.jumps[which - sources, offset[source] + values[leaf[source]]]
                     if state != values[leaf[source]]:
                         values[leaf[source]], due[source] = state, now + _stay(machine, clocks, source, state, random)
                 continue
@@ -139,7 +161,7 @@ def restore(machine: Machine, needed: int, states: np.ndarray, random: np.random
             at = machine.offset[source] + states[run, source]
             for move in range(machine.first[at], machine.first[at + 1]):
                 values[machine.leaf[source]] = machine.target[move]
-                if machine.mends[move] and level_of(machine.gates, machine.tables, values, machine.root) >= needed:
+                if machine.is_repair[move] and level_of(machine.gates, machine.tables, values, machine.root) >= needed:
                     rates[run] += machine.rate[move]
                     if random.random() * rates[run] < machine.rate[move]:
                         chosen, state = source, machine.target[move]

@@ -10,11 +10,11 @@ from engine.analysis.availability.frequency import BY_LOAD, FIRST_PART, OUTAGES
 from engine.analysis.availability.means import Averaging, Means, in_the_long_run, over_the_mission, with_outages
 from engine.analysis.availability.safety import Safety, safety_of
 from engine.analysis.core.question import Question, ask
-from engine.errors import LimitError, quoted
+from engine.behaviours.base import EXACT_TOLERANCE
+from engine.behaviours.kept_chains import keeping_chains
+from engine.errors import LimitError, Unsupported, quoted
 from engine.leaves.component import own_factors
-from engine.leaves.proof_tested import keeping_tested_chains
-from engine.leaves.renewal import CELLS, renewed
-from engine.model.model import Model, changes_with_time, is_repaired
+from engine.model.model import Model
 from engine.model.scenario import Scenario
 from engine.schema.units import HOURS_PER_YEAR
 
@@ -92,7 +92,7 @@ def long_run_availability(model: Model, scenario: Scenario) -> SpanAvailability:
 
 
 @progress.stage("Averaging over time")
-@keeping_tested_chains()
+@keeping_chains()
 def _availability(question: Question, *spans: Averaging) -> SpanAvailability:
     time, notes, found = float(question.batch.times[0]), list[str | None](), dict[Averaging, Means]()
     # A model that cannot be solved at all is refused, where a span that cannot be averaged only draws a note.
@@ -101,7 +101,7 @@ def _availability(question: Question, *spans: Averaging) -> SpanAvailability:
         try:
             found[span] = with_outages(question, span)
             notes += found[span].notes
-        except LimitError as error:
+        except (LimitError, Unsupported) as error:
             notes.append(str(error))
     mission, steady = (_average(found[span]) if span in found else None for span in (over_the_mission, in_the_long_run))
     if in_the_long_run in spans:
@@ -121,8 +121,8 @@ def _availability(question: Question, *spans: Averaging) -> SpanAvailability:
 
 def _unrepaired_note(question: Question) -> str | None:
     model = question.sized
-    for name in model.components_below(question.node):
-        if changes_with_time(part := model.components[name]) and not is_repaired(part):
+    for name, behaviour in zip(model.components_below(question.node), question.behaviours, strict=True):
+        if behaviour.changes_with_time and not behaviour.can_recover:
             return f"Parts that are never repaired, such as {quoted(model.label(name))}, have failed in the long run."
     return None
 
@@ -153,16 +153,16 @@ def numerical_note(
 
 
 def _wear_out_note(question: Question) -> str | None:
-    """The error of the parts that wear out and are repaired, from solving them again on a lattice half as fine."""
-    model, error = question.sized, None
+    """Say how precise the parts are that are solved numerically, if there are any."""
+    model, errors = question.sized, []
     times = question.batch.times.max() * np.array([0.125, 0.25, 0.5, 0.75, 1])
-    for name in model.components_below(question.node):
-        if (part := model.components[name]).life and part.repair_rate:
-            factor = float(own_factors(part, model.component_index[name], question.batch)[0])
-            fine, coarse = (renewed(part, factor, times, cells)[0] for cells in (CELLS, CELLS // 2))
-            error = max(error or 1e-7, float(np.max(np.abs(fine - coarse) / np.maximum(fine, 1e-300))))
-    if error is None:
+    for name, behaviour in zip(model.components_below(question.node), question.behaviours, strict=True):
+        if behaviour.tolerance > EXACT_TOLERANCE:
+            factor = float(own_factors(behaviour.part, model.component_index[name], question.batch)[0])
+            errors.append(behaviour.numerical_error(times, factor))
+    if not errors:
         return None
+    error = max(1e-7, *errors)
     return (
         "Wear-out with repair is exact in the long run. Before that, each such part's chance of being down is good to "
         f"about 1 in {10 ** int(-np.log10(error)):,} of itself."

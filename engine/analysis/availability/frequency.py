@@ -1,7 +1,8 @@
 """How often a node falls below its demand, and which parts make it.
 
 The chance of being below is linear in each leaf's distribution, so one backward pass gives it for each of the leaf's
-levels. Where no failure can help, a fall between two levels then causes an outage with the difference of those chances.
+levels. Where no failure can help, a failure from one level to another then causes an outage with the difference of
+those two chances.
 """
 
 from bisect import bisect_left
@@ -9,24 +10,23 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.analysis.core.coherence import why_incoherent
 from engine.analysis.core.question import Question
 from engine.analysis.core.solving import reading
+from engine.behaviours.registry import behaviour_of
+from engine.behaviours.terms import ConstantRates, FailureFrequency, from_up_to_down
 from engine.caching import Cached
-from engine.errors import quoted
+from engine.chances import repaired
 from engine.exact.structure import build_structure
-from engine.leaves.component import own_factors, own_times
-from engine.leaves.dependent import has_dependent_copies
-from engine.leaves.failure_frequency import Falls, Moment, component_falls, deciding_chance, queue_falls
+from engine.leaves.component import own_factors, own_moment
+from engine.leaves.dependent import independent_behaviour
+from engine.leaves.failure_frequency import component_failure_frequency, deciding_chance, queue_failure_frequency
 from engine.leaves.queues import crew_queue
-from engine.leaves.two_state import down_and_up
 from engine.methods.adjoint import AdjointPlan
 from engine.methods.plan import leaf_levels, plan_for
 from engine.model.batch import Batch
 from engine.model.common_cause import expanded
 from engine.model.crews import JointBlock
 from engine.model.demand import Demand
-from engine.model.model import Model, is_repaired
 from engine.schema.fields import Component
 from engine.schema.levels import Levels
 
@@ -35,31 +35,8 @@ from engine.schema.levels import Levels
 GOOD, BAD, SHORTFALL, OUTAGES, HIDDEN_OUTAGES, BY_LOAD, ROUNDING = range(7)
 FIRST_PART = 7
 _PRECISION, _NEGLIGIBLE = 1e-15, 1e-11
-_WHY_TIMELESS = Cached[str | None]()
 _FREQUENCY = Cached["Frequency"]()
 _PASSED_BY_LOAD = Cached[np.ndarray]()
-
-
-def why_timeless(model: Model, node: str, demand: Demand) -> str | None:
-    """As a clause: why the model does not say when the node goes down, though it says how likely that is."""
-    if len(demand.levels) > 1 and not demand.order:
-        return "a load curve does not say in which order its loads come"
-
-    def find() -> str | None:
-        for name in model.below(node):
-            if name in model.components:
-                if (part := model.components[name]).life and part.life.formula and is_repaired(part):
-                    return f"the formula of {quoted(model.label(name))} does not say how often it fails"
-            elif model.subsystems[name].rows and any(max(each) < 1 for each in model.table(name).outcomes):
-                return f"the table of {quoted(model.label(name))} draws at random, and does not say how often"
-        return None
-
-    return model.cached(_WHY_TIMELESS(node), find)
-
-
-def why_no_frequency(question: Question) -> str | None:
-    sized, node = question.sized, question.node
-    return why_timeless(sized, node, question.demand) or why_incoherent(sized, node, question.batch)
 
 
 def frequency_for(question: Question) -> "Frequency":
@@ -78,25 +55,26 @@ def _passed_by_load(levels: Levels, demand: Demand) -> np.ndarray:
     return changes.cumsum()[:-1] / (len(demand.order) * demand.step or 1)
 
 
-def _is_plain(part: Component, levels: Levels) -> bool:
-    is_constant = part.failure_rate is not None and not part.test_interval and not has_dependent_copies(part)
-    return is_constant and len(levels) == 2
+def _constant_rates(part: Component, levels: Levels) -> ConstantRates | None:
+    """Return the rates of a leaf with two levels and independent copies, if they are constant."""
+    behaviour = independent_behaviour(part)
+    return behaviour.constant_rates if behaviour and len(levels) == 2 else None
 
 
-class _PartFalls(NamedTuple):
-    """A part's falls among the levels of its leaf, which is in `slots`. `best` is where each would be without it."""
+class _PartFailures(NamedTuple):
+    """A part's failures among the levels of its leaf, which is in `slots`. `best` is where each would be without it."""
 
     slots: slice
-    all: Falls
-    hidden: Falls
+    all: FailureFrequency
+    hidden: FailureFrequency
     best: np.ndarray
 
 
-class _AllFalls(NamedTuple):
+class _AllFailures(NamedTuple):
     """`simple` has a row of rates for each two-state part with a constant rate."""
 
     simple: np.ndarray
-    others: list[_PartFalls]
+    others: list[_PartFailures]
 
     def total(self) -> np.ndarray:
         return sum((each.all.rates.sum(axis=0) for each in self.others), self.simple.sum(axis=0))
@@ -117,8 +95,9 @@ class Frequency:
             for name in structure.components
             if (signal := structure.signals[name]).variable in self._plan.slots and len(signal.levels) > 1
         ]
-        simple = [each for each in leaves if _is_plain(each[1], each[3])]
-        self._others = [each for each in leaves if not _is_plain(each[1], each[3])]
+        rates = {name: found for name, part, _, levels in leaves if (found := _constant_rates(part, levels))}
+        simple = [each for each in leaves if each[0] in rates]
+        self._others = [each for each in leaves if each[0] not in rates]
         for name, part, _, _ in (*simple, *self._others):
             self.parts += part.names if isinstance(part, JointBlock) else [name]
         self._numbers = np.array([plain.component_index[name] for name, *_ in simple], dtype=np.intp)
@@ -126,7 +105,8 @@ class Frequency:
         self._down = np.array([first for _, _, first, _ in simple], dtype=np.intp)
         # A k of 0 stands for all the copies.
         columns = [
-            (p.failure_rate, p.repair_rate or 0, p.count, (p.combine != "series") * (p.k or 1)) for _, p, *_ in simple
+            (rates[name].failure, rates[name].repair, part.count, (part.combine != "series") * (part.k or 1))
+            for name, part, *_ in simple
         ]
         self._rates, self._repairs, self._counts, self._needed = np.array(columns, dtype=float).reshape(-1, 4).T
 
@@ -147,32 +127,32 @@ class Frequency:
     def _at(self, written: Batch, scores: np.ndarray, passed: np.ndarray, in_decimals: bool) -> np.ndarray:
         batch, plan, missed = self._expansion.batch(written), self._plan, scores[:, 1]
         values = plan.forward(batch)
-        falls = _AllFalls(self._simple_falls(batch, values), self._other_falls(written, batch, values))
+        failures = _AllFailures(self._simple_failures(batch, values), self._other_failures(written, batch, values))
         rows, own = np.empty((FIRST_PART + 2 * len(self.parts), len(batch))), plan.of_root(values)
         rows[GOOD], rows[SHORTFALL], rows[BY_LOAD] = scores[:, 0] @ own, scores[:, 3] @ own, passed @ own
         rows[BAD], given = plan.backward(values, missed)
-        self._write_outages(rows, falls, values, given)
-        rows[ROUNDING] = _PRECISION * rows[BAD] * falls.total()
+        self._write_outages(rows, failures, values, given)
+        rows[ROUNDING] = _PRECISION * rows[BAD] * failures.total()
         if np.all(rows[ROUNDING] <= _NEGLIGIBLE * rows[OUTAGES]):
             return rows
         # Most of the risk lies in parts that seldom change state, and it is in both terms of each difference.
         if in_decimals:
-            self._write_outages(rows, falls, values, plan.decimal_differences(values, missed))
+            self._write_outages(rows, failures, values, plan.decimal_differences(values, missed))
             rows[ROUNDING] = 0.0
         else:
-            self._write_outages(rows, falls, values, plan.differences(values, missed))
-            rows[ROUNDING] = _PRECISION * self._rounded_terms(falls, plan.sizes_of_differences(values, missed))
+            self._write_outages(rows, failures, values, plan.differences(values, missed))
+            rows[ROUNDING] = _PRECISION * self._rounded_terms(failures, plan.sizes_of_differences(values, missed))
         return rows
 
-    def _write_outages(self, rows: np.ndarray, falls: _AllFalls, values: np.ndarray, given: np.ndarray) -> None:
+    def _write_outages(self, rows: np.ndarray, failures: _AllFailures, values: np.ndarray, given: np.ndarray) -> None:
         """Fill in the rows of outages, and of each part. `given` may lack a constant for each leaf."""
         size, simple = len(self.parts), len(self._down)
         outages, blame = rows[FIRST_PART:][:size], rows[FIRST_PART + size :]
         effects = _excess(given.take(self._down, 0), given.take(self._down + 1, 0))
-        np.multiply(effects, falls.simple, out=outages[:simple])
+        np.multiply(effects, failures.simple, out=outages[:simple])
         np.multiply(effects, values.take(self._down, 0), out=blame[:simple])
         rows[HIDDEN_OUTAGES] = rows[OUTAGES] = outages[:simple].sum(axis=0) + rows[BY_LOAD]
-        for row, (slots, each, hidden, best) in enumerate(falls.others, start=simple):
+        for row, (slots, each, hidden, best) in enumerate(failures.others, start=simple):
             missed = given[slots]
             effects = _excess(missed[each.lower], missed[each.upper])
             outages[row] = (each.rates * effects).sum(0)
@@ -180,14 +160,14 @@ class Frequency:
             rows[OUTAGES] += outages[row]
             rows[HIDDEN_OUTAGES] += outages[row] if hidden is each else (hidden.rates * effects).sum(0)
 
-    def _rounded_terms(self, falls: _AllFalls, sizes: np.ndarray) -> np.ndarray:
+    def _rounded_terms(self, failures: _AllFailures, sizes: np.ndarray) -> np.ndarray:
         """Add up the outages as if each difference were the sum of its terms."""
-        total = (falls.simple * (sizes[self._down] + sizes[self._down + 1])).sum(axis=0)
-        for slots, each, _, _ in falls.others:
+        total = (failures.simple * (sizes[self._down] + sizes[self._down + 1])).sum(axis=0)
+        for slots, each, _, _ in failures.others:
             total += (each.rates * (sizes[slots][each.lower] + sizes[slots][each.upper])).sum(axis=0)
         return total
 
-    def _other_falls(self, written: Batch, batch: Batch, values: np.ndarray) -> list[_PartFalls]:
+    def _other_failures(self, written: Batch, batch: Batch, values: np.ndarray) -> list[_PartFailures]:
         shocks = {
             number: np.sum([rate for _, rate in layers], axis=0)
             for group in self._expansion.groups
@@ -196,41 +176,41 @@ class Frequency:
         found = []
         for name, part, first, levels in self._others:
             slots = slice(first, first + len(levels))
-            found += [_PartFalls(slots, *each) for each in self._falls(name, part, batch, values[slots], shocks)]
+            found += [_PartFailures(slots, *each) for each in self._failures(name, part, batch, values[slots], shocks)]
         return found
 
-    def _simple_falls(self, batch: Batch, values: np.ndarray) -> np.ndarray:
+    def _simple_failures(self, batch: Batch, values: np.ndarray) -> np.ndarray:
         counts, factors = self._counts.copy(), batch.rate_factors(self._numbers)
         for number in batch.counts.keys() & self._place.keys():
             counts[self._place[number]] = batch.counts[number]
-        falls = values.take(self._down + 1, 0) * (counts * self._rates)[:, None]
+        failures = values.take(self._down + 1, 0) * (counts * self._rates)[:, None]
         if len(spared := np.flatnonzero((self._needed > 0) & (self._needed < counts) & (self._rates > 0))):
             parameters = np.column_stack([self._rates[spared], self._repairs[spared]])
-            down, up = down_and_up("repaired", parameters, batch.times, np.maximum(factors[spared], 1e-200))
+            down, up = repaired(parameters, batch.times, np.maximum(factors[spared], 1e-200))
             deciding = deciding_chance(counts[spared, None], self._needed[spared, None], down, up)
-            falls[spared] = deciding * up * self._rates[spared, None]
-        return np.multiply(falls, factors, out=falls)
+            failures[spared] = deciding * up * self._rates[spared, None]
+        return np.multiply(failures, factors, out=failures)
 
-    def _falls(
+    def _failures(
         self, name: str, part: Component, batch: Batch, chances: np.ndarray, shocks: dict[int, np.ndarray]
-    ) -> list[tuple[Falls, Falls, np.ndarray]]:
-        """For each part in the leaf: all its falls, its hidden ones, and where each level would be without it."""
+    ) -> list[tuple[FailureFrequency, FailureFrequency, np.ndarray]]:
+        """For each part in the leaf: all its failures, its hidden ones, and where each level would be without it."""
         number, best = self._expansion.model.component_index[name], np.array([-1])
-        factors, moment = own_factors(part, number, batch), Moment(*own_times(part, batch), hidden_only=False)
+        factors, moment = own_factors(part, number, batch), own_moment(part, batch)
         if isinstance(part, JointBlock):
             queue, grid = crew_queue(part), np.arange(len(chances)).reshape(part.sizes)
             states = queue.states(batch.times, factors)
-            each = [queue_falls(queue, states, at, factors[at]) for at in range(len(part.members))]
+            each = [queue_failure_frequency(queue, states, at, factors[at]) for at in range(len(part.members))]
             spared = [np.broadcast_to(grid.take([-1], at), part.sizes).ravel() for at in range(len(each))]
             return list(zip(each, each, spared, strict=True))
         if number in shocks:
-            falls = Falls(np.array([1]), np.array([0]), chances[1:] * shocks[number])
-            return [(falls, falls, best)]
+            failures = from_up_to_down(chances[1:] * shocks[number])
+            return [(failures, failures, best)]
         count = int(batch.counts.get(number, part.count))
-        falls = hidden = component_falls(part, count, chances, moment, factors)
-        if part.diagnostic_coverage:
-            hidden = component_falls(part, count, chances, moment._replace(hidden_only=True), factors)
-        return [(falls, hidden, best)]
+        failures = hidden = component_failure_frequency(part, count, chances, moment, factors)
+        if behaviour_of(part).has_diagnostics:
+            hidden = component_failure_frequency(part, count, chances, moment._replace(hidden_only=True), factors)
+        return [(failures, hidden, best)]
 
 
 def _excess(one: np.ndarray, other: np.ndarray) -> np.ndarray:

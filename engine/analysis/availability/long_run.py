@@ -13,8 +13,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from engine import limits, progress
-from engine.analysis.core.averaging import Precision, Schedule, integrate, panel_edges, visit_times
-from engine.leaves.proof_tested import keeping_tested_chains
+from engine.analysis.core.averaging import Precision, integrate, jump_times, panel_edges
+from engine.behaviours.kept_chains import keeping_chains
+from engine.behaviours.terms import Schedule
 from engine.markov.periodic import common_period, exact_common_period
 from engine.model.batch import CycleTimes
 
@@ -41,7 +42,7 @@ class LongRun(NamedTuple):
 Figures = Callable[[CycleTimes], np.ndarray]
 
 
-@keeping_tested_chains()
+@keeping_chains()
 def mean_over_cycle(figures: Figures, schedules: Collection[Schedule], precision: Precision) -> LongRun:
     """Average the figures, a row each, over the long run of these schedules."""
     intervals = sorted({each.interval for each in schedules})
@@ -99,7 +100,7 @@ def _lattice(
     for row, (intervals, period) in enumerate(zip(cycles, periods, strict=True)):
         own = [each for each in schedules if each.interval in intervals]
         start = float(period) * math.ceil(max(each.first for each in own) / period)
-        jumps = visit_times(own, start, start + float(period)) - start
+        jumps = jump_times(own, start, start + float(period)) - start
         steps = moment.choices(period)
         if 0 < steps <= _MOST_STEPS_TOLD_APART:
             jumps = np.arange(steps) * float(period / steps)

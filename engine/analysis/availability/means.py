@@ -11,7 +11,6 @@ from engine.analysis.availability.frequency import (
     ROUNDING,
     Frequency,
     frequency_for,
-    why_no_frequency,
 )
 from engine.analysis.availability.long_run import mean_over_cycle
 from engine.analysis.core.averaging import (
@@ -24,9 +23,9 @@ from engine.analysis.core.averaging import (
     tolerance_for,
 )
 from engine.analysis.core.question import Question
-from engine.errors import LimitError, quoted
+from engine.analysis.core.refusals import why_no_frequency, why_no_long_run
+from engine.errors import LimitError, Unsupported
 from engine.model.batch import Batch, at_times
-from engine.model.model import is_repaired
 
 # Shares of the outages: rounding above the first is worth removing, and above the second leaves no figure to give.
 _NOTICEABLE_ROUNDING, _RUINOUS_ROUNDING = 1e-7, 1e-3
@@ -56,7 +55,11 @@ def with_outages(question: Question, average: Averaging) -> Means:
     frequency = _frequency(question)
     if isinstance(frequency, str):
         return _uncounted(question, average, frequency)
-    precision, demand, points = Precision(BY_LOAD, tolerance_for(question.parts), ROUNDING), question.scenario.demand, 0
+    precision, demand, points = (
+        Precision(BY_LOAD, tolerance_for(question.behaviours), ROUNDING),
+        question.scenario.demand,
+        0,
+    )
 
     def in_floats(batch: Batch) -> np.ndarray:
         nonlocal points
@@ -74,7 +77,7 @@ def with_outages(question: Question, average: Averaging) -> Means:
 
 def without_outages(question: Question, average: Averaging) -> Means:
     """Average the chances of meeting and missing the demand, and the shortfall."""
-    precision = Precision(OUTAGES, tolerance_for(question.parts))
+    precision = Precision(OUTAGES, tolerance_for(question.behaviours))
     return average(question, lambda batch: question.figures(batch)[[0, 1, 3]], precision)
 
 
@@ -86,7 +89,7 @@ def _uncounted(question: Question, average: Averaging, reason: str) -> Means:
 def _frequency(question: Question) -> Frequency | str:
     """Return what counts the outages, or a clause that says why they cannot be counted."""
     if reason := why_no_frequency(question):
-        return reason
+        return str(reason)
     if not (question.sized.has_repair(question.node) or question.demand.order):
         return "nothing is repaired"
     try:
@@ -99,22 +102,23 @@ def over_the_mission(question: Question, figures: Figures, precision: Precision)
     end = float(question.batch.times[0])
     if end == 0 or not question.sized.depends_on_time(question.node):
         return Means(figures(question.batch)[:, 0])
-    edges = mission_edges(question.parts, end)
+    edges = mission_edges(question.behaviours, end)
     areas = integrate(lambda times: figures(at_times(question.batch, times)), edges, precision)
     return Means(areas.total / end, areas=areas)
 
 
 def in_the_long_run(question: Question, figures: Figures, precision: Precision) -> Means:
-    for name in question.sized.components_below(question.node):
-        if (part := question.sized.components[name]).life and part.life.formula and is_repaired(part):
-            raise LimitError(f"The formula of {quoted(name)} rises and falls, so its long run is not found.")
-    if not question.sized.has_tests(question.node):
+    if reason := why_no_long_run(question.sized, question.node):
+        sentence = f"{reason.message[0].upper()}{reason.message[1:]}, so its long run is not found."
+        raise Unsupported(reason.feature, reason.node, sentence)
+    schedules = schedules_of(question.behaviours)
+    if not schedules:
         return Means(figures(at_times(question.batch, np.array([FOR_EVER])))[:, 0])
     means, error = mean_over_cycle(
         lambda cycle_times: figures(
             at_times(question.batch, np.full(cycle_times.times.shape[1], FOR_EVER), cycle_times)
         ),
-        schedules_of(question.parts),
+        schedules,
         precision._replace(tolerance=1e-9),
     )
     if error is None:

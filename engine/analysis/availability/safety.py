@@ -1,10 +1,8 @@
 """A safety function's PFDavg and PFH, and their SIL bands. A band holds only for a mean over whole test intervals."""
 
 import bisect
-import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
-from typing import NamedTuple
 
 import numpy as np
 
@@ -12,6 +10,8 @@ from engine.analysis.availability.frequency import BAD, HIDDEN_OUTAGES
 from engine.analysis.availability.means import Means, over_the_mission, without_outages
 from engine.analysis.core.averaging import Areas, panel_areas
 from engine.analysis.core.question import Question
+from engine.behaviours.registry import behaviour_of
+from engine.behaviours.terms import ProofInterval
 from engine.errors import LimitError, quoted
 from engine.model.batch import at_times
 from engine.model.model import Model
@@ -19,8 +19,6 @@ from engine.model.model import Model
 # The figure that each SIL band, from 4 down to 1, lies below.
 _LOW_DEMAND_BANDS, _HIGH_DEMAND_BANDS = (1e-4, 1e-3, 1e-2, 1e-1), (1e-8, 1e-7, 1e-6, 1e-5)
 _MOST_SHARES = 30
-# A mission this near a whole number of intervals is one: a year of 8,760 hours against tests every 8,766.
-_NEARLY = 2e-3
 NO_CERTIFICATE = "A band is not a certification: that also takes architectural constraints and a sound process."
 
 
@@ -42,53 +40,30 @@ class Safety:
     pfd_over_whole_intervals: float | None = None
 
 
-class ProofInterval(NamedTuple):
-    """How long a failure of the component `name` can stay hidden: its first whole interval ends at `first_end`."""
-
-    name: str
-    what: str
-    start: float
-    first_end: float
-    hours: float
-
-    def is_covered_by(self, mission: float) -> bool:
-        return mission >= self.first_end * (1 - _NEARLY)
-
-    def last_end(self, mission: float) -> float:
-        """Return the end of the last whole interval within the mission."""
-        return self.first_end + self.hours * math.floor((mission - self.first_end) / self.hours + _NEARLY)
-
-
-def proof_intervals(model: Model, names: Iterable[str]) -> Iterator[ProofInterval]:
-    """Yield the intervals of those tests and overhauls that find these components' hidden failures."""
+def proof_intervals(model: Model, names: Iterable[str]) -> dict[ProofInterval, str]:
+    """Return the intervals of these components' tests and overhauls, each with the first component that has it."""
+    found: dict[ProofInterval, str] = {}
     for name in names:
-        part = model.components[name]
-        if not (part.test_interval and part.failure_rate) or part.diagnostic_coverage == 1:
-            continue
-        overhaul, interval, first = part.overhaul_interval, part.test_interval, part.first_test or 0.0
-        tests_miss_some = part.test_coverage is not None and part.test_coverage < 1
-        if overhaul and (tests_miss_some or overhaul < interval):
-            yield ProofInterval(name, "overhaul", 0.0, overhaul, overhaul)
-        if not overhaul or overhaul >= interval:
-            start = first if first < interval else 0.0
-            yield ProofInterval(name, "test", start, max(first, start + interval), interval)
+        for interval in behaviour_of(model.components[name]).proof_intervals:
+            found.setdefault(interval, name)
+    return found
 
 
-def why_mission_is_short(model: Model, intervals: Iterable[ProofInterval], mission: float) -> str | None:
+def why_mission_is_short(model: Model, intervals: Mapping[ProofInterval, str], mission: float) -> str | None:
     """Say in a sentence which interval the mission does not cover, if any."""
     longest = max(intervals, key=lambda each: each.first_end, default=None)
     if longest is None or longest.is_covered_by(mission):
         return None
     return (
         f"The mission of {mission:,.7g} hours ends before the first whole {longest.what} interval of "
-        f"{quoted(model.label(longest.name))} does, at {longest.first_end:,.7g} hours. The mean so far flatters it, so "
-        "no SIL band is given."
+        f"{quoted(model.label(intervals[longest]))} does, at {longest.first_end:,.7g} hours. The mean so far "
+        "flatters it, so no SIL band is given."
     )
 
 
 def safety_of(question: Question, means: Means) -> Safety:
     """Return the safety figures that follow from the means over the mission."""
-    mission, intervals = float(question.batch.times[0]), list(proof_intervals(question.sized, _fitted(question)))
+    mission, intervals = float(question.batch.times[0]), proof_intervals(question.sized, _fitted(question))
     pfd = min(float(means.values[BAD]), 1.0)
     pfh = float(means.values[HIDDEN_OUTAGES]) if len(means.values) > HIDDEN_OUTAGES else None
     safety = Safety(pfd, pfh, None, None, _shares(question, means.areas))
@@ -112,7 +87,7 @@ def safety_of(question: Question, means: Means) -> Safety:
     return replace(safety, band_note=note, pfd_over_whole_intervals=min(float(whole[BAD]), 1.0))
 
 
-def _pfd_once_covered(question: Question, intervals: Sequence[ProofInterval]) -> float | None:
+def _pfd_once_covered(question: Question, intervals: Collection[ProofInterval]) -> float | None:
     """Return PFDavg over the shortest mission that covers every interval, unless that is past a limit."""
     end = max(each.first_end for each in intervals)
     try:

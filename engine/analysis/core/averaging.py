@@ -7,25 +7,21 @@ from typing import NamedTuple
 import numpy as np
 
 from engine import limits, progress
+from engine.behaviours.base import Behaviour
+from engine.behaviours.kept_chains import keeping_chains
+from engine.behaviours.registry import behaviour_of
+from engine.behaviours.terms import Schedule
+from engine.caching import Cached
 from engine.errors import LimitError
-from engine.leaves.proof_tested import is_upkept, keeping_tested_chains
 from engine.markov.periodic import moments
-from engine.model.model import Model
+from engine.model.model import Model, behaviours_below
 from engine.model.scenario import Scenario, with_groups
-from engine.schema.fields import Component
 
 FOR_EVER = 1e60
 _MOST_SPLITS, _CELLS_AT_ONCE, _MOST_TEETH = 20_000, 2**23, 150
+_HAS_SCHEDULES = Cached[bool]()
 _MOST_EDGES = 6 * limits.TESTS
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(6)
-
-
-class Schedule(NamedTuple):
-    """Tests or overhauls, at `first` and every `interval` after it, with the rate of the repairs that follow each."""
-
-    first: float
-    interval: float
-    repair_rate: float
 
 
 class Precision(NamedTuple):
@@ -57,19 +53,20 @@ def points_and_weights(starts: np.ndarray, widths: np.ndarray) -> tuple[np.ndarr
     return starts[:, None] + widths[:, None] * (_NODES + 1) / 2, widths[:, None] * _WEIGHTS / 2
 
 
-def tolerance_for(parts: Iterable[Component]) -> float:
-    """Wear-out with repair is itself good to about a millionth."""
-    return 1e-6 if any(part.life and is_upkept(part) for part in parts) else 1e-9
+def tolerance_for(behaviours: Iterable[Behaviour]) -> float:
+    """Return the relative error worth asking of an average over these parts: that of the least precise."""
+    return max(each.tolerance for each in behaviours)
 
 
-def schedules_of(parts: Iterable[Component]) -> set[Schedule]:
-    tested = [part for part in parts if part.test_interval]
-    tests = {Schedule(part.first_test or 0.0, part.test_interval or 1.0, part.repair_rate or 0.0) for part in tested}
-    overhauled = ((part.overhaul_interval, part.repair_rate or 0.0) for part in tested if part.overhaul_interval)
-    return tests | {Schedule(0.0, *each) for each in overhauled}
+def schedules_of(behaviours: Iterable[Behaviour]) -> set[Schedule]:
+    return {schedule for each in behaviours for schedule in each.schedules}
 
 
-def visit_times(schedules: Iterable[Schedule], start: float, end: float) -> np.ndarray:
+def onsets_of(behaviours: Iterable[Behaviour]) -> set[float]:
+    return {onset for each in behaviours for onset in each.onsets}
+
+
+def jump_times(schedules: Iterable[Schedule], start: float, end: float) -> np.ndarray:
     """Return the moments of the tests and overhauls from `start` up to `end`, each once."""
     times = np.empty(0)
     for first, interval in {each[:2] for each in schedules}:
@@ -83,7 +80,7 @@ def visit_times(schedules: Iterable[Schedule], start: float, end: float) -> np.n
 
 def panel_edges(schedules: Collection[Schedule], start: float, end: float) -> np.ndarray:
     """The curve jumps at each test, and the repairs just after one could hide between a panel's points."""
-    edges = [np.array([start, end]), visit_times(schedules, start, end)]
+    edges = [np.array([start, end]), jump_times(schedules, start, end)]
     for first, interval, repair in schedules:
         delays = np.array([2, 6, 14, 32]) / repair if repair else np.empty(0)
         edges.append((moments(first, interval, start, end)[:, None] + delays[delays < interval / 2]).ravel())
@@ -93,9 +90,15 @@ def panel_edges(schedules: Collection[Schedule], start: float, end: float) -> np
     return np.unique(joined[(start <= joined) & (joined <= end)])
 
 
-def mission_edges(parts: list[Component], end: float) -> np.ndarray:
-    # Ever shorter panels toward 0, where a repair or a short life may do all it does in a sliver of the mission.
-    return np.union1d(panel_edges(schedules_of(parts), 0.0, end), end * 4.0 ** -np.arange(1, 24))
+def mission_edges(behaviours: Collection[Behaviour], end: float) -> np.ndarray:
+    """Return the edges of the panels for an area from time 0 to `end`."""
+    return np.union1d(panel_edges(schedules_of(behaviours), 0.0, end), edges_after(onsets_of(behaviours), end))
+
+
+def edges_after(onsets: Iterable[float], end: float) -> np.ndarray:
+    """Return ever shorter panels toward time 0 and each onset, where a repair or a life may be over in a sliver."""
+    starts = np.array([0.0, *(each for each in onsets if 0 < each < end)])[:, None]
+    return np.unique(starts + (end - starts) * np.append(4.0 ** -np.arange(1, 24), 0.0))
 
 
 def panel_areas(
@@ -110,7 +113,7 @@ def panel_areas(
     return np.hstack(found)
 
 
-@keeping_tested_chains()
+@keeping_chains()
 def integrate(figures: Callable[[np.ndarray], np.ndarray], edges: np.ndarray, precision: Precision) -> Areas:
     """Return the areas under `figures`, which gives a row each for any times, between the first edge and the last."""
     watched, tolerance, rounding_row = precision
@@ -142,8 +145,9 @@ def integrate(figures: Callable[[np.ndarray], np.ndarray], edges: np.ndarray, pr
 
 def around_tests(model: Model, scenario: Scenario, end: float) -> list[float]:
     """Times that draw a curve's teeth, unless too many to see: at each test, and once its repairs are done."""
-    sized = with_groups(model, scenario) if model.has_tests(model.top) else None
-    schedules = schedules_of(sized.components.values()) if sized else ()
+    if not model.cached(_HAS_SCHEDULES(), lambda: bool(schedules_of(behaviours_below(model, model.top)))):
+        return []
+    schedules = schedules_of(map(behaviour_of, with_groups(model, scenario).components.values()))
     if sum(end / interval for _, interval, _ in schedules) > _MOST_TEETH:
         return []
     times = (

@@ -7,51 +7,59 @@ from typing import NamedTuple
 
 import numpy as np
 
+from engine.behaviours.registry import behaviour_of
 from engine.caching import Cached
-from engine.errors import quoted
+from engine.errors import Unsupported, quoted
 from engine.methods.plan import plan_for
 from engine.model.batch import Batch
 from engine.model.expression import OPERATIONS, Term, parse_expression
-from engine.model.model import Model, is_repaired
+from engine.model.model import Model
 from engine.schema.levels import Level, Levels
 from engine.schema.tables import Table
 
 _MOST_TABLE_CELLS = 200_000
-_WHY_INCOHERENT = Cached[str | None]()
+_WHY_INCOHERENT = Cached[Unsupported | None]()
 
 
-def why_it_can_recover(model: Model, node: str, batch: Batch) -> str | None:
-    """The first reason found, as a clause, or nothing if the node is shown never to recover."""
+def why_it_can_recover(model: Model, node: str, batch: Batch) -> Unsupported | None:
+    """Say in a clause why a node may recover once it has failed. None if it is shown that it never does."""
     return why_repaired(model, node, batch) or why_incoherent(model, node, batch)
 
 
-def why_repaired(model: Model, node: str, batch: Batch) -> str | None:
+def why_repaired(model: Model, node: str, batch: Batch) -> Unsupported | None:
     for name in model.components_below(node) if model.has_repair(node) else ():
         component = model.components[name]
-        if is_repaired(component) and np.max(batch.counts.get(model.component_index[name], component.count)):
-            return f"{quoted(model.label(name))} is repaired, so the system can recover"
+        count = batch.counts.get(model.component_index[name], component.count)
+        if behaviour_of(component).can_recover and np.max(count):
+            return Unsupported("repair", name, f"{quoted(model.label(name))} is repaired, so the system can recover")
     return None
 
 
-def why_incoherent(model: Model, node: str, batch: Batch) -> str | None:
-    """As a clause: how a part's failure might make the node better. Nothing if it is shown that none can."""
+def why_incoherent(model: Model, node: str, batch: Batch) -> Unsupported | None:
+    """Say in a clause how a part's failure might make the node better. None if it is shown that none can."""
     counts = {number: int(np.max(count)) for number, count in batch.counts.items()}
     return model.cached(_WHY_INCOHERENT(node, *sorted(counts.items())), lambda: _find(model, node, batch, counts))
 
 
-def _find(model: Model, node: str, batch: Batch, counts: Mapping[int, int]) -> str | None:
+def _find(model: Model, node: str, batch: Batch, counts: Mapping[int, int]) -> Unsupported | None:
     tables = []
     for name in model.below(node):
         if component := model.components.get(name):
             count = counts.get(model.component_index[name], component.count)
             if count > 1 and component.combine == "xor":
-                return f"the copies of {quoted(model.label(name))} join by xor, so a second failure restores them"
+                return Unsupported(
+                    "xor",
+                    name,
+                    f"the copies of {quoted(model.label(name))} join by xor, so a second failure restores them",
+                )
             continue
         subsystem = model.subsystems[name]
         if subsystem.rule == "xor" and len(subsystem.inputs) > 1:
-            return f"{quoted(model.label(name))} uses xor, so a second failure restores it"
+            return Unsupported("xor", name, f"{quoted(model.label(name))} uses xor, so a second failure restores it")
         if subsystem.expression and not is_rising(parse_expression(subsystem.expression, subsystem.inputs)):
-            return f"the expression of {quoted(model.label(name))} may rise when an input falls"
+            return Unsupported(
+                "expression", name, f"the expression of {quoted(model.label(name))} may rise when an input falls"
+            )
         if subsystem.rule == "table":
             tables.append(name)
     sources = list(dict.fromkeys(source for name in tables for source in model.inputs(name)))
@@ -60,7 +68,9 @@ def _find(model: Model, node: str, batch: Batch, counts: Mapping[int, int]) -> s
         rising = table_is_rising(model.table(name), [outputs[source].reachable for source in model.inputs(name)])
         if not rising:
             verdict = "is too wide to show that it never gets" if rising is None else "can get"
-            return f"the table of {quoted(model.label(name))} {verdict} better when an input gets worse"
+            return Unsupported(
+                "table", name, f"the table of {quoted(model.label(name))} {verdict} better when an input gets worse"
+            )
     return None
 
 

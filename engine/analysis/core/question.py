@@ -8,13 +8,13 @@ from numpy.typing import ArrayLike
 from engine.analysis.core.demands import demand_for
 from engine.analysis.core.solving import reading
 from engine.analysis.evaluation import checked_node, checked_points, scenario_time
+from engine.behaviours.base import Behaviour
 from engine.methods.plan import LevelChanges, level_changes, plan_for
 from engine.model.batch import Batch, at_points, make_batch
 from engine.model.demand import Demand
-from engine.model.model import Model
+from engine.model.model import Model, behaviours_below
 from engine.model.scenario import Scenario, with_design, with_groups
 from engine.model.shocks import arranged, arrangements
-from engine.schema.fields import Component
 
 _UNCHANGED = Scenario()
 _CELLS_AT_ONCE = 2**23
@@ -38,8 +38,9 @@ class Question(NamedTuple):
         return demand_for(self.model, self.node, self.scenario.demand)
 
     @property
-    def parts(self) -> list[Component]:
-        return [self.sized.components[name] for name in self.sized.components_below(self.node)]
+    def behaviours(self) -> list[Behaviour]:
+        """Those of the components at or below the node."""
+        return behaviours_below(self.sized, self.node)
 
     def figures(self, batch: Batch) -> np.ndarray:
         """Rows of reliability, unreliability, expected level and shortfall, for any number of points."""

@@ -7,10 +7,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from engine import progress
-from engine.analysis.availability.frequency import why_timeless
+from engine.analysis.core.averaging import onsets_of
 from engine.analysis.core.demands import demand_for
 from engine.analysis.core.durations import Duration, area_under
 from engine.analysis.core.question import Question, ask
+from engine.analysis.core.refusals import why_no_process
 from engine.analysis.first_failure.estimates import Simulation
 from engine.analysis.first_failure.exact import Survival, survival_of
 from engine.caching import Cached
@@ -45,7 +46,7 @@ def has_first_failure(model: Model) -> bool:
     """Whether the system can recover, so that its first outage is a question of its own, and has a meaning."""
     if not (model.has_repair(model.top) or model.has_loads_in_order):
         return False
-    return not why_timeless(model, model.top, demand_for(model, model.top))
+    return not why_no_process(model, model.top, demand_for(model, model.top))
 
 
 def _survival(question: Question) -> Survival | str:
@@ -81,7 +82,7 @@ def first_failure(
     check_precision(precision)
     question = ask(model, times, scenario, design, node)
     points = question.batch.times
-    if reason := why_timeless(question.sized, question.node, question.demand):
+    if reason := why_no_process(question.sized, question.node, question.demand):
         return FirstFailure(times=points, note=f"Not defined: {reason}.")
     survival = _survival(question)
     try:
@@ -106,14 +107,15 @@ def first_failure(
 
 @progress.stage("Finding the first outage")
 def mean_time_to_first_failure(question: Question, precision: float | None = None) -> Duration:
-    if reason := why_timeless(question.sized, question.node, question.demand):
+    if reason := why_no_process(question.sized, question.node, question.demand):
         return Duration(None, f"Not defined: {reason}.")
     survival = _survival(question)
     try:
         if isinstance(survival, Survival):
             hazard = survival.hazard
             # Each test puts a kink in the curve, which the trapezoid rule is slow to settle on.
-            return area_under(lambda times: np.exp(-hazard(times)), 1e-6 if survival.has_tests else 1e-10)
+            tolerance = 1e-6 if survival.has_tests else 1e-10
+            return area_under(lambda times: np.exp(-hazard(times)), tolerance, onsets_of(question.behaviours))
     except LimitError as error:
         survival = _clause(error)
     try:

@@ -7,7 +7,6 @@ however unlikely, and only what follows the repair is simulated.
 
 import contextlib
 import math
-from bisect import bisect_left
 from collections.abc import Callable
 from functools import cached_property, partial
 from typing import NamedTuple
@@ -22,17 +21,17 @@ from engine.analysis.core.averaging import FOR_EVER, Precision, integrate, missi
 from engine.analysis.core.coherence import why_incoherent
 from engine.analysis.core.estimates import clopper_pearson
 from engine.analysis.core.question import Question
+from engine.behaviours.process import Process
 from engine.errors import LimitError
 from engine.exact.compiler import Compiled, compile_network
 from engine.exact.kernel import run_tape
-from engine.leaves.two_state import cumulative_hazard
 from engine.markov.ctmc import Course
 from engine.methods.plan import plan_for
 from engine.model.batch import at_times
 from engine.model.common_cause import expanded
-from engine.statespace.generator import machine_of, visits_of
-from engine.statespace.simulator import Budget, Clocks, drawn_slots, first_outages, restore
-from engine.statespace.system import Source, System
+from engine.statespace.generator import machine_of
+from engine.statespace.simulator import Budget, clocks_of, drawn_slots, first_outages, restore
+from engine.statespace.system import System
 
 # A round of histories takes under a second, or ten times as long where that finds too few outages.
 _QUICK_WORK, _WORK, _MOST_RUNS, _MOST_CELLS = 6e7, 6e8, 400_000, 2e7
@@ -43,7 +42,6 @@ _RARE_RUNS, _LEAST_RUNS, _ENOUGH_HITS = 4000, 50, 400
 _NORMAL = 1.96
 # After this many of the slowest repair, a system has forgotten an outage.
 _MEMORY = 25
-_LOG_AGES = np.linspace(-30, 50, 16_001)
 
 
 class Estimate(NamedTuple):
@@ -84,7 +82,7 @@ def _refined(estimate_from: Callable[[int], Estimate], precision: float | None, 
     return estimate
 
 
-def _is_recurrent(source: Source) -> bool:
+def _is_recurrent(source: Process) -> bool:
     """Whether it forgets where it started."""
     chain = source.chain
     if not len(chain.rate):
@@ -96,27 +94,16 @@ def _is_recurrent(source: Source) -> bool:
 class Simulation:
     def __init__(self, question: Question) -> None:
         self._question, demand = question, question.demand
-        self._system = system = System(question, [expanded(question.sized).node(question.node)])
+        top = expanded(question.sized).node(question.node)
+        self._system = system = System(question.sized, question.batch, [top], demand.levels)
         self._machine = machine_of(system)
-        needed = np.array([bisect_left(system.signal.levels, load) for load in demand.levels])[
-            list(demand.order or [0])
-        ]
-        lives = {each: at for at, each in enumerate(dict.fromkeys(s.life for s in system.sources if s.life))}
-        hazards = [factor * cumulative_hazard(life, np.exp(_LOG_AGES)) for life, factor in lives]
-        self._clocks = Clocks(
-            needed.astype(np.int64),
-            demand.step if len(needed) > 1 else 1e200,
-            *visits_of(system, self._machine),
-            np.array([lives[each.life] if each.life else -1 for each in system.sources], dtype=np.int64),
-            np.log(np.clip(np.nan_to_num(np.reshape(hazards, (-1, len(_LOG_AGES)))), 1e-300, 1e300)),
-            _LOG_AGES,
-        )
+        self._clocks = clocks_of(system, self._machine, demand)
         self._is_coherent = not why_incoherent(question.sized, question.node, question.batch)
-        self._is_markov = self._is_coherent and len(needed) == 1 and not lives and not len(self._clocks.visits)
+        self._is_markov = self._is_coherent and self._clocks.are_idle()
 
     def _from_new(self, span: float, rounds: int, most: int, budget: Budget) -> np.ndarray:
         """Simulate rounds of up to `most` histories, and return each one's first outage, or infinity past `span`."""
-        random, sources, found = np.random.default_rng(0), self._system.sources, []
+        random, sources, found = np.random.default_rng(0), self._system.processes, []
         runs = int(min(most, _MOST_CELLS / 10 / len(sources)))
         for done in range(rounds):
             progress.step(done / rounds, seconds=2.0)
@@ -154,7 +141,7 @@ class Simulation:
         system, machine = self._system, self._machine
         (tape, slots), down_slot = self._down_plan
         rows = np.vstack(
-            [Course(s.chain, s.start, np.arange(len(s.start))).at(times)[:, :-1].T for s in system.sources]
+            [Course(s.chain, s.start, np.arange(len(s.start))).at(times)[:, :-1].T for s in system.processes]
         )
         states, down = np.empty((len(times), len(machine.leaf)), dtype=np.int64), np.empty(len(times))
         own = [np.arange(size) for size in np.diff(machine.offset)]
@@ -228,8 +215,8 @@ class Simulation:
         def figures(times: np.ndarray) -> np.ndarray:
             return frequency.at(at_times(question.batch, times), question.scenario.demand)[[OUTAGES, BAD, ROUNDING]]
 
-        edges = np.union1d(mission_edges(question.parts, float(times.max())), times)
-        so_far = integrate(figures, edges, Precision(1, tolerance_for(question.parts), rounding_row=2)).so_far[0]
+        edges = np.union1d(mission_edges(question.behaviours, float(times.max())), times)
+        so_far = integrate(figures, edges, Precision(1, tolerance_for(question.behaviours), rounding_row=2)).so_far[0]
         return figures(np.zeros(1))[1] + so_far[np.searchsorted(edges, times)]
 
     def mean_time(self, precision: float | None = None) -> Estimate:
@@ -242,7 +229,7 @@ class Simulation:
         return len(self._from_new(1e100, 1, _ENOUGH_HITS // 10, Budget(work, work))) == _ENOUGH_HITS // 10
 
     def _mean_time(self, rounds: int) -> Estimate:
-        forgets_its_start = self._is_markov and all(map(_is_recurrent, self._system.sources))
+        forgets_its_start = self._is_markov and all(map(_is_recurrent, self._system.processes))
         if forgets_its_start and not self._are_outages_common() and (rare := self._mean_time_if_rare(rounds)):
             return rare
         found = self._from_new(1e100, rounds, _MOST_RUNS // 10, Budget(_QUICK_WORK, _WORK, _ENOUGH_HITS))
@@ -257,7 +244,9 @@ class Simulation:
     def _mean_time_if_rare(self, rounds: int) -> Estimate | None:
         """Outages then come in clusters, at random. Each has one last repair, after which the system forgets."""
         stays = [
-            np.bincount(s.chain.source[s.mends], s.chain.rate[s.mends]) for s in self._system.sources if s.mends.any()
+            np.bincount(s.chain.source[s.is_repair], s.chain.rate[s.is_repair])
+            for s in self._system.processes
+            if s.is_repair.any()
         ]
         memory = _MEMORY * max((min(len(each) - 1, 4) / each[each > 0].min() for each in stays), default=0)
         runs = self._rare_runs() * rounds

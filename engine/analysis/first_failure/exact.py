@@ -8,22 +8,26 @@ import itertools
 import math
 from bisect import bisect_left
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
 from engine import limits, progress
 from engine.analysis.core.question import Question
-from engine.errors import LimitError
+from engine.behaviours.lives import LifeCurve
+from engine.behaviours.registry import behaviour_of
+from engine.behaviours.terms import FirstFailureHazard
+from engine.chances import log_of
+from engine.errors import LimitError, Unsupported
 from engine.leaves.component import copy_levels, own_factors
-from engine.leaves.two_state import cumulative_hazard, log_of
 from engine.markov.ctmc import Chain, Course
-from engine.markov.periodic import Periodic, Visits
+from engine.markov.periodic import Jumps, Periodic
 from engine.model.common_cause import expanded
 from engine.model.graph import inputs_first
 from engine.model.model import Model
 from engine.schema.fields import Component
 from engine.schema.levels import Level
-from engine.statespace.generator import least_up_states, machine_of, up_states, visits_of
+from engine.statespace.generator import jumps_of, least_up_states, machine_of, up_states
 from engine.statespace.system import System
 
 Hazard = Callable[[np.ndarray], np.ndarray]
@@ -31,10 +35,6 @@ Hazard = Callable[[np.ndarray], np.ndarray]
 
 _FEW_STATES, _MOST_TESTED_STATES = 2_000, 300
 _MOST_MOVES, _MOST_WORK = 8_000_000, 2e9
-
-
-class NoChain(Exception):
-    """Its text is a clause that says why."""
 
 
 def _independent_groups(model: Model, node: str) -> list[list[str]]:
@@ -61,7 +61,7 @@ class Survival:
 
     def __init__(self, question: Question) -> None:
         if len(question.demand.levels) > 1:
-            raise NoChain("the load changes")
+            raise Unsupported("demand", question.node, "the load changes")
         expansion, demand = expanded(question.sized), question.demand.levels[0]
         model, batch = expansion.model, expansion.batch(question.batch.part(0, 1))
         self._hazards: list[Hazard] = []
@@ -70,12 +70,15 @@ class Survival:
             part = model.components.get(nodes[0]) if len(nodes) == 1 else None
             number = model.component_index.get(nodes[0], 0)
             count = int(batch.counts.get(number, part.count)) if part else 0
-            if not (part and _ends_at_its_first_failure(part, count, demand)):
-                self._hazards.append(self._of_chain(System(question, nodes), demand))
-            elif (scale := count * float(own_factors(part, number, batch)[0])) and (life := part.life):
-                self._hazards.append(lambda times, life=life, scale=scale: scale * cumulative_hazard(life, times))  # type: ignore[misc]
-            else:
-                self._rate += scale * (part.failure_rate or 0)
+            first = _ends_at_its_first_failure(part, count, demand) if part else None
+            if not (part and first):
+                system = System(question.sized, question.batch, nodes, question.demand.levels)
+                self._hazards.append(self._of_chain(system, demand))
+                continue
+            scale = count * float(own_factors(part, number, batch)[0])
+            self._rate += scale * first.rate
+            if scale and first.curve:
+                self._hazards.append(partial(_scaled_hazard, first.curve, scale))
 
     def hazard(self, times: np.ndarray) -> np.ndarray:
         total = self._rate * times
@@ -85,32 +88,38 @@ class Survival:
         return total
 
     def _of_chain(self, system: System, demand: Level) -> Hazard:
-        if any(source.life for source in system.sources):
-            raise NoChain("redundant parts wear out")
-        chain, start, visits = _up_chain(system, bisect_left(system.signal.levels, demand))
-        self.states, self.has_tests = max(self.states, chain.size), self.has_tests or bool(visits)
+        if system.ageing_parts:
+            raise Unsupported("life", system.ageing_parts[0], "redundant parts wear out")
+        chain, start, jumps = _up_chain(system, bisect_left(system.signal.levels, demand))
+        self.states, self.has_tests = max(self.states, chain.size), self.has_tests or bool(jumps)
         self.nbytes += 50 * len(chain.rate) + 500 * min(chain.size, 700) ** 2
         if not chain.size:
             return lambda times: np.full(len(times), math.inf)
-        if visits:
-            periodic = Periodic(chain, start, visits)
+        if jumps:
+            periodic = Periodic(chain, start, jumps)
             return lambda times: -log_of((rows := periodic.at(times))[:, :-1].sum(axis=1), rows[:, -1])
         course = Course(chain, start, np.append(np.zeros(chain.size, dtype=np.intp), 1))
         return lambda times: -log_of(*course.at(times).T)
 
 
-def _ends_at_its_first_failure(part: Component, count: int, demand: Level) -> bool:
-    is_timed = type(part) is Component and (part.failure_rate is not None or part.life is not None)
+def _scaled_hazard(curve: LifeCurve, scale: float, times: np.ndarray) -> np.ndarray:
+    return scale * curve.cumulative_hazard(times)
+
+
+def _ends_at_its_first_failure(part: Component, count: int, demand: Level) -> FirstFailureHazard | None:
+    """Return a copy's hazard, if the first failure of any copy is an outage and nothing else is."""
     needs_all = count > 0 and (part.combine == "series" or (count == (part.k or 1) and part.combine != "xor"))
-    return is_timed and needs_all and 0 < demand <= copy_levels(part)[-1]
+    if type(part) is not Component or not needs_all or not 0 < demand <= copy_levels(part)[-1]:
+        return None
+    return behaviour_of(part).first_failure_hazard
 
 
-def _up_chain(system: System, needed: int) -> tuple[Chain, np.ndarray, list[Visits]]:
-    machine, sizes = machine_of(system), [source.chain.size for source in system.sources]
-    schedules, maps = visits_of(system, machine)
+def _up_chain(system: System, needed: int) -> tuple[Chain, np.ndarray, list[Jumps]]:
+    machine, sizes = machine_of(system), [source.chain.size for source in system.processes]
+    schedules, maps = jumps_of(system, machine)
     most = _MOST_TESTED_STATES if len(maps) else limits.FIRST_FAILURE_STATES
-    too_many = NoChain(f"the parts that interact have over {most:,} states")
-    possible = [np.flatnonzero(source.start) for source in system.sources]
+    too_many = LimitError(f"the parts that interact have over {most:,} states")
+    possible = [np.flatnonzero(source.start) for source in system.processes]
     if math.prod(map(len, possible)) * len(sizes) > min(most * len(sizes), _MOST_MOVES):
         raise too_many
     starts = np.array(list(itertools.product(*possible)), dtype=np.int64)
@@ -130,16 +139,16 @@ def _up_chain(system: System, needed: int) -> tuple[Chain, np.ndarray, list[Visi
             break
     else:
         raise too_many
-    chances = np.prod([each.start[starts[:, at]] for at, each in enumerate(system.sources)], axis=0)
+    chances = np.prod([each.start[starts[:, at]] for at, each in enumerate(system.processes)], axis=0)
     target, is_move = np.where(target < 0, size, target), rate > 0
-    visits = [Visits(first, every, target[rate == -1 - at]) for at, (first, every) in enumerate(schedules.tolist())]
+    jumps = [Jumps(first, every, target[rate == -1 - at]) for at, (first, every) in enumerate(schedules.tolist())]
     start = np.bincount(np.where(begun < 0, size, begun), chances, size + 1)
-    return Chain(size, source[is_move], target[is_move], rate[is_move]), start, visits
+    return Chain(size, source[is_move], target[is_move], rate[is_move]), start, jumps
 
 
 def survival_of(question: Question) -> Survival | str:
     """Or a clause that says why there is none."""
     try:
         return Survival(question)
-    except (NoChain, LimitError) as reason:
+    except (Unsupported, LimitError) as reason:
         return str(reason).rstrip(".")

@@ -9,6 +9,7 @@ from engine.analysis.core.question import ask
 from engine.analysis.core.solving import reading
 from engine.analysis.importance.answers import MEASURES, forcing_for, measures_from
 from engine.leaves.component import component_distribution, component_levels, copy_distribution, copy_levels
+from engine.leaves.dependent import has_dependent_copies
 from engine.model.crews import crew_of
 from engine.model.model import Model
 from engine.model.scenario import Scenario
@@ -48,11 +49,11 @@ def one_copy_importance(
         if name in index
     }
     grouped = {name for group in sized.header.common_causes.values() for name in group.members}
-    grouped |= {*crew_of(sized.header), *(name for name in counts if sized.components[name].load_exponent)}
+    grouped |= {*crew_of(sized.header), *(name for name in counts if has_dependent_copies(sized.components[name]))}
     wanted = [
         name
         for name, count in counts.items()
-        if count > 1 and name not in grouped and sized.components[name].combine not in ("xor", "standby")
+        if count > 1 and name not in grouped and sized.components[name].combine != "xor"
     ]
     if not wanted:
         return {}

@@ -1,29 +1,31 @@
 """`review`: the usual modelling slips. Each is right by the format, and probably not what its author meant."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 from itertools import islice
 
-from engine.analysis.review import dependence, levels, maintenance, rates
+from engine.analysis.review import dependence, levels, maintenance, parts
 from engine.analysis.review.finding import Finding
 from engine.caching import Cached
 from engine.model.model import Model
 
 _MOST_OF_A_KIND = 3
-_CHECKS = (
-    rates.bare_units,
+_CHECKS: tuple[Callable[[Model], Iterator[Finding]], ...] = (
+    partial(parts.slips_of_sort, "unit"),
     levels.demand_out_of_reach,
     dependence.copied_subsystems,
-    maintenance.mission_shorter_than_a_test_interval,
+    maintenance.mission_too_short_for_its_tests,
     levels.capped_by_a_default_level,
     levels.default_demand_needs_everything,
     levels.parallel_parts_that_never_count,
-    rates.rates_against_their_record,
-    rates.transitions_of_unknown_kind,
+    partial(parts.slips_of_sort, "record"),
+    partial(parts.slips_of_sort, "transition"),
     dependence.redundancy_that_is_not_there,
     maintenance.parts_left_unrepaired,
-    maintenance.failures_never_found,
+    partial(parts.slips_of_sort, "never found"),
     dependence.doubtful_common_causes,
     dependence.common_causes_beside_a_crew,
+    partial(parts.slips_of_other_sorts, ("unit", "record", "transition", "never found")),
 )
 _FINDINGS = Cached[list[Finding]]()
 

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Hashable, Iterator
 
 from engine.analysis.review.finding import Finding, change_of, titled_parts
+from engine.behaviours.registry import common_hazard
 from engine.errors import listed, quoted
 from engine.model.crews import crew_of
 from engine.model.model import Model
@@ -30,8 +31,7 @@ def doubtful_common_causes(model: Model) -> Iterator[Finding]:
                 name, f"Under {quoted(title)}, {group.beta:.0%} of failures strike several parts at once.", fix
             )
         if (
-            part.repair_rate
-            and not part.test_interval
+            common_hazard(part).repairs_at_once
             and part.combine != "standby"
             and (len(group.members) > 1 or part.count > 1 or part.count_range)
         ):

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from engine.analysis.core.demands import best_case_levels, demand_for
 from engine.analysis.review.finding import Change, Finding, change_of, titled_parts
+from engine.behaviours.registry import behaviour_of
 from engine.caching import Cached
 from engine.errors import quoted
 from engine.leaves.component import copy_levels
@@ -82,7 +83,7 @@ def capped_by_a_default_level(model: Model) -> Iterator[Finding]:
         for each in model.inputs(name) if most > 1 else ():
             if (
                 (part := model.components.get(each))
-                and not part.states
+                and not behaviour_of(part).written_states
                 and "level" not in part.model_fields_set
                 and best[each] == 1
             ):

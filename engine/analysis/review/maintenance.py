@@ -6,18 +6,20 @@ import numpy as np
 
 from engine.analysis.availability.safety import proof_intervals, why_mission_is_short
 from engine.analysis.review.finding import Change, Finding, titled_parts
+from engine.behaviours.registry import behaviour_of
+from engine.behaviours.terms import Schedule
 from engine.caching import Cached
-from engine.leaves.component import since_last_test
-from engine.model.model import Model, changes_with_time, is_repaired
-from engine.schema.fields import Component
+from engine.markov.periodic import since_last_jump
+from engine.model.model import Model, behaviours_below
 
-_TESTED = Cached[list[tuple[str, str, Component]]]()
+_TESTED = Cached[list[tuple[str, str, Schedule]]]()
 
 
 def parts_left_unrepaired(model: Model) -> Iterator[Finding]:
-    is_repaired_plant = any(part.repair_rate for _, _, part in titled_parts(model))
+    is_repaired_plant = any(each.repairs_per_hour for each in behaviours_below(model, model.top))
     for name, title, part in titled_parts(model) if is_repaired_plant else ():
-        if changes_with_time(part) and not is_repaired(part) and part.failure_rate != 0:
+        behaviour = behaviour_of(part)
+        if behaviour.changes_with_time and not behaviour.can_recover and behaviour.failures_per_hour != 0:
             yield Finding(
                 name,
                 f"{title} is never repaired, while other parts are. In the long run it has failed, however small its "
@@ -26,18 +28,14 @@ def parts_left_unrepaired(model: Model) -> Iterator[Finding]:
             )
 
 
-def failures_never_found(model: Model) -> Iterator[Finding]:
-    for name, title, part in titled_parts(model):
-        if part.test_coverage is not None and part.test_coverage < 1 and not part.overhaul_interval:
-            meaning = f"The {1 - part.test_coverage:.0%} of hidden failures that tests of {title} miss are never found."
-            yield Finding(name, meaning, "If an overhaul finds them, give its overhaul_interval.")
+def _tested_parts(model: Model) -> list[tuple[str, str, Schedule]]:
+    parts = titled_parts(model) if model.has_tests(model.top) else ()
+    return [(name, title, tests) for name, title, part in parts if (tests := behaviour_of(part).test_schedule)]
 
 
 def flattering_tests(model: Model, time: float | None) -> Iterator[Finding]:
-    tested = model.cached(_TESTED(), lambda: [each for each in titled_parts(model) if each[2].test_interval])
-    for name, title, part in tested if time else ():
-        interval = part.test_interval or 1.0
-        since = float(since_last_test(np.array([time]), interval, part.first_test or 0.0)[0])
+    for name, title, (first, interval, _) in model.cached(_TESTED(), lambda: _tested_parts(model)) if time else ():
+        since = float(since_last_jump(np.array([time]), first, interval)[0])
         if since < min(interval / 2, time or 0):
             yield Finding(
                 name,
@@ -47,11 +45,11 @@ def flattering_tests(model: Model, time: float | None) -> Iterator[Finding]:
             )
 
 
-def mission_shorter_than_a_test_interval(model: Model) -> Iterator[Finding]:
+def mission_too_short_for_its_tests(model: Model) -> Iterator[Finding]:
     if not (model.mission_time and model.has_tests(model.top)):
         return
-    intervals = list(proof_intervals(model, (name for name, _, part in titled_parts(model) if part.count)))
+    intervals = proof_intervals(model, (name for name, _, part in titled_parts(model) if part.count))
     if meaning := why_mission_is_short(model, intervals, model.mission_time):
         longest = max(intervals, key=lambda each: each.first_end)
         fix = f"PFDavg is a mean over whole intervals: give a mission time of {longest.first_end:,.7g} hours or more."
-        yield Finding(longest.name, meaning, fix, Change(("mission_time",), longest.first_end))
+        yield Finding(intervals[longest], meaning, fix, Change(("mission_time",), longest.first_end))

@@ -5,10 +5,12 @@ import pytest
 from engine import Scenario, availability, evaluate, first_failure, load
 from engine.analysis.availability import frequency
 from engine.analysis.core.question import ask as question_of
+from engine.analysis.core.refusals import why_no_frequency
 from engine.analysis.first_failure import exact
+from engine.behaviours.kept_chains import KeptChain
+from engine.behaviours.kinds import proof_tested
 from engine.exact.rules import add_subsystem
 from engine.exact.thresholds import Thresholds
-from engine.leaves import proof_tested
 from engine.markov import ctmc
 from engine.methods.adjoint import AdjointPlan
 from tests.support.mixed_models import COHERENT_RULES, CONSTANT_RATES, mixed_case
@@ -36,7 +38,7 @@ def test_tables_of_matrices_equal_doublings(monkeypatch):
 
 
 def test_kept_chains_equal_fresh_ones(monkeypatch):
-    kept = Watch(monkeypatch, proof_tested, "_tested_copy")
+    kept = Watch(monkeypatch, proof_tested, "kept_chain")
 
     def check(seed):
         data, scenario = mixed_case(seed, kinds=TESTED, sizes=(2, 4))
@@ -44,7 +46,7 @@ def test_kept_chains_equal_fresh_ones(monkeypatch):
         def ask():
             return availability(load(data), scenario=scenario)
 
-        assert_same(ask(), with_switch(proof_tested, "_tested_copy", proof_tested._TestedCopy, ask))
+        assert_same(ask(), with_switch(proof_tested, "kept_chain", lambda _, process: KeptChain(process()), ask))
         return kept.take()
 
     check_seeds(30, check)
@@ -77,7 +79,7 @@ def test_differences_of_plain_chances_equal_centred_and_decimal_ones(monkeypatch
     def check(seed):
         data, scenario = mixed_case(seed, rules=COHERENT_RULES, demands=["level", "series"], sizes=(2, 4))
         question = question_of(load(data), TIMES[1:], scenario, None)
-        if frequency.why_no_frequency(question):
+        if why_no_frequency(question):
             return False
 
         def ask(in_decimals=False):
@@ -117,7 +119,7 @@ def test_the_quick_count_of_up_states_is_never_above_the_chains(monkeypatch):
 
     def counted(system, needed):
         chain, start, visits = up_chain(system, needed)
-        first_start = [source.start.nonzero()[0][0] for source in system.sources]
+        first_start = [source.start.nonzero()[0][0] for source in system.processes]
         counts.append((exact.least_up_states(exact.machine_of(system), needed, first_start), max(chain.size, 1)))
         return chain, start, visits
 

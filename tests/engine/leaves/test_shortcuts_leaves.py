@@ -9,7 +9,8 @@ from engine import availability, evaluate, first_failure, load, sweep
 from engine.analysis.availability import frequency
 from engine.analysis.core.nodes import chances_of_nodes
 from engine.analysis.first_failure import exact
-from engine.leaves import leaf_set, proof_tested, queues
+from engine.behaviours import factor_grid
+from engine.leaves import leaf_set, queues
 from engine.markov import ctmc
 from engine.statespace import system
 from tests.support.mixed_models import COHERENT_RULES, CONSTANT_RATES, KINDS, mixed_case
@@ -45,7 +46,7 @@ def test_closed_forms_for_groups_of_leaves_equal_each_leaf_alone(monkeypatch):
         def ask():
             return chances_of_nodes(load(data), list(data["components"]), scenario)
 
-        assert_same(ask(), with_switch(leaf_set, "_has_closed_form", lambda *_: False, ask))
+        assert_same(ask(), with_switch(leaf_set, "_closed_form", lambda *_: None, ask))
         return recounted.take(), values.take()
 
     check_seeds(100, check)
@@ -63,7 +64,7 @@ def test_copies_joined_at_once_equal_components_written_apart():
 
 
 def test_outages_of_plain_parts_equal_those_found_part_by_part(monkeypatch):
-    plain = Watch(monkeypatch, frequency, "_is_plain", lambda is_plain, *_: is_plain)
+    plain = Watch(monkeypatch, frequency, "_constant_rates", lambda rates, *_: rates)
 
     def check(seed):
         kinds = ["repaired", "rate", "repaired", KINDS[seed % 9]]
@@ -72,14 +73,14 @@ def test_outages_of_plain_parts_equal_those_found_part_by_part(monkeypatch):
         def ask():
             return availability(load(data), scenario=scenario)
 
-        assert_same(ask(), with_switch(frequency, "_is_plain", lambda *_: False, ask), rel=1e-7, abs=1e-12)
+        assert_same(ask(), with_switch(frequency, "_constant_rates", lambda *_: None, ask), rel=1e-7, abs=1e-12)
         return plain.take()
 
     check_seeds(20, check)
 
 
 def test_a_grid_of_factors_is_close_to_solving_each(monkeypatch):
-    grid = Watch(monkeypatch, proof_tested, "_interpolated")
+    grid = Watch(monkeypatch, factor_grid, "_interpolated")
 
     def check(seed):
         data, scenario = mixed_case(seed, round_tests=False, kinds=["tested", "renewed", "rate"], sizes=(1, 3))
@@ -88,7 +89,7 @@ def test_a_grid_of_factors_is_close_to_solving_each(monkeypatch):
             found = sweep(load(data), "rate", [0.37, 0.38, 0.4, 2.9 * (seed % 4)], scenario=scenario)
             return found.reliability, found.unreliability
 
-        assert_same(with_switch(proof_tested, "_MOST_FACTORS", 2, ask), ask(), rel=2e-5, abs=1e-12)
+        assert_same(with_switch(factor_grid, "_MOST_FACTORS", 2, ask), ask(), rel=2e-5, abs=1e-12)
         return grid.take()
 
     check_seeds(20, check)
@@ -168,7 +169,7 @@ def test_powers_of_a_cycle_equal_going_from_test_to_test():
             expected = np.array([pair_test_by_test(parts.values(), time, is_absorbed) for time in times])
             assert_same(ask(model, times).unreliability, expected, rel=1e-8, abs=1e-15)
         # Round intervals have a cycle of at most 400 hours.
-        return seed % 2 and any(map(proof_tested.is_upkept, model.components.values()))
+        return seed % 2 and any(part.repair_rate or part.test_coverage for part in model.components.values())
 
     check_seeds(20, check)
 
@@ -194,7 +195,7 @@ def test_lumped_twins_equal_parts_kept_apart(monkeypatch):
 def test_lumped_copies_equal_components_written_apart(monkeypatch):
     refuse_simulation(monkeypatch)
     monkeypatch.setattr(system.System, "_find_twins", lambda *_: {})
-    lumped = Watch(monkeypatch, system, "_lumped", lambda _, __, count: count > 1)
+    lumped = Watch(monkeypatch, system, "_lumped", lambda _, __, ___, count: count > 1)
 
     def check(seed):
         options = {"kinds": WITH_A_CHAIN, "rules": TIMED_RULES, "demands": ["level"], "sizes": (1, 3)}

@@ -1,4 +1,4 @@
-"""A part that wears out, and that each repair makes as good as new. Repairs take an exponential time.
+"""The renewal equations of a life that each repair starts again. Repairs take an exponential time.
 
 The long run and the first failure are exact. Later failures are summed on a lattice whose steps keep each mean.
 """
@@ -9,8 +9,7 @@ from functools import lru_cache
 import numpy as np
 from scipy import special
 
-from engine.leaves.two_state import cumulative_hazard, hazard_rate
-from engine.schema.fields import Component, Life
+from engine.behaviours.lives import LifeCurve, mean_life
 
 CELLS = 4096
 # A lattice spans a mean cycle times a power of 4. Past the last, the long run stands.
@@ -22,24 +21,12 @@ _NODES, _RESTS = (special.expit(sign * math.pi * np.sinh(_STEPS)) for sign in (1
 _WEIGHTS = math.pi * np.cosh(_STEPS) * _NODES * _RESTS / 32
 
 
-def _hazard(life: Life, factor: float, times: np.ndarray) -> np.ndarray:
-    return factor * cumulative_hazard(life, times)
+def _hazard(life: LifeCurve, factor: float, times: np.ndarray) -> np.ndarray:
+    return factor * life.cumulative_hazard(times)
 
 
-@lru_cache(maxsize=1024)
-def mean_life(life: Life, factor: float) -> float:
-    if life.distribution == "weibull":
-        exponent = math.lgamma(1 + 1 / (life.shape or 1)) - math.log(factor) / (life.shape or 1)
-        return (life.scale or 1) * math.exp(min(exponent, 500))
-    coarse = np.arange(-150.0, 300)
-    areas = coarse - _hazard(life, factor, np.exp(coarse))
-    low, high = coarse[np.flatnonzero(areas > areas.max() - 40)[[0, -1]]]
-    logs = np.linspace(low - 1, high + 1, 40_001)
-    return float(np.exp(logs - _hazard(life, factor, np.exp(logs))).sum() * (logs[1] - logs[0]))
-
-
-def _first_outage(life: Life, factor: float, repair: float, times: np.ndarray) -> np.ndarray:
-    """The chance that the first failure has come, and its repair has not yet ended."""
+def _first_outage(life: LifeCurve, factor: float, repair: float, times: np.ndarray) -> np.ndarray:
+    """Return the chance that the first failure has come, and its repair has not yet ended."""
     now, reach = _hazard(life, factor, times), np.minimum(times, 40 / repair)
     then = _hazard(life, factor, (times - reach)[:, None] + reach[:, None] * _RESTS)
     with np.errstate(invalid="ignore"):
@@ -53,8 +40,8 @@ def _convolved(one: np.ndarray, other: np.ndarray) -> np.ndarray:
     return np.fft.irfft(np.fft.rfft(one, size) * np.fft.rfft(other, size))[: len(one)]
 
 
-def _life_on_lattice(life: Life, factor: float, step: float, cells: int) -> np.ndarray:
-    """Each life is shared between the two nearest points."""
+def _life_on_lattice(life: LifeCurve, factor: float, step: float, cells: int) -> np.ndarray:
+    """Return the life's distribution on the lattice, with each life shared between the two nearest points."""
     failed = (
         -np.expm1(-_hazard(life, factor, step * (np.arange(cells)[:, None] + (_GAUSS + 1) / 2))) @ _GAUSS_WEIGHTS / 2
     )
@@ -63,12 +50,12 @@ def _life_on_lattice(life: Life, factor: float, step: float, cells: int) -> np.n
 
 
 @lru_cache(maxsize=256)
-def _later_failures(life: Life, factor: float, repair: float, span: float, cells: int) -> np.ndarray:
-    """At each point of the lattice: the chance of being down after a later failure, and those failures per hour."""
+def _later_failures(life: LifeCurve, factor: float, repair: float, span: float, cells: int) -> np.ndarray:
+    """Return, along the lattice, the chance of being down after a later failure, and those failures per hour."""
     step, along = span / (cells - 8), np.arange(cells)
     lives, speed = _life_on_lattice(life, factor, step, cells), repair * step
-    unmended = np.exp(-speed * along) * -math.expm1(-speed) / speed
-    cycle = _convolved(lives, -np.diff(unmended, prepend=1.0))
+    unrepaired = np.exp(-speed * along) * -math.expm1(-speed) / speed
+    cycle = _convolved(lives, -np.diff(unrepaired, prepend=1.0))
     # Damping keeps the renewals past the end of the lattice from wrapping round to its start.
     damping = np.exp(-4.0 * along / cells)
     spectra = np.fft.rfft(np.stack([cycle, lives]) * damping, 8 * cells)
@@ -79,14 +66,12 @@ def _later_failures(life: Life, factor: float, repair: float, span: float, cells
     return np.stack([_convolved(masses, still), masses / step])
 
 
-def renewed(part: Component, factor: float, times: np.ndarray, cells: int = CELLS) -> np.ndarray:
-    """Rows of the chance of being down, of being up, and the failures per hour."""
+def renewed(life: LifeCurve, repair: float, factor: float, times: np.ndarray, cells: int = CELLS) -> np.ndarray:
+    """Return three rows: the chance of being down, of being up, and the failures per hour. `repair` is a rate."""
     from scipy.interpolate import CubicSpline  # Slow to import, and seldom needed.
 
-    assert part.life and part.repair_rate
     if factor == 0:
         return np.outer([0.0, 1.0, 0.0], np.ones(len(times)))
-    life, repair = part.life, part.repair_rate
     cycle = mean_life(life, factor) + 1 / repair
     result = np.outer([1 / repair, mean_life(life, factor), 1.0], np.ones(len(times))) / cycle
     spans = np.maximum(np.ceil(np.log(np.maximum(times / cycle, 1e-300)) / math.log(4)), _FIRST_SPAN)
@@ -99,6 +84,6 @@ def renewed(part: Component, factor: float, times: np.ndarray, cells: int = CELL
         )
         down = np.minimum(down + _first_outage(life, factor, repair, at), 1.0)
         survives = np.exp(-_hazard(life, factor, at))
-        first = np.where(survives > 0, factor * hazard_rate(life, at), 0.0) * survives
+        first = np.where(survives > 0, factor * life.hazard_rate(at), 0.0) * survives
         result[:, points] = down, 1 - down, failing + first
     return result
