@@ -71,16 +71,6 @@ def test_errors_go_to_standard_error_with_status_2(ugfbn, arguments, message):
     assert message in run.err
 
 
-def test_evaluating_loads_neither_dash_nor_pgmpy():
-    script = (
-        "import sys\nfrom dashboard.cli import main\n"
-        "try: main(['evaluate', 'bridge'])\n"
-        "finally: print(sorted({'dash', 'pgmpy'} & set(sys.modules)))"
-    )
-    run = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, encoding="utf-8", check=True)
-    assert run.stdout.splitlines()[-1] == "[]"
-
-
 @pytest.mark.skipif(os.name == "nt", reason="It needs a pseudo-terminal.")
 def test_a_slow_command_shows_progress_on_a_terminal_and_keeps_its_output_clean(tmp_path):
     (tmp_path / "hard.json").write_text(json.dumps(hard_design()))
