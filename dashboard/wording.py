@@ -25,7 +25,7 @@ def number(value: float, digits: int = 4) -> str:
 
 
 def chance(value: float, complement: float | None = None, digits: int = 3) -> str:
-    """A probability, with enough digits to tell it from 100%. `complement` is its exactly known rest."""
+    """Write a probability with enough digits to tell it from 100%. `complement` is its exactly known rest."""
     rest = 1 - value if complement is None else complement
     if value == 0 or rest <= 0:
         return "0%" if value == 0 else "100%"
@@ -54,7 +54,7 @@ def level(value: float, unit: str, digits: int = 4) -> str:
 
 
 def span(value: float) -> str:
-    """A length of time in the unit that people would use, to two or three digits."""
+    """Write a length of time in the unit that people would use, to two or three digits."""
     if value >= 2 * HOURS_PER_YEAR:
         return f"{number(float(f'{value / HOURS_PER_YEAR:.3g}'), 3)} years"
     if value < 0.5:
@@ -63,7 +63,7 @@ def span(value: float) -> str:
 
 
 def years(value: float) -> str:
-    """Hours as years, where that is easier to picture; otherwise nothing."""
+    """Write hours as years, or return nothing for less than a year."""
     count = value / HOURS_PER_YEAR
     return "" if count < 1 else f"{number(count, 3)} {'year' if number(count, 3) == '1' else 'years'}"
 
@@ -81,12 +81,12 @@ Rows = list[list[str]]
 
 
 def label(model: Model, name: str) -> str:
-    """Common causes, and copies that a scenario adds, are not in the model as written."""
+    """Return a node's label, or the name itself for a common cause or a copy that a scenario adds."""
     return model.label(name) if name in model else name
 
 
 def in_a_sentence(model: Model, name: str) -> str:
-    """A part named with one letter would read as a word."""
+    """Return a node's label for use in a sentence. One of a single letter is quoted, or it would read as a word."""
     text = label(model, name)
     return f"“{text}”" if len(text) == 1 else text
 
@@ -101,12 +101,12 @@ def after(model: Model, time: float) -> str:
 
 
 def assumed(model: Model) -> list[str]:
-    """Its assumptions but for the doubts, which are shown nearer the answer."""
+    """Return the model's assumptions without its doubts, which are shown nearer the answer."""
     return [each for each in model.header.assumptions if not each.startswith(DOUBT)]
 
 
 def outwards(low: float, high: float) -> str:
-    """Bounds, rounded away from each other, to a digit past the first in which they differ."""
+    """Write two bounds, rounded away from each other, to a digit past the first in which they differ."""
     digits = min(max(math.ceil(math.log10(high / (high - low))) + 2, 3), 16) if high > low else 6
     ends = (Context(digits, way).create_decimal(float(end)) for end, way in ((low, ROUND_FLOOR), (high, ROUND_CEILING)))
     return " to ".join(f"{float(end):.{digits}g}" for end in ends)

@@ -15,7 +15,7 @@ from dashboard.pictures.sketch import VIEWS, Structure
 from dashboard.visit import Visit
 from dashboard.visit.answers import importance_for
 from dashboard.visit.messages import Html, Outline, Picture, Updates
-from dashboard.widgets.marks import IMPORTANCE, Mark, Palette, bars, palette_round, structure_of
+from dashboard.widgets.marks import IMPORTANCE, Mark, Palette, bars, failure_palette, structure_of
 from dashboard.widgets.outline import outline_data, with_marks
 from dashboard.widgets.parts import action, search_box, select
 from engine.surface import Cached, LimitError, NodeChances, Scenario, chances_of_nodes
@@ -99,7 +99,7 @@ def view_choices(visit: Visit, view: str, can_colour: bool = False) -> list[Comp
 
 
 def chance_marks(visit: Visit, in_view: InView, scenario: Scenario | None = None) -> Marked:
-    """Each node's chance of failure. The colours' bounds are the unchanged model's, so that a drag shows."""
+    """Mark each node with its chance of failure. The colours go by the unchanged model, so that a drag shows."""
     model, scenario = visit.model, scenario or visit.scenario
 
     def chances(scenario: Scenario) -> dict[str, NodeChances]:
@@ -112,7 +112,7 @@ def chance_marks(visit: Visit, in_view: InView, scenario: Scenario | None = None
     palette = cached(
         model,
         _PALETTE(tuple(in_view.closed), visit.is_estimate),
-        lambda: palette_round(
+        lambda: failure_palette(
             each.failure for name, each in chances(visit.unchanged).items() if name in in_view.closed
         ),
     )
@@ -136,7 +136,7 @@ def with_counts(visit: Visit, marks: dict[str, Mark], scenario: Scenario) -> dic
 
 
 def importance_marks(visit: Visit, in_view: InView) -> Marked:
-    """Each node's criticality: the share of the system's risk that would go if it never failed."""
+    """Mark each node with its criticality: the share of the system's risk that would go if it never failed."""
     marks = chance_marks(visit, in_view).marks
     result = importance_for(visit)
     shares = dict(zip(result.nodes, result.measures["criticality"][-1].tolist(), strict=True))

@@ -30,7 +30,7 @@ for (const [id, each] of Object.entries(data))
 
 
 def _as_html(content: Any, drawings: dict[str, Any]) -> str:
-    """Dash's HTML components as text. Their classes are all that the report needs of their properties."""
+    """Write Dash's HTML components as text, and gather their charts and pictures in `drawings`."""
     if content is None or isinstance(content, list | tuple):
         return "".join(_as_html(each, drawings) for each in content or ())
     if isinstance(content, Drawing):

@@ -62,7 +62,7 @@ def _links(app: Dash, pages: Sequence[Page], label: str) -> Component:
 
 
 def shell(app: Dash) -> Component:
-    """It holds no data. All of that comes through the exchange."""
+    """Return the frame round every page. It holds no data: all of that comes through the exchange."""
     picker = html.Div(id="model", className="model-picker")
     downloads = [action(title, "command", {"do": "download", "name": name}) for name, title in OFFERED.items()]
     about_the_model = [

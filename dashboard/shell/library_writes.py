@@ -31,7 +31,7 @@ def obey(call: Call, form: LibraryForm) -> Reply:
 
 
 def _store(call: Call, form: LibraryForm, kind: Any, name: str, content: dict[str, Any]) -> Version:
-    """As a new entry, or as the version after the one that the form names."""
+    """Save content as a new entry, or as the version after the one that the form names."""
     library = call.library
     save = Save(name, content, call.person, form.note, form.request)
     if not form.of:
@@ -73,8 +73,10 @@ def _listed(call: Call, reference: str) -> Version:
     return version
 
 
-def _follow(call: Call, form: LibraryForm, old: Version, content: dict[str, Any], note: str, action: str = "") -> Reply:
-    """Saves after the version that the visitor saw as current, so that a save since then is a conflict."""
+def _save_after_seen(
+    call: Call, form: LibraryForm, old: Version, content: dict[str, Any], note: str, action: str = ""
+) -> Reply:
+    """Save content after the version that the visitor saw as current, so that a save since then is a conflict."""
     seen = _listed(call, f"{old.entry}-{form.seen or old.current}")
     save = Save(content.get("name", old.name), content, call.person, note, form.request, action)
     version = call.library.revise(seen, save)
@@ -84,7 +86,7 @@ def _follow(call: Call, form: LibraryForm, old: Version, content: dict[str, Any]
 
 def _restore(call: Call, form: LibraryForm) -> Reply:
     old = _listed(call, form.of)
-    return _follow(call, form, old, call.library.data(old), f"Restored version {old.number}", "restored")
+    return _save_after_seen(call, form, old, call.library.data(old), f"Restored version {old.number}", "restored")
 
 
 def _join(call: Call, form: LibraryForm) -> Reply:
@@ -97,7 +99,7 @@ def _join(call: Call, form: LibraryForm) -> Reply:
     content = merged(library.data(base), library.data(theirs), library.data(mine))
     if mine.kind == "model":
         load(content)
-    return _follow(call, form, mine, content, f"Joined versions {theirs.number} and {mine.number}")
+    return _save_after_seen(call, form, mine, content, f"Joined versions {theirs.number} and {mine.number}")
 
 
 def _delete(call: Call, form: LibraryForm) -> Reply:

@@ -20,7 +20,7 @@ def _field(label: str, name: str, value: str = "", **more: Any) -> Component:
 
 
 def _targets(call: Call, kind: Any, origin: str) -> Component:
-    """Each choice names the version that the save follows: the one that was opened, else the current one."""
+    """Return the "Save as" list. Each choice names the version to follow: the one opened, or else the current one."""
     library, opened = call.library, None
     with contextlib.suppress(UgfbnError):
         opened = library.find(origin, even_deleted=True)

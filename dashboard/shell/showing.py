@@ -60,7 +60,7 @@ def dead_end(message: str, services: Services, person: Person) -> Reply:
 
 
 def while_opening(followed: Followed, request: Request) -> Reply:
-    """A command waits in the tab, and the page that is there stays, until this process has the model."""
+    """Return the reply while a job reads the model. Any command waits in the tab, and the page stays as it is."""
     shown = request.shown.model_copy(update={"job": followed.watched, "frame": request.shown.frame or _OPENING})
     updates: Updates = {"job": job_bar(followed.state)}
     if request.shown.frame:
@@ -70,12 +70,12 @@ def while_opening(followed: Followed, request: Request) -> Reply:
 
 
 def _frame_query(visit: Visit) -> str:
-    """The settings that change which controls a page has."""
+    """Return the settings that change which controls a page has."""
     return urlencode([(key, value) for key, value in visit.settings.items() if key in ("estimate", "spares")])
 
 
 def _new_frame(page: Page, call: Call, frame: str) -> Reply:
-    """The browser asks again for what fills it."""
+    """Return the reply with a page's empty layout. The browser then asks again for what fills it."""
     visit, token = call.visit, secrets.token_hex(4)
     try:
         layout = page.layout(Visit(visit.key, visit.model, _frame_query(visit)))
@@ -96,7 +96,7 @@ def _new_frame(page: Page, call: Call, frame: str) -> Reply:
 
 
 def draw_page(path: str, visit: Visit) -> dict[str, Drawn]:
-    """A job's work. A page cannot be sent to another process, so it goes by its path."""
+    """Draw every panel of a page, in a job. A page cannot be sent to another process, so it goes by its path."""
     return draw_all(next(page for page in all_pages() if page.path == path), visit)
 
 

@@ -39,7 +39,7 @@ def _open(content: bytes) -> Model:
 
 
 def model_reader(request: Request, watcher: Watcher, jobs: JobManager) -> Reader:
-    """For a stored model that this process does not hold. It raises StillOpening until a large one has been read."""
+    """Return a reader for models that this process does not hold. It raises StillOpening while a job reads one."""
 
     def read(key: str, content: Callable[[], bytes]) -> Model:
         subject = f"open {key}"
@@ -57,14 +57,19 @@ def model_reader(request: Request, watcher: Watcher, jobs: JobManager) -> Reader
 
 def upload(command: Upload, watcher: Watcher, jobs: JobManager) -> Reply:
     try:
-        size = sum(map(_weight, command.files[:100]))
+        size = sum(map(_reading_cost, command.files[:100]))
     except UgfbnError as error:
         return refusal(error)
-    return _soon(size <= _READ_HERE, (_read, (command,)), digest_of(command.model_dump_json()), watcher, jobs)
+    return _here_or_in_a_job(
+        size <= _READ_HERE, (_read, (command,)), digest_of(command.model_dump_json()), watcher, jobs
+    )
 
 
-def _weight(file: PackedFile) -> int:
-    """A workbook is larger than it looks, and any but XLSX is read by a library that a bad file could bring down."""
+def _reading_cost(file: PackedFile) -> int:
+    """Estimate the work of reading a file, in bytes of plain text.
+
+    A workbook is larger than it looks, and any but XLSX is read by a library that a bad file could bring down.
+    """
     content = unpacked(file, _READ_HERE)
     if not is_workbook(content):
         return len(content)
@@ -75,10 +80,12 @@ def download(command: Download, call: Call) -> Reply:
     visit = replace(call.visit, search="", held=False)
     is_small = len(visit.model.components) + len(visit.model.subsystems) <= _WRITTEN_HERE
     subject = call.subject(command.name, visit.query, datetime.date.today())
-    return _soon(is_small, (downloads.download, (visit, command.name)), subject, call.watcher, call.services.jobs)
+    return _here_or_in_a_job(
+        is_small, (downloads.download, (visit, command.name)), subject, call.watcher, call.services.jobs
+    )
 
 
-def _soon(is_small: bool, work: Work, subject: str, watcher: Watcher, jobs: JobManager) -> Reply:
+def _here_or_in_a_job(is_small: bool, work: Work, subject: str, watcher: Watcher, jobs: JobManager) -> Reply:
     try:
         if is_small:
             with contextlib.suppress(TooSlow), listening(Deadline(ALLOWANCE)):

@@ -16,7 +16,7 @@ _ESTIMATE_SAMPLES = 20_000
 
 @dataclass(frozen=True)
 class Visit:
-    """All that an answer depends on. It holds nothing of the server, so it can be sent to a job."""
+    """A model and an address: all that an answer depends on. It holds nothing of the server, so a job can take it."""
 
     key: str
     model: Model
@@ -47,7 +47,7 @@ class Visit:
 
     @property
     def has_target(self) -> bool:
-        """Whether someone set it. Otherwise `target` is only where its slider starts."""
+        """Whether the visitor or the model set a target. Otherwise `target` is only where its slider starts."""
         return "target" in self.settings or self.model.header.min_reliability == self.target
 
     @property
@@ -76,7 +76,7 @@ class Visit:
         return {}
 
     def once(self, name: str, work: Callable[[], Value]) -> Value:
-        """For an answer that several panels show."""
+        """Return the result of `work`, which is done once for this visit however many panels show it."""
         if name not in self._worked_out:
             self._worked_out[name] = work()
         return self._worked_out[name]

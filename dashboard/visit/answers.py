@@ -1,4 +1,4 @@
-"""Asks the engine what the pages need to know."""
+"""The results and curves that several pages show for a visit."""
 
 from dataclasses import replace
 from typing import NamedTuple
@@ -110,15 +110,18 @@ def importance_for(visit: Visit) -> Importance:
 
 
 def curve_axis(visit: Visit, scenarios: list[Scenario]) -> tuple[str, np.ndarray]:
-    """Time, or for a model that does not change with time, the rate factor. It holds every scenario's point."""
+    """Return what a curve is drawn against, and its points, which include every scenario's own.
+
+    That is time, or the rate factor for a model that does not change with time.
+    """
     count = _ESTIMATED_POINTS if visit.is_estimate else _POINTS
     if not visit.model.depends_on_time(visit.model.top):
         factors = [scenario.rate_factor for scenario in scenarios if scenario.rate_factor > 0]
         return "rate", np.union1d(np.geomspace(min([0.1, *factors]), max([10, *factors]), count), factors)
     times = [scenario.time or 0.0 for scenario in scenarios]
     horizon = max(2 * (visit.unchanged.time or 0), min(1.1 * max(times), 1e30), *times) or 1.0
-    teeth = [] if visit.is_estimate else around_tests(visit.model, scenarios[0], horizon)
-    return "time", np.union1d(np.linspace(0, horizon, count), [*times, *teeth])
+    near_tests = [] if visit.is_estimate else around_tests(visit.model, scenarios[0], horizon)
+    return "time", np.union1d(np.linspace(0, horizon, count), [*times, *near_tests])
 
 
 def curve_for(visit: Visit, scenario: Scenario, axis: tuple[str, np.ndarray], node: str) -> Result:
@@ -128,7 +131,7 @@ def curve_for(visit: Visit, scenario: Scenario, axis: tuple[str, np.ndarray], no
 
 
 def for_node(visit: Visit, scenario: Scenario, node: str) -> Scenario:
-    """The demand is the system's. Any other node is judged against its own highest level."""
+    """Return the scenario to solve a node with. The demand is the system's, so another node goes by its best level."""
     return scenario if node == visit.model.top else replace(scenario, demand=None)
 
 
@@ -143,7 +146,7 @@ def curves_for(visit: Visit, axis: tuple[str, np.ndarray], node: str) -> Curves:
 
 
 def weakest_inputs(visit: Visit, name: str) -> list[str]:
-    """Likeliest to fail first. Ranked on the unchanged model, so that nothing swaps places during a drag."""
+    """Return a node's inputs, likeliest to fail first in the unchanged model, so that a drag does not reorder them."""
     inputs = visit.model.inputs(name)
 
     def ranked() -> list[str]:

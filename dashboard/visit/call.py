@@ -28,7 +28,7 @@ class Call:
         return watcher_of(self.request, self.person)
 
     def subject(self, *question: object) -> str:
-        """Names a question about this model, alike in every process."""
+        """Return a digest of this model and a question about it, which is the same in every process."""
         return digest_of(repr((self.services.catalogue.identity(self.visit.key), question)))
 
 

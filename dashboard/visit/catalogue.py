@@ -75,13 +75,16 @@ class Catalogue:
         return next(iter(self.served or self.cases))
 
     def identity(self, key: str) -> str:
-        """The same for the same model on any server. A served file's key is not: it is only the file's name."""
+        """Return a name for a model that is the same on any server. A served file's key is only the file's name."""
         return self._digests.get(key, key)
 
     def opened(
         self, key: str, upload: PackedFile | None = None, read: Reader = read_now
     ) -> tuple[Model, Version | None]:
-        """Also which version in the library it is. That is looked up each time, since it may have been deleted."""
+        """Return the model with this key, and its version in the library if it has one.
+
+        The version is looked up each time, since it may have been deleted.
+        """
         if model := self.served.get(key) or self.cases.get(key):
             return model, None
         version = None
@@ -119,7 +122,7 @@ def saved_key(reference: str) -> str:
 
 
 def unpacked(file: PackedFile, most: int = limits.FILE_BYTES) -> bytes:
-    """A file that came gzipped and in base 64. One byte past the limit is enough for the reader to refuse it."""
+    """Decode a gzipped, base-64 file. It stops one byte past the limit, which is enough for the reader to refuse it."""
     try:
         return zlib.decompressobj(wbits=31).decompress(base64.b64decode(file.content), most + 1)
     except (ValueError, zlib.error):
@@ -131,7 +134,7 @@ def _key(content: bytes) -> str:
 
 
 def for_the_tab(model: Model, is_edit: bool = False) -> NewModel:
-    """It goes as plain JSON, whatever it was read from."""
+    """Pack a model for the browser's tab to keep. It goes as plain JSON, whatever it was read from."""
     content = json.dumps(model_data(model), separators=(",", ":")).encode()
     file = PackedFile(name=model.name[:200], content=base64.b64encode(gzip.compress(content, 3)).decode())
     return NewModel(_key(content), file, is_edit)

@@ -11,16 +11,17 @@ class _Message(BaseModel):
 
 
 class PackedFile(_Message):
-    """Its content is gzipped, and in base 64."""
+    """A file whose content is gzipped, and in base 64."""
 
     name: str
     content: str
 
 
 class Edit(_Message):
-    """On the Model page. `check` asks for the draft to be checked, after an edit that was shown first.
+    """An edit on the Model page.
 
-    With `fix`, `at` is a path in the model's data, and `text` its new value as JSON.
+    `check` asks for the draft to be checked, after an edit that was shown first. With `fix`, `at` is a path in the
+    model's data, and `text` its new value as JSON.
     """
 
     do: Literal["set", "paste", "add", "delete", "up", "new", "restore", "check", "fix", "draw"]
@@ -29,7 +30,7 @@ class Edit(_Message):
 
 
 class Press(_Message):
-    """A page's own button."""
+    """A press of a page's own button."""
 
     do: Literal["press"]
     button: str
@@ -38,7 +39,7 @@ class Press(_Message):
 
 
 class Steer(_Message):
-    """Stops the page's job, or runs it again."""
+    """A command to stop the page's job, or to run it again."""
 
     do: Literal["cancel", "again"]
 
@@ -56,7 +57,7 @@ class Download(_Message):
 
 
 class Follow(_Message):
-    """Asks after the job that an upload or a download became."""
+    """A request for the state of the job that an upload or a download became."""
 
     do: Literal["follow"]
     token: str
@@ -64,7 +65,10 @@ class Follow(_Message):
 
 
 class LibraryForm(_Message):
-    """`of` is the version that it is about, and `seen` the number that the visitor saw as current."""
+    """A form that writes to the library.
+
+    `of` is the version that it is about, and `seen` the number that the visitor saw as current.
+    """
 
     do: Literal["library"]
     verb: str
@@ -134,7 +138,10 @@ class Outline:
 
 @dataclass(frozen=True)
 class Picture:
-    """For picture.js. `svg` is left out where only the marks on it change. `show` is a node to bring into view."""
+    """A picture and its marks, for picture.js.
+
+    `svg` is left out where only the marks change. `show` is a node to bring into view.
+    """
 
     marks: dict[str, dict[str, Any]]
     svg: str | None = None
@@ -145,7 +152,10 @@ class Picture:
 
 @dataclass(frozen=True)
 class Sheet:
-    """For sheet.js, which takes the rows from the draft that the tab keeps. `faults` go by node, and then by column."""
+    """A sheet of the editor, for sheet.js, which takes the rows from the draft that the tab keeps.
+
+    `faults` go by node, and then by column.
+    """
 
     sheet: str
     section: str
@@ -158,7 +168,7 @@ class Sheet:
 
 @dataclass(frozen=True)
 class Props:
-    """For Dash's `set_props`, where the element is or holds a React component."""
+    """Properties for Dash's `set_props`, where the element is or holds a React component."""
 
     props: dict[str, Any]
 
@@ -169,7 +179,7 @@ Updates = dict[str, Html | Chart | Outline | Picture | Sheet | Props]
 
 @dataclass(frozen=True)
 class Frame:
-    """A new page has been sent. Its element carries `token`."""
+    """The notice that a new page has been sent. Its element carries `token`."""
 
     token: str
     title: str
@@ -178,7 +188,7 @@ class Frame:
 
 @dataclass(frozen=True)
 class Owner:
-    """`draft_key` locks their drafts in the browser. It is empty where there is no sign-in."""
+    """The person whose tab it is. `draft_key` locks their drafts in the browser, and is empty without sign-in."""
 
     id: str
     draft_key: str
@@ -195,7 +205,7 @@ class NewModel:
 
 @dataclass(frozen=True)
 class Reply:
-    """Whatever is None stays as it is in the tab."""
+    """The server's answer to a `Request`. Whatever is None stays as it is in the tab."""
 
     updates: Updates = field(default_factory=dict)
     shown: Shown | None = None

@@ -13,7 +13,10 @@ _NOT_OF_THE_SCENARIO = ("model", "from", "scenario", "entry", "compare", "with",
 
 
 def place_of(call: Call) -> dict[str, Any]:
-    """A model from outside the library is copied into it, since a file or a built-in case may change."""
+    """Return the place that a call is at.
+
+    A model from outside the library is copied into it, since a file or a built-in case may change.
+    """
     visit, page = call.visit, call.request.page
     settings: dict[str, list[str]] = {}
     for key, value in parse_qsl(visit.query, keep_blank_values=True):

@@ -21,7 +21,7 @@ Mark = dict[str, Any]
 
 
 class Palette(NamedTuple):
-    """A value takes the next colour from each of `bounds`."""
+    """A scale of colours. A value takes the next colour from each of `bounds`."""
 
     title: str
     meaning: str
@@ -48,8 +48,8 @@ FAULTY = Palette(
 )
 
 
-def palette_round(chances: Iterable[float]) -> Palette:
-    """By the typical part, so that only those that stand out get an alarm colour."""
+def failure_palette(chances: Iterable[float]) -> Palette:
+    """Return a palette scaled to the median chance, so that only the parts that stand out get an alarm colour."""
     typical = statistics.median([each for each in chances if each > 0] or [0.01])
     bounds = (
         float(f"{min(typical * times, most):.1g}") for times, most in ((0.3, 0.3), (1.8, 0.6), (4, 0.8), (10, 0.9))
@@ -63,7 +63,7 @@ def structure_of(model: Model) -> Structure:
 
 
 def bars(model: Model, name: str, levels: Sequence[Any], chances: np.ndarray) -> list[tuple[float, str, str]]:
-    """Best first: each bar's share, its figure, and its title where the picture has none."""
+    """Return a node's state bars, best first: each one's share, its figure, and any title that the picture lacks."""
     if states := structure_of(model).states(name):
         named, by_level = model.state_levels(name), dict(zip(map(float, levels), chances.tolist(), strict=True))
         shares, titles = [by_level.get(float(named[state]), 0.0) for state in states], [""] * len(states)

@@ -15,7 +15,7 @@ def _as_written(visit: Visit, name: str) -> Result:
 
 
 def _failure(visit: Visit) -> str:
-    """The observation that the system has failed, where it can."""
+    """Return the observation that the system has failed, or `UNSEEN` if it cannot fail."""
     result = _as_written(visit, visit.model.top)
     demand = _demand(visit, result)
     return f"<{demand!r}" if demand > result.levels[0] else UNSEEN
@@ -29,20 +29,20 @@ def _demand(visit: Visit, result: Result) -> float:
 
 
 def observed(visit: Visit) -> dict[str, str]:
-    """Unless the address says otherwise, the system has failed: that is why one asks."""
+    """Return each observed node's state. Unless the address says otherwise, the system has failed."""
     marked = {key.removeprefix(PREFIX): state for key, state in visit.settings.items() if key.startswith(PREFIX)}
     return {name: state for name, state in ({visit.model.top: _failure(visit)} | marked).items() if state != UNSEEN}
 
 
 def observation_of(model: Model, name: str, level: float) -> str:
-    """In an address, an imported network's states go by their place in its file."""
+    """Write the observation that a node is at `level`. An imported network's states go by their place in its file."""
     if numbering := model.node(name).numbering:
         level = float([float(model.state_levels(name)[state]) for state in numbering].index(level))
     return f"={level!r}"
 
 
 def choices(visit: Visit, name: str) -> dict[str, str]:
-    """Observation → its title. The empty one takes the key out of the address."""
+    """Return the title of each observation that a node offers. The empty one takes its key out of the address."""
     try:
         result, failure = _as_written(visit, name), _failure(visit)
     except UgfbnError:

@@ -1,4 +1,4 @@
-"""The answer as charts."""
+"""The Diagnosis page's chart of the likeliest causes."""
 
 from dashboard import wording
 from dashboard.figures.rankings import Bars, bar_figure

@@ -9,7 +9,10 @@ from dashboard.widgets.marks import FAULTY, Mark, bars, structure_of
 
 
 def _clicks(visit: Visit, name: str, levels: list[float], seen: str | None) -> Mark:
-    """A node goes from not observed to faulty, to at its best, and back. A bar observes its state, or stops."""
+    """Return the settings that a click on a node, or on one of its bars, makes.
+
+    A node goes from not observed to faulty, to at its best, and back. A bar observes its state, or stops.
+    """
     model, key = visit.model, PREFIX + name
     best = answer.observation_of(model, name, levels[-1])
     is_plain = len(levels) > 2 and not model.node(name).numbering

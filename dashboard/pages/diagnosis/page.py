@@ -1,4 +1,4 @@
-"""The page's controls, layout and wiring."""
+"""The Diagnosis page's controls, layout and panels."""
 
 from typing import Any
 

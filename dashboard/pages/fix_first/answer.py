@@ -1,4 +1,4 @@
-"""Asks the engine."""
+"""The rankings and cut sets that the Fix first page shows for a visit."""
 
 from dataclasses import dataclass
 
@@ -22,7 +22,10 @@ def chosen(visit: Visit) -> tuple[str, str]:
 
 @dataclass(frozen=True)
 class Ranking:
-    """`columns` are those of `result` that are ranked, greatest first. `before` is the unchanged model's."""
+    """The nodes of one kind, ranked by one importance measure.
+
+    `columns` are the ranked columns of `result`, greatest first. `before` is the unchanged model's result.
+    """
 
     measure: str
     kind: str

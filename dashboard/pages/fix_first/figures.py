@@ -1,4 +1,4 @@
-"""The answer as charts."""
+"""The Fix first page's charts: the ranking, and how it moves over time."""
 
 import math
 

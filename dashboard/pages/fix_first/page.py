@@ -1,4 +1,4 @@
-"""The page's controls, layout and wiring."""
+"""The Fix first page's controls, layout and panels."""
 
 from typing import Any
 from urllib.parse import parse_qs, urlencode
@@ -54,8 +54,8 @@ def _measures(visit: Visit, ranking: Ranking, most: int) -> list[Component | Non
     return [rows_table([headings, *rows[1:]]), html.P(" ".join([*notes, result.note or ""]), className="note row")]
 
 
-def _lit(visit: Visit) -> list[str]:
-    """The parts of the chosen cut set. A common cause stands for its members."""
+def _chosen_cut_set(visit: Visit) -> list[str]:
+    """Return the parts of the chosen cut set. A common cause stands for its members."""
     names, groups = parse_qs(visit.settings.get("cut", "")).get("part", []), visit.model.header.common_causes
     return [each for name in names[:MOST_BARS] for each in (groups[name].members if name in groups else [name])]
 
@@ -129,7 +129,7 @@ PAGE = Page(
     controls=(DOUBTS, changes_panel(), Panel(("ranking",), _choices, answer.chosen)),
     results=(
         Panel(("answer", "ranked", "measures"), _ranking),
-        *Pictured(importance_marks, lit=_lit).panels,
+        *Pictured(importance_marks, lit=_chosen_cut_set).panels,
         Panel(("ranked-over-time",), _over_time),
         Panel(
             ("cuts",),

@@ -1,4 +1,4 @@
-"""The page's controls, layout and wiring."""
+"""The Library page: the saved entries, their versions, and the differences between them."""
 
 from typing import Any
 

@@ -32,12 +32,15 @@ MOST_OTHER_RUNS = 6
 
 @cache
 def shipped_run() -> Run:
-    """Measured once, so that the page has something to show before a visitor measures anything."""
+    """Return the run that comes with the package, which the page shows until a visitor measures anything."""
     return read_run(files("engine.cases").joinpath("uav-power-drive.run.json").read_bytes(), "The saved run")
 
 
 class Runs(BaseModel):
-    """`run` is this visit's, which `subject` names. `asked` is the job that is adding to it, if any."""
+    """The timing runs that a tab keeps.
+
+    `run` is this visit's, which `subject` names. `asked` is the experiment that a job is to add to it, if any.
+    """
 
     model_config = ConfigDict(frozen=True)
 
@@ -52,7 +55,7 @@ class Runs(BaseModel):
 
 
 def changed_by(runs: Runs, press: Press) -> tuple[Runs, list[str]]:
-    """Loads or removes runs. There is a message for each file that is refused."""
+    """Return the runs after a button has loaded or removed some, and a message for each file that is refused."""
     refused = []
     if press.button == "remove":
         runs = runs.model_copy(update={"others": runs.others[: press.at] + runs.others[press.at + 1 :]})
@@ -68,7 +71,7 @@ def changed_by(runs: Runs, press: Press) -> tuple[Runs, list[str]]:
 
 
 def for_visit(runs: Runs, visit: Visit) -> tuple[Runs, Run]:
-    """A run of another model or scenario is set aside, if it took long to measure."""
+    """Return the runs and this visit's own. One of another model or scenario is kept if it took long to measure."""
     subject = hashlib.sha256(repr((visit.key, visit.scenario)).encode()).hexdigest()
     if runs.subject == subject and runs.run:
         return runs, runs.run

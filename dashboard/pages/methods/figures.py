@@ -50,7 +50,10 @@ def time_figure(runs: Mapping[str, Growth]) -> Figure:
 
 
 def ratio_figure(runs: Mapping[str, Growth]) -> Figure:
-    """The published method expects a straight line. One is drawn only through points that lie on it."""
+    """Chart the ratios of the methods' times against the model's size.
+
+    The published method expects a straight line. One is drawn only through points that lie on it.
+    """
     traces, highest = [], 1.0
     for at, (name, growth) in enumerate(runs.items()):
         for faster in ("ugf-bn",) if at else ("ugf-bn", "auto"):

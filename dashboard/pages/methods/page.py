@@ -1,4 +1,4 @@
-"""The page's controls, layout and wiring."""
+"""The Methods page's controls, layout and replies."""
 
 from dash import html
 from dash.development.base_component import Component
@@ -94,7 +94,10 @@ def layout(visit: Visit) -> Component:
 
 
 def _follow_measuring(call: Call, runs: Runs, run: Run) -> Followed | None:
-    """The methods are compared as soon as the page opens. The two long experiments wait for their buttons."""
+    """Start or follow the job that measures, if one is needed.
+
+    The methods are compared as soon as the page opens. The two long experiments wait for their buttons.
+    """
     visit, command, watched = call.visit, call.request.command, call.request.shown.job
     asked = command.button if isinstance(command, Press) and command.button in _EXPERIMENTS else None
     if watched and watched.subject.startswith(runs.subject) and not asked:

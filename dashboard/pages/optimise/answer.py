@@ -33,7 +33,7 @@ _QUICK_SECONDS, _FRONT_SECONDS, _REPORT_SECONDS, _LONG_SECONDS = 1.0, 5, 20, 120
 
 
 @dataclass(frozen=True)
-class Asked:
+class DesignProblem:
     """The design problem that the address states. `resource` is the one that the front is drawn against."""
 
     model: Model
@@ -74,11 +74,11 @@ def front_resource(visit: Visit, model: Model) -> str:
 
 
 def is_averaged(visit: Visit) -> bool:
-    """With tests, the end of the mission is one arbitrary moment in their cycle."""
+    """Whether to maximise the average availability. With tests it is the default: the last moment is arbitrary."""
     return visit.settings.get("average", "1" if visit.model.has_tests(visit.model.top) else "0") == "1"
 
 
-def read_question(visit: Visit) -> Asked:
+def read_problem(visit: Visit) -> DesignProblem:
     model, settings = design_model(visit), visit.settings
     request = OptimizeRequest(
         scenario=visit.scenario,
@@ -88,55 +88,55 @@ def read_question(visit: Visit) -> Asked:
         minimize=settings.get("least"),
         average=is_averaged(visit),
     )
-    return Asked(model, front_resource(visit, model), request)
+    return DesignProblem(model, front_resource(visit, model), request)
 
 
 def best_design(visit: Visit, progress: Callable[[Optimum], None] | None = None) -> Optimum:
-    asked = read_question(visit)
+    problem = read_problem(visit)
 
     def within(seconds: float) -> Optimum:
-        request = asked.request_with(front=asked.resource, time_limit=seconds)
-        return search(asked.model, request, margins=True, progress=progress)
+        request = problem.request_with(front=problem.resource, time_limit=seconds)
+        return search(problem.model, request, margins=True, progress=progress)
 
     def solve() -> Optimum:
         # A front can take far longer to prove than the answer, and the rest of the page waits for it.
         first = within(_FRONT_SECONDS)
         return first if first.proved else within(_LONG_SECONDS)
 
-    return cached(asked.model, _BEST_DESIGN(asked.signature), solve)
+    return cached(problem.model, _BEST_DESIGN(problem.signature), solve)
 
 
-def design_for_report(asked: Asked) -> Optimum:
-    return search(asked.model, asked.request_with(time_limit=_REPORT_SECONDS))
+def design_for_report(problem: DesignProblem) -> Optimum:
+    return search(problem.model, problem.request_with(time_limit=_REPORT_SECONDS))
 
 
 def written_optimum(model: Model) -> Optimum:
     return cached(model, _WRITTEN_OPTIMUM(), lambda: search(model, OptimizeRequest()))
 
 
-def quick_design(asked: Asked) -> Optimum:
-    """With no front and no margins, and at most a second's search."""
+def quick_design(problem: DesignProblem) -> Optimum:
+    """Return the best design that a second's search finds, with no front and no margins."""
     return cached(
-        asked.model,
-        _QUICK_DESIGN(asked.signature),
-        lambda: search(asked.model, asked.request_with(time_limit=_QUICK_SECONDS)),
+        problem.model,
+        _QUICK_DESIGN(problem.signature),
+        lambda: search(problem.model, problem.request_with(time_limit=_QUICK_SECONDS)),
     )
 
 
-def sqp_design(asked: Asked) -> Optimum:
+def sqp_design(problem: DesignProblem) -> Optimum:
     def solve() -> Optimum:
-        return search(asked.model, asked.request_with(method="sqp", time_limit=_QUICK_SECONDS))
+        return search(problem.model, problem.request_with(method="sqp", time_limit=_QUICK_SECONDS))
 
-    return cached(asked.model, _SQP_DESIGN(asked.signature), solve)
+    return cached(problem.model, _SQP_DESIGN(problem.signature), solve)
 
 
-def baseline_scenario(visit: Visit, asked: Asked) -> Scenario:
-    """The named design, or else the model's counts with any changed in What if."""
+def baseline_scenario(visit: Visit, problem: DesignProblem) -> Scenario:
+    """Return the scenario to compare with: the named design, or else the counts as What if has them."""
     name = visit.settings.get("baseline")
     if name is None:
-        return asked.scenario
-    groups = {node: count for node, count in asked.scenario.counts.items() if node not in asked.model.components}
-    return with_design(asked.model, replace(asked.scenario, counts=groups), name)
+        return problem.scenario
+    groups = {node: count for node, count in problem.scenario.counts.items() if node not in problem.model.components}
+    return with_design(problem.model, replace(problem.scenario, counts=groups), name)
 
 
 def design_of(model: Model, scenario: Scenario, is_average: bool = False) -> Design:

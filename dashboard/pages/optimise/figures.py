@@ -33,7 +33,7 @@ def _marked(trace: Trace, symbol: str, size: int) -> Trace:
 def front_figure(
     best: Optimum, baseline: Design, resource: str, x_title: str, y_title: str, log: bool, subject: str
 ) -> Figure:
-    """Clicking a point of the front sets the budget to its total, which makes it the answer."""
+    """Chart the best design at each total of a resource. Clicking a point sets the budget to its total."""
     points = [design for design in best.front if design.reliability > 0] or list(best.front)
     points = points[:: len(points) // _MOST_FRONT_POINTS + 1]
     name = "Best at each total" if best.proved else "Best found at each total"
@@ -58,7 +58,7 @@ def front_figure(
 
 
 def _steep_part(front: Sequence[Design], resource: str, marked: Sequence[Design | Optimum]) -> list[float]:
-    """The chart opens on the totals that buy all but a thousandth of what can be bought."""
+    """Return the range that the front's chart opens on: the totals that buy all but a thousandth of the gain."""
     enough = front[-1].unreliability + (front[0].unreliability - front[-1].unreliability) / 1000
     knee = next(design for design in front if design.unreliability <= enough)
     totals = [design.totals[resource] for design in (front[0], knee, *marked)]
@@ -107,7 +107,10 @@ def _bars(name: str, labels: Sequence[str], lengths: Sequence[float], texts: Seq
 
 
 def budget_figure(designs: Mapping[str, Design | Optimum], budgets: Mapping[str, float], subject: str) -> Figure:
-    """One bar shows both figures, since ΔS is K less 1: its length is K, and its distance from the line is ΔS."""
+    """Chart the share K of each budget that a design uses, and its excess ΔS.
+
+    One bar shows both, since ΔS is K less 1: its length is K, and its distance from the line is ΔS.
+    """
     limited = {resource: budget for resource, budget in budgets.items() if budget > 0}
     if not limited:
         return style.message_figure("No budget is set. Move a budget slider to set one.")
@@ -131,7 +134,7 @@ def _bar_figure(
 
 
 def state_bars(curves: Curves, names: tuple[str, str], log: bool, subject: str) -> Figure:
-    """`curves` holds one point for each design."""
+    """Chart the state probabilities of two designs side by side. `curves` holds one point for each."""
     results: tuple[Result, Result] = curves.unchanged, curves.scenario
     titles = {
         level: title

@@ -1,4 +1,4 @@
-"""The page's controls, layout and wiring."""
+"""The Optimise page's controls, layout and panels."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -78,18 +78,18 @@ def _maximised(visit: Visit) -> str:
 
 
 def _comparison(visit: Visit, best: Optimum) -> Updates:
-    asked, log = answer.read_question(visit), is_log(visit)
-    model, title = asked.model, design_title(best)
-    before, after = answer.baseline_scenario(visit, asked), asked.with_counts(best.counts)
-    baseline = answer.design_of(model, before, asked.is_average)
+    problem, log = answer.read_problem(visit), is_log(visit)
+    model, title = problem.model, design_title(best)
+    before, after = answer.baseline_scenario(visit, problem), problem.with_counts(best.counts)
+    baseline = answer.design_of(model, before, problem.is_average)
     points = Curves(answers.result_for(visit, after), answers.result_for(visit, before), best.time)
     axis = answers.curve_axis(visit, [after])
     chosen, earlier = (answers.curve_for(visit, each, axis, model.top) for each in (after, before))
     curves = Curves(chosen, earlier, answers.position_on(axis[0], after))
     names, measure = ("Baseline", title), measure_title(points.scenario, log)
-    unit = model.header.units.get(asked.resource)
-    x_title = f"Total {asked.resource}{f' ({unit})' if unit else ''}"
-    front = figures.front_figure(best, baseline, asked.resource, x_title, _maximised(visit), log, visit.key)
+    unit = model.header.units.get(problem.resource)
+    x_title = f"Total {problem.resource}{f' ({unit})' if unit else ''}"
+    front = figures.front_figure(best, baseline, problem.resource, x_title, _maximised(visit), log, visit.key)
     if has_many_levels(points):
         states = exceedance_figure(points.scenario, points.unchanged, log, visit.key, names)
     else:
@@ -97,13 +97,13 @@ def _comparison(visit: Visit, best: Optimum) -> Updates:
     changed = {name: int(count) for name, count in after.counts.items() if count != model.written_count(name)}
     budgets = figures.budget_figure({"Baseline": baseline, title: best}, best.budgets, visit.key)
     return {
-        "answer": Html(summary.answer_sentence(asked, best, baseline).strip()),
-        "headline": Html(figure_cards(design_figures(model, asked.request, best, baseline, asked.resource))),
+        "answer": Html(summary.answer_sentence(problem, best, baseline).strip()),
+        "headline": Html(figure_cards(design_figures(model, problem.request, best, baseline, problem.resource))),
         "explore": Html(action("Explore this design", "explore", changed, "button primary")),
-        "counts-table": Html(summary.counts_table(asked, best, baseline)),
-        "margins": Html(summary.margins_table(asked, best, baseline)),
+        "counts-table": Html(summary.counts_table(problem, best, baseline)),
+        "margins": Html(summary.margins_table(problem, best, baseline)),
         **chart(
-            "front", f"What each total of {asked.resource} buys" + ": the best found" * (not best.front_proved), front
+            "front", f"What each total of {problem.resource} buys" + ": the best found" * (not best.front_proved), front
         ),
         **chart("budgets", "Share of each budget used (K), and excess over it (ΔS)", budgets),
         **chart("states", "State probabilities", states),
@@ -125,8 +125,8 @@ def _design_marks(visit: Visit, in_view: InView) -> Marked:
     model = design_model(visit)
     if not controls.is_design_problem(model):
         return chance_marks(visit, in_view)
-    asked, counts = answer.read_question(visit), answer.best_design(visit).counts
-    before, marked = answer.baseline_scenario(visit, asked), chance_marks(visit, in_view, asked.with_counts(counts))
+    problem, counts = answer.read_problem(visit), answer.best_design(visit).counts
+    before, marked = answer.baseline_scenario(visit, problem), chance_marks(visit, in_view, problem.with_counts(counts))
     for name in in_view.closed:
         parts = model.components_below(name)
         added = sum(counts[each] - int(before.counts.get(each, model.components[each].count)) for each in parts)
@@ -135,19 +135,19 @@ def _design_marks(visit: Visit, in_view: InView) -> Marked:
 
 
 def _sqp(visit: Visit) -> Updates:
-    asked, best, log = answer.read_question(visit), answer.best_design(visit), is_log(visit)
+    problem, best, log = answer.read_problem(visit), answer.best_design(visit), is_log(visit)
     try:
-        sqp = answer.sqp_design(asked)
+        sqp = answer.sqp_design(problem)
     except UgfbnError as error:
         return {"sqp": Chart(style.message_figure(str(error))), "sqp-note": Html("")}
     if not sqp.path:
         return {"sqp": Chart(style.message_figure(f"SQP has nothing to search. {sqp.message}")), "sqp-note": Html("")}
     figure = figures.sqp_figure(sqp, best, _maximised(visit), log, visit.key)
-    return {"sqp": Chart(figure), "sqp-note": Html(summary.sqp_note(asked, sqp, best))}
+    return {"sqp": Chart(figure), "sqp-note": Html(summary.sqp_note(problem, sqp, best))}
 
 
 def _common_causes(visit: Visit) -> Updates:
-    return {"common-causes": Html(common_cause_panel(visit, answer.read_question(visit), answer.best_design(visit)))}
+    return {"common-causes": Html(common_cause_panel(visit, answer.read_problem(visit), answer.best_design(visit)))}
 
 
 def _published(visit: Visit) -> Updates:
@@ -167,12 +167,15 @@ def _question(visit: Visit) -> Updates:
 def _in_report(visit: Visit) -> list[Any]:
     if "spares" not in visit.settings and not controls.is_design_problem(visit.model):
         return [html.P("None was sought: that needs count ranges and resources.")]
-    asked = answer.read_question(visit)
-    best, before = answer.design_for_report(asked), answer.design_of(asked.model, asked.scenario, asked.is_average)
+    problem = answer.read_problem(visit)
+    best, before = (
+        answer.design_for_report(problem),
+        answer.design_of(problem.model, problem.scenario, problem.is_average),
+    )
     return [
-        html.P(summary.answer_sentence(asked, best, before)),
+        html.P(summary.answer_sentence(problem, best, before)),
         html.P(". ".join(controls.design_changes(visit).values()), className="note"),
-        summary.changes_table(asked, best, before),
+        summary.changes_table(problem, best, before),
     ]
 
 

@@ -6,7 +6,7 @@ from dash.development.base_component import Component
 from dashboard import wording
 from dashboard.analyses.core.key_figures import change_in_points
 from dashboard.analyses.optimize.headline import amount, decision, design_title, outcome_sentence, percent
-from dashboard.pages.optimise.answer import Asked, design_of
+from dashboard.pages.optimise.answer import DesignProblem, design_of
 from dashboard.widgets.parts import action, table
 from dashboard.widgets.scenario_controls import is_outside_range
 from engine.surface import PX4_DESIGNS, PX4_DIFFERENCES, Design, Model, Optimum, Scenario
@@ -14,14 +14,14 @@ from engine.surface import PX4_DESIGNS, PX4_DIFFERENCES, Design, Model, Optimum,
 _MOST_ROWS = 200
 
 
-def answer_sentence(asked: Asked, best: Optimum, baseline: Design) -> str:
-    change = decision(asked.model, best, baseline, asked.resource)
-    return f"{change} {outcome_sentence(asked.model, asked.request, best)}"
+def answer_sentence(problem: DesignProblem, best: Optimum, baseline: Design) -> str:
+    change = decision(problem.model, best, baseline, problem.resource)
+    return f"{change} {outcome_sentence(problem.model, problem.request, best)}"
 
 
-def counts_table(asked: Asked, best: Optimum, baseline: Design) -> Component:
-    """Counts that change come first."""
-    model, locked = asked.model, asked.request.lock
+def counts_table(problem: DesignProblem, best: Optimum, baseline: Design) -> Component:
+    """Return the table of each component's count in the baseline and the best design. Those that change come first."""
+    model, locked = problem.model, problem.request.lock
     names = [
         name
         for name, part in model.components.items()
@@ -43,10 +43,12 @@ def counts_table(asked: Asked, best: Optimum, baseline: Design) -> Component:
     return table(["Component", "Range", "Baseline", design_title(best), "Keep"], rows)
 
 
-def margins_table(asked: Asked, best: Optimum, baseline: Design) -> list[Component]:
+def margins_table(problem: DesignProblem, best: Optimum, baseline: Design) -> list[Component]:
     rows = []
     # When minimising, the answer is not the most reliable design within budget; the front holds that one.
-    affordable = [d for d in best.front if d.totals[asked.resource] <= best.budgets.get(asked.resource, float("inf"))]
+    affordable = [
+        d for d in best.front if d.totals[problem.resource] <= best.budgets.get(problem.resource, float("inf"))
+    ]
     now = affordable[-1] if affordable else None
     for resource, total in best.totals.items():
         budget, roomier = best.budgets.get(resource), best.margins.get(resource)
@@ -56,7 +58,7 @@ def margins_table(asked: Asked, best: Optimum, baseline: Design) -> list[Compone
                 roomier.reliability, roomier.unreliability, now.reliability, now.unreliability
             )
             gain = f"binds: {gain}" if better else "nothing"
-            if not better and resource == asked.resource and len(affordable) < len(best.front):
+            if not better and resource == problem.resource and len(affordable) < len(best.front):
                 gain = "binds, but 5% is too little"
         elif roomier:
             gain = "binds: a design fits"
@@ -64,14 +66,14 @@ def margins_table(asked: Asked, best: Optimum, baseline: Design) -> list[Compone
             wording.number(value, 6) if value is not None else "none"
             for value in (baseline.totals[resource], total, budget)
         ]
-        unit = asked.model.header.units.get(resource)
+        unit = problem.model.header.units.get(resource)
         rows.append([f"{resource} ({unit})" if unit else resource, *figures, gain])
     notes = []
     if now and len(affordable) < len(best.front):
         step = best.front[len(affordable)]
-        spent = amount(asked.model, asked.resource, step.totals[asked.resource])
+        spent = amount(problem.model, problem.resource, step.totals[problem.resource])
         notes.append(
-            f"The next better design needs a {asked.resource} budget of {spent}, and reaches {percent(step, 5)}."
+            f"The next better design needs a {problem.resource} budget of {spent}, and reaches {percent(step, 5)}."
         )
     if not best.front_proved:
         notes.append("These figures compare the best designs found so far.")
@@ -79,14 +81,14 @@ def margins_table(asked: Asked, best: Optimum, baseline: Design) -> list[Compone
     return [table(heading, rows), html.P(" ".join(notes), className="note row")]
 
 
-def sqp_note(asked: Asked, sqp: Optimum, best: Optimum) -> str:
-    spent = amount(asked.model, asked.resource, sqp.totals[asked.resource])
-    ours = amount(asked.model, asked.resource, best.totals[asked.resource])
+def sqp_note(problem: DesignProblem, sqp: Optimum, best: Optimum) -> str:
+    spent = amount(problem.model, problem.resource, sqp.totals[problem.resource])
+    ours = amount(problem.model, problem.resource, best.totals[problem.resource])
     return f"SQP's design reaches {percent(sqp, 5)} for {spent}, against {percent(best, 5)} for {ours}. {sqp.message}"
 
 
 def published_panel(model: Model, optimum: Optimum) -> list[Component]:
-    """`optimum` is that of the unchanged case."""
+    """Set the published PX4 designs beside `optimum`, which is that of the unchanged case."""
     resources = ("mass", "power", "cost")
 
     def ours(title: str, design: Design | Optimum) -> list[str]:
@@ -102,8 +104,8 @@ def published_panel(model: Model, optimum: Optimum) -> list[Component]:
     return [table(headings, rows), html.Ul([html.Li(reason) for reason in PX4_DIFFERENCES], className="reasons")]
 
 
-def changes_table(asked: Asked, best: Optimum, before: Design) -> Component:
-    model = asked.model
+def changes_table(problem: DesignProblem, best: Optimum, before: Design) -> Component:
+    model = problem.model
     rows = [
         [model.label(name), before.counts[name], count]
         for name, count in best.counts.items()

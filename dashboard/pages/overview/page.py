@@ -1,4 +1,4 @@
-"""The page's controls, layout and wiring."""
+"""The Overview page's controls, layout and panels."""
 
 from dataclasses import replace
 
@@ -94,7 +94,7 @@ def _charts(visit: Visit) -> Updates:
 
 
 def _is_long_run_quick(visit: Visit) -> bool:
-    """With tests it is an average of its own, which would hold up the mission's figures during a drag."""
+    """Whether the long run can follow a drag. With tests it is an average of its own, which is too slow."""
     return not visit.model.has_tests(visit.model.top)
 
 

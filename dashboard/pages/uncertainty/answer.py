@@ -1,4 +1,4 @@
-"""Asks the engine."""
+"""The spread of the reliability that the Uncertainty page shows for a visit."""
 
 from dataclasses import dataclass, replace
 from typing import Any
@@ -27,12 +27,15 @@ _WORK_WHILE_HELD, _WORK_AT_REST = 4e7, 6e8
 
 @dataclass(frozen=True)
 class Spread:
-    """`result` is where the scenario stands. `along_it` has the figures at `values`, some of the curves' points."""
+    """The reliability's curves, and its percentiles along them.
+
+    `result` is at the scenario's own point. `at_values` has the percentiles at `values`, some of the curves' points.
+    """
 
     curves: Curves
     result: Uncertainty
     values: np.ndarray
-    along_it: list[Uncertainty]
+    at_values: list[Uncertainty]
 
 
 def starting_error_factor(model: Model) -> float:
@@ -54,5 +57,5 @@ def spread(visit: Visit) -> Spread:
     if curves.scenario.swept == "time":
         result = solve(visit.scenario, [*values, curves.position])
         return Spread(curves, result, values, [result])
-    along_it = [solve(replace(visit.scenario, rate_factor=each)) for each in values.tolist()]
-    return Spread(curves, solve(visit.scenario), values, along_it)
+    at_values = [solve(replace(visit.scenario, rate_factor=each)) for each in values.tolist()]
+    return Spread(curves, solve(visit.scenario), values, at_values)

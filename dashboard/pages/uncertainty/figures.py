@@ -1,4 +1,4 @@
-"""The answer as charts."""
+"""The Uncertainty page's charts: the band round the curve, and the rates that drive it."""
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from engine.surface import Uncertainty
 
 def band_figure(visit: Visit, spread: Spread, log: bool) -> Figure:
     figure = reliability_figure(spread.curves, visit.set_target, log, visit.key)
-    percentiles = np.concatenate([each.unreliability if log else each.reliability for each in spread.along_it])
+    percentiles = np.concatenate([each.unreliability if log else each.reliability for each in spread.at_values])
     figure["data"][:0] = band(spread.values, percentiles[: len(spread.values)])
     return figure
 

@@ -1,4 +1,4 @@
-"""The page's controls, layout and wiring."""
+"""The Uncertainty page's controls, layout and panels."""
 
 from typing import Any
 

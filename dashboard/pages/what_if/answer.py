@@ -1,4 +1,4 @@
-"""Asks the engine."""
+"""The curves that the What if page shows for a visit, and the node that its sliders are for."""
 
 from typing import NamedTuple
 
@@ -16,7 +16,7 @@ _RANKED_LEVELS = 4
 
 
 def countable(visit: Visit, name: str) -> str:
-    """The node itself if it has a count, else the nearest below it that has, by way of the weakest inputs."""
+    """Return the node if it has a count, and else the nearest below it that has, by way of the weakest inputs."""
     steps = 0
     while not has_count(visit.model, name):
         # Each ranking is a plan of its own, which a very deep model cannot afford at every level.

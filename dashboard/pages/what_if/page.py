@@ -1,4 +1,4 @@
-"""The page's controls, layout and wiring."""
+"""The What if page's controls, layout and panels."""
 
 from dataclasses import replace
 from typing import Any
@@ -86,7 +86,7 @@ def _pin_table(visit: Visit) -> Component | None:
 
 
 def _pin_cells(visit: Visit, result: Result) -> list[Component]:
-    """Each row is at its own lifetime, which need not be the slider's."""
+    """Return a pinned scenario's figures. They are at its own lifetime, which need not be the slider's."""
     lifetime = [wording.number(result.times[0], 5)] * visit.model.depends_on_time(visit.model.top)
     return [html.Td(text, className="number") for text in [*lifetime, *chance_texts(result)]]
 
