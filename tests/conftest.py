@@ -9,6 +9,9 @@ import pytest
 
 from dashboard.cli import main
 from dashboard.settings import Settings, variable
+from tests.support.tolerances import strict_approx
+
+pytest.approx = strict_approx
 
 
 class Run(NamedTuple):

@@ -84,6 +84,7 @@ def every_request(app, saved):
 def test_signed_out_no_route_or_callback_gives_any_data(site):
     site.app.callback(Output("notice", "children"), Input("loaded", "data"))(lambda _: CONFIDENTIAL)
     requests, stranger, before = list(every_request(site.app, site.saved)), site.client(), everything_in(site.database)
+    assert "/_exchange" in {path for _, path, _ in requests}
     for method, path, body in requests:
         for accept in ("*/*", "text/html"):
             response = stranger.open(path, method=method, json=body, headers={"Accept": accept})

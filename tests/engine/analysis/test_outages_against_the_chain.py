@@ -44,6 +44,7 @@ def test_how_often_how_long_and_how_soon(seed):
             assert average.failures_per_year == close(8760 * rate)
             assert average.mean_up_hours == close(chances[is_up].sum() / rate)
             assert average.mean_down_hours == close(chances[~is_up].sum() / rate)
+            assert sum(each.failures_per_year for each in average.causes) == close(8760 * rate)
             for each in average.causes:
                 if each.node in model and [each.node] != data.get("common_causes", {}).get("g", {}).get("members"):
                     assert each.failures_per_year == close(8760 * outages.get(each.node, 0))
@@ -81,7 +82,9 @@ def test_no_other_question_takes_a_crews_members_for_independent(seed, tmp_path)
         assert halving[name] == pytest.approx(change, rel=1e-7, abs=1e-13)
     independent = load(data | {"common_causes": {}})
     other = WholeChain(data | {"common_causes": {}})
-    for cut in cut_sets(independent).cut_sets:
+    cuts = cut_sets(independent).cut_sets
+    assert cuts
+    for cut in cuts:
         is_low = [all(each[name] <= most for name, most in cut.levels.items()) for each in other.levels]
         assert cut.probability == close(other.at(300)[is_low].sum())
     for ending in ("xlsx", "yaml"):

@@ -82,6 +82,7 @@ def test_small_plants_equal_enumeration_and_their_bounds_hold_at_every_step(seed
         assert each.upper_bound >= (most if each.budgets else chances.max()) * (1 - 1e-10)
     front = optimize(model, front="cost")
     assert front.front_proved
+    assert front.front[-1].reliability == pytest.approx(chances.max(), rel=1e-10)
     for design in front.front[::7]:
         assert design.reliability == pytest.approx(chances[costs <= design.totals["cost"]].max(), rel=1e-10)
 

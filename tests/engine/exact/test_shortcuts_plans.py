@@ -141,7 +141,7 @@ def test_the_importance_of_one_copy_equals_that_of_a_component_written_apart():
         ranked = importance(load(apart), scenario=rest).to_frame()
         for name, measures in found.items():
             for measure in ("birnbaum", "improvement_potential", "halving_effect"):
-                if not np.isnan(measures[measure]):
+                if measure != "halving_effect" or not np.isnan(measures[measure]):
                     assert_same(measures[measure], ranked[measure][f"{name}_0"], abs=1e-13, where=f"{measure} {name}")
         return True
 

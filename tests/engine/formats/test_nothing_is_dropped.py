@@ -62,6 +62,8 @@ def test_a_clean_file_draws_no_remark(name):
 @pytest.mark.parametrize("name", PLANTS)
 def test_what_is_planted_anywhere_is_named_or_refused(name, seed):
     rng, text = random.Random(seed), sample(name)
+    # So that each refusal below is due to what was planted.
+    assert "zzq" not in " ".join(read(name, text).header.assumptions)
     for _ in range(40):
         pattern, plant = rng.choice(PLANTS[name])
         at = rng.choice([found.end() for found in re.finditer(pattern, text)])

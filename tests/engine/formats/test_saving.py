@@ -68,6 +68,7 @@ def test_any_model_comes_back_from_each_format(seed, names):
             for state in top.states[:2]
         ]
         found = [chance for chance in chances if chance > 1e-15]
+        assert found or len(top.states) > 2
         assert found == pytest.approx([chance for chance in truth.values() if chance > 1e-15][: len(found)], abs=1e-12)
 
 

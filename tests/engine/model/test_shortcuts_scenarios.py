@@ -177,8 +177,9 @@ def test_many_nodes_from_one_plan_equal_each_alone():
     def check(seed):
         data, scenario = mixed_case(seed, resizing=False)
         model, names = load(data), [*data["components"], *data["subsystems"]]
-        for name, together in chances_of_nodes(model, names, scenario).items():
-            assert_same(together.probabilities, evaluate(model, scenario=scenario, node=name).probabilities[0])
+        together = chances_of_nodes(model, names, scenario)
+        for name in names:
+            assert_same(together[name].probabilities, evaluate(model, scenario=scenario, node=name).probabilities[0])
         return data["common_causes"]
 
     check_seeds(30, check)
@@ -188,6 +189,7 @@ def test_the_level_with_every_part_at_its_best_is_the_highest():
     def check(seed):
         model = load(mixed_model(seed))
         best = best_case_levels(model, model.top)
+        assert best.keys() >= set(model.components_below(model.top))
         for name, level in best.items():
             assert float(level) == evaluate(model, node=name, scenario=Scenario(demand=1)).levels[-1], name
         return model.top in best
