@@ -1,9 +1,9 @@
 """Compiles a network to a tape that gives the distributions of chosen variables."""
 
 import time
-from collections import Counter
 from collections.abc import Mapping, Sequence
 from functools import cache
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -72,8 +72,9 @@ def _compile(
     needs: list[Sequence[int]] = list(network.inputs)
     for variable, region in regions.items():
         needs[variable] = region.sources
-    readers = Counter(source for variable in order for source in needs[variable])
-    readers.update(roots)
+    readers = [0] * len(gates)
+    for source in chain(roots, *map(needs.__getitem__, order)):
+        readers[source] += 1
     leaves = (variable for variable, gate in enumerate(gates) if gate is None)
     leaf_number = {variable: number for number, variable in enumerate(leaves)}
     tape = KeepingWriter() if keeps else TapeWriter()
@@ -88,7 +89,7 @@ def _compile(
         if variable in regions:
             slots[variable] = _solve_region(network, regions[variable], slots, tape, room)
         else:
-            slots[variable] = tape.fold(gate, *[slots[source] for source in network.inputs[variable]])
+            slots[variable] = tape.fold(gate, *map(slots.__getitem__, needs[variable]))
         for source in needs[variable]:
             readers[source] -= 1
             if not readers[source] and not keeps:

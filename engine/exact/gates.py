@@ -4,10 +4,14 @@ A gate's inputs and output are numbered values, not levels. Gates are shared bet
 ten thousand two-state series steps are one object.
 """
 
+from collections.abc import Callable, Iterator
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+
+# A large sum's table is made in pieces of this size, which stay in the processor's cache.
+_CELLS_AT_ONCE = 2**15
 
 
 class Runs(NamedTuple):
@@ -31,6 +35,19 @@ def make_runs(a: np.ndarray, b: np.ndarray, out: np.ndarray, weights: np.ndarray
     terms[:-1, 3] = starts[1:] - starts[:-1]
     terms[-1:, 3] = len(a) - starts[-1:]
     return Runs(terms, weights[starts], len(a))
+
+
+def _terms_of_rows(rows: np.ndarray, first_row: int) -> np.ndarray:
+    """Return the terms of `Runs` for some rows of a gate's table. A run lasts while the output rises by one."""
+    starts_run = np.ones(rows.shape, dtype=bool)
+    starts_run[:, 1:] = rows[:, 1:] != rows[:, :-1] + 1
+    starts = np.flatnonzero(starts_run)
+    row, column = np.divmod(starts, rows.shape[1])
+    terms = np.empty((len(starts), 4), dtype=np.int32)
+    terms[:, 0], terms[:, 1], terms[:, 2] = column, first_row + row, rows[row, column]
+    terms[:-1, 3] = starts[1:] - starts[:-1]
+    terms[-1:, 3] = rows.size - starts[-1:]
+    return terms
 
 
 class Gate:
@@ -60,13 +77,20 @@ class Gate:
         """The output's value when both inputs are the same variable."""
         return self.table().diagonal()
 
+    def _table_in_pieces(self) -> Iterator[np.ndarray]:
+        """Yield the table, some rows at a time, with a column for each value of the input that runs walk."""
+        table = self.table().reshape(self.shape[0], -1)
+        yield table if self.swapped else table.T
+
     @cached_property
     def runs(self) -> Runs:
-        table = self.table().reshape(self.shape[0], -1)
-        rows = table if self.swapped else table.T
-        others, walked = rows.shape
-        a = np.tile(np.arange(walked, dtype=np.int32), others)
-        return make_runs(a, np.repeat(np.arange(others, dtype=np.int32), walked), rows.ravel())
+        """The products that give the output's distribution from the inputs'."""
+        pieces, rows_done = [], 0
+        for rows in self._table_in_pieces():
+            pieces.append(_terms_of_rows(rows, rows_done))
+            rows_done += len(rows)
+        terms = np.concatenate(pieces)
+        return Runs(terms, np.ones(len(terms)), self.cells)
 
 
 class Lookup(Gate):
@@ -97,13 +121,22 @@ class Sum(Gate):
         return self._left, self._right, self._sums
 
     def table(self) -> np.ndarray:
+        return self._value_finder()(np.add.outer(self._left, self._right))
+
+    def _table_in_pieces(self) -> Iterator[np.ndarray]:
+        other, walked = (self._left, self._right) if self.swapped else (self._right, self._left)
+        values_of, at_once = self._value_finder(), max(1, _CELLS_AT_ONCE // len(walked))
+        for first in range(0, len(other), at_once):
+            yield values_of(np.add.outer(other[first : first + at_once], walked))
+
+    def _value_finder(self) -> Callable[[np.ndarray], np.ndarray]:
+        """Return the function that turns totals into the output's values: a search, or for dense totals a look-up."""
         sums = self._sums
-        totals = np.add.outer(self._left, self._right)
-        if sums.dtype == object or sums[-1] - sums[0] > 2 * totals.size:
-            return np.searchsorted(sums, totals).astype(np.int32)
+        if sums.dtype == object or sums[-1] - sums[0] > 2 * self.cells:
+            return lambda totals: np.searchsorted(sums, totals).astype(np.int32)
         position = np.zeros(sums[-1] - sums[0] + 1, dtype=np.int32)
         position[sums - sums[0]] = np.arange(len(sums))
-        return position[totals - sums[0]]
+        return lambda totals: position[totals - sums[0]]
 
     def diagonal(self) -> np.ndarray:
         return np.searchsorted(self._sums, self._left + self._right)

@@ -32,6 +32,48 @@ def _exponential(rate: float, exposure: np.ndarray, down: np.ndarray, up: np.nda
 
 
 @compiled
+def run_block(
+    steps: np.ndarray,
+    terms: np.ndarray,
+    weights: np.ndarray,
+    rows: np.ndarray,
+    first_row: np.ndarray,
+    rates: np.ndarray,
+    exposures: np.ndarray,
+    exposure_of: np.ndarray,
+    first: int,
+    space: np.ndarray,
+) -> None:
+    """Run a tape in `space`, which has a row per slot, on as many points from `first` as it has columns.
+
+    The leaves are as in `LeafValues`.
+    """
+    width = min(space.shape[1], exposures.shape[1] - first)
+    space[0] = 1.0
+    for step in range(len(steps)):
+        start, stop, out, size = steps[step, 0], steps[step, 1], steps[step, 4], steps[step, 5]
+        if start < 0 and first_row[stop] < 0:
+            exposure = exposures[exposure_of[stop], first : first + width]
+            _exponential(rates[stop], exposure, space[out], space[out + 1])
+        elif start < 0:
+            for value in range(size):
+                row = rows[first_row[stop] + value, first : first + width]
+                for point in range(width):
+                    space[out + value, point] = row[point]
+        else:
+            space[out : out + size] = 0.0
+            for term in range(start, stop):
+                # Unsigned indexes spare the check for negative ones, which would stop vectorising.
+                a = np.uint64(steps[step, 2] + terms[term, 0])
+                b = np.uint64(steps[step, 3] + terms[term, 1])
+                to = np.uint64(out + terms[term, 2])
+                weight = weights[term]
+                for along in range(np.uint64(terms[term, 3])):
+                    for point in range(width):
+                        space[to + along, point] += weight * space[a + along, point] * space[b, point]
+
+
+@compiled
 def run_tape(
     steps: np.ndarray,
     terms: np.ndarray,
@@ -45,36 +87,14 @@ def run_tape(
     exposure_of: np.ndarray,
     wanted: np.ndarray,
 ) -> np.ndarray:
-    """The values of the `wanted` slots, a column per point. The leaves are as in `LeafValues`."""
+    """Run a tape on `block` points at a time, and return the values of the `wanted` slots, a column per point."""
     points = exposures.shape[1]
     result = np.empty((len(wanted), points))
     space = np.empty((slots, block))
-    space[0] = 1.0
     for first in range(0, points, block):
-        width = min(block, points - first)
-        for step in range(len(steps)):
-            start, stop, out, size = steps[step, 0], steps[step, 1], steps[step, 4], steps[step, 5]
-            if start < 0 and first_row[stop] < 0:
-                exposure = exposures[exposure_of[stop], first : first + width]
-                _exponential(rates[stop], exposure, space[out], space[out + 1])
-            elif start < 0:
-                for value in range(size):
-                    row = rows[first_row[stop] + value, first : first + width]
-                    for point in range(width):
-                        space[out + value, point] = row[point]
-            else:
-                space[out : out + size] = 0.0
-                for term in range(start, stop):
-                    # Unsigned indexes spare the check for negative ones, which would stop vectorising.
-                    a = np.uint64(steps[step, 2] + terms[term, 0])
-                    b = np.uint64(steps[step, 3] + terms[term, 1])
-                    to = np.uint64(out + terms[term, 2])
-                    weight = weights[term]
-                    for along in range(np.uint64(terms[term, 3])):
-                        for point in range(width):
-                            space[to + along, point] += weight * space[a + along, point] * space[b, point]
+        run_block(steps, terms, weights, rows, first_row, rates, exposures, exposure_of, first, space)
         for position in range(len(wanted)):
-            for point in range(width):
+            for point in range(min(block, points - first)):
                 result[position, first + point] = space[wanted[position], point]
     return result
 

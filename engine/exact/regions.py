@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from itertools import chain
 from typing import NamedTuple
 
 from engine.exact.network import Network
@@ -25,7 +26,7 @@ def find_regions(network: Network, roots: Sequence[int]) -> tuple[list[int], dic
     inputs = network.inputs
     ordered_roots = sorted(set(roots), reverse=True)
     everything = inputs_first(ordered_roots, inputs.__getitem__)
-    uses = Counter(source for variable in everything for source in inputs[variable])
+    uses = Counter(chain.from_iterable(map(inputs.__getitem__, everything)))
     if not uses or max(uses.values()) == 1:
         return everything, {}
     modules = find_modules(ordered_roots, inputs.__getitem__)

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field
+from itertools import chain
 
 from engine import progress
 from engine.errors import LimitError, quoted
@@ -43,7 +44,7 @@ def build_structure(
     network, signals = structure.network, structure.signals
     order = inputs_first(nodes, model.inputs)
     progress.step(seconds=len(order) * _SECONDS_PER_NODE)
-    uses = Counter(source for name in order for source in model.inputs(name))
+    uses = Counter(chain.from_iterable(model.subsystems[name].inputs for name in order if name in model.subsystems))
     shared: set[str] = set()
     if uses and max(uses.values()) > 1:
         modules = find_modules(order[::-1], model.inputs)

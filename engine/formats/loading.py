@@ -1,10 +1,8 @@
 """The door: every model comes in here, and is checked once."""
 
-import contextlib
 import copy
-import gc
 import os
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -88,24 +86,11 @@ def load_bytes(content: bytes, source: str, options: ReadOptions = _AS_WRITTEN) 
     return load_files([File(source, content)], options)
 
 
-@contextlib.contextmanager
-def _without_collection() -> Iterator[None]:
-    """A large file makes millions of objects that all stay. Searching them for garbage takes a third of the time."""
-    was_on = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_on:
-            gc.enable()
-
-
 @progress.stage("Reading the model")
 def load_files(files: Sequence[File], options: ReadOptions = _AS_WRITTEN) -> Model:
     return load_opened(open_files(files, options), " with ".join(file.name for file in files), options)
 
 
-@_without_collection()
 def load_opened(opened: Document | Sheet, source: str, options: ReadOptions) -> Model:
     if isinstance(opened, Sheet):
         opened = read_parts(opened, source, options)
@@ -120,7 +105,6 @@ def load_opened(opened: Document | Sheet, source: str, options: ReadOptions) -> 
     return checked(_with_choices(opened, options), source)
 
 
-@_without_collection()
 def open_files(files: Sequence[File], options: ReadOptions) -> Document | Sheet:
     """Tells the format from the content. A parts list is returned as its sheet, whose columns can be shown."""
     source, content = files[0]

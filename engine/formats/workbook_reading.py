@@ -73,7 +73,8 @@ def _read_xlsx(content: bytes, archive: zipfile.ZipFile, source: str) -> dict[st
     import openpyxl  # Slow to import.
 
     with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
+        # The filters belong to the whole process, so only openpyxl's remarks on features that it skips are hidden.
+        warnings.filterwarnings("ignore", module="openpyxl")
         book = openpyxl.load_workbook(io.BytesIO(content), True, data_only=True)
         sheets = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
         return {

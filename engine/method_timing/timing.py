@@ -1,6 +1,5 @@
 """Fair timing: the same work for each method, warmed up, in turns, and repeated."""
 
-import gc
 import statistics
 import time
 from collections.abc import Callable, Mapping, Sequence
@@ -32,14 +31,9 @@ def in_turns(rivals: Mapping[str, Callable[[], object]]) -> dict[str, Timing]:
         if turn >= _LEAST_REPEATS and time.perf_counter() - started > _SECONDS_PER_POINT:
             break
         for name in names[turn % len(names) :] + names[: turn % len(names)]:
-            # As timeit does: one rival's garbage must not be collected on another's time.
-            gc.disable()
-            try:
-                start = time.perf_counter()
-                rivals[name]()
-                times[name].append(time.perf_counter() - start)
-            finally:
-                gc.enable()
+            start = time.perf_counter()
+            rivals[name]()
+            times[name].append(time.perf_counter() - start)
     return {name: summary(each) for name, each in times.items()}
 
 

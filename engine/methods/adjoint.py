@@ -13,17 +13,21 @@ from engine.errors import LimitError
 from engine.exact.backward import centred_derivatives, derivatives
 from engine.exact.compiler import compile_network
 from engine.exact.decimal_pass import leaf_differences
-from engine.exact.kernel import run_tape
+from engine.exact.kernel import run_block
+from engine.exact.recycling import MOST_CELLS, recycled_empty
 from engine.exact.structure import Structure
 from engine.exact.tape import LOAD_LEAF, Tape
 from engine.leaves.leaf_set import LeafSet, LeafValues
 from engine.model.batch import Batch
 from engine.model.model import Model
 
-_CELLS_AT_ONCE = 2**18
-# glibc keeps freed memory only up to twice the largest block it has freed (see mallopt). Without this one,
-# each pass would get its arrays from the system afresh, which takes longer than the pass.
-np.empty(2**24, dtype=np.uint8)
+_CELLS_AT_ONCE = MOST_CELLS
+
+
+def _run(tape: Tape, leaves: LeafValues) -> np.ndarray:
+    values = recycled_empty(tape.slots, leaves.exposures.shape[1])
+    run_block(tape.steps, tape.terms, tape.weights, *leaves, 0, values)
+    return values
 
 
 class AdjointPlan:
@@ -40,7 +44,6 @@ class AdjointPlan:
         self._widest = max(network.sizes[variable] for variable in leaves)
         self._module_sizes = np.zeros(self.tape.slots + 1, dtype=np.intp)
         self._module_sizes[list(self.slots.values())] = [network.sizes[variable] for variable in self.slots]
-        self._all_slots = np.arange(self.tape.slots)
         self._loads = self.tape.steps[self.tape.steps[:, 0] == LOAD_LEAF]
         self.nbytes = self.tape.steps.nbytes + self.tape.terms.nbytes + self.tape.weights.nbytes + 8 * self.tape.slots
 
@@ -65,23 +68,24 @@ class AdjointPlan:
         first_row = spread(values.first_row, len(values.rows))
         return LeafValues(rows, first_row, spread(values.rates, 0), values.exposures, spread(values.exposure_of, 0))
 
-    def run(self, tape: Tape, batch: Batch, wanted: np.ndarray) -> np.ndarray:
-        """Any tape over the same leaves."""
+    def _all_slots(self, tape: Tape, batch: Batch) -> np.ndarray:
         progress.step(seconds=tape.seconds(len(batch)))
-        return run_tape(tape.steps, tape.terms, tape.weights, tape.slots, len(batch), *self._leaf_values(batch), wanted)
+        return _run(tape, self._leaf_values(batch))
+
+    def run(self, tape: Tape, batch: Batch, wanted: np.ndarray) -> np.ndarray:
+        """Run any tape over this plan's leaves, and return the values of the `wanted` slots."""
+        return self._all_slots(tape, batch).take(wanted, axis=0)
 
     def forward(self, batch: Batch) -> np.ndarray:
-        """Every slot's value: a row per slot and a column per point."""
-        return self.run(self.tape, batch, self._all_slots)
+        """Run the plan forward, and return every slot's value: a row per slot and a column per point."""
+        return self._all_slots(self.tape, batch)
 
     def forward_from(self, leaf_slots: np.ndarray) -> np.ndarray:
         """The same at one point, with the leaves' distributions given in their slots."""
         first_row, none = np.zeros(len(self._is_component), dtype=np.intp), np.zeros(len(self._is_component))
         first_row[self._loads[:, 1]] = self._loads[:, 4]
         leaves = LeafValues(leaf_slots[:, None].copy(), first_row, none, np.zeros((1, 1)), none.astype(np.intp))
-        return run_tape(
-            self.tape.steps, self.tape.terms, self.tape.weights, self.tape.slots, 1, *leaves, self._all_slots
-        )
+        return _run(self.tape, leaves)
 
     def leaves(self, batch: Batch, wanted: np.ndarray) -> np.ndarray:
         """The values of some of the leaves' slots, without the rest of the work."""
@@ -95,8 +99,7 @@ class AdjointPlan:
 
         Slot 0 holds the expected score again: it serves for a node that the root does not read.
         """
-        slopes = np.zeros_like(values)
-        slopes[self._root] = scores[:, None]
+        slopes = self._seeded(values, scores)
         derivatives(self.tape.steps, self.tape.terms, self.tape.weights, values, slopes)
         slopes[0] = scores @ values[self._root]
         return slopes[0], slopes
@@ -116,9 +119,15 @@ class AdjointPlan:
         """Return `differences` for the leaves alone, with no rounding to speak of. It is hundreds of times slower."""
         return leaf_differences(self.tape, values, self._root, scores)
 
-    def _centred(self, values: np.ndarray, scores: np.ndarray, sign: float) -> np.ndarray:
-        slopes, tape = np.zeros_like(values), self.tape
+    def _seeded(self, values: np.ndarray, scores: np.ndarray) -> np.ndarray:
+        """Return the derivatives that a backward pass starts from: the scores in the root's slots, and 0 elsewhere."""
+        slopes = recycled_empty(*values.shape)
+        slopes.fill(0.0)
         slopes[self._root] = scores[:, None]
+        return slopes
+
+    def _centred(self, values: np.ndarray, scores: np.ndarray, sign: float) -> np.ndarray:
+        slopes, tape = self._seeded(values, scores), self.tape
         centred_derivatives(tape.steps, tape.terms, tape.weights, values, slopes, self._module_sizes, sign)
         slopes[0] = 0.0
         return slopes
