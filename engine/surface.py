@@ -53,7 +53,8 @@ from engine.formats.loading import (
 from engine.formats.loads import read_loads, with_loads
 from engine.formats.options import ChoiceNeeded, ReadOptions
 from engine.formats.parts.account import Account
-from engine.formats.parts.headings import KINDS, ROLES, Column, read_heading
+from engine.formats.parts.column_roles import KINDS
+from engine.formats.parts.headings import ROLES, Column, read_heading
 from engine.formats.parts.table import Sheet
 from engine.formats.parts.template import TEMPLATE
 from engine.formats.saving import (

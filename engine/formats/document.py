@@ -21,12 +21,36 @@ _TEXT_TAGS = ("!", _TAG + "str")
 _KNOWN_TAGS = {None, *_TEXT_TAGS, *(_TAG + name for name in ("int", "float", "bool", "null", "map", "seq"))}
 
 
+class Lines:
+    """The line in the file of each entry of a document's mappings and lists."""
+
+    def __init__(self) -> None:
+        self._by_id: dict[int, Mapping[Any, int]] = {}
+        # Mappings and lists cannot be keys. Holding each one keeps its id from passing to another.
+        self._held: list[object] = []
+
+    def record(self, collection: object, lines: Mapping[Any, int]) -> None:
+        self._by_id[id(collection)] = lines
+        self._held.append(collection)
+
+    def of(self, collection: object) -> Mapping[Any, int]:
+        return self._by_id.get(id(collection), {})
+
+
+def lines_of_nodes(data: Mapping[str, Any], by_name: Mapping[Any, int]) -> Lines:
+    """Return the lines of a model's data that was made from another format, which gives one line for each node."""
+    lines = Lines()
+    lines.record(data, {"components": 0, "subsystems": 0})
+    lines.record(data["components"], by_name)
+    lines.record(data["subsystems"], by_name)
+    return lines
+
+
 @dataclass
 class Document:
     data: Any = None
     problems: list[Problem] = field(default_factory=list)
-    # By the id of a mapping or list in `data`: the line of each of its entries.
-    lines: dict[int, dict[str | int, int]] = field(default_factory=dict)
+    lines: Lines = field(default_factory=Lines)
     warnings: list[Problem] = field(default_factory=list)
     # Of a network: each node's states from worst to best, and what that rests on.
     orders: Mapping[str, tuple[list[str], str]] = field(default_factory=dict)
@@ -35,14 +59,14 @@ class Document:
         """The problem with the line of the deepest key on its path that the document has."""
         line, value = None, self.data
         for key in problem.path:
-            entries = self.lines.get(id(value), {})
+            entries = self.lines.of(value)
             if key not in entries:
                 break
             line, value = entries[key], value[key]
         return problem if problem.line else replace(problem, line=line)
 
 
-@dataclass
+@dataclass(slots=True)
 class _Open:
     """A mapping or list that is still being read."""
 
@@ -54,7 +78,7 @@ class _Open:
     key: str | None = None
     key_line: int = 0
     is_merging: bool = False
-    merged: list[Any] = field(default_factory=list)
+    merged: tuple[Any, ...] = ()
 
 
 def read_document(text: str, source: str) -> Document:
@@ -119,11 +143,10 @@ class _Builder:
         self.stack: list[_Open] = []
         self.anchors: dict[str, tuple[Any, int]] = {}
         self.values = 0
-        # A dropped value's id could be reused by a later one, and take its lines.
-        self.kept_alive: list[Any] = []
 
     def build(self, text: str) -> Document:
-        for event in yaml.parse(text, Loader=_LOADER):
+        # `yaml.parse` would look at each event twice.
+        for event in iter(_LOADER(text).get_event, None):
             line = event.start_mark.line + 1 if event.start_mark else 0
             if isinstance(event, yaml.ScalarEvent):
                 self._scalar(event, line)
@@ -149,16 +172,20 @@ class _Builder:
             self._fail(f"the tag {quoted(tag)} is not supported. A model holds only plain data.", line)
 
     def _scalar(self, event: yaml.ScalarEvent, line: int) -> None:
-        self._count(1, line, event.tag)
-        is_key = bool(self.stack) and self.stack[-1].key is None and isinstance(self.stack[-1].value, dict)
-        is_text = is_key or event.tag in _TEXT_TAGS or (event.style and not event.tag)
-        value = event.value if is_text else plain_value(event.value)
-        if is_key:
+        self.values += 1
+        if event.tag is not None or self.values > limits.YAML_VALUES:
+            self._count(0, line, event.tag)
+        parent, text = self.stack[-1] if self.stack else None, event.value
+        if parent is not None and parent.key is None and isinstance(parent.value, dict):
+            value: object = text
             # In quotes, << is a name like any other.
-            self.stack[-1].is_merging = value == "<<" and not event.style
+            parent.key, parent.key_line, parent.is_merging = text, line, text == "<<" and not event.style
+        else:
+            is_text = event.tag in _TEXT_TAGS or (event.style and not event.tag)
+            value = text if is_text else plain_value(text)
+            self._add(value, line)
         if event.anchor:
             self.anchors[event.anchor] = value, 1
-        self._add(value, line)
 
     def _alias(self, anchor: str, line: int) -> None:
         if anchor not in self.anchors:
@@ -181,7 +208,7 @@ class _Builder:
                 self._fail("'<<' must be followed by a mapping, or a list of them.", done.line)
             for key, value in defaults.items():
                 done.value.setdefault(key, value)
-        self.document.lines[id(done.value)] = done.lines
+        self.document.lines.record(done.value, done.lines)
         if done.anchor:
             self.anchors[done.anchor] = done.value, self.values - done.values_before
         self._add(done.value, done.line)
@@ -206,12 +233,10 @@ class _Builder:
 
     def _set(self, parent: _Open, key: str, value: Any) -> None:
         if key == "<<" and parent.is_merging:
-            parent.merged += value if isinstance(value, list) else [value]
-            self.kept_alive.append(value)
+            parent.merged += tuple(value) if isinstance(value, list) else (value,)
         elif key in parent.value:
             cause = f"repeated key; it is first given on line {parent.lines[key]}."
             self.document.problems.append(Problem(self._path(), cause, parent.key_line))
-            self.kept_alive.append(value)
         else:
             parent.value[key] = value
             parent.lines[key] = parent.key_line

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 
 from engine.errors import ModelError, Problem, UgfbnError, quoted
-from engine.formats.document import Document
+from engine.formats.document import Document, lines_of_nodes
 from engine.formats.galileo_events import Data, read_event
 from engine.formats.options import ReadOptions
 from engine.formats.remarks import Remarks, place
@@ -93,6 +93,4 @@ def read_galileo(text: str, source: str, options: ReadOptions, remarks: Remarks)
             "The file gives no unit and no mission time, so rates per hour and one year (8,760 hours) are assumed."
         ]
     data |= {"components": components, "subsystems": subsystems}
-    return Document(
-        data, lines={id(data): {"components": 0, "subsystems": 0}, id(components): lines, id(subsystems): lines}
-    )
+    return Document(data, lines=lines_of_nodes(data, lines))

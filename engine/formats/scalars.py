@@ -25,6 +25,7 @@ class WrittenInt(int):
 class WrittenFloat(float):
     """Keeps its spelling, so that parts named 1.1 and 1.10 stay apart."""
 
+    __slots__ = ("written",)
     written: str
 
 

@@ -5,7 +5,7 @@ import math
 from typing import Any
 
 from engine.errors import ModelError, Problem, listed, quoted
-from engine.formats.document import Document
+from engine.formats.document import Document, lines_of_nodes
 from engine.formats.networks.state_order import Order, state_orders
 from engine.formats.networks.variable import Variable
 from engine.formats.options import ChoiceNeeded, ReadOptions
@@ -52,7 +52,7 @@ def network_document(name: str, variables: dict[str, Variable], source: str, opt
     lines: dict[str | int, int] = {variable.name: variable.line for variable in variables.values()}
     return Document(
         data,
-        lines={id(data): {"components": 0, "subsystems": 0}, id(components): lines, id(subsystems): lines},
+        lines=lines_of_nodes(data, lines),
         orders={name: each for name, each in orders.items() if name != top},
     )
 

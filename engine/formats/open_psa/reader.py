@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from engine.errors import ModelError, Problem, listed, quoted
-from engine.formats.document import Document
+from engine.formats.document import Document, lines_of_nodes
 from engine.formats.open_psa.content import name_unread
 from engine.formats.open_psa.definitions import Definitions
 from engine.formats.open_psa.formulas import Data
@@ -69,7 +69,7 @@ def read_open_psa(roots: Sequence[Element], source: str, options: ReadOptions, r
     lines: dict[str | int, int] = {name: definition.element.line for name, definition in definitions.events.items()}
     return Document(
         data,
-        lines={id(data): {"components": 0, "subsystems": 0}, id(components): lines, id(subsystems): lines},
+        lines=lines_of_nodes(data, lines),
         warnings=warnings,
     )
 

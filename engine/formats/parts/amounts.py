@@ -9,22 +9,14 @@ from engine.errors import UgfbnError, quoted
 from engine.formats.grid import Cell
 from engine.formats.parts.account import Weight
 from engine.formats.parts.cells import marks_used, number_in, read_number, shown, text_of, without_roughness
-from engine.formats.parts.headings import BETAS, KINDS, SHARES, Column
-from engine.formats.parts.safety_headings import SAFETY_RATE_ROLES
+from engine.formats.parts.column_roles import BETAS, KINDS, ROLE_TABLE, SHARES, Trait, roles_with
+from engine.formats.parts.headings import Column
 from engine.formats.parts.table import Sheet
 from engine.formats.parts.vocabulary import METRES, PIECES, period_in
 from engine.schema.units import KNOWN, Kind, plain, unit_size, unknown_unit
 
 _SHOWN_IN = {"rate": " per hour", "time": " hours", "probability": ""}
-# With no unit, a value beyond these is far likelier to be in FIT or years than what it seems.
-_PLAUSIBLE: dict[str | None, tuple[float, float]] = {
-    **dict.fromkeys(("failure_rate", *SAFETY_RATE_ROLES), (0, 0.001)),
-    "line_rate": (0, 0.01),
-    "mtbf": (1000, 1e100),
-    "test_interval": (24, 1e100),
-    "overhaul_interval": (100, 1e100),
-    "mission_time": (100, 1e100),
-}
+_PERIODS = roles_with(Trait.PERIOD)
 _PER_LENGTH = re.compile(rf"(/|\bper\b)? ?\b({'|'.join(METRES)})\b[ x*.-]*")
 _USAGE = re.compile(r"cycl|operat|demand|actuat|switch|start|rev|zykl|\bkm\b|mile")
 
@@ -109,7 +101,7 @@ class Amounts:
         return amount
 
     def _read(self, column: Column, cell: Cell, row_unit: str) -> Amount:
-        if column.role in ("test_interval", "overhaul_interval") and isinstance(cell, str):
+        if column.role in _PERIODS and isinstance(cell, str):
             cell = period_in(text_of(cell)) or cell
         value, unit = read_number(cell, "point" if self._is_english else self._decimal, self._point_is_doubtful)
         if isinstance(cell, str) and self._is_english and "," in cell:
@@ -131,7 +123,7 @@ class Amounts:
                 raise unusable_unit(unit, kind)
             value *= size
         elif value and kind != "probability":
-            low, high = _PLAUSIBLE.get(column.role, (0, 1e100))
+            low, high = ROLE_TABLE[column.role].plausible
             if not low <= value <= high:
                 choices = ", ".join(KNOWN[kind])
                 raise UgfbnError(

@@ -7,7 +7,8 @@ from typing import Any
 from engine.errors import UgfbnError
 from engine.formats.parts.account import Weight
 from engine.formats.parts.cells import is_blank, rounding_of
-from engine.formats.parts.headings import FAILURE_ROLES
+from engine.formats.parts.column_roles import FAILURE_ROLES, Trait, roles_with
+from engine.formats.parts.proof_tests import is_proof_tested
 from engine.formats.parts.rates import Reading
 from engine.formats.parts.rows import Row
 from engine.formats.parts.safety_behaviour import safety_behaviour
@@ -15,15 +16,7 @@ from engine.formats.parts.table import Sheet
 from engine.formats.parts.vocabulary import folded
 
 _AGREEMENT = 0.02
-_AS_WRITTEN = (
-    "reliability",
-    "failure_probability",
-    "test_interval",
-    "diagnostic_coverage",
-    "test_coverage",
-    "overhaul_interval",
-    "load_exponent",
-)
+_AS_WRITTEN = roles_with(Trait.COPIED_TO_COMPONENT)
 
 
 def behaviour(sheet: Sheet, row: Row, reading: Reading, is_plant: bool) -> dict[str, Any]:
@@ -32,7 +25,7 @@ def behaviour(sheet: Sheet, row: Row, reading: Reading, is_plant: bool) -> dict[
     part |= {"level": values["capacity"]} if "capacity" in values else {}
     if row.safety:
         part.pop("diagnostic_coverage", None)
-    elif "diagnostic_coverage" in part and not ("test_interval" in part and _repair(row)):
+    elif "diagnostic_coverage" in part and not (is_proof_tested(part) and _repair(row)):
         del part["diagnostic_coverage"]
         account.doubt(
             Weight.COLUMNS,
@@ -94,7 +87,7 @@ def _weibull(sheet: Sheet, row: Row, reading: Reading) -> dict[str, Any]:
     values = row.values
     if not (values.get("scale") and values.get("shape")):
         raise UgfbnError("a Weibull life needs both its shape and its scale, above 0.")
-    if "test_interval" in values:
+    if is_proof_tested(values):
         raise UgfbnError("a Weibull life cannot be tested. Empty that cell, to ask about its first failure.")
     if row.rate is not None:
         sheet.account.assume("The Weibull life is used, and not the rate beside it: {}.", row.title)

@@ -6,8 +6,8 @@ from collections import Counter
 from engine.errors import UgfbnError, listed, quoted
 from engine.formats.parts.account import LeftOut, Weight
 from engine.formats.parts.behaviour import behaviour
+from engine.formats.parts.column_roles import BETAS, Trait, roles_with
 from engine.formats.parts.copying import Data, Nodes
-from engine.formats.parts.headings import BETAS, FAILURE_ROLES
 from engine.formats.parts.rates import Reading
 from engine.formats.parts.rows import Row
 from engine.formats.parts.rules import Rule, not_a_rule, read_rule
@@ -15,7 +15,8 @@ from engine.formats.parts.table import Sheet
 from engine.schema.units import plain
 
 _MOST_SEPARATE_COPIES = 1000
-_OF_A_PART = {"diagnostic_coverage", "test_coverage", "overhaul_interval", "load_exponent", "crew"}
+_REFUSED_ON_ASSEMBLY = roles_with(Trait.REFUSED_ON_ASSEMBLY)
+_DOUBTED_ON_ASSEMBLY = frozenset(roles_with(Trait.DOUBTED_ON_ASSEMBLY))
 _VOTING = ("k_of_n", "xor")
 
 
@@ -117,12 +118,15 @@ class Builder:
                     "the row has no name. If it is not a part, leave it out (--row LINE=skip).", row.line
                 )
         for same in sorted(alike.values(), key=len):
+            if len(same) == 1:
+                self._names[same[0]] = self.nodes.reserve(same[0].name, same[0].line)
+                continue
             places = Counter(row.parents[0].name if row.parents else "" for row in same)
             for row in same:
                 place = row.parents[0].name if row.parents else ""
-                suffix = "" if len(same) == 1 else f" ({place if place and places[place] == 1 else f'line {row.line}'})"
-                self._names[row] = self.nodes.reserve(row.name + suffix, row.line)
-            if len(same) > 1 and not same[0].children:
+                told_by = place if place and places[place] == 1 else f"line {row.line}"
+                self._names[row] = self.nodes.reserve(f"{row.name} ({told_by})", row.line)
+            if not same[0].children:
                 self._say_repeated(same)
 
     def _say_repeated(self, same: list[Row]) -> None:
@@ -217,11 +221,7 @@ class Builder:
         name, account, times = self._names[row], self._account, _whole(row, "quantity") or 1
         children = sorted(row.children, key=lambda child: (bool(child.children), child.line))
         inputs = [each for child in children for each in self._inputs[child]]
-        own = [
-            role
-            for role in (*FAILURE_ROLES, "repair_time", "repair_rate", "capacity", "test_interval", "least", "most")
-            if role in row.values and role not in row.inherited
-        ]
+        own = [role for role in _REFUSED_ON_ASSEMBLY if role in row.values and role not in row.inherited]
         if own and row.rate is None:
             raise UgfbnError(f"it is a parent, so it can have no {own[0]} of its own. Give that to its parts.")
         joins_copies = self._joins_copies(row)
@@ -229,7 +229,7 @@ class Builder:
         members = times if joins_copies else max(len(inputs), sum(int(child.quantity) for child in children))
         if rule and rule.has_spares(members):
             self.votes[row] = joins_copies
-        unused = _OF_A_PART if row in self.votes else {*_OF_A_PART, *BETAS}
+        unused = _DOUBTED_ON_ASSEMBLY if row in self.votes else {*_DOUBTED_ON_ASSEMBLY, *BETAS}
         if row.factor != 1 or row.values.get("duty", 1) != 1 or unused & (row.values.keys() - row.inherited):
             account.doubt(
                 Weight.ARITHMETIC,

@@ -21,6 +21,9 @@ _MARKS = {"point": ".", "comma": ","}
 
 
 def text_of(cell: Cell) -> str:
+    # Most cells are one word, with nothing to tidy.
+    if type(cell) is str and cell.isalnum():
+        return cell
     if isinstance(cell, Unreadable):
         raise UgfbnError(f"the cell holds {cell.cause}.")
     if isinstance(cell, int | float):
@@ -33,7 +36,12 @@ def text_of(cell: Cell) -> str:
 
 
 def is_blank(cell: Cell) -> bool:
-    return not cell if cell is None or cell == "" else isinstance(cell, str) and _is_blank_text(cell)
+    if not isinstance(cell, str):
+        return cell is None
+    if cell and cell[0].isalnum() and cell[0] not in "nN":
+        return False
+    text = cell.strip(" \t\xa0\u200b\ufeff\u3000")
+    return len(text) <= 3 and plain(text) in _BLANKS
 
 
 def marks_used(cells: list[Cell]) -> set[str]:
@@ -76,13 +84,6 @@ def read_number(cell: Cell, decimal: str | None, point_is_doubtful: bool = False
     if abs(value) > 10**100 or 0 < abs(value) < Fraction(1, 10**250):
         raise UgfbnError(f"{quoted(text_of(cell))} is out of range.")
     return value, re.sub(r" ?\beach$", "", match[4])
-
-
-def _is_blank_text(text: str) -> bool:
-    if text[0].isalnum() and text[0] not in "nN":
-        return False
-    text = text.strip(" \t\xa0\u200b\ufeff\u3000")
-    return len(text) <= 3 and plain(text) in _BLANKS
 
 
 def shown(cell: Cell) -> str:

@@ -4,14 +4,15 @@ from collections.abc import Mapping
 from typing import Any
 
 from engine.formats.parts.account import Weight
+from engine.formats.parts.column_roles import BETAS, Trait, roles_with
 from engine.formats.parts.copying import Nodes
-from engine.formats.parts.headings import BETAS
+from engine.formats.parts.proof_tests import is_proof_tested
 from engine.formats.parts.rows import Row
 from engine.formats.parts.rules import Rule
 from engine.formats.parts.table import Sheet
 
 # The members of one common cause may differ in failure rate, but not in these.
-_ALIKE_IN = ("life", "repair_rate", "test_interval", "diagnostic_coverage", "test_coverage", "overhaul_interval")
+_ALIKE_IN = ("life", *roles_with(Trait.ALIKE_IN_COMMON_CAUSE))
 
 
 def common_causes(
@@ -87,7 +88,7 @@ class _Causes:
 
     def say_independent(self, votes: Mapping[Row, bool]) -> None:
         def is_bare(row: Row) -> bool:
-            return row not in self._source and "test_interval" in self._first(row)
+            return row not in self._source and is_proof_tested(self._first(row))
 
         rows = [row for row in self._made if is_bare(row) and self._is_redundant(row)]
         for group, joins_copies in votes.items():

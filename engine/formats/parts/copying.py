@@ -21,9 +21,9 @@ class Nodes:
 
     def reserve(self, name: str, line: int) -> str:
         """The name, or one like it that is free."""
-        while plain(name) in self._taken:
+        while (key := plain(name)) in self._taken:
             name += "+"
-        self._taken.add(plain(name))
+        self._taken.add(key)
         self.lines[name] = line
         return name
 

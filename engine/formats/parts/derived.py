@@ -1,35 +1,23 @@
 """Values that a row gives in other terms: a vote as a hardware fault tolerance, an interval as tests per year."""
 
-import math
-
-from engine.errors import Problem
 from engine.formats.parts.account import Account, Weight
+from engine.formats.parts.proof_tests import set_interval_from_frequency
 from engine.formats.parts.rows import Row
 from engine.formats.parts.rules import read_rule
-from engine.schema.units import HOURS_PER_YEAR
-
-_AGREEMENT = 0.02
 
 
 def derive_values(rows: list[Row], account: Account) -> None:
     for row in rows:
-        if row.values.get("test_frequency"):
-            _interval_from_frequency(row)
+        set_interval_from_frequency(row)
         if "fault_tolerance" in row.values and row.quantity and not row.why_left_out:
             _vote_from_tolerance(row, account)
-
-
-def _interval_from_frequency(row: Row) -> None:
-    interval = HOURS_PER_YEAR / row.values["test_frequency"]
-    if not math.isclose(row.values.setdefault("test_interval", interval), interval, rel_tol=_AGREEMENT):
-        row.problems.append(Problem((row.name,), "its test interval and its tests per year disagree.", row.line))
 
 
 def _vote_from_tolerance(row: Row, account: Account) -> None:
     """The HFT of MooN is N − M."""
     values, tolerance = row.values, row.values["fault_tolerance"]
     if tolerance != int(tolerance):
-        row.problems.append(Problem((row.name,), f"the HFT must be a whole number, not {tolerance:g}.", row.line))
+        row.add_problem(f"the HFT must be a whole number, not {tolerance:g}.", row.name)
         return
     if "rule" in values or "k" in values:
         rule = read_rule(values.get("rule", "vote"))

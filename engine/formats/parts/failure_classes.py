@@ -3,6 +3,7 @@
 from engine.formats.parts.account import Weight
 from engine.formats.parts.cells import shown
 from engine.formats.parts.headings import Column
+from engine.formats.parts.proof_tests import has_tests
 from engine.formats.parts.rows import Row, SafetyRates
 from engine.formats.parts.safety_columns import has_safety_rates
 from engine.formats.parts.safety_headings import DANGEROUS, DANGEROUS_ROLES, DETECTED, SAFE, safety_heading
@@ -21,12 +22,12 @@ def class_in(text: str) -> str | None:
 def find_class_columns(sheet: Sheet) -> None:
     """Rates that are divided into classes already need no such column."""
     chosen = sheet.having("failure_class")
-    if not chosen and (not sheet.gives("test_interval") or sheet.first(*DANGEROUS_ROLES)):
+    if not chosen and (not has_tests(sheet) or sheet.first(*DANGEROUS_ROLES)):
         return
     free = [column for column in sheet.having(None, "ignore", "label", "mode") if not column.is_chosen]
     columns = chosen or [column for column in free if _speaks_of_classes(_texts(sheet, column))]
     clear = chosen or [column for column in columns if _gives_classes(_texts(sheet, column))]
-    if len(clear) == 1 and sheet.first("mode") and sheet.gives("test_interval") and not has_safety_rates(sheet):
+    if len(clear) == 1 and sheet.first("mode") and has_tests(sheet) and not has_safety_rates(sheet):
         _read_classes(sheet, clear[0])
         return
     for column in columns:

@@ -8,11 +8,9 @@ from functools import cache, lru_cache
 from rapidfuzz import fuzz, process
 
 from engine.errors import quoted
+from engine.formats.parts.column_roles import KINDS, RATE_ROLES
 from engine.formats.parts.safety_headings import (
-    DANGEROUS_ROLES,
-    SAFE_FRACTION,
     SAFETY_RATE_ROLES,
-    TOTAL,
     Certainty,
     safety_heading,
 )
@@ -26,18 +24,9 @@ from engine.formats.parts.vocabulary import (
     folded,
     unaccented,
 )
-from engine.schema.units import Kind, unit_size
+from engine.schema.units import unit_size
 
 ROLES = (*ROLE_WORDS, *SAFETY_RATE_ROLES, "failure_class", "is_detected", "resource")
-RATE_ROLES = ("failure_rate", "line_rate", "mtbf")
-FAILURE_ROLES = (*RATE_ROLES, *DANGEROUS_ROLES, TOTAL, "reliability", "failure_probability", "outage_rate", "scale")
-BETAS = ("common_beta", "common_beta_detected")
-SHARES = ("outage_rate", "duty", "mode_share", "diagnostic_coverage", "test_coverage", SAFE_FRACTION, *BETAS)
-KINDS: dict[str, Kind] = {
-    **dict.fromkeys(("failure_rate", "line_rate", "repair_rate", *SAFETY_RATE_ROLES), "rate"),
-    **dict.fromkeys(("mtbf", "repair_time", "test_interval", "overhaul_interval", "mission_time", "scale"), "time"),
-    **dict.fromkeys(("reliability", "failure_probability", *SHARES), "probability"),
-}
 _BRACKETED = re.compile(r"\s*[(\[（](.*)[)\]）]\s*$")
 _BRACKETS = re.compile(r"\(((?:[^()]|\([^()]*\))*)\)|\[([^\]]*)\]")
 _RATE_UNIT_ALONE = re.compile(r"fits?\b|fpmh\b|failures? ?(per|/)")

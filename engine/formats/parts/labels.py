@@ -8,20 +8,12 @@ from engine.errors import quoted
 from engine.formats.grid import Cell, is_error
 from engine.formats.parts.account import Account, Weight
 from engine.formats.parts.cells import is_blank, number_in, shown
-from engine.formats.parts.headings import BETAS, FAILURE_ROLES, KINDS, Column, read_heading
+from engine.formats.parts.column_roles import FAILURE_ROLES, KINDS, SHARED_ROLES, Trait, roles_with
+from engine.formats.parts.headings import Column, read_heading
 from engine.formats.parts.vocabulary import LABEL_WORDS, RESULTS, ROLE_WORDS, TOTALS, folded, period_in
 from engine.schema.units import unit_size
 
-SHARED_ROLES = (
-    *BETAS,
-    "test_interval",
-    "repair_time",
-    "diagnostic_coverage",
-    "test_coverage",
-    "overhaul_interval",
-    "mission_time",
-)
-_BEARING_ROLES = (*SHARED_ROLES, "test_frequency", "repair_rate", "duty", "factor", "rule", "fault_tolerance", "shape")
+_BEARING_ROLES = (*SHARED_ROLES, *roles_with(Trait.DOUBTED_AS_LABEL))
 _STARTS_AS_A_NUMBER = re.compile(r"(every |[~≈<>≥≤]=? ?)?[.,]?\d", re.IGNORECASE)
 _NUMBER_AND_WORD = re.compile(r"(?<![\w.,/-])\d[\d.,]* ?(%|[^\W\d]+)")
 _CLAUSE_ENDS = re.compile(r";|, (?=\D)| [-–—|] ")

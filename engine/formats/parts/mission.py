@@ -8,6 +8,7 @@ from typing import Any
 from engine.errors import listed, quoted
 from engine.formats.options import ReadOptions
 from engine.formats.parts.account import Account, Weight
+from engine.formats.parts.proof_tests import has_tests, intervals_to_cover
 from engine.formats.parts.rows import Row
 from engine.formats.parts.table import Sheet
 from engine.schema.levels import least_common_multiple
@@ -30,7 +31,7 @@ def settle_lifetimes(sheet: Sheet, rows: list[Row], options: ReadOptions) -> Non
     longest, given = max(lifetimes), sheet.settings.get("mission_time")
     if options.mission_time is not None or given is not None:
         sentence = f"The mission time is given, so it is not taken from {lifetimes[longest]}."
-        is_cut_short = options.mission_time is None and (given or 0) < longest and sheet.gives("test_interval")
+        is_cut_short = options.mission_time is None and (given or 0) < longest and has_tests(sheet)
         account.doubt(Weight.ARITHMETIC, sentence) if is_cut_short else account.assume(sentence)
         return
     sheet.settings["mission_time"] = longest
@@ -61,7 +62,7 @@ def default_mission_time(parts: Mapping[str, Mapping[str, Any]], account: Accoun
 
 def _whole_intervals(parts: Iterable[Mapping[str, Any]], account: Account) -> float:
     """One year, or the shortest longer time that is a whole number of every interval."""
-    intervals = _intervals(parts)
+    intervals = intervals_to_cover(parts)
     if all(HOURS_PER_YEAR % each == 0 for each in intervals):
         account.assume("The list gives no mission time, so one year (8,760 hours) is assumed.")
         return HOURS_PER_YEAR
@@ -85,17 +86,6 @@ def _whole_intervals(parts: Iterable[Mapping[str, Any]], account: Account) -> fl
     else:
         account.assume(sentence)
     return float(mission)
-
-
-def _intervals(parts: Iterable[Mapping[str, Any]]) -> set[Fraction]:
-    """An overhaul counts only where the tests leave it something to find."""
-    hours: set[float] = set()
-    for part in (part for part in parts if part.get("test_interval")):
-        hours.add(part["test_interval"])
-        if part.get("test_coverage", 1) < 1 and part.get("overhaul_interval"):
-            hours.add(part["overhaul_interval"])
-    # A third of a year, or ten minutes, is not exact as a float.
-    return {Fraction(each).limit_denominator(10**6) or Fraction(each) for each in hours}
 
 
 def _is_reasonable(mission: Fraction, intervals: set[Fraction]) -> bool:

@@ -2,9 +2,9 @@
 
 import math
 
-from engine.errors import Problem
 from engine.formats.parts.account import LeftOut, Weight
 from engine.formats.parts.failure_classes import dangerous_shares, divide_rate
+from engine.formats.parts.proof_tests import find_longest_interval
 from engine.formats.parts.rows import Row
 from engine.formats.parts.table import Sheet
 from engine.schema.units import plain
@@ -22,8 +22,7 @@ def join_modes(sheet: Sheet, rows: list[Row]) -> list[Row]:
             parts[-1].append(row)
         else:
             parts.append([row])
-    intervals = [row.values["test_interval"] for row in rows if "test_interval" in row.values and not row.why_left_out]
-    longest = max(intervals, default=None)
+    longest = find_longest_interval(row for row in rows if not row.why_left_out)
     for modes in parts:
         shares = dangerous_shares(sheet, _counted(modes))
         _join(sheet, modes)
@@ -58,7 +57,7 @@ def _join(sheet: Sheet, modes: list[Row]) -> None:
     rates = [row.rate for row in counted if row.rate is not None]
     shares = [row.values["mode_share"] for row in counted if "mode_share" in row.values]
     for row in modes[1:]:
-        first.problems += row.problems if row in counted else []
+        first.problems += row.problems if row in counted else ()
         account.left_out.append(
             LeftOut(
                 row.line,
@@ -76,9 +75,7 @@ def _join(sheet: Sheet, modes: list[Row]) -> None:
     _weigh_coverages(first, counted)
     all_count = "" if sheet.first("failure_class") else ", and every mode counts as a failure"
     if shares and len(shares) < len(counted):
-        first.problems.append(
-            Problem((first.name,), "some of its failure modes have a share, and some have none.", first.line)
-        )
+        first.add_problem("some of its failure modes have a share, and some have none.", first.name)
     elif shares and is_repeated:
         first.rate = rates[0] * sum(shares)
         account.assume(f"Each failure mode has its share of its part's rate{all_count}.")

@@ -10,6 +10,8 @@ from engine.formats.parts.table import Sheet
 from engine.schema.units import plain
 
 Depths = dict[int, int]
+# The share of the rows that must have an outline number.
+_LEAST_NUMBERED = 0.6
 
 
 def _texts(sheet: Sheet, column: Column) -> dict[int, str]:
@@ -31,8 +33,12 @@ def by_level(sheet: Sheet, column: Column) -> Depths:
 
 def by_outline_number(sheet: Sheet, column: Column, strictly: bool = True) -> Depths:
     """Each 1.2.3 must follow its 1.2. Strictly, the numbers also start at 1 and rise, as prices and sizes do not."""
-    depths, path, dotted = {}, list[str](), False
-    for line, cells in sheet.rows:
+    depths: Depths = {}
+    path, dotted = list[str](), False
+    least = _LEAST_NUMBERED * len(sheet.rows)
+    for done, (line, cells) in enumerate(sheet.rows):
+        if len(depths) + len(sheet.rows) - done < least:
+            return {}
         # A spreadsheet takes 1.1 for a number, and may save it as 1,1.
         text = plain(shown(cells[column.position])).replace(",", ".")
         if not re.fullmatch(r"\d{1,4}(\.\d{1,4})*\.?", text):
@@ -44,7 +50,7 @@ def by_outline_number(sheet: Sheet, column: Column, strictly: bool = True) -> De
         if numbers[:-1] != path[: len(numbers) - 1] or (strictly and is_first_below and int(numbers[-1]) > 1):
             return {}
         depths[line], path, dotted = len(numbers), numbers, dotted or len(numbers) > 1
-    return depths if dotted and len(depths) >= 0.6 * len(sheet.rows) else {}
+    return depths if dotted and len(depths) >= least else {}
 
 
 def by_layout(sheet: Sheet, names: Column) -> tuple[str, Depths]:

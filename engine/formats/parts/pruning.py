@@ -4,7 +4,7 @@ import re
 
 from engine.formats.parts.account import LeftOut, Weight
 from engine.formats.parts.cells import currency_of, is_blank, number_in, shown
-from engine.formats.parts.headings import FAILURE_ROLES, KINDS
+from engine.formats.parts.column_roles import FAILURE_ROLES, KINDS
 from engine.formats.parts.labels import doubt_unused, labels_in
 from engine.formats.parts.rates import Reading
 from engine.formats.parts.rows import HIDDEN, Row
@@ -25,13 +25,13 @@ def prune(sheet: Sheet, rows: list[Row], order: list[Row], reading: Reading) -> 
             row.why_left_out = row.why_left_out or "a quantity of 0"
         if row.parents and all(parent.why_left_out for parent in row.parents):
             row.why_left_out = row.why_left_out or "part of an assembly that is left out"
-    for row in order:
+    for row in (row for row in order if row.children):
         kept = [child for child in row.children if not child.why_left_out]
-        if row.children and not kept and not row.has_failure_data:
+        if not kept and not row.has_failure_data:
             row.why_left_out = row.why_left_out or "all of its parts are left out"
         row.children = kept
     for row in rows:
-        row.parents = row.parents and [parent for parent in row.parents if not parent.why_left_out]
+        row.parents = row.parents and tuple(parent for parent in row.parents if not parent.why_left_out)
         if (why := row.why_left_out) and row.line:
             text = row.name or " ".join(shown(cell) for cell in row.cells if not is_blank(cell))
             account.left_out.append(LeftOut(row.line, text, why, row.has_failure_data))
@@ -57,11 +57,9 @@ def prune(sheet: Sheet, rows: list[Row], order: list[Row], reading: Reading) -> 
 def _mark_text(sheet: Sheet, rows: list[Row]) -> None:
     """A row with no figures is a note, a heading, or a part whose rate is missing. The last is refused."""
     figures = [column.position for column in sheet.having(*FAILURE_ROLES, "quantity", "rule", "capacity")]
-    last = max((row.line for row in rows if row.has_failure_data and not row.why_left_out), default=0)
-    has_counts = (
-        sum("quantity" in row.values for row in rows if row.has_failure_data)
-        > sum(row.has_failure_data for row in rows) / 2
-    )
+    parts = [row for row in rows if row.has_failure_data]
+    last = max((row.line for row in parts if not row.why_left_out), default=0)
+    has_counts = sum("quantity" in row.values for row in parts) > len(parts) / 2
     in_notes, before = False, 0
     for row in (row for row in rows if row.line):
         is_after_a_gap, before = row.line > before + 1, row.line

@@ -5,11 +5,11 @@ import math
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from engine.errors import Problem
 from engine.formats.parts.account import Weight, rate_text
 from engine.formats.parts.amounts import metres_in
 from engine.formats.parts.cells import rounding_of
-from engine.formats.parts.headings import RATE_ROLES, Column
+from engine.formats.parts.column_roles import RATE_ROLES
+from engine.formats.parts.headings import Column
 from engine.formats.parts.rows import HIDDEN, Row
 from engine.formats.parts.table import Sheet
 from engine.formats.parts.vocabulary import TOTALS
@@ -148,9 +148,8 @@ def settle_rates(sheet: Sheet, rows: list[Row]) -> Rates:
         if column is not main:
             column.role = "line_rate" if column in lines and column.role != "mtbf" else "ignore"
             for row in rows:
-                row.problems = row.problems and [
-                    each for each in row.problems if each.path != (column.heading,) or row.rate is None
-                ]
+                if row.problems and row.rate is not None:
+                    row.forgive([column.heading])
     unsettled = ["per_line"] * (
         len(columns) == 1 and main.qualifier in ("", "final") and not main.is_chosen and bool(units)
     )
@@ -189,13 +188,7 @@ def _check_alike(sheet: Sheet, rows: list[Row], units: list[Column]) -> None:
         else:
             for row in differing:
                 first, second = (f"{_rate(row, each):.4g}" for each in (units[0], other))
-                row.problems.append(
-                    Problem(
-                        (row.name,),
-                        f"its failure_rate and its mtbf disagree: {first} against {second} per hour.",
-                        row.line,
-                    )
-                )
+                row.add_problem(f"its failure_rate and its mtbf disagree: {first} against {second} per hour.", row.name)
 
 
 def _set_rate(sheet: Sheet, row: Row, units: list[Column], line: Column | None, factors: list[Term]) -> None:
@@ -216,7 +209,7 @@ def apply_length(sheet: Sheet, row: Row, column: Column) -> None:
     if per_metres := metres_in(row.units[column.position]):
         if "metres" not in row.values:
             cause = "the rate is per length, but the row gives no length with its unit, such as 12.5 m."
-            row.problems.append(Problem((column.heading,), cause, row.line))
+            row.add_problem(cause, column.heading)
         row.values["amount"] = row.values.get("metres", 0) / per_metres
     elif "amount" in row.values:
         sheet.account.doubt(

@@ -5,7 +5,7 @@ from pathlib import PurePath
 from typing import Any
 
 from engine.errors import ModelError
-from engine.formats.document import Document
+from engine.formats.document import Document, lines_of_nodes
 from engine.formats.options import ChoiceNeeded, ReadOptions
 from engine.formats.parts.account import Weight, rate_text
 from engine.formats.parts.builder import Builder
@@ -14,6 +14,7 @@ from engine.formats.parts.dependence import dependence
 from engine.formats.parts.derived import derive_values
 from engine.formats.parts.mission import default_mission_time, settle_lifetimes
 from engine.formats.parts.modes import join_modes
+from engine.formats.parts.proof_tests import state_intervals_in_hours
 from engine.formats.parts.pruning import prune
 from engine.formats.parts.rates import Reading, settle_rates
 from engine.formats.parts.roles import assign_roles
@@ -69,16 +70,9 @@ def read_parts(sheet: Sheet, source: str, options: ReadOptions) -> Document:
     data["units"] = {column.resource: column.unit for column in sheet.having("resource") if column.unit}
     data |= _level_unit(sheet) | dependence(sheet, nodes, made, builder.votes)
     stop_at_problems()
-    for part in (each for each in nodes.components.values() if "test_interval" in each):
-        # A doubtful interval with no unit has been refused by now, so the review need not doubt this one.
-        part["test_interval"] = f"{part['test_interval']!r} hours"
+    state_intervals_in_hours(nodes.components.values())
     data |= {"assumptions": account.assumptions, "components": nodes.components, "subsystems": nodes.subsystems}
-    lines: dict[int, Any] = {
-        id(data): {"components": 0, "subsystems": 0},
-        id(nodes.components): nodes.lines,
-        id(nodes.subsystems): nodes.lines,
-    }
-    return Document(data, lines=lines)
+    return Document(data, lines=lines_of_nodes(data, nodes.lines))
 
 
 def _components_by_row(rows: list[Row], nodes: Nodes) -> dict[Row, list[str]]:

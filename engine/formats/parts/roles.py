@@ -10,10 +10,12 @@ from engine.formats.options import ReadOptions
 from engine.formats.parts.account import Weight
 from engine.formats.parts.amounts import size_of, unusable_unit
 from engine.formats.parts.cells import number_in, shown
+from engine.formats.parts.column_roles import FAILURE_ROLES, KINDS, RATE_ROLES, SHARES, Trait, roles_with
 from engine.formats.parts.failure_classes import find_class_columns
-from engine.formats.parts.headings import FAILURE_ROLES, KINDS, RATE_ROLES, SHARES, Column, read_heading
+from engine.formats.parts.headings import Column, read_heading
 from engine.formats.parts.looks import Look
 from engine.formats.parts.outlines import by_level, by_outline_number
+from engine.formats.parts.proof_tests import has_tests, is_safety_list
 from engine.formats.parts.rules import read_rule, speaks_of_redundancy
 from engine.formats.parts.safety_columns import has_safety_rates, settle_safety_columns
 from engine.formats.parts.safety_headings import CLASS_ROLES, SAFE_FRACTION, SAFETY_RATE_ROLES
@@ -32,7 +34,7 @@ from engine.formats.parts.vocabulary import (
 )
 from engine.schema.units import unit_size
 
-_SEVERAL = ("ignore", "resource", "factor", "parent", "unit", *RATE_ROLES, *SAFETY_RATE_ROLES)
+_SEVERAL = roles_with(Trait.REPEATABLE)
 _RISKY = ("duty", "factor", "rule", "fitted", "k", *FAILURE_ROLES)
 _LIKE_A_RATE = re.compile(r"λ|lambda|\b(?:fits?|fpmh|pfh|pfd\w*|dc ?s)\b|/ ?h\b", re.IGNORECASE)
 _HIGHEST_BARE_RATE = 1e-4
@@ -84,7 +86,7 @@ def _check_against_cells(sheet: Sheet, column: Column, look: Look) -> None:
         column.role = "quantity" if is_quantity else None
     elif role == "scale" and folded(column.heading) == "alpha" and sheet.first("mode"):
         column.role = "mode_share"
-    elif role == "shape" and not sheet.first("scale") and sheet.gives("test_interval", *CLASS_ROLES):
+    elif role == "shape" and not sheet.first("scale") and is_safety_list(sheet):
         _read_as(sheet, column, "common_beta", "the share of failures that strike all of a row's copies")
     elif role == "level" and not by_level(sheet, column):
         column.role = "outline" if by_outline_number(sheet, column, strictly=False) else None
@@ -112,15 +114,15 @@ def _has_no_meaning(sheet: Sheet, column: Column, look: Look) -> bool:
             return False
         case "quantity":
             return look.is_mostly_text and not look.numbers and not look.share(lambda text: "n" in text.lower())
-        case "diagnostic_coverage" if folded(column.heading) == "dc" and not sheet.gives("test_interval", *CLASS_ROLES):
+        case "diagnostic_coverage" if folded(column.heading) == "dc" and not is_safety_list(sheet):
             return True
         case "test_interval" if folded(column.heading) == "ti" and not has_safety_rates(sheet):
             return True
-        case "common_beta_detected" if not sheet.gives("test_interval", *CLASS_ROLES):
+        case "common_beta_detected" if not is_safety_list(sheet):
             return True
         case "crew" | "crew_size" if not sheet.gives("repair_time", "repair_rate"):
             return True
-        case "mission_time" if not (sheet.gives("test_interval") or SETTINGS["mission_time"].found_in(column.heading)):
+        case "mission_time" if not (has_tests(sheet) or SETTINGS["mission_time"].found_in(column.heading)):
             return True
         case "repair_time" if folded(column.resource) == "mrt":
             return len(sheet.having("repair_time")) > 1

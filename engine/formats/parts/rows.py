@@ -1,6 +1,7 @@
 """Reads each row of the table into values, and marks those that are not fitted."""
 
 import re
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -11,15 +12,16 @@ from engine.formats.options import ReadOptions
 from engine.formats.parts.account import LeftOut, Weight
 from engine.formats.parts.amounts import Amounts, size_of
 from engine.formats.parts.cells import is_blank, shown, text_of
-from engine.formats.parts.headings import FAILURE_ROLES, KINDS, RATE_ROLES, Column
+from engine.formats.parts.column_roles import FAILURE_ROLES, KINDS, RATE_ROLES, Trait, roles_with
+from engine.formats.parts.headings import Column
 from engine.formats.parts.rules import speaks_of_redundancy
 from engine.formats.parts.safety_headings import SAFETY_RATE_ROLES
 from engine.formats.parts.table import Sheet
 from engine.formats.parts.vocabulary import METRES, NO, NOT_FITTED, PIECES, REMOVED
 from engine.schema.units import plain
 
-TEXT_ROLES = ("name", "label", "rule", "mode", "designators", "crew", "failure_class", "is_detected")
-_NOT_READ = ("ignore", "level", "outline", "unit", "fitted", "not_fitted")
+_TEXT_ROLES = roles_with(Trait.TEXT)
+_NOT_READ = roles_with(Trait.LAYOUT)
 _BY_COLUMN = (*RATE_ROLES, *SAFETY_RATE_ROLES, "factor")
 _RANGE = re.compile(r"([^\W\d]+)(\d{1,6}) ?(?:-|–|~|\.\.+|to) ?(?:\1)?(\d{1,6})")
 _COUNT_IN_A_NAME = re.compile(r"(?:^|[ (])([x×]) ?(\d{1,4})\)?$|(?:^|\()(\d{1,4}) ?([x×]|off|pcs)[ )]", re.I)
@@ -51,7 +53,11 @@ class SafetyRates(NamedTuple):
 
 @dataclass(slots=True, eq=False)
 class Row:
-    """`values` go by role. Rates and factors can fill several columns, so `numbers` has them by position."""
+    """One row of the table, which the reader's stages fill in.
+
+    `values` go by role. Rates and factors can fill several columns, so `numbers` has them by position.
+    What is empty on most rows is immutable, so that a long list does not make an object for each.
+    """
 
     line: int
     cells: list[Cell]
@@ -61,10 +67,10 @@ class Row:
     resources: dict[str, float] = field(default_factory=dict)
     units: dict[int, str] = field(default_factory=dict)
     # They matter only if the row is used.
-    problems: list[Problem] = field(default_factory=list)
+    problems: tuple[Problem, ...] = ()
     # The roles whose values come from round the table.
-    inherited: set[str] = field(default_factory=set)
-    parent_names: list[str] = field(default_factory=list)
+    inherited: frozenset[str] = frozenset()
+    parent_names: tuple[str, ...] = ()
     why_left_out: str = ""
     is_forced: bool = False
     # Per hour, as the sheet gives it for one copy, and the sheet's own total for the line.
@@ -72,8 +78,16 @@ class Row:
     line_rate: float | None = None
     factor: float = 1.0
     safety: SafetyRates | None = None
-    parents: list["Row"] = field(default_factory=list)
+    parents: tuple["Row", ...] = ()
     children: list["Row"] = field(default_factory=list)
+
+    def add_problem(self, cause: str, *place: str) -> None:
+        """Note a reason to refuse the row. `place` is the heading or the name to show with it."""
+        self.problems += (Problem(place, cause, self.line),)
+
+    def forgive(self, headings: Collection[str]) -> None:
+        """Drop the problems of the cells under these headings."""
+        self.problems = tuple(each for each in self.problems if not (each.path and each.path[0] in headings))
 
     @property
     def quantity(self) -> float:
@@ -85,21 +99,21 @@ class Row:
 
     @property
     def has_failure_data(self) -> bool:
-        return self.rate is not None or any(role in self.values for role in FAILURE_ROLES)
+        return self.rate is not None or not self.values.keys().isdisjoint(FAILURE_ROLES)
 
 
 def read_rows(sheet: Sheet, options: ReadOptions) -> list[Row]:
     _fill_merged(sheet)
     amounts, unit_columns, rows = Amounts(sheet, options.decimal), _unit_columns(sheet), []
     used = [column for column in sheet.columns if column.role not in _NOT_READ]
-    headings = [column.heading for column in sheet.columns if column.role != "ignore"]
+    headings = {column.heading for column in sheet.columns if column.role != "ignore"}
     choices = {int(line): choice for line, choice in options.rows.items()}
     marks, counts = _Marks(sheet), sheet.having("quantity", "length")
     for at, (line, cells) in enumerate(sheet.rows):
         if at % 1000 == 0:
             progress.step(at / len(sheet.rows))
         row = Row(line, cells, is_forced=choices.get(line) == "count")
-        if sum(cell in headings for cell in cells if cell) > 1:
+        if not headings.isdisjoint(cells) and sum(cell in headings for cell in cells if cell) > 1:
             sheet.account.left_out.append(LeftOut(line, shown(cells[0]), "the headings again"))
             continue
         _read_row(sheet, row, used, amounts, unit_columns)
@@ -171,34 +185,31 @@ def _unit_columns(sheet: Sheet) -> dict[int, int]:
 
 def _read_row(sheet: Sheet, row: Row, used: list[Column], amounts: Amounts, unit_columns: dict[int, int]) -> None:
     cells = row.cells
-    if sheet.grid.delimiter == "," and any(shown(cell)[:1].isdigit() for cell in cells[sheet.width :]):
-        row.problems.append(
-            Problem((), "it has more cells than there are headings. Is a decimal comma not in quotes?", row.line)
-        )
+    beyond = cells[sheet.width :]
+    if beyond and sheet.grid.delimiter == "," and any(shown(cell)[:1].isdigit() for cell in beyond):
+        row.add_problem("it has more cells than there are headings. Is a decimal comma not in quotes?")
     elif len(cells) > len(sheet.columns) and not all(map(is_blank, cells[len(sheet.columns) :])):
-        row.problems.append(
-            Problem((), "it has more cells than there are headings. Is a comma not in quotes?", row.line)
-        )
+        row.add_problem("it has more cells than there are headings. Is a comma not in quotes?")
     for column in used:
         cell, role = cells[column.position], column.role or ""
         # 'n/a' for a quantity is not the 1 that an empty cell stands for.
         if is_blank(cell) and not (role == "quantity" and isinstance(cell, str) and "n" in cell.lower()):
             if role == "parent":
-                row.parent_names.append("")
+                row.parent_names += ("",)
             continue
         try:
-            if role in TEXT_ROLES or role == "parent":
+            if role in _TEXT_ROLES:
                 text = text_of(cell)
                 column.example = column.example or text
                 if role == "parent":
-                    row.parent_names.append(text)
+                    row.parent_names += (text,)
                 else:
                     row.values[role] = text
                 continue
-            unit_cell = cells[unit_columns[column.position]] if column.position in unit_columns else None
-            value, unit = amounts.read(column, cell, "" if is_blank(unit_cell) else plain(shown(unit_cell)))
+            row_unit = _unit_in(cells[unit_columns[column.position]]) if column.position in unit_columns else ""
+            value, unit = amounts.read(column, cell, row_unit)
         except UgfbnError as error:
-            row.problems.append(Problem((column.heading,), str(error), row.line))
+            row.add_problem(str(error), column.heading)
             continue
         row.units[column.position] = unit
         if role in _BY_COLUMN:
@@ -210,6 +221,10 @@ def _read_row(sheet: Sheet, row: Row, used: list[Column], amounts: Amounts, unit
     row.name = row.values.get("name", "")
     if row.name[:1] in (".", "·", ">"):
         row.name = row.name.lstrip(".·> ") or row.name
+
+
+def _unit_in(cell: Cell) -> str:
+    return "" if is_blank(cell) else plain(shown(cell))
 
 
 def designator_count(text: str) -> int:
@@ -250,7 +265,7 @@ def _read_count(sheet: Sheet, row: Row, counts: list[Column]) -> None:
                 values["amount"], values["quantity"] = values["quantity"], 1
         elif row.units.get(column.position):
             cause = f"{quoted(unit)} is neither a count nor a length. Write 1, and give the rate of the whole amount."
-            row.problems.append(Problem((column.heading,), cause, row.line))
+            row.add_problem(cause, column.heading)
 
 
 class _Marks:

@@ -4,6 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from engine.formats.parts.account import Weight
+from engine.formats.parts.proof_tests import fields_if_never_tested
 from engine.formats.parts.rates import Reading
 from engine.formats.parts.rows import Row, SafetyRates
 from engine.formats.parts.table import Sheet
@@ -25,7 +26,7 @@ def safety_behaviour(sheet: Sheet, row: Row, rates: SafetyRates, reading: Readin
                 row.title,
             )
         return {"failure_rate": of_one_copy(rates.any_failure)}
-    part = {} if "test_interval" in row.values else _never_tested(sheet, row, rates)
+    part = fields_if_never_tested(sheet, row, rates)
     if rates.detected and is_repaired:
         dangerous = rates.undetected + rates.detected
         return part | {"failure_rate": of_one_copy(dangerous), "diagnostic_coverage": rates.detected / dangerous}
@@ -37,17 +38,3 @@ def safety_behaviour(sheet: Sheet, row: Row, rates: SafetyRates, reading: Readin
             row.title,
         )
     return part | {"failure_rate": of_one_copy(rates.undetected)}
-
-
-def _never_tested(sheet: Sheet, row: Row, rates: SafetyRates) -> dict[str, Any]:
-    """A model hides failures only between tests, so the part gets the list's longest, which find nothing in it."""
-    part: dict[str, Any] = {"test_interval": rates.longest_interval}
-    if rates.undetected:
-        sheet.account.doubt(
-            Weight.STRUCTURE,
-            "These have no test interval, so no test finds their undetected failures, and PFDavg grows with the "
-            "mission time: {}. They are given the list's longest interval, with a test coverage of 0.",
-            row.title,
-        )
-        part["test_coverage"] = 0.0
-    return part

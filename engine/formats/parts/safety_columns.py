@@ -3,7 +3,9 @@
 from engine.formats.grid import is_error
 from engine.formats.parts.account import Weight
 from engine.formats.parts.cells import number_in
-from engine.formats.parts.headings import RATE_ROLES, Column
+from engine.formats.parts.column_roles import RATE_ROLES
+from engine.formats.parts.headings import Column
+from engine.formats.parts.proof_tests import has_tests
 from engine.formats.parts.safety_headings import (
     CLASS_ROLES,
     DANGEROUS,
@@ -22,7 +24,7 @@ _HIGHEST_BARE_RATE = 1e-3
 
 def has_safety_rates(sheet: Sheet) -> bool:
     """A safe failure fraction beside tests shows that a plain rate takes in the safe failures."""
-    return bool(sheet.first(*CLASS_ROLES, TOTAL) or (sheet.first(SAFE_FRACTION) and sheet.gives("test_interval")))
+    return bool(sheet.first(*CLASS_ROLES, TOTAL) or (sheet.first(SAFE_FRACTION) and has_tests(sheet)))
 
 
 def settle_safety_columns(sheet: Sheet) -> None:
@@ -33,7 +35,8 @@ def settle_safety_columns(sheet: Sheet) -> None:
             column.role, column.near = None, column.role
     is_sure = any(column.is_chosen or _certainty(column) is Certainty.SURE for column in sheet.having(*CLASS_ROLES))
     is_likely = (
-        sheet.gives("test_interval", "diagnostic_coverage", SAFE_FRACTION)
+        has_tests(sheet)
+        or sheet.gives("diagnostic_coverage", SAFE_FRACTION)
         or (sheet.first(DANGEROUS) and (sheet.first(SAFE) or not sheet.first(*RATE_ROLES)))
     ) and any(_certainty(column) is Certainty.RATE for column in sheet.having(*CLASS_ROLES))
     for column in headed if not (is_sure or is_likely) else ():

@@ -3,11 +3,12 @@
 import math
 import re
 
-from engine.errors import Problem, UgfbnError, listed
+from engine.errors import UgfbnError, listed
 from engine.formats.parts.account import Weight, rate_text
 from engine.formats.parts.cells import rounding_of, shown
 from engine.formats.parts.dangerous_rates import Dangerous, Figure, adds_up, dangerous_rates
 from engine.formats.parts.headings import Column, read_heading
+from engine.formats.parts.proof_tests import find_longest_interval
 from engine.formats.parts.rates import Rates, Reading, apply_length
 from engine.formats.parts.rows import Note, Row, SafetyRates
 from engine.formats.parts.safety_headings import (
@@ -45,8 +46,8 @@ _SYMBOLS = {
 
 def settle_safety_rates(sheet: Sheet, rows: list[Row]) -> Rates:
     """Sets each row's `safety`, `rate` and `factor`."""
-    intervals = [row.values["test_interval"] for row in rows if "test_interval" in row.values and _is_a_part(row)]
-    longest, is_tested = max(intervals, default=None), bool(intervals)
+    longest = find_longest_interval(filter(_is_a_part, rows))
+    is_tested = longest is not None
     columns, is_per_line = _columns_to_read(sheet, rows)
     multipliers = _multipliers(sheet, is_per_line)
     factors = tuple(column for column in multipliers if column.role == "factor")
@@ -57,7 +58,8 @@ def settle_safety_rates(sheet: Sheet, rows: list[Row]) -> Rates:
             row.safety = _RowRates(row, columns, longest).read()
         except UgfbnError as error:
             # A cell that could not be read is the cause, and is named already.
-            row.problems = row.problems or [Problem((row.name,), str(error), row.line)]
+            if not row.problems:
+                row.add_problem(str(error), row.name)
         if row.safety:
             row.rate = row.safety.checksum
             apply_length(sheet, row, next(column for column in columns if column.position in row.numbers))
@@ -87,7 +89,7 @@ def _columns_to_read(sheet: Sheet, rows: list[Row]) -> tuple[list[Column], bool]
         columns.remove(column)
         column.role = "ignore"
         for row in rows:
-            row.problems = [each for each in row.problems if each.path != (column.heading,)]
+            row.forgive([column.heading])
     dangerous = sheet.having(*DANGEROUS_ROLES)
     is_per_line = sheet.first(UNDETECTED) and all(
         each.qualifier == "total" and not each.is_chosen for each in dangerous
@@ -144,8 +146,7 @@ def _forgive_unused_cells(sheet: Sheet, row: Row, is_tested: bool) -> None:
     """A cell that cannot be read is a problem only if it bears on the answer."""
     if row.problems and any(column.position in row.numbers for column in sheet.having(UNDETECTED, DANGEROUS)):
         roles = (*SAFE_ROLES, NO_EFFECT, TOTAL, SAFE_FRACTION) if is_tested else (SAFE_FRACTION,)
-        unused = {(column.heading,) for column in sheet.having(*roles)}
-        row.problems = [each for each in row.problems if each.path not in unused]
+        row.forgive([column.heading for column in sheet.having(*roles)])
 
 
 def _say(sheet: Sheet, is_tested: bool) -> None:

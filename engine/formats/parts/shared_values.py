@@ -8,16 +8,17 @@ from engine.formats.options import ReadOptions
 from engine.formats.parts.account import Weight
 from engine.formats.parts.amounts import Amounts
 from engine.formats.parts.cells import number_in
-from engine.formats.parts.headings import BETAS, SHARES
-from engine.formats.parts.labels import SHARED_ROLES, Label, doubt_unused
+from engine.formats.parts.column_roles import BETAS, SHARED_ROLES, SHARES, Trait, roles_with
+from engine.formats.parts.labels import Label, doubt_unused
+from engine.formats.parts.proof_tests import has_tests, is_proof_tested, is_safety_list
 from engine.formats.parts.rows import Row
-from engine.formats.parts.safety_headings import CLASS_ROLES, DANGEROUS_ROLES
+from engine.formats.parts.safety_headings import DANGEROUS_ROLES
 from engine.formats.parts.table import Sheet
 from engine.formats.parts.vocabulary import folded
 from engine.formats.spreadsheets.scaling import as_meant, scale_doubt
 
-# The test interval comes first, since a test coverage and an overhaul need one.
-_OF_EACH_ROW = ("test_interval", "repair_time", "diagnostic_coverage", "test_coverage", "overhaul_interval")
+_ROW_DEFAULTS = roles_with(Trait.ROW_DEFAULT)
+_NEED_TESTS = roles_with(Trait.NEEDS_TESTS)
 
 
 def share_values(sheet: Sheet, rows: list[Row], options: ReadOptions) -> None:
@@ -45,13 +46,13 @@ def share_values(sheet: Sheet, rows: list[Row], options: ReadOptions) -> None:
             account.refuse(cause, label.line, label.column.heading)
         else:
             sources.setdefault(role, label)
-    for role in _OF_EACH_ROW:
+    for role in _ROW_DEFAULTS:
         for row in rows if role in sources else ():
             if _lacks(sheet, row, role):
                 row.values[role] = sheet.shared[role]
-                row.inherited.add(role)
+                row.inherited |= {role}
     for role, label in sources.items():
-        if role in ("test_coverage", "overhaul_interval") and not sheet.gives("test_interval"):
+        if role in _NEED_TESTS and not has_tests(sheet):
             doubt_unused(account, [label])
             continue
         amount = f"{100 * sheet.shared[role]:g}%" if role in SHARES else f"{sheet.shared[role]:,g} hours"
@@ -61,7 +62,7 @@ def share_values(sheet: Sheet, rows: list[Row], options: ReadOptions) -> None:
 def _is_ambiguous(sheet: Sheet, label: Label) -> bool:
     """Away from tests and dangerous rates, Beta may be a Weibull shape and DC a duty cycle."""
     is_vague = folded(label.column.resource) in ("beta", "β", "dc") and not label.column.is_chosen
-    return is_vague and (sheet.first("scale") is not None or not sheet.gives("test_interval", *CLASS_ROLES))
+    return is_vague and (sheet.first("scale") is not None or not is_safety_list(sheet))
 
 
 def _value(sheet: Sheet, label: Label, amounts: Amounts) -> float:
@@ -87,4 +88,4 @@ def _lacks(sheet: Sheet, row: Row, role: str) -> bool:
     if role == "diagnostic_coverage":
         # Two dangerous rates give a coverage of their own.
         return sum(column.position in row.numbers for column in sheet.having(*DANGEROUS_ROLES)) < 2
-    return role == "test_interval" or "test_interval" in row.values
+    return role not in _NEED_TESTS or is_proof_tested(row.values)

@@ -3,7 +3,8 @@
 from engine.formats.grid import Cell
 from engine.formats.parts.account import Account, LeftOut, Weight
 from engine.formats.parts.cells import is_blank, shown
-from engine.formats.parts.headings import FAILURE_ROLES, KINDS, Column
+from engine.formats.parts.column_roles import FAILURE_ROLES, KINDS
+from engine.formats.parts.headings import Column
 from engine.formats.parts.labels import Label, doubt_unused, is_value, labels_in
 
 _LAST_ROWS = 60

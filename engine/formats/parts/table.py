@@ -10,7 +10,8 @@ from engine.formats.grid import Cell, Grid
 from engine.formats.options import ChoiceNeeded, ReadOptions
 from engine.formats.parts.account import Account, Weight
 from engine.formats.parts.cells import is_blank, shown, text_of
-from engine.formats.parts.headings import FAILURE_ROLES, KINDS, ROLES, Column, read_heading
+from engine.formats.parts.column_roles import FAILURE_ROLES, KINDS
+from engine.formats.parts.headings import ROLES, Column, read_heading
 from engine.formats.parts.labels import Label, labels_in
 from engine.formats.parts.safety_headings import SAFETY_RATE_ROLES
 from engine.formats.parts.settings import take_settings
@@ -50,9 +51,9 @@ class Sheet:
     lifetimes: dict[float, str] = field(default_factory=dict)
 
     def gives(self, *roles: str) -> bool:
-        """Whether a column or a label has one of these roles. Tests per year give a test interval."""
+        """Return whether a column or a label has one of these roles."""
         given = {column.role for column in (*self.columns, *(label.column for label in self.labels))}
-        return not given.isdisjoint(roles) or ("test_interval" in roles and "test_frequency" in given)
+        return not given.isdisjoint(roles)
 
     def having(self, *roles: str | None) -> list[Column]:
         return [column for column in self.columns if column.role in roles]
@@ -203,7 +204,9 @@ def find_table(grid: Grid, source: str, options: ReadOptions) -> Sheet:
     # In a list with commas, a cell beyond the headings is more likely half of a number.
     width = len(columns) if grid.delimiter == "," else max(len(columns), *(len(row) for _, row in below))
     columns += [Column(at, "") for at in range(len(columns), width)]
-    below = [(at, [*row, *[None] * (width - len(row))]) for at, row in below]
+    # Merged and scaled cells are rewritten in the sheet's rows. Plain text has none, so its full rows need no copy.
+    if not grid.delimiter or any(len(row) < width for _, row in below):
+        below = [(at, [*row, *[None] * (width - len(row))]) for at, row in below]
     sheet = Sheet(columns, below, grid, account, width, settings, labels)
     _chosen([label.column for label in labels], options)
     account.columns = columns

@@ -9,6 +9,7 @@ from collections.abc import Iterable
 from engine.errors import listed
 from engine.formats.parts.account import Weight, rate_text
 from engine.formats.parts.cells import is_blank, number_in, rounding_of, shown
+from engine.formats.parts.column_roles import Trait, roles_with
 from engine.formats.parts.rates import Rates, Reading
 from engine.formats.parts.rows import HIDDEN, Row
 from engine.formats.parts.rules import read_rule
@@ -151,7 +152,7 @@ def check_totals(sheet: Sheet, rows: list[Row], order: list[Row], rates: Rates) 
 def _blind_sums(sheet: Sheet, rows: list[Row], totals: set[Row]) -> set[Row]:
     """A total that adds up even factors or times was dragged across the columns, and says nothing of their meaning."""
     found = set()
-    for column in sheet.having("factor", "k", "repair_time", "test_interval") if totals else ():
+    for column in sheet.having(*roles_with(Trait.NEVER_SUMMED)) if totals else ():
         numbers = {row: number_in(row.cells[column.position]) or 0 for row in rows if row.cells}
         if whole := sum(number for row, number in numbers.items() if row not in totals):
             found |= {row for row in totals if math.isclose(numbers.get(row, 0), whole)}

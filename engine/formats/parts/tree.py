@@ -95,12 +95,12 @@ def _is_plainly_an_assembly(row: Row) -> bool:
 
 def adopt(parent: Row, child: Row) -> None:
     parent.children.append(child)
-    child.parents.append(parent)
+    child.parents += (parent,)
 
 
 def _unlink(rows: list[Row]) -> None:
     for row in rows:
-        row.parents, row.children = [], []
+        row.parents, row.children = (), []
 
 
 def _link_by_depth(rows: list[Row], depths: Depths) -> bool:

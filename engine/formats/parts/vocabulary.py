@@ -28,7 +28,8 @@ def unaccented(text: str) -> str:
 
 @lru_cache(maxsize=4096)
 def folded(text: str) -> str:
-    return _PUNCTUATION.sub(" ", unaccented(text)).strip()
+    text = unaccented(text)
+    return text if text.isalnum() else _PUNCTUATION.sub(" ", text).strip()
 
 
 class Words:
