@@ -22,7 +22,7 @@ if redis.call('exists', KEYS[1]) == 1 then
   redis.call('expire', KEYS[1], ARGV[3])
 end"""
 _PLANS, _USED = "ugfbn:plans", "ugfbn:plans-used"
-_SHELVE = """
+_PUT_PLAN = """
 local total = string.len(ARGV[2])
 for _, key in ipairs(redis.call('zrevrange', KEYS[2], 0, -1)) do
   if key ~= ARGV[1] then total = total + redis.call('hstrlen', KEYS[1], key) end
@@ -134,7 +134,7 @@ class RedisPlanCache(SignedRedis):
         signed = self._signed(BUILD + key, "plan", content)
         with contextlib.suppress(StoreDown), self._connected() as store:
             if len(signed) <= self._most_bytes:
-                store.eval(_SHELVE, 2, _PLANS, _USED, BUILD + key, signed, time.time(), self._most_bytes)
+                store.eval(_PUT_PLAN, 2, _PLANS, _USED, BUILD + key, signed, time.time(), self._most_bytes)
 
     def size(self) -> int:
         with self._connected() as store:

@@ -27,7 +27,7 @@ _BOUNDS = Cached["Bounds | None"]()
 
 
 class Bounds(NamedTuple):
-    """`sides` has the gloomy tape and then the hopeful one, each with the slot of its result."""
+    """Tapes that bound a node. `sides` has the pessimistic and then the optimistic, each with its result's slot."""
 
     levels: Levels
     leaves: LeafSet
@@ -64,7 +64,7 @@ def _build(written: Model, node: str, batch: Batch, seconds: float) -> Bounds | 
     tape, slots = loaded()
     chances = _run(tape.finish(), leaves, expansion.batch(point), np.add.outer([*slots.values()], [0, 1]).ravel())
     store, sides = plan_cache.current_plan_cache.get(), []
-    keys = [plan_cache.key_of(network, [root], side, seconds, chances.tobytes()) for side in ("gloomy", "hopeful")]
+    keys = [plan_cache.key_of(network, [root], side, seconds, chances.tobytes()) for side in ("lower", "upper")]
     for key in keys if store else ():
         if store and (content := store.get(key)) and (found := plan_cache.unpacked(content, network, [root])):
             sides.append((found[0], found[1][root]))
