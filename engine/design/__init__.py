@@ -1,1 +1,1 @@
-"""Chooses the counts that give the most reliability for a budget."""
+"""The optimiser for redundancy allocation: chooses the counts that give the most reliability for a budget."""

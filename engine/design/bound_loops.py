@@ -1,4 +1,4 @@
-"""The guide's compiled inner loops."""
+"""The compiled inner loops of `bounds`."""
 
 import numpy as np
 
@@ -16,7 +16,10 @@ def least_by_amount(
     as_totals: bool,
     table: np.ndarray,
 ) -> None:
-    """Lowers each row of `table` to the least, entry by entry, that a pair within that amount gives."""
+    """Lower each row of `table` to the least, entry by entry, that a pair of rows of x and y gives for that amount.
+
+    Row c of `table` is for c units of the resource. With `as_totals`, entries are cumulative over the levels.
+    """
     size = table.shape[1]
     vector = np.empty(size)
     for i in range(len(x)):
@@ -38,7 +41,7 @@ def least_by_amount(
 
 @compiled
 def steps_of(rows: np.ndarray, share: float, negligible: float) -> np.ndarray:
-    """The rows at which some entry has fallen by more than a share since the last such row."""
+    """Return the rows at which some entry has fallen by more than a share since the last such row."""
     starts, count = np.zeros(len(rows), dtype=np.int64), 1
     for row in range(1, len(rows)):
         for value in range(rows.shape[1]):
@@ -49,21 +52,25 @@ def steps_of(rows: np.ndarray, share: float, negligible: float) -> np.ndarray:
 
 
 @compiled
-def cheapest_rest(vectors: np.ndarray, outlook: np.ndarray, allowed: float) -> np.ndarray:
-    """For each vector, the first row of the outlook that is reliable enough, or the number of rows."""
+def cheapest_rest(vectors: np.ndarray, completion: np.ndarray, allowed: float) -> np.ndarray:
+    """Return, for each vector, the first row of its completion bound that is reliable enough.
+
+    Where none is, that is the number of rows.
+    """
     found = np.empty(len(vectors), dtype=np.int64)
     for at in range(len(vectors)):
-        low, high = 0, len(outlook)
+        low, high = 0, len(completion)
         while low < high:
             middle, failing = (low + high) // 2, 0.0
             for value in range(vectors.shape[1]):
-                failing += vectors[at, value] * outlook[middle, value]
+                failing += vectors[at, value] * completion[middle, value]
             low, high = (low, middle) if failing <= allowed else (middle + 1, high)
         found[at] = low
     return found
 
 
 def warm_up() -> None:
+    """Compile or load the loops, so that doing so does not count against a time limit."""
     table, cells = np.zeros((1, 1)), np.zeros(1, dtype=np.int64)
     least_by_amount(cells, table, cells, table, np.zeros((1, 3), dtype=np.int64), np.zeros(1), True, table)
     steps_of(table, 0.0, 0.0)

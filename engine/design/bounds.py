@@ -1,9 +1,9 @@
-"""Bounds what the rest of a design can do for a node's option, so that hopeless options are dropped early.
+"""Bounds the best design that an option can be part of, so that options which cannot win are dropped early.
 
-Going up the tree, a node gets an envelope: for each amount of one resource, a distribution that no option
-for that amount beats at any level. Going down, it gets an outlook: for each amount left for the rest, and each
-of its own values, a chance of failure that no rest can go below. Both need a system that a higher level never
-makes worse. Amounts are rounded down and chances towards the better, so every bound is true.
+Going up the tree, a node gets an envelope: for each amount of one resource, a distribution that no option for that
+amount beats at any level. Going down, it gets a completion bound: for each amount left for the rest of the design, and
+each of its own values, a chance of failure that no rest can go below. Both need a coherent system, which a higher level
+never makes worse. Amounts are rounded down and chances towards the better, so every bound is true.
 """
 
 from collections.abc import Callable
@@ -22,13 +22,14 @@ SLACK = 1e-9
 
 
 class _Steps(NamedTuple):
-    """Row r holds from `cells[r]` until the next."""
+    """A step function of the resource's amount. Row r holds from `cells[r]` until the next."""
 
     cells: np.ndarray
     rows: np.ndarray
 
 
 def is_monotone(nodes: list[Node]) -> bool:
+    """Return whether every node is a distribution, and a higher level of a child never lowers its parent's."""
     return all(node.is_distribution for node in nodes) and all(
         keeps_order(node.terms, node.left.size, node.right.size, node.size)
         and keeps_order(node.terms.swapped(), node.right.size, node.left.size, node.size)
@@ -37,8 +38,8 @@ def is_monotone(nodes: list[Node]) -> bool:
     )
 
 
-class Guide:
-    """For designs that use at most `cap`, and fail with a chance of at most `allowed`."""
+class OptionBounds:
+    """Bounds on each node's options, for designs within `cap` that fail with a chance of at most `allowed`."""
 
     def __init__(self, nodes: list[Node], prices: np.ndarray, cap: float, allowed: float, tick: Callable[[], None]):
         self.cap, self.allowed = cap, allowed * (1 + SLACK)
@@ -54,7 +55,7 @@ class Guide:
                 envelopes[node] = _Steps(cells.astype(np.int64), below)
             else:
                 envelopes[node] = self._joined(envelopes[node.left], envelopes[node.right], node.terms, node.size, True)
-        self._outlooks = {nodes[-1]: _Steps(np.zeros(1, dtype=np.int64), np.array([[1.0, 0.0]]))}
+        self._completions = {nodes[-1]: _Steps(np.zeros(1, dtype=np.int64), np.array([[1.0, 0.0]]))}
         for node in (each for each in reversed(nodes) if isinstance(each, Branch)):
             for child, other, terms in (
                 (node.left, node.right, node.terms),
@@ -63,12 +64,15 @@ class Guide:
                 tick()
                 if isinstance(child, Branch):
                     pulled = Terms(terms.out, terms.right, terms.left, terms.weight)
-                    self._outlooks[child] = self._joined(
-                        self._outlooks[node], envelopes[other], pulled, child.size, False
+                    self._completions[child] = self._joined(
+                        self._completions[node], envelopes[other], pulled, child.size, False
                     )
 
     def _joined(self, one: _Steps, other: _Steps, terms: Terms, size: int, is_upward: bool) -> _Steps:
-        """An envelope's rows are running totals, from the lowest value."""
+        """Combine two step functions through a branch: upward into an envelope, or downward into a completion bound.
+
+        An envelope's rows are cumulative probabilities, from the lowest value.
+        """
         step = _FINEST_STEP
         while len(one.cells) * len(other.cells) * len(terms.out) > _MOST_WORK and step < 100:
             step *= 2
@@ -86,16 +90,16 @@ class Guide:
         return _Steps(steps.cells[starts], steps.rows[np.append(starts[1:], len(steps.cells)) - 1])
 
     def least_use(self, node: Node, use: np.ndarray, vectors: np.ndarray) -> np.ndarray:
-        """For each option, the least that a design with it uses if it is reliable enough. It may be infinite."""
-        if node not in self._outlooks:
+        """Return, for each option, the least that a reliable enough design with it uses. That may be infinite."""
+        if node not in self._completions:
             return use
-        cells, rows = self._outlooks[node]
+        cells, rows = self._completions[node]
         return use + np.append(cells * self._unit, np.inf)[cheapest_rest(vectors, rows, self.allowed)]
 
     def least_failure(self, node: Node, use: np.ndarray, vectors: np.ndarray) -> np.ndarray:
-        """For each option, the least chance of failure of a design with it that keeps within the cap."""
-        if node not in self._outlooks:
+        """Return, for each option, the least chance of failure of a design with it that keeps within the cap."""
+        if node not in self._completions:
             return np.zeros(len(use))
-        cells, rows = self._outlooks[node]
+        cells, rows = self._completions[node]
         within = np.searchsorted(cells, (self.cap - use) // self._unit, side="right") - 1
         return np.einsum("ij,ij->i", vectors, rows[within]) * (1 - SLACK)

@@ -1,4 +1,4 @@
-"""Makes a design problem of a model that states none, so that the question can at least be tried."""
+"""Supplies count ranges and a budget to a model that states none, so that it can be optimised at all."""
 
 from engine import limits
 from engine.caching import Cached
@@ -18,7 +18,10 @@ def has_resources(model: Model) -> bool:
 
 
 def with_spares(model: Model, spares: int) -> Model:
-    """Without ranges, each component may gain `spares` copies. Without resources, each copy uses one part."""
+    """Return the model with whatever it lacks to be a design problem.
+
+    Without ranges, each component may gain `spares` copies. Without resources, each copy uses one part.
+    """
 
     def build() -> Model:
         needs_ranges, needs_resources = not has_ranges(model), not has_resources(model)

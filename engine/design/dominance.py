@@ -18,7 +18,9 @@ TINY = 1e-300
 
 
 class Cone(NamedTuple):
-    """The edges are the rows of `listed`, or "falling" (w falls as the level rises), or "any" (w ≥ 0).
+    """The convex cone of the weights w that the rest of a design can put on one node's vector.
+
+    Its edges are the rows of `listed`, or "falling" (w falls as the level rises), or "any" (w ≥ 0).
 
     For a distribution, adding a constant to w changes nothing, so edges are scaled to run from 0 to 1.
     """
@@ -37,7 +39,10 @@ class Cone(NamedTuple):
         return np.tri(self.size) if self.kind == "falling" else np.eye(self.size)
 
     def scores(self, vectors: np.ndarray, sums_to_one: bool) -> np.ndarray:
-        """A column per edge; lower is better. Odds are used where they can be, to keep digits near 1 too."""
+        """Return each vector's score along each edge of the cone, a column per edge. Lower is better.
+
+        Odds are used where they can be, to keep digits near 1 too.
+        """
         if self.kind == "any":
             return rounded(vectors)
         if self.kind == "falling":
@@ -48,14 +53,14 @@ class Cone(NamedTuple):
 
 
 def rounded(values: np.ndarray) -> np.ndarray:
-    """To 13 digits, so that the same product taken in another order compares as equal."""
+    """Round to 13 digits, so that the same product taken in another order compares as equal."""
     dropped = 52 - _KEPT_BITS
     bits = np.ascontiguousarray(values, dtype=float).view(np.int64)
     return ((bits + (1 << dropped - 1)) >> dropped << dropped).view(float)
 
 
 def floors(nodes: list[Node]) -> dict[Node, np.ndarray]:
-    """For each node, a vector that no option falls below in any entry."""
+    """Return, for each node, a vector that none of its options falls below in any entry."""
     found: dict[Node, np.ndarray] = {}
     for node in nodes:
         if isinstance(node, Part):
@@ -67,6 +72,7 @@ def floors(nodes: list[Node]) -> dict[Node, np.ndarray]:
 
 
 def find_cones(nodes: list[Node]) -> dict[Node, Cone]:
+    """Return each node's cone, working down from the top, where only the chance of failure has weight."""
     floor = floors(nodes)
     cones = {nodes[-1]: Cone("listed", 2, np.array([[1.0, 0.0]]))}
     for node in reversed(nodes):
@@ -78,7 +84,7 @@ def find_cones(nodes: list[Node]) -> dict[Node, Cone]:
 
 
 def _pulled_back(parent: Branch, cone: Cone, terms: Terms, child: Node, other: Node, floor: np.ndarray) -> Cone:
-    """The child's weights for each edge of the parent's cone and each corner of what the other child can be."""
+    """Return a child's cone, from each edge of its parent's and each extreme of what the other child can be."""
     all_distributions = parent.is_distribution and child.is_distribution and other.is_distribution
     if cone.edge_count * max(child.size * other.size, len(terms.out), parent.size) > _MOST_CELLS:
         is_ordered = all_distributions and _is_falling(cone) and keeps_order(terms, child.size, other.size, parent.size)
@@ -101,7 +107,7 @@ def _is_falling(cone: Cone) -> bool:
 
 
 def keeps_order(terms: Terms, size: int, other_size: int, out_size: int) -> bool:
-    """Whether a higher value of the child never makes any P(out ≥ x) smaller."""
+    """Return whether a higher value of the child never makes any P(out ≥ x) smaller."""
     if len(terms.out) == size * other_size:
         table = np.zeros((other_size, size), dtype=np.intp)
         table[terms.right, terms.left] = terms.out
@@ -119,7 +125,7 @@ def _distinct(rows: np.ndarray) -> np.ndarray:
 
 
 def _reduced(weights: np.ndarray, is_distribution: bool) -> Cone:
-    """Few edges that span all the weights. Where they would be many, a wider cone with fewer."""
+    """Return a cone with few edges that holds all the weights. Where the edges would be many, it is a wider one."""
     size = weights.shape[1]
     if is_distribution:
         lowest = weights.min(axis=1, keepdims=True)

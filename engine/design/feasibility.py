@@ -17,7 +17,11 @@ def _neighbours(problem: Problem, design: np.ndarray, step: int) -> np.ndarray:
 
 
 def within_budget(problem: Problem, counts: np.ndarray, rounded: np.ndarray) -> np.ndarray:
-    """Removes, from the rounded counts, the copies that lose least for what they free. The least design must fit."""
+    """Bring rounded counts within budget, by removing the copies that lose least for what they free.
+
+    The least design must be within budget. `counts` are the real numbers, which decide the type that a `one_type` group
+    keeps.
+    """
     design = rounded.astype(np.int64)
     for group in problem.one_type:
         if np.count_nonzero(design[group]) > 1:
@@ -33,7 +37,10 @@ def within_budget(problem: Problem, counts: np.ndarray, rounded: np.ndarray) -> 
 
 
 def improved(problem: Problem, design: np.ndarray) -> Iterator[np.ndarray]:
-    """Each design on the way up, adding the copy that gains most for its share of the budgets, while one gains."""
+    """Yield ever larger designs, greedily adding the copy that gains most for its share of the budgets.
+
+    It stops when no copy that fits gains anything.
+    """
     scale = np.where(np.isfinite(problem.limits), np.abs(problem.limits) + 1, np.inf)
     if problem.minimize:
         scale = np.where(np.arange(len(scale)) == problem.cheapness, 1.0, np.inf)
@@ -49,7 +56,7 @@ def improved(problem: Problem, design: np.ndarray) -> Iterator[np.ndarray]:
 
 
 def exchanges(problem: Problem, design: np.ndarray) -> np.ndarray:
-    """The designs within budget that have one copy fewer, one more, or one in place of another."""
+    """Return the designs within budget that have one copy fewer, one more, or one in place of another."""
     smaller = np.vstack([design, _neighbours(problem, design, -1)])
     smaller = smaller[:: 1 + len(smaller) * len(design) ** 2 // _MOST_EXCHANGED_CELLS]
     designs = np.vstack([smaller, *(_neighbours(problem, each, 1) for each in smaller)])

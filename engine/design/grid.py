@@ -1,4 +1,4 @@
-"""The fast way to join two nodes' options, where one score orders them and resources come in few steps.
+"""Joins two nodes' options quickly, where one score orders them and resources come in few steps.
 
 A table over the totals of the resources keeps the best pair for each, with no sorting.
 """
@@ -22,7 +22,10 @@ _PAIRS_AT_ONCE = 10_000_000
 def best_on_grid(
     branch: Branch, cone: Cone, x: Options, y: Options, limits: np.ndarray, tick: Callable[[], None]
 ) -> tuple[np.ndarray, np.ndarray] | None:
-    """The rows of the undominated pairs, by ascending first resource, or nothing if this way does not apply."""
+    """Return the rows of x and of y that make the undominated pairs, by ascending first resource.
+
+    Return None where there are several scores, or too many totals for a table.
+    """
     cells = math.prod((limits + 1).tolist())
     if cells > min(_MOST_CELLS, 1000 + 30 * len(x) * len(y)) or len(limits) > _MOST_RESOURCES:
         return None
@@ -35,7 +38,10 @@ def best_on_grid(
 
 
 def _single_score(branch: Branch, cone: Cone, x: Options, y: Options) -> np.ndarray | None:
-    """The weights, by x's value and y's, of the two sides of the only score that differs between pairs."""
+    """Return the weights of the only score that differs between pairs, or None if several do.
+
+    They go by x's value, y's value, and the side of the odds: failure, then success.
+    """
     if cone.kind != "listed" or cone.edge_count * branch.left.size * branch.right.size > _MOST_WEIGHTS:
         return None
     terms = branch.terms
@@ -65,18 +71,23 @@ def _is_constant(weights: np.ndarray, x: Options, y: Options) -> bool:
 def _best_pairs(
     sides: np.ndarray, x: Options, y: Options, limits: np.ndarray, tick: Callable[[], None]
 ) -> tuple[np.ndarray, np.ndarray]:
-    """`sides` is indexed by y's value first. The inner loop runs along x, which should be the longer."""
+    """Return the rows of the best pair at each total of resources, where it beats every cheaper total's.
+
+    `sides` is indexed by y's value first. The inner loop runs along x, which should be the longer.
+    """
     shape = (limits + 1).astype(np.int64)
     strides = np.append(np.cumprod(shape[:0:-1])[::-1], 1)
     x_cell, y_cell = ((side.use @ strides).astype(np.int64) for side in (x, y))
     best_odds, best_pair = np.full(shape.prod(), np.inf), np.empty((shape.prod(), 3))
-    x_side = np.ascontiguousarray(x.vectors.T), np.ascontiguousarray(x.use.T), x_cell, x.spare
+    x_side = np.ascontiguousarray(x.vectors.T), np.ascontiguousarray(x.use.T), x_cell, x.tie_break
     chunk = max(1, _PAIRS_AT_ONCE // x.vectors.size)
     for first in range(0, len(y), chunk):
         tick()
         rows = slice(first, first + chunk)
         weights = (y.vectors[rows] @ sides.reshape(len(sides), -1)).reshape(-1, x.vectors.shape[1], 2)
-        best_per_cell(*x_side, weights, limits - y.use[rows], y_cell[rows], y.spare[rows], first, best_odds, best_pair)
+        best_per_cell(
+            *x_side, weights, limits - y.use[rows], y_cell[rows], y.tie_break[rows], first, best_odds, best_pair
+        )
     odds = lowest = rounded(best_odds).reshape(shape)
     for axis in range(len(shape)):
         lowest = np.minimum.accumulate(lowest, axis=axis)

@@ -16,6 +16,7 @@ def pair_vectors(
     weights: np.ndarray,
     size: int,
 ) -> np.ndarray:
+    """Return a branch's vector for each pair of its children's options."""
     result = np.zeros((len(x_rows), size))
     for pair in range(len(x_rows)):
         i, j = x_rows[pair], y_rows[pair]
@@ -35,7 +36,9 @@ def _covers(better: np.ndarray, row: int, worse: np.ndarray, other: int) -> bool
 
 @compiled
 def uncovered(points: np.ndarray, front: np.ndarray, strictly: bool) -> np.ndarray:
-    """Which points no row of `front` matches or beats in every column. `front` ascends in its first column.
+    """Return which points no row of `front` matches or beats in every column.
+
+    `front` must ascend in its first column.
 
     With `strictly`, a row equal to the point does not count.
     """
@@ -51,7 +54,7 @@ def uncovered(points: np.ndarray, front: np.ndarray, strictly: bool) -> np.ndarr
 
 @compiled
 def undominated_rows(points: np.ndarray) -> np.ndarray:
-    """The rows that no earlier row matches or beats in every column."""
+    """Return the rows that no earlier row matches or beats in every column."""
     kept = np.empty(len(points), dtype=np.int64)
     count = 0
     for point in range(len(points)):
@@ -71,16 +74,16 @@ def best_per_cell(
     x: np.ndarray,
     x_use: np.ndarray,
     x_cell: np.ndarray,
-    x_spare: np.ndarray,
+    x_tie_break: np.ndarray,
     y_weights: np.ndarray,
     y_room: np.ndarray,
     y_cell: np.ndarray,
-    y_spare: np.ndarray,
+    y_tie_break: np.ndarray,
     first_y: int,
     best_odds: np.ndarray,
     best_pair: np.ndarray,
 ) -> None:
-    """For each total of resources, keeps the lowest odds of failure, and its (spare, x row, y row).
+    """Keep, for each total of resources, the lowest odds of failure, and its (tie break, x row, y row).
 
     `x` and `x_use` have a column per option, by ascending first resource, so that each loop runs along a row.
     `y_weights[j]` turns x's vector into the two sides of the odds.
@@ -104,14 +107,14 @@ def best_per_cell(
         for i in range(count):
             cell = np.uint64(x_cell[i] + offset)
             if odds[i] >= 0 and odds[i] <= best_odds[cell]:
-                spare = x_spare[i] + y_spare[j]
-                if odds[i] < best_odds[cell] or spare < best_pair[cell, 0]:
+                tie_break = x_tie_break[i] + y_tie_break[j]
+                if odds[i] < best_odds[cell] or tie_break < best_pair[cell, 0]:
                     best_odds[cell] = odds[i]
-                    best_pair[cell, 0], best_pair[cell, 1], best_pair[cell, 2] = spare, i, first_y + j
+                    best_pair[cell, 0], best_pair[cell, 1], best_pair[cell, 2] = tie_break, i, first_y + j
 
 
 def warm_up() -> None:
-    """Compiles or loads the loops, so that doing so does not count against a time limit."""
+    """Compile or load the loops, so that doing so does not count against a time limit."""
     table, numbers, rows = np.zeros((1, 1)), np.zeros(1), np.zeros(1, dtype=np.int64)
     pair_vectors(table, table, rows, rows, np.zeros((1, 3), dtype=np.int64), numbers, 1)
     uncovered(table, table, True)

@@ -1,4 +1,4 @@
-"""Makes one of a node's values that no choice in the rest of the design can tell apart."""
+"""Merges the levels of a node that give the same result in every design."""
 
 from dataclasses import replace
 
@@ -11,7 +11,10 @@ _LEAST_VALUES, _MOST_CELLS = 5, 2**23
 
 
 def _classes(terms: Terms, child: Node, other: Node, size: int) -> np.ndarray:
-    """Each of the child's values' class, numbered in the order of their first members."""
+    """Return a class for each of the child's values, such that its parent cannot tell a class's members apart.
+
+    Classes are numbered in the order of their first members.
+    """
     is_function = len(terms.out) == child.size * other.size and bool(np.all(terms.weight == 1))
     width = other.size * (1 if is_function else size)
     if child.size < _LEAST_VALUES or not child.is_distribution or child.size * width > _MOST_CELLS:
@@ -28,7 +31,7 @@ def _classes(terms: Terms, child: Node, other: Node, size: int) -> np.ndarray:
 
 
 def _with_left(terms: Terms, classes: np.ndarray) -> Terms:
-    """The first member of each class speaks for it."""
+    """Return the terms with the left child's values replaced by their classes. The first member stands for each."""
     is_first = np.zeros(len(classes), dtype=bool)
     is_first[np.unique(classes, return_index=True)[1]] = True
     kept = is_first[terms.left]
@@ -36,6 +39,7 @@ def _with_left(terms: Terms, classes: np.ndarray) -> Terms:
 
 
 def lumped(nodes: list[Node]) -> list[Node]:
+    """Return the tree with each node's equivalent values merged, so that its vectors are shorter."""
     classes = {nodes[-1]: np.arange(nodes[-1].size)}
     new_terms: dict[Node, Terms] = {}
     for node in reversed(nodes):

@@ -39,14 +39,56 @@ def optimize(
     time_limit: float = DEFAULT_TIME_LIMIT,
     progress: Callable[[Optimum], None] | None = None,
 ) -> Optimum:
-    """The most reliable design within the budgets, choosing each count from its `count_range`.
+    """Find the most reliable design within the budgets, choosing each count from its `count_range`.
 
-    `budgets` and `min_reliability` replace the model's; infinity lifts a budget, and 0 the target.
-    `locked` fixes counts. `minimize` asks instead for the least of a resource that reaches the target.
-    `front` adds the best design at every total of a resource, whatever its own budget, and `margins` the best
-    with 5% more of each budget. `method` is "exact" or "sqp", which runs on the method `evaluator`.
-    `average` maximises the mean availability over the mission, not that at its end.
-    `progress` is given the best answer so far, a few times a second.
+    Parameters
+    ----------
+    model
+        The model, whose components give their `count_range` and `resources`.
+    budgets
+        The most of each resource, in place of the model's. Infinity lifts a budget.
+    min_reliability
+        The target that a design must reach, in place of the model's. 0 lifts it.
+    time
+        When designs are judged, in hours. By default it is the scenario's time, or else the mission time.
+    scenario
+        Changes to rates, counts or the demand, under which every design is judged.
+    locked
+        Counts to keep fixed, by component.
+    minimize
+        A resource. Find instead the design that reaches the target with the least of it.
+    front
+        A resource. Also find the best design at every total of it, whatever its own budget.
+    margins
+        Whether to find, for each budget, the best design with 5% more of it.
+    average
+        Whether to maximise the mean availability over the mission, and not that at its end.
+    method : {"exact", "sqp"}
+        The search that can prove its answer, or the published method, which cannot. SQP gives no front or margins.
+    evaluator : {"auto", "ugf-bn", "bn"}
+        The method by which SQP evaluates each design.
+    time_limit
+        The seconds after which the best design so far is returned.
+    progress
+        A function that is given the best answer so far, a few times a second.
+
+    Returns
+    -------
+    Optimum
+        The design, and whether it is proved best. If none meets the limits, its `status` is "infeasible".
+
+    Examples
+    --------
+    With n pumps in parallel the reliability is 1 − 0.1ⁿ, and a budget of 35 buys three.
+
+    >>> from engine import load, optimize
+    >>> pump = {"reliability": 0.9, "combine": "parallel", "count_range": [1, 5], "resources": {"cost": 10}}
+    >>> model = load({"format": 1, "top": "pump", "components": {"pump": pump}})
+    >>> best = optimize(model, budgets={"cost": 35})
+    >>> best.counts, round(best.reliability, 6)
+    ({'pump': 3}, 0.999)
+    >>> optimize(model, minimize="cost", min_reliability=0.9995).totals
+    {'cost': 40.0}
     """
     started = clock.monotonic()
     _check_method(method, evaluator, wants_more=bool(front or margins))

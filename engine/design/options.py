@@ -1,4 +1,4 @@
-"""A node's options: for each, the resources it uses and the vector it gives."""
+"""The options of a node of the tree: choices of the counts below it, each with its use of resources and its vector."""
 
 from dataclasses import dataclass, replace
 
@@ -9,55 +9,55 @@ from engine.design.loops import uncovered, undominated_rows
 
 @dataclass(frozen=True)
 class Options:
-    """Arrays have a row per option.
+    """A node's options, as arrays with a row per option.
 
     `use` has a column per tracked resource, then one for each `one_type` group still open at this node.
-    `spare` weighs the resources that are not tracked, to settle ties. `origin` is the rows of the two
+    `tie_break` weighs the resources that are not tracked, to settle ties. `origin` is the rows of the two
     children that made the option, or for a part its extra copies. A merged option has none.
     """
 
     use: np.ndarray
     vectors: np.ndarray
     scores: np.ndarray
-    spare: np.ndarray
+    tie_break: np.ndarray
     origin: np.ndarray
 
     def __len__(self) -> int:
         return len(self.use)
 
     def take(self, rows: np.ndarray) -> "Options":
-        return Options(self.use[rows], self.vectors[rows], self.scores[rows], self.spare[rows], self.origin[rows])
+        return Options(self.use[rows], self.vectors[rows], self.scores[rows], self.tie_break[rows], self.origin[rows])
 
     def points(self) -> np.ndarray:
         return np.ascontiguousarray(np.hstack([self.use, self.scores]))
 
 
 def undominated(options: Options) -> Options:
-    """Without the options that another matches or beats in every resource and score, by ascending first resource."""
+    """Return the options that no other matches or beats in every resource and score, by ascending first resource."""
     quality = np.log(options.scores + 1e-308).sum(axis=1)
-    order = np.lexsort((options.spare, quality, options.use[:, 1:].sum(axis=1), options.use[:, 0]))
+    order = np.lexsort((options.tie_break, quality, options.use[:, 1:].sum(axis=1), options.use[:, 0]))
     return options.take(order[undominated_rows(options.points()[order])])
 
 
 def with_more(front: Options, more: Options) -> Options:
-    """The undominated options of both. `front` must be undominated already."""
+    """Return the undominated options of `front` and `more` together. `front` must be undominated already."""
     known = front.points()
     more = undominated(more.take(uncovered(more.points(), known, True)))
     added = more.points()
     stays = uncovered(known, added, True)
     both = Options(*(np.concatenate([old[stays], new]) for old, new in zip(_arrays(front), _arrays(more), strict=True)))
     # Only equal options are left to drop, and sorting puts them side by side.
-    both = both.take(np.lexsort((both.spare, np.log(both.scores + 1e-308).sum(axis=1), *both.use.T[::-1])))
+    both = both.take(np.lexsort((both.tie_break, np.log(both.scores + 1e-308).sum(axis=1), *both.use.T[::-1])))
     points = both.points()
     return both.take(np.append(True, (points[1:] != points[:-1]).any(axis=1))[: len(both)])
 
 
 def _arrays(options: Options) -> tuple[np.ndarray, ...]:
-    return options.use, options.vectors, options.scores, options.spare, options.origin
+    return options.use, options.vectors, options.scores, options.tie_break, options.origin
 
 
 def _clusters(options: Options, most: int) -> tuple[np.ndarray, np.ndarray]:
-    """Neighbouring options, gathered in at most about `most` clusters: an order, and where each starts in it.
+    """Gather neighbouring options in at most about `most` clusters. Return an order, and where each starts in it.
 
     The best option of a cluster comes first.
     """
@@ -80,13 +80,16 @@ def _clusters(options: Options, most: int) -> tuple[np.ndarray, np.ndarray]:
 
 
 def thinned(options: Options, most: int) -> Options:
-    """The best of each cluster, and the cheapest of all, so that a design within budget always remains."""
+    """Return about `most` of the options: the best of each cluster.
+
+    The cheapest of all is kept too, so that a design within budget always remains.
+    """
     order, starts = _clusters(options, most)
     return options.take(np.union1d(order[starts], options.use.sum(axis=1).argmin()))
 
 
 def merged(options: Options, most: int, by_best: bool) -> Options:
-    """An imagined option for each cluster, at least as good as any member, to give a true bound.
+    """Return a relaxed option for each cluster, at least as good as any member, to give a true bound.
 
     It has the least of each resource. Its vector is the best member's where one score orders them all
     (`by_best`), and otherwise the least of each entry, which can only lower the unreliability.

@@ -9,7 +9,28 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, kw_only=True)
 class Design:
-    """Counts, what they use, and how reliable they are. On SQP's path the counts need not be whole."""
+    """One choice of counts, with what it uses and how reliable it is.
+
+    Parameters
+    ----------
+    counts
+        Each component's number of copies. On SQP's path they need not be whole.
+    totals
+        The total of each resource.
+    reliability, unreliability
+        The chances of meeting the demand and of missing it. Each is worked out by itself, to keep its digits.
+
+    Examples
+    --------
+    With n pumps in parallel the unreliability is 0.1ⁿ.
+
+    >>> from engine import load, optimize
+    >>> pump = {"reliability": 0.9, "combine": "parallel", "count_range": [1, 5], "resources": {"cost": 10}}
+    >>> model = load({"format": 1, "top": "pump", "components": {"pump": pump}})
+    >>> design = optimize(model, front="cost").front[1]
+    >>> design.counts, design.totals, round(design.unreliability, 6)
+    ({'pump': 2}, {'cost': 20.0}, 0.01)
+    """
 
     counts: dict[str, Any]
     totals: dict[str, float]
@@ -19,14 +40,50 @@ class Design:
 
 @dataclass(frozen=True, kw_only=True)
 class Optimum:
-    """The answer to a design question.
+    """The answer that `optimize` gives: the best design found, and what is proved of it.
 
-    `status` is "optimal" (proved), "feasible" (meets every limit; a better design may exist) or "infeasible".
-    An infeasible answer holds the nearest design, and `proved` says whether none can exist or none was found.
-    No design within the budgets is more reliable than `upper_bound`. When a resource is minimised, none that
-    reaches the target uses less of it than `lower_bound`. `measure` says what `reliability` holds: with repair
-    or tests that is availability, and if asked for, average availability. `front_proved` says that no design beats
-    the `front`, which can take far longer to prove than the answer.
+    Parameters
+    ----------
+    status : {"optimal", "feasible", "infeasible"}
+        Proved best; within every limit, though a better design may exist; or outside them. An infeasible answer holds
+        the nearest design.
+    proved
+        Whether the status is proved. An infeasible answer that is not proved means only that none was found.
+    message
+        The status in words, with its reason.
+    method : {"exact", "sqp"}
+        The method that searched.
+    counts, totals, reliability, unreliability
+        The design, as in `Design`.
+    upper_bound
+        No design within the budgets is more reliable than this.
+    lower_bound
+        When a resource is minimised, no design that reaches the target uses less of it than this. Otherwise None.
+    budgets, min_reliability, time
+        The budgets, the target and the time in hours that applied.
+    seconds
+        How long the search took.
+    front_proved
+        Whether no design beats the `front`, which can take far longer to prove than the answer.
+    measure
+        What `reliability` holds: with repair or tests it is availability, and if asked for, average availability.
+    front
+        If asked for, the best design at each total of a resource, from the least.
+    margins
+        If asked for, the best design with 5% more of each budget, by resource.
+    path
+        SQP's iterates, from the first.
+
+    Examples
+    --------
+    A budget of 25 buys two pumps in parallel, and no design within it passes 1 − 0.1².
+
+    >>> from engine import load, optimize
+    >>> pump = {"reliability": 0.9, "combine": "parallel", "count_range": [1, 5], "resources": {"cost": 10}}
+    >>> model = load({"format": 1, "top": "pump", "components": {"pump": pump}})
+    >>> best = optimize(model, budgets={"cost": 25})
+    >>> best.status, best.totals, round(best.upper_bound, 6)
+    ('optimal', {'cost': 20.0}, 0.99)
     """
 
     status: str
@@ -50,7 +107,7 @@ class Optimum:
     path: tuple[Design, ...] = ()
 
     def front_frame(self) -> "pd.DataFrame":
-        """A row per design on the front: its totals, then its reliability and unreliability."""
+        """Return the front as a table with a row per design: its totals, then its reliability and unreliability."""
         import pandas as pd
 
         return pd.DataFrame(
@@ -58,4 +115,5 @@ class Optimum:
         )
 
     def to_dict(self) -> dict[str, Any]:
+        """Return every field as plain data."""
         return asdict(self)

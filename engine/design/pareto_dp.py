@@ -1,7 +1,7 @@
-"""One climb of the tree: carries each node's undominated options up to the top.
+"""Dynamic programming over Pareto sets: one pass up the tree, which keeps each node's undominated options.
 
-A node may keep `width` options. If none needs more, the climb is complete and its best design is proved.
-Otherwise a climb either thins the options, which gives real designs, or merges them, which gives a bound.
+A node may keep `width` options. If none needs more, the pass is complete and its best design is proved. Otherwise a
+pass either thins the options, which gives real designs, or merges them, which gives a bound.
 """
 
 import math
@@ -22,42 +22,50 @@ _ORIGINS_KEPT = 2**26
 
 
 class TooWide(Exception):
-    """A climb that may neither thin nor merge met a node with too many options."""
+    """Raised when a pass that may neither thin nor merge meets a node with too many options."""
 
 
 class NothingLeft(Exception):
-    """An aim has ruled out every option of some node, but for any that lacked room."""
+    """Raised when a cutoff has ruled out every option of some node, but for any that lacked room."""
 
     def __init__(self, least_dropped: float) -> None:
         self.least_dropped = least_dropped
 
 
-class Aim(NamedTuple):
-    """`promise` bounds the objective of any design with an option, from its node, first resource and vector."""
+class Cutoff(NamedTuple):
+    """The test by which a pass drops the options that cannot match `to_beat`, the best objective so far.
 
-    promise: Callable[[Node, np.ndarray, np.ndarray], np.ndarray]
+    `bound` gives the best objective of any design with an option, from its node, first resource and vector.
+    """
+
+    bound: Callable[[Node, np.ndarray, np.ndarray], np.ndarray]
     to_beat: float
 
 
 @dataclass(frozen=True)
 class Resources:
-    """What a climb tracks. `amounts` has a row per part; `limits` caps each column's total."""
+    """The resources that a pass tracks. `amounts` has a row per part, and `limits` caps each column's total."""
 
     amounts: np.ndarray
     limits: np.ndarray
-    spare: np.ndarray
+    tie_break: np.ndarray
     one_type: list[list[int]]
 
 
-class _Held(NamedTuple):
-    """`open_groups` maps each `one_type` group with members both below and elsewhere to the number below."""
+class _NodeOptions(NamedTuple):
+    """The options that a pass holds for one node. Merged options are not real: they only give a bound.
+
+    `open_groups` maps each `one_type` group with members both below and elsewhere to the number below.
+    """
 
     options: Options
     open_groups: dict[int, int]
     is_real: bool
 
 
-class Climb:
+class ParetoPass:
+    """One pass from the parts to the top, run when it is made. `top` then holds the system's options."""
+
     def __init__(
         self,
         nodes: list[Node],
@@ -66,13 +74,13 @@ class Climb:
         width: int,
         when_wide: Literal["stop", "thin", "merge"],
         tick: Callable[[], None],
-        aim: Aim | None = None,
+        cutoff: Cutoff | None = None,
     ) -> None:
-        """`tick` is called often, and may raise to stop the climb.
+        """Run the pass. `tick` is called often, and may raise to stop it.
 
-        With an `aim`, only the options that could match it are kept, the most promising first.
+        With a `cutoff`, only the options that could match it are kept, those with the best bounds first.
         """
-        self._aim, self.least_dropped = aim, math.inf
+        self._cutoff, self.least_dropped = cutoff, math.inf
         self.nodes, self.cones, self.resources = nodes, cones, resources
         self.width, self.when_wide, self._tick = width, when_wide, tick
         self.is_complete = True
@@ -82,7 +90,7 @@ class Climb:
         for group, members in enumerate(resources.one_type):
             for member in members if len(members) > 1 else ():
                 self._groups_of.setdefault(member, []).append(group)
-        held: dict[Node, _Held] = {}
+        held: dict[Node, _NodeOptions] = {}
         for node in nodes:
             tick()
             result = (
@@ -97,7 +105,7 @@ class Climb:
         self.top = held[nodes[-1]].options
 
     def extra_copies(self, rows: np.ndarray) -> np.ndarray:
-        """For some options of the top, each part's copies above its lowest count."""
+        """Return, for some options of the top, each part's copies above its lowest count."""
         result = np.zeros((len(rows), len(self.resources.amounts)), dtype=np.int64)
         chosen = {self.nodes[-1]: rows}
         for node in reversed(self.nodes):
@@ -115,7 +123,8 @@ class Climb:
         # A merged vector no longer sums to 1, so its sum matters too.
         return np.column_stack([rounded(vectors.sum(axis=1)), scores])
 
-    def _narrowed(self, node: Node, held: _Held, leeway: int) -> _Held:
+    def _narrowed(self, node: Node, held: _NodeOptions, leeway: int) -> _NodeOptions:
+        """Return a node's options cut down to the room that it has, in the way that `when_wide` says."""
         options = held.options
         room = min(_CELLS_PER_NODE // (node.size + options.scores.shape[1]), _ORIGINS_KEPT // len(self.nodes))
         most = max(1, min(self.width, room))
@@ -125,10 +134,10 @@ class Climb:
             raise TooWide
         self.is_complete = False
         self.is_at_memory_limit |= room <= self.width
-        if self._aim:
-            promises = self._aim.promise(node, options.use[:, 0], options.vectors)
-            order = np.argsort(promises, kind="stable")
-            self.least_dropped = min(self.least_dropped, float(promises[order[leeway * most]]))
+        if self._cutoff:
+            bounds = self._cutoff.bound(node, options.use[:, 0], options.vectors)
+            order = np.argsort(bounds, kind="stable")
+            self.least_dropped = min(self.least_dropped, float(bounds[order[leeway * most]]))
             return held._replace(options=options.take(np.sort(order[: leeway * most])))
         if self.when_wide == "thin":
             return held._replace(options=thinned(options, most))
@@ -137,24 +146,24 @@ class Climb:
         options = replace(options, scores=self._scores(node, options.vectors, by_best))
         return held._replace(options=undominated(options), is_real=by_best)
 
-    def _part(self, part: Part) -> _Held:
+    def _part(self, part: Part) -> _NodeOptions:
         extra = np.arange(len(part.vectors))
         groups = self._groups_of.get(part.position, [])
         use = np.outer(extra, self.resources.amounts[part.position])
         fits = (use <= self.resources.limits).all(axis=1)
         use = np.column_stack([use, *[extra > 0] * len(groups)])
-        scores, spare = self._scores(part, part.vectors, True), extra * self.resources.spare[part.position]
-        options = Options(use, part.vectors, scores, spare, extra.astype(np.int32)[:, None])
-        return _Held(undominated(options.take(np.flatnonzero(fits))), dict.fromkeys(groups, 1), True)
+        scores, tie_break = self._scores(part, part.vectors, True), extra * self.resources.tie_break[part.position]
+        options = Options(use, part.vectors, scores, tie_break, extra.astype(np.int32)[:, None])
+        return _NodeOptions(undominated(options.take(np.flatnonzero(fits))), dict.fromkeys(groups, 1), True)
 
-    def _branch(self, branch: Branch, left: _Held, right: _Held) -> _Held:
+    def _branch(self, branch: Branch, left: _NodeOptions, right: _NodeOptions) -> _NodeOptions:
         tracked = len(self.resources.limits)
         groups = {
             g: left.open_groups.get(g, 0) + right.open_groups.get(g, 0) for g in left.open_groups | right.open_groups
         }
         column_of = {group: tracked + at for at, group in enumerate(groups)}
 
-        def widened(side: _Held) -> Options:
+        def widened(side: _NodeOptions) -> Options:
             use = np.zeros((len(side.options), tracked + len(groups)))
             use[:, [*range(tracked), *(column_of[group] for group in side.open_groups)]] = side.options.use
             return replace(side.options, use=use)
@@ -168,24 +177,26 @@ class Climb:
 
         def paired(x_rows: np.ndarray, y_rows: np.ndarray, is_real: bool) -> Options:
             vectors = pair_vectors(x.vectors, y.vectors, x_rows, y_rows, terms, branch.terms.weight, branch.size)
-            if self._aim:
-                promises = self._aim.promise(branch, x.use[x_rows, 0] + y.use[y_rows, 0], vectors)
-                kept = promises <= self._aim.to_beat
+            if self._cutoff:
+                bounds = self._cutoff.bound(branch, x.use[x_rows, 0] + y.use[y_rows, 0], vectors)
+                kept = bounds <= self._cutoff.to_beat
                 vectors, x_rows, y_rows = vectors[kept], x_rows[kept], y_rows[kept]
-            use, spare = (x.use[x_rows] + y.use[y_rows])[:, columns], x.spare[x_rows] + y.spare[y_rows]
+            use, tie_break = (x.use[x_rows] + y.use[y_rows])[:, columns], x.tie_break[x_rows] + y.tie_break[y_rows]
             origin = np.column_stack([x_rows, y_rows]).astype(np.int32)
-            return Options(use, vectors, self._scores(branch, vectors, is_real), spare, origin)
+            return Options(use, vectors, self._scores(branch, vectors, is_real), tie_break, origin)
 
         rows = best_on_grid(branch, self.cones[branch], x, y, limits, self._tick) if is_real else None
         if rows is not None:
             options = paired(*rows, True)
-            return _Held(options if len(still_open) == len(groups) else undominated(options), still_open, True)
+            return _NodeOptions(options if len(still_open) == len(groups) else undominated(options), still_open, True)
         held = None
         for x_rows, y_rows in _scattered_pairs(len(x), len(y), len(terms) + branch.size):
             self._tick()
             fits = (x.use[x_rows] + y.use[y_rows] <= limits).all(axis=1)
             more = paired(x_rows[fits], y_rows[fits], is_real)
-            held = _Held(undominated(more) if held is None else with_more(held.options, more), still_open, is_real)
+            held = _NodeOptions(
+                undominated(more) if held is None else with_more(held.options, more), still_open, is_real
+            )
             held = self._narrowed(branch, held, 4)
             is_real = held.is_real
         assert held is not None
@@ -193,7 +204,7 @@ class Climb:
 
 
 def _scattered_pairs(x_count: int, y_count: int, cost: int) -> Iterator[tuple[np.ndarray, np.ndarray]]:
-    """Every pair once, in chunks that each sample the whole, so that early chunks already rule out most."""
+    """Yield every pair of rows once, in chunks that each sample the whole, so that early ones rule out most."""
     total = x_count * y_count
     stride = int(total * 0.618) + 1
     while math.gcd(stride, total) > 1:

@@ -33,13 +33,16 @@ _RESOURCE_NAMES = Cached[list[str]]()
 
 
 def resource_names(model: Model) -> list[str]:
-    """Those with a budget first."""
+    """Return the names of the model's resources, those with a budget first."""
     used = (resource for component in model.components.values() for resource in component.resources)
     return model.cached(_RESOURCE_NAMES(), lambda: list(dict.fromkeys([*model.header.budgets, *used])))
 
 
 def exact_totals(model: Model, counts: Mapping[str, int]) -> dict[str, Level]:
-    """Summed as the decimals that were written, so a total that equals its budget is never a hair above it."""
+    """Return each resource's total, summed as the decimals that were written.
+
+    So a total that equals its budget is never a hair above it.
+    """
     totals: dict[str, Level] = dict.fromkeys(resource_names(model), 0)
     for name, component in model.components.items():
         for resource, amount in component.resources.items():
@@ -49,6 +52,8 @@ def exact_totals(model: Model, counts: Mapping[str, int]) -> dict[str, Level]:
 
 @dataclass(frozen=True)
 class Question:
+    """What the optimiser is asked for. The fields are the parameters of `optimize` of the same names."""
+
     budgets: Mapping[str, float]
     min_reliability: float | None
     minimize: str | None
@@ -58,7 +63,7 @@ class Question:
 
 
 class Problem:
-    """A design is an array of counts, one for each of `parts`, from `low` to `high`.
+    """A redundancy allocation problem. A design is an array of counts, one for each of `parts`, from `low` to `high`.
 
     Resources are counted above those of the least design, in whole units, so that their sums are exact.
     `amounts` has a row per part and a column per resource. The last column counts copies.
@@ -142,7 +147,10 @@ class Problem:
         return ranges
 
     def _apply_one_type(self, ranges: dict[str, tuple[int, int]]) -> list[list[str]]:
-        """A member that must be fitted rules out the others. Returns the groups where the choice is still open."""
+        """Narrow the ranges in `one_type` groups, and return the groups where the choice is still open.
+
+        A member that must be fitted rules out the others.
+        """
         open_groups = []
         for name, subsystem in self.sized.subsystems.items():
             members = [part for part in dict.fromkeys(subsystem.inputs) if part in ranges] if subsystem.one_type else []
@@ -187,7 +195,7 @@ class Problem:
         return self.budgets[resource] * (1 + MARGIN) if self.margins else self.budgets[resource]
 
     def limits_for(self, budgets: Mapping[str, Level]) -> np.ndarray:
-        """What the budgets leave for extra copies, by column of `amounts`."""
+        """Return what the budgets leave for extra copies, by column of `amounts`."""
         limits = np.full(len(self.resources) + 1, np.inf)
         for column, resource in enumerate(self.resources):
             if resource in budgets:
@@ -206,6 +214,7 @@ class Problem:
         return 0
 
     def extra_use(self, designs: np.ndarray) -> np.ndarray:
+        """Return what designs use above the least design, by column of `amounts`."""
         return (designs - self.low) @ self.amounts
 
     def total(self, resource: str, extra: float) -> float:
@@ -218,26 +227,29 @@ class Problem:
         return keeps
 
     def reaches_target(self, chances: np.ndarray) -> np.ndarray:
-        """`chances` has a row per design: its unreliability, then its reliability."""
+        """Return whether each design reaches the target reliability.
+
+        `chances` has a row per design: its unreliability, then its reliability.
+        """
         target = self.target or 0.0
         if target < 0.5:
             return chances[:, 1] >= target * (1 - TIE)
         return chances[:, 0] <= complement(target) * (1 + TIE)
 
     def counts(self, design: np.ndarray) -> dict[str, int]:
-        """Every written component's count."""
+        """Return a design as the count of every component of the model, by name."""
         chosen = {**self.least_counts, **dict(zip(self.parts, design.tolist(), strict=True))}
         return {name: chosen[name] for name in self.model.components}
 
     def batch(self, designs: np.ndarray) -> Batch:
-        """A point per design."""
+        """Return a batch with a point for each design, at the problem's time."""
         chosen = {self.sized.component_index[name]: designs[:, at] for at, name in enumerate(self.parts)}
         points = len(designs)
         counts = {**self._point.counts, **chosen}
         return replace(self._point, times=np.full(points, self.time), curves=np.ones((1, points)), counts=counts)
 
     def chances(self, designs: np.ndarray, method: Method = _AUTO) -> np.ndarray:
-        """Each design's unreliability and reliability. A count between whole numbers blends its two neighbours."""
+        """Return each design's unreliability and reliability. A count between whole numbers blends its neighbours."""
         if not self.is_averaged:
             return self._chances_at(designs, np.array([self.time]), method)
         times, weights = self._mission_points
@@ -247,7 +259,7 @@ class Problem:
 
     @cached_property
     def _mission_points(self) -> tuple[np.ndarray, np.ndarray]:
-        """Times and weights that average both the least design and the fullest."""
+        """The times and weights that give a mean over the mission, for both the least design and the fullest."""
         ends = np.array([self.low, self.high])
         behaviours = behaviours_below(self.sized, self.model.top)
 
@@ -259,7 +271,7 @@ class Problem:
         return times.ravel(), weights.ravel() / self.time
 
     def _chances_at(self, designs: np.ndarray, times: np.ndarray, method: Method) -> np.ndarray:
-        """A row for each design at each time."""
+        """Return the unreliability and reliability, with a row for each design at each time."""
         batch = replace(self.batch(np.repeat(designs, len(times), axis=0)), times=np.tile(times, len(designs)))
         levels, probabilities = solve(self.sized, self.model.top, batch, method)
         scores = reading(self.model, self.model.top, levels, self.scenario.demand).scores

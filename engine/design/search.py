@@ -1,4 +1,4 @@
-"""The `exact` method: climbs the tree with ever more room, until one climb is complete or time is up."""
+"""The `exact` method: repeats the Pareto pass with ever more room, until one is complete or time is up."""
 
 import contextlib
 import math
@@ -12,12 +12,12 @@ import numpy as np
 from engine.analysis.core.solving import Method
 from engine.chances import complement
 from engine.design import bound_loops
-from engine.design.bounds import SLACK, Guide, is_monotone
+from engine.design.bounds import SLACK, OptionBounds, is_monotone
 from engine.design.dominance import find_cones, floors
 from engine.design.feasibility import exchanges, improved
 from engine.design.loops import warm_up
 from engine.design.lumping import lumped
-from engine.design.pareto_dp import Aim, Climb, NothingLeft, Resources, TooWide
+from engine.design.pareto_dp import Cutoff, NothingLeft, ParetoPass, Resources, TooWide
 from engine.design.problem import Problem
 from engine.design.shortlist import Designs, pick, shortlisted
 from engine.design.sqp import descend, whole_designs
@@ -26,8 +26,8 @@ from engine.errors import LimitError
 
 _FIRST_TRY_SECONDS = 0.5
 _FIRST_TRY_WIDTH = 30_000
-_FIRST_WIDTH, _GLANCE_WIDTH, _MOST_WIDTH = 16, 200, 2**20
-# Under one budget, a narrower climb is hardly quicker, and its bound is far looser.
+_FIRST_WIDTH, _QUICK_TRY_WIDTH, _MOST_WIDTH = 16, 200, 2**20
+# Under one budget, a narrower pass is hardly quicker, and its bound is far looser.
 _EARLY_BOUND_WIDTH = 1024
 # As shares of the time limit, or of this many seconds if that is less.
 _SQP_AFTER, _SQP_SHARE, _SQP_PATIENCE = 0.3, 0.5, 60
@@ -42,7 +42,9 @@ class _OutOfTime(Exception):
 
 @dataclass
 class Findings:
-    """What is known so far. No design within budget has an unreliability below `least_unreliability`.
+    """The best designs and bounds found so far.
+
+    No design within budget has an unreliability below `least_unreliability`.
 
     When minimising, none that reaches the target uses fewer extra units than `least_use`.
     """
@@ -56,8 +58,10 @@ class Findings:
 
 
 class Search:
+    """The exact search for one problem. It calls `report` often, with the findings so far."""
+
     def __init__(self, problem: Problem, time_limit: float, report: Callable[[Findings], None]) -> None:
-        """`report` is called often, with the findings so far."""
+        """Start the clock, and take the least design and the model's own as the first findings."""
         warm_up()
         bound_loops.warm_up()
         self.problem, self._report = problem, report
@@ -68,6 +72,7 @@ class Search:
         self.findings = Findings(Designs(known, problem.chances(known)))
 
     def run(self) -> Findings:
+        """Search until the answer is proved or time is up, and return what was found."""
         if np.any(self.problem.search_limits < 0) or np.all(self.problem.high == self.problem.low):
             self.findings.is_complete = True
             return self.findings
@@ -79,7 +84,7 @@ class Search:
                 with contextlib.suppress(LimitError):
                     self._try_every_design()
             else:
-                self._climb_ever_wider()
+                self._search_tree()
             self._try_sqp()
         return self.findings
 
@@ -91,7 +96,7 @@ class Search:
         self._report(self.findings)
 
     def _try_sqp(self) -> None:
-        """Once, if no proof has come, so that a search cut short is no worse than the published method."""
+        """Run SQP once, if no proof has come, so that a search cut short is no worse than the published method."""
         problem, findings, is_due = self.problem, self.findings, self._sqp_due < math.inf
         self._sqp_due = math.inf
         if not is_due or findings.is_complete or findings.is_answered or np.any(problem.limits < 0):
@@ -106,7 +111,7 @@ class Search:
             self._exchange_copies()
 
     def _best(self) -> int | None:
-        """The row of the design that answers the question best, if any does."""
+        """Return the row of the design that answers the question best, if any does."""
         designs = self.findings.designs
         picks = pick(self.problem, self.problem.extra_use(designs.counts), designs.chances)
         return picks.cheapest if self.problem.minimize else picks.best
@@ -118,26 +123,26 @@ class Search:
                 return
             self._add(exchanges(self.problem, last := design))
 
-    def _climb(
+    def _run_pass(
         self,
         resources: Resources,
         width: int,
         when_wide: Literal["stop", "thin", "merge"],
         deadline: float = math.inf,
-        aim: Aim | None = None,
-    ) -> Climb:
-        return Climb(self._nodes, self._cones, resources, width, when_wide, lambda: self._tick(deadline), aim)
+        cutoff: Cutoff | None = None,
+    ) -> ParetoPass:
+        return ParetoPass(self._nodes, self._cones, resources, width, when_wide, lambda: self._tick(deadline), cutoff)
 
-    def _climb_ever_wider(self) -> None:
+    def _search_tree(self) -> None:
         self._cones = find_cones(self._nodes)
         self.findings.least_unreliability = float(floors(self._nodes)[self._nodes[-1]][0])
         columns = self._tracked_columns()
         resources = self._resources(columns)
-        # With one score at every node, a plain climb is quick, and a guide would only cost time.
+        # With one score at every node, a plain pass is quick, and bounds would only cost time.
         has_many_scores = any(cone.edge_count > 1 for cone in self._cones.values())
-        if has_many_scores and (guided := self._guided_columns()) and is_monotone(self._nodes):
-            self._try_to_finish(resources, columns, _GLANCE_WIDTH)
-            self._climb_guided(guided)
+        if has_many_scores and (bounded := self._bounded_columns()) and is_monotone(self._nodes):
+            self._try_to_finish(resources, columns, _QUICK_TRY_WIDTH)
+            self._search_with_bounds(bounded)
             if self.findings.is_answered and not (self.problem.front or self.problem.margins):
                 return
         self._try_to_finish(resources, columns, _FIRST_TRY_WIDTH)
@@ -147,45 +152,52 @@ class Search:
             self._start_greedily()
         width = _FIRST_WIDTH
         while not self.findings.is_complete:
-            climb = self._climb(resources, width, "thin")
-            self._record(climb, columns)
-            if not climb.is_complete:
+            dp_pass = self._run_pass(resources, width, "thin")
+            self._record(dp_pass, columns)
+            if not dp_pass.is_complete:
                 relaxations = [each for each in relaxations if not self._tighten(*each, width)]
-            if climb.is_at_memory_limit:
+            if dp_pass.is_at_memory_limit:
                 return
             width *= 4
 
     def _try_to_finish(self, resources: Resources, columns: list[int], width: int) -> None:
-        """Most problems are proved by one such climb."""
+        """Try one brief pass that drops no option for lack of room. That proves most problems."""
         with contextlib.suppress(_OutOfTime, TooWide):
             deadline = time.monotonic() + min(_FIRST_TRY_SECONDS, self._time_limit / 2)
             if not self.findings.is_complete:
-                self._record(self._climb(resources, width, "stop", deadline), columns)
+                self._record(self._run_pass(resources, width, "stop", deadline), columns)
 
-    def _guided_columns(self) -> list[int]:
-        """The resource that a guide would follow, then the others that count. None under several budgets."""
+    def _bounded_columns(self) -> list[int]:
+        """Return the resource that `OptionBounds` would follow, then the others that count.
+
+        The list is empty where those bounds do not apply, as under several budgets.
+        """
         problem = self.problem
         binding = np.flatnonzero(problem.extra_use(problem.high) > problem.limits).tolist()
         if np.any(problem.limits < 0) or (not problem.minimize and len(binding) != 1):
             return []
         return list(dict.fromkeys([problem.cheapness, *binding] if problem.minimize else [*binding, problem.cheapness]))
 
-    def _climb_guided(self, columns: list[int]) -> None:
-        """Each climb keeps more of the most promising options, until none that was dropped could have won."""
-        problem, findings, width, guide = self.problem, self.findings, _FIRST_WIDTH, None
+    def _search_with_bounds(self, columns: list[int]) -> None:
+        """Run passes that keep ever more of the options with the best bounds, until none dropped could have won."""
+        problem, findings, width, bounds = self.problem, self.findings, _FIRST_WIDTH, None
         resources = replace(self._resources(columns), limits=problem.limits[columns])
         if not findings.is_complete:
-            self._keep(self._climb(resources, width, "thin"), columns)
+            self._keep(self._run_pass(resources, width, "thin"), columns)
         while not (findings.is_complete or findings.is_answered):
             cap, allowed = self._to_beat(columns[0])
-            if guide is None or cap < 0.8 * guide.cap or allowed < 0.1 * guide.allowed:
-                guide = Guide(self._nodes, resources.amounts[:, 0], cap, allowed, self._tick)
-            aim = Aim(guide.least_use, cap) if problem.minimize else Aim(guide.least_failure, allowed * (1 + SLACK))
+            if bounds is None or cap < 0.8 * bounds.cap or allowed < 0.1 * bounds.allowed:
+                bounds = OptionBounds(self._nodes, resources.amounts[:, 0], cap, allowed, self._tick)
+            cutoff = (
+                Cutoff(bounds.least_use, cap)
+                if problem.minimize
+                else Cutoff(bounds.least_failure, allowed * (1 + SLACK))
+            )
             capped, is_full = replace(resources, limits=np.append(cap, resources.limits[1:])), False
             try:
-                climb = self._climb(capped, width, "thin", aim=aim)
-                self._keep(climb, columns)
-                dropped, is_full = climb.least_dropped, climb.is_at_memory_limit
+                dp_pass = self._run_pass(capped, width, "thin", cutoff=cutoff)
+                self._keep(dp_pass, columns)
+                dropped, is_full = dp_pass.least_dropped, dp_pass.is_at_memory_limit
             except NothingLeft as nothing:
                 dropped = nothing.least_dropped
             best = self._to_beat(columns[0])[0 if problem.minimize else 1]
@@ -199,7 +211,7 @@ class Search:
             width *= 4
 
     def _to_beat(self, column: int) -> tuple[float, float]:
-        """The most of the resource, and the greatest chance of failure, that the answer can have."""
+        """Return the most of the resource, and the greatest chance of failure, that the answer can have."""
         problem, designs, row = self.problem, self.findings.designs, self._best()
         cap = float(min(problem.limits[column], problem.extra_use(problem.high)[column]))
         if not problem.minimize:
@@ -208,7 +220,7 @@ class Search:
         return cap if row is None else float(problem.extra_use(designs.counts[row])[column]), allowed
 
     def _start_greedily(self) -> None:
-        """Under several budgets a narrow climb can fall far behind adding the best copy each time."""
+        """Find good designs by adding the best copy each time. Under several budgets, a narrow pass does far worse."""
         deadline, path = time.monotonic() + min(_GREEDY_SECONDS, self._time_limit / 4), []
         if len(self.problem.parts) > _MOST_GREEDY_PARTS or np.any(self.problem.limits < 0):
             return
@@ -219,7 +231,7 @@ class Search:
         self._add(np.array(path))
 
     def _tracked_columns(self) -> list[int]:
-        """A budget that even the fullest design keeps need not be tracked."""
+        """Return the columns of the resources that a pass must track: those asked about, and those that can bind."""
         problem = self.problem
         can_bind = problem.extra_use(problem.high) > problem.limits
         asked = [problem.cheapness, *([problem.column(problem.front)] if problem.front else [])]
@@ -227,23 +239,23 @@ class Search:
 
     def _resources(self, columns: list[int]) -> Resources:
         problem = self.problem
-        spare = (problem.amounts / (problem.extra_use(problem.high) + 1)).sum(axis=1)
-        return Resources(problem.amounts[:, columns], problem.search_limits[columns], spare, problem.one_type)
+        tie_break = (problem.amounts / (problem.extra_use(problem.high) + 1)).sum(axis=1)
+        return Resources(problem.amounts[:, columns], problem.search_limits[columns], tie_break, problem.one_type)
 
-    def _record(self, climb: Climb, columns: list[int]) -> None:
-        self._keep(climb, columns)
-        self.findings.is_complete = climb.is_complete
+    def _record(self, dp_pass: ParetoPass, columns: list[int]) -> None:
+        self._keep(dp_pass, columns)
+        self.findings.is_complete = dp_pass.is_complete
 
-    def _keep(self, climb: Climb, columns: list[int]) -> None:
+    def _keep(self, dp_pass: ParetoPass, columns: list[int]) -> None:
         problem = self.problem
-        use = np.zeros((len(climb.top), problem.amounts.shape[1]))
-        use[:, columns] = climb.top.use
-        rows = pick(problem, use, climb.top.vectors).rows()
-        found = Designs(problem.low + climb.extra_copies(rows), climb.top.vectors[rows])
+        use = np.zeros((len(dp_pass.top), problem.amounts.shape[1]))
+        use[:, columns] = dp_pass.top.use
+        rows = pick(problem, use, dp_pass.top.vectors).rows()
+        found = Designs(problem.low + dp_pass.extra_copies(rows), dp_pass.top.vectors[rows])
         self.findings.designs = shortlisted(problem, self.findings.designs, found)
 
     def _relaxations(self) -> list[tuple[Resources, bool]]:
-        """Easier problems that allow every design that ours does: one budget alone, or all of them added up.
+        """Return easier problems that allow every design that ours does: one budget alone, or all added up.
 
         Each comes with whether its resource is the one being minimised.
         """
@@ -265,7 +277,7 @@ class Search:
         return relaxations
 
     def _bound_early(self, relaxations: list[tuple[Resources, bool]]) -> list[tuple[Resources, bool]]:
-        """Before SQP can take the rest of a short limit. Returns the relaxations that have more to give."""
+        """Get first bounds before SQP can take the rest of a short limit. Return the relaxations with more to give."""
         deadline, spent = time.monotonic() + min(_FIRST_TRY_SECONDS, self._time_limit / 6), set()
         with contextlib.suppress(_OutOfTime):
             for at, relaxation in enumerate(relaxations):
@@ -274,17 +286,17 @@ class Search:
         return [each for at, each in enumerate(relaxations) if at not in spent]
 
     def _tighten(self, resources: Resources, is_minimised: bool, width: int, deadline: float = math.inf) -> bool:
-        """Whether this relaxation has given all it can."""
-        climb = self._climb(resources, width, "merge", deadline)
-        findings, failing = self.findings, climb.top.vectors[:, 0]
+        """Tighten the bounds by one pass over a relaxation. Return whether it has given all that it can."""
+        dp_pass = self._run_pass(resources, width, "merge", deadline)
+        findings, failing = self.findings, dp_pass.top.vectors[:, 0]
         findings.least_unreliability = max(findings.least_unreliability, float(failing.min()))
         if is_minimised and self.problem.minimize:
             enough = self.problem.reaches_target(np.column_stack([failing, 1 - failing + 1e-15]))
-            findings.least_use = max(findings.least_use, float(climb.top.use[enough, 0].min(initial=math.inf)))
-        return climb.is_complete or climb.is_at_memory_limit
+            findings.least_use = max(findings.least_use, float(dp_pass.top.use[enough, 0].min(initial=math.inf)))
+        return dp_pass.is_complete or dp_pass.is_at_memory_limit
 
     def _try_every_design(self) -> None:
-        """The last resort: a good design by steps of one copy, then all of them in turn while time lasts."""
+        """Search without a tree: find a good design greedily, then evaluate every design while time lasts."""
         problem = self.problem
         for design in improved(problem, problem.low):
             self._add(design[None])

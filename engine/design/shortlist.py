@@ -9,14 +9,18 @@ from engine.design.problem import MARGIN, TIE, Problem
 
 
 class Designs(NamedTuple):
-    """A row per design: its counts, and its unreliability and reliability."""
+    """Designs as arrays with a row each: their counts, and their unreliability and reliability."""
 
     counts: np.ndarray
     chances: np.ndarray
 
 
 class Picks(NamedTuple):
-    """Rows. `best` is the most reliable within budget, and `cheapest` the least that also reaches the target."""
+    """The rows of the designs that answer the question.
+
+    `best` is the most reliable within budget, and `cheapest` the least that also reaches the target. `with_more` has
+    the best with 5% more of each budget.
+    """
 
     best: int | None
     cheapest: int | None
@@ -29,7 +33,10 @@ class Picks(NamedTuple):
 
 
 def pick(problem: Problem, use: np.ndarray, chances: np.ndarray) -> Picks:
-    """`use` has the columns of `Problem.amounts`."""
+    """Pick the designs that answer the problem's question.
+
+    `use` has the columns of `Problem.amounts`.
+    """
     odds = chances[:, 0] / np.maximum(chances[:, 1], TINY)
 
     def within(limits: np.ndarray) -> np.ndarray:
@@ -63,6 +70,7 @@ def pick(problem: Problem, use: np.ndarray, chances: np.ndarray) -> Picks:
 
 
 def shortlisted(problem: Problem, *lists: Designs) -> Designs:
+    """Return, of all these designs, only those that `pick` picks."""
     counts, chances = (np.concatenate(arrays) for arrays in zip(*lists, strict=True))
     rows = pick(problem, problem.extra_use(counts), chances).rows()
     return Designs(counts[rows], chances[rows])

@@ -21,7 +21,7 @@ TOLERANCE = 1e-15
 
 
 class Descent(NamedTuple):
-    """The real-valued iterates, how many designs were evaluated on the way, and why it stopped."""
+    """One run of SQP: its real-valued iterates, how many designs it evaluated, and why it stopped."""
 
     path: Designs
     evaluated: int
@@ -33,6 +33,8 @@ class _OutOfTime(Exception):
 
 
 class _Surface:
+    """The unreliability as a function of real-valued counts, with its values cached and counted."""
+
     def __init__(self, problem: Problem, method: Method, deadline: float) -> None:
         self.problem, self.method, self.deadline = problem, method, deadline
         self.evaluated = 0
@@ -51,7 +53,10 @@ class _Surface:
         return self._values[counts.tobytes()]
 
     def slopes(self, counts: np.ndarray) -> np.ndarray:
-        """Of the unreliability. Each count moves to the far end of its step; at a whole number, the step above."""
+        """Return the gradient of the unreliability by the counts.
+
+        Each count moves to the far end of its step, or at a whole number, of the step above.
+        """
         counts, problem = self.inside(counts), self.problem
         floor = np.maximum(np.minimum(np.floor(counts), problem.high - 1), problem.low)
         far = np.minimum(np.where(counts - floor < 0.5, floor + 1, floor), problem.high)
@@ -62,7 +67,10 @@ class _Surface:
 
 
 def descend(problem: Problem, method: Method, time_limit: float, report: Callable[[], None]) -> Descent:
-    """The least design must be within budget."""
+    """Run SLSQP from the model's own counts, until it converges or time is up.
+
+    The least design must be within budget.
+    """
     from scipy.optimize import minimize  # Slow to import.
 
     surface = _Surface(problem, method, time.monotonic() + time_limit)
@@ -97,7 +105,7 @@ def descend(problem: Problem, method: Method, time_limit: float, report: Callabl
 
 
 def _formulated(problem: Problem, surface: _Surface, first_failure: float) -> tuple[Any, Any, list[dict[str, Any]]]:
-    """Each function is scaled to about 1, as SLSQP expects."""
+    """Return SLSQP's objective, gradient and constraints, each scaled to about 1 as it expects."""
     limited = np.isfinite(problem.limits)
     scale = problem.limits[limited] + 1
     shares, room = problem.amounts[:, limited] / scale, problem.limits[limited] / scale
@@ -113,17 +121,19 @@ def _formulated(problem: Problem, surface: _Surface, first_failure: float) -> tu
 
 
 def whole_designs(problem: Problem, path: Designs) -> Designs:
-    """From the last iterate and the most reliable within budget, since SLSQP can end on a bad jump at a kink.
+    """Round SQP's path to designs with whole counts that are within budget.
+
+    They come from the last iterate and the most reliable within budget, since SLSQP can end on a bad jump at a kink.
 
     Each is rounded to the nearest and up, since the nearest can leave a stage of mixed types with nothing.
     """
     is_over = (problem.extra_use(path.counts) > problem.limits + 1e-3).any(axis=1)
     ends = path.counts[sorted({len(path.counts) - 1, int((path.chances[:, 0] + is_over).argmin())})]
-    designs = np.array([_repaired(problem, x, whole) for x in ends for whole in (np.rint(x), np.ceil(x - 1e-3))])
+    designs = np.array([_made_feasible(problem, x, whole) for x in ends for whole in (np.rint(x), np.ceil(x - 1e-3))])
     return Designs(designs, problem.chances(designs))
 
 
-def _repaired(problem: Problem, counts: np.ndarray, rounded: np.ndarray) -> np.ndarray:
+def _made_feasible(problem: Problem, counts: np.ndarray, rounded: np.ndarray) -> np.ndarray:
     design = within_budget(problem, counts, rounded)
     larger_designs = improved(problem, design)
     while not problem.reaches_target(problem.chances(design[None]))[0]:

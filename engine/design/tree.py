@@ -37,11 +37,11 @@ _MOST_TERMS = 4_000_000
 
 
 class TooEntangled(Exception):
-    """The free parts meet in a region too large to write as a tree."""
+    """Raised when the problem cannot be written as a tree, as where free parts meet in too large a region."""
 
 
 class Terms(NamedTuple):
-    """result[out] += weight × x[left] × y[right], for each position."""
+    """A bilinear map, as a list of products: result[out] += weight × x[left] × y[right], for each position."""
 
     left: np.ndarray
     right: np.ndarray
@@ -54,7 +54,7 @@ class Terms(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Part:
-    """`vectors` has a row for each count, from the lowest."""
+    """A leaf of the tree: a component whose count is free. `vectors` has a row for each count, from the lowest."""
 
     position: int
     vectors: np.ndarray
@@ -67,6 +67,8 @@ class Part:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Branch:
+    """An inner node of the tree, whose vector `terms` makes of its two children's."""
+
     left: "Part | Branch"
     right: "Part | Branch"
     terms: Terms
@@ -79,7 +81,10 @@ _Value = Node | np.ndarray
 
 
 def build_tree(problem: Problem) -> list[Node]:
-    """Children before parents. The last node's vector is (unreliability, reliability). Needs a free part."""
+    """Return the tree's nodes, children before parents. The last one's vector is (unreliability, reliability).
+
+    The problem must have a free part.
+    """
     if problem.is_averaged or problem.has_parts_that_depend_on_counts:
         raise TooEntangled
     model = expanded(problem.sized).model
@@ -112,7 +117,7 @@ def build_tree(problem: Problem) -> list[Node]:
 
 
 def _least_design(problem: Problem) -> tuple[Model, Batch]:
-    """With common causes written out as events."""
+    """Return the model, with common causes written out as events, and the point of its least design."""
     expansion = expanded(problem.sized)
     return expansion.model, expansion.batch(problem.batch(problem.low[None]))
 
@@ -164,7 +169,7 @@ def _solved(problem: Problem, structure: Structure, root: int, free: dict[int, P
 
 
 def _with_idle(value: _Value, part: Part) -> _Value:
-    """The same distribution, joined to a part that uses resources and changes nothing."""
+    """Return the same distribution, joined to a part that uses resources and changes nothing."""
     same = np.arange(value.size)
     idle = replace(part, vectors=np.ones((len(part.vectors), 1)))
     return _joined(value, idle, Terms(same, np.zeros_like(same), same, np.ones(value.size)), value.size, True)
@@ -182,7 +187,7 @@ def _fixed_distributions(problem: Problem, structure: Structure, variables: list
 
 
 class _Recorder(TapeWriter):
-    """Stands in for the tape, and builds branches from what elimination writes. Each block is read once."""
+    """A tape writer that builds branches from what variable elimination writes. Each block is read once."""
 
     def __init__(self) -> None:
         super().__init__()

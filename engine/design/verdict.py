@@ -35,6 +35,7 @@ def designs_from(problem: Problem, designs: Designs, rows: list[int]) -> tuple[D
 
 
 def conclude(problem: Problem, findings: Findings, method: str, seconds: float) -> Optimum:
+    """Return the answer that these findings support, with its status and bounds."""
     designs = findings.designs
     picks = pick(problem, problem.extra_use(designs.counts), designs.chances)
     row = picks.best if picks.cheapest is None else picks.cheapest
@@ -119,6 +120,7 @@ def _verdict(
 
 
 def over_budget(problem: Problem) -> str:
+    """Return a sentence for each budget that even the least design exceeds, or an empty string."""
     sentences = []
     for resource, budget in problem.budgets.items():
         if (least := problem.least_totals[resource]) > budget:
@@ -137,7 +139,7 @@ def _amount(problem: Problem, resource: str, value: float) -> str:
 
 
 def _apart(value: float, other: float, rounding: str = ROUND_FLOOR) -> str:
-    """A probability with the fewest digits, three at least, that keep it clear of `other`, 0 and 1."""
+    """Format a probability with the fewest digits, three at least, that keep it clear of `other`, 0 and 1."""
     for digits in range(3, 17):
         shown = float(Decimal(repr(value)).quantize(Decimal(10) ** -digits, rounding))
         if shown == value or (0 < shown < 1 and abs(shown - value) < abs(other - value) / 4):

@@ -22,12 +22,13 @@ _MOST_STEPS = 3_000_000
 
 
 class Automaton(NamedTuple):
-    """A gate per input. `outcomes` is what each value of the last gate stands for, ascending."""
+    """A rule as a chain of gates, one per input. `outcomes` is what each value of the last stands for, ascending."""
 
     gates: tuple[Lookup, ...]
     outcomes: tuple[Any, ...]
 
     def attach(self, network: Network, variables: Sequence[int]) -> int:
+        """Add the chain to a network, over these inputs, and return its last variable."""
         state = network.add(self.gates[0], variables[0])
         for gate, variable in zip(self.gates[1:], variables[1:], strict=True):
             state = network.add(gate, state, variable)
@@ -45,7 +46,10 @@ def _build(
     outcome: Callable[[Any], Any],
     step_cost: int = 1,
 ) -> Automaton:
-    """`symbols[i][v]` is all that the rule sees of value v of input i."""
+    """Build the automaton of a rule that `step` advances input by input, and whose last state `outcome` reads.
+
+    `symbols[i][v]` is all that the rule sees of value v of input i.
+    """
     states: Sequence[Any] = [start]
     gates = []
     steps = 0
@@ -68,13 +72,17 @@ def _build(
 
 @lru_cache(maxsize=64)
 def xor_automaton(levels: tuple[Levels, ...]) -> Automaton:
+    """Return the automaton of xor, which fails where exactly one input has failed."""
     symbols = [[level == 0 for level in each] for each in levels]
     return _build(0, symbols, lambda failed, _, fails: min(failed + fails, 2), lambda failed: int(failed != 1))
 
 
 @lru_cache(maxsize=64)
 def vote_automaton(levels: tuple[Levels, ...], k: int) -> Automaton:
-    """The k-th highest input. The state counts, for each level above the lowest, the inputs that reach it."""
+    """Return the automaton of k out of n, whose level is that of the k-th highest input.
+
+    The state counts, for each level above the lowest, the inputs that reach it.
+    """
     grades = sorted(set().union(*levels))
     if len(grades) == 2 and all(len(each) == 2 for each in levels):
         return Automaton(_counting_gates(len(levels), k), tuple(grades))
@@ -100,7 +108,10 @@ def vote_automaton(levels: tuple[Levels, ...], k: int) -> Automaton:
 
 
 def _counting_gates(inputs: int, k: int) -> tuple[Lookup, ...]:
-    """The two-state vote, in arrays. Counts too low to reach k are one state, as are those at k or above."""
+    """Return the gates of a vote among two-state inputs, built with arrays for speed.
+
+    Counts too low to reach k are one state, as are those at k or above.
+    """
     if min(k, inputs - k + 1) * max(k, inputs - k + 1) * 2 > limits.GATE_CELLS:
         raise _too_wide()
     gates = []
@@ -119,7 +130,10 @@ def _counting_gates(inputs: int, k: int) -> tuple[Lookup, ...]:
 
 @lru_cache(maxsize=64)
 def table_automaton(levels: tuple[Levels, ...], rows: tuple[tuple[Condition, ...], ...]) -> Automaton:
-    """The number of the first row that matches, or −1. The state has a bit for each row still alive."""
+    """Return the automaton that gives the number of a table's first matching row, or −1.
+
+    The state has a bit for each row that could still match.
+    """
     symbols, sure_bits = [], []
     for column, each in enumerate(levels):
         bits_of: dict[Condition, int] = {}

@@ -1,4 +1,4 @@
-"""The compiled loops that read a keeping tape from its end."""
+"""The compiled loops that run a tape backward. They need one from `KeepingWriter`, which reuses no slot."""
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from engine.compiling import compiled
 def derivatives(
     steps: np.ndarray, terms: np.ndarray, weights: np.ndarray, values: np.ndarray, slopes: np.ndarray
 ) -> None:
-    """Given the derivative of a figure by the last slots in `slopes`, fills in that by every other."""
+    """Fill in `slopes` with a figure's derivative by every slot, given that by the root's slots."""
     for step in range(len(steps) - 1, -1, -1):
         if steps[step, 0] < 0:
             continue
@@ -35,7 +35,7 @@ def centred_derivatives(
     module_sizes: np.ndarray,
     sign: float,
 ) -> None:
-    """As `derivatives`, but each module's are taken from that by its likeliest value, before they are passed on.
+    """Do as `derivatives`, but subtract from each module's derivatives that by its likeliest value, as it goes.
 
     A module's chances add up to 1, so no difference between two derivatives by one module changes. But the risk that
     lies elsewhere is no longer in both, where it would round their difference away. That is with a `sign` of −1.
@@ -55,7 +55,7 @@ def centred_derivatives(
 
 @compiled
 def likeliest(steps: np.ndarray, terms: np.ndarray, scores: np.ndarray, target: int) -> np.ndarray:
-    """Which slots the best way to `target` goes through, with the tape's sums as maxima and its products as sums.
+    """Return the slots on the likeliest way to `target`, by running the tape as max-sum in place of sum-product.
 
     `scores` comes with the leaves' log weights, and is filled in. The tape's own weights must all be 1.
     """

@@ -26,42 +26,47 @@ from engine.exact.tape import KeepingWriter, Tape, TapeWriter
 _CHEAP_TERMS = 300_000
 _MOST_ELIMINATION_TERMS = 20_000_000
 _DIAGRAM_FIRST, _NODES_PER_VARIABLE = range(6, 6000), 60
-# Anything quicker to compile is not worth its room on the plan cache.
-_SHELVED_SECONDS = 0.03
+# Anything quicker to compile is not worth its room in the plan cache.
+_LEAST_CACHED_SECONDS = 0.03
 
 
 class Compiled(NamedTuple):
-    """`slots[v]` is where variable v's distribution ends up. The tape numbers leaves in the network's order."""
+    """A compiled network: its tape, and where the results are.
+
+    `slots[v]` is where variable v's distribution ends up. The tape numbers leaves in the network's order.
+    """
 
     tape: Tape
     slots: dict[int, int]
 
     def possible(self) -> np.ndarray:
-        """For each slot, whether it can be above 0."""
+        """Return, for each slot, whether it can be above 0."""
         return possible_slots(self.tape.steps, self.tape.terms, self.tape.slots)
 
 
 @progress.stage("Compiling the exact plan")
 def compile_network(network: Network, roots: Sequence[int], keeps: bool = False, room: float = 1.0) -> Compiled:
-    """With `keeps`, the distribution of every module stays on the tape, not only those of the roots.
+    """Compile the tape that gives the distributions of `roots`, or fetch it from the plan cache.
+
+    With `keeps`, the distribution of every module stays on the tape, not only those of the roots.
 
     `room` is the share of the memory limits that a region may take.
     """
     order, regions = find_regions(network, roots)
-    store = plan_cache.current_plan_cache.get() if regions else None
-    if store is None:
+    plans = plan_cache.current_plan_cache.get() if regions else None
+    if plans is None:
         return _compile(network, roots, order, regions, keeps, room)
     key = plan_cache.key_of(network, roots, keeps, room)
-    if (content := store.get(key)) and (found := plan_cache.unpacked(content, network, roots)):
+    if (content := plans.get(key)) and (found := plan_cache.unpacked(content, network, roots)):
         return Compiled(*found)
     started = time.thread_time()
     try:
         compiled = _compile(network, roots, order, regions, keeps, room)
     except LimitError as error:
-        store.put(key, plan_cache.packed_refusal(error))
+        plans.put(key, plan_cache.packed_refusal(error))
         raise
-    if time.thread_time() - started > _SHELVED_SECONDS:
-        store.put(key, plan_cache.packed(*compiled))
+    if time.thread_time() - started > _LEAST_CACHED_SECONDS:
+        plans.put(key, plan_cache.packed(*compiled))
     return compiled
 
 
@@ -98,6 +103,8 @@ def _compile(
 
 
 def _solve_region(network: Network, region: Region, slots: Mapping[int, int], tape: TapeWriter, room: float) -> int:
+    """Write a region to the tape by a decision diagram or by elimination, whichever is cheaper. Return its slot."""
+
     @cache
     def as_fault_tree() -> CircuitDiagrams | None:
         circuit = as_circuit(network, region.sources, region.gates, [region.root])

@@ -1,4 +1,4 @@
-"""A keeping tape's forward and backward passes in long decimals, for differences that floats lose to rounding."""
+"""Runs a tape forward and backward in long decimals, for differences that floats lose to rounding."""
 
 from collections.abc import Iterator
 from decimal import Decimal, localcontext

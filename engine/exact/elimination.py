@@ -18,7 +18,10 @@ from engine.exact.tape import ONE, TapeWriter
 
 
 class _Operand(NamedTuple):
-    """Row r reads slot `start + offsets[r]`. A block of `owned` slots is freed once it has been read."""
+    """The slots of the tape that a factor's rows are multiplied by.
+
+    Row r reads slot `start + offsets[r]`. A block of `owned` slots is freed once it has been read.
+    """
 
     start: int
     offsets: np.ndarray
@@ -29,7 +32,10 @@ class _Operand(NamedTuple):
 
 
 class _Factor(NamedTuple):
-    """Row r is the combination `columns[…][r]`. Its value is its weight times its operands, two at most."""
+    """A sparse factor of variable elimination.
+
+    Row r is the combination `columns[…][r]`. Its value is its weight times its operands, two at most.
+    """
 
     columns: dict[int, np.ndarray]
     weights: np.ndarray
@@ -41,7 +47,10 @@ class _Factor(NamedTuple):
 
 
 def eliminate(network: Network, region: Region, order: list[int], slots: Mapping[int, int], tape: TapeWriter) -> int:
-    """The slot of the root's distribution. `slots` holds those of the region's sources."""
+    """Sum out the region's variables in this order, and return the slot of the root's distribution.
+
+    `slots` holds those of the region's sources.
+    """
     sizes = network.sizes
     turn = {variable: position for position, variable in enumerate([*order, region.root])}
     buckets: dict[int, list[_Factor]] = defaultdict(list)
@@ -78,7 +87,7 @@ def _gate_factor(network: Network, variable: int) -> _Factor:
 
 
 def _keys(columns: list[np.ndarray], sizes: list[int]) -> np.ndarray:
-    """One number per row, equal exactly where the rows are."""
+    """Return a number for each row of these columns, such that only equal rows have equal numbers."""
     keys, span = columns[0].astype(np.int64), sizes[0]
     for column, size in zip(columns[1:], sizes[1:], strict=True):
         if span * size >= 2**62:

@@ -22,6 +22,7 @@ _MOST_CELLS = 2**25
 
 
 def add_flow(network: Network, subsystem: Subsystem, inputs: Mapping[str, Signal]) -> Signal:
+    """Add the gates of a flow network, whose level is the greatest flow from its source to its sink."""
     links = _in_sweep_order(subsystem)
     most = greatest_flow(subsystem, {name: signal.levels[-1] for name, signal in inputs.items()})
     levels = tuple(inputs[link.through].levels for link in links)
@@ -30,7 +31,10 @@ def add_flow(network: Network, subsystem: Subsystem, inputs: Mapping[str, Signal
 
 
 def _in_sweep_order(subsystem: Subsystem) -> tuple[Link, ...]:
-    """Takes next the junction that leaves the smallest frontier, and with it its links to those already taken."""
+    """Return the links in an order that keeps the frontier small.
+
+    It takes next the junction that leaves the smallest frontier, and with it its links to those already taken.
+    """
     ends = (subsystem.source, subsystem.sink)
     neighbours: dict[str, dict[str, None]] = defaultdict(dict)
     for link in subsystem.links or ():

@@ -1,4 +1,4 @@
-"""Describes a gap in a rule by a combination of inputs that really can occur."""
+"""Describes a gap in a table or an expression, where it gives no level, by inputs that really can occur."""
 
 import numpy as np
 
@@ -14,7 +14,10 @@ _MOST_INPUTS_SHOWN = 40
 
 
 def describe_gap(model: Model, structure: Structure, name: str, gap: Gap) -> Problem:
-    """Fixes one input at a time, to a level that still leaves the gap possible."""
+    """Return the problem that names levels of a subsystem's inputs at which it has this gap.
+
+    It fixes one input at a time, to a level that still leaves the gap possible.
+    """
     network = structure.network
     in_gap = network.mapped(gap.variable, np.arange(network.sizes[gap.variable]) == gap.value, 2)
     sources = list(dict.fromkeys(model.inputs(name)))

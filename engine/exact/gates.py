@@ -15,7 +15,10 @@ _CELLS_AT_ONCE = 2**15
 
 
 class Runs(NamedTuple):
-    """For each row (a, b, out, length) of `terms`: out[i] += weight × a[i] × b[0], for i below length."""
+    """Products to add up, packed into runs over consecutive slots.
+
+    For each row (a, b, out, length) of `terms`: out[i] += weight × a[i] × b[0], for i below length.
+    """
 
     terms: np.ndarray
     weights: np.ndarray
@@ -23,7 +26,7 @@ class Runs(NamedTuple):
 
 
 def make_runs(a: np.ndarray, b: np.ndarray, out: np.ndarray, weights: np.ndarray | None = None) -> Runs:
-    """Single products, kept in order, with neighbours that walk `a` and `out` together made one run."""
+    """Pack single products into runs, in order. Neighbours that walk `a` and `out` together become one run."""
     weights = np.ones(len(a)) if weights is None else weights
     starts_run = np.ones(len(a), dtype=bool)
     starts_run[1:] = (
@@ -66,15 +69,15 @@ class Gate:
 
     @property
     def definition(self) -> tuple[np.ndarray, ...]:
-        """Two gates of one class with the same definition are the same function."""
+        """The arrays that define the gate. Two gates of one class with the same definition are the same function."""
         return (self.table(),)
 
     def table(self) -> np.ndarray:
-        """The output's value for each combination of input values."""
+        """Return the output's value for each combination of input values."""
         raise NotImplementedError
 
     def diagonal(self) -> np.ndarray:
-        """The output's value when both inputs are the same variable."""
+        """Return the output's value when both inputs are the same variable."""
         return self.table().diagonal()
 
     def _table_in_pieces(self) -> Iterator[np.ndarray]:
@@ -94,6 +97,8 @@ class Gate:
 
 
 class Lookup(Gate):
+    """A gate given by its table."""
+
     def __init__(self, table: np.ndarray, size: int) -> None:
         super().__init__(table.shape, size)
         self._table = table.astype(np.int32, copy=False)
@@ -106,7 +111,7 @@ BOTH = Lookup(np.array([[0, 0], [0, 1]]), 2)
 
 
 class Sum(Gate):
-    """Adds whole numbers. The table is made when asked for, since it can be far larger than its runs."""
+    """A gate that adds whole numbers. Its table can be far larger than its runs, so it is made only on demand."""
 
     def __init__(self, left: np.ndarray, right: np.ndarray, sums: np.ndarray) -> None:
         super().__init__((len(left), len(right)), len(sums))
@@ -143,7 +148,10 @@ class Sum(Gate):
 
 
 class Extreme(Gate):
-    """The lower or the higher input. Ranks are positions among the output's levels, and may lie beyond them."""
+    """A gate that gives the lower input, as in series, or the higher, as in parallel.
+
+    Ranks are positions among the output's levels, and may lie beyond them.
+    """
 
     def __init__(self, lowest: bool, left_ranks: np.ndarray, right_ranks: np.ndarray, size: int) -> None:
         super().__init__((len(left_ranks), len(right_ranks)), size)
@@ -168,7 +176,7 @@ class Extreme(Gate):
 
 
 class Spread(Gate):
-    """The one gate that is not a function: row i of `matrix` is the output's distribution for input i."""
+    """A random gate with one input: row i of `matrix` is the output's distribution for input value i."""
 
     def __init__(self, matrix: np.ndarray) -> None:
         super().__init__(matrix.shape[:1], matrix.shape[1])
@@ -185,7 +193,7 @@ class Spread(Gate):
 
 
 class Conditional(Gate):
-    """A whole probability table, with an axis for each input and then one for the output. For junction trees."""
+    """A whole probability table as one gate, for junction trees. It has an axis per input, then the output's."""
 
     def __init__(self, chances: np.ndarray) -> None:
         super().__init__(chances.shape[:-1], chances.shape[-1])

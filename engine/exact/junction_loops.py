@@ -7,7 +7,10 @@ from engine.compiling import compiled
 
 @compiled
 def _cells_of(clique: np.ndarray, scope: np.ndarray, sizes: np.ndarray, strides: np.ndarray, cells: np.ndarray) -> None:
-    """For each cell of a clique's table, the cell of a smaller table that it falls in. `strides` is all 0."""
+    """Fill `cells` with the cell of a smaller table that each cell of a clique's table falls in.
+
+    `strides` is work space, and is all 0 before and after.
+    """
     stride = 1
     for variable in scope[::-1]:
         strides[variable], stride = stride, stride * sizes[variable]
@@ -23,7 +26,7 @@ def _cells_of(clique: np.ndarray, scope: np.ndarray, sizes: np.ndarray, strides:
 
 @compiled
 def _rescale(table: np.ndarray, only_possible: bool) -> float:
-    """To a sum of 1, against underflow. Returns the sum that it had."""
+    """Scale a table to a sum of 1, against underflow, and return the sum that it had."""
     total = table.sum()
     for cell in range(len(table) if total > 0 else 0):
         table[cell] = (1.0 if table[cell] > 0 else 0.0) if only_possible else table[cell] / total
@@ -42,7 +45,7 @@ def calibrate(
     weights: np.ndarray,
     only_possible: bool,
 ) -> tuple[np.ndarray, float]:
-    """Every variable's distribution, laid out as `weights` is, and the log of the total weight.
+    """Return every variable's distribution, laid out as `weights` is, and the log of the total weight.
 
     Clique c sums out its first variable, and comes before its parent.
     `start` is the product of the model's own tables, and `weights` has a factor for each value of each variable.
@@ -96,7 +99,7 @@ def multiply_in(
     factor_scope_at: np.ndarray,
     factors: np.ndarray,
 ) -> np.ndarray:
-    """The cliques' tables, each the product of the factors whose home it is."""
+    """Return the cliques' tables, each the product of the factors that `homes` assigns to it."""
     tables, strides, first = np.ones(table_at[-1]), np.zeros(len(sizes), dtype=np.int64), 0
     cells = np.empty(np.max(table_at[1:] - table_at[:-1]), dtype=np.int32)
     for factor, clique in enumerate(homes):

@@ -29,7 +29,7 @@ def _factor(gate: Gate) -> np.ndarray:
 
 
 def _cliques(scopes: Sequence[Sequence[int]], sizes: Sequence[int], variables: Sequence[int]) -> list[list[int]] | None:
-    """Sums out next whichever variable links the fewest strangers. Nothing, if the tables would be too large."""
+    """Return the cliques of a min-fill elimination order, or None if their tables would be too large."""
     around: dict[int, set[int]] = {variable: set() for variable in variables}
     for scope in scopes:
         for variable in scope:
@@ -67,7 +67,10 @@ def _end_to_end(lists: Sequence[Sequence[int]]) -> tuple[np.ndarray, np.ndarray]
 
 
 class JunctionTree:
-    """Weights and results have an entry for each value of each of the network's variables, from `value_at`."""
+    """A network's junction tree, ready to be calibrated for any leaf distributions and evidence.
+
+    Weights and results have an entry for each value of each of the network's variables, from `value_at`.
+    """
 
     def __init__(self, network: Network, gates: Sequence[int], cliques: list[list[int]]) -> None:
         self._sizes = np.array(network.sizes, dtype=np.int64)
@@ -86,14 +89,17 @@ class JunctionTree:
         self.nbytes = self._start.nbytes
 
     def given(self, weights: np.ndarray, only_possible: bool = False) -> tuple[np.ndarray, float]:
-        """Also the total weight. With `only_possible`, entries say only whether they are above 0."""
+        """Return every variable's distribution under these weights, and the total weight.
+
+        With `only_possible`, entries say only whether they are above 0.
+        """
         progress.step(seconds=len(self._start) * 3e-8)
         found, log_total = calibrate(*self._shape, self._parents, self._start, self.value_at, weights, only_possible)
         return found, math.exp(min(log_total, 700)) if log_total > -math.inf else 0.0
 
 
 def junction_tree(network: Network, variables: Sequence[int]) -> JunctionTree | None:
-    """Over `variables`, which hold their own inputs. Nothing, if it would be too large."""
+    """Return the junction tree over `variables`, which must include their inputs, or None if it is too large."""
     gates = [variable for variable in variables if network.gates[variable]]
     cliques = _cliques([(*network.inputs[variable], variable) for variable in gates], network.sizes, variables)
     return JunctionTree(network, gates, cliques) if cliques else None

@@ -13,7 +13,10 @@ _SERIES = tuple((-1.0) ** power / math.factorial(power + 1) for power in range(1
 
 @compiled
 def _exponential(rate: float, exposure: np.ndarray, down: np.ndarray, up: np.ndarray) -> None:
-    """The series runs on several points per instruction, which the library's expm1 cannot."""
+    """Fill in an exponential life's chances of being down and up, at each exposure.
+
+    A series serves for small hazards, since it runs on several points per instruction, which expm1 cannot.
+    """
     large = 0
     for point in range(len(exposure)):
         hazard = rate * exposure[point]
@@ -101,7 +104,7 @@ def run_tape(
 
 @compiled
 def possible_slots(steps: np.ndarray, terms: np.ndarray, slots: int) -> np.ndarray:
-    """Runs the tape on 'can happen' in place of probabilities, which no underflow can hide."""
+    """Return which slots can be above 0, by running the tape on truth values, which no underflow can hide."""
     possible = np.zeros(slots, dtype=np.bool_)
     possible[0] = True
     for step in range(len(steps)):
@@ -117,7 +120,7 @@ def possible_slots(steps: np.ndarray, terms: np.ndarray, slots: int) -> np.ndarr
 
 @compiled
 def stays_in_bounds(steps: np.ndarray, terms: np.ndarray, slots: int) -> bool:
-    """Whether every term that the tape runs, and every slot that it reads or writes, exists."""
+    """Return whether every term that the tape runs, and every slot that it reads or writes, exists."""
     for step in range(len(steps)):
         start, stop, a, b, out, size = steps[step]
         if start < -1 or min(a, b, out, size) < 0 or max(a, b, out, size) > slots or out + size > slots:

@@ -28,6 +28,8 @@ class Gap(NamedTuple):
 
 
 class Network:
+    """Lists, by variable, of its gate, its inputs and its number of values. A leaf has no gate."""
+
     def __init__(self) -> None:
         self.gates: list[Gate | None] = []
         self.inputs: list[tuple[int, ...]] = []
@@ -60,4 +62,5 @@ class Network:
         return len(self.sizes) - 1
 
     def mapped(self, variable: int, values: list[int] | np.ndarray, size: int) -> int:
+        """Add a variable that is a function of one other, with `values` as its table, and return it."""
         return self.add(Lookup(np.asarray(values), size), variable)

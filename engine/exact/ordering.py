@@ -25,6 +25,8 @@ Item = TypeVar("Item", bound=Scoped)
 
 
 class Elimination(NamedTuple):
+    """An order in which to sum variables out, and a bound on the products that it takes."""
+
     order: list[int]
     terms: float
 
@@ -38,7 +40,7 @@ class _Outline(NamedTuple):
 
 
 def join_order(bucket: list[Item]) -> Iterator[Item]:
-    """The widest factor first, then always the one that adds the fewest variables."""
+    """Yield a bucket's factors in the order to multiply them: the widest, then whichever adds fewest variables."""
     waiting = sorted(bucket, key=lambda item: -len(item.scope))
     known: set[int] = set()
     while waiting:
@@ -50,7 +52,7 @@ def join_order(bucket: list[Item]) -> Iterator[Item]:
 
 
 def plan_elimination(network: Network, region: Region, most_terms: float, good_enough: float = 0) -> Elimination | None:
-    """The cheapest of three orders, or nothing if each could need more than `most_terms`."""
+    """Return the cheapest of three elimination orders, or None if each could need more than `most_terms`."""
     best = None
     good_enough = max(good_enough, 5000 + 40 * len(region.order))
     for strategy in ("sweep", "weight", "fill"):
@@ -69,13 +71,13 @@ def plan_elimination(network: Network, region: Region, most_terms: float, good_e
 
 
 def _sweep_order(network: Network, region: Region) -> list[int]:
-    """Each variable goes as soon as the last gate that reads it is reached."""
+    """Return the order in which each variable goes as soon as the last gate that reads it is reached."""
     last_use = {source: at for at, gate in enumerate(region.gates) for source in network.inputs[gate]}
     return sorted(last_use, key=last_use.__getitem__)
 
 
 def _greedy_order(network: Network, region: Region, count_fill: bool) -> list[int]:
-    """Takes the variable with the smallest table next, or the one that links the fewest strangers."""
+    """Return a greedy order: by least fill-in with `count_fill`, and else by smallest table. It is empty on failure."""
     weight = {variable: round(64 * math.log2(network.sizes[variable])) for variable in region.order}
     neighbours: dict[int, set[int]] = {variable: set() for variable in region.order}
     for gate in region.gates:

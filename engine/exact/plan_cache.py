@@ -1,4 +1,4 @@
-"""Keeps tapes that were slow to compile where other processes find them. They are numbers only: none is code."""
+"""Shares tapes that were slow to compile between processes. An entry holds only numbers, never code."""
 
 import contextlib
 import hashlib
@@ -21,18 +21,19 @@ _TYPES = {"steps": (np.int64, 6), "terms": (np.int32, 4), "slots": (np.int64, 2)
 
 
 class PlanCache(Protocol):
-    """It may lose anything at any time."""
+    """A store of packed tapes, which the host provides. It may lose any entry at any time."""
 
     def get(self, key: str) -> bytes | None: ...
 
     def put(self, key: str, content: bytes) -> None: ...
 
 
-current_plan_cache: ContextVar[PlanCache | None] = ContextVar("cache", default=None)
+current_plan_cache: ContextVar[PlanCache | None] = ContextVar("current_plan_cache", default=None)
 
 
 @contextlib.contextmanager
 def sharing_plans(cache: PlanCache | None) -> Iterator[None]:
+    """Use this cache for whatever is compiled within the block."""
     before = current_plan_cache.set(cache)
     try:
         yield
@@ -41,7 +42,10 @@ def sharing_plans(cache: PlanCache | None) -> Iterator[None]:
 
 
 def key_of(network: Network, roots: Sequence[int], *options: object) -> str:
-    """By structure alone, so that a model with other rates or labels finds the same tape."""
+    """Return the cache key of a network's tape.
+
+    It depends on the structure alone, so that a model with other rates or labels finds the same tape.
+    """
     numbers: dict[Gate | None, int] = {None: -1}
     digest = hashlib.sha256(repr((list(roots), options, network.inputs, network.sizes)).encode())
     for gate in network.gates:
@@ -63,18 +67,22 @@ def _archive(**arrays: np.ndarray) -> bytes:
 
 
 def packed(tape: Tape, slots: dict[int, int]) -> bytes:
+    """Return the cache entry for a tape and the slots of its variables."""
     places = np.array(list(slots.items()), dtype=np.int64).reshape(-1, 2)
     sizes = np.array([tape.slots, tape.work])
     return _archive(steps=tape.steps, terms=tape.terms, weights=tape.weights, sizes=sizes, slots=places)
 
 
 def packed_refusal(error: LimitError) -> bytes:
-    """Finding that a model is too entangled takes as long as any compiling does."""
+    """Return the cache entry for a network that is too entangled. Finding that out takes as long as compiling."""
     return _archive(refusal=np.array(str(error)))
 
 
 def unpacked(content: bytes, network: Network, roots: Sequence[int]) -> tuple[Tape, dict[int, int]] | None:
-    """Nothing if it is damaged. The loops that run a tape trust its addresses, so each is checked here."""
+    """Return the tape and slots in a cache entry, or None if it is damaged. A cached refusal raises `LimitError`.
+
+    The loops that run a tape trust its addresses, so each is checked here.
+    """
     try:
         with np.load(io.BytesIO(content), allow_pickle=False) as archive:
             arrays = dict(archive)

@@ -10,7 +10,9 @@ from engine.model.graph import find_modules, inputs_first
 
 
 class Region(NamedTuple):
-    """The gates that lead to `root`, the last of them, from `sources` that are independent of each other.
+    """A piece of the network with shared nodes, which must be solved as a whole.
+
+    It is the gates that lead to `root`, the last of them, from `sources` that are independent of each other.
 
     `order` holds both, depth first, each variable after its inputs.
     """
@@ -22,7 +24,7 @@ class Region(NamedTuple):
 
 
 def find_regions(network: Network, roots: Sequence[int]) -> tuple[list[int], dict[int, Region]]:
-    """The variables whose distributions the roots need, inputs first, and the regions among them."""
+    """Return the variables whose distributions the roots need, inputs first, and the regions among them."""
     inputs = network.inputs
     ordered_roots = sorted(set(roots), reverse=True)
     everything = inputs_first(ordered_roots, inputs.__getitem__)

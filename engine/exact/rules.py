@@ -23,6 +23,7 @@ _MOST_DIGITS_BITS = 1000
 
 
 def add_subsystem(network: Network, model: Model, name: str, inputs: Sequence[Signal], gaps: list[Gap]) -> Signal:
+    """Add the gates of a subsystem's rule over its inputs, and return its signal. Any gap is added to `gaps`."""
     subsystem = model.subsystems[name]
     if isinstance(subsystem, Projection):
         return add_levels(network, inputs[0].variable, subsystem.outputs)
@@ -36,13 +37,13 @@ def add_subsystem(network: Network, model: Model, name: str, inputs: Sequence[Si
 
 
 def add_levels(network: Network, variable: int, outputs: Sequence[Level]) -> Signal:
-    """`outputs` has a level for each of the variable's values."""
+    """Add a gate that maps a variable to levels. `outputs` has a level for each of the variable's values."""
     place = {level: at for at, level in enumerate(sorted(set(outputs)))}
     return Signal(network.mapped(variable, [place[level] for level in outputs], len(place)), tuple(place))
 
 
 def add_plain_rule(network: Network, rule: str, k: int, inputs: Sequence[Signal]) -> Signal:
-    """A rule that treats its inputs alike, so that they may come in any order."""
+    """Add a rule that treats its inputs alike: series, parallel, k out of n, sum or xor."""
     if rule == "k_of_n":
         if k > len(inputs):
             return Signal(network.mapped(inputs[0].variable, [0] * len(inputs[0].levels), 1), (0,))
@@ -78,7 +79,7 @@ _shared_extreme = lru_cache(maxsize=1024)(_extreme)
 
 
 def forget_gates() -> None:
-    """Empties the caches of gates, so that a timing counts the work of building them."""
+    """Empty the caches of gates, so that a timing counts the work of building them."""
     for cache in (xor_automaton, vote_automaton, table_automaton, flow_automaton, _shared_extreme):
         cache.cache_clear()
 

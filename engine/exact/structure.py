@@ -18,6 +18,8 @@ _SECONDS_PER_NODE = 1e-5
 
 @dataclass
 class Structure:
+    """A network, with each node's signal by name, the components in the order of their leaves, and any gaps."""
+
     network: Network = field(default_factory=Network)
     signals: dict[str, Signal] = field(default_factory=dict)
     components: list[str] = field(default_factory=list)
@@ -34,7 +36,7 @@ def build_structure(
     as_read: Callable[[Network, str, Signal], Signal] | None = None,
     add: Callable[[Network, Model, str, Sequence[Signal], list[Gap]], Signal] = add_subsystem,
 ) -> Structure:
-    """The network below `nodes`. `levels_of` gives each component's levels.
+    """Build the network of gates below `nodes`. `levels_of` gives each component's levels.
 
     Where a rule allows, the inputs in `last` are joined after the others. `altered` may put a gate
     between a subsystem and all that read it. `component_signal` adds each component, in place of one leaf.

@@ -16,7 +16,7 @@ LOAD_LEAF = -1
 
 
 class Tape(NamedTuple):
-    """Each row of `steps` is (start, stop, a, b, out, size).
+    """A compiled plan. Each row of `steps` is (start, stop, a, b, out, size).
 
     It clears `size` slots from `out`, then runs `terms[start:stop]` with their addresses counted from
     a, b and out. Where start is LOAD_LEAF, it fills the slots with leaf number `stop` instead.
@@ -29,12 +29,12 @@ class Tape(NamedTuple):
     work: int
 
     def seconds(self, points: int) -> float:
-        """Roughly how long it runs. Points share the cost of finding each term, so the first costs most."""
+        """Estimate the time of a run. Points share the cost of finding each term, so the first costs most."""
         return self.work * (3 + points) * 5e-10
 
 
 class TapeWriter:
-    """Slots are reused as soon as they are free, so that most plans run inside the processor's cache."""
+    """Builds a tape step by step. It reuses free slots, so that most plans run inside the processor's cache."""
 
     # Whether the tape is for a backward pass: see `KeepingWriter`.
     keeps = False
@@ -65,6 +65,7 @@ class TapeWriter:
         return out
 
     def write(self, runs: Runs, a: int, b: int, out: int, cleared: int) -> None:
+        """Add a step that clears `cleared` slots from `out`, and then adds these runs' products."""
         span = self._spans.get(id(runs))
         if span is None:
             span = self._spans[id(runs)] = self._term_count, self._term_count + len(runs.terms)
@@ -81,7 +82,7 @@ class TapeWriter:
         return out
 
     def fold(self, gate: Gate, a: int, b: int = ONE) -> int:
-        """The distribution of a gate's output, from those of its independent inputs."""
+        """Write the step that gives a gate's distribution from those of its independent inputs. Return its slot."""
         out = self.allocate(gate.size)
         if isinstance(gate, Extreme) and gate.is_wide:
             self._fold_wide_extreme(gate, a, b, out)
@@ -92,7 +93,10 @@ class TapeWriter:
         return out
 
     def _fold_wide_extreme(self, gate: Extreme, a: int, b: int, out: int) -> None:
-        """Each level wins against the other input's tail, so the work grows with the levels, not their pairs."""
+        """Write a min or max of many levels, by multiplying each level by the other input's tail.
+
+        The work then grows with the levels, not with their pairs.
+        """
         sides = ((a, gate.left_ranks, b, gate.right_ranks), (b, gate.right_ranks, a, gate.left_ranks))
         for wins_ties, (own, ranks, other, other_ranks) in zip((True, False), sides, strict=True):
             count = len(other_ranks)
@@ -118,7 +122,7 @@ class TapeWriter:
 
 
 class KeepingWriter(TapeWriter):
-    """Never reuses a slot, so that every value is still there for a backward pass."""
+    """A tape writer that never reuses a slot, so that every value is still there for a backward pass."""
 
     keeps = True
 
@@ -133,5 +137,5 @@ class KeepingWriter(TapeWriter):
 
 
 def _room(size: int) -> int:
-    """Sizes are rounded up, so that a block freed by one step of a growing sum fits a later one."""
+    """Round a block's size up, so that one freed by a step of a growing sum fits a later step."""
     return size if size <= 8 else 1 << (size - 1).bit_length()

@@ -23,7 +23,10 @@ _ADDING = ("sum", "network")
 
 
 class _Needs(NamedTuple):
-    """No level above `cap` differs from it. With `steps`, nor does any from the step below it."""
+    """The distinctions among a node's levels that matter to the top.
+
+    All levels from `cap` up are alike. With `steps`, so are all from one step up to the next.
+    """
 
     cap: Level | float = math.inf
     steps: frozenset[Level] | None = None
@@ -34,7 +37,7 @@ class _Needs(NamedTuple):
 
 
 class Thresholds:
-    """What matters of each node's level, where `nodes` are only compared with `demands`."""
+    """The levels of each node that must be told apart, where `nodes` are only compared with `demands`."""
 
     def __init__(self, model: Model, nodes: Sequence[str], demands: Levels) -> None:
         self._needs = needs = dict.fromkeys(nodes, _Needs(max(demands), frozenset(demands)))
@@ -49,6 +52,7 @@ class Thresholds:
                 needs[source] = needs.get(source, passed).joined(passed)
 
     def as_read(self, network: Network, reader: str, signal: Signal) -> Signal:
+        """Return an input's signal with the levels merged that the subsystem `reader` need not tell apart."""
         cap, steps = self._of_inputs[reader]
         if len(signal.levels) < 3 or cap == math.inf:
             return signal

@@ -17,12 +17,12 @@ _CONDITIONS = Cached[dict[object, dict[object, list[bool]]]]()
 
 
 def _first_matches(model: Model, name: str, inputs: Sequence[Signal]) -> np.ndarray:
-    """The row that each combination of the inputs takes, or the number of rows where none does."""
+    """Return the row that each combination of the inputs takes, or the number of rows where none does."""
     rows, columns = model.subsystems[name].rows or (), []
     for source, signal, entries in zip(
         model.inputs(name), inputs, zip(*(row.when for row in rows), strict=True), strict=True
     ):
-        # By type too, since True is 1 as a key, and is a state's name here.
+        # Keys include the type, since True equals 1 in Python but is a state's name here.
         keys = entries if set(map(type, entries)) == {str} else [(type(entry), entry) for entry in entries]
         distinct = dict(zip(keys, entries, strict=True))
         known: dict[object, list[bool]] = model.cached(_CONDITIONS(), dict).setdefault((source, signal.levels), {})
@@ -41,7 +41,10 @@ def _first_matches(model: Model, name: str, inputs: Sequence[Signal]) -> np.ndar
 
 
 def add_whole(network: Network, model: Model, name: str, inputs: Sequence[Signal], gaps: list[Gap]) -> Signal:
-    """Any other rule, a table with few rows for its size, and one that is plain logic are added as usual."""
+    """Add a subsystem, as one gate if it is a dense probability table.
+
+    Any other rule, a table with few rows for its size, and one that is plain logic are added as usual.
+    """
     rows, states = model.subsystems[name].rows or (), model.subsystems[name].states or ()
     combinations = math.prod(len(signal.levels) for signal in inputs) if rows else 1
     is_compact = combinations > min(_MOST_COMBINATIONS, _COMBINATIONS_PER_ROW * len(rows)) or len(inputs) > _MOST_INPUTS

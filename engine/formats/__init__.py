@@ -1,1 +1,1 @@
-"""Model files, read into checked models."""
+"""Reads files into checked models, and writes models and results to files."""

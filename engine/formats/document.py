@@ -48,6 +48,8 @@ def lines_of_nodes(data: Mapping[str, Any], by_name: Mapping[Any, int]) -> Lines
 
 @dataclass
 class Document:
+    """A model's data as it was read, not yet checked, with the lines that it came from."""
+
     data: Any = None
     problems: list[Problem] = field(default_factory=list)
     lines: Lines = field(default_factory=Lines)
@@ -56,7 +58,7 @@ class Document:
     orders: Mapping[str, tuple[list[str], str]] = field(default_factory=dict)
 
     def located(self, problem: Problem) -> Problem:
-        """The problem with the line of the deepest key on its path that the document has."""
+        """Return the problem with the line of the deepest key on its path that the document has."""
         line, value = None, self.data
         for key in problem.path:
             entries = self.lines.of(value)
@@ -82,6 +84,7 @@ class _Open:
 
 
 def read_document(text: str, source: str) -> Document:
+    """Read the text of a YAML or JSON file. `source` names the file in messages."""
     try:
         document = _Builder(source).build(text)
     except yaml.YAMLError as error:
@@ -116,7 +119,10 @@ def _syntax_problem(error: yaml.YAMLError, text: str) -> Problem:
 
 
 def _as_json(text: str) -> Document | None:
-    """libyaml refuses some valid JSON, such as an emoji written as two escapes."""
+    """Read the text as strict JSON, with no line numbers, or return None if it is not that.
+
+    libyaml refuses some valid JSON, such as an emoji written as two escapes.
+    """
     document = Document()
 
     def mapping(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

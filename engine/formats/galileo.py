@@ -1,4 +1,4 @@
-"""Static fault trees in Galileo's format. An event that occurs is a node at level 0."""
+"""Reads static fault trees in Galileo's format. An event that occurs is a node at level 0."""
 
 import re
 from collections.abc import Iterator
@@ -54,7 +54,7 @@ def _gate(kind: str, inputs: list[str]) -> Data:
 
 
 def _top(names: list[str], earlier: int) -> str:
-    """The name in a toplevel statement. `earlier` is the line of one before it, or 0."""
+    """Return the name in a toplevel statement. `earlier` is the line of one before it, or 0."""
     if earlier:
         raise UgfbnError(f"the top event is already given on line {earlier}.")
     if len(names) != 1:

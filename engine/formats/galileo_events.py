@@ -35,7 +35,7 @@ _LARGEST_LIKELY_MU = 20
 
 
 def read_event(words: list[str], place: str, remarks: Remarks) -> Data:
-    """The component for words such as lambda = 0.001 dorm = 0."""
+    """Return the component for words such as lambda = 0.001 dorm = 0."""
     given = _attributes(words)
     distributions = [keys for keys in _DISTRIBUTIONS if not given.keys().isdisjoint(keys)]
     if len(distributions) != 1 or not given.keys() >= set(distributions[0]):
@@ -121,7 +121,7 @@ def _fixed_chance(given: dict[str, float], place: str, remarks: Remarks) -> Data
 
 
 def _erlang(given: dict[str, float], place: str, remarks: Remarks) -> Data:
-    """The life of `phases` stages in turn, each at the rate lambda. One stage is the exponential life."""
+    """Return the component that fails after `phases` stages, each at the rate lambda. One stage is exponential."""
     rate, phases = given["lambda"] * (1 - given.get("res", 0)), given.get("phases", 1)
     if given.get("res"):
         remarks.note(

@@ -32,7 +32,7 @@ Cell = str | float | Unreadable | None
 
 
 class Span(NamedTuple):
-    """Merged cells. Rows and columns count from 0, and both ends are in it."""
+    """A block of merged cells. Rows and columns count from 0, and both ends are in it."""
 
     top: int
     left: int
@@ -42,7 +42,7 @@ class Span(NamedTuple):
 
 @dataclass
 class Grid:
-    """Rows and columns count from 0."""
+    """The cells of one sheet or text file, with their layout. Rows and columns count from 0."""
 
     rows: list[list[Cell]]
     merged: list[Span] = field(default_factory=list)
@@ -58,7 +58,7 @@ class Grid:
 
 
 def is_error(cell: Cell) -> bool:
-    """Whether it holds an error, or a formula with no result."""
+    """Return whether a cell holds an error, or a formula with no result."""
     return isinstance(cell, Unreadable) and cell != DATE
 
 

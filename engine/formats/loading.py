@@ -1,4 +1,4 @@
-"""The door: every model comes in here, and is checked once."""
+"""Loads a model: tells a file's format, has it read, and checks the result. Every model comes in here."""
 
 import copy
 import os
@@ -44,11 +44,53 @@ class File(NamedTuple):
 
 
 def load(source: str | os.PathLike[str] | Mapping[str, Any], *more: str | os.PathLike[str], **options: Any) -> Model:
-    """A checked model from a file, the name of a built-in case, or a mapping with a model file's keys.
+    """Read a model, check it, and return it.
 
-    `more` are the other files of an Open-PSA model. The options say what a file does not: `top`, `demand`
-    and `mission_time`, and for a parts list `sheet`, `decimal`, `columns`, `units`, `rows`, `rule` and `encoding`.
-    A network takes `order`. `load` is a file of loads in time order, to be the demand.
+    Parameters
+    ----------
+    source
+        The path of a model file, parts list, fault tree or Bayesian network; the name of a built-in case; or a mapping
+        with a model file's keys.
+    *more
+        The other files of an Open-PSA model that is split over several.
+    top : str
+        The node that is the system, in place of the file's.
+    demand : float or str
+        The level, or the name of the state, that the system must reach.
+    mission_time : float or str
+        In hours, or as text with a unit, such as "2 years".
+    load : str or path
+        A file of loads in time order, to be the demand.
+    encoding : str
+        The character set of a CSV or XML file, where the guess is wrong.
+    sheet : str
+        The title of the workbook's sheet that is the parts list.
+    decimal : {"point", "comma"}
+        The decimal mark of a parts list or a file of loads.
+    columns, units : mapping
+        By a parts list's heading, the column's role, such as "failure_rate", or its unit, such as "FIT".
+    rows : mapping
+        By a parts list's line, "count" or "skip".
+    rule : {"series", "sum"}
+        What joins a parts list's top rows.
+    order : mapping
+        By a network's node, its states from worst to best with commas between them, or "none".
+
+    Raises
+    ------
+    ModelError
+        With every problem found in the model, and its line.
+    UgfbnError
+        If a file cannot be read, or an option does not apply to it.
+
+    Examples
+    --------
+    A pump that fails once in 1,000 hours lasts 100 hours with a chance of exp(−0.1).
+
+    >>> from engine import evaluate, load
+    >>> model = load({"format": 1, "top": "pump", "components": {"pump": {"failure_rate": 1e-3}}}, mission_time=100)
+    >>> print(f"{evaluate(model).reliability[0]:.6f}")
+    0.904837
     """
     chosen = read_options(**options)
     if isinstance(source, Mapping):
@@ -57,7 +99,7 @@ def load(source: str | os.PathLike[str] | Mapping[str, Any], *more: str | os.Pat
 
 
 def read_options(load: str | os.PathLike[str] | None = None, **options: Any) -> ReadOptions:
-    """For a caller that may read this machine's files."""
+    """Return the options of `load`, with any file of loads read. Only a caller that may read local files uses it."""
     chosen = ReadOptions(**options)
     if load is None:
         return chosen
@@ -68,6 +110,7 @@ def read_options(load: str | os.PathLike[str] | None = None, **options: Any) -> 
 
 
 def find_file(source: str | os.PathLike[str]) -> File:
+    """Return the file at this path, or else the built-in case of this name."""
     name = os.fspath(source)
     if os.path.exists(name) and not (name in CASE_NAMES and os.path.isdir(name)):
         return File(name, read_bytes(Path(name)))
@@ -82,7 +125,7 @@ def load_case(name: str) -> Model:
 
 
 def load_bytes(content: bytes, source: str, options: ReadOptions = _AS_WRITTEN) -> Model:
-    """A checked model from a file's content. `source` names the file in messages."""
+    """Return the checked model in a file's content. `source` names the file in messages."""
     return load_files([File(source, content)], options)
 
 
@@ -92,6 +135,7 @@ def load_files(files: Sequence[File], options: ReadOptions = _AS_WRITTEN) -> Mod
 
 
 def load_opened(opened: Document | Sheet, source: str, options: ReadOptions) -> Model:
+    """Return the checked model in what `open_files` gave."""
     if isinstance(opened, Sheet):
         opened = read_parts(opened, source, options)
     elif any((options.columns, options.units, options.sheet, options.rows, options.rule)) or (
@@ -106,7 +150,10 @@ def load_opened(opened: Document | Sheet, source: str, options: ReadOptions) -> 
 
 
 def open_files(files: Sequence[File], options: ReadOptions) -> Document | Sheet:
-    """Tells the format from the content. A parts list is returned as its sheet, whose columns can be shown."""
+    """Read files as far as a document, telling their format from the content.
+
+    A parts list is returned as its sheet, whose columns can be shown before it is read.
+    """
     source, content = files[0]
     if len(files) > 1:
         if not all(is_xml(file.content) for file in files) or len(dict(files)) < len(files):
@@ -137,7 +184,7 @@ def open_files(files: Sequence[File], options: ReadOptions) -> Document | Sheet:
 
 
 def _with_remarks(read: Callable[[Remarks], Document]) -> Document:
-    """Reads a fault tree or network. What its reader remarks on joins the assumptions, or the refusal."""
+    """Run a reader of fault trees or networks, and add its remarks to the assumptions, or to its refusal."""
     remarks = Remarks()
     try:
         document = read(remarks)
@@ -194,12 +241,16 @@ def _as_number(value: float | str) -> float | str:
 
 
 def _as_demand(value: float | str, data: dict[str, Any]) -> float | str:
-    """A network's reader has made its choice already, and its states may be named like numbers."""
+    """Return the chosen demand, as a number unless it names a state.
+
+    A network's reader has made its choice already, and its states may be named like numbers.
+    """
     written = data.get("demand")
     return written if isinstance(written, str) and _as_number(written) == _as_number(value) else _as_number(value)
 
 
 def checked(document: Document, source: str) -> Model:
+    """Return the document's model, or raise `ModelError` with every problem and its line."""
     model, problems = check_document(document.data)
     problems += document.problems
     gaps, unchecked = check_coverage(model) if model else ([], [])

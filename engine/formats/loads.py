@@ -38,7 +38,7 @@ def _rows(content: bytes, source: str, options: ReadOptions) -> list[list[Cell]]
 
 
 def _step(heading: str, cells: list[Cell]) -> float | None:
-    """In hours, where a column shows it."""
+    """Return the hours from one load to the next, if this column of times shows them."""
     clocks = [_TIME_OF_DAY.search(shown(cell)) for cell in cells[:2]]
     if len(clocks) == 2 and clocks[0] and clocks[1]:
         return (int(clocks[1][1]) - int(clocks[0][1]) + (int(clocks[1][2]) - int(clocks[0][2])) / 60) % 24 or 24
@@ -56,13 +56,13 @@ def _names_a_total(cell: Cell) -> bool:
 
 
 def _is_alike(cell: Cell, sample: Cell) -> bool:
-    """As two dates are: the same but for their digits."""
+    """Return whether two cells are the same but for their digits, as two dates are."""
     forms = {re.sub(r"\d+", "0", shown(each)) for each in (cell, sample)}
     return len(forms) == 1 and "0" in forms.pop()
 
 
 def _is_a_row_of_loads(row: list[Cell], sample: list[Cell]) -> bool:
-    """A row that has its time and lacks its load is no heading, and nor is one whose load is an error."""
+    """Return whether a row with no number is still data and no heading: it has a time, or its load is an error."""
     return any(
         _is_alike(cell, other) or (is_error(cell) and number_in(other) is not None)
         for cell, other in zip(row, sample, strict=False)
@@ -70,7 +70,7 @@ def _is_a_row_of_loads(row: list[Cell], sample: list[Cell]) -> bool:
 
 
 def _unscaled(cells: list[Cell], heading: str, unit: str) -> tuple[list[Cell], list[str]]:
-    """The loads that scaled cells stand for, and a doubt if the heading leaves a choice."""
+    """Return the loads that scaled cells stand for, and a doubt if the heading leaves a choice."""
     loads, doubts = list(cells), list[str]()
     for at, cell in enumerate(cells):
         if isinstance(cell, Scaled):
@@ -84,6 +84,7 @@ def _unscaled(cells: list[Cell], heading: str, unit: str) -> tuple[list[Cell], l
 
 
 def read_loads(content: bytes, source: str, options: ReadOptions) -> Loads:
+    """Read a file of loads as a demand that repeats in a cycle."""
     rows = [(line, row) for line, row in enumerate(_rows(content, source, options), 1) if not all(map(is_blank, row))]
     totals = {line for line, row in rows if any(map(_names_a_total, row)) and _has_a_number(row)}
     rows = [each for each in rows if each[0] not in totals]
@@ -132,7 +133,7 @@ def read_loads(content: bytes, source: str, options: ReadOptions) -> Loads:
 
 
 def with_loads(data: dict[str, Any], loads: Loads) -> None:
-    """Makes them the demand in a model's data."""
+    """Make these loads the demand in a model's data."""
     unit = data.get("level_unit")
     if unit and loads.unit and plain(str(unit)) != plain(loads.unit):
         raise UgfbnError(f"The loads are in {quoted(loads.unit)}, and the model's levels in {quoted(unit)}. Use one.")

@@ -32,7 +32,7 @@ def _json(value: object) -> str:
 
 
 def _written(key: str, value: Any) -> object:
-    """A value that a cell would change is written as JSON."""
+    """Return a value as its cell holds it: as JSON, where a cell would change it."""
     if isinstance(value, str):
         return value if key in _TEXT_KEYS and not _NEEDS_QUOTES.search(value) else _json(value)
     return _json(value) if isinstance(value, bool) or (value is not None and float(f"{value:.15g}") != value) else value

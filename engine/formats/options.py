@@ -1,4 +1,4 @@
-"""What a file does not say for itself, and the error that asks for it."""
+"""The options that say what a file does not, and the error that asks for one."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -8,7 +8,7 @@ from engine.errors import ModelError, Problem, quoted, suggestion
 
 
 class Loads(NamedTuple):
-    """`demand` is in a model's keys. `unit` is the one in the column's heading, if any."""
+    """A demand read from a file of loads. `demand` is in a model's keys, and `unit` is the heading's, if any."""
 
     demand: dict[str, Any]
     unit: str
@@ -17,7 +17,7 @@ class Loads(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class ReadOptions:
-    """`columns` and `units` go by a parts list's headings. `decimal` is "point" or "comma"."""
+    """The user's choices for reading a file. `load` describes each."""
 
     top: str | None = None
     demand: float | str | None = None
@@ -41,7 +41,7 @@ class ReadOptions:
 
 
 class ChoiceNeeded(ModelError):
-    """The file can be read once `option` is set to one of `choices`, or with none to a number."""
+    """Raised when a file can be read only once `option` is set: to one of `choices`, or with none to a number."""
 
     def __init__(self, source: str, cause: str, option: str, choices: Sequence[str], given: object = None) -> None:
         self.option, self.choices = option, list(choices)

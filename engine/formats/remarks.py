@@ -21,7 +21,10 @@ class _Places:
 
 
 class Remarks:
-    """A sentence is said once, with its first few places. A doubt could change the answer, and a note cannot."""
+    """A reader's doubts and notes about one file. A doubt could change the answer, and a note cannot.
+
+    A sentence is said once, with its first few places.
+    """
 
     def __init__(self) -> None:
         self._doubts: dict[str, _Places] = {}
@@ -35,7 +38,7 @@ class Remarks:
         _add(self._notes, sentence, place)
 
     def unread(self, thing: str, place: str, can_matter: bool = True) -> None:
-        """Names something that stands in the file and that the model does not hold."""
+        """Record something that stands in the file and that the model does not hold."""
         subject = thing[0].upper() + thing[1:]
         if can_matter:
             self.doubt(f"{subject} is not read, and could change the answer", place)
@@ -47,7 +50,7 @@ class Remarks:
         return [*(DOUBT + each for each in _sentences(self._doubts)), *_sentences(self._notes)]
 
     def with_unread(self, problems: Sequence[Problem]) -> list[Problem]:
-        """A refusal's problems, and then what was not read: a misspelt word is often their cause."""
+        """Return a refusal's problems, and then what was not read, since a misspelt word is often their cause."""
         refused = {problem.cause.partition(" ")[0] for problem in problems if problem.cause.startswith("<")}
         unread = [(thing, where) for thing, where in self._unread.items() if thing.partition(" ")[0] not in refused]
         return [
@@ -57,7 +60,7 @@ class Remarks:
 
 
 def place(line: int, name: str = "", file: str = "") -> str:
-    """Where something stands: its line, with the node and the file where those are known."""
+    """Return the words for where something stands: its line, with the node and the file where those are known."""
     return ", ".join(filter(None, (file, f"line {line}", name and repr(name[:60]))))
 
 

@@ -1,4 +1,4 @@
-"""Models, results and the format's schema, as files."""
+"""Writes models, results and the format's schema as files."""
 
 import csv
 import io
@@ -28,7 +28,10 @@ MODEL_FORMATS = ("yaml", "yml", "json", "xlsx", "bif", "xdsl")
 
 
 def model_data(model: Model) -> dict[str, Any]:
-    """The keys that the model was written with, as plain data. A value keeps its unit where it is doubted without."""
+    """Return the model as plain data, with only the keys that it was written with.
+
+    A value keeps its unit where it would be doubted without one.
+    """
     dumped: dict[str, Any] = {"exclude_unset": True, "exclude_none": True, "by_alias": True}
     data = model.header.model_dump(**dumped)
     data["components"] = {name: node.model_dump(**dumped) for name, node in model.components.items()}
@@ -65,6 +68,7 @@ def as_yaml(data: object) -> str:
 
 
 def model_bytes(model: Model, kind: str, time: float | None = None) -> bytes:
+    """Return the content of a model's file in the format `kind`, one of `MODEL_FORMATS`."""
     if kind in ("bif", "xdsl"):
         return (write_bif if kind == "bif" else write_xdsl)(identifier(model.name), as_network(model, time)).encode()
     if kind not in MODEL_FORMATS:
@@ -80,7 +84,7 @@ def kind_of(path: str | os.PathLike[str]) -> str:
 
 
 def write_file(path: str | os.PathLike[str], content: bytes) -> None:
-    """Through a draft beside it, so that a failure leaves what was there."""
+    """Write a file through a draft beside it, so that a failure leaves what was there."""
     target = Path(path)
     draft = target.with_name(f".{target.name}.{os.getpid()}.draft")
     try:
@@ -93,11 +97,33 @@ def write_file(path: str | os.PathLike[str], content: bytes) -> None:
 
 
 def save(model: Model, path: str | os.PathLike[str], *, time: float | None = None) -> None:
-    """Writes a model as YAML, JSON or XLSX, or its network at `time` as BIF or XDSL, by the path's ending."""
+    """Write a model to a file, replacing any that is there.
+
+    Parameters
+    ----------
+    model
+        The model to write.
+    path
+        The file, whose ending chooses the format. YAML, JSON and XLSX read back as the same model. BIF and XDSL hold
+        its Bayesian network at one time.
+    time
+        For BIF and XDSL, that time in hours. By default it is the mission time.
+
+    Examples
+    --------
+    Two pumps in parallel that each work with a chance of 0.9 give 1 − 0.1².
+
+    >>> from engine import evaluate, load, save
+    >>> pumps = {"reliability": 0.9, "count": 2, "combine": "parallel"}
+    >>> save(load({"format": 1, "top": "pumps", "components": {"pumps": pumps}}), "pumps.yaml")
+    >>> print(f"{evaluate(load('pumps.yaml')).reliability[0]:.6f}")
+    0.990000
+    """
     write_file(path, model_bytes(model, kind_of(path), time))
 
 
 def table_bytes(rows: Iterable[Sequence[object]], kind: str, title: str) -> bytes:
+    """Return rows as the content of a CSV or XLSX file."""
     if kind == "xlsx":
         return write_workbook({title: rows})
     if kind != "csv":
@@ -112,7 +138,10 @@ def table_bytes(rows: Iterable[Sequence[object]], kind: str, title: str) -> byte
 
 
 def result_bytes(result: Result, kind: str) -> bytes:
-    """A row per point. With more states than a sheet has columns, only the summary."""
+    """Return a result as CSV or XLSX, with a row per point.
+
+    With more states than a sheet has columns, it holds only the summary.
+    """
     frame = result.summary_frame()
     headings = ["node", "time (hours)" if result.swept == "time" else result.swept, "exact"]
     headings += [name.replace("reliability", result.measure) for name in frame.columns]
@@ -124,7 +153,10 @@ def result_bytes(result: Result, kind: str) -> bytes:
 
 
 def json_schema() -> dict[str, Any]:
-    """For editors. It knows each key and its type; only `load` checks that the keys make sense together."""
+    """Return the JSON Schema of a model file, for editors.
+
+    It knows each key and its type. Only `load` checks that the keys make sense together.
+    """
     schema = Header.model_json_schema()
     for section, kind in (("components", Component), ("subsystems", Subsystem)):
         node = kind.model_json_schema()

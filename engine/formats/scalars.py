@@ -17,13 +17,13 @@ _FLOAT = re.compile(r"[-+]?(\.[0-9]+|[0-9]+(\.[0-9]*)?)([eE][-+]?[0-9]+)?")
 
 
 class WrittenInt(int):
-    """Keeps its spelling, so that a part named 007 is found under that name."""
+    """An integer that keeps its spelling, so that a part named 007 is found under that name."""
 
     written: str
 
 
 class WrittenFloat(float):
-    """Keeps its spelling, so that parts named 1.1 and 1.10 stay apart."""
+    """A float that keeps its spelling, so that parts named 1.1 and 1.10 stay apart."""
 
     __slots__ = ("written",)
     written: str

@@ -1,4 +1,4 @@
-"""From a file's bytes to its text."""
+"""Reads a file's bytes, and decodes them as text."""
 
 import codecs
 from pathlib import Path
@@ -45,7 +45,7 @@ def decode(content: bytes, source: str) -> str:
 
 
 def with_line_feeds(text: str) -> str:
-    """The text with every line ended by a line feed, so that no comment runs on past a lone carriage return."""
+    """Return the text with every line ended by a line feed, so that no comment runs on past a lone carriage return."""
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 

@@ -40,7 +40,7 @@ def is_workbook(content: bytes) -> bool:
 
 
 def read_workbook(content: bytes, source: str) -> dict[str, Grid]:
-    """The visible sheets, by title."""
+    """Return the grid of each visible sheet of a workbook, by title."""
     try:
         if content.startswith(_COMPOUND):
             return _read_values(content, source, "XLS", lambda: xls_marks(content))
@@ -139,7 +139,10 @@ def _with_layout(grid: Grid, xml: bytes) -> Grid:
 
 
 def _check_repeats(xml: bytes, source: str) -> None:
-    """A few bytes of ODS can stand for billions of cells. Empty ones after the last that is filled cost nothing."""
+    """Refuse an ODS file whose repeated rows and columns would pass the limit on cells.
+
+    A few bytes can stand for billions of cells. Empty ones after the last that is filled cost nothing.
+    """
     for table in xml.split(b"<table:table ")[1:]:
         rows = table[: table.rfind(b"office:value-type")].split(b"<table:table-row")
         height = sum(int((re.findall(rb'^[^>]*rows-repeated="(\d+)', row) or [1])[0]) for row in rows)
@@ -154,7 +157,10 @@ def _check_repeats(xml: bytes, source: str) -> None:
 def _read_values(
     content: bytes, source: str, kind: str, find_marks: Callable[[], list[Marks]], may_hide: bool = False
 ) -> dict[str, Grid]:
-    """calamine gives an error as an empty cell, and no formats, so `find_marks` looks for both in the file."""
+    """Read a workbook's visible sheets with calamine.
+
+    calamine gives an error as an empty cell, and no formats, so `find_marks` looks for both in the file.
+    """
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
     book, grids = CalamineWorkbook.from_filelike(io.BytesIO(content)), {}

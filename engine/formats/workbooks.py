@@ -11,7 +11,7 @@ _MOST_CHARACTERS = 32_767
 
 
 def write_workbook(sheets: Mapping[str, Iterable[Sequence[object]]]) -> bytes:
-    """Each sheet's first row is its headings."""
+    """Return an XLSX file with these sheets, by title. Each sheet's first row is its headings."""
     import openpyxl
     from openpyxl.styles import Font
 

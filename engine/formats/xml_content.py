@@ -12,7 +12,7 @@ _OF_XML_ITSELF = ("xmlns", "xml:", "xsi:")
 
 @dataclass(eq=False)
 class Content:
-    """What an element may carry. Each thing listed is either used by the reader or known to be harmless."""
+    """A description of what one element may carry. Each thing listed is used by the reader, or is harmless."""
 
     attributes: Set[str] = frozenset()
     children: dict[str, "Content"] = field(default_factory=dict)
@@ -31,14 +31,20 @@ NAMED_WHOLE = Content()
 
 @dataclass(frozen=True)
 class Survey:
-    """One pass over a file's elements. With `ignores_case`, the table is written in capitals."""
+    """A pass over a file's elements that remarks on whatever its reader would ignore.
+
+    With `ignores_case`, the table of contents is written in capitals.
+    """
 
     source: str
     remarks: Remarks
     ignores_case: bool = False
 
     def check(self, element: Element, content: Content, owner: str = "") -> None:
-        """`owner` is the name of the nearest named element round this one."""
+        """Compare an element, and all within it, with what it may carry.
+
+        `owner` is the name of the nearest named element round this one.
+        """
         if content is NAMED_WHOLE:
             return
         attributes = element.attributes
@@ -75,7 +81,7 @@ class Survey:
 
 
 def place_of(element: Element, source: str, name: str = "") -> str:
-    """An element's place. Its file is named where `source` is several files."""
+    """Return the words for where an element stands. Its file is named where `source` is several files."""
     return place(element.line, name, "" if element.file == source else element.file)
 
 

@@ -32,7 +32,7 @@ def is_xml(content: bytes) -> bool:
 
 
 def decode_xml(content: bytes, source: str, remarks: Remarks, chosen: str | None = None) -> str:
-    """The file's text. `chosen` is an encoding that the user gave, which overrides the file's own word."""
+    """Return an XML file's text. `chosen` is an encoding that the user gave, which overrides the file's own."""
     check_size(content, source)
     if chosen:
         if not (codec := _codec(chosen)):
@@ -61,7 +61,7 @@ def _marked_encoding(content: bytes) -> str | None:
 
 
 def _codec(name: str) -> str | None:
-    """Python's name for a character set, or None if it has none."""
+    """Return Python's name for a character set, or None if it has none."""
     plain = name.lower().removeprefix("x-")
     for candidate in (_ALIASES.get(plain, plain), re.sub(r"^(windows|ms)-?", "cp", plain)):
         with contextlib.suppress(LookupError, ValueError):
@@ -73,7 +73,7 @@ def _codec(name: str) -> str | None:
 
 
 def _unmarked_text(content: bytes, declared: str, source: str) -> tuple[str, str]:
-    """The text of a file with no byte order mark, and the encoding that gave it."""
+    """Return the text of a file with no byte order mark, and the encoding that gave it."""
     codec = _codec(declared) if declared else "utf-8"
     as_utf8 = _attempt(content, "utf-8")
     if codec is None and as_utf8 is None:
@@ -93,9 +93,10 @@ def _unmarked_text(content: bytes, declared: str, source: str) -> tuple[str, str
 
 
 def _was_saved_as_utf8(content: bytes, as_utf8: str, as_declared: str | None) -> bool:
-    """Editors save as UTF-8 and leave the declaration. Other text is valid UTF-8 only by a rare chance.
+    """Return whether a file that is valid UTF-8 really is that, though it declares another encoding.
 
-    The exception is a few letters of a two-byte set such as GBK, which can pass for two-byte letters of UTF-8.
+    Editors save as UTF-8 and leave the declaration, and other text is valid UTF-8 only by a rare chance. The exception
+    is a few letters of a two-byte set such as GBK, which can pass for two-byte letters of UTF-8.
     """
     return as_declared is None or len(as_declared) == len(content) or max(as_utf8) >= "\u0800"
 

@@ -1,4 +1,4 @@
-"""The three experiments. Each yields its results so far, so that they can be shown as they are measured."""
+"""The three timing experiments: agreement, growth and optimisation. The long ones yield their results so far."""
 
 import time
 from collections.abc import Iterator
@@ -35,14 +35,14 @@ def _result(model: Model, scenario: Scenario, method: str, solved: Solved) -> Re
 
 
 def _states(result: Result) -> dict[str, float]:
-    """Many levels are gathered into two, which keeps a saved run small."""
+    """Return the state probabilities by label. Many levels are gathered into two, to keep a saved run small."""
     if len(result.levels) > _MOST_STATES:
         return {"falls short": result.unreliability[0], "meets the demand": result.reliability[0]}
     return dict(zip((label[:200] for label in result.state_labels), result.probabilities[0], strict=True))
 
 
 def agreement(model: Model, scenario: Scenario) -> Agreement:
-    """Every method's state probabilities and time."""
+    """Solve the model by every method, and return each one's state probabilities and time."""
     scenario = _timed(model, scenario)
     solved, timings, refused = time_methods(model, scenario, (*EXACT_METHODS, "monte-carlo"))
     levels = tuple(
@@ -67,7 +67,7 @@ def agreement(model: Model, scenario: Scenario) -> Agreement:
 
 
 def grown(model: Model, scenario: Scenario, steps: int) -> Scenario:
-    """Each step adds one component under each lowest subsystem.
+    """Return the scenario with `steps` more components under each lowest subsystem.
 
     A group gains a member. A table or an expression cannot, so its inputs gain a copy each in turn.
     """
@@ -82,6 +82,7 @@ def grown(model: Model, scenario: Scenario, steps: int) -> Scenario:
 
 
 def growth(model: Model, scenario: Scenario, steps: int) -> Iterator[Growth]:
+    """Time the exact methods on ever larger versions of the model. Yield the results so far after each size."""
     if not (0 < steps <= MOST_STEPS and steps == int(steps)):
         raise UgfbnError(f"The number of steps must be a whole number from 1 to {MOST_STEPS}, not {steps:g}.")
     points: list[GrowthPoint] = []
@@ -103,7 +104,7 @@ def growth(model: Model, scenario: Scenario, steps: int) -> Iterator[Growth]:
 
 
 def optimisation(model: Model, scenario: Scenario) -> Iterator[Optimisation]:
-    """SQP under each exact method, in turns. Yields after each run."""
+    """Time SQP under each exact method, in turns. Yield the results so far after each run."""
     problem = Problem(model, scenario, {}, Question({}, None, None, None, False))
     if reason := problem.conflict or over_budget(problem) or ("" if problem.parts else "No count has a range."):
         raise UgfbnError(f"SQP has nothing to search. {reason}")

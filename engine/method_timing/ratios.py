@@ -11,7 +11,7 @@ _STRAIGHT = "grows in a straight line over these sizes"
 
 
 class Fit(NamedTuple):
-    """The least-squares line, as its values at the measured sizes. `shape` says in words how well it holds."""
+    """A least-squares line, as its values at the measured sizes. `shape` says in words how well it holds."""
 
     line: np.ndarray
     r_squared: float
@@ -23,14 +23,17 @@ class Fit(NamedTuple):
 
 
 def time_ratios(growth: Growth, slower: str, faster: str) -> tuple[np.ndarray, np.ndarray]:
-    """The sizes at which both methods were measured, and the ratio of their medians there."""
+    """Return the sizes at which both methods were measured, and the ratio of their medians there."""
     both = [point for point in growth.points if slower in point.timings and faster in point.timings]
     ratios = [point.timings[slower].median / point.timings[faster].median for point in both]
     return np.array([point.components for point in both], dtype=float), np.array(ratios)
 
 
 def fit_line(sizes: np.ndarray, ratios: np.ndarray) -> Fit | None:
-    """Nothing, for too few points. A high R² is not enough: a parabola must not fit far better."""
+    """Fit a line to the ratios, and judge whether they follow it. Return None for too few points, or equal ones.
+
+    A high R² is not enough: a parabola must not fit far better.
+    """
     if len(np.unique(sizes)) < _LEAST_POINTS or np.ptp(ratios) == 0:
         return None
     line, parabola = (np.polynomial.Polynomial.fit(sizes, ratios, degree) for degree in (1, 2))
@@ -49,7 +52,10 @@ def fit_line(sizes: np.ndarray, ratios: np.ndarray) -> Fit | None:
 
 
 def sqp_ratio(optimisation: Optimisation, slower: str, faster: str) -> float | None:
-    """Per design evaluated, since rounding sends each method down a slightly different path."""
+    """Return the ratio of two methods' SQP times per design evaluated, or None if either did not run.
+
+    It is per design since rounding sends each method down a slightly different path.
+    """
     descents = optimisation.descents
     if slower not in descents or faster not in descents:
         return None

@@ -60,7 +60,7 @@ class GrowthPoint(Record):
 
 
 class Growth(Record):
-    """`stopped` says, for each method whose curve ends early, why."""
+    """The times of the methods at each size. `stopped` says, for each method whose curve ends early, why."""
 
     steps: int
     points: list[GrowthPoint] = Field(max_length=MOST_STEPS + 1)
@@ -84,6 +84,8 @@ class Optimisation(Record):
 
 
 class Run(Record):
+    """One saved run: the machine and the model, and whichever experiments were made."""
+
     kind: Literal["ugfbn comparison"]
     format: Literal[1]
     model: Words
@@ -98,6 +100,7 @@ class Run(Record):
 
 
 def machine() -> str:
+    """Describe this machine's processor, system and Python, in one line."""
     info = Path("/proc/cpuinfo")
     lines = info.read_text().splitlines() if info.exists() else []
     names = [line.partition(":")[2].strip() for line in lines if line.startswith("model name")]

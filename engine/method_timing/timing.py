@@ -24,7 +24,11 @@ def summary(times: Sequence[float]) -> Timing:
 
 
 def in_turns(rivals: Mapping[str, Callable[[], object]]) -> dict[str, Timing]:
-    """Each round starts with another rival, so that none always follows the one that empties the caches."""
+    """Time each rival several times, in turns, and return the summaries.
+
+    Each round starts with another rival, so that none always follows the one that empties the caches. A pause to
+    collect garbage spoils one repeat, which the median ignores.
+    """
     times: dict[str, list[float]] = {name: [] for name in rivals}
     names, started = list(rivals), time.perf_counter()
     for turn in range(_MOST_REPEATS if names else 0):
@@ -38,6 +42,7 @@ def in_turns(rivals: Mapping[str, Callable[[], object]]) -> dict[str, Timing]:
 
 
 def solve_afresh(model: Model, scenario: Scenario, method: str) -> Solved:
+    """Solve the model by one method with nothing cached."""
     forget_gates()
     fresh = Model(model.header, model.components, model.subsystems)
     return solve_alone(fresh, fresh.top, make_batch(fresh, scenario, np.array([scenario.time])), Method(method))
@@ -46,7 +51,10 @@ def solve_afresh(model: Model, scenario: Scenario, method: str) -> Solved:
 def time_methods(
     model: Model, scenario: Scenario, methods: Sequence[str]
 ) -> tuple[dict[str, Solved], dict[str, Timing], dict[str, str]]:
-    """The answers and times of the methods that can run, and why each other cannot. The scenario needs a time."""
+    """Return the answers and times of the methods that can run, and why each other cannot.
+
+    The scenario must have a time.
+    """
     sized = with_groups(model, scenario)
     answers, refused = {}, {}
     for method in methods:

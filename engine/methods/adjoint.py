@@ -1,4 +1,4 @@
-"""A plan that runs forward and then backward.
+"""The adjoint method: a plan that runs forward and then backward, to give every derivative at once.
 
 The root's probabilities are linear in each module's distribution. So the derivative by one of a module's values
 is the root's probability given that value, and one backward pass has them all.
@@ -31,7 +31,10 @@ def _run(tape: Tape, leaves: LeafValues) -> np.ndarray:
 
 
 class AdjointPlan:
-    """`model` has no common-cause groups. A leaf that is not a component always takes its first value."""
+    """A compiled plan for one root that keeps every module's distribution, so that it can be run backward.
+
+    `model` has no common-cause groups. A leaf that is not a component always takes its first value.
+    """
 
     def __init__(self, model: Model, structure: Structure, root: int, room: float = 1.0) -> None:
         network, signals = structure.network, structure.signals
@@ -48,7 +51,7 @@ class AdjointPlan:
         self.nbytes = self.tape.steps.nbytes + self.tape.terms.nbytes + self.tape.weights.nbytes + 8 * self.tape.slots
 
     def parts(self, batch: Batch) -> Iterator[Batch]:
-        """Pieces small enough to hold every slot at every point."""
+        """Split a batch into pieces small enough to hold every slot at every point."""
         if 3 * self.tape.work * len(batch) > limits.WORK:
             raise LimitError(f"A backward pass at {len(batch):,} points is too much work. Use fewer.")
         size = max(1, _CELLS_AT_ONCE // self.tape.slots)
@@ -81,21 +84,22 @@ class AdjointPlan:
         return self._all_slots(self.tape, batch)
 
     def forward_from(self, leaf_slots: np.ndarray) -> np.ndarray:
-        """The same at one point, with the leaves' distributions given in their slots."""
+        """Run the plan forward at one point, from the leaves' distributions given in their slots."""
         first_row, none = np.zeros(len(self._is_component), dtype=np.intp), np.zeros(len(self._is_component))
         first_row[self._loads[:, 1]] = self._loads[:, 4]
         leaves = LeafValues(leaf_slots[:, None].copy(), first_row, none, np.zeros((1, 1)), none.astype(np.intp))
         return _run(self.tape, leaves)
 
     def leaves(self, batch: Batch, wanted: np.ndarray) -> np.ndarray:
-        """The values of some of the leaves' slots, without the rest of the work."""
+        """Return the values of some of the leaves' slots, without the rest of the work."""
         return self.run(self.tape._replace(steps=self._loads), batch, wanted)
 
     def of_root(self, values: np.ndarray) -> np.ndarray:
+        """Return the root's distribution, out of every slot's values."""
         return values[self._root]
 
     def backward(self, values: np.ndarray, scores: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The expected score of the root, and that given each slot's value.
+        """Run the plan backward. Return the root's expected score, and that score given each slot's value.
 
         Slot 0 holds the expected score again: it serves for a node that the root does not read.
         """

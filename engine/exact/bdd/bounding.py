@@ -19,7 +19,7 @@ _CLOSE_ENOUGH = 1.001
 
 
 class _Bound(NamedTuple):
-    """Of a literal: `function` implies it, and so has a chance that is no greater."""
+    """A lower bound on a literal: `function` implies it, and so has a chance that is no greater."""
 
     function: Function
     order: list[int]
@@ -28,7 +28,7 @@ class _Bound(NamedTuple):
 
     @property
     def chances(self) -> np.ndarray:
-        """Of being true, and false."""
+        """The function's chances of being true and of being false."""
         return self.function.chances[abs(self.function.root)][:: 1 if self.function.root > 0 else -1]
 
     @property
@@ -37,6 +37,7 @@ class _Bound(NamedTuple):
 
 
 def _implying(circuit: Circuit, literal: int, order: list[int], chances: np.ndarray, width: int) -> _Bound:
+    """Build a diagram within `width` that implies the literal, with its sources in this order."""
     started, odds, gates = time.monotonic(), chances[np.array(order) - 2, ::-1].copy(), circuit.gates
     found = {number: variable(level, odds) for level, number in enumerate(order)}
     found |= {-number: function.negated() for number, function in found.items()}
@@ -61,7 +62,9 @@ def _implying(circuit: Circuit, literal: int, order: list[int], chances: np.ndar
 
 @progress.stage("Tightening the bounds")
 def bounding_diagrams(circuit: Circuit, sources: list[int], chances: np.ndarray, seconds: float) -> list[Diagram]:
-    """One whose root is false wherever the circuit's is, and one whose root is true wherever the circuit's is.
+    """Return two diagrams that bound the circuit's root from below and from above.
+
+    The first is false wherever the circuit is, and the second is true wherever the circuit is.
 
     `chances` has a row per source, of false and of true. Time goes to the side that last gained more.
     """

@@ -24,7 +24,7 @@ _Recipe = list[list[list[tuple[int, int, int]]]]
 
 
 class Circuit(NamedTuple):
-    """Source number i is the node i + 2. `gates` holds each gate after its inputs."""
+    """A Boolean circuit of ANDs. Source number i is the node i + 2, and `gates` holds each gate after its inputs."""
 
     source_count: int
     gates: dict[int, tuple[int, ...]]
@@ -57,7 +57,7 @@ class _Builder:
         self._first = source_count + 2
 
     def all_of(self, literals: Iterable[int]) -> int:
-        """Two gates with the same inputs are one."""
+        """Return the literal for the AND of these literals. Two gates with the same inputs are one."""
         kept = dict.fromkeys(literals)
         kept.pop(TRUE, None)
         if len(kept) < 2:
@@ -70,7 +70,10 @@ class _Builder:
         return number
 
     def factored(self, literals: Sequence[int]) -> int:
-        """(a or x) and (a or y) is a or (x and y), which meets `a` once."""
+        """Return the AND of these literals, with what they all share factored out.
+
+        (a or x) and (a or y) is a or (x and y), which meets `a` once.
+        """
         common: Counter[int] = Counter()
         ors = {each: self.gates[-each] for each in literals if -each in self.gates}
         if len(ors) == len(literals) > 1:
@@ -83,7 +86,10 @@ class _Builder:
 
 
 def as_circuit(network: Network, sources: Sequence[int], gates: Sequence[int], roots: Sequence[int]) -> Circuit | None:
-    """Its roots are the literals of each of `roots` in turn. Nothing, if the region is not of that kind."""
+    """Return the gates as a circuit whose roots are the literals of each of `roots` in turn.
+
+    Return None if a source has more than two states, or a gate is large or random.
+    """
     if any(network.sizes[source] != 2 for source in sources):
         return None
     builder = _Builder(len(sources))
@@ -102,7 +108,10 @@ def as_circuit(network: Network, sources: Sequence[int], gates: Sequence[int], r
 
 
 def source_orders(circuit: Circuit) -> Iterator[list[int]]:
-    """Depth-first walks that take a gate's inputs by weight from the top, by size, by uses, and by paths."""
+    """Yield variable orders to try for the circuit's diagram.
+
+    They are depth-first walks that take a gate's inputs by weight from the top, by size, by uses, and by paths.
+    """
     wide = {number: [*map(abs, inputs)] for number, inputs in circuit.gates.items()}
     sources, roots = range(2, circuit.source_count + 2), [abs(each) for each in circuit.roots if abs(each) != TRUE]
 
@@ -133,7 +142,7 @@ def _reached(circuit: Circuit) -> Circuit:
 
 
 def _simplified(circuit: Circuit) -> Circuit:
-    """Takes an AND into the only AND that reads it, and factors out what all of a gate's inputs have in common."""
+    """Simplify a circuit: merge each AND into the only AND that reads it, and factor out common inputs."""
     gates = _reached(circuit).gates
     uses = Counter(abs(each) for inputs in (*gates.values(), circuit.roots) for each in inputs)
     inner = {each for inputs in gates.values() for each in inputs if each in gates and uses[each] == 1}

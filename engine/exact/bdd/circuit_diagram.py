@@ -20,13 +20,15 @@ _KEEPING_UP, _NEARLY_DONE, _HALF_WAY = 0.75, 0.9, 0.5
 
 
 class _Attempt:
+    """The building of a circuit's diagram under one variable order, and how far it last got."""
+
     def __init__(self, circuit: Circuit, order: list[int]) -> None:
         self._circuit, self.order = circuit, order
         self.share_done = 0.0
         self.is_unwanted = threading.Event()
 
     def run(self, capacity: int) -> tuple[BCDDManager, list[BCDDFunction]] | None:
-        """The roots' functions, or nothing if they do not fit."""
+        """Build the diagram within `capacity` nodes. Return the roots' functions, or None if they do not fit."""
         gates, roots = self._circuit.gates, self._circuit.roots
         manager = BCDDManager(capacity, max(capacity // 4, 1024), 1)
         manager.add_vars(len(self.order))
@@ -56,7 +58,10 @@ class _Attempt:
 def _in_pairs(
     attempts: Sequence[_Attempt], capacity: int
 ) -> Iterator[tuple[_Attempt, tuple[BCDDManager, list[BCDDFunction]] | None]]:
-    """The second of each pair runs on another core. The first is preferred, so that no race decides."""
+    """Run attempts two at a time, and yield each with its result.
+
+    The second of each pair runs on another core. The first is preferred, so that no race decides.
+    """
     with ThreadPoolExecutor(1) as pool:
         for first, second in zip(attempts[::2], attempts[1::2], strict=True):
             beside = pool.submit(second.run, capacity)
@@ -69,7 +74,7 @@ def _in_pairs(
 
 
 class CircuitDiagrams:
-    """It remembers what has failed, so that asking again with more room does not repeat that."""
+    """The builder of one circuit's diagram. It remembers what has failed, so that a retry with more room skips that."""
 
     def __init__(self, circuit: Circuit, sources: Sequence[int], orders: Iterable[list[int]] | None = None) -> None:
         self._circuit, self._sources, self._failed_room = circuit, sources, 0
@@ -101,7 +106,10 @@ class CircuitDiagrams:
             yield attempt, attempt.run(capacity)
 
     def build(self, most_nodes: int, as_values: bool = True) -> Diagram | None:
-        """With `as_values`, the roots are one variable's thresholds, and become a root for each of its values."""
+        """Return the diagram, or None if no order fits in `most_nodes`.
+
+        With `as_values`, the roots are one variable's thresholds, and become a root for each of its values.
+        """
         for capacity in [*(room for room in _CAPACITIES if 2 * room <= most_nodes), most_nodes]:
             if capacity <= self._failed_room:
                 continue

@@ -28,9 +28,9 @@ SECONDS_PER_NODE = 5e-7
 
 
 class Choice(NamedTuple):
-    """One independent draw, coded in `bits` diagram variables from `first_bit`, high bit first.
+    """One independent random variable of a diagram, coded in `bits` bits from `first_bit`, high bit first.
 
-    It is a source of the region, or, with `chances`, the luck of a probability table.
+    It is a source of the region, or, with `chances`, the random draw of a probability table.
     """
 
     variable: int
@@ -41,7 +41,10 @@ class Choice(NamedTuple):
 
 
 class Diagram(NamedTuple):
-    """Node n tests `bit[n]` and leads to `high[n]` or `low[n]`. Node 1 is true; a minus sign negates."""
+    """A decision diagram, as arrays with an entry per node.
+
+    Node n tests `bit[n]` and leads to `high[n]` or `low[n]`. Node 1 is true; a minus sign negates.
+    """
 
     choices: list[Choice]
     bit: np.ndarray
@@ -51,7 +54,7 @@ class Diagram(NamedTuple):
 
 
 def build_diagram(network: Network, region: Region, most_nodes: int) -> Diagram | None:
-    """Nothing, if the diagram does not fit in `most_nodes`."""
+    """Return the region's diagram, with a root for each value of its root, or None if it exceeds `most_nodes`."""
     if sum(gate.cells for variable in region.gates if (gate := network.gates[variable])) > _MOST_CELLS:
         return None
     orders = candidate_orders(network, region)
@@ -75,7 +78,7 @@ class _Builder:
         self.manager = BCDDManager(capacity, max(capacity // 4, 1024), 1)
         self.choices: list[Choice] = []
         self.gates_done = 0
-        self.luck: dict[int, tuple[np.ndarray, list[BCDDFunction]]] = {}
+        self.draws: dict[int, tuple[np.ndarray, list[BCDDFunction]]] = {}
 
     def build(self, region: Region, order: list[int]) -> Diagram:
         inputs, sources = self.network.inputs, set(region.sources)
@@ -86,7 +89,7 @@ class _Builder:
                 functions[variable] = self._choice(variable, self.network.sizes[variable])
             elif isinstance(gate := self.network.gates[variable], Spread):
                 table, chances = _as_lookup(gate.matrix)
-                self.luck[variable] = table, self._choice(variable, len(chances), chances)
+                self.draws[variable] = table, self._choice(variable, len(chances), chances)
         for variable in region.gates:
             functions[variable] = self._gate(variable, [functions[source] for source in inputs[variable]])
             self.gates_done += 1
@@ -111,7 +114,7 @@ class _Builder:
         gate = self.network.gates[variable]
         assert gate is not None
         if isinstance(gate, Spread):
-            table, draw = self.luck[variable]
+            table, draw = self.draws[variable]
             inputs = [inputs[0], draw]
         else:
             table = gate.table().reshape(gate.shape[0], -1)
@@ -141,7 +144,10 @@ class _Builder:
 
 
 def exported(manager: BCDDManager, choices: list[Choice], roots: list[BCDDFunction]) -> Diagram:
-    """Through a file, since walking millions of nodes from Python is many times slower."""
+    """Copy a diagram out of OxiDD into arrays.
+
+    It goes through a file, since walking millions of nodes from Python is many times slower.
+    """
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "diagram.dddmp")
         manager.export_dddmp(path, roots, ascii=True)
@@ -156,7 +162,10 @@ def exported(manager: BCDDManager, choices: list[Choice], roots: list[BCDDFuncti
 
 
 def _as_lookup(matrix: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """A random gate as a function of its input and one draw. Fractions keep the cuts' differences exact."""
+    """Write a random gate as a function of its input and one draw. Return its table, and the draw's chances.
+
+    Fractions keep the differences of the cumulative chances exact.
+    """
     totals = [list(accumulate(map(Fraction, row))) for row in matrix.tolist()]
     rows = [[total / row[-1] for total in row] for row in totals]
     cuts = sorted({Fraction(0)}.union(*rows))

@@ -13,7 +13,7 @@ _MOST_IN_ONE_STEP = 2**15
 
 
 def flatten(diagram: Diagram, slots: Mapping[int, int], tape: TapeWriter) -> int:
-    """The slot of the root's distribution.
+    """Write the diagram's arithmetic to the tape, and return the slot of the root's distribution.
 
     A node and its negation are worked out separately, so that neither is ever 1 minus the other.
     Arrays over nodes are twice as long as the diagram: a negated node indexes them from the end.
@@ -50,7 +50,7 @@ def flatten(diagram: Diagram, slots: Mapping[int, int], tape: TapeWriter) -> int
 
 
 def _flatten_in_one_step(diagram: Diagram, slots: Mapping[int, int], tape: TapeWriter) -> int:
-    """A slot for every node and its negation. It reuses none, which a small diagram can afford."""
+    """Flatten a small diagram in one step, with a slot for every node and its negation, and none reused."""
     inner, size = np.arange(2, len(diagram.bit)), 2 * len(diagram.bit)
     block, out = tape.allocate(size), tape.allocate(len(diagram.roots))
     address = np.empty(size, dtype=np.int64)
@@ -67,7 +67,7 @@ def _flatten_in_one_step(diagram: Diagram, slots: Mapping[int, int], tape: TapeW
 
 
 def flatten_in_full(diagram: Diagram, slots: Mapping[int, int], tape: TapeWriter) -> int:
-    """As `flatten`, but an edge that skips choices is multiplied by the sum of each one's chances.
+    """Flatten a diagram for a backward pass: an edge that skips choices is multiplied by each one's total chance.
 
     Those sums are 1, so the values are the same. But every path then holds every choice, so that the derivative
     by one value of a choice is the chance given that value, with nothing to subtract.
@@ -103,7 +103,7 @@ def flatten_in_full(diagram: Diagram, slots: Mapping[int, int], tape: TapeWriter
 
 
 def _layers(diagram: Diagram) -> list[tuple[Choice, np.ndarray, np.ndarray]]:
-    """From the top: each choice, the nodes that make it, and for each of its values those nodes' children."""
+    """Return the diagram's layers from the top: each choice, the nodes that test it, and their children by value."""
     needed = np.zeros(2 * len(diagram.bit), dtype=bool)
     needed[diagram.roots] = True
     by_bit = np.argsort(diagram.bit, kind="stable").astype(np.int32)

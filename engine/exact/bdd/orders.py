@@ -13,7 +13,7 @@ from engine.model.graph import inputs_first
 
 
 def _wide_inputs(network: Network, region: Region) -> dict[int, list[int]]:
-    """Each gate's inputs, with chains of series, or of parallel, gates taken as one wide gate."""
+    """Return each gate's inputs, with chains of series, or of parallel, gates taken as one wide gate."""
     uses = Counter(source for gate in region.gates for source in network.inputs[gate])
     wide: dict[int, list[int]] = {}
     for variable in region.gates:
@@ -33,7 +33,11 @@ def _wide_inputs(network: Network, region: Region) -> dict[int, list[int]]:
 
 
 def candidate_orders(network: Network, region: Region) -> list[list[int]]:
-    """Depth-first walks that take a gate's inputs smallest first, heaviest first, most shared first, or as written."""
+    """Return variable orders to try for the region's diagram.
+
+    They are depth-first walks that take a gate's inputs smallest first, heaviest first, most shared first, or as
+    written.
+    """
     wide = _wide_inputs(network, region)
     uses = Counter(source for inputs in wide.values() for source in inputs)
     sources_below = {source: 1 << at for at, source in enumerate(region.sources)}

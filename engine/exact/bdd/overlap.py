@@ -1,4 +1,4 @@
-"""The compiled loops that find how often each of many functions in one decision diagram holds together with another."""
+"""The compiled loops that give the joint probability of two functions in one decision diagram."""
 
 import numpy as np
 
@@ -8,7 +8,7 @@ from engine.exact.bdd.truncation import chance_of, cleared, cofactor, place_in
 
 @compiled
 def node_chances(nodes: np.ndarray, odds: np.ndarray) -> np.ndarray:
-    """Each node's chance of being true, and false. Arguments are as in truncation.py."""
+    """Return each node's chance of being true, and false. Arguments are as in truncation.py."""
     chances = np.empty((len(nodes), 2))
     chances[:2, 0], chances[:2, 1] = 1.0, 0.0
     for node in range(2, len(nodes)):
@@ -22,7 +22,7 @@ def node_chances(nodes: np.ndarray, odds: np.ndarray) -> np.ndarray:
 
 @compiled
 def arrivals(nodes: np.ndarray, odds: np.ndarray, root: int) -> np.ndarray:
-    """The chance of reaching each node from a root, as it is and negated."""
+    """Return the chance of reaching each node from a root, as it is and negated."""
     reached = np.zeros((len(nodes), 2))
     reached[abs(root), int(root < 0)] = 1.0
     for node in range(abs(root), 1, -1):
@@ -45,7 +45,7 @@ def _grown(rows: np.ndarray, masses: np.ndarray) -> tuple[np.ndarray, np.ndarray
 def together(
     nodes: np.ndarray, odds: np.ndarray, chances: np.ndarray, starts: np.ndarray, weights: np.ndarray, root: int
 ) -> tuple[float, float]:
-    """The chances that the given function holds and `root` does, and that it holds and `root` does not.
+    """Return the chances that a given function holds and `root` does, and that it holds and `root` does not.
 
     The given function is `starts`, with their `weights`: all that is left of it at the top level of `root`.
     """

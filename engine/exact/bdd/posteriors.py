@@ -22,7 +22,10 @@ _SHARED_OUT_FROM = 20_000
 
 
 class DiagramPosteriors:
-    """Arrays are laid out as a junction tree's. The diagram's roots are the evidence, and then each of `inner`."""
+    """A solver for posteriors: junction trees for the parts that share nothing, and one diagram for the rest.
+
+    Arrays are laid out as a junction tree's. The diagram's roots are the evidence, and then each of `inner`.
+    """
 
     def __init__(self, trees: JunctionTree, diagram: Diagram, inner: Sequence[int]) -> None:
         self._trees, self.value_at, self._roots = trees, trees.value_at, diagram.roots.tolist()
@@ -37,7 +40,10 @@ class DiagramPosteriors:
         return found
 
     def solve(self, leaves: np.ndarray, observed: np.ndarray) -> tuple[np.ndarray, np.ndarray, float]:
-        """Before and after, and the evidence's chance. `observed` has the evidence that is within the trees."""
+        """Return the priors, the posteriors, and the evidence's chance.
+
+        `observed` has the evidence that is within the trees.
+        """
         prior, nodes = self._trees.given(leaves)[0], self._nodes
         chances = node_chances(nodes, prior[self._sources])
         roots = np.array(self._roots[1:], dtype=np.int64)
@@ -55,7 +61,7 @@ class DiagramPosteriors:
         return prior, posterior, chance * given
 
     def _with_evidence(self, odds: np.ndarray, chances: np.ndarray) -> np.ndarray:
-        """A row for each inner node, and then for each source: the chance of the evidence with it true, and false."""
+        """Return the joint chance of the evidence with each inner node, then each source, being true and false."""
         nodes, evidence = self._nodes, self._roots[0]
         reached = arrivals(nodes, odds, evidence)
         reached[:2] = 0
@@ -92,7 +98,10 @@ class DiagramPosteriors:
 
 
 class DiagramRoute:
-    """`seen` has, for each observed variable, which of its values are allowed. `named` variables get a distribution."""
+    """Splits a network into plain trees and an entangled rest, from which `build` makes a `DiagramPosteriors`.
+
+    `seen` has, for each observed variable, which of its values are allowed. `named` variables get a distribution.
+    """
 
     def __init__(self, network: Network, named: Sequence[int], seen: Mapping[int, Sequence[bool]]) -> None:
         uses, is_tree = Counter(source for inputs in network.inputs for source in inputs), list[bool]()

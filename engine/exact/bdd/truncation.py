@@ -10,7 +10,9 @@ LAST = 2**30
 
 
 class Function(NamedTuple):
-    """Each row of `nodes` is (level, high, low), after its children. Row 1 is true, and a minus sign negates.
+    """A Boolean function as a decision diagram.
+
+    Each row of `nodes` is (level, high, low), after its children. Row 1 is true, and a minus sign negates.
 
     `chances` has each node's chance of being true, and then of being false. They only steer what is kept.
     """
@@ -25,7 +27,7 @@ class Function(NamedTuple):
 
 @compiled
 def place_in(keys: np.ndarray, mask: int, key: int) -> int:
-    """Where a key is in an open hash table, or would go. 0 marks a free place."""
+    """Return where a key is in an open hash table, or would go. 0 marks a free place."""
     place = np.int64((np.uint64(key) * np.uint64(0x9E3779B97F4A7C15)) >> np.uint64(34)) & mask
     while keys[place] != 0 and keys[place] != key:
         place = (place + 1) & mask
@@ -34,7 +36,7 @@ def place_in(keys: np.ndarray, mask: int, key: int) -> int:
 
 @compiled
 def cleared(keys: np.ndarray, count: int) -> int:
-    """The mask of a table at the start of `keys` that has room for `count`."""
+    """Clear a hash table with room for `count` at the start of `keys`, and return its mask."""
     size = 8
     while size < 2 * count:
         size *= 2
@@ -64,7 +66,7 @@ def _pairs(
     width: int,
     stand_in: int,
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Walks the pairs of nodes from the top, a level at a time. Kept pair s has the edges 2s and 2s + 1.
+    """Walk the pairs of nodes of a and b from the top, a level at a time. Kept pair s has the edges 2s and 2s + 1.
 
     Returns each kept pair's level, and each edge's target. Edge 2 leads to the root.
     """
@@ -122,7 +124,7 @@ def _pairs(
 
 @compiled
 def _reduced(levels: np.ndarray, targets: np.ndarray, odds: np.ndarray) -> tuple[np.ndarray, np.ndarray, int]:
-    """From the bottom, pairs with the same children become one node."""
+    """Reduce the pairs to a diagram: from the bottom, those with the same children become one node."""
     nodes, chances = np.empty((len(levels), 3), dtype=np.int32), np.empty((len(levels), 2))
     nodes[:2], chances[:2, 0], chances[:2, 1] = LAST, 1.0, 0.0
     keys, owners = np.empty(4 * len(levels) + 8, dtype=np.int64), np.empty(4 * len(levels) + 8, dtype=np.int32)
@@ -152,7 +154,7 @@ def _reduced(levels: np.ndarray, targets: np.ndarray, odds: np.ndarray) -> tuple
 
 
 def both(a: Function, b: Function, odds: np.ndarray, width: int, stand_in: int) -> Function:
-    """`a` and `b`. `odds` has each level's chance of high, and of low.
+    """Return the AND of two functions, approximated to one side. `odds` has each level's chance of high, and of low.
 
     Past `width` pairs of nodes at a level, those that matter least become `stand_in`: 1 gives a function that
     the true one implies, and −1 one that implies it.

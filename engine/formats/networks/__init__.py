@@ -1,1 +1,1 @@
-"""Bayesian networks, as BIF or XDSL."""
+"""Reads Bayesian networks from BIF, XMLBIF, XDSL and Hugin files, and writes them as BIF or XDSL."""

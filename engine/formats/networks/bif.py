@@ -1,4 +1,4 @@
-"""The Bayesian Interchange Format."""
+"""Reads and writes the Bayesian Interchange Format (BIF)."""
 
 import itertools
 import math

@@ -21,7 +21,7 @@ class _Factor(NamedTuple):
 
 
 def table_of(variable: Variable, variables: Mapping[str, Variable]) -> np.ndarray:
-    """An axis for each parent, and then its own."""
+    """Return a variable's probability table, normalised, with an axis for each parent and then its own."""
     rows = np.array(variable.rows, dtype=float)
     return (rows / rows.sum(axis=1, keepdims=True)).reshape(
         *(len(variables[each].states) for each in variable.parents), -1
@@ -37,7 +37,7 @@ def _product(left: _Factor, right: _Factor, kept: Sequence[str]) -> np.ndarray:
 
 
 def _elimination_order(variables: Mapping[str, Variable]) -> list[str] | None:
-    """The smallest table first, with ties by name. Nothing if the tables would be too large."""
+    """Return an elimination order, smallest table first and ties by name, or None if the tables are too large."""
     near = {name: {name} for name in variables}
     for name, variable in variables.items():
         for each in (name, *variable.parents):
@@ -65,7 +65,7 @@ def _elimination_order(variables: Mapping[str, Variable]) -> list[str] | None:
 def _derivatives(
     variables: Mapping[str, Variable], order: list[str], top: str, weights: np.ndarray
 ) -> dict[str, np.ndarray]:
-    """Of the weighted chances of the top's states, by each entry of each table."""
+    """Return the derivative of the weighted chances of the top's states, by each entry of each table."""
     factors = [_Factor((*each.parents, name), table_of(each, variables)) for name, each in variables.items()]
     factors.append(_Factor((top,), weights))
     turn = {name: at for at, name in enumerate(order)}
@@ -101,7 +101,9 @@ def _derivatives(
 
 
 class Effects(NamedTuple):
-    """`of_states` has the chance of success for each state of a node: forced if it feeds the top, and else observed.
+    """How each node of a network bears on success.
+
+    `of_states` has the chance of success for each state of a node: forced if it feeds the top, and else observed.
 
     `slopes` has the derivative of that chance by each table that feeds the top. Past the limit, nodes are left out.
     """

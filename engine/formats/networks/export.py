@@ -27,7 +27,7 @@ _RESERVED = ("network", "variable", "probability", "property", "type", "discrete
 
 
 def identifier(text: str, taken: Iterable[str] = ()) -> str:
-    """Both formats allow only ASCII letters, digits and underscores in a name, with a letter first."""
+    """Return a name that BIF and XDSL allow and that is not taken: a letter, then ASCII letters, digits or _."""
     name = re.sub(r"[^A-Za-z0-9_]", "_", text)
     name = name if name[:1].isalpha() and name not in _RESERVED else f"n_{name}"
     while name in taken:
@@ -89,7 +89,7 @@ def _plain(rule: str, network: Network, signals: list[Signal]) -> Signal:
 
 
 def as_network(model: Model, time: float | None) -> dict[str, Variable]:
-    """Parents come before their children, and the system last."""
+    """Return the model at one time as a network's variables, parents before children and the system last."""
     times = np.array([scenario_time(model, model.top, Scenario(time=time))])
     expansion = expanded(model)
     model, point = expansion.model, expansion.batch(make_batch(model, Scenario(), times))

@@ -1,4 +1,4 @@
-"""Hugin's NET language, for discrete chance nodes."""
+"""Reads Hugin's NET language, for discrete chance nodes."""
 
 import re
 
@@ -36,7 +36,7 @@ def is_hugin(text: str) -> bool:
 
 
 def _value(parser: Tokens) -> list[str]:
-    """The words up to a semicolon, without brackets. Strings keep their quotes, so that none passes for a mark."""
+    """Read the words up to a semicolon, without brackets. Strings keep their quotes, so that none passes for a mark."""
     words = []
     while (word := parser.peek()) != ";":
         parser.take()
@@ -46,7 +46,7 @@ def _value(parser: Tokens) -> list[str]:
 
 
 def _fields(parser: Tokens, block: str, name: str, remarks: Remarks) -> dict[str, list[str]]:
-    """Reads a block of `key = value;`, and names each key that is neither used nor harmless."""
+    """Read a block of `key = value;`, and remark on each key that is neither used nor harmless."""
     fields: dict[str, list[str]] = {}
     parser.take("{")
     while parser.peek() != "}":

@@ -1,4 +1,4 @@
-"""The way from a plain Bayesian network to a model."""
+"""Turns a plain Bayesian network into a model's data: roots become components, and other nodes tables."""
 
 import itertools
 import math

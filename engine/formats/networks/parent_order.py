@@ -1,4 +1,4 @@
-"""XDSL's readers disagree on how a table's rows run.
+"""Converts between the two orders in which XDSL's readers take a table's rows.
 
 pgmpy lets the last parent vary fastest. pyAgrum 3.3 lets the first, when it reads and when it writes.
 """
@@ -16,7 +16,10 @@ _MOST_CELLS = 2**22
 
 
 def from_first_fastest(variable: Variable, variables: dict[str, Variable]) -> Variable:
-    """A table of the wrong size is left as it is, for the network's own check to report."""
+    """Reorder a table whose first parent varies fastest, so that its last does.
+
+    A table of the wrong size is left as it is, for the network's own check to report.
+    """
     sizes = [len(variables[parent].states) if parent in variables else 0 for parent in variable.parents]
     if len(sizes) < 2 or math.prod(sizes) != len(variable.rows):
         return variable
@@ -25,7 +28,7 @@ def from_first_fastest(variable: Variable, variables: dict[str, Variable]) -> Va
 
 
 def readable_both_ways(variables: dict[str, Variable]) -> dict[str, Variable]:
-    """The same network, with every table unchanged by reversing its parents. Most rules' tables already are."""
+    """Return the same network with tables that read alike in both orders. Most rules' tables already do."""
     result: dict[str, Variable] = {}
     for variable in variables.values():
         if from_first_fastest(variable, variables).rows != variable.rows:
@@ -35,9 +38,10 @@ def readable_both_ways(variables: dict[str, Variable]) -> dict[str, Variable]:
 
 
 def _mirrored(variable: Variable, variables: dict[str, Variable], result: dict[str, Variable]) -> Variable:
-    """Each parent passes through a node that also has the states of its mirror parent, which never occur there.
+    """Return a variable whose table reads alike in both orders, and add the nodes that it needs to `result`.
 
-    The table then tells from the states alone which parent is which.
+    Each parent passes through a node that also has the states of its mirror parent, which never occur there. The table
+    then tells from the states alone which parent is which.
     """
     parents = [variables[name] for name in variable.parents]
     names, places, sizes = [], [], []

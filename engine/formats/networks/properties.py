@@ -12,7 +12,10 @@ _WITH_MEANING = ("observed", "evidence", "explanation", "credal", "noisy")
 
 
 def name_property(text: str, place: str, remarks: Remarks) -> None:
-    """No format gives a property a meaning, so only those that some program acts on draw a doubt."""
+    """Remark on a property, unless it is known to be harmless.
+
+    No format gives a property a meaning, so only those that some program acts on draw a doubt.
+    """
     text = " ".join(text.replace('"', " ").split())
     key = re.split(r"[\s=:]", text, maxsplit=1)[0]
     # pgmpy writes this for every node that has no weight.

@@ -25,7 +25,10 @@ _MIDDLING = re.compile(r"degraded|partial|worn|marginal")
 
 
 class Order(NamedTuple):
-    """`basis` is "effect", "names", "chosen" or "success", or empty where no order exists."""
+    """A node's states from worst to best, and what that order rests on.
+
+    `basis` is "effect", "names", "chosen" or "success", or empty where no order exists.
+    """
 
     states: list[str]
     basis: str
@@ -38,14 +41,14 @@ def _by_name(state: str) -> int:
 
 
 def _ranks(chances: np.ndarray) -> list[int]:
-    """Chances that differ only by rounding share a rank."""
+    """Return the rank of each chance, from the lowest. Chances that differ only by rounding share a rank."""
     ordered = np.sort(chances)
     steps = ordered[1:][np.diff(ordered) > _TIE * ordered[1:]]
     return np.searchsorted(steps, chances, side="right").tolist()
 
 
 def _reversed_nodes(variables: Mapping[str, Variable], found: Effects) -> set[str]:
-    """Those whose best state helps a node that they feed in some settings of its other inputs, and harms in others."""
+    """Return the nodes with no true order: their best state helps in some settings, and harms in others."""
     gains, losses, flips = (defaultdict[str, float](float) for _ in range(3))
     for name, slopes in found.slopes.items():
         table = table_of(variables[name], variables)
@@ -75,7 +78,10 @@ def _mean_row(table: np.ndarray, axis: int, chosen: np.ndarray) -> np.ndarray:
 def state_orders(
     variables: Mapping[str, Variable], top: str, success: str, chosen: Mapping[str, str]
 ) -> dict[str, Order]:
-    """`chosen` has a user's own orders, as names with commas between them, or "none"."""
+    """Return the order of every node's states: by their effect on success, or else by their names.
+
+    `chosen` has a user's own orders, as names with commas between them, or "none".
+    """
     for name in chosen:
         if name not in variables or name == top:
             raise UgfbnError(

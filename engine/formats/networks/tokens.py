@@ -8,8 +8,10 @@ from engine.formats.text import with_line_feeds
 
 
 class Tokens:
+    """A cursor over the words of a text file."""
+
     def __init__(self, text: str, source: str, pattern: re.Pattern[str]) -> None:
-        """The first group of `pattern` is a word. What it matches without that group is skipped.
+        """Split the text into words: the first group of `pattern`. What it matches without that group is skipped.
 
         If it has a second group, what that matches is kept in `asides`, with its line.
         """

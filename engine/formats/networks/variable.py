@@ -8,7 +8,10 @@ from engine.errors import quoted
 
 @dataclass
 class Variable:
-    """`rows` has a distribution for each combination of the parents, the last parent varying fastest."""
+    """A discrete node and its probability table.
+
+    `rows` has a distribution for each combination of the parents, the last parent varying fastest.
+    """
 
     name: str
     states: list[str]
@@ -19,7 +22,7 @@ class Variable:
 
 
 def as_numbers(words: Iterable[str]) -> list[float]:
-    """The numbers of a table. The error's text follows the table's name in a message."""
+    """Return a table's words as numbers. The text of the `ValueError` can follow the table's name in a message."""
     numbers = []
     for word in words:
         try:

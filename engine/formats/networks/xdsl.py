@@ -1,4 +1,4 @@
-"""GeNIe's XDSL."""
+"""Reads and writes GeNIe's XDSL."""
 
 import re
 from xml.etree import ElementTree

@@ -1,4 +1,4 @@
-"""XMLBIF, versions 0.2 and 0.3."""
+"""Reads XMLBIF, versions 0.2 and 0.3."""
 
 from typing import NoReturn
 

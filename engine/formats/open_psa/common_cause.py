@@ -19,7 +19,7 @@ def _only_child(group: Definition, element: Element | None, tag: str) -> Element
 
 
 def _shares(group: Definition, size: int, values: Values) -> dict[int, float]:
-    """For each number of members, the share of one member's failure probability that each such set has."""
+    """Return, for each number of members, the share of one member's failure probability that each such set has."""
     element, model = group.element, attribute(group.element, "model")
     if model not in ("beta-factor", "MGL", "alpha-factor", "phi-factor"):
         raise Refusal(element, f"the common-cause model {quoted(model)} is not supported.")
@@ -59,7 +59,7 @@ def _shares(group: Definition, size: int, values: Values) -> dict[int, float]:
 
 
 def write_group(group: Definition, members: list[str], values: Values, components: Data, subsystems: Data) -> Data:
-    """Writes the group's events, and returns the component that has one member's total chance of failure."""
+    """Write the group's events, and return the component that has one member's total chance of failure."""
     if len(members) < 2:
         raise Refusal(group.element, f"the group {quoted(group.name)} needs two members or more.")
     total = values.event(

@@ -19,7 +19,7 @@ _ANNOTATIONS = {
 
 
 def _holding(*attributes: str) -> Content:
-    """An element with these attributes. Any element may have a label and annotations."""
+    """Describe an element with these attributes. Any element may have a label and annotations."""
     choices = {"role": {"public", "private"}} if "role" in attributes else {}
     return Content(frozenset(attributes), dict(_ANNOTATIONS), choices=choices)
 
@@ -92,6 +92,7 @@ INCLUDE = Content({"href", "xpointer", "parse"}, {"fallback": NAMED_WHOLE}, choi
 
 
 def name_unread(roots: Sequence[Element], source: str, remarks: Remarks) -> None:
+    """Remark on everything in these files that the reader does not use."""
     survey = Survey(source, remarks)
     for root in roots:
         survey.check(root, ROOT)
@@ -99,7 +100,7 @@ def name_unread(roots: Sequence[Element], source: str, remarks: Remarks) -> None
 
 
 def _name_annotations(element: Element, source: str, remarks: Remarks) -> None:
-    """The specification gives an <attribute> no meaning, so it is named without a doubt."""
+    """Note each <attribute>. The specification gives one no meaning, so it draws no doubt."""
     for child in element.children:
         if child.tag == "attributes":
             for annotation in child.children:

@@ -21,12 +21,17 @@ _REMARKS = ("label", "attributes")
 
 
 class Refusal(Exception):
+    """Raised for an element that cannot be read. Its problem joins the file's others."""
+
     def __init__(self, element: Element, cause: str) -> None:
         self.problem = Problem((), cause, element.line)
 
 
 class Definition(NamedTuple):
-    """`name` is unique in the model. `scope` is the containers round the definition, outermost first."""
+    """One gate, event, parameter or common-cause group that a file defines.
+
+    `name` is unique in the model. `scope` is the containers round the definition, outermost first.
+    """
 
     kind: str
     name: str
@@ -79,6 +84,8 @@ def unsupported(element: Element) -> Refusal:
 
 
 class Definitions:
+    """All that a model's files define. What cannot be read is added to `problems`."""
+
     def __init__(self, roots: Sequence[Element], problems: list[Problem]) -> None:
         self.events: dict[str, Definition] = {}
         self.trees: list[str] = []
@@ -130,7 +137,7 @@ class Definitions:
         self.parameters |= dict.fromkeys(keys, Definition("parameter", path, scope, element))
 
     def _add_group(self, element: Element, scope: tuple[str, ...], is_private: bool) -> None:
-        """A common-cause group defines its members."""
+        """Add a common-cause group, and the basic events that are its members."""
         name, members = ".".join((*scope, attribute(element, "name"))), element.find("members")
         if name in self.members:
             raise Refusal(element, f"the group {quoted(name)} is already defined.")
@@ -148,7 +155,7 @@ class Definitions:
         return found
 
     def event(self, reference: Element, scope: tuple[str, ...]) -> Definition:
-        """A name means first what its own container holds, and then what is public."""
+        """Return the event that a reference names: first in its own container, and then among the public ones."""
         name = attribute(reference, "name")
         found = self._by_path.get(".".join((*scope, name))) or self.events.get(name) or self._by_path.get(name)
         kind = reference.attributes.get("type", reference.tag).strip()

@@ -68,14 +68,20 @@ _NORMAL_95 = NormalDist().inv_cdf(0.95)
 
 
 class Deviate(NamedTuple):
-    """`uncertainty` is in a model's keys. One that `is_matched` has only the deviate's mean and variance."""
+    """A random deviate, as the uncertainty of a component.
+
+    `uncertainty` is in a model's keys. One that `is_matched` has only the deviate's mean and variance.
+    """
 
     uncertainty: dict[str, Any]
     is_matched: bool = False
 
 
 class Value(NamedTuple):
-    """constant + slope × the mission time, or else `formula`. With `deviate`, it is that deviate times the rest."""
+    """An expression's value: constant + slope × the mission time, or else `formula`.
+
+    With `deviate`, it is that deviate times the rest.
+    """
 
     constant: float = 0.0
     slope: float = 0.0
@@ -98,7 +104,10 @@ class Value(NamedTuple):
 
 
 def check_unit(element: Element) -> str | None:
-    """Tools differ on whether they convert, and a rate in FIT read per hour is a billion times too large."""
+    """Return an element's unit, and refuse one that is not based on hours.
+
+    Tools differ on whether they convert, and a rate in FIT read per hour is a billion times too large.
+    """
     unit = element.attributes.get("unit", "").strip() or None
     if unit not in _HOURLY_UNITS:
         raise Refusal(element, f"the unit {quoted(unit)} is not supported. Give times in hours and rates per hour.")
@@ -106,7 +115,10 @@ def check_unit(element: Element) -> str | None:
 
 
 class Expressions:
-    """`histograms` gains each histogram that a value rests on. `known` has the parameters that were used."""
+    """The evaluator of a model's expressions.
+
+    `histograms` gains each histogram that a value rests on. `known` has the parameters that were used.
+    """
 
     def __init__(self, definitions: Definitions, reading: Reading) -> None:
         self._definitions, self.reading = definitions, reading
@@ -153,7 +165,7 @@ class Expressions:
             raise Refusal(element, f"<{element.tag}> cannot be worked out from these arguments.") from None
 
     def _named(self, parameter: Definition, depth: int) -> Value:
-        """Every use of a parameter is the same draw."""
+        """Return a parameter's value, worked out once. Every use of a parameter is the same random draw."""
         if parameter.name not in self.known:
             outer, inner = self.histograms, dict[Histogram, None]()
             self.histograms = inner
@@ -185,7 +197,7 @@ class Expressions:
 
 
 def _arguments(element: Element) -> list[Element]:
-    """An operation's arguments, with each <case> or <bin> replaced by the two that it holds."""
+    """Return an operation's arguments, with each <case> or <bin> replaced by the two that it holds."""
     pair_tag, before = _PAIRED.get(element.tag, (None, 0))
     arguments: list[Element] = []
     for child in contents(element):

@@ -13,12 +13,12 @@ Data = dict[str, Any]
 
 
 def certain(occurs: bool) -> Data:
-    """One state, so that no change of rates can move it."""
+    """Return the component for a constant event. It has one state, so that no change of rates can move it."""
     return {"states": [{"level": int(not occurs), "probability": 1}]}
 
 
 class GateWriter:
-    """Writes one gate. Formulas inside it become nodes named after it."""
+    """Writes one gate as a subsystem. Formulas inside it become nodes named after it."""
 
     def __init__(self, gate: Definition, definitions: Definitions, components: Data, subsystems: Data) -> None:
         self.gate, self.definitions = gate, definitions
@@ -75,7 +75,7 @@ class GateWriter:
         return _all([self._named(least), self._named(_not(self._named(too_many)))])
 
     def _odd(self, inputs: list[str]) -> Data:
-        """Open-PSA's xor is true for an odd number of arguments. The rule xor agrees with it on two."""
+        """Return Open-PSA's xor, which is true for an odd number of arguments, as a chain of two-input xors."""
         result = {"rule": "xor", "inputs": inputs[:2]}
         for name in inputs[2:]:
             result = {"rule": "xor", "inputs": [self._named(result), name]}

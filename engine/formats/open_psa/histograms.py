@@ -20,13 +20,16 @@ class Moments(NamedTuple):
 
 
 class Histogram(NamedTuple):
-    """`bounds` rise, from the first bin's lower bound. `entries` are the bins' expressions."""
+    """A <histogram> as it is written.
+
+    `bounds` rise, from the first bin's lower bound. `entries` are the bins' expressions.
+    """
 
     bounds: tuple[float, ...]
     entries: tuple[Moments, ...]
 
     def moments(self, reading: Reading) -> Moments | None:
-        """The mean and variance of its value, or None if it has no meaning by this reading."""
+        """Return the mean and variance of its value, or None if it has no meaning by this reading."""
         if reading == SPECIFICATION:
             return _mixture([high - low for low, high in pairwise(self.bounds)], self.entries)
         uniforms = [Moments((low + high) / 2, (high - low) ** 2 / 12) for low, high in pairwise(self.bounds)]

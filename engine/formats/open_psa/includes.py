@@ -14,7 +14,10 @@ ROOT_TAGS = ("opsa-mef", "open-psa")
 
 
 def with_includes(roots: dict[str, Element], source: str, remarks: Remarks) -> list[Element]:
-    """The roots of the files that no other includes. `roots` go by their files' names."""
+    """Splice in the included files, and return the roots of those that no other includes.
+
+    `roots` go by their files' names.
+    """
     if not any(each.tag == "include" for root in roots.values() for each in _descendants(root)):
         return _checked(list(roots.values()))
     by_name = {_last_part(name): name for name in roots}

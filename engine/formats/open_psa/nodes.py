@@ -34,7 +34,7 @@ class Nodes:
                 self._judge(definition, part)
 
     def _write(self, definition: Definition, definitions: Definitions) -> Data:
-        """Also returns the component that holds the definition's value, which is empty for a gate."""
+        """Write a definition's nodes, and return the component that holds its value, which is empty for a gate."""
         if definition.kind == "gate":
             GateWriter(definition, definitions, self.components, self.subsystems).write()
         elif definition.kind == "CCF-group":
@@ -56,7 +56,10 @@ class Nodes:
 
 
 def read_nodes(definitions: Definitions, source: str, remarks: Remarks) -> Nodes:
-    """The nodes by the specification, unless only SCRAM's histograms make sense. One reading serves the whole model."""
+    """Return the nodes, with histograms read by the specification unless only SCRAM's reading makes sense.
+
+    One reading serves the whole model.
+    """
     chosen = Nodes(definitions, SPECIFICATION)
     if not chosen.with_histograms:
         return chosen

@@ -19,7 +19,7 @@ from engine.schema.units import HOURS_PER_YEAR
 
 
 def read_open_psa(roots: Sequence[Element], source: str, options: ReadOptions, remarks: Remarks) -> Document:
-    """`roots` are those of the files that together make the model."""
+    """Read the fault tree in `roots`, the root elements of the files that together make the model."""
     name_unread(roots, source, remarks)
     problems: list[Problem] = []
     definitions = Definitions(roots, problems)
@@ -85,7 +85,7 @@ def _assumptions(definitions: Definitions, values: Values) -> list[str]:
 
 
 def _top(definitions: Definitions, subsystems: Data, source: str, options: ReadOptions) -> tuple[str, bool]:
-    """The top, and whether the file has gates that it does not use."""
+    """Return the top gate, and whether the file has gates that it does not use."""
     gates = [name for name, definition in definitions.events.items() if definition.kind == "gate"]
     if not gates:
         raise ModelError([Problem((), "it has no gates.")], source)

@@ -12,7 +12,10 @@ _OF_TIME = ("hours", "hours-1")
 
 
 class Values(Expressions):
-    """The lists hold the events whose deviate was carried over, approximated or reduced to its mean."""
+    """An evaluator that also makes components of basic events.
+
+    The lists hold the events whose deviate was carried over, approximated or reduced to its mean.
+    """
 
     def __init__(self, definitions: Definitions, reading: Reading) -> None:
         super().__init__(definitions, reading)
@@ -21,7 +24,7 @@ class Values(Expressions):
         self.averaged: list[str] = []
 
     def event(self, element: Element, scope: tuple[str, ...], name: str) -> Data:
-        """The component whose chance of being down is this expression."""
+        """Return the component whose chance of being down is this expression."""
         whole = self.value(element, scope)
         for _ in range(_MOST_HOPS):
             if element.tag in ("float", "int", "parameter") and (unit := check_unit(element)) in _OF_TIME:
@@ -65,7 +68,10 @@ def _component(element: Element, whole: Value, arguments: list[Value]) -> tuple[
 
 
 def _life(element: Element, values: list[float], speed: float) -> Data:
-    """`speed` is how many of the event's hours pass in one of the mission's."""
+    """Return the component for an exponential, Weibull, periodic-test or GLM expression.
+
+    `speed` is how many of the event's hours pass in one of the mission's.
+    """
     if element.tag == "exponential":
         return {"failure_rate": values[0] * speed}
     first, second, third = values

@@ -10,7 +10,7 @@ from engine.schema.fields import DOUBT
 
 
 class Weight(IntEnum):
-    """Doubts are listed in this order: the likeliest to change the answer first."""
+    """The rank of a doubt. Doubts are listed in this order: the likeliest to change the answer first."""
 
     COUNT = 0
     ARITHMETIC = 1
@@ -20,7 +20,7 @@ class Weight(IntEnum):
 
 
 class LeftOut(NamedTuple):
-    """With `can_count`, the reader could be wrong about it, and takes a correction."""
+    """A row that is not counted, and why. With `can_count`, the reader could be wrong, and takes a correction."""
 
     line: int
     text: str
@@ -34,7 +34,10 @@ def rate_text(rate: float) -> str:
 
 @dataclass
 class Account:
-    """Rates are per hour. `total_rate` is the sum over every copy, and `sheet_rate` the sheet's own figure for that."""
+    """All that the reader has to tell the user about one parts list.
+
+    Rates are per hour. `total_rate` is the sum over every copy, and `sheet_rate` the sheet's own figure for that.
+    """
 
     columns: list[Column] = field(default_factory=list)
     left_out: list[LeftOut] = field(default_factory=list)
@@ -49,13 +52,15 @@ class Account:
     _said: dict[tuple[int, str], dict[str, None]] = field(default_factory=dict)
 
     def assume(self, sentence: str, item: str = "") -> None:
-        """The same sentence is said once, with all of its items in place of {}."""
+        """Record an assumption. The same sentence is said once, with all of its items in place of {}."""
         self._said.setdefault((len(Weight), sentence), {})[item] = None
 
     def doubt(self, weight: Weight, sentence: str, item: str = "") -> None:
+        """Record a reading that may be wrong and would change the answer. Items are gathered as in `assume`."""
         self._said.setdefault((weight, DOUBT + sentence), {})[item] = None
 
     def refuse(self, cause: str, line: int | None = None, place: str = "") -> None:
+        """Record a reason why the list cannot be read. The reader stops at the end of the stage."""
         self.problems.append(Problem((place,) if place else (), cause, line))
 
     @property

@@ -22,7 +22,7 @@ _USAGE = re.compile(r"cycl|operat|demand|actuat|switch|start|rev|zykl|\bkm\b|mil
 
 
 def metres_in(unit: str) -> float | None:
-    """For a rate that is per length as well as per time: that length."""
+    """Return the length in metres that a unit such as FIT/km is per, or None if it is not per length."""
     found = _PER_LENGTH.search(plain(unit))
     return METRES[found[2]] if found else None
 
@@ -52,6 +52,8 @@ class Amount(NamedTuple):
 
 
 class Amounts:
+    """The reader of a sheet's numbers, which knows its decimal mark and which columns are percentages."""
+
     def __init__(self, sheet: Sheet, decimal: str | None) -> None:
         self._sheet, self._decimal = sheet, decimal
         numeric = [
@@ -66,7 +68,7 @@ class Amounts:
         self._percent = {column.position: self._is_in_percent(column) for column in sheet.having(*SHARES)}
 
     def _is_in_percent(self, column: Column) -> bool:
-        """For shares with no unit. Any above 1 show that all are percentages."""
+        """Return whether a column's shares with no unit are percentages. Any above 1 shows that all are."""
         bare = self._bare_numbers(column)
         # β and βD are written alike, so a βD of 1 beside a β of 2 is not the whole.
         for other in self._sheet.having(*BETAS) if bare and column.role in BETAS and not column.unit else ():

@@ -1,4 +1,4 @@
-"""How one copy of a row's part fails and is repaired, in a model's keys."""
+"""Turns a row into the fields that say how one copy of its part fails and is repaired."""
 
 import math
 import re
@@ -20,6 +20,7 @@ _AS_WRITTEN = roles_with(Trait.COPIED_TO_COMPONENT)
 
 
 def behaviour(sheet: Sheet, row: Row, reading: Reading, is_plant: bool) -> dict[str, Any]:
+    """Return the component's fields for one copy. `is_plant` says that the list is a table of generating units."""
     values, account = row.values, sheet.account
     part: dict[str, Any] = {key: values[key] for key in _AS_WRITTEN if key in values}
     part |= {"level": values["capacity"]} if "capacity" in values else {}

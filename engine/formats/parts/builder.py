@@ -29,7 +29,7 @@ def _whole(row: Row, role: str) -> int | None:
 
 
 def _rule(row: Row, members: int | None) -> Rule | None:
-    """`members` is how many it joins, where that is known."""
+    """Return the redundancy rule that a row gives, if any. `members` is how many it joins, where that is known."""
     k, written = _whole(row, "k"), row.values.get("rule")
     if written is None:
         return Rule("k_of_n", k) if k else None
@@ -63,6 +63,8 @@ def _with_k(rule: Rule) -> Data:
 
 
 class Builder:
+    """Makes components and subsystems of the rows, in `nodes`."""
+
     def __init__(self, sheet: Sheet, reading: Reading, top_rule: str) -> None:
         self.nodes, self._sheet, self._account = Nodes(), sheet, sheet.account
         self._reading, self._top_rule = reading, top_rule
@@ -75,7 +77,7 @@ class Builder:
         self._has_counts = self._is_flat = False
 
     def build(self, rows: list[Row], order: list[Row]) -> str:
-        """Returns the top's name."""
+        """Build every row's nodes, and return the top's name. `order` has each row after its children."""
         self._has_counts = any("quantity" in row.values for row in rows)
         self._is_flat = not any(row.children for row in rows)
         self._name(rows)
@@ -108,7 +110,7 @@ class Builder:
         return self._top([name for row in roots for name in self._inputs[row]])
 
     def _name(self, rows: list[Row]) -> None:
-        """A name on several rows is several parts. Each is told apart by its parent, or else by its line."""
+        """Give each row a unique name. Rows that share one are told apart by their parent, or else by their line."""
         alike: dict[str, list[Row]] = {}
         for row in rows:
             if row.name:
@@ -146,7 +148,7 @@ class Builder:
             )
 
     def _outer_rule(self, row: Row, is_several: bool) -> str:
-        """For copies with no rule of their own."""
+        """Return the rule that joins copies with no rule of their own: their parent's."""
         rules = {self._inner_rule(parent).name for parent in row.parents} or {self._top_rule}
         if len(rules) > 1 and is_several:
             raise UgfbnError("its parents have different rules, so it needs a rule for its own copies.")
@@ -155,7 +157,10 @@ class Builder:
         return min(rules).replace("standby", "parallel")
 
     def _joins_copies(self, row: Row) -> bool:
-        """On an assembly fitted several times the rule is for its copies, as on a part, unless its figures say not."""
+        """Return whether an assembly's rule joins its copies, and not its parts.
+
+        On an assembly fitted several times it does, as on a part, unless its figures say otherwise.
+        """
         rule = read_rule(row.values.get("rule", ""))
         return row.quantity > 1 and (rule.n in (None, row.quantity) if rule else "k" in row.values)
 

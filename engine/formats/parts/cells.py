@@ -1,4 +1,4 @@
-"""Numbers as people write them in a spreadsheet."""
+"""Reads numbers as people write them in a spreadsheet."""
 
 import re
 from decimal import Decimal
@@ -21,6 +21,7 @@ _MARKS = {"point": ".", "comma": ","}
 
 
 def text_of(cell: Cell) -> str:
+    """Return a cell's text with its spaces tidied. A cell that holds an error raises `UgfbnError`."""
     # Most cells are one word, with nothing to tidy.
     if type(cell) is str and cell.isalnum():
         return cell
@@ -36,6 +37,7 @@ def text_of(cell: Cell) -> str:
 
 
 def is_blank(cell: Cell) -> bool:
+    """Return whether a cell is empty, or holds only a dash or n/a."""
     if not isinstance(cell, str):
         return cell is None
     if cell and cell[0].isalnum() and cell[0] not in "nN":
@@ -45,19 +47,19 @@ def is_blank(cell: Cell) -> bool:
 
 
 def marks_used(cells: list[Cell]) -> set[str]:
-    """The decimal marks that some cell leaves no doubt about."""
+    """Return the decimal marks that some cell leaves no doubt about."""
     texts = (plain(without_roughness(cell)) for cell in cells if isinstance(cell, str) and ("." in cell or "," in cell))
     pattern = re.compile(r"0([.,])\d|\d+([.,])(?:\d{1,2}|\d{4,}|\d+e.*)(?![\d.,])|\d{1,3}(?:,\d{3}){2}")
     return {match[1] or match[2] or "." for text in texts if (match := pattern.match(text))}
 
 
 def without_roughness(text: str) -> str:
-    """The number in ~200, >50,000 or 100+."""
+    """Return the text without its sign of a rough figure, as in ~200, >50,000 or 100+."""
     return _ROUGH.sub("", text)
 
 
 def read_number(cell: Cell, decimal: str | None, point_is_doubtful: bool = False) -> tuple[Fraction, str]:
-    """The number and the unit after it. `decimal` is the mark that the user chose, if any."""
+    """Return a cell's number and the unit after it. `decimal` is the mark that the user chose, if any."""
     if isinstance(cell, int | float) or (isinstance(cell, str) and _PLAIN_NUMBER.fullmatch(cell)):
         return Fraction(Decimal(text_of(cell))), ""
     text = _POWER_ALONE.sub("1x10^", plain(without_roughness(text_of(cell))))
@@ -87,7 +89,7 @@ def read_number(cell: Cell, decimal: str | None, point_is_doubtful: bool = False
 
 
 def shown(cell: Cell) -> str:
-    """Its text, whatever it holds."""
+    """Return a cell's text, or ? for an error. Unlike `text_of`, it never raises."""
     return "?" if isinstance(cell, Unreadable) else text_of(cell)
 
 
@@ -97,7 +99,10 @@ def currency_of(cell: Cell) -> str:
 
 
 def number_in(cell: Cell) -> float | None:
-    """For telling what a column holds. It takes a short unit, and does not ask which mark is the decimal."""
+    """Return a cell's number, or None, for telling what a column holds.
+
+    It allows a short unit, and does not ask which mark is the decimal.
+    """
     if isinstance(cell, int | float) or (isinstance(cell, str) and _PLAIN_NUMBER.fullmatch(cell)):
         return float(cell)
     try:
@@ -108,7 +113,7 @@ def number_in(cell: Cell) -> float | None:
 
 
 def rounding_of(cell: Cell) -> float:
-    """The share by which the number may have been rounded, going by its digits. At most a tenth."""
+    """Return the share by which a cell's number may have been rounded, going by its digits. It is at most 0.1."""
     digits = re.match(r"\D*([\d.,' ]*)", plain(shown(cell)))
     significant = re.sub(r"\D", "", digits[1] if digits else "").lstrip("0")
     return min(0.5 / int(significant[:15]), 0.1) if significant else 0.0

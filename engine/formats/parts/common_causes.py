@@ -18,7 +18,10 @@ _ALIKE_IN = ("life", *roles_with(Trait.ALIKE_IN_COMMON_CAUSE))
 def common_causes(
     sheet: Sheet, nodes: Nodes, made: Mapping[Row, list[str]], votes: Mapping[Row, bool]
 ) -> dict[str, Any]:
-    """`made` has each row's components. `votes` has each redundant group, inner first: whether it joins copies."""
+    """Return the model's common-cause groups, by title.
+
+    `made` has each row's components. `votes` has each redundant group, inner first, and whether it joins copies.
+    """
     causes = _Causes(sheet, nodes, made)
     for row in made:
         if not row.children and _has_beta(row.values):
@@ -140,7 +143,7 @@ class _Causes:
         return bool(betas)
 
     def _betas(self, row: Row, part: Mapping[str, Any]) -> dict[str, float]:
-        """A row's β and βD in a model's keys, or nothing if it has no common cause."""
+        """Return a row's β and βD in a model's keys, or nothing if it has no common cause."""
         beta, detected = self._given(row)
         if beta is None and detected:
             self._account.doubt(

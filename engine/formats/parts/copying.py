@@ -20,7 +20,7 @@ class Nodes:
         self._taken: set[str] = set()
 
     def reserve(self, name: str, line: int) -> str:
-        """The name, or one like it that is free."""
+        """Take and return a name for a node: this one, or one like it that is free."""
         while (key := plain(name)) in self._taken:
             name += "+"
         self._taken.add(key)
@@ -28,7 +28,10 @@ class Nodes:
         return name
 
     def scale(self, names: list[str], times: int) -> bool:
-        """Where all are in series, more of the assembly is just more of each part. Says whether that was so."""
+        """Multiply the counts of an assembly's parts, if all are in series, and return whether they were.
+
+        In series, more of the assembly is just more of each part.
+        """
         parts = [self.components[name] for name in names if name in self.components]
         is_series = all(self.subsystems[name]["rule"] == "series" for name in names if name in self.subsystems)
         if not is_series or any(
@@ -44,7 +47,7 @@ class Nodes:
         return True
 
     def repeat(self, names: list[str], times: int) -> list[str]:
-        """Replaces these nodes by numbered copies, and returns the copies of the first."""
+        """Replace these nodes by numbered copies, and return the copies of the first."""
         if len(self.components) + len(self.subsystems) + len(names) * (times - 1) > limits.NODES:
             raise LimitError(f"its {times:,} copies would take the model past the limit of {limits.NODES:,} nodes.")
         tops = []
@@ -62,7 +65,7 @@ class Nodes:
         return tops
 
     def owned_by(self, top: str, shared: Collection[str]) -> list[str]:
-        """It and all below it, but for the parts that are shared with the rest of the system."""
+        """Return `top` and all nodes below it, but for the parts that are shared with the rest of the system."""
         names, seen = [top], {top}
         for name in names:
             fresh = [

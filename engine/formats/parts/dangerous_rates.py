@@ -20,7 +20,7 @@ class Figure(NamedTuple):
 
 
 class Dangerous(NamedTuple):
-    """`detected` is None where the figures do not give it."""
+    """A part's λDU and λDD. `detected` is None where the figures do not give it."""
 
     undetected: float
     detected: float | None
@@ -30,7 +30,10 @@ class Dangerous(NamedTuple):
 def dangerous_rates(
     undetected: Figure | None, detected: Figure | None, dangerous: Figure | None, coverage: float | None
 ) -> Dangerous:
-    """Rates come before a coverage, which is often rounded. Figures that disagree give the highest λDU."""
+    """Return λDU and λDD from whichever of the four figures are given.
+
+    Rates come before a coverage, which is often rounded. Figures that disagree give the highest λDU.
+    """
     if undetected and detected:
         is_consistent = dangerous is None or adds_up([undetected, detected], dangerous)
         found = Dangerous(undetected.value, detected.value, is_consistent)
@@ -90,12 +93,12 @@ def _from_one_rate(
 
 
 def _last_digit(coverage: float) -> float:
-    """The size of its last digit, which is at most one percentage point."""
+    """Return the size of a coverage's last digit, which is at most one percentage point."""
     return 10.0 ** -max(len(f"{coverage:.9f}".rstrip("0").partition(".")[2]), 2)
 
 
 def _fits(coverage: float, splits: list[tuple[float, float]]) -> bool:
-    """Whether it is that of some λDU and λDD between these. Certificates round it, or cut its digits off."""
+    """Return whether a coverage fits some λDU and λDD between these. Certificates round it, or cut its digits off."""
     shares = [detected / (undetected + detected) for undetected, detected in splits if undetected + detected]
     step = _last_digit(coverage)
     return not shares or (max(shares) >= coverage - step / 2 - _EXACT and min(shares) < coverage + step - _EXACT)

@@ -1,4 +1,4 @@
-"""From the bytes of a CSV file to its cells."""
+"""Reads the bytes of a CSV file into cells, finding its encoding and its delimiter."""
 
 import contextlib
 import csv
@@ -29,7 +29,7 @@ def _split(text: str, delimiter: str, most_rows: int | None = None) -> list[list
 
 
 def _best_delimiter(text: str, options: ReadOptions) -> tuple[int, int, str]:
-    """How much its likeliest row looks like headings, how many cells that has, and the delimiter."""
+    """Find the delimiter that gives the likeliest headings. Return their score, their number, and the delimiter."""
 
     def merit(delimiter: str) -> tuple[int, int, str]:
         rows = _split(text[:50_000], delimiter, SEARCHED_ROWS)
@@ -54,7 +54,7 @@ def _decodings(content: bytes) -> Iterator[tuple[str, str]]:
 
 
 def _guessed(content: bytes, options: ReadOptions) -> str | None:
-    """Headings that make sense tell more than letter counts can, in a short file."""
+    """Guess a legacy encoding by which one gives known headings. In a short file that beats counting letters."""
     sample = content[: content.rfind(b"\n", 0, 50_000) + 1 or None] if len(content) > 50_000 else content
     scores = {encoding: _best_delimiter(text, options)[0] for encoding, text in _decodings(sample)}
     best = [encoding for encoding, score in scores.items() if score == max(scores.values())]
@@ -68,7 +68,7 @@ def _guessed(content: bytes, options: ReadOptions) -> str | None:
 
 
 def _text(content: bytes, source: str, options: ReadOptions) -> tuple[str, str]:
-    """Also the encoding, if it had to be guessed."""
+    """Return the file's text, and its encoding if that had to be guessed."""
     check_size(content, source)
     encoding = options.encoding
     if encoding is None and declared_encoding(content) is None and b"\0" not in content:

@@ -11,7 +11,7 @@ from engine.formats.parts.table import Sheet
 
 
 def dependence(sheet: Sheet, nodes: Nodes, made: Mapping[Row, list[str]], votes: Mapping[Row, bool]) -> dict[str, Any]:
-    """`made` has each row's components, and `votes` the redundant groups."""
+    """Return the model's crews and common causes. `made` has each row's components, and `votes` the voting groups."""
     found = {"crews": _crews(sheet, made), "common_causes": common_causes(sheet, nodes, made, votes)}
     return {key: value for key, value in found.items() if value}
 

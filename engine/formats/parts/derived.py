@@ -14,7 +14,7 @@ def derive_values(rows: list[Row], account: Account) -> None:
 
 
 def _vote_from_tolerance(row: Row, account: Account) -> None:
-    """The HFT of MooN is N − M."""
+    """Give a row the vote that its hardware fault tolerance implies: the HFT of MooN is N − M."""
     values, tolerance = row.values, row.values["fault_tolerance"]
     if tolerance != int(tolerance):
         row.add_problem(f"the HFT must be a whole number, not {tolerance:g}.", row.name)

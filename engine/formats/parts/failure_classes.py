@@ -14,13 +14,13 @@ _LONGEST_SYMBOL = 3
 
 
 def class_in(text: str) -> str | None:
-    """The role of the rate that a cell such as 'Dangerous undetected' or 'DU' names."""
+    """Return the role of the rate that a cell such as 'Dangerous undetected' or 'DU' names."""
     found = safety_heading(text)
     return found.role if found and not folded(found.rest) else {"d": DANGEROUS, "s": SAFE}.get(folded(text))
 
 
 def find_class_columns(sheet: Sheet) -> None:
-    """Rates that are divided into classes already need no such column."""
+    """Find the column that classes each failure mode. Rates that are divided by class already need none."""
     chosen = sheet.having("failure_class")
     if not chosen and (not has_tests(sheet) or sheet.first(*DANGEROUS_ROLES)):
         return
@@ -51,7 +51,7 @@ def _gives_classes(texts: set[str]) -> bool:
 
 
 def _speaks_of_classes(texts: set[str]) -> bool:
-    """A stray SD or S may mean anything."""
+    """Return whether a column's texts name classes of failure. A stray SD or S may mean anything."""
     return _gives_classes(texts) or any(len(text) > _LONGEST_SYMBOL and class_in(text) for text in texts)
 
 
@@ -79,7 +79,7 @@ def _is_detected(text: str) -> bool | None:
 
 
 def dangerous_shares(sheet: Sheet, modes: list[Row]) -> tuple[float, float] | None:
-    """The shares of a part's rate that are dangerous undetected and dangerous detected, if its modes give them."""
+    """Return the shares of a part's rate that are dangerous undetected and detected, if its modes give them."""
     if not sheet.first("failure_class") or not any("failure_class" in row.values for row in modes):
         return None
     is_shared_out = len({row.rate for row in modes} - {None}) == 1 and any("mode_share" in row.values for row in modes)
@@ -102,7 +102,7 @@ def dangerous_shares(sheet: Sheet, modes: list[Row]) -> tuple[float, float] | No
 
 
 def _coverage(row: Row, kind: str) -> float:
-    """Where the cells disagree, the lowest."""
+    """Return the share of a mode's dangerous failures that is detected: the lowest, where its cells disagree."""
     said = [] if kind == DANGEROUS else [float(kind == DETECTED)]
     if (is_detected := _is_detected(row.values.get("is_detected", ""))) is not None:
         said.append(float(is_detected))
@@ -112,6 +112,6 @@ def _coverage(row: Row, kind: str) -> float:
 
 
 def divide_rate(row: Row, shares: tuple[float, float], longest_interval: float | None) -> None:
-    """The row keeps its whole rate, which is what the sheet's totals add."""
+    """Set a row's λDU and λDD from these shares. It keeps its whole rate, which is what the sheet's totals add."""
     rate = row.rate or 0.0
     row.safety = SafetyRates(rate * shares[0], rate * shares[1], rate, longest_interval, [])

@@ -1,4 +1,4 @@
-"""What a heading says that its column holds, and in which unit."""
+"""Reads a heading: the role of its column, and the unit."""
 
 import operator
 import re
@@ -37,7 +37,10 @@ _LEAST_LIKENESS = 86
 
 @dataclass
 class Column:
-    """`unit` is as written or chosen, and empty if there is none. `example` shows how its first cell was read."""
+    """One column of the table, and how it is read.
+
+    `unit` is as written or chosen, and empty if there is none. `example` shows how its first cell was read.
+    """
 
     position: int
     heading: str
@@ -59,7 +62,7 @@ class Column:
 
     @property
     def has_time_unit(self) -> bool:
-        """A single letter counts only in brackets or after a slash."""
+        """Whether the heading names a unit of time. A single letter counts only in brackets or after a slash."""
         words = re.findall(r"[^\W\d_]{2,}|(?<=[(\[/])[^\W\d_](?!\w)", self.heading)
         # At the start, Min is a minimum.
         return any(unit_size(word, "time") for word in words if not (word == words[0] and word.lower() == "min"))
@@ -70,7 +73,7 @@ class Column:
 
 
 def read_heading(position: int, heading: str) -> Column:
-    """The role is None for a heading that is not known."""
+    """Return the column that a heading describes. Its role is None if the heading is not known."""
     return replace(_read(heading), position=position)
 
 
@@ -99,7 +102,10 @@ def _read(heading: str) -> Column:
 
 
 def _of_a_class(heading: str) -> Column | None:
-    """A rate of dangerous or of safe failures. Under 'Dangerous (%)' stands a share, which is not understood."""
+    """Return the column for a heading that names a rate of dangerous or of safe failures, or else None.
+
+    Under 'Dangerous (%)' stands a share, which is not understood.
+    """
     if (found := safety_heading(heading)) is None:
         return None
     rest = _CONDITION.sub("", found.rest)
@@ -140,7 +146,10 @@ def _is_inside_brackets(text: str, match: re.Match[str]) -> bool:
 
 
 def _with_rest(heading: str, role: str, rest: str, whole: str) -> Column | None:
-    """Any other words must be a unit or a qualifier: 'Failure rate source' is another thing altogether."""
+    """Return the column with this role, if the heading's other words are only a unit or a qualifier.
+
+    'Failure rate source' is another thing altogether.
+    """
     qualifier = ""
     if role in (*RATE_ROLES, "quantity"):
         qualifier = next((name for name in ("total", "base", "final", "each") if QUALIFIERS[name].found_in(whole)), "")

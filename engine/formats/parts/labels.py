@@ -22,7 +22,10 @@ _LONGEST_ABBREVIATION = 2
 
 @dataclass
 class Label:
-    """`column` is the label read as a heading, and `place` the position of its value in the row."""
+    """A label and its value, written outside the table.
+
+    `column` is the label read as a heading, and `place` the position of its value in the row.
+    """
 
     line: int
     place: int
@@ -40,7 +43,7 @@ class Label:
 
     @property
     def is_abbreviated(self) -> bool:
-        """T1 may as well be a transformer, and DC a supply."""
+        """Whether the label is too short to be sure of: T1 may as well be a transformer, and DC a supply."""
         name = folded(self.column.resource)
         return name.isascii() and len(name) <= _LONGEST_ABBREVIATION
 
@@ -55,6 +58,7 @@ class Label:
 
     @property
     def may_bear(self) -> bool:
+        """Whether the label could bear on the answer, so that leaving it unused draws a doubt."""
         text = self.column.heading
         if self.is_shared or self.is_abbreviated:
             return self.is_shared
@@ -73,7 +77,10 @@ def is_value(cell: Cell) -> bool:
 
 
 def labels_in(line: int, row: Sequence[Cell], below: Sequence[Cell] = ()) -> list[Label]:
-    """A value stands in the next filled cell, in the label's own cell, or in a row of values `below`."""
+    """Return the labels in a row.
+
+    A value stands in the next filled cell, in the label's own cell, or in a row of values `below`.
+    """
     filled = [(place, cell) for place, cell in enumerate(row) if not is_blank(cell)]
     has_values_below = all(is_blank(cell) or is_value(cell) for cell in below)
     found: list[Label] = []
@@ -116,7 +123,10 @@ def _label(line: int, place: int, text: str, value: Cell) -> Label:
 
 
 def _within(line: int, place: int, text: str) -> Iterator[Label]:
-    """'MTTR: 8 h' or 'MTTR 8 h'. A figure amid a sentence gives a label with no role."""
+    """Yield the labels that share a cell with their value, as in 'MTTR: 8 h' or 'MTTR 8 h'.
+
+    A figure amid a sentence gives a label with no role.
+    """
     for clause in _CLAUSE_ENDS.split(text):
         parted = re.fullmatch(r"(.+)[:=] ?(.+?)\.?", clause)
         amounts = (each for each in _NUMBER_AND_WORD.finditer(clause) if _is_time_or_share(each[1]))

@@ -1,4 +1,4 @@
-"""The mission time of a list that gives only lifetimes, or nothing. PFDavg is a mean over whole test intervals."""
+"""Chooses the mission time of a list that gives none. PFDavg is a mean, so it should span whole test intervals."""
 
 import math
 from collections.abc import Iterable, Mapping
@@ -21,7 +21,7 @@ _NEGLIGIBLE_SHORTFALL = 0.005
 
 
 def settle_lifetimes(sheet: Sheet, rows: list[Row], options: ReadOptions) -> None:
-    """The longest lifetime, in a column or round the table, is the mission time unless one is given outright."""
+    """Make the longest lifetime, in a column or round the table, the mission time, unless one is given outright."""
     account, lifetimes = sheet.account, dict(sheet.lifetimes)
     for column in sheet.having("mission_time"):
         for row in (row for row in rows if row.values.get("mission_time")):
@@ -46,6 +46,7 @@ def settle_lifetimes(sheet: Sheet, rows: list[Row], options: ReadOptions) -> Non
 
 
 def default_mission_time(parts: Mapping[str, Mapping[str, Any]], account: Account) -> float:
+    """Return the mission time to assume for these components, and doubt it where the answer hangs on it."""
     mission = _whole_intervals(parts.values(), account)
     for name, part in parts.items():
         if part.get("test_coverage", 1) < 1 and part.get("failure_rate") and not part.get("overhaul_interval"):
@@ -61,7 +62,7 @@ def default_mission_time(parts: Mapping[str, Mapping[str, Any]], account: Accoun
 
 
 def _whole_intervals(parts: Iterable[Mapping[str, Any]], account: Account) -> float:
-    """One year, or the shortest longer time that is a whole number of every interval."""
+    """Return one year, or the shortest longer time that is a whole number of every interval."""
     intervals = intervals_to_cover(parts)
     if all(HOURS_PER_YEAR % each == 0 for each in intervals):
         account.assume("The list gives no mission time, so one year (8,760 hours) is assumed.")
@@ -93,7 +94,7 @@ def _is_reasonable(mission: Fraction, intervals: set[Fraction]) -> bool:
 
 
 def _multiple_of_the_longest(intervals: set[Fraction]) -> Fraction:
-    """The first whose shortfall is negligible, or else the one with the least."""
+    """Return the first multiple of the longest interval whose shortfall is negligible, or else that with the least."""
     longest = max(intervals)
     first = math.ceil(HOURS_PER_YEAR / longest)
     missions = [longest * first]
@@ -103,7 +104,10 @@ def _multiple_of_the_longest(intervals: set[Fraction]) -> Fraction:
 
 
 def _shortfall(mission: Fraction, intervals: set[Fraction]) -> float:
-    """The largest share by which one copy's mean falls short, as its unavailability rises evenly between tests."""
+    """Return the largest share by which an unfinished interval lowers one copy's mean unavailability.
+
+    The unavailability is taken to rise evenly between tests.
+    """
     counts = (mission / each for each in intervals)
     return float(max(count % 1 * (1 - count % 1) / count for count in counts))
 

@@ -13,6 +13,7 @@ _AGREEMENT = 0.02
 
 
 def join_modes(sheet: Sheet, rows: list[Row]) -> list[Row]:
+    """Return the rows with those of one part's failure modes joined into one."""
     if not sheet.first("mode", "mode_share"):
         return rows
     parts: list[list[Row]] = []
@@ -51,7 +52,7 @@ def _is_same_part(modes: list[Row], row: Row) -> bool:
 
 
 def _join(sheet: Sheet, modes: list[Row]) -> None:
-    """The first row comes to stand for the part."""
+    """Add up the rates of a part's modes in its first row, which comes to stand for the part."""
     first, account = modes[0], sheet.account
     counted = _counted(modes)
     rates = [row.rate for row in counted if row.rate is not None]
@@ -98,7 +99,7 @@ def _join(sheet: Sheet, modes: list[Row]) -> None:
 
 
 def _weigh_coverages(first: Row, modes: list[Row]) -> None:
-    """Where modes give diagnostic coverages of their own, the part's is their mean, weighted by their rates."""
+    """Set a part's diagnostic coverage to the mean of its modes', weighted by their rates, if they give their own."""
     if not any("diagnostic_coverage" in row.values for row in modes[1:]):
         return
     is_repeated = len({row.rate for row in modes} - {None}) == 1
@@ -108,7 +109,10 @@ def _weigh_coverages(first: Row, modes: list[Row]) -> None:
 
 
 def _add_safety_rates(sheet: Sheet, first: Row, modes: list[Row]) -> None:
-    """Rates by class are each mode's own, unless they stay the same while the modes' shares differ."""
+    """Add up the rates by class of a part's modes.
+
+    They are each mode's own, unless they stay the same while the modes' shares differ.
+    """
     each = [row.safety for row in modes if row.safety]
     shares = [row.values.get("mode_share", 1) for row in modes if row.safety]
     dangerous = [rates.undetected + rates.detected for rates in each]

@@ -1,4 +1,4 @@
-"""The ways in which a list shows how deep each row lies. Each gives a depth for each line, or nothing."""
+"""Reads how deep each row lies in the tree. Each function gives a depth by line, or none if its way does not fit."""
 
 import re
 from itertools import pairwise
@@ -19,7 +19,10 @@ def _texts(sheet: Sheet, column: Column) -> dict[int, str]:
 
 
 def by_level(sheet: Sheet, column: Column) -> Depths:
-    """Written as 2, 2.0, ..2 or L2. Unless the user says that it is one, it never skips a level on the way down."""
+    """Return the depths in a column of levels, written as 2, 2.0, ..2 or L2.
+
+    Unless the user says that it is such a column, it must never skip a level on the way down.
+    """
     texts = _texts(sheet, column)
     # Beside a 1.1, a 1.0 is an outline number.
     is_outline = any(re.search(r"\d\.0*[1-9]", text) for text in texts.values())
@@ -32,7 +35,10 @@ def by_level(sheet: Sheet, column: Column) -> Depths:
 
 
 def by_outline_number(sheet: Sheet, column: Column, strictly: bool = True) -> Depths:
-    """Each 1.2.3 must follow its 1.2. Strictly, the numbers also start at 1 and rise, as prices and sizes do not."""
+    """Return the depths in a column of outline numbers.
+
+    Each 1.2.3 must follow its 1.2. Strictly, the numbers also start at 1 and rise, as prices and sizes do not.
+    """
     depths: Depths = {}
     path, dotted = list[str](), False
     least = _LEAST_NUMBERED * len(sheet.rows)
@@ -54,7 +60,7 @@ def by_outline_number(sheet: Sheet, column: Column, strictly: bool = True) -> De
 
 
 def by_layout(sheet: Sheet, names: Column) -> tuple[str, Depths]:
-    """Also what it went by."""
+    """Return what shows the depths, the names' indents or the sheet's row groups, and the depths."""
     grid, at = sheet.grid, names.position
 
     def spaces(cell: Cell) -> int:

@@ -65,7 +65,8 @@ def fields_if_never_tested(sheet: Sheet, row: Row, rates: SafetyRates) -> dict[s
 def intervals_to_cover(parts: Iterable[Mapping[str, Any]]) -> set[Fraction]:
     """Return the test and overhaul intervals of which a mission should be a whole number.
 
-    An overhaul counts only where the tests leave it something to find.
+    An overhaul counts only where the tests leave it something to find. This is not a behaviour's `proof_intervals`,
+    which are those that decide a SIL band: here every test counts, even of a part with no hidden failures.
     """
     hours: set[float] = set()
     for part in (part for part in parts if part.get("test_interval")):

@@ -16,6 +16,7 @@ from engine.schema.units import KNOWN, plain
 
 
 def prune(sheet: Sheet, rows: list[Row], order: list[Row], reading: Reading) -> list[Row]:
+    """Return the rows that are used, and record why each other is left out."""
     account = sheet.account
     _mark_text(sheet, rows)
     for row in reversed(order):
@@ -55,7 +56,7 @@ def prune(sheet: Sheet, rows: list[Row], order: list[Row], reading: Reading) -> 
 
 
 def _mark_text(sheet: Sheet, rows: list[Row]) -> None:
-    """A row with no figures is a note, a heading, or a part whose rate is missing. The last is refused."""
+    """Mark the rows with no figures that are notes or headings. Any other is a part with no rate, and is refused."""
     figures = [column.position for column in sheet.having(*FAILURE_ROLES, "quantity", "rule", "capacity")]
     parts = [row for row in rows if row.has_failure_data]
     last = max((row.line for row in parts if not row.why_left_out), default=0)

@@ -21,7 +21,7 @@ Term = str | int
 
 
 class Link(NamedTuple):
-    """`result` is `source` times the terms, on most rows."""
+    """A relation between two columns of rates: on most rows, `result` is `source` times the terms."""
 
     source: Column
     result: Column
@@ -29,7 +29,10 @@ class Link(NamedTuple):
 
 
 class Reading(NamedTuple):
-    """The choices that a sheet's own totals can settle."""
+    """One way to read the rates, made of the choices that a sheet's own totals can settle.
+
+    They are whether a rate is for a whole line, whether factors and duty cycles apply, and whether hidden rows count.
+    """
 
     per_line: bool = False
     factors: bool = True
@@ -48,7 +51,7 @@ class Reading(NamedTuple):
 
 
 class Rates(NamedTuple):
-    """`open` names the fields of `reading` that nothing has settled yet."""
+    """The column that gives the rates, and how it is read. `open` names the fields of `reading` not yet settled."""
 
     column: Column | None
     reading: Reading
@@ -93,7 +96,7 @@ def _link(rows: list[Row], source: Column, result: Column, terms: list[Term]) ->
 
 
 def settle_rates(sheet: Sheet, rows: list[Row]) -> Rates:
-    """Sets each row's `rate`, `line_rate` and `factor`."""
+    """Choose the column that gives one copy's rate, and set each row's `rate`, `line_rate` and `factor`."""
     columns, account = sheet.having(*RATE_ROLES), sheet.account
     factors: list[Term] = [column.position for column in sheet.having("factor")]
     roles: list[Term] = [role for role in ("quantity", "duty", "mode_share") if any(role in row.values for row in rows)]
@@ -170,7 +173,7 @@ def settle_rates(sheet: Sheet, rows: list[Row]) -> Rates:
 
 
 def _check_alike(sheet: Sheet, rows: list[Row], units: list[Column]) -> None:
-    """Several columns for one copy's rate must say the same, or take turns."""
+    """Check that several columns for one copy's rate agree on each row that fills more than one."""
     for other in units[1:]:
         same = Link(units[0], other, frozenset())
         differing = [row for row in _with_both(rows, units[0], other) if not _holds(row, same)]
@@ -205,7 +208,7 @@ def _set_rate(sheet: Sheet, row: Row, units: list[Column], line: Column | None, 
 
 
 def apply_length(sheet: Sheet, row: Row, column: Column) -> None:
-    """Sets the row's `amount` where the rate in this column is per length."""
+    """Set the row's `amount` where the rate in this column is per length."""
     if per_metres := metres_in(row.units[column.position]):
         if "metres" not in row.values:
             cause = "the rate is per length, but the row gives no length with its unit, such as 12.5 m."

@@ -33,6 +33,7 @@ _MOST_TREE_ROWS = 60
 
 
 def read_parts(sheet: Sheet, source: str, options: ReadOptions) -> Document:
+    """Turn a parts list into a model's data. The first stage that finds problems raises `ModelError`."""
     account = sheet.account
 
     def stop_at_problems() -> None:
@@ -76,7 +77,7 @@ def read_parts(sheet: Sheet, source: str, options: ReadOptions) -> Document:
 
 
 def _components_by_row(rows: list[Row], nodes: Nodes) -> dict[Row, list[str]]:
-    """An assembly fitted several times makes several components of one row."""
+    """Return the names of each row's components. An assembly fitted several times makes several of one row."""
     by_line, made = {row.line: row for row in rows}, dict[Row, list[str]]()
     for name in sorted(nodes.components, key=nodes.lines.__getitem__):
         if row := by_line.get(nodes.lines[name]):
@@ -85,7 +86,7 @@ def _components_by_row(rows: list[Row], nodes: Nodes) -> dict[Row, list[str]]:
 
 
 def _count_voted_copies(sheet: Sheet, made: dict[Row, list[str]], nodes: Nodes, reading: Reading) -> None:
-    """The checksum goes by the quantities, but 2oo3 with no quantity is three copies too."""
+    """Add to the total rate the copies that only a vote gives: 2oo3 with no quantity is three copies too."""
     if any(
         "quantity" not in row.values and nodes.components[names[0]]["count"] > 1 and "rule" in row.values
         for row, names in made.items()
@@ -95,7 +96,7 @@ def _count_voted_copies(sheet: Sheet, made: dict[Row, list[str]], nodes: Nodes, 
 
 
 def _level_unit(sheet: Sheet) -> dict[str, str]:
-    """As the heading spells it."""
+    """Return the model's `level_unit`, as the capacity's heading spells it, if it gives one."""
     if (capacity := sheet.first("capacity")) is None:
         return {}
     found = re.search(r"[(\[](.+?)[)\]]|\b([kMG]W|[kM]VA)\b", capacity.heading)
@@ -103,7 +104,7 @@ def _level_unit(sheet: Sheet) -> dict[str, str]:
 
 
 def _top_rule(sheet: Sheet, rows: list[Row], options: ReadOptions) -> str:
-    """Generators add up. Parts with a capacity of any other kind may as well be in a line."""
+    """Return the rule that joins the top rows: sum for generators, whose capacities add up, and else series."""
     capacity = sheet.first("capacity")
     if options.rule or capacity is None or any("rule" in row.values or "k" in row.values for row in rows):
         return options.rule or "series"

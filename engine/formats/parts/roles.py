@@ -42,6 +42,7 @@ _MOST_ALIKE, _MOST_NAMED = 5, 40
 
 
 def assign_roles(sheet: Sheet, options: ReadOptions) -> None:
+    """Settle the role of each of the sheet's columns."""
     looks = {column.position: Look(sheet, column) for column in sheet.columns}
     for column in sheet.having("failure_rate"):
         if not column.is_chosen and looks[column.position].share(_is_yes_or_no) == 1:
@@ -75,7 +76,7 @@ def _is_yes_or_no(text: str) -> bool:
 
 
 def _check_against_cells(sheet: Sheet, column: Column, look: Look) -> None:
-    """A heading such as Level, Beta or Units means several things, and only its cells tell which."""
+    """Correct a column's role by its cells. A heading such as Level, Beta or Units can mean several things."""
     role, is_counts = column.role, look.is_like_counts
     if role == "k" and look.share(_is_yes_or_no) == 1:
         column.role = None
@@ -145,7 +146,10 @@ def _infer(sheet: Sheet, column: Column, look: Look) -> None:
 
 
 def _is_plain_redundancy(sheet: Sheet, column: Column) -> Callable[[str], bool]:
-    """2/3 could as well be a page or a size, unless the 3 is that row's quantity."""
+    """Return a test of whether a cell surely gives redundancy.
+
+    2/3 could as well be a page or a size, unless the 3 is that row's quantity.
+    """
     counts = sheet.first("quantity")
     pairs = ((shown(cells[column.position]), cells[counts.position]) for _, cells in sheet.rows) if counts else ()
     fits = [number_in(count) == rule.n for text, count in pairs if (rule := read_rule(text)) and rule.n]
@@ -164,7 +168,7 @@ def _find_outline(sheet: Sheet) -> None:
 
 
 def _keep_one_of_each(sheet: Sheet, looks: dict[int, Look]) -> None:
-    """Where the choice is plain. `_check` refuses the rest."""
+    """Keep one column of each role that only one may have, where the choice is plain. `_check` refuses the rest."""
     for role in {column.role for column in sheet.columns} - {None, *_SEVERAL}:
         rivals = sheet.having(role)
         chosen = [column for column in rivals if column.is_chosen]
@@ -215,7 +219,7 @@ def _find_names(sheet: Sheet, looks: dict[int, Look]) -> None:
 
 
 def _find_capacity(sheet: Sheet, looks: dict[int, Look], options: ReadOptions) -> None:
-    """In a table of generators, the one column in megawatts."""
+    """Take the one column in megawatts for the capacity, in a table of generators that names none."""
     if sheet.first("capacity") or not sheet.first("outage_rate", "repair_time", "repair_rate"):
         return
     is_plant = sheet.first("outage_rate") is not None or options.has_demand or "demand" in sheet.settings
@@ -293,7 +297,7 @@ def _account_for_the_rest(sheet: Sheet, looks: dict[int, Look]) -> None:
 
 
 def _share_rate_units(sheet: Sheet, looks: dict[int, Look]) -> None:
-    """A base rate or a line's total often leaves its unit to the column beside it."""
+    """Give a column of rates with no unit that of the others, as a base rate or a line's total often expects."""
     rates = sheet.having("failure_rate", "line_rate", *SAFETY_RATE_ROLES)
     units = {column.unit for column in rates} - {""}
     for column in rates if len(units) == 1 else ():

@@ -37,7 +37,10 @@ class Note(NamedTuple):
 
 
 class SafetyRates(NamedTuple):
-    """Per hour: λDU, λDD, and all safe and dangerous failures. `longest_interval` is the list's, if it has tests."""
+    """A part's rates by class, per hour: λDU, λDD, and all safe and dangerous failures.
+
+    `longest_interval` is the list's longest proof test interval, if it has tests.
+    """
 
     undetected: float
     detected: float
@@ -103,6 +106,7 @@ class Row:
 
 
 def read_rows(sheet: Sheet, options: ReadOptions) -> list[Row]:
+    """Read the cells of each row into values, by their columns' roles."""
     _fill_merged(sheet)
     amounts, unit_columns, rows = Amounts(sheet, options.decimal), _unit_columns(sheet), []
     used = [column for column in sheet.columns if column.role not in _NOT_READ]
@@ -152,7 +156,7 @@ def _fill_merged(sheet: Sheet) -> None:
 
 
 def _unit_columns(sheet: Sheet) -> dict[int, int]:
-    """For a column of numbers, the position of the column that gives each row's unit."""
+    """Return, by the position of a column of numbers, that of the column that gives each row's unit."""
     found: dict[int, int] = {}
     for column in sheet.having("unit"):
         texts = {shown(cell) for cell in sheet.filled(column)}
@@ -234,7 +238,10 @@ def designator_count(text: str) -> int:
 
 
 def _read_count(sheet: Sheet, row: Row, counts: list[Column]) -> None:
-    """A length takes the place of a count: the row is one part, whose rate is for each unit of length."""
+    """Settle a row's quantity, from its designators, its name or its length.
+
+    A length takes the place of a count: the row is one part, whose rate is for each unit of length.
+    """
     values, account = row.values, sheet.account
     if "designators" in values and (count := designator_count(values["designators"])) and not row.why_left_out:
         if "quantity" not in values and count > 1:
@@ -284,6 +291,7 @@ class _Marks:
         self._ticks = self._fitted is not None and not any(_says_no(shown(cell)) for cell in sheet.filled(self._fitted))
 
     def why(self, row: Row) -> str:
+        """Return why a row is not part of the system, or an empty string if it is."""
         at, cells = row.line - 1, row.cells
         # Folding a row group hides its rows too, but says nothing against them.
         if at in self._grid.hidden and at not in self._grid.groups:

@@ -1,4 +1,4 @@
-"""Redundancy as people write it: parallel, 2 of 3, 1oo2, 2/3, N+1, 3+1, 2×100%, standby."""
+"""Reads redundancy as people write it: parallel, 2 of 3, 1oo2, 2/3, N+1, 3+1, 2×100%, standby."""
 
 import math
 import re
@@ -16,7 +16,10 @@ _PLAINLY_REDUNDANT = re.compile(r"\d ?oo ?\d|\d (out )?of \d|\bn ?\+ ?\d|redunda
 
 
 class Rule(NamedTuple):
-    """`n` is the number of copies that it was written for. With `spares`, k is the count less those."""
+    """A redundancy rule, of which `k` members must work.
+
+    `n` is the number of copies that it was written for. With `spares`, k is the count less those.
+    """
 
     name: str
     k: int | None = None
@@ -24,7 +27,7 @@ class Rule(NamedTuple):
     spares: int | None = None
 
     def has_spares(self, members: int) -> bool:
-        """Whether it lets one of so many members fail."""
+        """Return whether the rule lets one of so many members fail."""
         return self.name in ("parallel", "standby", "k_of_n") and (self.k or 1) < members
 
 

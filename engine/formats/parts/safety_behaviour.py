@@ -1,4 +1,4 @@
-"""How one copy of a part with dangerous and safe rates fails, in a model's keys."""
+"""Turns a row with dangerous and safe rates into the fields that say how one copy of its part fails."""
 
 from dataclasses import replace
 from typing import Any

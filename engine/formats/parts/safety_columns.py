@@ -23,7 +23,10 @@ _HIGHEST_BARE_RATE = 1e-3
 
 
 def has_safety_rates(sheet: Sheet) -> bool:
-    """A safe failure fraction beside tests shows that a plain rate takes in the safe failures."""
+    """Return whether the sheet tells dangerous failures from safe ones.
+
+    A safe failure fraction beside tests shows that a plain rate takes in the safe failures.
+    """
     return bool(sheet.first(*CLASS_ROLES, TOTAL) or (sheet.first(SAFE_FRACTION) and has_tests(sheet)))
 
 
@@ -59,7 +62,10 @@ def _certainty(column: Column) -> Certainty:
 
 
 def _keep_dangerous_rates(sheet: Sheet) -> None:
-    """To call λDU a failure rate does not undo its meaning: the coverage must still not be taken off it."""
+    """Give a column headed λDU or λD that role, even if it was called a failure rate.
+
+    The name does not undo its meaning: the coverage must still not be taken off λDU.
+    """
     for column in sheet.having("failure_rate") if sheet.gives("diagnostic_coverage", *CLASS_ROLES) else ():
         role = found.role if (found := safety_heading(column.heading)) else None
         if role == UNDETECTED or (role == DANGEROUS and sheet.first(*CLASS_ROLES)):
@@ -73,7 +79,7 @@ def _is_headed_as_a_rate(column: Column) -> bool:
 
 
 def _holds_rates(sheet: Sheet, column: Column) -> bool:
-    """Under a bare 'Dangerous undetected' may stand ticks, or shares of the rate beside it."""
+    """Return whether a column's cells are rates. Under a bare 'Dangerous undetected' may stand ticks or shares."""
     cells = [cell for cell in sheet.filled(column) if cell != column.heading]
     if _is_headed_as_a_rate(column) or any(map(is_error, cells)):
         return True

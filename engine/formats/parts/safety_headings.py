@@ -32,6 +32,8 @@ _GLUED_LAMBDA = re.compile(r"(λ|lambda)(?=[a-z]{4})")
 
 
 class Certainty(Enum):
+    """How surely a heading, taken alone, names a class of failure."""
+
     SURE = auto()
     # λd may as well be a dormant rate, and λs one in storage.
     RATE = auto()
@@ -40,7 +42,7 @@ class Certainty(Enum):
 
 
 class SafetyHeading(NamedTuple):
-    """`rest` is the heading without the words that gave the role."""
+    """The class that a heading names, as a role. `rest` is the heading without the words that gave it."""
 
     role: str
     rest: str
@@ -49,7 +51,7 @@ class SafetyHeading(NamedTuple):
 
 @lru_cache(maxsize=4096)
 def safety_heading(heading: str) -> SafetyHeading | None:
-    """The caller checks that the rest is no more than a unit."""
+    """Return the class of failure that a heading names, if any. The caller checks that the rest is only a unit."""
     rest, said = _GLUED_LAMBDA.sub(r"\1 ", unaccented(heading).translate(_SPELLINGS)), set()
     for name, words in SAFETY_WORDS.items():
         if words.found_in(rest):

@@ -45,7 +45,7 @@ _SYMBOLS = {
 
 
 def settle_safety_rates(sheet: Sheet, rows: list[Row]) -> Rates:
-    """Sets each row's `safety`, `rate` and `factor`."""
+    """Read the rates by class, and set each row's `safety`, `rate` and `factor`."""
     longest = find_longest_interval(filter(_is_a_part, rows))
     is_tested = longest is not None
     columns, is_per_line = _columns_to_read(sheet, rows)
@@ -71,12 +71,12 @@ def settle_safety_rates(sheet: Sheet, rows: list[Row]) -> Rates:
 
 
 def _is_a_part(row: Row) -> bool:
-    """A row of totals may add up the test intervals too."""
+    """Return whether a row is a part that counts. A row of totals may add up the test intervals too."""
     return bool(row.name) and not row.why_left_out and row.name not in TOTALS
 
 
 def _columns_to_read(sheet: Sheet, rows: list[Row]) -> tuple[list[Column], bool]:
-    """The columns of rates, and whether they hold each line's total. 'λD total' beside λDU is one copy's."""
+    """Return the columns of rates, and whether they hold each line's total. 'λD total' beside λDU is one copy's."""
     columns = sheet.having(*SAFETY_RATE_ROLES, "mtbf")
     for column in [each for each in columns if not each.is_chosen and each.role != NO_EFFECT]:
         rivals = [each for each in columns if each.role == column.role and each.qualifier not in _NOT_OF_ONE_COPY]
@@ -98,7 +98,7 @@ def _columns_to_read(sheet: Sheet, rows: list[Row]) -> tuple[list[Column], bool]
 
 
 def _is_line_total(sheet: Sheet, rows: list[Row], total: Column) -> bool:
-    """Whether it is headed as one and, on every row of several copies, is their number times a sum of the rates."""
+    """Return whether a column is headed as each line's total, and is the quantity times a sum of the rates."""
     if read_heading(0, total.heading).role != "line_rate":
         return False
     halves = (UNDETECTED, DETECTED, SAFE_UNDETECTED, SAFE_DETECTED)
@@ -126,7 +126,10 @@ def _is_line_total(sheet: Sheet, rows: list[Row], total: Column) -> bool:
 
 
 def _multipliers(sheet: Sheet, is_per_line: bool) -> list[Column]:
-    """Where a plain rate stands beside them, factors and duty cycles lead from that to the divided rates."""
+    """Return the columns of factors and duty cycles that apply to the rates by class.
+
+    Where a plain rate stands beside them, they lead from that to the rates by class, and are not applied again.
+    """
     are_finished = bool(sheet.first(TOTAL) and sheet.first(*DANGEROUS_ROLES))
     applied = []
     for column in sheet.having("factor", "duty"):
@@ -143,7 +146,7 @@ def _multipliers(sheet: Sheet, is_per_line: bool) -> list[Column]:
 
 
 def _forgive_unused_cells(sheet: Sheet, row: Row, is_tested: bool) -> None:
-    """A cell that cannot be read is a problem only if it bears on the answer."""
+    """Drop the problems of a row's unreadable cells that do not bear on the answer."""
     if row.problems and any(column.position in row.numbers for column in sheet.having(UNDETECTED, DANGEROUS)):
         roles = (*SAFE_ROLES, NO_EFFECT, TOTAL, SAFE_FRACTION) if is_tested else (SAFE_FRACTION,)
         row.forgive([column.heading for column in sheet.having(*roles)])
@@ -186,7 +189,7 @@ def _figure(row: Row, column: Column) -> Figure | None:
 
 
 class _RowRates:
-    """Works out one row's rates, and keeps what must be said of them until the row is known to be a part."""
+    """The reader of one row's rates by class. It holds its notes back until the row is known to be a part."""
 
     def __init__(self, row: Row, columns: list[Column], longest_interval: float | None) -> None:
         self._row, self._columns = row, columns
@@ -275,7 +278,7 @@ class _RowRates:
         return dangerous_rates(undetected, detected, dangerous, self._coverage)
 
     def _from_the_total(self, detected: Figure | None) -> Dangerous:
-        """With no dangerous rate written, it is what the other figures leave of the rate of all failures."""
+        """Return the dangerous rates of a row that writes none: what its other figures leave of the total rate."""
         total, fraction = self._figures[TOTAL], self._row.values.get(SAFE_FRACTION)
         harmless = self._safe() + self._figures.get(NO_EFFECT, Figure(0.0)).value
         if harmless > total.ends[1] * (1 + _AGREEMENT):
@@ -294,7 +297,7 @@ class _RowRates:
         return dangerous_rates(Figure(total.value * (1 - fraction)), detected, None, self._coverage)
 
     def _any_failure(self, dangerous: Dangerous) -> float:
-        """The rate of safe and dangerous failures together, checked against the row's own total."""
+        """Return the rate of safe and dangerous failures together, checked against the row's own total."""
         figures = self._figures
         added = dangerous.undetected + (dangerous.detected or 0.0) + self._safe()
         is_complete = dangerous.detected is not None and bool(figures.keys() & SAFE_ROLES)

@@ -16,6 +16,7 @@ _NEAR_ROWS = 60
 
 
 def take_settings(grid: Grid, heading_row: int | None, options: ReadOptions, account: Account) -> dict[str, float]:
+    """Return the mission time and the demand that the grid gives, and empty their cells."""
     found: dict[str, float] = {}
     count = len(grid.rows)
     for at in sorted({*range(min(_NEAR_ROWS, count)), *range(max(count - _NEAR_ROWS, 0), count)}):
@@ -45,13 +46,13 @@ def take_settings(grid: Grid, heading_row: int | None, options: ReadOptions, acc
 
 
 def _heads_a_column(grid: Grid, at: int, place: int, heading_row: int | None) -> bool:
-    """Mission times that differ from row to row are read with the table."""
+    """Return whether a cell heads a column of mission times, which is read with the table."""
     is_heading = at == heading_row and read_heading(place, shown(grid.rows[at][place])).role == "mission_time"
     return is_heading and any(not is_blank(_cell(grid, row, place)) for row in range(at + 1, len(grid.rows)))
 
 
 def _is_in_table(grid: Grid, at: int, heading_row: int | None) -> bool:
-    """A part may well be called 'Demand valve'."""
+    """Return whether a row is the table's own, and so gives no demand. A part may well be called 'Demand valve'."""
     if heading_row is None or at < heading_row:
         return False
     first = next(cell for cell in grid.rows[at] if not is_blank(cell))
@@ -61,7 +62,7 @@ def _is_in_table(grid: Grid, at: int, heading_row: int | None) -> bool:
 def _written(
     grid: Grid, at: int, place: int, rest: str, is_heading: bool
 ) -> tuple[Cell, str, list[tuple[int, int]]] | None:
-    """The value's cell, a unit written apart from it, and where those are."""
+    """Return a setting's value, a unit written apart from it, and the places of their cells, or None."""
     if inside := re.fullmatch(r"\W*(?:t\b|of\b|is\b)?\W*?([^\W\d]*)\W*?(\d[^;()]*?)\s*(?:[;()].*|[.,]( .*)?)?", rest):
         return inside[2], inside[1], []
     unit = re.sub(r"^in |\W", "", rest.strip(" ,:=([t") if rest.strip()[:2] in ("t", "t ") else rest.strip(" ,:=(["))

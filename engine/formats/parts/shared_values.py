@@ -22,7 +22,10 @@ _NEED_TESTS = roles_with(Trait.NEEDS_TESTS)
 
 
 def share_values(sheet: Sheet, rows: list[Row], options: ReadOptions) -> None:
-    """Sets the sheet's `shared` and `lifetimes`. A β is given out later, once the votes are known."""
+    """Give rows the values of the labels round the table, and set the sheet's `shared` and `lifetimes`.
+
+    A β is given out later, once the votes are known.
+    """
     if not sheet.labels:
         return
     amounts, account = Amounts(sheet, options.decimal), sheet.account
@@ -60,7 +63,7 @@ def share_values(sheet: Sheet, rows: list[Row], options: ReadOptions) -> None:
 
 
 def _is_ambiguous(sheet: Sheet, label: Label) -> bool:
-    """Away from tests and dangerous rates, Beta may be a Weibull shape and DC a duty cycle."""
+    """Return whether a label is unclear: outside a safety list, Beta may be a Weibull shape and DC a duty cycle."""
     is_vague = folded(label.column.resource) in ("beta", "β", "dc") and not label.column.is_chosen
     return is_vague and (sheet.first("scale") is not None or not is_safety_list(sheet))
 

@@ -23,7 +23,7 @@ def labels_above(rows: list[list[Cell]], account: Account) -> list[Label]:
 
 
 def take_labels_below(rows: list[tuple[int, list[Cell]]], columns: list[Column], account: Account) -> list[Label]:
-    """Takes their rows out of `rows`."""
+    """Return the labels below the table that hold for all of it, and take their rows out of `rows`."""
     shared: list[Label] = []
     for line, row in rows[-_LAST_ROWS:]:
         labels, filled = labels_in(line, row), [cell for cell in row if not is_blank(cell)]
@@ -48,7 +48,10 @@ def take_labels_below(rows: list[tuple[int, list[Cell]]], columns: list[Column],
 
 
 def _could_be_a_part(label: Label, columns: list[Column]) -> bool:
-    """A list may well have a row 'Common cause' with a rate, or a transformer T1 with an MTBF in years."""
+    """Return whether what looks like a label could be a part's row.
+
+    A list may well have a row 'Common cause' with a rate, or a transformer T1 with an MTBF in years.
+    """
     role = next((column.role for column in columns if column.position == label.place), None)
     if not label.has_fitting_unit:
         return label.is_abbreviated or role in FAILURE_ROLES

@@ -1,4 +1,4 @@
-"""From cells to a table: its headings, its rows, and the settings written round it."""
+"""Finds the table among a sheet's cells: its headings, its rows, and the settings written round it."""
 
 import itertools
 import re
@@ -24,7 +24,10 @@ _IS_A_LIST = 100
 
 
 class Headings(NamedTuple):
-    """`score` is how much they look like a parts list's. They take the rows from `first` up to `end`."""
+    """A candidate for the table's headings.
+
+    `score` is how much they look like a parts list's. They take the rows from `first` up to `end`.
+    """
 
     score: int
     first: int
@@ -34,7 +37,10 @@ class Headings(NamedTuple):
 
 @dataclass
 class Sheet:
-    """`rows` pairs each row below the headings with its number in the file."""
+    """A parts list's table, with what is written round it and the account of its reading.
+
+    `rows` pairs each row below the headings with its number in the file.
+    """
 
     columns: list[Column]
     rows: list[tuple[int, list[Cell]]]
@@ -96,7 +102,7 @@ def _is_unit(column: Column, text: str) -> bool:
 
 
 def _two_rows(upper: list[Cell], lower: list[Cell]) -> list[Column]:
-    """The lower row holds units, or divides a heading that spans several columns."""
+    """Read headings that take two rows. The lower holds units, or divides a heading that spans several columns."""
     columns, above = [], ""
     for at, (top, sub) in enumerate(
         itertools.zip_longest(map(_heading_text, upper), map(_heading_text, lower), fillvalue="")
@@ -120,7 +126,7 @@ def _two_rows(upper: list[Cell], lower: list[Cell]) -> list[Column]:
 
 
 def _take_spanning_unit(columns: list[Column], above: list[Cell]) -> None:
-    """Gives λDU and its like the unit of a heading such as 'Failure rates (FIT)' that stands over them."""
+    """Give λDU and its like the unit of a heading such as 'Failure rates (FIT)' that stands over them."""
     spanning = Column(0, "")
     for column, cell in itertools.zip_longest(columns, above[: len(columns)]):
         spanning = spanning if is_blank(cell) else read_heading(0, _heading_text(cell))
@@ -136,6 +142,7 @@ def _has_numbers(row: list[Cell]) -> bool:
 
 
 def find_headings(rows: list[list[Cell]], options: ReadOptions) -> Headings:
+    """Return the row or two, near the top, that look most like a parts list's headings."""
     best = Headings(0, 0, 1, [])
     for at, row in enumerate(rows[:SEARCHED_ROWS]):
         if best.score > _IS_A_LIST and _has_numbers(row):
@@ -162,6 +169,7 @@ def find_headings(rows: list[list[Cell]], options: ReadOptions) -> Headings:
 
 
 def choose_sheet(grids: dict[str, Grid], source: str, options: ReadOptions) -> Sheet:
+    """Return the table on the workbook's one sheet that is a parts list, or on the sheet that the user chose."""
     filled = [title for title, grid in grids.items() if any(not is_blank(cell) for row in grid.rows for cell in row)]
     lists = [title for title in filled if find_headings(grids[title].rows, options).score > _IS_A_LIST] or filled
     if options.sheet not in (None, *grids) or (options.sheet is None and len(lists) > 1):
@@ -179,7 +187,7 @@ def choose_sheet(grids: dict[str, Grid], source: str, options: ReadOptions) -> S
 
 
 def _doubt_other_sheet(title: str, grid: Grid, account: Account) -> None:
-    """Its values may be those of another table."""
+    """Doubt the labels on another sheet. They are not used, since they may belong to another table."""
     for line, row in enumerate(grid.rows[:SEARCHED_ROWS], start=1):
         for label in labels_in(line, row[:500]):
             if label.is_shared and (label.has_fitting_unit or not label.is_abbreviated):
@@ -191,6 +199,7 @@ def _doubt_other_sheet(title: str, grid: Grid, account: Account) -> None:
 
 
 def find_table(grid: Grid, source: str, options: ReadOptions) -> Sheet:
+    """Return the table in a grid, with the user's choices of roles and units applied."""
     grid, account = replace(grid, rows=list(grid.rows)), Account()
     for note, matters in grid.notes:
         account.doubt(Weight.ROWS, note) if matters else account.assume(note)

@@ -44,7 +44,10 @@ class _Sums:
         self.whole = self._running[0][-1]
 
     def around(self, at: int) -> list[float]:
-        """The block above it, then longer runs above it, then the block below it, then everything."""
+        """Return the sums that a total in this row could be.
+
+        They are the block above it, then longer runs above it, then the block below it, then everything.
+        """
         place = bisect.bisect_left(self._marks, at)
         starts = [*reversed(self._marks[max(place - _MOST_BLOCKS, 0) : place]), 0]
         end = next((mark for mark in self._marks[place : place + 2] if mark > at), -1)
@@ -74,7 +77,10 @@ def _title(row: Row) -> str:
 
 
 def _is_called_a_total(row: Row, has_counts: bool) -> bool | None:
-    """None where only the figures can tell: 'System total' is a total, and 'Total pressure sensor' is a part."""
+    """Return whether a row is named as a total, or None where only its figures can tell.
+
+    'System total' is a total, and 'Total pressure sensor' is a part.
+    """
     title = _title(row)
     if not row.name:
         return True if TOTALS.found_in(title) or RESULTS.found_in(title) else None
@@ -90,7 +96,7 @@ def _is_called_a_total(row: Row, has_counts: bool) -> bool | None:
 
 
 def check_totals(sheet: Sheet, rows: list[Row], order: list[Row], rates: Rates) -> Reading:
-    """Marks the rows of totals as left out, and returns the reading that reproduces most of the sheet's figures."""
+    """Mark the rows of totals as left out, and return the reading that reproduces most of the sheet's figures."""
     has_counts = sum("quantity" in row.values for row in rows) > len(rows) / 3
     free = [row for row in rows if not (row.children or row.is_forced or row.why_left_out)]
     called = {row: _is_called_a_total(row, has_counts) for row in free}
@@ -119,7 +125,7 @@ def check_totals(sheet: Sheet, rows: list[Row], order: list[Row], rates: Rates) 
         return found | {row for row in roll_ups if _agrees(row, (sums.inside[row], sums.inside[row] * row.quantity))}
 
     def tried(reading: Reading) -> tuple[set[Row], set[Row]]:
-        """The totals, and those of them and of the roll-ups that agree."""
+        """Return the totals under this reading, and those of them and of the roll-ups that agree."""
         if not (sure or unsure or roll_ups):
             return set(), set()
         # A part taken for a total spoils the true ones' sums, so those named like one are also tried alone.
@@ -150,7 +156,10 @@ def check_totals(sheet: Sheet, rows: list[Row], order: list[Row], rates: Rates) 
 
 
 def _blind_sums(sheet: Sheet, rows: list[Row], totals: set[Row]) -> set[Row]:
-    """A total that adds up even factors or times was dragged across the columns, and says nothing of their meaning."""
+    """Return the totals that add up even factors or times.
+
+    Such a sum was dragged across the columns, and says nothing of their meaning.
+    """
     found = set()
     for column in sheet.having(*roles_with(Trait.NEVER_SUMMED)) if totals else ():
         numbers = {row: number_in(row.cells[column.position]) or 0 for row in rows if row.cells}
@@ -160,7 +169,7 @@ def _blind_sums(sheet: Sheet, rows: list[Row], totals: set[Row]) -> set[Row]:
 
 
 def _has_several_beside(rows: list[Row], at: int, is_plain: bool) -> bool:
-    """A row that merely equals its one neighbour is no sum."""
+    """Return whether a row could be the sum of several others. One that merely equals its neighbour is no sum."""
     neighbours = [_stated(row) for row in rows[max(at - 1, 0) : at + 2] if row.quantity == 1]
     return (is_plain and "quantity" not in rows[at].values) or (
         len(rows) > 2 and neighbours.count(_stated(rows[at])) < 2
@@ -192,7 +201,10 @@ def _say_totals(sheet: Sheet, rows: list[Row], totals: set[Row], agree: set[Row]
 
 
 def _say_roll_ups(sheet: Sheet, roll_ups: list[Row], agree: set[Row], sums: _Sums) -> None:
-    """An assembly's rate that is not its parts' sum is its own, unless the sheet's others show it to be out of date."""
+    """Decide whether each assembly's own rate counts, and say so.
+
+    One that is not its parts' sum is its own, unless the sheet's others show it to be out of date.
+    """
     account, are_sums = sheet.account, 2 * len(agree.intersection(roll_ups)) >= len(roll_ups)
     for row in roll_ups:
         theirs, ours = _stated(row) or 0, sums.inside[row]

@@ -22,7 +22,7 @@ _AGREEMENT = 0.02
 
 
 def link_rows(sheet: Sheet, rows: list[Row], options: ReadOptions) -> list[Row]:
-    """Returns them with a row added for each parent that has none of its own."""
+    """Link the rows into a tree, and return them with a row added for each parent that has none of its own."""
     if any(any(row.parent_names) for row in rows):
         for levels in sheet.having("level", "outline"):
             if _link_by_depth(rows, _depths(sheet, levels)) and _stays_within_parents(rows):
@@ -69,7 +69,7 @@ def _depths(sheet: Sheet, column: Column) -> Depths:
 
 
 def _stays_within_parents(rows: list[Row]) -> bool:
-    """Whether the named parents are mere categories, which no row stands for."""
+    """Return whether the named parents are mere categories, which no row stands for."""
     names = {plain(row.name) for row in rows}
     return not any(
         plain(each) in names for row in rows for name in row.parent_names for each in name.split("|") if name
@@ -165,7 +165,7 @@ def _added_group(sheet: Sheet, path: list[str], added: dict[tuple[str, ...], Row
 
 
 def _fill_down(sheet: Sheet, rows: list[Row], named: dict[str, list[Row]], wanted: set[str]) -> None:
-    """A parent that is written only on the first row of its block. Elsewhere an empty parent means the top."""
+    """Copy down a parent that is written only on the first row of its block. Elsewhere no parent means the top."""
     times = Counter(plain(row.parent_names[-1]) for row in rows)
     if any(count > 1 for name, count in times.items() if name):
         return
@@ -196,7 +196,7 @@ def _fill_down(sheet: Sheet, rows: list[Row], named: dict[str, list[Row]], wante
 
 
 def from_the_leaves(rows: list[Row], account: Account) -> list[Row]:
-    """Each row comes after its children."""
+    """Return the rows with each after its children, and refuse any that are part of each other."""
     waiting = {row: len(row.children) for row in rows}
     order = [row for row in rows if not row.children]
     for row in order:

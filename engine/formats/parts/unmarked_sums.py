@@ -1,4 +1,4 @@
-"""Rows that nothing but their figures shows to be sums. They are counted as parts, and doubted."""
+"""Doubts the rows that only their figures show to be sums. They are still counted as parts."""
 
 import math
 
@@ -37,7 +37,7 @@ def doubt_unmarked_sums(account: Account, rows: list[Row], reading: Reading, has
 
 
 def _roll_ups(rates: list[float]) -> list[int]:
-    """The places of those that sum two or more blocks after them, if such blocks fill the list."""
+    """Return the places of the rates that sum two or more blocks after them, if such blocks fill the list."""
     found: list[int] = []
     # From the end: each block's rate, and its number of rows.
     blocks: list[tuple[float, int]] = []

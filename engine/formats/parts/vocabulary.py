@@ -28,11 +28,14 @@ def unaccented(text: str) -> str:
 
 @lru_cache(maxsize=4096)
 def folded(text: str) -> str:
+    """Return the text as it is compared with the vocabulary: in lower case, with no accents or punctuation."""
     text = unaccented(text)
     return text if text.isalnum() else _PUNCTUATION.sub(" ", text).strip()
 
 
 class Words:
+    """One entry of the vocabulary. `in` tests a whole text, and `found_in` searches within one."""
+
     def __init__(self, listed: str) -> None:
         self.phrases = frozenset(folded(phrase) for phrase in listed.split(","))
 
@@ -41,7 +44,7 @@ class Words:
 
     @cached_property
     def pattern(self) -> re.Pattern[str]:
-        """For unaccented text. The longest phrase comes first."""
+        """The pattern that finds any of the phrases in unaccented text, the longest first."""
         # The class of letters is slow to compile, so phrases that end alike share it.
         by_ends: dict[tuple[bool, bool], list[str]] = {}
         for phrase in sorted(self.phrases, key=lambda phrase: (-len(phrase), phrase)):
@@ -79,7 +82,7 @@ METRES: dict[str, float] = _WRITTEN["lengths"]
 
 
 def period_in(text: str) -> str | None:
-    """'3 months' for 'Quarterly' or for 'every 3 months'."""
+    """Return the period that words give, such as '3 months' for 'Quarterly' or 'every 3 months', or else None."""
     if every := re.fullmatch(r"every (\d.*)", text, re.IGNORECASE):
         return every[1]
     return next((period for period, words in _PERIODS.items() if text in words), None)

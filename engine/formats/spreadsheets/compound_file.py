@@ -11,7 +11,7 @@ _STREAM, _NO_ENTRY = 2, 0xFFFFFFFF
 
 
 def read_stream(content: bytes, names: Sequence[str]) -> bytes:
-    """The first of these streams that lies at the file's top level. A damaged file raises ValueError."""
+    """Return the first of these streams that lies at the file's top level. A damaged file raises ValueError."""
     (shift,) = struct.unpack_from("<H", content, 30)
     if shift not in (9, 12):
         raise ValueError("unknown sector size")
@@ -37,7 +37,10 @@ def _numbers(data: bytes | memoryview) -> tuple[int, ...]:
 
 
 def _allocation_table(content: bytes, sectors: memoryview, size: int) -> tuple[int, ...]:
-    """For each sector, the next in its chain. The header lists the table's first sectors, and a chain the rest."""
+    """Return, for each sector, the next in its chain.
+
+    The header lists the table's first sectors, and a chain lists the rest.
+    """
     places, (more,) = list(_numbers(content[76:_HEADER_BYTES])), struct.unpack_from("<I", content, 68)
     needed = len(sectors) // size // (size // 4) + 1
     while more <= _LAST_SECTOR and len(places) < needed:
@@ -58,7 +61,7 @@ def _chain(sectors: memoryview, size: int, table: Sequence[int], at: int) -> byt
 
 
 def _top_streams(directory: bytes) -> dict[str, bytes]:
-    """The root's own entries, by lower-case name. An embedded workbook has a stream of the same name lower down."""
+    """Return the root's own streams, by lower-case name. An embedded workbook has one of the same name lower down."""
     streams, seen, waiting = {}, {_NO_ENTRY}, list(struct.unpack_from("<I", directory, 76))
     while waiting:
         if (at := waiting.pop()) in seen:

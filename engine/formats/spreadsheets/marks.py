@@ -29,20 +29,20 @@ def coded_error_cell(code: int) -> Unreadable:
 
 
 def formats_by_style(format_numbers: list[int], written: dict[int, str]) -> dict[int, str]:
-    """The formats that change a reading, by the place of each cell style in a binary workbook's list."""
+    """Return the formats that change a reading, by the place of each cell style in a binary workbook's list."""
     known = {number: each for number, each in (_PERCENT_FORMATS | written).items() if changes_reading(each)}
     return {style: known[number] for style, number in enumerate(format_numbers) if number in known}
 
 
 @dataclass
 class Marks:
-    """Both go by row and column, which count from 0."""
+    """One sheet's error cells and number formats, by row and column, which count from 0."""
 
     unreadable: dict[tuple[int, int], Unreadable] = field(default_factory=dict)
     formats: dict[tuple[int, int], str] = field(default_factory=dict)
 
     def apply(self, rows: list[list[Cell]], source: str) -> None:
-        """Writes them into a sheet's values, which may end before the last error."""
+        """Write the errors and formats into a sheet's values, which may end before the last error."""
         for (row, column), number_format in self.formats.items():
             if row < len(rows) and column < len(rows[row]) and isinstance(value := rows[row][column], int | float):
                 rows[row][column] = formatted(value, number_format)

@@ -37,12 +37,12 @@ class _Section(NamedTuple):
 
 
 def changes_reading(number_format: str) -> bool:
-    """Whether a number in this format can mean anything but the bare number."""
+    """Return whether a number in this format can mean anything but the bare number."""
     return any(each.is_percent or each.scale > 1 or each.label for each in _sections(number_format))
 
 
 def formatted(value: float, number_format: str) -> Cell:
-    """The cell for a number in this format. A unit that only the format shows is still what its author sees."""
+    """Return the cell for a number in this format. A unit that only the format shows is still what its author sees."""
     sections = _sections(number_format)
     section = next((each for each in sections if each.holds_for(value)), sections[0])
     if section.is_percent:
@@ -53,13 +53,13 @@ def formatted(value: float, number_format: str) -> Cell:
 
 
 def with_label(value: float, label: str) -> Cell:
-    """The cell for a number and its unit. The exponent leaves no doubt about the decimal mark."""
+    """Return the cell for a number and its unit. The exponent leaves no doubt about the decimal mark."""
     return f"{value:.15e} {label}" if label else value
 
 
 @lru_cache(maxsize=1024)
 def _sections(number_format: str) -> list[_Section]:
-    """The sections that show a number. One that shows only a word, such as 'none' for 0, gives no unit."""
+    """Return a format's sections that show a number. One that shows only a word, such as 'none', gives no unit."""
     tokens: list[list[str]] = [[]]
     for token in _TOKEN.findall(number_format[:_LONGEST_FORMAT]):
         if token == ";":

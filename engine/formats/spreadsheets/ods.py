@@ -35,14 +35,14 @@ class _Styles:
         self._known: dict[str | None, str] = {}
 
     def add(self, element: Element) -> None:
-        """Keeps it if it is the style of a number or of a cell."""
+        """Keep an element if it is the style of a number or of a cell."""
         if element.tag in _NUMBER_STYLES:
             self._numbers[element.get(f"{_STYLE}name")] = element
         elif element.tag == f"{_STYLE}style" and element.get(f"{_STYLE}family") == "table-cell":
             self._cells[element.get(f"{_STYLE}name", "")] = element
 
     def number_format(self, cell_style: str | None) -> str:
-        """Empty where it changes no reading."""
+        """Return a cell style's number format, or an empty string where that changes no reading."""
         if cell_style not in self._known:
             sections = ";".join(self._sections(cell_style))
             self._known[cell_style] = sections if changes_reading(sections) else ""
@@ -76,7 +76,7 @@ def _section(style: Element) -> str:
 
 
 class _Table:
-    """Follows one sheet's columns and rows as they are read."""
+    """A collector of one sheet's marks, which is given its columns and rows as they are read."""
 
     def __init__(self, styles: _Styles, source: str) -> None:
         self.marks, self._styles, self._source, self._row = Marks(), styles, source, 0
@@ -115,7 +115,10 @@ def _repeats(element: Element, of: str) -> int:
 
 
 def _unreadable(cell: Element) -> Unreadable | None:
-    """ODS has no type for errors. LibreOffice adds one, and other programs save a 0 or no text, and show the error."""
+    """Return why a cell has no usable value, or None if it has one.
+
+    ODS has no type for errors. LibreOffice adds one, and other programs save a 0 or no text, and show the error.
+    """
     is_marked = any(
         name.endswith("value-type") if value == "error" else name.endswith("error-value")
         for name, value in cell.items()
@@ -131,7 +134,7 @@ def _unreadable(cell: Element) -> Unreadable | None:
 
 
 def ods_marks(archive: zipfile.ZipFile, content: bytes, source: str) -> list[Marks]:
-    """The marks of every sheet, in the workbook's order. `content` is its content.xml."""
+    """Return the marks of every sheet, in the workbook's order. `content` is its content.xml."""
     styles, tables, sheets, depth = _Styles(), list[_Table](), list[Marks](), 0
     for _, element in iterparse(archive.open("styles.xml")) if "styles.xml" in archive.namelist() else ():
         styles.add(element)

@@ -1,4 +1,4 @@
-"""What a number means that its format shows in thousands or millions, given the unit in its heading."""
+"""Decides what a number means when its format shows it in thousands or millions, given the unit in its heading."""
 
 import re
 from typing import NamedTuple
@@ -26,7 +26,10 @@ class Unit(NamedTuple):
 
 
 class Meant(NamedTuple):
-    """A cell with no unit is in its heading's. `is_sure` is false where format and heading leave a choice."""
+    """The reading of a scaled cell.
+
+    A cell with no unit is in its heading's. `is_sure` is false where format and heading leave a choice.
+    """
 
     cell: Cell
     is_sure: bool = True
@@ -47,7 +50,10 @@ def split_unit(unit: str) -> Unit:
 
 
 def as_meant(cell: Scaled, heading_unit: str = "") -> Meant:
-    """The number that is held counts, unless the heading names the scale, and so describes the number shown."""
+    """Return what a scaled cell means under a heading with this unit.
+
+    The number that is held counts, unless the heading names the scale, and so describes the number shown.
+    """
     label, heading = split_unit(cell.label), split_unit(heading_unit)
     held = int(cell) if cell.is_integer() else float(cell)
     if label.multiplier == 1:
@@ -69,7 +75,7 @@ def as_meant(cell: Scaled, heading_unit: str = "") -> Meant:
 
 
 def _is_same(base: str, other: str) -> bool:
-    """Whether two units can be one. An empty one fits any."""
+    """Return whether two units can be one. An empty one fits any."""
     spellings = {"eur": "€", "usd": "$", "us$": "$", "gbp": "£"}
     first, second = (unit_size(each, "time") or spellings.get(each, each) for each in (base, other))
     return not base or not other or first == second
@@ -80,7 +86,7 @@ def held_and_shown(cell: Scaled) -> str:
 
 
 def scale_doubt(heading: str, cell: Scaled, meant: Cell) -> str:
-    """The sentence for a reading that is not sure."""
+    """Return the sentence that doubts the reading of a scaled cell."""
     which = "shown" if meant == cell / cell.scale else "held"
     return (
         f"The number format under {quoted(heading)} scales its cells, as with {held_and_shown(cell)}, and the number "

@@ -14,7 +14,7 @@ _EXCEL_97 = b"\x00\x06"
 
 
 def xls_marks(content: bytes) -> list[Marks]:
-    """The marks of every sheet, in the workbook's order."""
+    """Return the marks of every sheet, in the workbook's order."""
     records = _records(read_stream(content, ("Workbook", "Book")))
     starts, formats = _read_globals(records)
     sheets = {start: Marks() for start in starts}
@@ -31,7 +31,7 @@ def xls_marks(content: bytes) -> list[Marks]:
 
 
 def _records(stream: bytes) -> Iterator[tuple[int, int, bytes]]:
-    """Where each record starts, its kind, and its data."""
+    """Yield where each record starts, its kind, and its data."""
     at = 0
     while at + 4 <= len(stream):
         kind, length = struct.unpack_from("<HH", stream, at)
@@ -42,7 +42,7 @@ def _records(stream: bytes) -> Iterator[tuple[int, int, bytes]]:
 
 
 def _read_globals(records: Iterator[tuple[int, int, bytes]]) -> tuple[list[int], dict[int, str]]:
-    """Where each sheet starts, and the number formats by style."""
+    """Return where each sheet starts, and the number formats by style."""
     is_unicode = next(records)[2].startswith(_EXCEL_97)
     starts, format_numbers, written = [], [], {}
     for _, kind, data in records:

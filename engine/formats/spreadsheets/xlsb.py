@@ -17,7 +17,7 @@ _NO_TEXT = 0xFFFFFFFF
 
 
 def xlsb_marks(archive: zipfile.ZipFile, source: str) -> list[Marks]:
-    """The marks of every sheet, in the workbook's order."""
+    """Return the marks of every sheet, in the workbook's order."""
     links = read_xml(decode(archive.read("xl/_rels/workbook.bin.rels"), source), source).children
     targets = {link.attributes["Id"]: link.attributes["Target"] for link in links}
     sheets = (data for kind, data in _records(archive.read("xl/workbook.bin")) if kind == _SHEET)
@@ -29,7 +29,7 @@ def xlsb_marks(archive: zipfile.ZipFile, source: str) -> list[Marks]:
 
 
 def _records(part: bytes) -> Iterator[tuple[int, bytes]]:
-    """Each record's kind and data."""
+    """Yield each record's kind and data."""
     at = 0
     while at < len(part):
         kind, at = _packed_number(part, at, 2)
@@ -39,7 +39,7 @@ def _records(part: bytes) -> Iterator[tuple[int, bytes]]:
 
 
 def _packed_number(part: bytes, at: int, most_bytes: int) -> tuple[int, int]:
-    """A number with seven bits to a byte, and where it ends. The eighth bit says that another byte follows."""
+    """Read a number with seven bits to a byte, and return it and its end. The eighth bit says that more follows."""
     number = 0
     for place in range(most_bytes):
         number |= (part[at + place] & 0x7F) << 7 * place

@@ -65,7 +65,7 @@ def test_cut_short_the_bound_is_never_below_the_optimum(seed, monkeypatch):
     if not (allowed := within(designs, data["budgets"])):
         return
     best = max(reliability for *_, reliability in allowed)
-    # A clock that ticks once per look, and climbs so narrow that even these small models must be merged.
+    # A clock that ticks once per look, and passes so narrow that even these small models must be merged.
     monkeypatch.setattr(search, "time", SimpleNamespace(monotonic=itertools.count().__next__))
     monkeypatch.setattr(search, "_FIRST_WIDTH", 1 + seed % 3)
     for ticks in (0, 25, 60):
@@ -80,11 +80,11 @@ def test_cut_short_the_bound_is_never_below_the_optimum(seed, monkeypatch):
         assert not (cheapest.status == "infeasible" and cheapest.proved)
 
 
-def test_a_search_whose_climbs_never_finish_still_spends_the_budget_well(monkeypatch):
+def test_a_search_whose_passes_never_finish_still_spends_the_budget_well(monkeypatch):
     def give_up(*_):
         raise search._OutOfTime
 
-    monkeypatch.setattr(search.Search, "_climb", give_up)
+    monkeypatch.setattr(search.Search, "_run_pass", give_up)
     monkeypatch.setattr(search, "_GREEDY_SECONDS", 60)
     parts = {f"c{at}": {"reliability": 0.9, "count_range": [1, 4], "resources": {"cost": 1}} for at in range(20)}
     data = model_data(parts, {"all": {"rule": "series", "inputs": list(parts)}}, budgets={"cost": 45})

@@ -60,8 +60,8 @@ def plant(rng):
 
 @pytest.mark.parametrize("seed", range(25))
 def test_small_plants_equal_enumeration_and_their_bounds_hold_at_every_step(seed, monkeypatch):
-    # So that even these are left to the guide, and it runs out of room.
-    monkeypatch.setattr(search, "_GLANCE_WIDTH", 1)
+    # So that even these are left to the search with bounds, and it runs out of room.
+    monkeypatch.setattr(search, "_QUICK_TRY_WIDTH", 1)
     monkeypatch.setattr(search, "_FIRST_WIDTH", 1)
     monkeypatch.setattr("engine.design.optimizer._REPORT_SECONDS", 0)
     rng = random.Random(seed)

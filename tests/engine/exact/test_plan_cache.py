@@ -36,7 +36,7 @@ def bridge_reliability(cache, chance):
 
 @pytest.fixture
 def cache(monkeypatch):
-    monkeypatch.setattr(engine.exact.compiler, "_SHELVED_SECONDS", 0)
+    monkeypatch.setattr(engine.exact.compiler, "_LEAST_CACHED_SECONDS", 0)
     return DictPlanCache()
 
 

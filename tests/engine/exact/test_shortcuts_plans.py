@@ -81,7 +81,7 @@ def test_a_plan_from_the_plan_cache_equals_one_compiled_afresh(monkeypatch):
     class PlanCache(dict):
         put = dict.__setitem__
 
-    monkeypatch.setattr(compiler, "_SHELVED_SECONDS", -1)
+    monkeypatch.setattr(compiler, "_LEAST_CACHED_SECONDS", -1)
     found_there, shared = Watch(monkeypatch, plan_cache, "unpacked"), PlanCache()
 
     def check(seed):
@@ -229,21 +229,21 @@ def design_problem(seed, **options):
     return load(data), scenario, designs
 
 
-@pytest.mark.parametrize("is_guided", [False, True])
-def test_the_optimisers_tree_equals_trying_every_design(is_guided, monkeypatch):
-    # Small problems would otherwise have too few values to lump, and be proved before a guide is made.
+@pytest.mark.parametrize("has_bounds", [False, True])
+def test_the_optimisers_tree_equals_trying_every_design(has_bounds, monkeypatch):
+    # Small problems would otherwise have too few values to lump, and be proved before any bounds are made.
     monkeypatch.setattr(lumping, "_LEAST_VALUES", 2)
-    if is_guided:
-        monkeypatch.setattr(search, "_GLANCE_WIDTH", 0)
+    if has_bounds:
+        monkeypatch.setattr(search, "_QUICK_TRY_WIDTH", 0)
         monkeypatch.setattr(search, "_FIRST_WIDTH", 1)
-    watches = [Watch(monkeypatch, search, "Guide")] * is_guided + [
+    watches = [Watch(monkeypatch, search, "OptionBounds")] * has_bounds + [
         Watch(monkeypatch, lumping, "_with_left"),
         Watch(monkeypatch, thresholds, "add_levels"),
     ]
 
     def check(seed):
-        if is_guided or seed % 3 == 0:
-            # Sums against several loads keep many values at each node, and a guide needs a tree that shares nothing.
+        if has_bounds or seed % 3 == 0:
+            # Sums against several loads keep many values at each node, and the bounds need a tree that shares nothing.
             rules = ["sum", "sum", "sum", "series", "parallel", "k_of_n"]
             options = {"rules": rules, "demands": ["curve"], "sharing": 0, "sizes": (3, 5), "groups": seed % 4 == 0}
         else:
@@ -251,7 +251,7 @@ def test_the_optimisers_tree_equals_trying_every_design(is_guided, monkeypatch):
         model, scenario, designs = design_problem(seed, **options)
         tried = [(cost, evaluate(model, scenario=each).unreliability[0]) for cost, each in designs]
         budget = sorted(cost for cost, _ in tried)[len(tried) // 2]
-        found = optimize(model, budgets={"cost": budget}, scenario=scenario, front=None if is_guided else "cost")
+        found = optimize(model, budgets={"cost": budget}, scenario=scenario, front=None if has_bounds else "cost")
         assert found.status == "optimal"
         for limit, design in [(budget, found), *((each.totals["cost"], each) for each in found.front)]:
             least = min(failing for cost, failing in tried if cost <= limit)
