@@ -1,70 +1,114 @@
 // What buttons do. A button names its action in data-action, and gives it JSON in data-argument.
-window.ugfbn = window.ugfbn || {};
+window.ugfbn ??= /** @type {Ugfbn} */ ({});
 
-ugfbn.actions = (() => {
-  // From dashboard/parameters.py. One that ends in a dot is followed by the name of a node or a crew.
-  const SCENARIO_KEYS = document.querySelector("meta[name=ugfbn-scenario-keys]").content.split(" ");
-  const isScenarioKey = (key) => SCENARIO_KEYS.some((each) => (each.endsWith(".") ? key.startsWith(each) : key === each));
-  const [root, THEME] = [document.documentElement, "ugfbn-theme"];
+window.ugfbn.actions = (() => {
+  /**
+   * @type {Uses<"address" | "dom" | "downloads" | "drafts" | "editor"
+   *   | "exchange" | "library" | "markup" | "picture" | "tab" | "uploads">}
+   */
+  const ugfbn = window.ugfbn;
+
+  const THEME = "ugfbn-theme";
+  const root = document.documentElement;
   const chosenTheme = localStorage.getItem(THEME) || localStorage.getItem("mantine-color-scheme-value");
-  const isDark = chosenTheme === "dark" || (chosenTheme !== "light" && matchMedia("(prefers-color-scheme: dark)").matches);
+  const isDark =
+    chosenTheme === "dark" || (chosenTheme !== "light" && matchMedia("(prefers-color-scheme: dark)").matches);
   root.dataset.theme = isDark ? "dark" : "light";
+
+  /** @type {Scripts.Address["edit"]} */
   const edit = (change) => ugfbn.address.edit(change);
 
+  /**
+   * The keys come from dashboard/parameters.py. One that ends in a dot is followed by the name of a node or a crew.
+   * @param {string} key
+   */
+  function isScenarioKey(key) {
+    const known = ugfbn.dom.meta("ugfbn-scenario-keys").split(" ");
+    return known.some((each) => (each.endsWith(".") ? key.startsWith(each) : key === each));
+  }
+
+  /**
+   * @param {URLSearchParams} settings
+   * @param {(key: string) => boolean} test
+   */
   function remove(settings, test) {
     for (const key of [...settings.keys()].filter(test)) settings.delete(key);
   }
 
+  /**
+   * @param {URLSearchParams} settings
+   * @param {Record<string, number>} counts
+   */
   function setCounts(settings, counts) {
     remove(settings, (key) => key.startsWith("count."));
-    for (const [name, count] of Object.entries(counts)) settings.set(`count.${name}`, count);
+    for (const [name, count] of Object.entries(counts)) settings.set(`count.${name}`, String(count));
   }
 
   const actions = {
+    /** @type {Scripts.Actions["set"]} */
     set: (values) =>
       edit((settings) => {
-        for (const [key, value] of Object.entries(values)) value === null ? settings.delete(key) : settings.set(key, value);
+        for (const [key, value] of Object.entries(values)) {
+          if (value === null) settings.delete(key);
+          else settings.set(key, String(value));
+        }
       }),
+    /** @param {Messages.Command} command */
     command: (command) => ugfbn.exchange.send(command),
-    // On the Model page, where the change can be seen and undone.
+    /**
+     * Makes a suggested fix on the Model page, where it can be seen and undone.
+     * @param {Omit<Messages.Edit, "do">} change
+     */
     fix(change) {
       if (ugfbn.address.page() !== "model") ugfbn.address.visit("model");
       ugfbn.exchange.send({ do: "fix", ...change });
     },
     cancelTask: () => ugfbn.exchange.cancelTask(),
+    /** @param {string} id */
     restoreDraft: (id) => ugfbn.drafts.restore(id),
+    /** @param {string} id */
     discardDraft: (id) => ugfbn.drafts.discard(id),
+    /** @param {Record<string, number>} counts */
     explore(counts) {
       const settings = new URLSearchParams(ugfbn.address.query());
       setCounts(settings, counts);
       ugfbn.address.visit("what-if", settings);
     },
-    reset: (keys) => edit((settings) => keys.forEach((key) => settings.delete(key))),
+    /** @param {string[]} keys */
+    reset: (keys) => edit((settings) => remove(settings, (key) => keys.includes(key))),
     startAgain() {
       const kept = [...new URLSearchParams(ugfbn.address.query())].filter(([key]) => ["model", "from"].includes(key));
       ugfbn.address.visit(ugfbn.address.page(), new URLSearchParams(kept));
     },
+    /** @type {Scripts.Library["send"]} */
     library: (command, button) => ugfbn.library.send(command, button),
     signOut: () => ugfbn.library.signOut(),
+    /** @param {string} model */
     openCase: (model) => ugfbn.address.visit(ugfbn.address.page(), new URLSearchParams({ model })),
+    /** @param {Record<string, number>} counts */
     design: (counts) => edit((settings) => setCounts(settings, counts)),
+    /** @param {number} most */
     pin: (most) =>
       edit((settings) => {
         const scenario = new URLSearchParams([...settings].filter(([key]) => isScenarioKey(key)));
-        if (settings.getAll("pin").length < most) settings.append("pin", scenario);
+        if (settings.getAll("pin").length < most) settings.append("pin", scenario.toString());
       }),
+    /** @param {number} position */
     unpin: (position) =>
       edit((settings) => {
         const kept = settings.getAll("pin").filter((_, at) => at !== position);
         settings.delete("pin");
-        kept.forEach((pin) => settings.append("pin", pin));
+        for (const pin of kept) settings.append("pin", pin);
       }),
+    /** @param {number} position */
     restorePin: (position) =>
       edit((settings) => {
         remove(settings, isScenarioKey);
         for (const [key, value] of new URLSearchParams(settings.getAll("pin")[position])) settings.set(key, value);
       }),
+    /** @param {string} chart */
     download: (chart) => ugfbn.downloads.chart(chart),
+    /** @param {string} name */
     saveKept(name) {
       const data = ugfbn.tab.kept(ugfbn.address.page())?.[name];
       if (data) ugfbn.downloads.save(`ugfbn-${name}.json`, JSON.stringify(data));
@@ -73,18 +117,27 @@ ugfbn.actions = (() => {
     undo: () => ugfbn.editor.undo(),
     redo: () => ugfbn.editor.redo(),
     closeNotice: () => ugfbn.markup.update("notice", { children: null }),
-    switchTheme: () => localStorage.setItem(THEME, (root.dataset.theme = root.dataset.theme === "dark" ? "light" : "dark")),
+    switchTheme() {
+      root.dataset.theme = root.dataset.theme === "dark" ? "light" : "dark";
+      localStorage.setItem(THEME, root.dataset.theme);
+    },
+    /** @param {[id: string, verb: string]} argument */
     picture: ([id, verb]) => ugfbn.picture?.use(id, verb),
+    /** @param {string | number | null} cut */
     lightUp(cut) {
       actions.set({ cut });
-      if (cut) document.querySelector(".picture-card").scrollIntoView({ block: "nearest", behavior: "smooth" });
+      if (cut) ugfbn.dom.one(".picture-card").scrollIntoView({ block: "nearest", behavior: "smooth" });
     },
     closeWelcome: () => ugfbn.markup.update("welcome", { children: null }),
     startDrawing() {
       ugfbn.address.visit("model");
       ugfbn.exchange.send({ do: "new" });
     },
-    chooseFile: () => document.querySelector(".top-bar .file-button button").click(),
+    chooseFile: () => ugfbn.dom.one(".top-bar .file-button button").click(),
+    /**
+     * @param {string | null} path
+     * @param {HTMLElement} button
+     */
     async copyLink(path, button) {
       const link = ugfbn.address.link(path);
       const needsFile = !path && ugfbn.uploads.stored(ugfbn.address.get("model"));
@@ -99,29 +152,38 @@ ugfbn.actions = (() => {
     },
   };
 
+  /** @param {HTMLElement} button */
+  function carryOut(button) {
+    // The server writes each button's name and argument, which the type check cannot see.
+    const byName = /** @type {Record<string, (argument: any, button: HTMLElement) => unknown>} */ (actions);
+    byName[ugfbn.dom.data(button, "action")](JSON.parse(ugfbn.dom.data(button, "argument")), button);
+  }
+
   document.addEventListener("click", (event) => {
-    const button = event.target.closest("[data-action]");
-    if (button) actions[button.dataset.action](JSON.parse(button.dataset.argument), button);
-    if (!event.target.closest("summary")) document.querySelector(".menu")?.removeAttribute("open");
-    const link = event.target.closest("a[data-page]");
+    const target = ugfbn.dom.targetOf(event);
+    const button = /** @type {HTMLElement | null} */ (target.closest("[data-action]"));
+    if (button) carryOut(button);
+    if (!target.closest("summary")) document.querySelector(".menu")?.removeAttribute("open");
+    const link = /** @type {HTMLAnchorElement | null} */ (target.closest("a[data-page]"));
     if (!link) return;
     link.search = ugfbn.address.query();
     if (event.ctrlKey || event.metaKey || event.shiftKey) return;
     event.preventDefault();
-    ugfbn.address.visit(link.dataset.page);
+    ugfbn.address.visit(ugfbn.dom.data(link, "page"));
   });
 
   document.addEventListener("input", (event) => {
-    if (event.target.closest(".part-search")) ugfbn.exchange.searchFor(event.target.value);
+    const field = ugfbn.dom.fieldOf(event);
+    if (field.closest(".part-search")) ugfbn.exchange.searchFor(field.value);
   });
 
   // A point of a chart can carry, as its customdata, the settings that a click on it makes.
-  window.dash_clientside = window.dash_clientside || {};
+  window.dash_clientside ??= /** @type {typeof dash_clientside} */ ({});
   dash_clientside.ugfbn = {
     ...dash_clientside.ugfbn,
     clickPoint(click) {
       const point = click?.points.find((each) => each.customdata);
-      if (!point) return;
+      if (!point?.customdata) return;
       actions.set(JSON.parse(point.customdata));
       // So that a second click on the same point counts as new.
       dash_clientside.set_props("front", { clickData: null });
@@ -129,15 +191,16 @@ ugfbn.actions = (() => {
   };
 
   document.addEventListener("change", (event) => {
-    const key = event.target.dataset.setting;
-    if (key) actions.set({ [key]: event.target.value || null });
-    else if (event.target.closest("#model")) actions.openCase(event.target.value);
+    const field = ugfbn.dom.fieldOf(event);
+    const key = field.dataset.setting;
+    if (key) actions.set({ [key]: field.value || null });
+    else if (field.closest("#model")) actions.openCase(field.value);
   });
 
   return {
     set: actions.set,
     markPage() {
-      for (const link of document.querySelectorAll("a[data-page]"))
+      for (const link of ugfbn.dom.all("a[data-page]"))
         link.setAttribute("aria-current", link.dataset.page === ugfbn.address.page() ? "page" : "false");
     },
   };

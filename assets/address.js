@@ -1,23 +1,34 @@
 // The page and its settings. They live in the address, so a reload or a colleague sees the same thing.
-window.ugfbn = window.ugfbn || {};
+window.ugfbn ??= /** @type {Ugfbn} */ ({});
 
-ugfbn.address = (() => {
+window.ugfbn.address = (() => {
+  /** @type {Uses<"controls" | "dom" | "exchange">} */
+  const ugfbn = window.ugfbn;
+
   let settings = new URLSearchParams(location.search);
-  let page = null;
-  let saving = null;
+  /** @type {string | undefined} */
+  let page;
+  /** @type {number | undefined} */
+  let saving;
   let held = false;
 
-  const prefix = () => JSON.parse(document.getElementById("_dash-config").textContent).requests_pathname_prefix;
+  /** @type {Scripts.Address["prefix"]} */
+  const prefix = () => JSON.parse(ugfbn.dom.byId("_dash-config").textContent).requests_pathname_prefix;
   const pageInLocation = () => location.pathname.slice(prefix().length).replace(/\/$/, "");
-  const currentPage = () => (page ??= pageInLocation());
   const url = () => `${prefix()}${currentPage()}?${settings}`;
+
+  function currentPage() {
+    page ??= pageInLocation();
+    return page;
+  }
 
   function save() {
     clearTimeout(saving);
-    saving = null;
+    saving = undefined;
     history.replaceState(null, "", url());
   }
 
+  /** @type {Scripts.Address["edit"]} */
   function edit(change, { fromControl = false } = {}) {
     change(settings);
     ugfbn.exchange.ask();
@@ -27,9 +38,11 @@ ugfbn.address = (() => {
     if (!fromControl) ugfbn.controls.refresh();
   }
 
+  /** @type {Scripts.Address["visit"]} */
   function visit(newPage, newSettings = settings) {
     save();
-    [page, settings] = [newPage, newSettings];
+    page = newPage;
+    settings = newSettings;
     history.pushState(null, "", url());
     ugfbn.controls.refresh();
     ugfbn.exchange.ask();
@@ -37,8 +50,9 @@ ugfbn.address = (() => {
 
   addEventListener("popstate", () => {
     clearTimeout(saving);
-    saving = null;
-    [page, settings] = [pageInLocation(), new URLSearchParams(location.search)];
+    saving = undefined;
+    page = pageInLocation();
+    settings = new URLSearchParams(location.search);
     ugfbn.controls.refresh();
     ugfbn.exchange.ask();
   });
@@ -62,8 +76,10 @@ ugfbn.address = (() => {
     // After an edit, a scenario's nodes may be gone, so only the editor's own place is kept.
     replaceModel(key) {
       // A save follows the library's version that the edits began from.
-      if (settings.get("model")?.startsWith("saved-")) settings.set("from", settings.get("model"));
-      settings = new URLSearchParams([["model", key], ...[...settings].filter(([name]) => /^(tab|node|from|view|junction)$|^fold\./.test(name))]);
+      const edited = settings.get("model");
+      if (edited?.startsWith("saved-")) settings.set("from", edited);
+      const kept = [...settings].filter(([name]) => /^(tab|node|from|view|junction)$|^fold\./.test(name));
+      settings = new URLSearchParams([["model", key], ...kept]);
       save();
     },
     // A link must name its model even when that is this server's default.

@@ -1,12 +1,29 @@
-// Keeps each control's slider and box in step with the address. A `scale` is a Scale from control.py.
-window.ugfbn = window.ugfbn || {};
+// Keeps each control's slider and box in step with the address.
+window.ugfbn ??= /** @type {Ugfbn} */ ({});
 
-ugfbn.controls = (() => {
+window.ugfbn.controls = (() => {
+  /** @type {Uses<"address" | "dom">} */
+  const ugfbn = window.ugfbn;
+
+  /** @typedef {Messages.Scale} Scale */
+  /** @typedef {{ scale: Scale, slider: HTMLInputElement, box: HTMLInputElement, fault: HTMLElement }} Control */
+
+  /** @type {WeakMap<HTMLElement, Control>} */
+  const built = new WeakMap();
+
+  /** @type {(value: number, digits: number) => number} */
   const rounded = (value, digits) => Number(value.toPrecision(digits));
+  /** @type {(low: number, high: number, share: number) => number} */
   const between = (low, high, share) => low + (high - low) * share;
+  /** @type {(low: number, high: number, value: number) => number} */
   const shareOf = (low, high, value) => (value - low) / (high - low);
+  /** @param {number} chance */
   const nines = (chance) => Math.log(1 - chance);
 
+  /**
+   * For each kind of scale, the value at a step of the slider, and the step of a value.
+   * @type {Record<Scale["kind"], Record<"value" | "step", (scale: Scale, given: number) => number>>}
+   */
   const KINDS = {
     linear: {
       value: (s, step) => rounded(between(s.low, s.high, step / s.steps), 6),
@@ -28,19 +45,25 @@ ugfbn.controls = (() => {
     },
   };
 
+  /** @type {(scale: Scale, value: number | null) => number} */
   function stepOf(scale, value) {
-    return Math.min(scale.steps, Math.max(0, Math.round(KINDS[scale.kind].step(scale, value)) || 0));
+    return Math.min(scale.steps, Math.max(0, Math.round(KINDS[scale.kind].step(scale, value ?? 0)) || 0));
   }
 
+  /** @type {(scale: Scale, value: number | null) => string} */
   function textOf(scale, value) {
     if (value === null || Number.isNaN(value)) return "";
     const choice = scale.choices.find(([level]) => level === value);
+    if (choice) return choice[1];
     // A long rate would push its exponent out of the box.
     const shown = rounded(value * scale.shown_as, scale.kind === "log" ? 4 : 12);
-    return choice ? choice[1] : shown !== 0 && (shown < 1e-3 || shown >= 1e9) ? shown.toExponential() : String(shown);
+    return shown !== 0 && (shown < 1e-3 || shown >= 1e9) ? shown.toExponential() : String(shown);
   }
 
-  // Returns the value, or a sentence that says what is wrong.
+  /**
+   * Returns the value that was typed, or a sentence that says what is wrong.
+   * @type {(scale: Scale, text: string) => number | string}
+   */
   function parse(scale, text) {
     const choice = scale.choices.find(([, name]) => name.toLowerCase() === text.toLowerCase());
     if (choice) return choice[0];
@@ -49,70 +72,92 @@ ugfbn.controls = (() => {
       return scale.choices.length ? "Type a state's name or a level." : "Type a number, such as 250 or 1.5e-6.";
     const value = rounded(Number(text) / scale.shown_as, 14);
     if (value < scale.least) return `It must be at least ${textOf({ ...scale, choices: [] }, scale.least)}.`;
-    if (value > scale.most) return `It must be at most ${scale.kind === "nines" ? "99.9999999999" : textOf(scale, scale.most)}.`;
+    if (value > scale.most)
+      return `It must be at most ${scale.kind === "nines" ? "99.9999999999" : textOf(scale, scale.most)}.`;
     return scale.kind === "whole" && !Number.isInteger(value) ? "It must be a whole number." : value;
   }
 
+  /** @param {Scale} scale */
   function current(scale) {
     const text = ugfbn.address.get(scale.key);
     return text === null ? scale.default : Number(text);
   }
 
+  /** @type {(scale: Scale, value: number | null) => void} */
   function set(scale, value) {
-    const change = (settings) => (value === scale.default ? settings.delete(scale.key) : settings.set(scale.key, value));
+    /** @param {URLSearchParams} settings */
+    const change = (settings) =>
+      value === scale.default ? settings.delete(scale.key) : settings.set(scale.key, String(value));
     ugfbn.address.edit(change, { fromControl: true });
   }
 
+  /** @param {Control} control */
   function show(control, { moveSlider = true } = {}) {
-    const { scale, slider, box, fault } = control.parts;
+    const { scale, slider, box, fault } = control;
     const value = current(scale);
-    if (moveSlider) slider.value = stepOf(scale, value);
-    slider.style.setProperty("--filled", `${(100 * slider.value) / scale.steps}%`);
-    slider.setAttribute("aria-valuetext", (box.value = textOf(scale, value)) || scale.placeholder);
+    if (moveSlider) slider.value = String(stepOf(scale, value));
+    slider.style.setProperty("--filled", `${(100 * Number(slider.value)) / scale.steps}%`);
+    box.value = textOf(scale, value);
+    slider.setAttribute("aria-valuetext", box.value || scale.placeholder);
     if (fault.textContent) fault.textContent = "";
   }
 
-  function slid(control) {
-    const { scale, slider } = control.parts;
+  /** @param {Control} control */
+  function onSlide(control) {
+    const { scale, slider } = control;
     const step = Number(slider.value);
     const isDefault = scale.default !== null && step === stepOf(scale, scale.default);
     set(scale, isDefault ? scale.default : KINDS[scale.kind].value(scale, step));
     show(control, { moveSlider: false });
   }
 
-  function typed(control) {
-    const { scale, box, fault } = control.parts;
+  /** @param {Control} control */
+  function onTyped(control) {
+    const { scale, box, fault } = control;
     const value = box.value.trim() === "" ? scale.default : parse(scale, box.value.trim());
-    if (typeof value === "string") return (fault.textContent = `${value} Still using ${textOf(scale, current(scale)) || "the model's"}.`);
+    if (typeof value === "string") {
+      fault.textContent = `${value} Still using ${textOf(scale, current(scale)) || "the model's"}.`;
+      return;
+    }
     set(scale, value);
     show(control);
   }
 
-  function build(control) {
-    const scale = JSON.parse(control.dataset.scale);
-    const input = (place, props) => control.querySelector(place).appendChild(Object.assign(document.createElement("input"), props));
+  /** @param {Partial<Pick<HTMLInputElement, "type" | "className" | "ariaLabel" | "placeholder" | "max">>} props */
+  const input = (props) => Object.assign(document.createElement("input"), props);
+
+  /** @param {HTMLElement} element */
+  function build(element) {
+    /** @type {Scale} */
+    const scale = JSON.parse(ugfbn.dom.data(element, "scale"));
     const ariaLabel = scale.unit ? `${scale.label} (${scale.unit})` : scale.label;
-    control.parts = {
-      scale,
-      box: input(".control-box", { type: "text", ariaLabel, placeholder: scale.placeholder, onchange: () => typed(control) }),
-      slider: input(".control-slider", { type: "range", ariaLabel: scale.label, max: scale.steps, oninput: () => slid(control) }),
-      fault: control.querySelector(".control-fault"),
-    };
+    const box = input({ type: "text", ariaLabel, placeholder: scale.placeholder });
+    const slider = input({ type: "range", ariaLabel: scale.label, max: String(scale.steps) });
+    const control = { scale, box, slider, fault: ugfbn.dom.one(".control-fault", element) };
+    box.onchange = () => onTyped(control);
+    slider.oninput = () => onSlide(control);
+    ugfbn.dom.one(".control-box", element).append(box);
+    ugfbn.dom.one(".control-slider", element).append(slider);
+    built.set(element, control);
     show(control);
   }
 
+  /** @param {HTMLElement} place */
   function buildSearch(place) {
-    const label = place.dataset.search;
-    place.append(Object.assign(document.createElement("input"), { type: "search", className: "part-search", ariaLabel: label, placeholder: label }));
+    const label = ugfbn.dom.data(place, "search");
+    place.append(input({ type: "search", className: "part-search", ariaLabel: label, placeholder: label }));
   }
-
-  const controls = () => [...document.querySelectorAll("[data-control]")];
 
   return {
     buildNew() {
-      controls().filter((control) => !control.parts).forEach(build);
-      document.querySelectorAll("[data-search]:empty").forEach(buildSearch);
+      for (const element of ugfbn.dom.all("[data-control]")) if (!built.has(element)) build(element);
+      for (const place of ugfbn.dom.all("[data-search]:empty")) buildSearch(place);
     },
-    refresh: () => controls().forEach((control) => control.parts && show(control)),
+    refresh() {
+      for (const element of ugfbn.dom.all("[data-control]")) {
+        const control = built.get(element);
+        if (control) show(control);
+      }
+    },
   };
 })();

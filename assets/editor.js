@@ -1,18 +1,32 @@
 // Sends what is typed into the Model page's cells, and keeps the drafts that Undo and Redo return to.
-window.ugfbn = window.ugfbn || {};
+window.ugfbn ??= /** @type {Ugfbn} */ ({});
 
-ugfbn.editor = (() => {
+window.ugfbn.editor = (() => {
+  /** @type {Uses<"actions" | "address" | "dom" | "exchange" | "markup" | "tab">} */
+  const ugfbn = window.ugfbn;
+
   const HISTORY = "ugfbn-history";
-  const [MOST_STEPS, MOST_STORED_CHARACTERS] = [200, 1500000];
-  const history = JSON.parse(sessionStorage.getItem(HISTORY)) || { undo: [], redo: [] };
-  let [lastModel, warned] = [null, false];
+  const MOST_STEPS = 200;
+  const MOST_STORED_CHARACTERS = 1500000;
+  /** @type {Record<"undo" | "redo", Messages.Kept[]>} */
+  const history = JSON.parse(sessionStorage.getItem(HISTORY) ?? "null") || { undo: [], redo: [] };
+  /** @type {string | null} */
+  let lastModel = null;
+  let warned = false;
 
-  const size = (kept) => kept.draft.length + (kept.text?.length ?? 0);
+  /** @param {Messages.Kept} kept */
+  const size = (kept) => (kept.draft?.length ?? 0) + (kept.text?.length ?? 0);
 
   // All steps stay in memory. Those that fit also survive a reload.
   function store() {
     let room = MOST_STORED_CHARACTERS;
-    const newest = (steps) => steps.toReversed().filter((step) => (room -= size(step)) > 0).reverse();
+    /** @param {Messages.Kept} step */
+    function fits(step) {
+      room -= size(step);
+      return room > 0;
+    }
+    /** @param {Messages.Kept[]} steps */
+    const newest = (steps) => steps.toReversed().filter(fits).reverse();
     try {
       sessionStorage.setItem(HISTORY, JSON.stringify({ undo: newest(history.undo), redo: newest(history.redo) }));
     } catch {
@@ -20,33 +34,43 @@ ugfbn.editor = (() => {
     }
   }
 
+  /** @type {Scripts.Editor["record"]} */
   function record(before, after) {
-    lastModel = before.key;
+    lastModel = before.key ?? null;
     if (!before.draft || (before.draft === after.draft && (before.text ?? null) === after.text)) return;
     history.undo = [...history.undo, before].slice(-MOST_STEPS);
     history.redo = [];
-    ugfbn.tab.soon("history", store);
+    ugfbn.tab.defer("history", store);
   }
 
-  // A function, so that it runs only once the edits before it have been answered.
-  const travel = (from, to) =>
+  /**
+   * Undoes or redoes. It sends a function, which runs only once the edits before it have been answered.
+   * @type {(from: "undo" | "redo", to: "undo" | "redo") => void}
+   */
+  const moveInHistory = (from, to) =>
     ugfbn.exchange.send(() => {
       if (!history[from].length) return null;
-      history[to].push(ugfbn.tab.kept("model"));
+      history[to].push(ugfbn.tab.kept("model") ?? {});
       ugfbn.tab.keep("model", { ...history[from].pop(), key: ugfbn.address.get("model") });
       store();
       return { do: "restore" };
     });
 
-  document.addEventListener("input", (event) => event.target.dataset.edit && ugfbn.markup.typing.add(event.target));
-  document.addEventListener("focusout", (event) => ugfbn.markup.typing.delete(event.target));
+  document.addEventListener("input", (event) => {
+    const field = ugfbn.dom.fieldOf(event);
+    if (field.dataset.edit) ugfbn.markup.typing.add(field);
+  });
+  document.addEventListener("focusout", (event) => ugfbn.markup.typing.delete(ugfbn.dom.targetOf(event)));
 
-  document.addEventListener("change", ({ target }) => {
-    if (!target.dataset.edit) return;
-    ugfbn.markup.typing.delete(target);
-    ugfbn.exchange.send({ do: target.dataset.do ?? "set", at: JSON.parse(target.dataset.edit), text: target.value });
+  document.addEventListener("change", (event) => {
+    const field = ugfbn.dom.fieldOf(event);
+    if (!field.dataset.edit) return;
+    ugfbn.markup.typing.delete(field);
+    const verb = /** @type {Messages.Edit["do"]} */ (field.dataset.do ?? "set");
+    ugfbn.exchange.send({ do: verb, at: JSON.parse(field.dataset.edit), text: field.value });
   });
 
+  /** @type {Scripts.Editor["junctionClicked"]} */
   function junctionClicked(network, junction) {
     const first = ugfbn.address.get("node") === network && ugfbn.address.get("junction");
     if (ugfbn.address.page() !== "model") return;
@@ -56,32 +80,38 @@ ugfbn.editor = (() => {
 
   document.addEventListener("keydown", (event) => {
     const key = (event.ctrlKey || event.metaKey) && event.key.toLowerCase();
-    if (!["z", "y"].includes(key) || ugfbn.address.page() !== "model" || ugfbn.markup.typing.has(event.target) || event.target.matches("#sheet input")) return;
+    if ((key !== "z" && key !== "y") || ugfbn.address.page() !== "model") return;
+    const target = ugfbn.dom.targetOf(event);
+    if (ugfbn.markup.typing.has(target) || target.matches("#sheet input")) return;
     event.preventDefault();
-    key === "y" || event.shiftKey ? travel("redo", "undo") : travel("undo", "redo");
+    if (key === "y" || event.shiftKey) moveInHistory("redo", "undo");
+    else moveInHistory("undo", "redo");
   });
 
   // A cell still being typed in, or an edit not yet answered, would be lost.
   addEventListener("beforeunload", (event) => {
     const isBusy = ugfbn.address.page() === "model" && ugfbn.exchange.hasCommands();
-    if (isBusy || ugfbn.markup.typing.has(document.activeElement)) event.preventDefault();
+    const isTyping = document.activeElement && ugfbn.markup.typing.has(document.activeElement);
+    if (isBusy || isTyping) event.preventDefault();
   });
 
   function warnIfAhead() {
     const kept = ugfbn.tab.kept("model");
     const isAhead = ugfbn.address.page() !== "model" && kept?.unsound && kept.key === ugfbn.address.get("model");
-    if (isAhead) ugfbn.markup.notify("Your latest edits on the Model page still have problems. This page shows the last model that had none.");
+    if (isAhead)
+      ugfbn.markup.notify(
+        "Your latest edits on the Model page still have problems. This page shows the last model that had none.",
+      );
     else if (warned) ugfbn.markup.update("notice", { children: null });
-    warned = isAhead;
+    warned = Boolean(isAhead);
   }
 
   return {
     record,
     junctionClicked,
-    undo: () => travel("undo", "redo"),
-    redo: () => travel("redo", "undo"),
+    undo: () => moveInHistory("undo", "redo"),
+    redo: () => moveInHistory("redo", "undo"),
     warnIfAhead,
-    // The model that the latest edit began from.
     lastModel: () => lastModel,
   };
 })();

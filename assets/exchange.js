@@ -1,41 +1,76 @@
 // Keeps one request in flight, and sends the newest address as soon as it returns. See visit/messages.py.
-window.ugfbn = window.ugfbn || {};
+window.ugfbn ??= /** @type {Ugfbn} */ ({});
 
-ugfbn.exchange = (() => {
+window.ugfbn.exchange = (() => {
+  /**
+   * @type {Uses<"actions" | "address" | "controls" | "dom" | "drafts" | "editor"
+   *   | "markup" | "outline" | "scripts" | "tab" | "uploads">}
+   */
+  const ugfbn = window.ugfbn;
+
+  /** @typedef {Omit<Messages.Request, "build" | "tab" | "owner" | "hidden">} Asked */
+
+  const POLL_MS = 300;
+  const SLOW_MS = 700;
+  const RETRY_MS = 2000;
+  const PATIENCE_MS = 120000;
   const root = document.documentElement;
-  const [POLL_MS, SLOW_MS, RETRY_MS, PATIENCE_MS] = [300, 700, 2000, 120000];
   let running = false;
   let outdated = false;
+  /** @type {Messages.Shown} */
   let shown = {};
   let search = "";
+  /** @type {{ command: Scripts.Queued | null, page: string }[]} */
   let commands = [];
+  /** @type {string[]} */
   let pending = [];
-  let slow = null;
-  let polling = null;
+  /** @type {number | undefined} */
+  let slow;
+  /** @type {number | undefined} */
+  let polling;
+  /** @type {{ token: string, cancel: boolean } | null} */
   let task = null;
 
+  /** The server answered with an error. `message` is its reason, if it gave one. */
+  class Refusal extends Error {
+    /**
+     * @param {number} status
+     * @param {string} [reason]
+     */
+    constructor(status, reason) {
+      super(reason);
+      this.status = status;
+    }
+  }
+
+  /** @type {(milliseconds: number) => Promise<undefined>} */
   const pause = (milliseconds) => new Promise((done) => setTimeout(done, milliseconds));
 
+  /** @param {"busy" | "slow" | "settled" | "lost"} state */
   function setStatus(state, text = "") {
     if (root.dataset.exchange !== state) root.dataset.exchange = state;
-    const status = document.getElementById("status");
+    const status = ugfbn.dom.byId("status");
     if (status.textContent !== text) status.textContent = text;
   }
 
   function stopSlowTimer() {
     clearTimeout(slow);
-    slow = null;
+    slow = undefined;
   }
 
+  /** @type {(request: Asked) => Promise<Messages.Reply>} */
   async function post(request) {
-    const build = document.querySelector("meta[name=ugfbn-build]").content;
+    const build = ugfbn.dom.meta("ugfbn-build");
+    /** @type {Messages.Request} */
+    const body = { ...request, build, tab: ugfbn.tab.id, owner: ugfbn.tab.owner(), hidden: document.hidden };
     const response = await fetch(`${ugfbn.address.prefix()}_exchange`, {
       method: "POST",
       headers: { "Content-Type": "application/json" },
-      body: JSON.stringify({ ...request, build, tab: ugfbn.tab.id, owner: ugfbn.tab.owner(), hidden: document.hidden }),
+      body: JSON.stringify(body),
       signal: AbortSignal.timeout(PATIENCE_MS),
     });
     if (response.ok) {
+      /** @type {Messages.Reply} */
       const reply = await response.json();
       if (!reply.reload) return reply;
       commands = [];
@@ -47,62 +82,74 @@ ugfbn.exchange = (() => {
       ugfbn.markup.notify(reason || "This is larger than the proxy in front of the server allows.");
       if (request.command) return { updates: {} };
     }
-    throw Object.assign(new Error(), { status: response.status, reason });
+    throw new Refusal(response.status, reason);
   }
 
+  /** @param {string[]} now */
   function markPending(now) {
     for (const id of pending) if (!now.includes(id)) document.getElementById(id)?.removeAttribute("aria-busy");
-    for (const id of now) document.getElementById(id)?.setAttribute("aria-busy", true);
+    for (const id of now) document.getElementById(id)?.setAttribute("aria-busy", "true");
     pending = now;
   }
 
+  /** @type {(reply: Messages.Reply, request: Asked) => Promise<void>} */
   async function apply(reply, request) {
     if (reply.owner) ugfbn.tab.belongsTo(reply.owner);
     if (reply.shown) shown = reply.shown;
-    if (reply.kept && request.page === "model") ugfbn.editor.record(request.kept, reply.kept);
+    if (reply.kept && request.page === "model") ugfbn.editor.record(request.kept ?? {}, reply.kept);
     if (reply.kept) ugfbn.tab.keep(request.page, reply.kept);
     for (const [id, update] of Object.entries(reply.updates)) {
-      if (update.outline) ugfbn.outline.draw(id, update.outline);
-      else if (update.marks) (await ugfbn.scripts.named("picture")).draw(id, update);
-      else if (update.sheet) await (await ugfbn.scripts.named("sheet")).draw(id, update);
-      else if (update.figure || update.props) dash_clientside.set_props(id, update.props || update);
-      else ugfbn.markup.update(document.getElementById(reply.inside) ? reply.inside : id, update);
+      if ("outline" in update) ugfbn.outline.draw(id, update.outline);
+      else if ("marks" in update) (await ugfbn.scripts.named("picture")).draw(id, update);
+      else if ("sheet" in update) await (await ugfbn.scripts.named("sheet")).draw(update);
+      else if ("figure" in update) dash_clientside.set_props(id, update);
+      else if ("props" in update) dash_clientside.set_props(id, update.props);
+      else ugfbn.markup.update(reply.inside && document.getElementById(reply.inside) ? reply.inside : id, update);
     }
     if (reply.updates.page) {
       search = "";
-      root.dataset.failed = false;
+      root.dataset.failed = "false";
       ugfbn.actions.markPage();
     }
     if (reply.model) ugfbn.uploads.accepted(reply.model);
     if (request.page === "model" && reply.kept) {
       if (request.command || reply.model) ugfbn.drafts.store();
-      else if (reply.kept.key !== request.kept.key) ugfbn.drafts.putAside();
+      else if (reply.kept.key !== request.kept?.key) ugfbn.drafts.putAside();
     }
     if (reply.model_saved) ugfbn.drafts.saved();
     if (reply.settings) ugfbn.actions.set(reply.settings);
-    if (typeof reply.failed === "boolean" && root.dataset.failed !== String(reply.failed)) root.dataset.failed = reply.failed;
+    if (typeof reply.failed === "boolean" && root.dataset.failed !== String(reply.failed))
+      root.dataset.failed = String(reply.failed);
     if (reply.frame) await enter(reply.frame);
     if (reply.pending) markPending(reply.pending);
     ugfbn.controls.buildNew();
     if (reply.follow) followTask(reply.follow);
   }
 
+  /** @param {Messages.Frame} frame */
   async function enter(frame) {
     document.title = frame.title;
     if (frame.model) ugfbn.address.nameModel(frame.model);
     ugfbn.editor.warnIfAhead();
     ugfbn.drafts.offer();
     // What fills a new page must not arrive before React has built it.
-    while (document.querySelector("#page > *")?.dataset.frame !== frame.token) await pause(10);
+    while (document.querySelector("#page > *")?.getAttribute("data-frame") !== frame.token) await pause(10);
   }
 
-  // An upload or a download that became a job is followed on the side, so that the page stays live.
+  /**
+   * An upload or a download that became a job is followed on the side, so that the page stays live.
+   * @param {string} token
+   */
   async function followTask(token) {
     if (task?.token === token) return;
     if (task) task.cancel = true;
-    const mine = (task = { token, cancel: false });
-    for (let reply = null; !reply || reply.follow; ) {
+    const mine = { token, cancel: false };
+    task = mine;
+    /** @type {Messages.Reply | undefined} */
+    let reply;
+    while (!reply || reply.follow) {
       await pause(reply ? POLL_MS : 100);
+      /** @type {Asked} */
       const request = { page: "", query: "", shown, command: { do: "follow", ...mine } };
       reply = await post(request).catch(() => pause(RETRY_MS));
       if (reply && task === mine) await apply(reply, request);
@@ -110,29 +157,37 @@ ugfbn.exchange = (() => {
     if (task === mine) task = null;
   }
 
+  /** @param {Scripts.Queued | null | undefined} command */
+  const isEdit = (command) => Boolean(command && "at" in command && command.at);
+
   async function exchangeOnce() {
     // A command is answered by the page it came from, even if the visitor has moved on since.
     const waiting = commands[0];
     const page = waiting?.page ?? ugfbn.address.page();
-    if (typeof waiting?.command === "function") waiting.command = waiting.command();
+    const command = typeof waiting?.command === "function" ? waiting.command() : waiting?.command;
+    // If it has to be sent again, it is not worked out again.
+    if (waiting) waiting.command = command ?? null;
     const upload = ugfbn.uploads.stored(ugfbn.address.get("model"));
+    /** @type {Asked} */
     const request = {
       page,
       // On a phone the outline takes the picture's place, unless another view is chosen.
-      query: (matchMedia("(max-width: 760px)").matches && page !== "model" ? "view=outline&" : "") + ugfbn.address.query(),
+      query:
+        (matchMedia("(max-width: 760px)").matches && page !== "model" ? "view=outline&" : "") + ugfbn.address.query(),
       has_upload: Boolean(upload),
       held: ugfbn.address.isHeld(),
       kept: ugfbn.tab.kept(page) || {},
-      command: waiting?.command,
+      command,
       search,
       shown,
     };
     let reply = await post(request);
     if (reply.needs_upload) reply = await post({ ...request, upload });
-    const isUnheard = reply.unheard && !["cancel", "again"].includes(request.command?.do) && (reply.poll || reply.again);
+    const steersTheJob = command?.do === "cancel" || command?.do === "again";
+    const isUnheard = reply.unheard && !steersTheJob && (reply.poll || reply.again);
     if (waiting && !isUnheard) commands.shift();
     // Edits that are already waiting go first, and one check then serves them all.
-    if (reply.then && !commands[0]?.command?.at) commands.unshift({ command: reply.then, page });
+    if (reply.then && !isEdit(commands[0]?.command)) commands.unshift({ command: reply.then, page });
     await apply(reply, request);
     if (isUnheard && waiting) await pause(POLL_MS);
     // A reply that says nothing of the page must not end the polling for it.
@@ -155,8 +210,9 @@ ugfbn.exchange = (() => {
       } catch (error) {
         reply = null;
         stopSlowTimer();
-        setStatus("lost", error.reason || "No answer from the server. Trying again…");
-        if (error.status === 401) offerSignIn();
+        const refusal = error instanceof Refusal ? error : null;
+        setStatus("lost", refusal?.message || "No answer from the server. Trying again…");
+        if (refusal?.status === 401) offerSignIn();
         await pause(RETRY_MS);
       }
     }
@@ -167,8 +223,13 @@ ugfbn.exchange = (() => {
 
   // In another tab, so that this one keeps its draft and carries on by itself afterwards.
   function offerSignIn() {
-    const link = { href: `${ugfbn.address.prefix()}sign-in`, target: "_blank", textContent: "Sign in again", className: "link-button" };
-    document.getElementById("status").append(" ", Object.assign(document.createElement("a"), link));
+    const link = {
+      href: `${ugfbn.address.prefix()}sign-in`,
+      target: "_blank",
+      textContent: "Sign in again",
+      className: "link-button",
+    };
+    ugfbn.dom.byId("status").append(" ", Object.assign(document.createElement("a"), link));
   }
 
   function startSlowTimer() {
@@ -186,13 +247,15 @@ ugfbn.exchange = (() => {
     ask();
   }
 
-  window.dash_clientside = window.dash_clientside || {};
+  window.dash_clientside ??= /** @type {typeof dash_clientside} */ ({});
   dash_clientside.ugfbn = { ...dash_clientside.ugfbn, start: () => void start() };
 
   return {
     ask,
     hasCommands: () => commands.length > 0,
-    cancelTask: () => task && (task.cancel = true),
+    cancelTask() {
+      if (task) task.cancel = true;
+    },
     send(command) {
       commands.push({ command, page: ugfbn.address.page() });
       ask();

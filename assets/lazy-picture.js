@@ -1,161 +1,271 @@
 // Shows a picture from dashboard/pictures, marks its nodes, and lets it be moved, zoomed and saved.
-window.ugfbn = window.ugfbn || {};
+window.ugfbn ??= /** @type {Ugfbn} */ ({});
 
-ugfbn.picture = (() => {
-  const [MOST_ZOOM, LARGEST_FIT, BAR_WIDTH] = [3, 1.25, 122];
-  const states = new WeakMap();
-  const nameOf = (element, key = "node") => decodeURIComponent(element.dataset[key]);
-  const put = (element, text) => element && element.textContent !== text && (element.textContent = text);
-  const flag = (element, name, value) => (value === undefined || value === false ? element.removeAttribute(name) : element.getAttribute(name) !== String(value) && element.setAttribute(name, value));
+window.ugfbn.picture = (() => {
+  /** @type {Uses<"actions" | "downloads" | "editor">} */
+  const ugfbn = window.ugfbn;
 
-  function place(frame, state = states.get(frame)) {
-    if (!state?.svg || !frame.clientWidth) return;
-    if (!state.isMoved) {
-      state.zoom = Math.min(frame.clientWidth / state.width, frame.clientHeight / state.height, LARGEST_FIT);
-      state.x = (frame.clientWidth - state.width * state.zoom) / 2;
-      state.y = (frame.clientHeight - state.height * state.zoom) / 2;
+  /**
+   * A node's element, with those inside it that its marks go in.
+   * @typedef {object} DrawnNode
+   * @property {Element} element
+   * @property {string} name
+   * @property {Element | null} chance
+   * @property {Element | null} copies
+   * @property {Element[]} rows
+   */
+  /**
+   * A frame's picture, and how it is moved and zoomed. Until it `isMoved`, it is kept fitted to the frame.
+   * @typedef {object} View
+   * @property {HTMLElement} frame
+   * @property {Element | null} svg
+   * @property {string | null} source The SVG's text.
+   * @property {string} subject
+   * @property {number} width
+   * @property {number} height
+   * @property {number} x
+   * @property {number} y
+   * @property {number} zoom
+   * @property {boolean} isMoved
+   * @property {DrawnNode[]} nodes
+   * @property {Element[]} votes
+   * @property {Messages.Picture["marks"]} marks
+   * @property {string | null} shown The node that was last brought into view.
+   */
+
+  const MOST_ZOOM = 3;
+  const LARGEST_FIT = 1.25;
+  const BAR_WIDTH = 122;
+  /** @type {WeakMap<HTMLElement, View>} */
+  const views = new WeakMap();
+
+  /** @param {Element} element */
+  const nameOf = (element, key = "node") => decodeURIComponent(element.getAttribute(`data-${key}`) ?? "");
+
+  /** @type {(element: Element | null, text: string) => void} */
+  function setText(element, text) {
+    if (element && element.textContent !== text) element.textContent = text;
+  }
+
+  /** @type {(element: Element, name: string, value: number | boolean | undefined) => void} */
+  function setFlag(element, name, value) {
+    if (value === undefined || value === false) element.removeAttribute(name);
+    else if (element.getAttribute(name) !== String(value)) element.setAttribute(name, String(value));
+  }
+
+  /** @param {View} view */
+  function place(view) {
+    const { frame, svg } = view;
+    if (!svg || !frame.clientWidth) return;
+    if (!view.isMoved) {
+      view.zoom = Math.min(frame.clientWidth / view.width, frame.clientHeight / view.height, LARGEST_FIT);
+      view.x = (frame.clientWidth - view.width * view.zoom) / 2;
+      view.y = (frame.clientHeight - view.height * view.zoom) / 2;
     }
-    state.svg.querySelector(".whole").setAttribute("transform", `translate(${state.x} ${state.y}) scale(${state.zoom})`);
+    svg.querySelector(".whole")?.setAttribute("transform", `translate(${view.x} ${view.y}) scale(${view.zoom})`);
   }
 
-  function zoomBy(frame, factor, x = frame.clientWidth / 2, y = frame.clientHeight / 2) {
-    const state = states.get(frame);
-    const times = Math.min(Math.max(state.zoom * factor, 0.02), MOST_ZOOM) / state.zoom;
-    Object.assign(state, { zoom: state.zoom * times, x: x - (x - state.x) * times, y: y - (y - state.y) * times, isMoved: true });
-    place(frame);
+  /**
+   * @param {View} view
+   * @param {number} factor
+   */
+  function zoomBy(view, factor, x = view.frame.clientWidth / 2, y = view.frame.clientHeight / 2) {
+    const times = Math.min(Math.max(view.zoom * factor, 0.02), MOST_ZOOM) / view.zoom;
+    view.zoom *= times;
+    view.x = x - (x - view.x) * times;
+    view.y = y - (y - view.y) * times;
+    view.isMoved = true;
+    place(view);
   }
 
-  function bringIntoView(frame, state, name) {
-    const node = state.nodes.find((each) => each.name === name)?.element;
-    if (!node || state.zoom >= 0.7 && !state.isMoved) return;
-    zoomBy(frame, Math.max(0.9 / state.zoom, 1));
-    const [outer, inner] = [frame.getBoundingClientRect(), node.getBoundingClientRect()];
-    state.x += outer.x + outer.width / 2 - inner.x - inner.width / 2;
-    state.y += outer.y + outer.height / 2 - inner.y - inner.height / 2;
-    place(frame);
+  /** @type {(view: View, name: string) => void} */
+  function bringIntoView(view, name) {
+    const node = view.nodes.find((each) => each.name === name)?.element;
+    if (!node || (view.zoom >= 0.7 && !view.isMoved)) return;
+    zoomBy(view, Math.max(0.9 / view.zoom, 1));
+    const outer = view.frame.getBoundingClientRect();
+    const inner = node.getBoundingClientRect();
+    view.x += outer.x + outer.width / 2 - inner.x - inner.width / 2;
+    view.y += outer.y + outer.height / 2 - inner.y - inner.height / 2;
+    place(view);
   }
 
-  function mark({ element, chance, copies, rows }, its) {
-    flag(element, "data-step", its.step);
-    flag(element, "data-lit", its.lit);
-    flag(element, "data-added", its.added > 0);
-    flag(element, "aria-current", its.selected);
-    put(chance, its.text ?? "");
-    const change = its.added ? ` (${its.added > 0 ? "+" : "−"}${Math.abs(its.added)})` : "";
-    if (its.added !== undefined) put(copies, change);
-    if (its.copies !== undefined) {
-      flag(element, "data-copies", Math.min(its.copies, 3));
-      put(copies, its.copies > 1 || change ? `×${its.copies.toLocaleString("en")}${change}` : "");
+  /** @type {(node: DrawnNode, mark: Messages.Mark) => void} */
+  function showMark({ element, chance, copies, rows }, mark) {
+    setFlag(element, "data-step", mark.step);
+    setFlag(element, "data-lit", mark.lit);
+    setFlag(element, "data-added", (mark.added ?? 0) > 0);
+    setFlag(element, "aria-current", mark.selected);
+    setText(chance, mark.text ?? "");
+    const change = mark.added ? ` (${mark.added > 0 ? "+" : "−"}${Math.abs(mark.added)})` : "";
+    if (mark.added !== undefined) setText(copies, change);
+    if (mark.copies !== undefined) {
+      setFlag(element, "data-copies", Math.min(mark.copies, 3));
+      setText(copies, mark.copies > 1 || change ? `×${mark.copies.toLocaleString("en")}${change}` : "");
     }
     rows.forEach((row, at) => {
-      const [share, figure, title] = its.bars?.[at] ?? [0, "", ""];
-      row.querySelector(".bar").setAttribute("width", share * BAR_WIDTH);
-      put(row.querySelector(".figure"), figure);
-      if (title) put(row.querySelector(".state"), title);
+      const [share, figure, title] = mark.bars?.[at] ?? [0, "", ""];
+      row.querySelector(".bar")?.setAttribute("width", String(share * BAR_WIDTH));
+      setText(row.querySelector(".figure"), figure);
+      if (title) setText(row.querySelector(".state"), title);
     });
   }
 
-  function load(frame, state, { svg, subject }) {
-    const parsed = svg && document.adoptNode(new DOMParser().parseFromString(svg, "image/svg+xml").documentElement);
-    Object.assign(state, { svg: parsed, source: svg, subject, isMoved: state.isMoved && subject === state.subject, nodes: [] });
-    frame.replaceChildren(...(parsed ? [parsed] : []));
-    if (!parsed) return;
-    [state.width, state.height] = ["width", "height"].map((side) => Number(parsed.getAttribute(side)));
-    for (const side of ["width", "height", "viewBox"]) parsed.removeAttribute(side);
-    state.nodes = [...parsed.querySelectorAll("[data-node]")].map((element) => ({
+  /** @type {(view: View, source: string, subject: string) => void} */
+  function load(view, source, subject) {
+    const svg = source
+      ? document.adoptNode(new DOMParser().parseFromString(source, "image/svg+xml").documentElement)
+      : null;
+    view.isMoved &&= subject === view.subject;
+    view.svg = svg;
+    view.source = source;
+    view.subject = subject;
+    view.nodes = [];
+    view.votes = [];
+    view.frame.replaceChildren(...(svg ? [svg] : []));
+    if (!svg) return;
+    view.width = Number(svg.getAttribute("width"));
+    view.height = Number(svg.getAttribute("height"));
+    for (const name of ["width", "height", "viewBox"]) svg.removeAttribute(name);
+    view.nodes = [...svg.querySelectorAll("[data-node]")].map((element) => ({
       element,
       name: nameOf(element),
       chance: element.querySelector(".chance"),
       copies: element.querySelector(".copies"),
       rows: [...element.querySelectorAll("[data-row]")],
     }));
-    state.votes = [...parsed.querySelectorAll("[data-vote]")];
-    place(frame);
+    view.votes = [...svg.querySelectorAll("[data-vote]")];
+    place(view);
   }
 
+  /** @type {Scripts.Picture["draw"]} */
   function draw(id, update) {
     const frame = document.getElementById(id.replace(/-marks$/, ""));
     if (!frame) return;
-    if (!states.has(frame)) watch(frame);
-    const state = states.get(frame);
-    if (update.svg !== null && update.svg !== state.source) load(frame, state, update);
-    if (update.svg === null || Object.keys(update.marks).length) state.marks = update.marks;
-    for (const node of state.nodes) mark(node, state.marks[node.name] ?? {});
-    for (const vote of state.svg ? state.votes : []) {
-      const [text, copies] = [vote.querySelector("text"), state.marks[nameOf(vote, "vote")]?.copies];
-      if (copies !== undefined) put(text, text.textContent.replace(/\/.*/, `/${copies}`));
+    const view = views.get(frame) ?? newView(frame);
+    if (update.svg !== null && update.svg !== view.source) load(view, update.svg, update.subject);
+    if (update.svg === null || Object.keys(update.marks).length) view.marks = update.marks;
+    for (const node of view.nodes) showMark(node, view.marks[node.name] ?? {});
+    for (const vote of view.votes) {
+      const text = vote.querySelector("text");
+      const copies = view.marks[nameOf(vote, "vote")]?.copies;
+      if (text && copies !== undefined) setText(text, text.textContent.replace(/\/.*/, `/${copies}`));
     }
     for (const dot of frame.querySelectorAll("[data-junction]"))
-      flag(dot, "aria-current", state.marks[nameOf(dot, "network")]?.junction === nameOf(dot, "junction"));
-    if (update.show && update.show !== state.shown) bringIntoView(frame, state, update.show);
-    if (update.svg === null || update.show) state.shown = update.show;
+      setFlag(dot, "aria-current", view.marks[nameOf(dot, "network")]?.junction === nameOf(dot, "junction"));
+    if (update.show && update.show !== view.shown) bringIntoView(view, update.show);
+    if (update.svg === null || update.show) view.shown = update.show;
   }
 
-  function clicked(frame, target) {
+  /** @type {(view: View, target: Element) => void} */
+  function clicked(view, target) {
     const [fold, dot, row, node] = ["fold", "junction", "row", "node"].map((key) => target.closest(`[data-${key}]`));
     if (dot) return ugfbn.editor.junctionClicked(nameOf(dot, "network"), nameOf(dot, "junction"));
     if (!node) return;
     const name = nameOf(node);
-    const its = states.get(frame).marks[name] ?? {};
     // What is selected stays in view, so folding selects the subsystem itself.
-    if (fold) ugfbn.actions.set({ [`fold.${name}`]: fold.dataset.fold, node: name });
-    else ugfbn.actions.set({ node: name, junction: null, ...((row ? its.rowClicks?.[row.dataset.row] : null) ?? its.click) });
+    if (fold) return ugfbn.actions.set({ [`fold.${name}`]: fold.getAttribute("data-fold"), node: name });
+    const mark = view.marks[name] ?? {};
+    const rowClick = row ? mark.rowClicks?.[Number(row.getAttribute("data-row"))] : null;
+    ugfbn.actions.set({ node: name, junction: null, ...(rowClick ?? mark.click) });
   }
 
-  function watch(frame) {
-    const state = { nodes: [], marks: {}, source: null };
+  /** @param {HTMLElement} frame */
+  function newView(frame) {
+    const empty = { svg: null, source: null, subject: "", width: 0, height: 0, nodes: [], votes: [], marks: {} };
+    /** @type {View} */
+    const view = { ...empty, frame, x: 0, y: 0, zoom: 1, isMoved: false, shown: null };
+    views.set(frame, view);
+    new ResizeObserver(() => place(view)).observe(frame);
+    followPointer(view);
+    frame.addEventListener("wheel", (event) => zoomByWheel(view, event), { passive: false });
+    return view;
+  }
+
+  /**
+   * A drag moves the picture, and any other press is a click on it.
+   * @param {View} view
+   */
+  function followPointer(view) {
+    const { frame } = view;
+    /** @type {{ clientX: number, clientY: number, x: number, y: number, isDrag: boolean } | null} */
     let start = null;
-    states.set(frame, state);
-    new ResizeObserver(() => place(frame)).observe(frame);
-    frame.addEventListener("pointerdown", ({ clientX, clientY, button }) => (start = button ? null : { clientX, clientY, x: state.x, y: state.y }));
+    frame.addEventListener("pointerdown", ({ clientX, clientY, button }) => {
+      start = button ? null : { clientX, clientY, x: view.x, y: view.y, isDrag: false };
+    });
     frame.addEventListener("pointermove", (event) => {
       if (!start || !event.buttons) return;
-      const [dx, dy] = [event.clientX - start.clientX, event.clientY - start.clientY];
-      if (!(start.isDrag ||= Math.hypot(dx, dy) > 5)) return;
+      const dx = event.clientX - start.clientX;
+      const dy = event.clientY - start.clientY;
+      start.isDrag ||= Math.hypot(dx, dy) > 5;
+      if (!start.isDrag) return;
       frame.setPointerCapture(event.pointerId);
-      Object.assign(state, { x: start.x + dx, y: start.y + dy, isMoved: true });
-      place(frame);
+      view.x = start.x + dx;
+      view.y = start.y + dy;
+      view.isMoved = true;
+      place(view);
     });
-    frame.addEventListener("click", ({ target }) => start?.isDrag || !ugfbn.actions || frame.id !== "picture" || clicked(frame, target));
-    // A plain wheel still scrolls the page. A pinch on a touchpad comes with ctrlKey.
-    frame.addEventListener("wheel", (event) => {
-      if (!(event.ctrlKey || event.metaKey || frame.closest(".enlarged")) || !state.svg) return;
-      event.preventDefault();
-      const { x, y } = frame.getBoundingClientRect();
-      zoomBy(frame, Math.exp(-Math.max(Math.min(event.deltaY, 40), -40) / 200), event.clientX - x, event.clientY - y);
-    }, { passive: false });
+    frame.addEventListener("click", ({ target }) => {
+      // The report has this script and no other.
+      const canSelect = ugfbn.actions && frame.id === "picture";
+      if (canSelect && !start?.isDrag && target instanceof Element) clicked(view, target);
+    });
   }
 
-  function asFile({ svg, width, height }) {
-    const copy = svg.cloneNode(true);
-    copy.querySelector(".whole").removeAttribute("transform");
+  /**
+   * A plain wheel still scrolls the page. A pinch on a touchpad comes with ctrlKey.
+   * @type {(view: View, event: WheelEvent) => void}
+   */
+  function zoomByWheel(view, event) {
+    if (!(event.ctrlKey || event.metaKey || view.frame.closest(".enlarged")) || !view.svg) return;
+    event.preventDefault();
+    const { x, y } = view.frame.getBoundingClientRect();
+    zoomBy(view, Math.exp(-Math.max(Math.min(event.deltaY, 40), -40) / 200), event.clientX - x, event.clientY - y);
+  }
+
+  /** @type {(svg: Element, view: View) => string} */
+  function asFile(svg, { width, height }) {
+    const copy = /** @type {Element} */ (svg.cloneNode(true));
+    copy.querySelector(".whole")?.removeAttribute("transform");
     for (const selected of copy.querySelectorAll("[aria-current]")) selected.removeAttribute("aria-current");
-    for (const [name, value] of Object.entries({ width, height, viewBox: `0 0 ${width} ${height}`, style: "background:#fff" })) copy.setAttribute(name, value);
+    const attributes = { width, height, viewBox: `0 0 ${width} ${height}`, style: "background:#fff" };
+    for (const [name, value] of Object.entries(attributes)) copy.setAttribute(name, String(value));
     return new XMLSerializer().serializeToString(copy);
   }
 
-  async function savePng(state) {
-    const image = Object.assign(new Image(), { src: `data:image/svg+xml;charset=utf-8,${encodeURIComponent(asFile(state))}` });
+  /** @type {(svg: Element, view: View) => Promise<void>} */
+  async function savePng(svg, view) {
+    const image = new Image();
+    image.src = `data:image/svg+xml;charset=utf-8,${encodeURIComponent(asFile(svg, view))}`;
     await image.decode();
     // Browsers refuse a canvas much larger than this.
-    const scale = Math.min(2, 8000 / Math.max(state.width, state.height));
-    const canvas = Object.assign(document.createElement("canvas"), { width: state.width * scale, height: state.height * scale });
-    canvas.getContext("2d").drawImage(image, 0, 0, canvas.width, canvas.height);
+    const scale = Math.min(2, 8000 / Math.max(view.width, view.height));
+    const canvas = document.createElement("canvas");
+    canvas.width = view.width * scale;
+    canvas.height = view.height * scale;
+    const context = /** @type {CanvasRenderingContext2D} */ (canvas.getContext("2d"));
+    context.drawImage(image, 0, 0, canvas.width, canvas.height);
     ugfbn.downloads.save("system.png", canvas.toDataURL().split(",")[1], true);
   }
 
+  /** @type {Scripts.Picture["use"]} */
   function use(id, verb) {
     const frame = document.getElementById(id);
-    const state = states.get(frame);
-    if (verb === "enlarge") frame.closest(".card").classList.toggle("enlarged");
-    if (!state?.svg) return;
-    if (verb === "in" || verb === "out") zoomBy(frame, verb === "in" ? 1.4 : 1 / 1.4);
-    else if (verb === "SVG") ugfbn.downloads.save("system.svg", asFile(state));
-    else if (verb === "PNG") savePng(state);
-    else place(frame, Object.assign(state, { isMoved: false }));
+    if (verb === "enlarge") frame?.closest(".card")?.classList.toggle("enlarged");
+    const view = frame && views.get(frame);
+    if (!view?.svg) return;
+    if (verb === "in" || verb === "out") zoomBy(view, verb === "in" ? 1.4 : 1 / 1.4);
+    else if (verb === "SVG") ugfbn.downloads.save("system.svg", asFile(view.svg, view));
+    else if (verb === "PNG") savePng(view.svg, view);
+    else {
+      view.isMoved = false;
+      place(view);
+    }
   }
 
-  addEventListener("keydown", ({ key }) => key === "Escape" && document.querySelector(".enlarged")?.classList.remove("enlarged"));
+  addEventListener("keydown", ({ key }) => {
+    if (key === "Escape") document.querySelector(".enlarged")?.classList.remove("enlarged");
+  });
 
   return { draw, use };
 })();

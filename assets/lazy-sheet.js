@@ -1,46 +1,97 @@
 // The Model page's spreadsheets, on dash-ag-grid. Rows come from the draft, and columns from sheets.py.
-window.ugfbn = window.ugfbn || {};
+window.ugfbn ??= /** @type {Ugfbn} */ ({});
 
-ugfbn.sheet = (() => {
-  const [GRID, SUSPECT_RATE] = ["sheet-grid", 0.05];
+window.ugfbn.sheet = (() => {
+  /** @type {Uses<"exchange" | "scripts" | "tab">} */
+  const ugfbn = window.ugfbn;
+
+  /**
+   * A row of the grid. `node` is its data in the draft, and `typed` the cells' texts that do not come from there.
+   * @typedef {object} Row
+   * @property {string} id
+   * @property {number} at
+   * @property {string} name
+   * @property {Record<string, any>} node
+   * @property {Record<string, string | undefined>} typed
+   */
+  /** @typedef {import("ag-grid-community").ColDef<Row, string>} ColumnDefinition */
+  /** @typedef {import("ag-grid-community").GridApi<Row>} Grid */
+  /** @typedef {import("ag-grid-community").IRowNode<Row>} RowNode */
+
+  const GRID = "sheet-grid";
+  const SUSPECT_RATE = 0.05;
   const OTHER_KINDS = ["life", "states", "failure_probability"];
   const collator = new Intl.Collator("en", { numeric: true });
-  let [api, shown, shownColumns] = [null, null, null];
+  /** @type {Grid | null} */
+  let api = null;
+  /**
+   * It is set before the grid has any column or row.
+   * @type {Messages.Sheet}
+   */
+  let shown;
+  /** @type {string | null} */
+  let shownColumns = null;
 
+  /** @param {string} text */
   const isNumber = (text) => text !== "" && Number.isFinite(Number(text));
-  const comparator = (a, b) => (isNumber(a) && isNumber(b) ? a - b : collator.compare(a, b));
-  const faultOf = ({ data, colDef }) => data && Object.hasOwn(shown.faults, data.name) && shown.faults[data.name][colDef.colId];
+  /** @type {(a: string, b: string) => number} */
+  const compare = (a, b) => (isNumber(a) && isNumber(b) ? Number(a) - Number(b) : collator.compare(a, b));
+  /** @type {(row: Row | undefined, field: string) => string | undefined} */
+  const faultOf = (row, field) =>
+    row && Object.hasOwn(shown.faults, row.name) ? shown.faults[row.name][field] : undefined;
   const canAdd = () => shown.sheet === shown.section;
 
+  /** @type {(draft: Record<Messages.Sheet["section"], Record<string, Row["node"]>>) => Row[]} */
   function rowsOf(draft) {
+    /** @type {Map<string, string[]>} */
     const parents = new Map();
     for (const [name, { inputs }] of Object.entries(draft.subsystems))
       for (const source of new Set(inputs)) parents.set(source, [...(parents.get(source) ?? []), name]);
-    return shown.names.map((name, at) => ({ id: `row ${at}`, at, name, node: draft[shown.section][name], typed: { name, parent: parents.get(name)?.join(" | ") } }));
+    return shown.names.map((name, at) => ({
+      id: `row ${at}`,
+      at,
+      name,
+      node: draft[shown.section][name],
+      typed: { name, parent: parents.get(name)?.join(" | ") },
+    }));
   }
 
-  function valueOf({ typed, node }, { field, path }) {
+  /** @type {(row: Row, column: Messages.Column) => string} */
+  function cellText({ typed, node }, { field, path }) {
+    /** @type {unknown} */
     const value = typed[field] ?? path.reduce((owner, key) => owner?.[key], node) ?? "";
     return typeof value === "number" && value && Math.abs(value) < 1e-3 ? value.toExponential() : String(value);
   }
 
-  // What an empty cell stands for, and a warning where a unit looks left out.
-  function shownAs({ value, data, node: row }, field) {
-    const { node } = data;
-    if (row.rowPinned) return field === "name" ? value || "Add one here" : "";
-    if (field === "failure_rate" && value > SUSPECT_RATE) return `${value} an hour. FIT?`;
+  /**
+   * What an empty cell stands for, and a warning where a unit looks left out.
+   * @type {(value: string, row: Row, isPinned: boolean, field: string) => string}
+   */
+  function shownAs(value, { node }, isPinned, field) {
+    if (isPinned) return field === "name" ? value || "Add one here" : "";
+    if (field === "failure_rate" && Number(value) > SUSPECT_RATE) return `${value} an hour. FIT?`;
     if (value) return isNumber(value) && value.length > 9 ? `≈ ${Number(value).toPrecision(4)}` : value;
-    if (field === "failure_rate") return OTHER_KINDS.find((kind) => kind in node)?.replace("_", " ").concat(": see Draw") ?? "";
+    if (field === "failure_rate") {
+      const kind = OTHER_KINDS.find((each) => each in node);
+      return kind ? `${kind.replace("_", " ")}: see Draw` : "";
+    }
     if (field === "repair_rate" && "repair_time" in node) return `in ${node.repair_time}`;
     return { count: "1", level: "1", combine: "parallel" }[field] ?? "";
   }
 
+  /** @param {{ data: Row, node: RowNode }} cell */
   function deleteButton({ data, node }) {
     const argument = JSON.stringify({ do: "delete", at: [shown.section, data.at] });
-    const props = { className: "icon-button", "aria-label": `Delete ${data.name}`, "data-action": "command", "data-argument": argument };
-    return node.rowPinned ? null : React.createElement("button", props, "✕");
+    const props = {
+      className: "icon-button",
+      "aria-label": `Delete ${data.name}`,
+      "data-action": "command",
+      "data-argument": argument,
+    };
+    return node.rowPinned ? null : React.createElement("button", { type: "button", ...props }, "✕");
   }
 
+  /** @type {(column: Messages.Column) => ColumnDefinition} */
   function definition(column) {
     const { field, title, meaning, options, width, is_fixed: isFixed } = column;
     return {
@@ -50,18 +101,19 @@ ugfbn.sheet = (() => {
       width,
       pinned: field === "name" && innerWidth > 760,
       editable: ({ node }) => !isFixed && (!node.rowPinned || field === "name"),
-      valueGetter: ({ data }) => valueOf(data, column),
-      valueFormatter: (cell) => (cell.data ? shownAs(cell, field) : cell.value),
+      valueGetter: ({ data }) => data && cellText(data, column),
+      valueFormatter: (cell) =>
+        cell.data ? shownAs(cell.value ?? "", cell.data, Boolean(cell.node?.rowPinned), field) : (cell.value ?? ""),
       valueSetter: ({ data, newValue, node }) => {
         ugfbn.exchange.send({ do: "set", at: [shown.sheet, data.at, field], text: newValue ?? "" });
-        if (node.rowPinned) data.at += 1;
+        if (node?.rowPinned) data.at += 1;
         else data.typed[field] = newValue ?? "";
         return true;
       },
-      tooltipValueGetter: (cell) => faultOf(cell) || null,
-      cellClassRules: { faulty: (cell) => Boolean(faultOf(cell)), implied: ({ value }) => !value },
+      tooltipValueGetter: (cell) => faultOf(cell.data, field) || null,
+      cellClassRules: { faulty: (cell) => Boolean(faultOf(cell.data, field)), implied: ({ value }) => !value },
       ...(options && { cellEditor: "agSelectCellEditor", cellEditorParams: { values: options } }),
-      comparator,
+      comparator: (a, b) => compare(a ?? "", b ?? ""),
       filter: "agTextColumnFilter",
       cellDataType: false,
       suppressMovable: true,
@@ -69,51 +121,84 @@ ugfbn.sheet = (() => {
     };
   }
 
+  /** @returns {Promise<Grid>} */
   async function mount() {
     await ugfbn.scripts.load("_dash-component-suites/dash_ag_grid/dash_ag_grid.min.js");
-    const dashGridOptions = { rowHeight: 28, headerHeight: 46, animateRows: false, stopEditingWhenCellsLoseFocus: true, tooltipShowDelay: 300, enterNavigatesVerticallyAfterEdit: true, suppressScrollOnNewData: true };
-    const props = { id: GRID, getRowId: "params.data.id", dashGridOptions, style: { position: "absolute", inset: 0, height: "100%" } };
+    const dashGridOptions = {
+      rowHeight: 28,
+      headerHeight: 46,
+      animateRows: false,
+      stopEditingWhenCellsLoseFocus: true,
+      tooltipShowDelay: 300,
+      enterNavigatesVerticallyAfterEdit: true,
+      suppressScrollOnNewData: true,
+    };
+    const props = {
+      id: GRID,
+      getRowId: "params.data.id",
+      dashGridOptions,
+      style: { position: "absolute", inset: 0, height: "100%" },
+    };
     dash_clientside.set_props("sheet", { children: { namespace: "dash_ag_grid", type: "AgGrid", props } });
-    for (api = shownColumns = null; !api || api.isDestroyed(); await new Promise(requestAnimationFrame))
+    api = null;
+    shownColumns = null;
+    while (!api || api.isDestroyed()) {
       api = await dash_ag_grid.getApiAsync(GRID).catch(() => null);
+      await new Promise(requestAnimationFrame);
+    }
+    return api;
   }
 
-  async function draw(_, update) {
-    if (!document.getElementById(GRID)) await mount();
-    const [columns, { draft }] = [JSON.stringify(update.columns), ugfbn.tab.kept("model")];
+  /** @type {Scripts.Sheet["draw"]} */
+  async function draw(update) {
+    const grid = api && document.getElementById(GRID) ? api : await mount();
+    const columns = JSON.stringify(update.columns);
+    const draft = ugfbn.tab.kept("model")?.draft ?? "";
     shown = update;
     if (columns !== shownColumns) {
       const remove = { colId: "delete", headerName: "Delete", width: 70, sortable: false, cellRenderer: deleteButton };
-      api.setGridOption("columnDefs", [...update.columns.map(definition), ...(canAdd() ? [remove] : [])]);
+      grid.setGridOption("columnDefs", [...update.columns.map(definition), ...(canAdd() ? [remove] : [])]);
     }
     shownColumns = columns;
-    api.setGridOption("rowData", rowsOf(JSON.parse(draft)));
-    const adding = api.getPinnedBottomRow(0);
-    if (adding && canAdd()) adding.data.at = update.names.length;
-    else api.setGridOption("pinnedBottomRowData", canAdd() ? [{ id: "new", at: update.names.length, name: "", node: {}, typed: {} }] : []);
-    api.setGridOption("quickFilterText", update.search);
-    api.refreshCells({ force: true, suppressFlash: true });
+    grid.setGridOption("rowData", rowsOf(JSON.parse(draft)));
+    const adding = grid.getPinnedBottomRow(0);
+    if (adding?.data && canAdd()) adding.data.at = update.names.length;
+    else
+      grid.setGridOption(
+        "pinnedBottomRowData",
+        canAdd() ? [{ id: "new", at: update.names.length, name: "", node: {}, typed: {} }] : [],
+      );
+    grid.setGridOption("quickFilterText", update.search);
+    grid.refreshCells({ force: true, suppressFlash: true });
   }
 
-  const focusedCell = () => document.activeElement.closest?.(`#${GRID} .ag-cell`) && api.getFocusedCell();
+  const focusedCell = () => document.activeElement?.closest(`#${GRID} .ag-cell`) && api?.getFocusedCell();
 
   // Pasting is not in the grid's free edition. Rows are filled in the order that they are shown.
   document.addEventListener("paste", (event) => {
-    const [cell, text] = [focusedCell(), event.clipboardData.getData("text/plain")];
-    if (!cell || (api.getEditingCells().length && !/[\t\n]/.test(text.trim()))) return;
+    const grid = api;
+    const cell = focusedCell();
+    const text = event.clipboardData?.getData("text/plain") ?? "";
+    if (!grid || !cell || (grid.getEditingCells().length && !/[\t\n]/.test(text.trim()))) return;
     event.preventDefault();
-    api.stopEditing(true);
-    const [field, count] = [cell.column.getColId(), text.split("\n").length];
-    const rows = cell.rowPinned ? [api.getPinnedBottomRow(0)] : Array.from({ length: count }, (_, at) => api.getDisplayedRowAtIndex(cell.rowIndex + at));
-    const [first, ...rest] = rows.filter(Boolean).map((row) => row.data.at);
-    if (shown.columns.some((column) => column.field === field && !column.is_fixed)) ugfbn.exchange.send({ do: "paste", at: [shown.sheet, first, field, ...rest], text });
+    grid.stopEditing(true);
+    const field = cell.column.getColId();
+    const count = text.split("\n").length;
+    const rows = cell.rowPinned
+      ? [grid.getPinnedBottomRow(0)]
+      : Array.from({ length: count }, (_, at) => grid.getDisplayedRowAtIndex(cell.rowIndex + at));
+    const [first, ...rest] = rows.flatMap((row) => (row?.data ? [row.data.at] : []));
+    if (shown.columns.some((column) => column.field === field && !column.is_fixed))
+      ugfbn.exchange.send({ do: "paste", at: [shown.sheet, first, field, ...rest], text });
   });
 
   document.addEventListener("copy", (event) => {
     const cell = focusedCell();
-    if (!cell || cell.rowPinned || api.getEditingCells().length) return;
+    if (!api || !cell || cell.rowPinned || api.getEditingCells().length) return;
+    const rowNode = api.getDisplayedRowAtIndex(cell.rowIndex);
+    if (!rowNode) return;
     event.preventDefault();
-    event.clipboardData.setData("text/plain", api.getCellValue({ rowNode: api.getDisplayedRowAtIndex(cell.rowIndex), colKey: cell.column }));
+    event.clipboardData?.setData("text/plain", api.getCellValue({ rowNode, colKey: cell.column }) ?? "");
   });
 
   return { draw };

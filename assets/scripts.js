@@ -1,18 +1,36 @@
 // Loads the code that only some pages use, once each.
-window.ugfbn = window.ugfbn || {};
+window.ugfbn ??= /** @type {Ugfbn} */ ({});
 
-ugfbn.scripts = (() => {
+window.ugfbn.scripts = (() => {
+  /** @type {Uses<"address" | "dom" | "picture" | "sheet">} */
+  const ugfbn = window.ugfbn;
+
+  /** @type {Record<string, Promise<unknown>>} */
   const loading = {};
 
+  /** @type {Scripts.Loader["load"]} */
   function load(path) {
-    const build = document.querySelector("meta[name=ugfbn-build]").content;
-    return (loading[path] ??= new Promise((onload, failed) => {
-      const onerror = () => failed(delete loading[path]);
-      document.head.append(Object.assign(document.createElement("script"), { src: `${ugfbn.address.prefix()}${path}?${build}`, onload, onerror }));
-    }));
+    loading[path] ??= new Promise((resolve, reject) => {
+      const script = document.createElement("script");
+      script.src = `${ugfbn.address.prefix()}${path}?${ugfbn.dom.meta("ugfbn-build")}`;
+      script.onload = resolve;
+      script.onerror = () => {
+        // So that the next request tries again.
+        delete loading[path];
+        reject(new Error(`${path} did not load.`));
+      };
+      document.head.append(script);
+    });
+    return loading[path];
   }
 
-  const named = (name) => load(`assets/lazy-${name}.js`).then(() => ugfbn[name]);
+  /** @type {Scripts.Loader["named"]} */
+  async function named(name) {
+    await load(`assets/lazy-${name}.js`);
+    const script = ugfbn[name];
+    if (!script) throw new Error(`lazy-${name}.js did not run.`);
+    return script;
+  }
 
   return { load, named };
 })();

@@ -1,11 +1,23 @@
 // An uploaded model stays in this browser tab, compressed, and goes to whichever worker asks for it.
-window.ugfbn = window.ugfbn || {};
+window.ugfbn ??= /** @type {Ugfbn} */ ({});
 
-ugfbn.uploads = (() => {
+window.ugfbn.uploads = (() => {
+  /** @type {Uses<"address" | "dom" | "exchange" | "markup">} */
+  const ugfbn = window.ugfbn;
+
   const STORE = "ugfbn-upload";
+  /**
+   * By the key of their model.
+   * @type {Map<string | null, Messages.PackedFile>}
+   */
   const files = new Map(JSON.parse(sessionStorage.getItem(STORE) || "[]"));
+  /**
+   * The latest upload, which its preview may send again with other options.
+   * @type {Messages.Upload | null}
+   */
   let pending = null;
 
+  /** @param {string} dataUrl */
   function bytesOf(dataUrl) {
     const text = atob(dataUrl.split(",")[1] || "");
     const bytes = new Uint8Array(text.length);
@@ -13,13 +25,18 @@ ugfbn.uploads = (() => {
     return bytes;
   }
 
+  /** @param {Uint8Array<ArrayBuffer>} bytes */
   async function packed(bytes) {
     const blob = await new Response(new Blob([bytes]).stream().pipeThrough(new CompressionStream("gzip"))).blob();
     const reader = new FileReader();
-    await new Promise((done) => ((reader.onload = done), reader.readAsDataURL(blob)));
-    return reader.result.split(",")[1];
+    await new Promise((done) => {
+      reader.onload = done;
+      reader.readAsDataURL(blob);
+    });
+    return String(reader.result).split(",")[1];
   }
 
+  /** @type {(button: UploadId, contents: string[], names: string[]) => Promise<void>} */
   async function send(button, contents, names) {
     const bytes = contents.map(bytesOf);
     if (bytes.reduce((total, each) => total + each.length, 0) > button.most)
@@ -30,6 +47,7 @@ ugfbn.uploads = (() => {
     ugfbn.exchange.send({ ...pending });
   }
 
+  /** @type {(contents: (string[] | null)[], names: string[][]) => void} */
   function takeFiles(contents, names) {
     dash_clientside.callback_context.inputs_list[0].forEach(({ id }, at) => {
       if (!contents[at]) return;
@@ -40,14 +58,18 @@ ugfbn.uploads = (() => {
   }
 
   // A list in the preview sets one of the options for reading the pending file.
-  document.addEventListener("change", ({ target }) => {
-    if (!target.dataset.option) return;
-    const [option, key] = JSON.parse(target.dataset.option);
-    pending.options[option] = key === undefined ? target.value : { ...pending.options[option], [key]: target.value };
-    if (option === "columns") delete pending.options.units?.[key];
+  document.addEventListener("change", (event) => {
+    const field = ugfbn.dom.fieldOf(event);
+    if (!field.dataset.option || !pending) return;
+    const [option, key] = JSON.parse(field.dataset.option);
+    const { options } = pending;
+    const before = typeof options[option] === "object" ? options[option] : {};
+    options[option] = key === undefined ? field.value : { ...before, [key]: field.value };
+    if (option === "columns" && typeof options.units === "object") delete options.units[key];
     ugfbn.exchange.send({ ...pending });
   });
 
+  /** @type {Scripts.Uploads["hold"]} */
   function hold(key, file) {
     files.set(key, file);
     try {
@@ -57,6 +79,7 @@ ugfbn.uploads = (() => {
     }
   }
 
+  /** @type {Scripts.Uploads["accepted"]} */
   function accepted({ key, file, is_edit }) {
     hold(key, file);
     if (is_edit) return ugfbn.address.replaceModel(key);
@@ -65,8 +88,12 @@ ugfbn.uploads = (() => {
     else ugfbn.address.visit(ugfbn.address.page(), new URLSearchParams({ model: key }));
   }
 
-  window.dash_clientside = window.dash_clientside || {};
+  window.dash_clientside ??= /** @type {typeof dash_clientside} */ ({});
   dash_clientside.ugfbn = { ...dash_clientside.ugfbn, takeFiles };
 
-  return { confirm: () => ugfbn.exchange.send({ ...pending, confirmed: true }), hold, accepted, stored: (key) => files.get(key) };
+  function confirm() {
+    if (pending) ugfbn.exchange.send({ ...pending, confirmed: true });
+  }
+
+  return { confirm, hold, accepted, stored: (key) => files.get(key) };
 })();
