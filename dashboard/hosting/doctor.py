@@ -1,6 +1,7 @@
 """Checks each thing that a server depends on, and changes none. Every fault names its setting and its fix."""
 
 import contextlib
+import ssl
 from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
@@ -59,8 +60,9 @@ def _library(settings: Settings) -> Iterator[Finding]:
         yield Finding("migrations", False, "A newer ugfbn wrote the library at DATABASE_URL. Upgrade ugfbn.")
 
 
-def _redis_fix(error: BaseException | None) -> str:
-    if "CERTIFICATE_VERIFY_FAILED" in str(error):
+def _redis_fix(error: BaseException) -> str:
+    # The client raises an error of its own while it handles the socket's.
+    if isinstance(error.__cause__ or error.__context__, ssl.SSLCertVerificationError):
         return (
             "Its certificate is self-signed, or not for this host. Add ?ssl_ca_certs=FILE to REDIS_URL, with the file "
             "of the certificate that signed it. Where a platform gives none, ?ssl_cert_reqs=none encrypts unchecked."
@@ -96,7 +98,8 @@ def _provider(settings: Settings) -> Finding:
 
     address = discovery_address(settings)
     try:
-        (reply := requests.get(address, timeout=10)).raise_for_status()
+        reply = requests.get(address, timeout=10)
+        reply.raise_for_status()
         issuer, *_ = (str(reply.json()[key]) for key in _ENDPOINTS)
     except requests.exceptions.SSLError:
         return fault(
