@@ -27,7 +27,7 @@ def _short(label: str) -> str:
 
 
 def bar_figure(labels: Sequence[str], now: Bars, before: Bars | None, title: str, percent: bool = False) -> Figure:
-    """The first label is at the top. An infinite bar is hatched, and runs past all the others."""
+    """Draw ranked bars, the first label at the top. An infinite bar is hatched, and runs past all the others."""
     finite = [abs(value) for bars in (now, before) if bars for value in bars.values if math.isfinite(value)]
     longest = 1.15 * max(finite, default=0) or 1.0
 
@@ -67,7 +67,10 @@ def bar_figure(labels: Sequence[str], now: Bars, before: Bars | None, title: str
 def curves_figure(
     labels: Sequence[str], times: np.ndarray, curves: np.ndarray, at: float, title: str, percent: bool
 ) -> Figure:
-    """`curves` has a row per label. A value that is infinite or has no meaning leaves a gap."""
+    """Draw a curve over time for each label.
+
+    `curves` has a row per label. A value that is infinite or has no meaning leaves a gap.
+    """
     traces: list[Trace] = []
     for label, curve, colour, dash in zip(labels, curves, _CURVE_COLOURS, ("solid", *style.PIN_DASHES), strict=False):
         heights = [value if math.isfinite(value) else None for value in curve.tolist()]
@@ -80,7 +83,7 @@ def curves_figure(
 
 
 def band(values: np.ndarray, percentiles: np.ndarray) -> list[Trace]:
-    """`percentiles` has a row per value: the 5th, the median and the 95th."""
+    """Draw the band of an uncertain curve. `percentiles` has a row per value: the 5th, the median and the 95th."""
     low, median, high = percentiles.T
     return [
         style.line("5th percentile", values, low, style.SCENARIO, width=0) | {"showlegend": False},

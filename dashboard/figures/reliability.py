@@ -20,7 +20,7 @@ def reliability_figure(
     pins: Sequence[tuple[str, Result]] = (),
     names: tuple[str, str] = style.NAMES,
 ) -> Figure:
-    """With `log`, it draws the chance of failure instead, where near-certainties can be told apart."""
+    """Draw the reliability, or with `log` the chance of failure, where near-certainties can be told apart."""
     now = curves.scenario
     traces = _interval(now, log)
     if curves.unchanged is not now:

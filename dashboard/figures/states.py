@@ -19,7 +19,10 @@ def has_many_levels(curves: Curves) -> bool:
 def states_figure(
     curves: Curves, written_levels: np.ndarray, log: bool, subject: str, x_title: str | None = None
 ) -> Figure:
-    """With many levels, they are gathered into those that meet the demand and those that do not."""
+    """Draw each state's probability along a sweep.
+
+    With many levels, they are gathered into those that meet the demand and those that do not.
+    """
     now = curves.scenario
 
     def lines(result: Result) -> list[Trace]:
@@ -95,7 +98,7 @@ def _with_error_bars(trace: Trace, bounds: np.ndarray | None) -> Trace:
 def exceedance_figure(
     now: Result, unchanged: Result | None, log: bool, subject: str, names: tuple[str, str] = style.NAMES
 ) -> Figure:
-    """Each result holds one point. With `log`, it draws the other tail: P(level < x)."""
+    """Draw P(level ≥ x), or with `log` the other tail, P(level < x). Each result holds one point."""
     traces = [] if unchanged is None else [_exceedance(names[0], unchanged, style.FAINT, log, 1.5)]
     name = "Model" if unchanged is None else names[1]
     traces.append(_exceedance(style.marked(name, now), now, style.SCENARIO, log, 2.5))

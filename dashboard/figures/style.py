@@ -31,12 +31,12 @@ _X_AXES: dict[str, dict[str, Any]] = {
 
 
 def escaped(text: str) -> str:
-    """Plotly reads a subset of HTML in its text, and fills in %{…} in hover labels."""
+    """Escape text for Plotly, which reads a subset of HTML and fills in %{…} in hover labels."""
     return html.escape(text, quote=False).replace("%{", "%\u200b{")
 
 
 def level_colour(level: float, written_levels: np.ndarray) -> str:
-    """By the level's place among those of the unchanged model, so a state keeps its colour in every chart."""
+    """Return a level's colour, by its place among the unchanged model's levels, so that all charts agree."""
     return _colour(float(level), tuple(written_levels.tolist()))
 
 
@@ -49,7 +49,7 @@ def _colour(level: float, written_levels: tuple[float, ...]) -> str:
 
 
 def line(name: str, x: np.ndarray, y: np.ndarray, colour: str, rest: np.ndarray | None = None, **style: Any) -> Trace:
-    """A curve of probabilities. `rest` is 1 − y, where that is known more precisely."""
+    """Return the trace of a curve of probabilities. `rest` is 1 − y, where that is known more precisely."""
     trace = {
         "type": "scatter",
         "mode": "lines",
@@ -88,7 +88,7 @@ def chance_axis(title: str, log: bool) -> dict[str, Any]:
 
 
 def _log_ticks(traces: list[Trace]) -> dict[str, Any]:
-    """Whole labels only: Plotly's own mix bare digits with powers of ten."""
+    """Return a log axis's ticks, with whole labels only: Plotly's own mix bare digits with powers of ten."""
     heights = [height for trace in traces for height in trace["y"] if height > 0] or [1.0]
     decades = math.log10(max(heights)) - math.log10(min(heights))
     ticks: dict[str, Any] = {"dtick": math.ceil(decades / 6)} if decades > 1.8 else {"minorloglabels": "complete"}
@@ -96,7 +96,10 @@ def _log_ticks(traces: list[Trace]) -> dict[str, Any]:
 
 
 def _range_if_flat(traces: list[Trace], log: bool) -> dict[str, Any]:
-    """Left to itself, Plotly stretches rounding over the whole axis, or runs a chance from −100%."""
+    """Return a range for the y axis if the curves are flat.
+
+    Left to itself, Plotly stretches rounding over the whole axis, or runs a chance from −100%.
+    """
     ends = [end(trace["y"]) for trace in traces if trace["y"] for end in (min, max)]
     if not ends or max(ends) - min(ends) > 1e-14 * max(ends) or (log and not ends[0]):
         return {}
@@ -111,7 +114,7 @@ def marker_line(position: float) -> dict[str, Any]:
 def figure(
     traces: list[Trace], x: dict[str, Any], y: dict[str, Any], shapes: list[dict[str, Any]], subject: str
 ) -> Figure:
-    """The zoom is kept for as long as `subject` and the kinds of axes stay the same."""
+    """Put traces in the common layout. The zoom is kept while `subject` and the kinds of axes stay the same."""
     if y.get("type") in ("linear", "log"):
         y = _range_if_flat(traces, y["type"] == "log") | y
     if y.get("type") == "log":
@@ -149,7 +152,7 @@ def message_figure(text: str) -> Figure:
 
 
 def band(name: str, x: np.ndarray, bounds: np.ndarray, colour: str) -> list[Trace]:
-    """`bounds` has a row per point: low, then high."""
+    """Return the traces of a shaded band. `bounds` has a row per point: low, then high."""
     lower, upper = (
         line(f"{name}, {end}", x, y, colour, width=0) for end, y in zip(("low", "high"), bounds.T, strict=True)
     )

@@ -16,14 +16,17 @@ _STARTING = "Starting"
 
 
 class Followed(NamedTuple):
-    """`watched` is None while the job has not been able to start."""
+    """A job's state, and the tab's record of the job. `watched` is None while the job has not been able to start."""
 
     state: JobState
     watched: Watched | None
 
 
 def follow(jobs: JobManager, watcher: Watcher, request: Request, subject: str, work: Callable[[], Work]) -> Followed:
-    """A job on any other subject is left. One that has ended stays ended, until the visitor asks again."""
+    """Start, read, cancel or restart the tab's job on this subject, as the request asks.
+
+    A job on any other subject is left. One that has ended stays ended, until the visitor asks again.
+    """
     watched, steer = request.shown.job, request.command.do if isinstance(request.command, Steer) else None
     if watched and watched.subject != subject:
         jobs.leave(watcher, watched.token)
@@ -48,7 +51,7 @@ def leave_job(jobs: JobManager, watcher: Watcher, shown: Shown) -> None:
 
 
 def job_bar(state: JobState | None, cancel: Component | None = None, again: Component | None = None) -> Html:
-    """It is changed in place, so that its button is not replaced under the pointer."""
+    """Show a job's progress or its end. The bar changes in place, so its button stays under the pointer."""
     if state is None or state.status == "done":
         return Html(None, morph=True)
     if state.is_active:

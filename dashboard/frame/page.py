@@ -17,15 +17,15 @@ def _always(_: Visit) -> bool:
     return True
 
 
-def _but_the_picture(visit: Visit) -> list[tuple[str, str]]:
-    """The address without how the picture is drawn, so that folding it starts no slow answer again."""
+def _keys_but_the_pictures(visit: Visit) -> list[tuple[str, str]]:
+    """Return the address's keys but for the picture's, so that folding it starts no slow answer again."""
     pairs = parse_qsl(visit.query, keep_blank_values=True)
     return [(key, value) for key, value in pairs if key not in ("view", "colour") and not key.startswith(FOLD)]
 
 
 def of_the_system(visit: Visit) -> object:
     """The version of a panel that is about the whole system, whichever node is selected."""
-    return [(key, value) for key, value in _but_the_picture(visit) if key != "node"]
+    return [(key, value) for key, value in _keys_but_the_pictures(visit) if key != "node"]
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,7 @@ class Panel:
     fills: tuple[str, ...]
     draw: Callable[[Visit], Updates]
     # What it depends on, besides the model. It is drawn again only when this changes.
-    version: Callable[[Visit], object] = _but_the_picture
+    version: Callable[[Visit], object] = _keys_but_the_pictures
     # Whether it keeps up with a drag. Otherwise it waits for the slider to rest.
     is_live: Callable[[Visit], bool] = _always
 

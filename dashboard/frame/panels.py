@@ -34,7 +34,7 @@ class Drawn(NamedTuple):
 
 
 class _KnownSlow:
-    """So that a reload does not spend the allowance again."""
+    """The panels that have run out of time here, so that a reload does not spend the allowance again."""
 
     def __init__(self) -> None:
         self._keys: dict[Hashable, None] = {}
@@ -55,7 +55,7 @@ _interim: ContextVar[Callable[[Updates], None] | None] = ContextVar("interim", d
 
 
 def interim() -> Callable[[Updates], None] | None:
-    """Inside a job, a way for a panel to show its best so far."""
+    """Return the function by which a panel shows its best result so far, or None outside a job."""
     return _interim.get()
 
 
@@ -64,7 +64,7 @@ def _version(panel: Panel, visit: Visit) -> str:
 
 
 def draw_all(page: Page, visit: Visit) -> dict[str, Drawn]:
-    """The job's work."""
+    """Draw every panel of a page. This is the work of the page's job."""
     drawn: dict[str, Drawn] = {}
     for panel in page.panels:
         version = _version(panel, visit)
@@ -84,7 +84,7 @@ def draw_all(page: Page, visit: Visit) -> dict[str, Drawn]:
 
 
 class Drawer:
-    """One reply's worth of drawing. `error` is set if the page's results cannot be given."""
+    """Draws the panels for one reply. `error` is set if the page's results cannot be given."""
 
     def __init__(self, page: Page, call: Call, job_work: Callable[[Visit], Work]) -> None:
         self._page, self._call, self._job_work = page, call, job_work
@@ -121,7 +121,7 @@ class Drawer:
         )
 
     def _draw_here(self, outdated: list[Panel], wanted: dict[str, str]) -> bool:
-        """Returns whether some were left for the next request, so that those drawn are seen sooner."""
+        """Draw the quick panels, and return whether some were left for the next request so that these show sooner."""
         visit, started = self._call.visit, time.thread_time()
         for panel in outdated:
             key = (self._subject, panel.name, wanted[panel.name])

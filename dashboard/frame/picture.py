@@ -11,7 +11,7 @@ from dashboard import wording
 from dashboard.cache import cached
 from dashboard.frame.page import Drawing, Panel
 from dashboard.pictures.drawing import EVERYTHING, FOLD, Drawn, draw
-from dashboard.pictures.sketch import VIEWS, Structure
+from dashboard.pictures.structure import VIEWS, Structure
 from dashboard.visit import Visit
 from dashboard.visit.answers import importance_for
 from dashboard.visit.messages import Html, Outline, Picture, Updates

@@ -73,7 +73,7 @@ def states_chart(visit: Visit, curves: Curves) -> Updates:
 
 
 def changes_panel(more: Callable[[Visit], Mapping[str, str]] = lambda _: {}) -> Panel:
-    """`more` gives a page's own changes, by key."""
+    """Return the panel of chips. `more` gives a page's own changes, by key."""
     return Panel(("changes",), lambda visit: {"changes": Html(change_chips(visit, more(visit)))})
 
 
@@ -85,14 +85,14 @@ def is_log(visit: Visit) -> bool:
 
 
 def is_log_for_states(visit: Visit) -> bool:
-    """On a linear axis, every state but the likeliest would lie flat against 0."""
+    """Whether the chart of states takes a log axis: on a linear one, all but the likeliest might lie flat on 0."""
     if "axis" in visit.settings or visit.is_estimate:
         return is_log(visit)
     return bool(0.8 < unchanged_result(visit).probabilities[0].max() < 1) or is_log(visit)
 
 
 def _repaired(visit: Visit) -> Availability | None:
-    """Its averages, where they say more than the state at the end of the mission."""
+    """Return a repaired system's averages, which say more than its state at the end of the mission."""
     return mission_averages(visit) if visit.model.has_repair(visit.model.top) and visit.scenario.time else None
 
 
@@ -130,7 +130,7 @@ def scenario_settings(visit: Visit) -> object:
 
 
 def doubts(visit: Visit, with_buttons: bool = True) -> Component | None:
-    """What was in doubt in reading the model, and what its review finds."""
+    """List what was in doubt in reading the model, and what its review finds."""
     try:
         time = visit.scenario.time
     except UgfbnError:

@@ -40,8 +40,8 @@ def _hashed(password: str) -> str:
 
 
 @cache
-def _decoy() -> str:
-    """Checked for an unknown name, so that the time taken does not tell who has an account."""
+def _dummy_hash() -> str:
+    """Return a hash to check for an unknown name, so that the time taken does not tell who has an account."""
     return _hashed(secrets.token_hex())
 
 
@@ -70,7 +70,7 @@ class Accounts:
         self._alter(name, accounts.delete(), "removed an account")
 
     def _alter(self, name: str, statement: sql.Update | sql.Delete, action: str, detail: str = "") -> None:
-        """Also signs the account out everywhere, and lifts its limit on attempts."""
+        """Change or remove an account, sign it out everywhere, and lift its limit on attempts."""
         name = name.lower()
         with self._database.writing() as connection:
             if not connection.execute(statement.where(accounts.c.name == name)).rowcount:
@@ -89,14 +89,17 @@ class Accounts:
         with self._database.reading() as connection:
             wanted = name if _NAME.fullmatch(name) else ""
             account = connection.execute(accounts.select().where(accounts.c.name == wanted)).first()
-        if not check_password_hash(account.password if account else _decoy(), password) or account is None:
+        if not check_password_hash(account.password if account else _dummy_hash(), password) or account is None:
             return None
         with self._database.writing() as connection:
             connection.execute(attempts.delete().where(attempts.c.name == attempt))
         return Person(name, account.role, f"accounts:{name}")
 
     def _count_attempt(self, name: str, address: str) -> str:
-        """Recorded before it is counted, so that attempts made at once cannot all pass."""
+        """Record an attempt to sign in and return its `name`, or refuse it if there have been too many.
+
+        It is recorded before it is counted, so that attempts made at once cannot all pass.
+        """
         own, now = secrets.token_hex(16), time.time()
         with self._database.writing() as connection:
             connection.execute(attempts.delete().where(attempts.c.at < now - 60 * _ATTEMPT_MINUTES))
@@ -139,7 +142,7 @@ class Accounts:
             return sorted({Person(*row) for row in connection.execute(query)})
 
     def end_sessions(self, who: str) -> Person:
-        """`who` is a subject, or a name that only one signed-in person has."""
+        """Sign a person out everywhere. `who` is a subject, or a name that only one signed-in person has."""
         people = {each.subject: each for each in self.signed_in()}
         found = [people[who]] if who in people else [p for p in people.values() if p.name.casefold() == who.casefold()]
         if len(found) != 1:

@@ -28,22 +28,22 @@ def _host(address: str) -> str | None:
         return None
 
 
-def _is_cross_site(settings: Settings, is_laptop: bool) -> bool:
-    """Browsers say where a request comes from, and a page cannot change that."""
+def _is_cross_site(settings: Settings, is_local_only: bool) -> bool:
+    """Return whether the request comes from another site, by headers that a page cannot change."""
     request = flask.request
     origin, site = request.headers.get("Origin"), request.headers.get("Sec-Fetch-Site")
     if site not in (None, "same-origin", "none"):
         return True
-    # A proxy may have changed Host, but a laptop has no proxy.
-    if origin is None or (site and not is_laptop):
+    # A proxy may have changed Host, but a server for this computer alone has no proxy.
+    if origin is None or (site and not is_local_only):
         return False
     own = urlsplit(settings.url).netloc.lower().removesuffix(":443") or request.host
     return origin.partition("://")[2] != own
 
 
 def register_guard(server: flask.Flask, settings: Settings, accounts: Accounts, on_loopback: bool) -> None:
-    is_laptop = on_loopback and not settings.sign_in
-    unsigned = Person(own_name() if is_laptop else "Anonymous", "editor")
+    is_local_only = on_loopback and not settings.sign_in
+    unsigned = Person(own_name() if is_local_only else "Anonymous", "editor")
 
     def guard() -> Response | None:
         request = flask.request
@@ -52,9 +52,9 @@ def register_guard(server: flask.Flask, settings: Settings, accounts: Accounts, 
         if is_locked(settings, on_loopback):
             return refused("Sign-in is not set up", NO_SIGN_IN, 503, home=False)
         # Another site can point its own name at 127.0.0.1, and would then count as the same origin.
-        if is_laptop and not is_loopback(_host(f"//{request.host}")):
+        if is_local_only and not is_loopback(_host(f"//{request.host}")):
             return refused("Open this as localhost", f"Here it answers only to localhost. {NO_SIGN_IN}", 400, False)
-        if request.method not in ("GET", "HEAD") and _is_cross_site(settings, is_laptop):
+        if request.method not in ("GET", "HEAD") and _is_cross_site(settings, is_local_only):
             return refused("Refused", "This request came from another site, so nothing was done.", 403)
         if not settings.needs_sign_in:
             flask.g.person = unsigned

@@ -18,7 +18,7 @@ from dashboard.visit.services import Services
 _SECONDS = (0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 10)
 
 
-class _Shared(Collector):
+class _ServiceMetrics(Collector):
     def __init__(self, services: Services) -> None:
         self._services = services
 
@@ -68,5 +68,5 @@ def register_metrics(server: flask.Flask, services: Services) -> None:
             multiprocess.MultiProcessCollector(registry)
         else:
             registry.register(own)
-        registry.register(_Shared(services))
+        registry.register(_ServiceMetrics(services))
         return flask.Response(generate_latest(registry), content_type=CONTENT_TYPE_LATEST)

@@ -37,7 +37,7 @@ class Provider:
         return self._client.authorize_redirect(f"{self._settings.url}/sign-in/callback")
 
     def claims(self) -> Claims:
-        """Of the person who has just come back from the provider."""
+        """Return the claims of the person who has just come back from the provider."""
         metadata, tenants = self._client.load_server_metadata(), [*map(str.lower, self._settings.oidc_tenants)]
         issuer = metadata["issuer"]
         if ANY_TENANT in issuer and not tenants:
@@ -56,7 +56,10 @@ class Provider:
         return Claims(found, tuple(notes))
 
     def _with_userinfo(self, found: dict[str, Any], token: Any, notes: list[str]) -> dict[str, Any]:
-        """Okta keeps some claims out of the ID token. AD FS has no more to give, and refuses."""
+        """Add the provider's userinfo to the ID token's claims.
+
+        Okta keeps some claims out of the ID token. AD FS has no more to give, and refuses.
+        """
         try:
             more = dict(self._client.userinfo(token=token))
         except Exception as error:
@@ -72,7 +75,10 @@ class Provider:
         return more | found
 
     def _groups_from_graph(self, metadata: dict[str, Any], token: Any, notes: list[str]) -> dict[str, Any]:
-        """Past 200 groups, Entra ID sends a pointer. The token goes only to the host that discovery names."""
+        """Fetch a person's groups from Microsoft Graph, since past 200 groups Entra ID sends only a pointer.
+
+        The token goes only to the host that discovery names.
+        """
         try:
             address = urljoin(metadata["userinfo_endpoint"], "/v1.0/me/getMemberObjects")
             reply = self._client.post(address, json={"securityEnabledOnly": False}, token=token)

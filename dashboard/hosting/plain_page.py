@@ -33,7 +33,7 @@ def plain_page(title: str, message: str, status: int, **form: Any) -> flask.Resp
 
 
 def refused(title: str, message: str, status: int, home: bool = True) -> flask.Response:
-    """A page for a person, and JSON for the dashboard's own requests."""
+    """Return a refusal: as a page for a person, and as JSON for the dashboard's own requests."""
     if flask.request.is_json:
         return flask.make_response({"error": message}, status)
     return plain_page(title, message, status, home=home)

@@ -20,7 +20,7 @@ _log = logging.getLogger(__name__)
 
 
 def unexpected(what: str, error: Exception | None = None) -> str:
-    """Logs the error, or else the one being handled, and returns what to tell the visitor."""
+    """Log the error, or else the one being handled, and return what to tell the visitor."""
     reference = secrets.token_hex(4)
     _log.error(what, exc_info=error or True, extra={"facts": {"reference": reference}})
     return f"ugfbn failed on this request. The server's log has the details, under {reference}."

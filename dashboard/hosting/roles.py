@@ -13,7 +13,7 @@ _USUAL_GROUP_CLAIMS = ("groups", "roles", "realm_access.roles", "group", "role")
 
 
 class Claims(NamedTuple):
-    """`notes` say what could not be had from the provider."""
+    """What a provider says of a person. `notes` say what could not be had from it."""
 
     values: Mapping[str, Any]
     notes: tuple[str, ...] = ()
@@ -26,7 +26,7 @@ class TurnedAway(UgfbnError):
 
 
 def claim_at(values: Any, path: str) -> Any:
-    """Dots lead into a nested claim, unless the name is there as it is written."""
+    """Return the claim at a path. Dots lead into a nested claim, unless the name is there as it is written."""
     if not isinstance(values, Mapping):
         return None
     head, _, rest = path.partition(".")
@@ -39,7 +39,10 @@ def _groups(values: Mapping[str, Any], settings: Settings) -> set[str]:
 
 
 def _verified_email(values: Mapping[str, Any]) -> str | None:
-    """Some providers let people type any address. Entra ID vouches for one by xms_edov."""
+    """Return the e-mail address if the provider has verified it, since some let people type any.
+
+    Entra ID vouches for one by xms_edov.
+    """
     is_verified = values.get("email_verified", values.get("xms_edov")) in (True, "true", "1")
     return str(values["email"]).lower() if is_verified and values.get("email") else None
 

@@ -20,7 +20,7 @@ _LONGEST_RETURN = 2000
 
 
 def _destination() -> str:
-    """Where to go once signed in. It is a path under our own address, so it cannot lead to another site."""
+    """Return where to go once signed in: a path under our own address, so that it cannot lead to another site."""
     wanted = flask.request.args.get("next", "")
     return wanted if re.fullmatch(r"(\w[\w/-]*)?(\?[!-~]*)?", wanted, re.ASCII) else ""
 

@@ -1,7 +1,7 @@
 """Starts, shares, reads and stops jobs. The same work is one job, whoever asks for it and however often.
 
-The fields in the store: `owner` (who started it), `work`, `value` (the latest reported), `progress`, `end` (status
-and error), `alive` (whose age is what matters), and a lease for each tab that is watching.
+A job's fields in the store: `owner` (who started it), `work`, `value` (the latest reported), `progress`, `end` (status
+and error), `alive` (a heartbeat, of which only the age counts), and a lease for each tab that is watching.
 """
 
 import contextlib
@@ -43,11 +43,14 @@ Work = tuple[Callable[..., Any], tuple[Any, ...]]
 
 
 class NoRoom(UgfbnError):
-    """The job can start when another has ended."""
+    """A limit on jobs at once has been reached. The job can start when another has ended."""
 
 
 class JobState(NamedTuple):
-    """`value` is the latest that the work reported, or its result. It is None until there is one."""
+    """A job as one tab sees it.
+
+    `value` is the latest that the work reported, or its result. It is None until there is one.
+    """
 
     status: Status
     value: Any = None
@@ -70,8 +73,11 @@ def store_for(settings: Settings) -> "FolderStore | RedisStore":
 
 
 class JobManager:
+    """Runs jobs in processes on this machine, or where there is Redis, hands them to Celery's workers."""
+
     def __init__(self, settings: Settings) -> None:
-        self._settings, self._store = settings, store_for(settings)
+        self._settings = settings
+        self._store = store_for(settings)
         self._send: Callable[[str], None] = self._run_here
         if settings.redis_url:
             from dashboard.jobs.queue import sender
@@ -83,13 +89,14 @@ class JobManager:
         threading.Thread(target=supervise, args=(self._store, token, self._settings), daemon=True).start()
 
     def workers(self) -> int | None:
-        """Those alive that can do this process's jobs. Nothing, where it runs them itself."""
+        """Return how many workers are alive and can do this process's jobs, or None if it runs them itself."""
         try:
             return None if isinstance(self._store, FolderStore) else self._store.workers()[0]
         except StoreDown:
             return 0
 
     def answers(self) -> bool:
+        """Return whether the job store can be reached."""
         try:
             self._store.age("none", "owner")
         except StoreDown:
@@ -97,12 +104,16 @@ class JobManager:
         return True
 
     def totals(self) -> tuple[dict[str, int], Counter[str]]:
-        """What has been counted so far, and the jobs under way by their status."""
+        """Return the counts of events so far, and the number of jobs under way by status."""
         return self._store.counts(), Counter(self._status(token)[0] for token in self.under_way())
 
     def join(self, watcher: Watcher, subject: str, work: Callable[[], Work]) -> str:
-        """The token of the job on this subject. `work` is asked for only if there is none, running or done."""
-        store, stem = self._store, hashlib.sha256(f"{BUILD} {subject}".encode()).hexdigest()[:32]
+        """Watch the job on this subject, and return its token.
+
+        `work` is called, and the job started, only if none is running or done.
+        """
+        store = self._store
+        stem = hashlib.sha256(f"{BUILD} {subject}".encode()).hexdigest()[:32]
         # An attempt that failed stays on record for those who watched it. The next one follows it.
         for attempt in itertools.count():
             token = f"{stem}{attempt}"
@@ -122,7 +133,7 @@ class JobManager:
         watching.watch(store, token, watcher)
         store.put(token, "owner", watcher.owner.encode())
         try:
-            # Counted again once this job is posted, so that two started together cannot both slip under a limit.
+            # Counted again once this job is in the store, so that two started together cannot both slip under a limit.
             self._check_room(watcher.owner, token)
             store.put(token, "work", work)
             self._send(token)
@@ -131,7 +142,7 @@ class JobManager:
             raise
 
     def _is_worth_joining(self, token: str) -> bool:
-        # Whoever made it a moment ago may still be posting its fields.
+        # Whoever made it a moment ago may still be writing its fields.
         for _ in range(20):
             if self._store.get(token, "owner") is not None:
                 return self._status(token)[0] not in ("cancelled", "failed")
@@ -139,11 +150,12 @@ class JobManager:
         return False
 
     def under_way(self) -> list[str]:
+        """Return the tokens of the jobs that are queued or running, and that someone is waiting for."""
         tokens = (token for token in self._store.tokens() if self._status(token)[0] in ("queued", "running"))
         return [token for token in tokens if watching.is_watched(self._store, token)]
 
-    def _check_room(self, owner: str, own: str) -> None:
-        others = [token for token in self.under_way() if token != own]
+    def _check_room(self, owner: str, own_token: str) -> None:
+        others = [token for token in self.under_way() if token != own_token]
         most = _MOST_QUEUED if self._settings.redis_url else self._settings.jobs_at_once
         owned = sum(self._store.get(token, "owner") == owner.encode() for token in others)
         if owner and owned >= self._settings.jobs_per_user:
@@ -156,19 +168,19 @@ class JobManager:
 
     def _status(self, token: str) -> tuple[Status, str]:
         store = self._store
-        # Looked at first: a job that ends between the two looks has posted its end by then.
-        silence = store.age(token, "alive")
+        # The heartbeat is read first: a job that ends between the two reads has stored its end by then.
+        heartbeat_age = store.age(token, "alive")
         if end := store.get(token, "end"):
             return json.loads(end)
-        if silence == math.inf:
+        if heartbeat_age == math.inf:
             return ("queued", "") if store.age(token, "owner") < QUEUED_SECONDS else ("failed", _NO_WORKER)
-        return ("running", "") if silence < SILENT_SECONDS else ("failed", _DIED)
+        return ("running", "") if heartbeat_age < SILENT_SECONDS else ("failed", _DIED)
 
     def _has_joined(self, watcher: Watcher, token: str) -> bool:
         return bool(re.fullmatch(r"[0-9a-f]{33,40}", token)) and self._store.get(token, watcher.field) is not None
 
     def read(self, watcher: Watcher, token: str) -> JobState:
-        """Reading a job also tells it that someone still wants it."""
+        """Return a job's state, and renew the watcher's lease on it."""
         store = self._store
         try:
             if not self._has_joined(watcher, token):
@@ -180,7 +192,8 @@ class JobManager:
                 status, error = "cancelled", ""
             else:
                 watching.watch(store, token, watcher)
-            value, (doing, share) = store.get(token, "value"), json.loads(store.get(token, "progress") or '["", null]')
+            value = store.get(token, "value")
+            doing, share = json.loads(store.get(token, "progress") or '["", null]')
             return JobState(
                 status, pickle.loads(value) if value else None, store.age(token, "owner"), error, doing, share
             )
@@ -188,7 +201,7 @@ class JobManager:
             return JobState("failed", error=str(down))
 
     def leave(self, watcher: Watcher, token: str) -> None:
-        """It goes on only if someone else is waiting for it."""
+        """Stop watching a job. It goes on only if someone else is waiting for it."""
         with contextlib.suppress(StoreDown):
             if self._has_joined(watcher, token):
                 watching.leave(self._store, token, watcher)

@@ -1,4 +1,4 @@
-"""Where compiled plans are shared between processes, within a cap on their size. The least recently used go first."""
+"""The plan caches, which share compiled plans between processes. At their cap, the least recently used go first."""
 
 import contextlib
 import os
@@ -14,6 +14,8 @@ if TYPE_CHECKING:
 
 
 class FolderPlanCache:
+    """The plan cache of one machine: a file for each plan, in a private folder."""
+
     def __init__(self, settings: Settings) -> None:
         self._most_bytes = settings.cache_megabytes * 2**20
 
@@ -33,9 +35,9 @@ class FolderPlanCache:
                 total += file.stat().st_size
                 if total > self._most_bytes:
                     file.unlink()
-            draft = folder / f"draft-{secrets.token_hex(4)}"
-            draft.write_bytes(content)
-            draft.replace(folder / (BUILD + key))
+            temporary = folder / f"draft-{secrets.token_hex(4)}"
+            temporary.write_bytes(content)
+            temporary.replace(folder / (BUILD + key))
 
     def size(self) -> int:
         total = 0
@@ -46,8 +48,12 @@ class FolderPlanCache:
 
 
 class CountedPlanCache:
+    """A plan cache whose hits and misses are counted, for the metrics."""
+
     def __init__(self, cache: "FolderPlanCache | RedisPlanCache", store: JobStore) -> None:
-        self._cache, self._store, self.size = cache, store, cache.size
+        self._cache = cache
+        self._store = store
+        self.size = cache.size
 
     def get(self, key: str) -> bytes | None:
         content = self._cache.get(key)

@@ -1,4 +1,4 @@
-"""Celery carries only a job's token, as JSON. Everything else is in the store."""
+"""The job queue, on Celery. It carries only a job's token, as JSON. Everything else is in the store."""
 
 import contextlib
 import math
@@ -43,6 +43,7 @@ def _celery(settings: Settings) -> Celery:
 
 
 def sender(settings: Settings) -> Callable[[str], None]:
+    """Return the function that puts a job's token on the queue."""
     app = _celery(settings)
 
     def send(token: str) -> None:
@@ -56,7 +57,10 @@ def sender(settings: Settings) -> Callable[[str], None]:
 
 
 def work(settings: Settings) -> None:
-    """Takes jobs until told to stop. Each runs in a process of its own, so threads are enough to watch them."""
+    """Run a worker, which takes jobs until it is told to stop.
+
+    Each job runs in a process of its own, so threads are enough to supervise them.
+    """
     app, store = _celery(settings), RedisStore(settings)
 
     @app.task(name=_TASK)
@@ -66,14 +70,15 @@ def work(settings: Settings) -> None:
             if store.age(token, "alive") == math.inf:
                 supervisor.supervise(store, token, settings)
 
-    def beat() -> None:
+    def send_heartbeats() -> None:
         name, is_alive = secrets.token_hex(8), True
         while is_alive:
+            is_alive = not supervisor.stopping.is_set()
             with contextlib.suppress(StoreDown):
-                store.say_alive(name, is_alive := not supervisor.stopping.is_set())
+                store.record_heartbeat(name, is_alive)
             supervisor.stopping.wait(WORKER_SILENT_SECONDS / 3)
 
-    signals.worker_ready.connect(lambda **_: threading.Thread(target=beat, daemon=True).start(), weak=False)
+    signals.worker_ready.connect(lambda **_: threading.Thread(target=send_heartbeats, daemon=True).start(), weak=False)
     # With a receiver here, Celery leaves our logging as it is.
     signals.setup_logging.connect(lambda **_: None, weak=False)
     signals.worker_shutting_down.connect(lambda **_: supervisor.stopping.set(), weak=False)

@@ -1,4 +1,4 @@
-"""The store and the plan cache in Redis. Ages are by Redis's own clock, so machines need not agree on the time."""
+"""The job store and the plan cache in Redis. Ages are by Redis's clock, so machines need not agree on the time."""
 
 import contextlib
 import hmac
@@ -15,7 +15,7 @@ from dashboard.settings import Settings
 QUEUE_DOWN = "The job queue (Redis) is not answering, so long work is stopped. Sliders still work. Try again shortly."
 WORKER_SILENT_SECONDS = 15
 _INDEX, _COUNTS, _WORKERS = "ugfbn:jobs", "ugfbn:counts", "ugfbn:workers"
-_PUT = """
+_PUT_FIELD = """
 if redis.call('exists', KEYS[1]) == 1 then
   local now = redis.call('time')
   redis.call('hset', KEYS[1], ARGV[1], ARGV[2], ARGV[1] .. ':at', now[1] + now[2] / 1e6)
@@ -33,6 +33,8 @@ redis.call('zadd', KEYS[2], ARGV[3], ARGV[1])"""
 
 
 class SignedRedis:
+    """A connection to Redis that signs the values it stores, and checks those it reads."""
+
     def __init__(self, settings: Settings) -> None:
         self._redis: Any = redis.Redis.from_url(
             settings.redis_url, socket_timeout=3, socket_connect_timeout=2, retry=None
@@ -57,85 +59,87 @@ class SignedRedis:
 
 
 class RedisStore(SignedRedis):
+    """The job store that several machines share: a hash for each job."""
+
     def create(self, token: str) -> bool:
-        with self._connected() as store:
-            steps = store.pipeline().hsetnx(f"{_INDEX}:{token}", "made", 1).expire(f"{_INDEX}:{token}", KEPT_SECONDS)
+        with self._connected() as client:
+            steps = client.pipeline().hsetnx(f"{_INDEX}:{token}", "made", 1).expire(f"{_INDEX}:{token}", KEPT_SECONDS)
             return bool(steps.sadd(_INDEX, token).execute()[0])
 
     def put(self, token: str, field: str, value: bytes = b"") -> None:
-        with self._connected() as store:
-            store.eval(_PUT, 1, f"{_INDEX}:{token}", field, self._signed(token, field, value), KEPT_SECONDS)
+        with self._connected() as client:
+            client.eval(_PUT_FIELD, 1, f"{_INDEX}:{token}", field, self._signed(token, field, value), KEPT_SECONDS)
 
     def get(self, token: str, field: str) -> bytes | None:
-        """Fields are unpickled, so only what was signed with our secret is returned."""
-        with self._connected() as store:
-            signed = store.hget(f"{_INDEX}:{token}", field) or b""
+        """Return a job's field, but only if it was signed with our secret, since fields are unpickled."""
+        with self._connected() as client:
+            signed = client.hget(f"{_INDEX}:{token}", field) or b""
         return self._verified(token, field, signed)
 
     def age(self, token: str, field: str) -> float:
-        with self._connected() as store:
-            put_at, (seconds, micros) = store.pipeline().hget(f"{_INDEX}:{token}", f"{field}:at").time().execute()
+        with self._connected() as client:
+            put_at, (seconds, micros) = client.pipeline().hget(f"{_INDEX}:{token}", f"{field}:at").time().execute()
         return seconds + micros / 1e6 - float(put_at or "-inf")
 
     def fields(self, token: str) -> list[str]:
-        with self._connected() as store:
-            return [name.decode() for name in store.hkeys(f"{_INDEX}:{token}") if not name.endswith(b":at")]
+        with self._connected() as client:
+            return [name.decode() for name in client.hkeys(f"{_INDEX}:{token}") if not name.endswith(b":at")]
 
     def tokens(self) -> list[str]:
-        """Of the jobs that have not ended."""
-        with self._connected() as store:
-            tokens = {token.decode() for token in store.smembers(_INDEX)}
+        """Return the tokens of the jobs that have not ended."""
+        with self._connected() as client:
+            tokens = {token.decode() for token in client.smembers(_INDEX)}
             keys = {token: f"{_INDEX}:{token}" for token in tokens}
-            over = {token for token, key in keys.items() if not store.exists(key) or store.hexists(key, "end")}
-            if over:
-                store.srem(_INDEX, *over)
-        return list(tokens - over)
+            ended = {token for token, key in keys.items() if not client.exists(key) or client.hexists(key, "end")}
+            if ended:
+                client.srem(_INDEX, *ended)
+        return list(tokens - ended)
 
     def count(self, event: str) -> None:
-        with contextlib.suppress(StoreDown), self._connected() as store:
-            store.hincrby(_COUNTS, event)
+        with contextlib.suppress(StoreDown), self._connected() as client:
+            client.hincrby(_COUNTS, event)
 
     def counts(self) -> dict[str, int]:
-        with self._connected() as store:
-            return {event.decode(): int(total) for event, total in store.hgetall(_COUNTS).items()}
+        with self._connected() as client:
+            return {event.decode(): int(total) for event, total in client.hgetall(_COUNTS).items()}
 
-    def _worker_mark(self) -> str:
-        """The same only where the code and the secret are."""
+    def _worker_fingerprint(self) -> str:
+        """Return a text that is the same only in processes with the same code and the same secret."""
         return self._signature(BUILD, "worker", b"").hex()[:16]
 
-    def say_alive(self, worker: str, is_alive: bool = True) -> None:
-        with self._connected() as store:
-            store.zadd(_WORKERS, {f"{self._worker_mark()} {worker}": store.time()[0] * is_alive})
+    def record_heartbeat(self, worker: str, is_alive: bool = True) -> None:
+        with self._connected() as client:
+            client.zadd(_WORKERS, {f"{self._worker_fingerprint()} {worker}": client.time()[0] * is_alive})
 
     def workers(self) -> tuple[int, int]:
-        """How many are alive and can do this process's jobs, and how many are alive and cannot."""
-        with self._connected() as store:
-            store.zremrangebyscore(_WORKERS, 0, store.time()[0] - WORKER_SILENT_SECONDS)
-            alive = [each.decode().startswith(self._worker_mark()) for each in store.zrange(_WORKERS, 0, -1)]
+        """Return how many live workers can do this process's jobs, and how many cannot."""
+        with self._connected() as client:
+            client.zremrangebyscore(_WORKERS, 0, client.time()[0] - WORKER_SILENT_SECONDS)
+            alive = [each.decode().startswith(self._worker_fingerprint()) for each in client.zrange(_WORKERS, 0, -1)]
         return sum(alive), len(alive) - sum(alive)
 
 
 class RedisPlanCache(SignedRedis):
-    """Plans in one hash, and when each was last used in a sorted set."""
+    """The plan cache that several machines share: plans in a hash, and their last uses in a sorted set."""
 
     def __init__(self, settings: Settings) -> None:
         super().__init__(settings)
         self._most_bytes = settings.cache_megabytes * 2**20
 
     def get(self, key: str) -> bytes | None:
-        with contextlib.suppress(StoreDown), self._connected() as store:
+        with contextlib.suppress(StoreDown), self._connected() as client:
             signed, _ = (
-                store.pipeline().hget(_PLANS, BUILD + key).zadd(_USED, {BUILD + key: time.time()}, xx=True).execute()
+                client.pipeline().hget(_PLANS, BUILD + key).zadd(_USED, {BUILD + key: time.time()}, xx=True).execute()
             )
             return self._verified(BUILD + key, "plan", signed or b"")
         return None
 
     def put(self, key: str, content: bytes) -> None:
         signed = self._signed(BUILD + key, "plan", content)
-        with contextlib.suppress(StoreDown), self._connected() as store:
+        with contextlib.suppress(StoreDown), self._connected() as client:
             if len(signed) <= self._most_bytes:
-                store.eval(_PUT_PLAN, 2, _PLANS, _USED, BUILD + key, signed, time.time(), self._most_bytes)
+                client.eval(_PUT_PLAN, 2, _PLANS, _USED, BUILD + key, signed, time.time(), self._most_bytes)
 
     def size(self) -> int:
-        with self._connected() as store:
-            return sum(store.hstrlen(_PLANS, key) for key in store.hkeys(_PLANS))
+        with self._connected() as client:
+            return sum(client.hstrlen(_PLANS, key) for key in client.hkeys(_PLANS))

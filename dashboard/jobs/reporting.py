@@ -1,4 +1,4 @@
-"""What work says while it runs as a job."""
+"""Sends a running job's progress and partial results to its supervisor."""
 
 import contextlib
 import pickle
@@ -13,7 +13,10 @@ _REPORT_SECONDS = 0.2
 
 
 class Report(NamedTuple):
-    """`value` is pickled. `progress` is what is being done, and the share of it that is, if known."""
+    """One message from a job's process to its supervisor.
+
+    `value` is pickled. `progress` is what is being done, and the share of it that is done, if known.
+    """
 
     status: str
     value: bytes = b""
@@ -22,7 +25,9 @@ class Report(NamedTuple):
     traceback: str = ""
 
 
-class Reporting(ProgressListener):
+class ProgressReporter(ProgressListener):
+    """Passes the engine's progress on as reports, a few times a second."""
+
     def __init__(self, send: Callable[[Report], None]) -> None:
         super().__init__()
         self.send, self._next, self._doing = send, 0.0, ""
@@ -35,27 +40,27 @@ class Reporting(ProgressListener):
             self.send(Report("running", progress=(doing, share)))
 
 
-_reporting: ContextVar[Reporting | None] = ContextVar("reporting", default=None)
+_reporter: ContextVar[ProgressReporter | None] = ContextVar("reporter", default=None)
 
 
 @contextlib.contextmanager
 def reporting_to(send: Callable[[Report], None]) -> Iterator[None]:
-    reporting = Reporting(send)
-    before = _reporting.set(reporting)
+    reporter = ProgressReporter(send)
+    before = _reporter.set(reporter)
     try:
-        with listening(reporting):
+        with listening(reporter):
             yield
     finally:
-        _reporting.reset(before)
+        _reporter.reset(before)
 
 
 def so_far(value: object) -> None:
-    """Lets those who wait see a part of the result. Outside a job it does nothing."""
-    if reporting := _reporting.get():
-        reporting.send(Report("running", pickle.dumps(value)))
+    """Report a partial result to those who wait for the job. Outside a job it does nothing."""
+    if reporter := _reporter.get():
+        reporter.send(Report("running", pickle.dumps(value)))
 
 
 def say(doing: str, share: float | None) -> None:
-    """For work that words its own progress."""
-    if reporting := _reporting.get():
-        reporting.send(Report("running", progress=(doing, share)))
+    """Report progress in the work's own words. Outside a job it does nothing."""
+    if reporter := _reporter.get():
+        reporter.send(Report("running", progress=(doing, share)))

@@ -18,7 +18,10 @@ from engine.surface import UgfbnError, sharing_plans
 
 
 def _end_with(supervisor: psutil.Process) -> None:
-    """By looking, since on Windows a thread that waits on standard input hangs the import of numerical libraries."""
+    """End this process once its supervisor has gone.
+
+    It polls, since on Windows a thread that waits on standard input hangs the import of numerical libraries.
+    """
     with contextlib.suppress(psutil.Error):
         while supervisor.is_running() and supervisor.status() != psutil.STATUS_ZOMBIE:
             time.sleep(0.25)

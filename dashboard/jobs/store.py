@@ -1,4 +1,4 @@
-"""Where a job's few fields are posted, for any web process to read: a private folder, or Redis."""
+"""The job store, which holds each job's few fields for any web process to read: a private folder, or Redis."""
 
 import contextlib
 import getpass
@@ -16,44 +16,45 @@ KEPT_SECONDS = 3600
 
 
 class StoreDown(UgfbnError):
-    pass
+    """The job store cannot be reached or used."""
 
 
 class JobStore(Protocol):
     def create(self, token: str) -> bool:
-        """Of any number who try at once, exactly one is told that they made it."""
+        """Create a job, and return whether this call did. Of several that try at once, exactly one does."""
 
     def put(self, token: str, field: str, value: bytes = b"") -> None:
-        """Does nothing if the job is gone."""
+        """Write a job's field, unless the job is gone."""
 
     def get(self, token: str, field: str) -> bytes | None: ...
 
     def age(self, token: str, field: str) -> float:
-        """Seconds since the field was put. Infinite if it never was."""
+        """Return the seconds since a field was written, or infinity if it never was."""
 
     def fields(self, token: str) -> list[str]: ...
 
     def tokens(self) -> list[str]: ...
 
     def count(self, event: str) -> None:
-        """Adds one to a total that every process shares. It never fails."""
+        """Add one to an event's total, which every process shares. It never fails."""
 
     def counts(self) -> dict[str, int]: ...
 
 
 def private_folder(purpose: str) -> Path:
+    """Return a temporary folder that only this server's user can open, making it if need be."""
     owner = os.getuid() if hasattr(os, "getuid") else getpass.getuser()
     root = Path(tempfile.gettempdir(), f"ugfbn-{purpose}-{owner}")
     root.mkdir(mode=0o700, exist_ok=True)
     # Its files are trusted, so no one else may be able to write there.
-    facts = root.lstat()
-    if hasattr(os, "getuid") and (facts.st_uid != owner or facts.st_mode & 0o077):
+    status = root.lstat()
+    if hasattr(os, "getuid") and (status.st_uid != owner or status.st_mode & 0o077):
         raise StoreDown(f"Background work needs the folder {root} to be private to this server's user.")
     return root
 
 
 class FolderStore:
-    """A folder per job, and a file per field."""
+    """The job store of one machine: a folder for each job, and a file for each field."""
 
     def create(self, token: str) -> bool:
         for old in self.tokens():
@@ -66,13 +67,13 @@ class FolderStore:
         return True
 
     def put(self, token: str, field: str, value: bytes = b"") -> None:
-        draft = private_folder("jobs") / token / f"draft-{secrets.token_hex(4)}"
+        temporary = private_folder("jobs") / token / f"draft-{secrets.token_hex(4)}"
         with contextlib.suppress(FileNotFoundError):
-            draft.write_bytes(value)
+            temporary.write_bytes(value)
             # Windows refuses to replace a file while someone reads it.
             for _ in range(100):
                 with contextlib.suppress(PermissionError):
-                    draft.replace(draft.with_name(field))
+                    temporary.replace(temporary.with_name(field))
                     return
                 time.sleep(0.02)
 

@@ -28,7 +28,7 @@ stopping = threading.Event()
 
 
 def end_job(store: JobStore, token: str, status: str, error: str = "") -> None:
-    """The first ending stands."""
+    """Record how a job ended, unless an ending is on record already."""
     if store.get(token, "end") is None:
         store.put(token, "end", json.dumps([status, error]).encode())
         store.put(token, "work")
@@ -36,6 +36,7 @@ def end_job(store: JobStore, token: str, status: str, error: str = "") -> None:
 
 
 def supervise(store: JobStore, token: str, settings: Settings) -> None:
+    """Run a job in a process of its own until it ends, passes a limit or has no watcher left."""
     try:
         work = store.get(token, "work")
         if not work:
@@ -50,6 +51,7 @@ def supervise(store: JobStore, token: str, settings: Settings) -> None:
 
 
 def _run(store: JobStore, token: str, settings: Settings, work: bytes) -> tuple[str, str]:
+    """Run the job's process, copy its reports to the store, and return its status and any error."""
     # It looks for modules where this process does, and not in the working folder, which may hold an engine.py.
     command = [sys.executable, "-P", "-m", "dashboard.jobs.runner", str(os.getpid())]
     path = os.pathsep.join([str(_PACKAGES), *filter(None, sys.path)])
@@ -58,19 +60,19 @@ def _run(store: JobStore, token: str, settings: Settings, work: bytes) -> tuple[
     process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=environment)
     assert process.stdin and process.stdout
     reports, work = [Report("running")], pickle.dumps(settings) + work
-    talk = threading.Thread(target=_talk, args=(process.stdin, process.stdout, work, reports), daemon=True)
-    talk.start()
-    deadline, posted = time.monotonic() + settings.job_seconds, reports[0]
+    reader = threading.Thread(target=_read_reports, args=(process.stdin, process.stdout, work, reports), daemon=True)
+    reader.start()
+    deadline, stored = time.monotonic() + settings.job_seconds, reports[0]
     try:
         while True:
-            talk.join(0.25)
-            has_ended = not talk.is_alive()
+            reader.join(0.25)
+            has_ended = not reader.is_alive()
             latest = reports[0]
-            if latest.value is not posted.value:
+            if latest.value is not stored.value:
                 store.put(token, "value", latest.value)
-            if latest.progress != posted.progress:
+            if latest.progress != stored.progress:
                 store.put(token, "progress", json.dumps(latest.progress).encode())
-            posted = latest
+            stored = latest
             if latest.status != "running" or has_ended:
                 return (latest.status, latest.error) if latest.status != "running" else ("failed", _CRASHED)
             if store.get(token, "end") or not is_watched(store, token):
@@ -79,17 +81,18 @@ def _run(store: JobStore, token: str, settings: Settings, work: bytes) -> tuple[
                 return "failed", cause
             store.put(token, "alive")
     finally:
-        for each in _family(process.pid):
+        for each in _process_tree(process.pid):
             with contextlib.suppress(psutil.Error):
                 each.kill()
         process.wait()
-        talk.join()
+        reader.join()
         for pipe in (process.stdin, process.stdout):
             with contextlib.suppress(OSError):
                 pipe.close()
 
 
-def _talk(to_runner: IO[bytes], from_runner: IO[bytes], work: bytes, reports: list[Report]) -> None:
+def _read_reports(to_runner: IO[bytes], from_runner: IO[bytes], work: bytes, reports: list[Report]) -> None:
+    """Send the work to the job's process, then keep its latest report in `reports[0]`."""
     with contextlib.suppress(OSError, EOFError, pickle.UnpicklingError):
         to_runner.write(work)
         to_runner.flush()
@@ -101,8 +104,8 @@ def _talk(to_runner: IO[bytes], from_runner: IO[bytes], work: bytes, reports: li
             reports[0] = report._replace(value=report.value or last.value, progress=report.progress or last.progress)
 
 
-def _family(pid: int) -> list[psutil.Process]:
-    """On Windows a virtual environment's python.exe only launches the real one."""
+def _process_tree(pid: int) -> list[psutil.Process]:
+    """Return a process and its descendants. On Windows, a virtual environment's Python only launches the real one."""
     try:
         process = psutil.Process(pid)
         return [process, *process.children(recursive=True)]
@@ -111,11 +114,12 @@ def _family(pid: int) -> list[psutil.Process]:
 
 
 def _past_a_limit(pid: int, deadline: float, settings: Settings) -> str:
+    """Return why the job has to be stopped, or nothing if it may go on."""
     if stopping.is_set():
         return "The worker that ran this was shut down. Run it again."
     if time.monotonic() > deadline:
         return f"Stopped at this server's limit of {settings.job_seconds:,g} seconds for one job."
     with contextlib.suppress(psutil.Error):
-        if sum(each.memory_info().rss for each in _family(pid)) > settings.job_megabytes * 2**20:
+        if sum(each.memory_info().rss for each in _process_tree(pid)) > settings.job_megabytes * 2**20:
             return f"Stopped at this server's limit of {settings.job_megabytes:,} MB for one job."
     return ""

@@ -12,7 +12,7 @@ _PREFIX, _LEFT = "watch-", b"0"
 
 
 class Watcher(NamedTuple):
-    """One tab of one person."""
+    """One tab of one person, which may wait for a job."""
 
     owner: str
     tab: str = ""
@@ -24,6 +24,7 @@ class Watcher(NamedTuple):
 
 
 def watch(store: JobStore, token: str, watcher: Watcher) -> None:
+    """Take or renew a watcher's lease on a job."""
     store.put(token, watcher.field, b"%d" % (_HIDDEN_LEASE_SECONDS if watcher.hidden else _LEASE_SECONDS))
 
 

@@ -28,7 +28,7 @@ def own_name() -> str:
 
 
 def record(connection: sql.Connection, by: Person | None, action: str, target: str, detail: str = "") -> None:
-    """With no person, it is whoever runs the command."""
+    """Add a line to the audit trail. With no person, the actor is whoever runs the command."""
     actor = f"{by.name} ({by.subject or 'not signed in'})" if by else f"{own_name()} (command)"
     connection.execute(
         audit.insert().values(id=secrets.token_hex(16), **Line(time.time(), actor, action, target, detail)._asdict())
@@ -36,7 +36,7 @@ def record(connection: sql.Connection, by: Person | None, action: str, target: s
 
 
 def trail(database: Database, most: int) -> list[Line]:
-    """The newest lines, oldest first."""
+    """Return the audit trail's newest lines, oldest first."""
     query = sql.select(*(audit.c[name] for name in Line._fields)).order_by(audit.c.at.desc()).limit(most)
     with database.reading() as connection:
         return [Line(*row) for row in connection.execute(query)][::-1]

@@ -39,7 +39,10 @@ def _copy(source: sql.Connection, target: sql.Connection) -> dict[str, int]:
 
 
 def back_up(database: Database, file: Path) -> dict[str, int]:
-    """One moment's state, safe to take while the server runs. The library itself is not migrated."""
+    """Copy the library to a file as it is at one moment, which is safe while the server runs.
+
+    The library itself is not migrated.
+    """
     if file.exists():
         raise UgfbnError(f"{file} exists already, and is left as it is. Choose another name.")
     try:
@@ -58,7 +61,7 @@ def back_up(database: Database, file: Path) -> dict[str, int]:
 
 
 def restore(database: Database, file: Path) -> dict[str, int]:
-    """All or nothing, and only into an empty library."""
+    """Copy a backup into an empty library, all or nothing."""
     with _scratch_library() as (copy, draft):
         try:
             shutil.copyfile(file, draft)

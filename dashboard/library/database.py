@@ -25,7 +25,10 @@ _log = logging.getLogger(__name__)
 
 
 class DatabaseDown(UgfbnError):
-    """`cause` is for the operator. It can name hosts and files, so visitors do not see it."""
+    """The database cannot be reached.
+
+    `cause` is for the operator. It can name hosts and files, so visitors do not see it.
+    """
 
     def __init__(self, cause: str) -> None:
         super().__init__("The library's database is not answering. Nothing that was saved is lost. Try again shortly.")
@@ -33,7 +36,7 @@ class DatabaseDown(UgfbnError):
 
 
 class Database:
-    """It connects, and brings the tables up to date, when first used."""
+    """The library's database. It connects, and brings the tables up to date, when it is first used."""
 
     def __init__(self, url: str | sql.URL) -> None:
         try:
@@ -51,7 +54,7 @@ class Database:
 
     @property
     def title(self) -> str:
-        """With no password."""
+        """The database's file, or its name and host, with no password."""
         if self.is_sqlite:
             return str(Path(str(self.url.database)).resolve())
         return f"{self.url.database} on {self.url.host or 'this machine'}{f':{self.url.port}' * bool(self.url.port)}"
@@ -61,7 +64,7 @@ class Database:
 
     @contextlib.contextmanager
     def transaction(self, writes: bool) -> Iterator[sql.Connection]:
-        """On the tables as they stand. A reader sees one moment's state throughout."""
+        """Open a transaction on the tables as they stand, unmigrated. A reader sees one moment's state throughout."""
         with self._connected() as connection:
             if not self.is_sqlite and not writes:
                 connection.execution_options(isolation_level="REPEATABLE READ")
@@ -77,7 +80,7 @@ class Database:
 
     @contextlib.contextmanager
     def reading(self) -> Iterator[sql.Connection]:
-        """For statements that each stand alone."""
+        """Open a connection for queries that each stand alone."""
         self._bring_up_to_date()
         with self._connected() as connection:
             yield connection
@@ -109,7 +112,10 @@ class Database:
             self._is_current = True
 
     def migrate(self, revision: str = "head") -> None:
-        """One transaction under one lock, so workers that start together take turns, and a crash leaves no half."""
+        """Migrate the tables, in one transaction under one lock.
+
+        So workers that start together take turns, and a crash leaves no migration half done.
+        """
         config = _alembic()
         with _one_migration, self.transaction(writes=True) as connection:
             if not self.is_sqlite:
@@ -127,7 +133,7 @@ def _alembic() -> Config:
 
 
 def known_revisions() -> list[str]:
-    """The newest first."""
+    """Return the migrations' revisions, newest first."""
     return [script.revision for script in ScriptDirectory.from_config(_alembic()).walk_revisions()]
 
 

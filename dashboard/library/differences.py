@@ -7,7 +7,7 @@ from engine.surface import Path, UgfbnError
 
 
 class Difference(NamedTuple):
-    """None stands for a key that is not there. Saved content has no nulls."""
+    """A value that differs between two versions. None stands for a missing key, since saved content has no nulls."""
 
     path: Path
     before: Any
@@ -30,7 +30,7 @@ def _are_rows(value: Any) -> bool:
 
 
 def merged(base: Any, one: Any, other: Any, path: Path = ()) -> Any:
-    """Both edits together. Lists are taken whole: a table's rows mean nothing apart from their order."""
+    """Merge two edits of `base`. Lists are taken whole: a table's rows mean nothing apart from their order."""
     if one in (base, other):
         return other
     if other == base:

@@ -36,7 +36,7 @@ class _Deleted(UgfbnError):
 
 
 class Version(NamedTuple):
-    """One save. If it `conflicts`, someone else saved first, and theirs stayed the entry's `current`."""
+    """One save of an entry. If it `conflicts`, someone else saved first, and theirs stayed the entry's `current`."""
 
     entry: str
     number: int
@@ -56,7 +56,7 @@ class Version(NamedTuple):
 
 
 class Save(NamedTuple):
-    """`request` names this attempt, so that one repeated after a lost reply is saved only once."""
+    """What to save. `request` names this attempt, so that one repeated after a lost reply is saved only once."""
 
     name: str
     content: dict[str, Any]
@@ -87,7 +87,7 @@ class Library:
         return self._write(kind, None, save)
 
     def revise(self, base: Version, save: Save) -> Version:
-        """The next version of what `base` is a version of."""
+        """Save the next version of the entry that `base` belongs to."""
         return self._write(base.kind, base, save)
 
     def _write(self, kind: Kind, base: Version | None, save: Save) -> Version:
@@ -120,7 +120,7 @@ class Library:
                 record(connection, by, "deleted" if is_deleted else "undeleted", entry, name)
 
     def find(self, reference: str, even_deleted: bool = False) -> Version:
-        """`ID-3` is version 3, and `ID` the current one."""
+        """Return the version that a reference names: `ID-3` is version 3, and `ID` the current one."""
         row = None
         if parts := _REFERENCE.fullmatch(reference):
             with self._database.reading() as connection:
@@ -144,7 +144,7 @@ class Library:
         return json.loads(self.content(version))
 
     def listed(self, kind: Kind, search: str = "", deleted: bool = False) -> list[Version]:
-        """Each entry's current version, newest first."""
+        """Return each entry's current version, newest first."""
         return self._select(
             entries.c.kind == kind,
             versions.c.number == entries.c.current,
@@ -180,7 +180,7 @@ def _version_row(save: Save) -> dict[str, Any]:
 
 
 def _take_number(connection: sql.Connection, base: Version) -> dict[str, Any]:
-    """The update locks the entry, so of two saves at once the second sees the first."""
+    """Give a save its version number. The update locks the entry, so of two saves at once the second sees the first."""
     following = entries.c.latest + 1
     current = sql.case((entries.c.current == base.number, following), else_=entries.c.current)
     update = entries.update().where(entries.c.id == base.entry, entries.c.deleted_by.is_(None))

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dashboard.pictures import canvas
 from dashboard.pictures.canvas import Box, circle, rect, text, wire
 from dashboard.pictures.flows import FlowNetwork
-from dashboard.pictures.sketch import Data, Sketch
+from dashboard.pictures.structure import Data, Subgraph
 
 _GAP, _ROW_GAP, _PAD, _TITLE = 16, 6, 10, 20
 _WIDEST_ROW, _TALLEST_STACK = 760, 6
@@ -24,7 +24,7 @@ def _in_a_row(boxes: Sequence[Box]) -> Box:
 
 
 def _series(boxes: Sequence[Box]) -> Box:
-    """A long one runs on over several rows, as text does."""
+    """Lay out boxes in series. A long series runs on over several rows, as text does."""
     total, tallest = sum(box.width + _GAP for box in boxes), max(box.height for box in boxes)
     limit, rows = max(_WIDEST_ROW, math.sqrt(1.7 * total * (tallest + 24))), list[list[Box]]([[]])
     limit = total / math.ceil(total / limit) + max(box.width for box in boxes) / 2 if total > limit else total
@@ -56,13 +56,13 @@ def _series(boxes: Sequence[Box]) -> Box:
 
 
 def _junction(x: float, y: float, sign: str) -> tuple[str, float]:
-    """Where branches meet by a rule other than parallel. Also its width."""
+    """Return the SVG and the width of the sign where branches meet by a rule other than parallel."""
     width = max(canvas.width_of(sign, 11) + 10, 26)
     return rect(x, y - 13, width, 26, "gate", 13) + text(x + width / 2, y + 4, sign, "", "middle"), width
 
 
 def _stack(boxes: Sequence[Box], sign: str) -> Box:
-    """A tall one stands in several columns, each between the same two rails."""
+    """Lay out redundant boxes one above another. A tall stack stands in several columns, between the same two rails."""
     height = sum(box.height + _ROW_GAP for box in boxes)
     wanted = math.sqrt(1.3 * height / (max(box.width for box in boxes) + 36)) if len(boxes) > _TALLEST_STACK else 1
     per_column = math.ceil(len(boxes) / max(round(wanted), 1))
@@ -95,18 +95,18 @@ def _stack(boxes: Sequence[Box], sign: str) -> Box:
 
 
 class _Drawer:
-    def __init__(self, sketch: Sketch) -> None:
-        self._sketch, self._structure, self._drawn = sketch, sketch.structure, set[str]()
+    def __init__(self, subgraph: Subgraph) -> None:
+        self._subgraph, self._structure, self._drawn = subgraph, subgraph.structure, set[str]()
 
     def box(self, name: str) -> Box:
-        sketch, rule = self._sketch, self._structure.rule(name)
-        # A shared subsystem is drawn open once, which also ends any circle in a draft.
-        if name not in sketch.opened or not rule or name in self._drawn:
+        subgraph, rule = self._subgraph, self._structure.rule(name)
+        # A shared subsystem is drawn open once, which also ends any cycle in a draft.
+        if name not in subgraph.opened or not rule or name in self._drawn:
             part = self._structure.components.get(name, {})
-            own = canvas.block(Sketch(self._structure, sketch.root, ()), name)
+            own = canvas.block(Subgraph(self._structure, subgraph.root, ()), name)
             return self._with_vote(own, name, part) if part.get("combine") == "k_of_n" else own
         self._drawn.add(name)
-        inputs, more = sketch.shown_inputs(name)
+        inputs, more = subgraph.shown_inputs(name)
         if rule == "network" and inputs:
             return self._framed(name, FlowNetwork(name, self._structure.node(name), self.box).box())
         boxes = [*map(self.box, inputs), *[canvas.note_block(f"{more:,} more")] * bool(more)]
@@ -138,7 +138,7 @@ class _Drawer:
         ]
         parts += [text(8, top - 5, tags, "small") * bool(tags), text(width - 12, 15, "", "chance", "end")]
         frame = canvas.node_group(
-            self._sketch, name, "group", [*parts, canvas.fold_button(self._sketch, name, width - 2, 2)]
+            self._subgraph, name, "group", [*parts, canvas.fold_button(self._subgraph, name, width - 2, 2)]
         )
         wires = wire((0, port), (left, port)) + wire((left + inner.width - 8, port), (width, port))
         return Box(
@@ -146,8 +146,8 @@ class _Drawer:
         )
 
 
-def block_diagram(sketch: Sketch) -> Box:
-    inner = _Drawer(sketch).box(sketch.root)
+def block_diagram(subgraph: Subgraph) -> Box:
+    inner = _Drawer(subgraph).box(subgraph.root)
     ends = (circle(x, inner.port, 4, "dot") for x in (0, inner.width + 28))
     wires = wire((0, inner.port), (14, inner.port)) + wire(
         (inner.width + 6, inner.port), (inner.width + 28, inner.port)

@@ -1,4 +1,4 @@
-"""The pieces that every view is made of. Users' text is always escaped. picture.js fills in the figures."""
+"""The pieces that every view is made of. Users' text is always escaped. lazy-picture.js adds the figures."""
 
 import re
 from collections.abc import Iterable
@@ -7,9 +7,11 @@ from html import escape
 from typing import NamedTuple
 from urllib.parse import quote
 
-from dashboard.pictures.sketch import Sketch
+from dashboard.pictures.structure import Subgraph
 
-WIDTH, LINE, SMALL_LINE, DECK = 132, 14, 12, 4
+WIDTH, LINE, SMALL_LINE = 132, 14, 12
+# How far each copy shows from behind the one in front.
+COPY_OFFSET = 4
 _UNPRINTABLE = re.compile("[\x00-\x1f\ud800-\udfff\ufffe\uffff]")
 # The fallback colours are for the picture as a file of its own.
 _STYLE = """
@@ -36,7 +38,10 @@ _STYLE = """
 
 
 class Box(NamedTuple):
-    """`port` is where wires meet it: a height in a block diagram, and a distance from the left in a tree."""
+    """A piece of SVG with its size.
+
+    `port` is where wires meet it: a height in a block diagram, and a distance from the left in a tree.
+    """
 
     width: float
     height: float
@@ -52,12 +57,12 @@ def safe(text: str) -> str:
 
 
 def attribute(name: str) -> str:
-    """A name, in a form that XML can hold whatever is in it."""
+    """Encode a name so that an XML attribute can hold it, whatever is in it."""
     return quote(name, safe=" ", errors="surrogatepass")
 
 
 def _advance(letter: str) -> float:
-    """Generous, in ems of bold Arial."""
+    """Return a generous width for a letter, in ems of bold Arial."""
     if letter > "\u2dff":
         return 1.05
     if letter in "il.,:;'|!Ij ()[]ft/-r":
@@ -73,7 +78,7 @@ def width_of(text: str, size: float = 12) -> float:
 
 @lru_cache(maxsize=4096)
 def wrapped(text: str, width: float, size: float = 12, most: int = 3) -> tuple[str, ...]:
-    """Broken between words where it can be. What does not fit in `most` lines ends in an ellipsis."""
+    """Break text into lines, between words where it can. What does not fit in `most` lines ends in an ellipsis."""
     lines = [""]
     for word in re.findall(r"[^\s_-]*[\s_-]|[^\s_-]+", text[:400]):
         for piece in [word] if width_of(word.rstrip(), size) <= width else word:
@@ -100,30 +105,34 @@ def circle(x: float, y: float, radius: float, kind: str, more: str = "") -> str:
     return f'<circle cx="{x:g}" cy="{y:g}" r="{radius:g}" class="{kind}" {more}/>'
 
 
-def fold_button(sketch: Sketch, name: str, x: float, y: float) -> str:
-    if not sketch.structure.inputs(name) or name == sketch.root:
+def fold_button(subgraph: Subgraph, name: str, x: float, y: float) -> str:
+    if not subgraph.structure.inputs(name) or name == subgraph.root:
         return ""
-    is_open = name in sketch.opened
+    is_open = name in subgraph.opened
     sign = wire((x - 4, y), (x + 4, y)) + wire((x, y - 4), (x, y + 4)) * (not is_open)
     title = f"<title>{'Fold' if is_open else 'Open'}</title>"
     return f'<g data-fold="{int(is_open)}">{title}{circle(x, y, 7.5, "gate")}{sign}</g>'
 
 
-def node_group(sketch: Sketch, name: str, kind: str, parts: Iterable[str]) -> str:
-    title = f"<title>{safe(sketch.structure.label(name)[:300])}</title>"
-    copies = min(sketch.structure.copies(name), 3)
+def node_group(subgraph: Subgraph, name: str, kind: str, parts: Iterable[str]) -> str:
+    title = f"<title>{safe(subgraph.structure.label(name)[:300])}</title>"
+    copies = min(subgraph.structure.copies(name), 3)
     return f'<g class="{kind}" data-node="{attribute(name)}" data-copies="{copies}">{title}{"".join(parts)}</g>'
 
 
-def block(sketch: Sketch, name: str, bars: bool = False) -> Box:
-    """A component or a folded subsystem. Its copies lie behind it, in room that is always kept for them."""
-    structure = sketch.structure
-    folded = [f"{len(structure.inputs(name)):,} inside"] * (name in structure.subsystems and name not in sketch.opened)
-    parts, y = [], 2 * DECK + 3.0
+def block(subgraph: Subgraph, name: str, bars: bool = False) -> Box:
+    """Draw a component or a folded subsystem. Its copies lie behind it, in room that is always kept for them."""
+    structure = subgraph.structure
+    folded = [f"{len(structure.inputs(name)):,} inside"] * (
+        name in structure.subsystems and name not in subgraph.opened
+    )
+    parts, y = [], 2 * COPY_OFFSET + 3.0
     for line in wrapped(structure.label(name), WIDTH - 18):
-        parts.append(text(7, (y := y + LINE), line, "name"))
+        y += LINE
+        parts.append(text(7, y, line, "name"))
     for line in (line for tag in (*folded, *structure.tags(name)) for line in wrapped(tag, WIDTH - 10, 9.3, 2)):
-        parts.append(text(7, (y := y + SMALL_LINE), line, "small"))
+        y += SMALL_LINE
+        parts.append(text(7, y, line, "small"))
     count = structure.copies(name)
     if not bars or (name in structure.components and (count != 1 or structure.node(name).get("count_range"))):
         y += LINE + 1
@@ -139,11 +148,13 @@ def block(sketch: Sketch, name: str, bars: bool = False) -> Box:
         row += [text(7, y + 2 + SMALL_LINE * number, line, "small state") for number, line in enumerate(lines, 1)]
         parts.append(f'<g data-row="{at}">{"".join(row)}{text(WIDTH - 7, y + 14, "", "small figure", "end")}</g>')
         y += height + 2
-    height = y + 7 - 2 * DECK
-    deck = (rect(step * DECK, (2 - step) * DECK, WIDTH, height, f"deck deck-{step + 1}") for step in (2, 1))
-    shapes = [*(deck if name in structure.components else ()), rect(0, 2 * DECK, WIDTH, height, "box"), *parts]
-    svg = node_group(sketch, name, "block", [*shapes, fold_button(sketch, name, WIDTH - 2, 2 * DECK + 2)])
-    return Box(WIDTH + 2 * DECK, height + 2 * DECK, 2 * DECK + height / 2, svg)
+    height = y + 7 - 2 * COPY_OFFSET
+    copies = (
+        rect(step * COPY_OFFSET, (2 - step) * COPY_OFFSET, WIDTH, height, f"deck deck-{step + 1}") for step in (2, 1)
+    )
+    shapes = [*(copies if name in structure.components else ()), rect(0, 2 * COPY_OFFSET, WIDTH, height, "box"), *parts]
+    svg = node_group(subgraph, name, "block", [*shapes, fold_button(subgraph, name, WIDTH - 2, 2 * COPY_OFFSET + 2)])
+    return Box(WIDTH + 2 * COPY_OFFSET, height + 2 * COPY_OFFSET, 2 * COPY_OFFSET + height / 2, svg)
 
 
 def note_block(words: str) -> Box:
@@ -151,7 +162,7 @@ def note_block(words: str) -> Box:
 
 
 def packed(wanted: list[float], room: float) -> list[float]:
-    """In the same order, at least `room` apart, and with the same mean."""
+    """Spread positions at least `room` apart, in the same order and with the same mean."""
     places = list(wanted)
     for at in range(1, len(places)):
         places[at] = max(places[at], places[at - 1] + room)

@@ -1,4 +1,4 @@
-"""Chooses what is open, and draws it."""
+"""Chooses which subsystems are open, and draws the model in one of the views."""
 
 from collections.abc import Collection, Mapping
 from typing import NamedTuple
@@ -7,7 +7,7 @@ from dashboard.pictures import canvas
 from dashboard.pictures.blocks import block_diagram
 from dashboard.pictures.fault_tree import fault_tree
 from dashboard.pictures.network import network
-from dashboard.pictures.sketch import VIEWS, Sketch, Structure
+from dashboard.pictures.structure import VIEWS, Structure, Subgraph
 
 FOLD, EVERYTHING = "fold.", "*"
 _DRAWERS = {"blocks": block_diagram, "tree": fault_tree, "network": network}
@@ -17,7 +17,7 @@ _ALWAYS_WHOLE, _MOST_DEPTH = {"blocks": 12, "tree": 16, "network": 45}, 40
 
 
 class Drawn(NamedTuple):
-    """`names` are the nodes in it, and `closed` those of them that show nothing of what is inside."""
+    """A picture as SVG. `names` are the nodes in it, and `closed` those that show nothing of what is inside."""
 
     svg: str
     names: tuple[str, ...]
@@ -29,20 +29,23 @@ class Drawn(NamedTuple):
 
 
 def _opened_by_layers(structure: Structure, root: str, view: str, is_all: bool) -> set[str]:
-    """Whole layers while they can be read. The lowest subsystems, which only list parts, are opened last."""
+    """Choose the subsystems to open: whole layers, while the picture can be read.
+
+    The lowest subsystems, which only list parts, are opened last.
+    """
     opened = {root}
 
     def fits(more: set[str]) -> bool:
-        sketch = Sketch(structure, root, opened | more)
-        if is_all or len(sketch.names) > 80:
-            return is_all and len(sketch.names) <= _MOST_NODES
-        box = _DRAWERS[view](sketch)
-        return len(sketch.names) <= _ALWAYS_WHOLE[view] or (
+        subgraph = Subgraph(structure, root, opened | more)
+        if is_all or len(subgraph.names) > 80:
+            return is_all and len(subgraph.names) <= _MOST_NODES
+        box = _DRAWERS[view](subgraph)
+        return len(subgraph.names) <= _ALWAYS_WHOLE[view] or (
             box.width <= _READABLE_WIDTH and box.height <= _READABLE_HEIGHT
         )
 
     for _ in range(_MOST_DEPTH):
-        closed = {name for name in Sketch(structure, root, opened).names if structure.inputs(name)} - opened
+        closed = {name for name in Subgraph(structure, root, opened).names if structure.inputs(name)} - opened
         upper = {name for name in closed if any(each in structure.subsystems for each in structure.inputs(name))}
         if not (more := upper or closed) or not fits(more):
             break
@@ -51,23 +54,26 @@ def _opened_by_layers(structure: Structure, root: str, view: str, is_all: bool) 
 
 
 def draw(structure: Structure, view: str, folds: Mapping[str, str], wanted: Collection[str] = ()) -> Drawn:
-    """`folds` has "1" or "0" for the subsystems that were folded or opened by hand. `wanted` nodes are always shown."""
+    """Draw a model in one of the views.
+
+    `folds` has "1" or "0" for the subsystems that were folded or opened by hand. `wanted` nodes are always shown.
+    """
     ways = [structure.way_to(name) for name in wanted]
     # Far down a deep model, the picture starts part of the way to the first.
     root = ways[0][_MOST_DEPTH] if ways and len(ways[0]) > _MOST_DEPTH else structure.top
     opened = _opened_by_layers(structure, root, view, folds.get(EVERYTHING) == "0")
     opened = (opened | {name for name in folds if folds[name] == "0"}) - {name for name in folds if folds[name] == "1"}
     on_the_way = {name for way in ways for name in way[:_MOST_DEPTH]}
-    sketch = Sketch(structure, root, opened | on_the_way | {root}, {*wanted, *on_the_way})
-    if len(sketch.names) > 2 * _MOST_NODES:
-        sketch = Sketch(structure, root, on_the_way | {root}, {*wanted, *on_the_way})
-    svg = canvas.document(_DRAWERS[view](sketch), f"{VIEWS[view]} of {structure.label(root)[:100]}")
-    closed = (name for name in sketch.names if not sketch.shown_inputs(name)[0])
-    return Drawn(svg, tuple(sketch.names), tuple(closed))
+    subgraph = Subgraph(structure, root, opened | on_the_way | {root}, {*wanted, *on_the_way})
+    if len(subgraph.names) > 2 * _MOST_NODES:
+        subgraph = Subgraph(structure, root, on_the_way | {root}, {*wanted, *on_the_way})
+    svg = canvas.document(_DRAWERS[view](subgraph), f"{VIEWS[view]} of {structure.label(root)[:100]}")
+    closed = (name for name in subgraph.names if not subgraph.shown_inputs(name)[0])
+    return Drawn(svg, tuple(subgraph.names), tuple(closed))
 
 
 def draw_reduction(structure: Structure, folded: Collection[str]) -> Drawn:
-    """The network with no bars, and with everything open but for `folded`."""
+    """Draw the Bayesian network with no bars, and with everything open but for `folded`."""
     opened = _opened_by_layers(structure, structure.top, "network", True) - set(folded)
-    sketch = Sketch(structure, structure.top, opened)
-    return Drawn(canvas.document(network(sketch, 1.3, False), "Bayesian network"), tuple(sketch.names), ())
+    subgraph = Subgraph(structure, structure.top, opened)
+    return Drawn(canvas.document(network(subgraph, 1.3, False), "Bayesian network"), tuple(subgraph.names), ())

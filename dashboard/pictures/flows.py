@@ -5,11 +5,11 @@ from collections.abc import Callable
 
 from dashboard.pictures import canvas
 from dashboard.pictures.canvas import Box, circle, packed, rect, text, wire
-from dashboard.pictures.sketch import Data
+from dashboard.pictures.structure import Data
 
 
 def _layers(node: Data, links: list[Data]) -> dict[str, int]:
-    """Each junction's number of links from the source. The sink comes last."""
+    """Return each junction's number of links from the source. The sink comes last."""
     source, sink, beside = str(node.get("source")), str(node.get("sink")), defaultdict(list)
     for link in links:
         beside[link["from"]].append(link["to"])
@@ -19,14 +19,18 @@ def _layers(node: Data, links: list[Data]) -> dict[str, int]:
         waiting = [start] if start == source or start not in layers else []
         for junction in waiting:
             layers.setdefault(junction, 1)
-            waiting += (fresh := [each for each in dict.fromkeys(beside[junction]) if each not in layers])
+            fresh = [each for each in dict.fromkeys(beside[junction]) if each not in layers]
+            waiting += fresh
             layers |= dict.fromkeys(fresh, layers[junction] + 1)
     return layers | {sink: max(layers.values()) + 1}
 
 
 class FlowNetwork:
-    """Junctions stand in the even columns. A link's block stands in the column after its first junction, or between
-    its two where they share a column. It keeps a place free in each further column that it passes."""
+    """Lays out a network's junctions and links in columns.
+
+    Junctions stand in the even columns. A link's block stands in the column after its first junction, or between its
+    two where they share a column. It keeps a place free in each further column that it passes.
+    """
 
     def __init__(self, name: str, node: Data, box_of: Callable[[str], Box]) -> None:
         self._name, self._node = name, node
@@ -78,7 +82,7 @@ class FlowNetwork:
         return left + width / 2, self._heights[junction] + self._down
 
     def _link(self, at: int) -> tuple[str, str]:
-        """Its wire, and its block."""
+        """Return the SVG of a link's wire, and that of its block."""
         box, passed, (start, end) = self._boxes[at], self._passed(at), map(self._point, self._ends[at])
         way = [
             (self._spans[column][0] + side, self._heights[at, column] + self._down)

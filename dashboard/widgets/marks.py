@@ -11,7 +11,7 @@ from dash.development.base_component import Component
 
 from dashboard import wording
 from dashboard.cache import cached
-from dashboard.pictures.sketch import Structure
+from dashboard.pictures.structure import Structure
 from dashboard.widgets.parts import term
 from engine.surface import Cached, Model, model_data
 

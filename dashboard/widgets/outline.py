@@ -19,7 +19,10 @@ _TREE_ROWS, _TREE_DEPTH, _TREE_INPUTS = 0, 8, 100
 def _outline(
     model: Model, selected: str, rows: int, depth: int, pick: Callable[[str, str | None], Sequence[str]]
 ) -> list[Branch]:
-    """Opens the way to the selection, then whole layers while they fit in `rows`. The root comes first."""
+    """Return the outline's branches, the root first.
+
+    It opens the way to the selection, then whole layers while they fit in `rows`.
+    """
     path = [selected]
     while path[-1] in structure_of(model).parents and len(path) < depth + (selected in model.components):
         path.append(structure_of(model).parents[path[-1]])
@@ -89,7 +92,7 @@ def _place(model: Model, name: str) -> str:
 
 
 class Outlined(NamedTuple):
-    """The root comes first."""
+    """The branches that the outline shows, the root first."""
 
     branches: list[Branch]
 
@@ -103,7 +106,7 @@ class Outlined(NamedTuple):
 
 
 def outline_data(visit: Visit, selected: str) -> Outlined:
-    """A wide node shows the inputs that are likeliest to fail."""
+    """Return the outline round the selected node. A wide node shows the inputs that are likeliest to fail."""
     model = visit.model
 
     def pick(name: str, onward: str | None) -> list[str]:

@@ -23,6 +23,7 @@ _GRAPH_CONFIG: Any = {
 def action(
     text: Any, name: str, argument: object = None, kind: str = "button", label: str = "", **props: Any
 ) -> Component:
+    """Return a button that runs the action `name` of actions.js, with `argument`."""
     attributes: dict[str, Any] = {"data-action": name, "data-argument": json.dumps(argument), **props}
     if label:
         attributes |= {"aria-label": label, "title": label}
@@ -68,7 +69,7 @@ def table(headings: Sequence[Any], rows: Iterable[Sequence[Any]], text_columns: 
 
 
 def rows_table(rows: Sequence[Sequence[Any]]) -> Component | None:
-    """The first row is the headings. With no other, there is no table."""
+    """Return a table whose first row is the headings, or None if it has no other."""
     return table(rows[0], rows[1:]) if len(rows) > 1 else None
 
 
@@ -84,7 +85,7 @@ def select(options: Mapping[str, str], chosen: str, attributes: dict[str, Any]) 
 
 
 def search_box(label: str = "Search the parts") -> Component:
-    """controls.js puts the browser's own input in it, which React then leaves alone."""
+    """Return the place for a search box. controls.js puts the browser's own input in it, which React leaves alone."""
     marked: dict[str, Any] = {"data-search": label}
     return html.Span(**marked)
 
@@ -94,7 +95,7 @@ def chart(name: str, title: str, figure: dict[str, Any]) -> Updates:
 
 
 def two_columns(controls: list[Component], results: list[Component]) -> Component:
-    """The answer comes first in the page's order, so that a phone shows it above the controls."""
+    """Lay out a page's controls beside its results. The answer comes first, so that a phone shows it on top."""
     return html.Div(
         [
             html.Div(
@@ -126,7 +127,7 @@ def job_place() -> Component:
 
 
 def file_button(text: str, purpose: str, most_bytes: int, label: str = "") -> Component:
-    """Files are chosen by it, or dropped on it. uploads.js sends them as a model, or else as this button's press."""
+    """Return a button that takes files, chosen or dropped. uploads.js sends them as a model, or else as a press."""
     button = html.Button(text, className="button", type="button", **_labelled(label or text))
     return dcc.Upload(
         button, id={"upload": purpose, "text": text, "most": most_bytes}, multiple=True, className="file-button"
@@ -147,7 +148,7 @@ def refusal(error: UgfbnError) -> Reply:
 
 
 def doubt_list(doubts: Sequence[Any]) -> Component | None:
-    """A flag's name means nothing on a page, where the preview has a control for it."""
+    """List the doubts about a model, without the names of flags: on a page, the preview has a control for each."""
     items = [html.Li(re.sub(r" \(--[^()]*\)", "", each) if isinstance(each, str) else each) for each in doubts]
     return (
         html.Div([html.B("Check before you rely on this:"), html.Ul(items)], className="doubts", tabIndex=0)

@@ -6,7 +6,7 @@ from typing import Any
 
 from dashboard.pages.model import draft as drafts
 from dashboard.pages.model.draft import Data
-from dashboard.pictures.sketch import Structure
+from dashboard.pictures.structure import Structure
 from engine.surface import UgfbnError, quoted
 
 # The rules under which one more input stands in a row with the others, or beside them.

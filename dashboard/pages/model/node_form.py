@@ -13,7 +13,7 @@ from dashboard.pages.model.fields import FIELDS, STANDBY, UNITS
 from dashboard.pages.model.form_edits import KINDS, kind_of, state_names
 from dashboard.pages.model.grids import Faults, cell, edit_button
 from dashboard.pages.model.plots import part_plot
-from dashboard.pictures.sketch import Structure
+from dashboard.pictures.structure import Structure
 from dashboard.widgets.parts import action, select, term
 
 _RULES = {

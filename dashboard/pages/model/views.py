@@ -14,7 +14,7 @@ from dashboard.pages.model.settings_form import settings_form, text_area
 from dashboard.pages.model.sheets import NOTES, sheet_for
 from dashboard.pages.model.state import Checked, Kept
 from dashboard.pictures.drawing import draw
-from dashboard.pictures.sketch import Structure
+from dashboard.pictures.structure import Structure
 from dashboard.visit import Visit
 from dashboard.visit.messages import Html, Picture, Updates
 from dashboard.widgets.marks import Mark

@@ -67,7 +67,7 @@ def question_choices(visit: Visit) -> list[Component]:
 
 
 def design_changes(visit: Visit) -> dict[str, str]:
-    """The page's own changes, by key, for the list of changes."""
+    """Word the page's own changes, by key, for the list of changes."""
     changes = {}
     for key, text in visit.settings.items():
         kind, _, name = key.partition(".")
@@ -76,11 +76,11 @@ def design_changes(visit: Visit) -> dict[str, str]:
         elif kind == "lock":
             changes[key] = f"{visit.model.label(name) if name in visit.model else name} locked at {text}"
         elif key == "spares":
-            changes[key] = "Assumed: " + " and ".join(_stand_ins(visit.model, text))
+            changes[key] = "Assumed: " + " and ".join(_assumptions(visit.model, text))
     return changes
 
 
-def _stand_ins(model: Model, spares: str) -> list[str]:
+def _assumptions(model: Model, spares: str) -> list[str]:
     assumed = [] if has_ranges(model) else [f"up to {spares} more copies of each component"]
     return assumed + ([] if has_resources(model) else ["a budget on the number of parts"])
 
@@ -98,7 +98,7 @@ def explanation(model: Model) -> Component:
             f"The optimiser picks counts to get the most {model.measure()} from a budget. "
             f"The model does not say {', or '.join(lacks)}."
         ),
-        action(f"Try it now, with {' and '.join(_stand_ins(model, '2'))}", "set", {"spares": 2}, "button primary"),
+        action(f"Try it now, with {' and '.join(_assumptions(model, '2'))}", "set", {"spares": 2}, "button primary"),
         html.P("For your own figures, add a resource and each part's range on the Model page. In a file, they are:"),
         html.Pre(_EXAMPLE),
         action("Open the PX4 autopilot, a complete example", "openCase", "px4-autopilot"),

@@ -54,9 +54,9 @@ def test_the_database_and_its_migrations(faults, tmp_path):
 
 def test_redis_and_its_workers(faults):
     assert "Start Redis, or correct REDIS_URL" in faults(REDIS_URL=f"redis://127.0.0.1:{free_port()}")
-    with servers.redis("--requirepass", "hidden") as store:
-        assert "refuses the password" in faults(REDIS_URL=store.url)
-        url = store.url.replace("//", "//:hidden@")
+    with servers.redis("--requirepass", "hidden") as redis_server:
+        assert "refuses the password" in faults(REDIS_URL=redis_server.url)
+        url = redis_server.url.replace("//", "//:hidden@")
         assert "Start `ugfbn worker`" in faults(REDIS_URL=url)
         with procfile("worker", {"REDIS_URL": url}):
             eventually(lambda: faults(REDIS_URL=url) == "")

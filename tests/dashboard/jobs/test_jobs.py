@@ -32,11 +32,11 @@ def own_folder(tmp_path, monkeypatch):
 
 
 @contextlib.contextmanager
-def queued():
-    with servers.redis() as store:
-        environment = {**LIMITS, "REDIS_URL": store.url}
+def manager_with_a_worker():
+    with servers.redis() as redis_server:
+        environment = {**LIMITS, "REDIS_URL": redis_server.url}
         with procfile("worker", environment) as worker:
-            yield JobManager(read_settings(environment)), store, worker
+            yield JobManager(read_settings(environment)), redis_server, worker
 
 
 @pytest.fixture(scope="module", params=["local", "celery"])
@@ -44,8 +44,8 @@ def manager(request):
     if request.param == "local":
         yield JobManager(read_settings(LIMITS))
     else:
-        with queued() as (made, _, _):
-            yield made
+        with manager_with_a_worker() as (celery_manager, _, _):
+            yield celery_manager
 
 
 def start(manager, work, *arguments, owner="", subject=None):
@@ -112,7 +112,7 @@ def test_the_limit_on_memory(manager):
 
 
 def test_a_job_that_redis_hands_out_again_runs_once(tmp_path):
-    with queued() as (manager, _, _):
+    with manager_with_a_worker() as (manager, _, _):
         token = start(manager, jobs.note_each_start, tmp_path / "starts")
         eventually(lambda: manager.read(Watcher(""), token).value)
         manager._send(token)
@@ -139,7 +139,7 @@ def test_a_job_that_no_one_watches_stops(tmp_path):
 
 
 def test_a_killed_worker_a_restarted_redis_and_a_stop_each_give_a_message_and_then_recover(monkeypatch):
-    with queued() as (manager, store, worker):
+    with manager_with_a_worker() as (manager, redis_server, worker):
         token, _ = begun(manager)
         (runner,) = psutil.Process(worker.process.pid).children()
         worker.process.kill()
@@ -152,11 +152,11 @@ def test_a_killed_worker_a_restarted_redis_and_a_stop_each_give_a_message_and_th
 
         worker.start()
         token, _ = begun(manager)
-        store.stop()
+        redis_server.stop()
         assert "Redis) is not answering" in manager.read(Watcher(""), token).error
         with pytest.raises(UgfbnError, match="not answering"):
             start(manager, jobs.double, 1)
-        store.start()
+        redis_server.start()
         assert "queue restarted" in manager.read(Watcher(""), token).error
 
         token, _ = begun(manager)
@@ -166,8 +166,8 @@ def test_a_killed_worker_a_restarted_redis_and_a_stop_each_give_a_message_and_th
 
 
 def test_what_another_writer_puts_in_redis_is_never_unpickled():
-    with servers.redis() as store:
-        manager = JobManager(read_settings({**LIMITS, "REDIS_URL": store.url}))
+    with servers.redis() as redis_server:
+        manager = JobManager(read_settings({**LIMITS, "REDIS_URL": redis_server.url}))
         token = start(manager, jobs.double, 1)
-        redis.Redis.from_url(store.url).hset(f"ugfbn:jobs:{token}", "value", bytes(32) + pickle.dumps("planted"))
+        redis.Redis.from_url(redis_server.url).hset(f"ugfbn:jobs:{token}", "value", bytes(32) + pickle.dumps("planted"))
         assert manager.read(Watcher(""), token)[:2] == ("queued", None)

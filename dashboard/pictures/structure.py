@@ -12,7 +12,7 @@ _JOINED = {"parallel": "in parallel", "series": "in series", "sum": "add up", "s
 
 
 class Structure:
-    """The facts about the whole model that do not depend on what is open."""
+    """A model's nodes and how they are joined, whatever is open in the picture."""
 
     def __init__(self, data: Data) -> None:
         self.data, self.top = data, str(data.get("top", ""))
@@ -39,7 +39,8 @@ class Structure:
         """Each node's parent on a shortest way to the top."""
         found, waiting = dict[str, str](), deque([self.top])
         while waiting:
-            for source in self.inputs(name := waiting.popleft()):
+            name = waiting.popleft()
+            for source in self.inputs(name):
                 if source not in found and source != self.top:
                     found[source] = name
                     waiting.append(source)
@@ -67,10 +68,11 @@ class Structure:
         return "tree" if sum(times > 1 for times in self.uses.values()) > 10 else "blocks"
 
     def way_to(self, name: str) -> list[str]:
-        """The subsystems above it, nearest first."""
+        """Return the subsystems above a node, nearest first."""
         way = []
         while name in self.parents:
-            way.append(name := self.parents[name])
+            name = self.parents[name]
+            way.append(name)
         return way
 
     def copies(self, name: str) -> int:
@@ -78,7 +80,7 @@ class Structure:
         return count if isinstance(count, int) else 1
 
     def tags(self, name: str) -> list[str]:
-        """The small lines under its name."""
+        """Return the small lines under a node's name."""
         node, tags = self.node(name), []
         if name in self.components:
             rule, level = node.get("combine", "parallel"), node.get("level", 1)
@@ -93,7 +95,7 @@ class Structure:
         return [*filter(None, tags), *["shared"] * (self.uses[name] > 1), *self.groups.get(name, ())]
 
     def states(self, name: str) -> list[str]:
-        """The titles of its bars, best first. With no names of its own it has two."""
+        """Return the titles of a node's bars, best first. If there are none, it is drawn with two unnamed bars."""
         node = self.node(name)
         states = node.get("states") or []
         if name in self.components:
@@ -105,14 +107,14 @@ class Structure:
         return [*map(str, states[::-1])] if 1 < len(states) <= _MOST_STATES else []
 
 
-class Sketch:
+class Subgraph:
     """The part of a structure that is in view. `wanted` nodes are shown even in a subsystem that is cut short."""
 
     def __init__(self, structure: Structure, root: str, opened: Collection[str], wanted: Collection[str] = ()) -> None:
         self.structure, self.root, self.opened, self._wanted = structure, root, opened, wanted
 
     def shown_inputs(self, name: str) -> tuple[list[str], int]:
-        """Also how many more there are."""
+        """Return the inputs of a node that are shown, and how many more it has."""
         inputs = self.structure.inputs(name) if name in self.opened else []
         if self.structure.rule(name) == "network":
             return inputs, 0
@@ -123,6 +125,7 @@ class Sketch:
     def names(self) -> Mapping[str, None]:
         found, waiting = {self.root: None}, [self.root]
         for name in waiting:
-            waiting += (fresh := [each for each in self.shown_inputs(name)[0] if each not in found])
+            fresh = [each for each in self.shown_inputs(name)[0] if each not in found]
+            waiting += fresh
             found.update(dict.fromkeys(fresh))
         return found
