@@ -10,7 +10,7 @@ from typing import Any, Literal, NamedTuple
 
 from dashboard.slider import Scale, Slider
 from dashboard.wording import level, number
-from engine.surface import Model, Scenario, has_repair_transitions, is_group, limits
+from engine.surface import Model, Scenario, behaviour_of, is_group, limits
 
 _TIME_WITHOUT_A_MISSION = 1000.0
 
@@ -120,7 +120,7 @@ def count_bounds(model: Model, name: str) -> tuple[int, int]:
 class _Written(NamedTuple):
     """The values that a component's boxes show in place of a multiplier. None where it has no single one."""
 
-    failure_rate: float | None = None
+    failures_per_hour: float | None = None
     repair_hours: float | None = None
     test_hours: float | None = None
 
@@ -129,13 +129,15 @@ def _written(subject: Subject) -> _Written:
     component = subject.model.components.get(subject.name)
     if component is None:
         return _Written()
-    repair_hours = 1 / component.repair_rate if component.repair_rate else None
-    return _Written(component.failure_rate, repair_hours, component.test_interval)
+    behaviour = behaviour_of(component)
+    repair_hours = 1 / behaviour.repairs_per_hour if behaviour.repairs_per_hour else None
+    test_hours = behaviour.test_schedule.interval if behaviour.test_schedule else None
+    return _Written(behaviour.failures_per_hour, repair_hours, test_hours)
 
 
 def _has_repair_times(subject: Subject) -> bool:
     parts = (subject.model.components[name] for name in subject.model.components_below(subject.name))
-    return any(part.repair_rate or has_repair_transitions(part) for part in parts)
+    return any(behaviour_of(part).has_repair_time for part in parts)
 
 
 def _has_tests(subject: Subject) -> bool:
@@ -175,7 +177,7 @@ def _rate_multiplier(subject: Subject, label: str, who: str) -> Slider:
 def _node_rate_slider(subject: Subject) -> Slider:
     if not subject.is_component:
         return _rate_multiplier(subject, "λ of its parts", "every component in this subsystem")
-    rate = _written(subject).failure_rate
+    rate = _written(subject).failures_per_hour
     if not rate:
         return _rate_multiplier(subject, "Its λ", "this component")
     meaning = "Failures per hour of one copy. Multipliers on the whole system or a subsystem apply on top."

@@ -29,7 +29,6 @@ from engine.analysis.uncertainty import (
 )
 from engine.behaviours.lives import LIFE_KEYS
 from engine.behaviours.registry import behaviour_of
-from engine.behaviours.transitions import has_repair_transitions
 from engine.caching import Cached, Key, SizedCache
 from engine.cases import CASE_NAMES, case_content
 from engine.cases.published import PX4_DESIGNS, PX4_DIFFERENCES, SQP_TIME_RATIO, UAV_DIFFERENCE, UAV_STATE_PROBABILITIES

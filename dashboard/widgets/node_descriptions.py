@@ -1,7 +1,7 @@
 """Says in a sentence or two what kind of node a component or a subsystem is."""
 
 from dashboard import wording
-from engine.surface import Model
+from engine.surface import Model, behaviour_of
 
 
 def describe_node(model: Model, name: str) -> str:
@@ -14,28 +14,15 @@ def rule_title(rule: str, k: int | None) -> str:
 
 def _describe_component(model: Model, name: str) -> str:
     component = model.components[name]
-    sentences = [f"{_behaviour(model, name)}.", f"Copies: {rule_title(component.combine, component.k)}."]
+    behaviour = behaviour_of(component)
+    sentences = [f"{behaviour.description}.", f"Copies: {rule_title(component.combine, component.k)}."]
     groups = [title for title, group in model.header.common_causes.items() if name in group.members]
     if groups:
         sentences.append(f"Common cause: {', '.join(groups)}.")
     sentences += [f"Crew: {title}." for title, crew in model.header.crews.items() if name in crew.members]
-    if component.load_exponent:
+    if behaviour.shares_load:
         sentences.append("They share a load.")
     return " ".join(sentences)
-
-
-def _behaviour(model: Model, name: str) -> str:
-    component = model.components[name]
-    if component.failure_rate is not None:
-        if component.test_interval:
-            return "A component whose failures stay hidden until a test"
-        return "A repaired component" if component.repair_rate else "A component with a constant failure rate"
-    if component.life and component.life.formula:
-        return f"A component whose chance of failure is {component.life.formula[:200]}"
-    if component.life:
-        renewed = ", renewed by each repair" if component.repair_rate else ""
-        return f"A component with a {component.life.distribution.replace('w', 'W')} life{renewed}"
-    return "A component that moves between states" if component.transitions else "A component with fixed probabilities"
 
 
 def _describe_subsystem(model: Model, name: str) -> str:
