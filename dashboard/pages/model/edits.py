@@ -14,7 +14,7 @@ from dashboard.pages.model import draft as drafts
 from dashboard.pages.model.detail_edits import edit_group, edit_network, edit_uncertainty
 from dashboard.pages.model.draft import Data, store, typed
 from dashboard.pages.model.drawing_edits import edit_drawing
-from dashboard.pages.model.fields import UNCERTAINTY, UPKEEP
+from dashboard.pages.model.fields import MAINTENANCE, UNCERTAINTY
 from dashboard.pages.model.form_edits import edit_demand, edit_design, edit_part
 from dashboard.visit.messages import Edit
 from engine.surface import UgfbnError, quoted, read_heading
@@ -41,7 +41,7 @@ _MOST_PASTED_ROWS = 2000
 
 def fields_of(draft: Data, section: str) -> list[str]:
     if section != "components":
-        return list({"subsystems": SUBSYSTEM_FIELDS, "upkeep": UPKEEP, "uncertainty": UNCERTAINTY}[section])
+        return list({"subsystems": SUBSYSTEM_FIELDS, "upkeep": MAINTENANCE, "uncertainty": UNCERTAINTY}[section])
     return [*COMPONENT_FIELDS[:-1], *(RESOURCE + name for name in drafts.resource_names(draft)), "label"]
 
 

@@ -25,7 +25,7 @@ UNCERTAINTY = {
     "failures": ("or failures seen", "0 is fine. With no failure rate written, these also give the rate."),
     "hours": ("in hours", "Summed over every copy that was watched. It takes a unit: 4 years."),
 }
-UPKEEP = {
+MAINTENANCE = {
     "repair_time": ("Repair time", "The mean. It takes the place of a repair rate."),
     "test_interval": ("Test interval", "Failures stay hidden until a test."),
     "first_test": ("First test", "Empty for after one interval."),
@@ -38,6 +38,8 @@ STANDBY = {
     "standby_failure_rate": ("Failure rate while waiting", "Empty for a cold spare, which cannot fail until used."),
     "switch_reliability": ("Switch reliability", "The chance that one changeover works. Empty for 1."),
 }
-FIELDS = HEADINGS | UNCERTAINTY | UPKEEP | STANDBY
+FIELDS = HEADINGS | UNCERTAINTY | MAINTENANCE | STANDBY
 UNITS = {"failure_rate": "per hour", "repair_rate": "per hour", "standby_failure_rate": "per hour"}
 UNITS |= dict.fromkeys(("repair_time", "test_interval", "first_test", "overhaul_interval"), "hours")
+HINTS = {"failure_rate": "such as 120 FIT", "repair_time": "not repaired", "test_interval": "seen at once"}
+HINTS |= {"count": "1", "level": "1", "reliability": "such as 99%", "failure_probability": "such as 1%"}

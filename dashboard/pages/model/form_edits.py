@@ -4,7 +4,8 @@ import re
 from typing import Any
 
 from dashboard.pages.model.draft import Data, renamed_key, store, typed
-from engine.surface import UgfbnError, quoted
+from dashboard.pages.model.fields import MAINTENANCE
+from engine.surface import LIFE_KEYS, UgfbnError, quoted
 
 KINDS = {
     "failure_rate": "A constant rate",
@@ -18,7 +19,6 @@ KINDS = {
     "transitions": "Moving between states",
 }
 DEMANDS = {"level": "One level", "curve": "A load curve", "series": "Loads in time order"}
-_TESTS = ("test_interval", "first_test", "diagnostic_coverage", "test_coverage", "overhaul_interval")
 
 
 def kind_of(part: Data) -> str:
@@ -33,11 +33,12 @@ def demand_kind(draft: Data) -> str:
 
 
 def _set_kind(part: Data, kind: str) -> None:
-    """No figure is made up, so there is no answer until the new kind's own are given."""
+    """Change how a part fails. No figure is made up, so there is no answer until the new kind's own are given."""
     states = part.get("states") or [{"name": "working", "level": part.get("level", 1)}, {"name": "failed", "level": 0}]
-    is_life = kind in ("weibull", "gamma", "lognormal", "formula")
-    rate_only = (*_TESTS, "uncertainty", "load_exponent", *(() if is_life else ("repair_rate", "repair_time")))
-    for key in (*KINDS, "life", *(() if kind == "failure_rate" else rate_only)):
+    is_life = kind in LIFE_KEYS
+    of_a_rate = {*MAINTENANCE, "repair_rate", "uncertainty"}
+    kept = of_a_rate if kind == "failure_rate" else {"repair_rate", "repair_time"} if is_life else set()
+    for key in (*KINDS, "life", *(of_a_rate - kept)):
         part.pop(key, None)
     if is_life:
         part["life"] = {"distribution": kind}

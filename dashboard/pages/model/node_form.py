@@ -9,12 +9,13 @@ from dash import html
 from dashboard.pages.model import draft as drafts
 from dashboard.pages.model.detail_grids import small_grid
 from dashboard.pages.model.edits import RESOURCE
-from dashboard.pages.model.fields import FIELDS, STANDBY, UNITS
+from dashboard.pages.model.fields import FIELDS, HINTS, STANDBY, UNITS
 from dashboard.pages.model.form_edits import KINDS, kind_of, state_names
 from dashboard.pages.model.grids import Faults, cell, edit_button
 from dashboard.pages.model.plots import part_plot
 from dashboard.pictures.structure import Structure
 from dashboard.widgets.parts import action, select, term
+from engine.surface import LIFE_KEYS, LifeKey
 
 _RULES = {
     "series": "Series: all are needed",
@@ -27,14 +28,6 @@ _RULES = {
     "xor": "Xor",
 }
 _COMBINES = {rule: _RULES[rule] for rule in ("parallel", "series", "k_of_n", "sum", "xor")} | {"standby": "Standby"}
-_LIVES = {
-    "weibull": {"shape": "above 1 for wear-out", "scale": "such as 5 years"},
-    "gamma": {"shape": "", "scale": "such as 5 years"},
-    "lognormal": {"mu": "mean of ln(hours)", "sigma": "its deviation"},
-    "formula": {"formula": "1 - exp(-1e-4 * t)"},
-}
-_HINTS = {"failure_rate": "such as 120 FIT", "repair_time": "not repaired", "test_interval": "seen at once"}
-_HINTS |= {"count": "1", "level": "1", "reliability": "such as 99%", "failure_probability": "such as 1%"}
 _TRANSITION_KINDS = {"": "auto", "failure": "failure", "repair": "repair", "other": "other"}
 _MOST_CHOICES = 300
 
@@ -79,7 +72,7 @@ class _Form:
         title, meaning = FIELDS.get(key, (title or key.replace("_", " ").capitalize(), ""))
         title, fault = {"k": "Needed"}.get(key, title), self._faults.get((key,))
         value = self._node.get(key, value)
-        field = cell([self._section, self._at, key], _short(value), title, fault, options, placeholder=_HINTS.get(key))
+        field = cell([self._section, self._at, key], _short(value), title, fault, options, placeholder=HINTS.get(key))
         # A bare number is in the plain unit, which must not pass unseen.
         unit = f" ({UNITS[key]})" if key in UNITS and isinstance(value, int | float) else ""
         return _line([term(title, meaning) if meaning else title, unit], field, fault)
@@ -113,16 +106,17 @@ class _Form:
             states = self._listed("states", "State", {"name": "State", "level": "Level", "probability": chance})
             moves = {"from": "From", "to": "To", "rate": "Per hour", "kind": "Kind"}
             return states + (self._listed("transitions", "Transition", moves) if kind == "transitions" else [])
-        lines = [] if kind in _LIVES else [self._field(kind)]
-        for key, hint in _LIVES.get(kind, {}).items():
-            value, fault = self._node["life"].get(key), self._faults.get(("life", key))
-            field = cell(["part", self._at, "life", key], value, key.capitalize(), fault, placeholder=hint)
-            lines.append(
-                _line(key.capitalize() + " (hours)" * (key == "scale" and isinstance(value, int | float)), field, fault)
-            )
-        if kind == "failure_rate" or kind in _LIVES:
+        lines = [self._life_field(key) for key in LIFE_KEYS[kind]] if kind in LIFE_KEYS else [self._field(kind)]
+        if kind == "failure_rate" or kind in LIFE_KEYS:
             lines.append(self._field("repair_rate" if "repair_rate" in self._node else "repair_time"))
         return [*lines, *([self._field("test_interval")] if kind == "failure_rate" else []), self._field("level")]
+
+    def _life_field(self, key: LifeKey) -> Any:
+        value, fault = self._node["life"].get(key.name), self._faults.get(("life", key.name))
+        title = key.name.capitalize()
+        field = cell(["part", self._at, "life", key.name], value, title, fault, placeholder=key.hint)
+        unit = " (hours)" if key.is_hours and isinstance(value, int | float) else ""
+        return _line(title + unit, field, fault)
 
     def _part(self) -> list[Any]:
         node, kind, rule = self._node, kind_of(self._node), self._node.get("combine", "parallel")

@@ -15,6 +15,7 @@ from dashboard import wording
 from dashboard.figures.states import MOST_STATES, state_titles
 from dashboard.figures.style import SCENARIO, level_colour
 from dashboard.pages.model.draft import Data
+from dashboard.pages.model.fields import MAINTENANCE
 from dashboard.pictures.canvas import safe
 from engine.surface import FORMAT, HOURS_PER_YEAR, Deadline, Document, TooSlow, UgfbnError, checked, evaluate, listening
 
@@ -43,9 +44,11 @@ def _plot(
 
 
 def part_plot(part: Data, mission_time: Any) -> Component | None:
+    """Plot one copy's states over time, unless it has a key, such as a test, that the plot would leave out."""
     one = {key: part[key] for key in _OF_ONE_COPY if key in part}
+    has_tests = bool(part.keys() & MAINTENANCE.keys() - {*_OF_ONE_COPY, "load_exponent"})
     data = {"format": FORMAT, "top": "it", "mission_time": mission_time or HOURS_PER_YEAR, "components": {"it": one}}
-    return _plot_of(json.dumps(data)) if one and "test_interval" not in part else None
+    return _plot_of(json.dumps(data)) if one and not has_tests else None
 
 
 @lru_cache(maxsize=32)

@@ -224,11 +224,11 @@ def test_a_part_that_ends_at_its_first_failure_equals_its_chain(monkeypatch):
             return False
         if any("life" in part for part in data["components"].values()):
             # No chain holds a life. Where the first failure of any copy ends it, repair and tests make no difference.
-            return assert_same_where_found(found, without_upkeep(data, scenario))
+            return assert_same_where_found(found, without_maintenance(data, scenario))
         chain = with_switch(exact, "_ends_at_its_first_failure", lambda *_: False, lambda: first_outage(data, scenario))
         return assert_same_where_found(found, chain)
 
-    def without_upkeep(data, scenario):
+    def without_maintenance(data, scenario):
         if any("life" not in part for part in data["components"].values()):
             return None, None
         parts = {name: part | {"repair_rate": None} for name, part in data["components"].items()}
