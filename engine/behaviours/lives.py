@@ -92,9 +92,9 @@ class LifeCurve(NamedTuple):
     parameters: tuple[float, ...]
 
     @property
-    def onsets(self) -> tuple[float, ...]:
-        """The times from which failures set in, perhaps abruptly."""
-        return (0.0,)
+    def onset(self) -> float:
+        """The time from which failures set in, perhaps abruptly."""
+        return 0.0
 
     def cumulative_hazard(self, times: np.ndarray) -> np.ndarray:
         first, second = self.parameters

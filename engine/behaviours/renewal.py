@@ -27,12 +27,13 @@ def _hazard(life: LifeCurve, factor: float, times: np.ndarray) -> np.ndarray:
 
 def _first_outage(life: LifeCurve, factor: float, repair: float, times: np.ndarray) -> np.ndarray:
     """Return the chance that the first failure has come, and its repair has not yet ended."""
-    now, reach = _hazard(life, factor, times), np.minimum(times, 40 / repair)
+    since_onset = np.maximum(times - life.onset, 0.0)
+    now, reach = _hazard(life, factor, times), np.minimum(since_onset, 40 / repair)
     then = _hazard(life, factor, (times - reach)[:, None] + reach[:, None] * _RESTS)
     with np.errstate(invalid="ignore"):
         since = np.nan_to_num(np.exp(-then) * -np.expm1(np.minimum(then - now[:, None], 0)))
     recent = (since * np.exp(-repair * reach[:, None] * _NODES)) @ _WEIGHTS * repair * reach
-    return -np.expm1(-now) * np.exp(-repair * times) + recent
+    return -np.expm1(-now) * np.exp(-repair * since_onset) + recent
 
 
 def _convolved(one: np.ndarray, other: np.ndarray) -> np.ndarray:
@@ -45,7 +46,12 @@ def _life_on_lattice(life: LifeCurve, factor: float, step: float, cells: int) ->
     failed = (
         -np.expm1(-_hazard(life, factor, step * (np.arange(cells)[:, None] + (_GAUSS + 1) / 2))) @ _GAUSS_WEIGHTS / 2
     )
-    failed[:4] = -np.expm1(-_hazard(life, factor, step * (np.arange(4)[:, None] + _NODES))) @ _WEIGHTS
+    # The hazard may be singular at its onset. Of the cell that holds it, only the part after it counts.
+    onset = min(life.onset / step, cells)
+    near = np.arange(math.floor(onset), min(math.floor(onset) + 4, cells))
+    starts = np.maximum(near, onset)[:, None]
+    widths = near[:, None] + 1 - starts
+    failed[near] = widths[:, 0] * (-np.expm1(-_hazard(life, factor, step * (starts + widths * _NODES))) @ _WEIGHTS)
     return np.diff(failed, prepend=0.0)
 
 
@@ -79,9 +85,9 @@ def renewed(life: LifeCurve, repair: float, factor: float, times: np.ndarray, ce
         points, length = np.flatnonzero(spans == span), cycle * 4**span
         at = times[points]
         lattice = _later_failures(life, factor, repair, length, cells)
-        down, failing = np.maximum(CubicSpline(np.arange(cells), lattice, axis=1)(at / length * (cells - 8)), 0) * (
-            at > 0
-        )
+        later = np.maximum(CubicSpline(np.arange(cells), lattice, axis=1)(at / length * (cells - 8)), 0)
+        # A second failure takes two lives.
+        down, failing = later * (at > 2 * life.onset)
         down = np.minimum(down + _first_outage(life, factor, repair, at), 1.0)
         survives = np.exp(-_hazard(life, factor, at))
         first = np.where(survives > 0, factor * life.hazard_rate(at), 0.0) * survives

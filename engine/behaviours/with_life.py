@@ -9,6 +9,7 @@ from engine.behaviours.base import Behaviour, by_closed_form, two_levels
 from engine.behaviours.lives import LifeCurve, curve_of, life_faults
 from engine.behaviours.process import Ageing, Process, Step, process_of
 from engine.behaviours.terms import (
+    Ability,
     ClosedForm,
     CommonHazard,
     FailureFrequency,
@@ -17,9 +18,11 @@ from engine.behaviours.terms import (
     Slip,
     from_up_to_down,
 )
-from engine.errors import Fault
+from engine.errors import Fault, Unsupported
 from engine.schema.fields import Life
 from engine.schema.levels import Levels
+
+_UNSEEN = 1e-7
 
 
 class WithLife(Behaviour):
@@ -52,11 +55,18 @@ class WithLife(Behaviour):
 
     @property
     def onsets(self) -> tuple[float, ...]:
-        return self.curve.onsets
+        return (self.curve.onset,)
 
     @property
     def first_failure_hazard(self) -> FirstFailureHazard:
         return FirstFailureHazard(curve=self.curve)
+
+    def refusal(self, ability: Ability, node: str, title: str) -> Unsupported | None:
+        """Refuse to count failures of which a noticeable share come within rounding of the onset."""
+        onset = self.curve.onset
+        if ability != "failure frequency" or self.curve.cumulative_hazard(np.array(onset * (1 + 1e-15))) < _UNSEEN:
+            return None
+        return Unsupported("life", node, f"the failures of {title} crowd too closely after {onset:,.7g} hours")
 
     def faults(self) -> Iterator[Fault]:
         yield from rate_checks.repair_faults(self.part)
@@ -65,7 +75,7 @@ class WithLife(Behaviour):
     def doubtful_units(self, mission_time: float) -> Iterator[Slip]:
         yield from rate_checks.doubtful_repair_rate(self.part)
         scale = self._life.scale
-        if scale and mission_time > 1000 * (max(self.onsets) + scale):
+        if scale and mission_time > 1000 * (self.curve.onset + scale):
             meaning = f"{{part}} wears out in about {scale:g} hours, a sliver of the mission."
             yield Slip("unit", meaning, "Write its unit, whether that is years or hours.", ("life", "scale"))
 

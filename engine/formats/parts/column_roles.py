@@ -42,18 +42,22 @@ class Trait(enum.Flag):
     ALIKE_IN_COMMON_CAUSE = enum.auto()
     # Its sum over the rows means nothing.
     NEVER_SUMMED = enum.auto()
+    # With cells that are mostly text, the column is something else. So is one of shares.
+    NEEDS_NUMBERS = enum.auto()
 
 
 class Role(NamedTuple):
     """What the reader knows of one role.
 
     `kind` is the kind of unit that its values have, if any. A value with no unit must lie within `plausible`, per hour
-    or in hours: beyond that it is far likelier to be in FIT or years than what it seems.
+    or in hours: beyond that it is far likelier to be in FIT or years than what it seems. With `beside`, it means this
+    only in a table that has that role too.
     """
 
     traits: Trait = Trait.NONE
     kind: Kind | None = None
     plausible: tuple[float, float] = (0, 1e100)
+    beside: str | None = None
 
 
 _FAILURE = Trait.FAILURE_DATA | Trait.REFUSED_ON_ASSEMBLY
@@ -69,9 +73,9 @@ ROLE_TABLE: dict[str, Role] = {
     "reliability": Role(_FAILURE | Trait.COPIED_TO_COMPONENT, "probability"),
     "failure_probability": Role(_FAILURE | Trait.COPIED_TO_COMPONENT, "probability"),
     "outage_rate": Role(_FAILURE | Trait.SHARE, "probability"),
-    "scale": Role(_FAILURE, "time"),
-    "shape": Role(Trait.DOUBTED_AS_LABEL),
-    "factor": Role(Trait.REPEATABLE | Trait.DOUBTED_AS_LABEL | Trait.NEVER_SUMMED),
+    "scale": Role(_FAILURE, "time", beside="shape"),
+    "shape": Role(Trait.DOUBTED_AS_LABEL, beside="scale"),
+    "factor": Role(Trait.REPEATABLE | Trait.DOUBTED_AS_LABEL | Trait.NEVER_SUMMED | Trait.NEEDS_NUMBERS),
     "duty": Role(Trait.SHARE | Trait.DOUBTED_AS_LABEL, "probability"),
     "repair_time": Role(Trait.REFUSED_ON_ASSEMBLY | Trait.ROW_DEFAULT | Trait.NEVER_SUMMED, "time"),
     "repair_rate": Role(Trait.REFUSED_ON_ASSEMBLY | Trait.DOUBTED_AS_LABEL | Trait.ALIKE_IN_COMMON_CAUSE, "rate"),
@@ -90,15 +94,16 @@ ROLE_TABLE: dict[str, Role] = {
     "crew_size": Role(),
     "common_beta": Role(Trait.SHARE | Trait.SHEET_VALUE, "probability"),
     "common_beta_detected": Role(Trait.SHARE | Trait.SHEET_VALUE, "probability"),
-    "mission_time": Role(Trait.SHEET_VALUE, "time", (100, 1e100)),
+    "mission_time": Role(Trait.SHEET_VALUE | Trait.NEEDS_NUMBERS, "time", (100, 1e100)),
     SAFE_FRACTION: Role(Trait.SHARE, "probability"),
     "mode_share": Role(Trait.SHARE, "probability"),
     **dict.fromkeys(("name", "label", "designators", "mode", "failure_class", "is_detected"), Role(Trait.TEXT)),
     "parent": Role(Trait.TEXT | Trait.REPEATABLE),
     "rule": Role(Trait.TEXT | Trait.DOUBTED_AS_LABEL),
-    "fault_tolerance": Role(Trait.DOUBTED_AS_LABEL),
+    "fault_tolerance": Role(Trait.DOUBTED_AS_LABEL | Trait.NEEDS_NUMBERS),
     "k": Role(Trait.NEVER_SUMMED),
-    **dict.fromkeys(("quantity", "length"), Role()),
+    "quantity": Role(),
+    "length": Role(Trait.NEEDS_NUMBERS),
     **dict.fromkeys(("least", "most"), Role(Trait.REFUSED_ON_ASSEMBLY)),
     "resource": Role(Trait.REPEATABLE),
     **dict.fromkeys(("level", "outline", "fitted", "not_fitted"), Role(Trait.LAYOUT)),

@@ -10,7 +10,7 @@ from engine.formats.options import ReadOptions
 from engine.formats.parts.account import Weight
 from engine.formats.parts.amounts import size_of, unusable_unit
 from engine.formats.parts.cells import number_in, shown
-from engine.formats.parts.column_roles import FAILURE_ROLES, KINDS, RATE_ROLES, SHARES, Trait, roles_with
+from engine.formats.parts.column_roles import FAILURE_ROLES, KINDS, RATE_ROLES, ROLE_TABLE, Trait, roles_with
 from engine.formats.parts.failure_classes import find_class_columns
 from engine.formats.parts.headings import Column, read_heading
 from engine.formats.parts.looks import Look
@@ -35,6 +35,7 @@ from engine.formats.parts.vocabulary import (
 from engine.schema.units import unit_size
 
 _SEVERAL = roles_with(Trait.REPEATABLE)
+_OF_NUMBERS = roles_with(Trait.SHARE | Trait.NEEDS_NUMBERS)
 _RISKY = ("duty", "factor", "rule", "fitted", "k", *FAILURE_ROLES)
 _LIKE_A_RATE = re.compile(r"λ|lambda|\b(?:fits?|fpmh|pfh|pfd\w*|dc ?s)\b|/ ?h\b", re.IGNORECASE)
 _HIGHEST_BARE_RATE = 1e-4
@@ -102,11 +103,10 @@ def _check_against_cells(sheet: Sheet, column: Column, look: Look) -> None:
 
 
 def _has_no_meaning(sheet: Sheet, column: Column, look: Look) -> bool:
+    beside = ROLE_TABLE[column.role].beside if column.role in ROLE_TABLE else None
+    if beside and not sheet.first(beside):
+        return True
     match column.role:
-        case "shape":
-            return not sheet.first("scale")
-        case "scale":
-            return not sheet.first("shape")
         case "mode_share" if not sheet.first("mode"):
             return "mode" not in folded(column.heading)
         case "fitted":
@@ -127,7 +127,7 @@ def _has_no_meaning(sheet: Sheet, column: Column, look: Look) -> bool:
             return True
         case "repair_time" if folded(column.resource) == "mrt":
             return len(sheet.having("repair_time")) > 1
-        case role if role in (*SHARES, "factor", "length", "mission_time", "fault_tolerance"):
+        case role if role in _OF_NUMBERS:
             return look.is_mostly_text
     return False
 
