@@ -26,6 +26,11 @@ EARLIER, END, RATE_FACTOR, BETA, ERROR_FACTOR = 430.0, 1000.0, 1.3, 0.3, 2.0
 RUNS, LONG_RUNS, LONG_RUN, NEVER = 3000, 250, (30_000.0, 36_000.0), 2e5
 SCENARIO = Scenario(rate_factor=RATE_FACTOR)
 EXAMPLES = {f"{kind.__name__}-{at}": each for kind in KINDS for at, each in enumerate(kind.examples)}
+EXAMPLES |= {
+    f"{name}-located": each | {"life": each["life"] | {"location": 300}}
+    for name, each in EXAMPLES.items()
+    if each.get("life", {}).get("shape")
+}
 SETTINGS = ("alone", "beside a repaired part", "with a common cause")
 NAME = "'subject'"
 

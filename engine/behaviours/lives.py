@@ -27,10 +27,11 @@ class LifeKey(NamedTuple):
 
 
 _SCALE = LifeKey("scale", "such as 5 years", is_hours=True)
+_LOCATION = LifeKey("location", "no failure before: 0", is_hours=True, is_needed=False)
 LIFE_KEYS = {
-    "weibull": (LifeKey("shape", "above 1 for wear-out"), _SCALE),
-    "gamma": (LifeKey("shape"), _SCALE),
-    "lognormal": (LifeKey("mu", "mean of ln(hours)"), LifeKey("sigma", "its deviation")),
+    "weibull": (LifeKey("shape", "above 1 for wear-out"), _SCALE, _LOCATION),
+    "gamma": (LifeKey("shape"), _SCALE, _LOCATION),
+    "lognormal": (LifeKey("mu", "mean of ln(hours)"), LifeKey("sigma", "its deviation"), _LOCATION),
     "formula": (LifeKey("formula", "1 - exp(-1e-4 * t)"),),
 }
 
@@ -74,19 +75,24 @@ class LifeFamily:
 
     distribution: str
     formula: str | None
+    has_location: bool
 
-    def cumulative_hazard(self, first: np.ndarray, second: np.ndarray, times: np.ndarray) -> np.ndarray:
+    def cumulative_hazard(self, first: np.ndarray, second: np.ndarray, ages: np.ndarray) -> np.ndarray:
         with np.errstate(divide="ignore", over="ignore", invalid="ignore"):
             if self.formula:
-                return -np.log1p(-failed_by(self.formula, times))
-            return _CUMULATIVE_HAZARDS[self.distribution](first, second, times)
+                return -np.log1p(-failed_by(self.formula, ages))
+            return _CUMULATIVE_HAZARDS[self.distribution](first, second, ages)
 
     def __call__(self, parameters: np.ndarray, times: np.ndarray, factors: np.ndarray) -> DownUp:
-        return from_hazard(self.cumulative_hazard(parameters[:, :1], parameters[:, 1:2], times), factors)
+        ages = np.maximum(times - parameters[:, 2:], 0.0) if self.has_location else times
+        return from_hazard(self.cumulative_hazard(parameters[:, :1], parameters[:, 1:2], ages), factors)
 
 
 class LifeCurve(NamedTuple):
-    """One life's hazard over time. `parameters` are shape and scale, or mu and sigma."""
+    """One life's hazard over time. `parameters` are shape and scale, or mu and sigma, and then the location.
+
+    An age is a time less the location.
+    """
 
     family: LifeFamily
     parameters: tuple[float, ...]
@@ -94,43 +100,50 @@ class LifeCurve(NamedTuple):
     @property
     def onset(self) -> float:
         """The time from which failures set in, perhaps abruptly."""
-        return 0.0
+        return self.parameters[2]
+
+    def hazard_by_age(self, ages: np.ndarray) -> np.ndarray:
+        """Return the cumulative hazard at each age."""
+        first, second, _ = self.parameters
+        return self.family.cumulative_hazard(np.array(first), np.array(second), ages)
 
     def cumulative_hazard(self, times: np.ndarray) -> np.ndarray:
-        first, second = self.parameters
-        return self.family.cumulative_hazard(np.array(first), np.array(second), times)
+        return self.hazard_by_age(np.maximum(times - self.onset, 0.0))
 
     def hazard_rate(self, times: np.ndarray) -> np.ndarray:
         """Return the hazard per hour, by a difference of the fourth order that is good to about 1e-11.
 
-        It is 0 at time 0, and once failure is certain.
+        It is 0 up to the onset, and once failure is certain.
         """
+        ages = np.maximum(times - self.onset, 0.0)
         with np.errstate(divide="ignore", over="ignore", invalid="ignore"):
             wide, near = (
-                self.cumulative_hazard(times * math.exp(step)) - self.cumulative_hazard(times * math.exp(-step))
+                self.hazard_by_age(ages * math.exp(step)) - self.hazard_by_age(ages * math.exp(-step))
                 for step in (2e-4, 1e-4)
             )
-            return np.nan_to_num((8 * near - wide) / (12e-4 * times), nan=0.0, posinf=0.0, neginf=0.0)
+            return np.nan_to_num((8 * near - wide) / (12e-4 * ages), nan=0.0, posinf=0.0, neginf=0.0)
 
     def log_table(self, factor: float) -> tuple[np.ndarray, np.ndarray]:
         """Return the logarithms of rising times and of the cumulative hazard at each, from which to draw lives."""
-        hazards = factor * self.cumulative_hazard(np.exp(_LOG_AGES))
-        return _LOG_AGES, np.log(np.clip(np.nan_to_num(hazards), 1e-300, 1e300))
+        hazards = factor * self.hazard_by_age(np.exp(_LOG_AGES))
+        log_times = np.log(self.onset + np.exp(_LOG_AGES)) if self.onset else _LOG_AGES
+        return log_times, np.log(np.clip(np.nan_to_num(hazards), 1e-300, 1e300))
 
 
 def curve_of(life: Life) -> LifeCurve:
     first, second = (life.mu, life.sigma) if life.distribution == "lognormal" else (life.shape, life.scale)
-    return LifeCurve(LifeFamily(life.distribution, life.formula), (first or 0.0, second or 0.0))
+    family = LifeFamily(life.distribution, life.formula, has_location=bool(life.location))
+    return LifeCurve(family, (first or 0.0, second or 0.0, life.location or 0.0))
 
 
 @lru_cache(maxsize=1024)
 def mean_life(curve: LifeCurve, factor: float) -> float:
     """Return the mean of a life whose hazard is multiplied by `factor`."""
     if curve.family.distribution == "weibull":
-        shape, scale = curve.parameters
-        return scale * math.exp(min(math.lgamma(1 + 1 / shape) - math.log(factor) / shape, 500))
+        shape, scale, location = curve.parameters
+        return location + scale * math.exp(min(math.lgamma(1 + 1 / shape) - math.log(factor) / shape, 500))
     coarse = np.arange(-150.0, 300)
-    areas = coarse - factor * curve.cumulative_hazard(np.exp(coarse))
+    areas = coarse - factor * curve.hazard_by_age(np.exp(coarse))
     low, high = coarse[np.flatnonzero(areas > areas.max() - 40)[[0, -1]]]
     logs = np.linspace(low - 1, high + 1, 40_001)
-    return float(np.exp(logs - factor * curve.cumulative_hazard(np.exp(logs))).sum() * (logs[1] - logs[0]))
+    return curve.onset + float(np.exp(logs - factor * curve.hazard_by_age(np.exp(logs))).sum() * (logs[1] - logs[0]))

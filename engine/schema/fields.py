@@ -66,6 +66,7 @@ class Life(Fields):
     scale: Span | None = Field(default=None, description="In hours.")
     mu: Number | None = Field(default=None, description="The mean of ln t.")
     sigma: Positive | None = Field(default=None, description="The standard deviation of ln t.")
+    location: Hours | None = Field(default=None, description="Nothing fails before it. The life is counted from it.")
 
 
 class State(Fields):

@@ -33,7 +33,7 @@ def behaviour(sheet: Sheet, row: Row, reading: Reading, is_plant: bool) -> dict[
             "Diagnostic coverage is not used without both a test interval and a repair time: {}.",
             row.title,
         )
-    if "scale" in values or "shape" in values:
+    if "scale" in values or "shape" in values or values.get("location"):
         return part | _weibull(sheet, row, reading) | _repair(row)
     has_no_outages = not row.rate and not values.get("outage_rate") and not values.get("repair_time")
     if has_no_outages and (
@@ -93,12 +93,15 @@ def _weibull(sheet: Sheet, row: Row, reading: Reading) -> dict[str, Any]:
     if row.rate is not None:
         sheet.account.assume("The Weibull life is used, and not the rate beside it: {}.", row.title)
     # A factor multiplies the hazard, and a duty cycle slows the clock.
-    stretch = (row.factor * values.get("amount", 1)) ** (1 / values["shape"]) * (
-        values.get("duty", 1) if reading.duty else 1
-    )
+    duty = values.get("duty", 1) if reading.duty else 1
+    stretch = (row.factor * values.get("amount", 1)) ** (1 / values["shape"]) * duty
     if not stretch:
         return {"failure_rate": 0.0}
-    return {"life": {"distribution": "weibull", "shape": values["shape"], "scale": values["scale"] / stretch}}
+    life = {"distribution": "weibull", "shape": values["shape"], "scale": values["scale"] / stretch}
+    if values.get("location"):
+        sheet.account.assume("The location is a time before which nothing fails, not a place: {}.", row.title)
+        life["location"] = values["location"] / duty
+    return {"life": life}
 
 
 def _repair(row: Row) -> dict[str, float]:

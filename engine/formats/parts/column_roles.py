@@ -75,6 +75,7 @@ ROLE_TABLE: dict[str, Role] = {
     "outage_rate": Role(_FAILURE | Trait.SHARE, "probability"),
     "scale": Role(_FAILURE, "time", beside="shape"),
     "shape": Role(Trait.DOUBTED_AS_LABEL, beside="scale"),
+    "location": Role(Trait.NEEDS_NUMBERS | Trait.REFUSED_ON_ASSEMBLY | Trait.NEVER_SUMMED, "time", beside="scale"),
     "factor": Role(Trait.REPEATABLE | Trait.DOUBTED_AS_LABEL | Trait.NEVER_SUMMED | Trait.NEEDS_NUMBERS),
     "duty": Role(Trait.SHARE | Trait.DOUBTED_AS_LABEL, "probability"),
     "repair_time": Role(Trait.REFUSED_ON_ASSEMBLY | Trait.ROW_DEFAULT | Trait.NEVER_SUMMED, "time"),
