@@ -87,7 +87,7 @@ class ModelError(UgfbnError):
 
 
 def quoted(value: object) -> str:
-    """A user's value, short and printable enough for a message."""
+    """Return a user's value, short and printable enough for a message."""
     if isinstance(value, dict | list | tuple):
         return "a mapping" if isinstance(value, dict) else "a list"
     if value is None:
@@ -97,7 +97,7 @@ def quoted(value: object) -> str:
 
 
 def suggestion(word: object, known: Iterable[str]) -> str:
-    """' Did you mean …?' for the nearest known word, or nothing."""
+    """Return ' Did you mean …?' for the nearest known word, or an empty text."""
     by_lower = {name.lower(): name for name, _ in zip(known, range(2_000), strict=False)}
     nearest = difflib.get_close_matches(str(word)[:100].lower(), by_lower, n=1, cutoff=0.6)
     return f" Did you mean {quoted(by_lower[nearest[0]])}?" if nearest else ""

@@ -7,7 +7,7 @@ from contextvars import ContextVar
 
 
 class TooSlow(Exception):
-    """Not a fault in the model or the question: the same work finishes when it is given more time."""
+    """The work has passed its `Deadline`. It is no fault: the same work finishes when it is given more time."""
 
 
 class ProgressListener:
@@ -23,11 +23,11 @@ class ProgressListener:
         return outer if inner == outer else f"{outer}: {inner[:1].lower()}{inner[1:]}"
 
     def step(self, share: float | None, seconds: float) -> None:
-        """`share` of the innermost stage is done, if known, and the next step cannot stop for about `seconds`."""
+        """Hear that `share` of the innermost stage is done, if known, and that the next step takes about `seconds`."""
 
 
 class Deadline(ProgressListener):
-    """Stops the work at its allowance. That is of this thread's own time, so a busy machine changes nothing."""
+    """A listener that stops the work at its allowance of this thread's processor time, however busy the machine is."""
 
     def __init__(self, seconds: float) -> None:
         super().__init__()
@@ -57,7 +57,7 @@ def step(share: float | None = None, seconds: float = 0.0) -> None:
 
 @contextlib.contextmanager
 def stage(doing: str) -> Iterator[None]:
-    """Also serves as a decorator."""
+    """Tell the listener what the work inside the block is doing. It also serves as a decorator."""
     listener = _listener.get()
     if listener is None:
         yield

@@ -89,6 +89,6 @@ from engine.model.expression import with_input_renamed
 from engine.model.groups import folded_by_ugf, is_group
 from engine.model.scenario import with_design
 from engine.progress import Deadline, ProgressListener, TooSlow, listening, stage, step
-from engine.schema.fields import DOUBT, FORMAT, GREEK_LETTERS, Combine, CommonCause, Rule
+from engine.schema.fields import DOUBT, FORMAT, GREEK_LETTERS, Combine, CommonCause, Rule, written_to_share_a_load
 from engine.schema.units import HOURS_PER_YEAR, KNOWN
 from engine.version import VERSION

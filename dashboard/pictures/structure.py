@@ -5,6 +5,8 @@ from collections.abc import Collection, Mapping
 from functools import cached_property
 from typing import Any
 
+from engine.surface import written_to_share_a_load
+
 Data = dict[str, Any]
 VIEWS = {"blocks": "Block diagram", "tree": "Fault tree", "network": "Bayesian network", "outline": "Outline"}
 _MOST_INPUTS, _MOST_STATES = 40, 6
@@ -91,7 +93,7 @@ class Structure:
                 else ""
             )
             joined = (f"{node.get('k', 1)} needed" if rule == "k_of_n" else _JOINED.get(rule, "")) * has_copies
-            tags += [", ".join(filter(None, (size, joined))), "share a load" * bool(node.get("load_exponent"))]
+            tags += [", ".join(filter(None, (size, joined))), "share a load" * written_to_share_a_load(node)]
         return [*filter(None, tags), *["shared"] * (self.uses[name] > 1), *self.groups.get(name, ())]
 
     def states(self, name: str) -> list[str]:

@@ -46,7 +46,7 @@ _SEARCH = Cached["_Search"]()
 
 
 class _Cut(NamedTuple):
-    """By component: its level, and its own chance of being so low."""
+    """A minimal cut set: each component's level, and its own chance of being so low."""
 
     levels: dict[str, float]
     chances: dict[str, float]
@@ -62,8 +62,9 @@ class CutSet:
 
 @dataclass(frozen=True, kw_only=True)
 class CutSets:
-    """`single_points` maps a component to what fails: "one copy", or "common cause" for all its copies at once.
+    """The single points of failure, and the likeliest minimal cut sets.
 
+    `single_points` maps a component to what fails: "one copy", or "common cause" for all its copies at once.
     `is_complete` says that there is no other minimal cut set. `note` says why there are none, or fewer than asked.
     """
 
@@ -78,7 +79,32 @@ class CutSets:
 
 @progress.stage("Finding cut sets")
 def cut_sets(model: Model, *, most: int = 10, scenario: Scenario | None = None, design: str | None = None) -> CutSets:
-    """At the scenario's time, likeliest first. Against a load curve, failure is missing its highest load."""
+    """Return the single points of failure, and the likeliest minimal cut sets at the scenario's time.
+
+    Against a load curve, failure is missing its highest load.
+
+    Parameters
+    ----------
+    model
+        The model, from `load`.
+    most
+        How many cut sets to find.
+    scenario
+        Changes to the model's time, rates, counts, demand, repairs, tests or crews.
+    design
+        The name of one of the model's designs. The scenario's counts apply on top of its counts.
+
+    Examples
+    --------
+    In series, each part is a cut set.
+
+    >>> from engine import cut_sets, load
+    >>> parts = {"pump": {"reliability": 0.9}, "valve": {"reliability": 0.8}}
+    >>> line = {"rule": "series", "inputs": ["pump", "valve"]}
+    >>> model = load({"format": 1, "top": "line", "components": parts, "subsystems": {"line": line}})
+    >>> [(*each.levels, round(each.probability, 6)) for each in cut_sets(model).cut_sets]
+    [('valve', 0.2), ('pump', 0.1)]
+    """
     if not isinstance(most, int) or not 1 <= most <= _MOST_ASKED:
         raise UgfbnError(f"Ask for 1 to {_MOST_ASKED:,} cut sets.")
     question = ask(model, None, scenario, design)
@@ -117,7 +143,10 @@ def cut_sets(model: Model, *, most: int = 10, scenario: Scenario | None = None, 
 
 
 def _with_waiting(question: Question, cuts: list[_Cut]) -> Iterator[CutSet]:
-    """A crew's members fail together more often than their own chances would say."""
+    """Yield the cut sets with their chances.
+
+    A crew's members fail together more often than their own chances would say.
+    """
     expansion, members = expanded(question.sized), crew_of(question.sized.header)
     plain, batch, blocks = expansion.model, expansion.batch(question.batch), []
     for number, block in enumerate(plain.components.values()):

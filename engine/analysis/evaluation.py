@@ -38,10 +38,38 @@ def evaluate(
     seed: int = 0,
     bounds_time: float = BOUNDING_SECONDS,
 ) -> Result:
-    """The state probabilities of `node` (default: the system) at `times` (default: the mission time).
+    """Return a node's state probabilities and reliability at each time.
 
-    `samples` and `seed` apply to the method "monte-carlo", the only one that gives an estimate. A fault tree past
-    the exact limit gets proved bounds, tightened for about `bounds_time` seconds. With 0 it is refused.
+    Parameters
+    ----------
+    model
+        The model, from `load`.
+    times
+        Hours. By default it is the scenario's time, or else the mission time.
+    scenario
+        Changes to the model's time, rates, counts, demand, repairs, tests or crews.
+    design
+        The name of one of the model's designs. The scenario's counts apply on top of its counts.
+    node
+        The node to ask about. By default it is the system.
+    method
+        "auto", "ugf-bn" or "bn", which are exact, or "monte-carlo", which gives an estimate with intervals.
+    samples
+        How many samples Monte Carlo draws.
+    seed
+        The same seed gives the same draws.
+    bounds_time
+        About how many seconds to tighten the bounds of a fault tree that is past the exact limit. 0 refuses it.
+
+    Examples
+    --------
+    A constant rate λ gives the reliability exp(−λt).
+
+    >>> from engine import evaluate, load
+    >>> pump = {"failure_rate": 1e-4}
+    >>> model = load({"format": 1, "top": "pump", "mission_time": 1000, "components": {"pump": pump}})
+    >>> evaluate(model, [1000, 10_000]).reliability.round(6).tolist()
+    [0.904837, 0.367879]
     """
     node, scenario, how = _request(model, node, scenario, design, Method(method, samples, seed))
     points = np.array([scenario_time(model, node, scenario)]) if times is None else checked_points(times, "A time")
@@ -64,11 +92,43 @@ def sweep(
     seed: int = 0,
     bounds_time: float = BOUNDING_SECONDS,
 ) -> Result:
-    """Evaluates at each of `values` of one quantity, `over`:
+    """Return a node's state probabilities and reliability at each value of one quantity.
 
-    - "time";
-    - "count": the copies of the component `of`, or the members of the group `of`;
-    - "rate": a multiplier on the failure rates at or below `of` (default: all), on top of the scenario's.
+    Parameters
+    ----------
+    model
+        The model, from `load`.
+    over
+        "time", "count" or "rate". A rate is a multiplier on the failure rates, on top of the scenario's.
+    values
+        The values to take: hours, counts or multipliers.
+    of
+        For "count", the component whose copies, or the group whose members, are counted. For "rate", the node at or
+        below which the rates change; by default all do.
+    scenario
+        Changes to the model's time, rates, counts, demand, repairs, tests or crews.
+    design
+        The name of one of the model's designs. The scenario's counts apply on top of its counts.
+    node
+        The node to ask about. By default it is the system.
+    method
+        "auto", "ugf-bn" or "bn", which are exact, or "monte-carlo", which gives an estimate with intervals.
+    samples
+        How many samples Monte Carlo draws.
+    seed
+        The same seed gives the same draws.
+    bounds_time
+        About how many seconds to tighten the bounds of a fault tree that is past the exact limit. 0 refuses it.
+
+    Examples
+    --------
+    n pumps in parallel fail with the chance 0.1 to the power n.
+
+    >>> from engine import load, sweep
+    >>> pump = {"reliability": 0.9}
+    >>> model = load({"format": 1, "top": "pump", "mission_time": 1000, "components": {"pump": pump}})
+    >>> sweep(model, "count", [1, 2, 3], of="pump").unreliability.round(9).tolist()
+    [0.1, 0.01, 0.001]
     """
     if over == "time":
         if of is not None:

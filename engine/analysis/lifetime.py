@@ -84,10 +84,32 @@ def mean_time_to_failure(
     node: str | None = None,
     precision: float | None = None,
 ) -> Duration:
-    """The mean time until the level first falls below the demand, with repair or without.
+    """Return the mean time until a node first falls below its demand, with repair or without.
 
-    Where that is simulated, it takes a few seconds. With `precision`, it goes on until half the interval is within that
-    share of the mean.
+    Where that must be simulated, it takes a few seconds, and the result has an interval.
+
+    Parameters
+    ----------
+    model
+        The model, from `load`.
+    scenario
+        Changes to the model's time, rates, counts, demand, repairs, tests or crews.
+    design
+        The name of one of the model's designs. The scenario's counts apply on top of its counts.
+    node
+        The node to ask about. By default it is the system.
+    precision
+        Simulate until half the interval is within this share of the mean, such as 0.01.
+
+    Examples
+    --------
+    Two pumps in parallel last 1.5 / λ.
+
+    >>> from engine import load, mean_time_to_failure
+    >>> pump = {"failure_rate": 1e-4, "count": 2}
+    >>> model = load({"format": 1, "top": "pump", "mission_time": 1000, "components": {"pump": pump}})
+    >>> round(mean_time_to_failure(model).hours)
+    15000
     """
     check_precision(precision)
     again = partial(mean_time_to_failure, model, design=design, node=node)
@@ -113,7 +135,31 @@ def time_to_reliability(
     design: str | None = None,
     node: str | None = None,
 ) -> Duration:
-    """The time at which reliability falls to `target`."""
+    """Return the time at which a node's reliability falls to a target.
+
+    Parameters
+    ----------
+    model
+        The model, from `load`.
+    target
+        The reliability, above 0 and below 1.
+    scenario
+        Changes to the model's time, rates, counts, demand, repairs, tests or crews.
+    design
+        The name of one of the model's designs. The scenario's counts apply on top of its counts.
+    node
+        The node to ask about. By default it is the system.
+
+    Examples
+    --------
+    A constant rate λ halves the reliability in ln 2 / λ.
+
+    >>> from engine import load, time_to_reliability
+    >>> pump = {"failure_rate": 1e-4}
+    >>> model = load({"format": 1, "top": "pump", "mission_time": 1000, "components": {"pump": pump}})
+    >>> round(time_to_reliability(model, 0.5).hours)
+    6931
+    """
     if not 0 < checked_amount(target, "The target") < 1:
         raise UgfbnError(f"The target must be above 0 and below 1, not {target:g}.")
     again = partial(time_to_reliability, model, target, design=design, node=node)

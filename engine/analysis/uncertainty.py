@@ -31,7 +31,7 @@ _WORK_OF_A_DRAWN_RATE, _WORK_OF_A_CREW_STATE = 60, 20_000
 
 @dataclass(frozen=True)
 class Driver:
-    """Components that share a draw, and the rank correlation of their rate with the unreliability.
+    """The components that share a draw, and the rank correlation of their rate with the unreliability.
 
     Its square is about their share of the spread. `interval` is its 95% interval.
     """
@@ -43,7 +43,7 @@ class Driver:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Uncertainty:
-    """Estimates from `draws` sets of rates, each solved exactly. Arrays have a row per time.
+    """The spread of the reliability over `draws` sets of rates, each solved exactly. Arrays have a row per time.
 
     `reliability` and `unreliability` have a column per percentile: the 5th, 50th and 95th. The intervals are 95%
     intervals of the sampling error. `drivers` are for the last time. `assumed` says what the model did not give.
@@ -72,7 +72,7 @@ def carries_uncertainty(model: Model) -> bool:
 
 
 def affordable_draws(model: Model, times: int, work: float) -> int:
-    """How many draws at so many times cost about `work`."""
+    """Return how many draws at so many times cost about `work`."""
     each = times * plan_for(model, [model.top]).tape.work + _WORK_OF_A_DRAWN_RATE * len(model.components)
     # Each draw solves a crew's chain afresh.
     sizes = (
@@ -93,7 +93,37 @@ def uncertainty(
     scenario: Scenario | None = None,
     design: str | None = None,
 ) -> Uncertainty:
-    """`error_factor` is assumed for the rates that carry no uncertainty: by default 1, or 3 if none carries any."""
+    """Estimate how sure the system's reliability is, given how sure its rates are.
+
+    Parameters
+    ----------
+    model
+        The model, from `load`.
+    times
+        Hours. By default it is the scenario's time, or else the mission time.
+    target
+        A reliability. The result then has the chance of reaching it.
+    error_factor
+        Assumed for the rates that carry no uncertainty. By default it is 1, or 3 if none carries any.
+    draws
+        How many sets of rates to draw. Each is solved exactly.
+    seed
+        The same seed gives the same draws.
+    scenario
+        Changes to the model's time, rates, counts, demand, repairs, tests or crews.
+    design
+        The name of one of the model's designs. The scenario's counts apply on top of its counts.
+
+    Examples
+    --------
+    The rate is the mean of a gamma distribution with shape 2, so the mean reliability is (1 + λt / 2)⁻² = 4/9.
+
+    >>> from engine import load, uncertainty
+    >>> pump = {"failure_rate": 1e-3, "uncertainty": {"distribution": "gamma", "shape": 2}}
+    >>> model = load({"format": 1, "top": "pump", "mission_time": 1000, "components": {"pump": pump}})
+    >>> print(f"{1 - uncertainty(model, draws=200_000).mean_unreliability[0]:.2f}")
+    0.44
+    """
     question = ask(model, times, scenario, design)
     if not isinstance(draws, int | np.integer) or not LEAST_DRAWS <= draws <= limits.DRAWS:
         raise UgfbnError(f"The number of draws must be a whole number from {LEAST_DRAWS} to {limits.DRAWS:,}.")
@@ -130,7 +160,7 @@ def uncertainty(
 
 
 def _sources(model: Model, error_factor: float | None) -> tuple[list[dict[str, RateUncertainty]], str | None]:
-    """The components that share each draw, with how well each one's rate is known, and what is assumed."""
+    """Return the components that share each draw, with how well each one's rate is known, and what is assumed."""
     if error_factor is None:
         error_factor = 1.0 if carries_uncertainty(model) else ASSUMED_ERROR_FACTOR
     if not 1 <= checked_amount(error_factor, "The error factor") <= 1000:
@@ -167,7 +197,7 @@ def _sources(model: Model, error_factor: float | None) -> tuple[list[dict[str, R
 def _draw(
     model: Model, spreads: dict[str, RateUncertainty], rng: np.random.Generator, draws: int
 ) -> dict[str, np.ndarray]:
-    """Factors on the written rates. Those that share a draw stand at the same quantile, each of its own spread."""
+    """Draw factors on the written rates. Those that share a draw stand at the same quantile, each of its own spread."""
     is_lone_gamma = len(spreads) == 1 and not next(iter(spreads.values())).error_factor
     normal = np.empty(0) if is_lone_gamma else rng.standard_normal(draws)
 
@@ -187,7 +217,7 @@ def _draw(
 
 
 def _solve(question: Question, drawn: dict[str, np.ndarray], draws: int) -> np.ndarray:
-    """Reliability and unreliability, by time and draw. It is one batch, cut only where memory needs it."""
+    """Return reliability and unreliability, by time and draw. It is one batch, cut only where memory needs it."""
     batch, index, rows = question.batch, question.sized.component_index, {id(row): row for row in drawn.values()}
     factors, place = np.vstack([np.ones(draws), *rows.values()]), {key: at for at, key in enumerate(rows, start=1)}
     curve_of = np.zeros_like(batch.curve_of)
@@ -203,7 +233,7 @@ def _solve(question: Question, drawn: dict[str, np.ndarray], draws: int) -> np.n
 
 
 def _ranks(values: np.ndarray) -> np.ndarray:
-    """Centred and of length 1. Values that differ only by rounding share a rank."""
+    """Return the values' ranks, centred and of length 1. Values that differ only by rounding share a rank."""
     order = np.argsort(values)
     ordered = values[order]
     starts = np.flatnonzero(np.append(True, np.diff(ordered) > 1e-13 * np.abs(ordered[1:])))
@@ -214,7 +244,10 @@ def _ranks(values: np.ndarray) -> np.ndarray:
 
 
 def _drivers(drawn: list[dict[str, np.ndarray]], failing: np.ndarray) -> tuple[Driver, ...]:
-    """Fisher's interval, with the variance that Fieller, Hartley and Pearson give for ranks."""
+    """Rank the draws by their correlation with failing.
+
+    The interval is Fisher's, with the variance that Fieller, Hartley and Pearson give for ranks.
+    """
     outcome, reach = _ranks(failing), _NORMAL_975 * math.sqrt(1.06 / (len(failing) - 3))
     drivers = []
     for names in drawn:

@@ -18,7 +18,7 @@ class Move(NamedTuple):
 
 
 def state_position(reference: object, states: Sequence[State]) -> int:
-    """The state that a transition means: by its name, or else by its level."""
+    """Return the state that a transition means: by its name, or else by its level."""
     names = [state.name for state in states]
     if reference is not None and as_text(reference) in names:
         return names.index(as_text(reference))
@@ -115,7 +115,3 @@ class _Chain:
         return (
             self.likely_kind(source, target) == "failure" and self._is_one_way(source, target) and not could_be_repair
         )
-
-
-def has_repair_transitions(component: Component) -> bool:
-    return any(move.kind == "repair" for move in moves_of(component))

@@ -23,7 +23,7 @@ _SPRING_AND_AUTUMN = (
 
 
 def hourly_loads() -> list[float]:
-    """In MW."""
+    """Return the test system's load in each hour of its year, in MW."""
     return [
         round(_PEAK * weekly * daily * hourly / 1e6, 6)
         for week, weekly in enumerate(_WEEKS, start=1)

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from engine import progress
-from engine.analysis.core.completeness import check_coverage
+from engine.analysis.core.completeness import check_completeness
 from engine.cases import CASE_NAMES, case_content
 from engine.errors import ModelError, Problem, UgfbnError, quoted, suggestion
 from engine.formats.document import Document, read_document
@@ -253,7 +253,7 @@ def checked(document: Document, source: str) -> Model:
     """Return the document's model, or raise `ModelError` with every problem and its line."""
     model, problems = check_document(document.data)
     problems += document.problems
-    gaps, unchecked = check_coverage(model) if model else ([], [])
+    gaps, unchecked = check_completeness(model) if model else ([], [])
     if problems or gaps or model is None:
         located = [document.located(problem) for problem in problems + gaps]
         raise ModelError(sorted(located, key=lambda problem: problem.line or 0), source)

@@ -17,14 +17,14 @@ from engine.schema.levels import Levels
 
 
 def copy_levels(component: Component) -> Levels:
-    """The levels of one copy. A declared state counts, whatever its probability."""
+    """Return the levels of one copy. A declared state counts, whatever its probability."""
     if isinstance(component, JointBlock):
         return tuple(range(math.prod(component.sizes)))
     return behaviour_of(component).levels
 
 
 def component_levels(component: Component, count: int | np.ndarray) -> Levels:
-    """With a count per point, the levels that any of the counts can give."""
+    """Return the levels of the joined copies. With a count per point, they are all that any of the counts can give."""
     levels = copy_levels(component)
     if not isinstance(count, np.ndarray):
         return joined_levels(levels, component.combine, count, component.k)
@@ -37,7 +37,7 @@ def _whole_counts(counts: np.ndarray) -> list[int]:
 
 
 def own_factors(component: Component, number: int, batch: Batch) -> np.ndarray:
-    """One per point. A crew's block has a row of them for each member."""
+    """Return the factor on a component's failure rate at each point. A crew's block has a row for each member."""
     if isinstance(component, JointBlock):
         return batch.rate_factors(np.array(component.numbers))
     return batch.rate_factors(np.array([number]))[0]
@@ -72,7 +72,7 @@ def component_distribution(
     factors: np.ndarray,
     is_settled: bool = False,
 ) -> np.ndarray:
-    """The copies joined: a row per level of `levels`, which must hold all that the counts can give.
+    """Return the distribution of the joined copies: a row per level of `levels`, which must hold all that can occur.
 
     In an array of counts, 2.3 means two copies, and a third with probability 0.3.
     """

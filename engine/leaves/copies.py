@@ -53,7 +53,7 @@ def _by_squaring(one: Value, count: int, join: Callable[[Value, Value], Value]) 
 
 
 def joined_distribution(levels: Levels, one: np.ndarray, combine: str, count: int, k: int | None) -> np.ndarray:
-    """The distribution over `joined_levels`, from that of one copy."""
+    """Return the distribution over `joined_levels`, from that of one copy."""
     if len(joined_levels(levels, combine, count, k)) == 1:
         return np.ones((1, one.shape[1]))
     if combine == "xor":
@@ -70,7 +70,7 @@ def joined_distribution(levels: Levels, one: np.ndarray, combine: str, count: in
 
 
 def _kth_highest(one: np.ndarray, count: int, k: int) -> np.ndarray:
-    """Fewer than k copies are above the level, and enough of the others are at it."""
+    """Return the distribution of the k-th highest copy: fewer than k are above a level, and enough others are at it."""
     if one.size * k > limits.WORK / 1000:
         raise LimitError(f"A vote for {k:,} copies at {one.shape[1]:,} points is too much work. Use fewer points.")
     below, above = tails(one)

@@ -49,7 +49,7 @@ def letters_at(component: Component, count: int) -> tuple[float, ...]:
 
 
 def split_at(component: Component, count: int) -> Split:
-    """For a cause across copies that has beta alone, or none."""
+    """Share a component's failures out with any common cause across its copies. That must have beta alone."""
     if isinstance(component, WithCommonCause) and count > 1:
         return behaviour_of(component).split(component.letters[0], component.beta_detected)
     return Split(0.0, component, component)
@@ -58,7 +58,7 @@ def split_at(component: Component, count: int) -> Split:
 def dependent_distribution(
     component: Component, levels: Levels, one: OneCopy, count: int, times: np.ndarray, factors: np.ndarray
 ) -> np.ndarray:
-    """The distribution over `joined_levels`. `levels` are those of one copy."""
+    """Return the distribution of dependent copies over `joined_levels`. `levels` are those of one copy."""
     if len(joined_levels(levels, component.combine, count, component.k)) == 1:
         return np.ones((1, len(times)))
     if len(letters := letters_at(component, count)) > 1:
@@ -76,7 +76,7 @@ def dependent_distribution(
 
 
 def shock_sets(letters: tuple[float, ...], count: int) -> tuple[list[float], np.ndarray]:
-    """For each size of shock: its share, and how many sets of that size take each number of working copies to each."""
+    """Return each size of shock's share, and how many sets of that size take each number of working copies to each."""
     if count >= limits.MARKOV_STATES:
         raise LimitError(f"A common cause with gamma takes at most {limits.MARKOV_STATES - 1} copies.")
     shares = shares_by_size(letters, count)
@@ -91,7 +91,10 @@ def shock_sets(letters: tuple[float, ...], count: int) -> tuple[list[float], np.
 def survivors_of(
     one: Callable[[np.ndarray], np.ndarray], letters: tuple[float, ...], count: int, factors: np.ndarray
 ) -> np.ndarray:
-    """The chance that 0, 1, … copies work. All sets of one size are alike, so a chain over that number is exact."""
+    """Return the chance that 0, 1, … copies work.
+
+    All sets of one size are alike, so a chain over that number is exact.
+    """
     shares, sets = shock_sets(letters, count)
     hazards = np.array([-log_of(*one(factors * share)[::-1]) for share in shares])
     return propagated(np.eye(count + 1)[count], sets, np.clip(hazards, 0, _CERTAIN_HAZARD))

@@ -18,10 +18,10 @@ from engine.schema.levels import Levels
 
 
 class LeafValues(NamedTuple):
-    """Leaf i's distribution starts at `rows[first_row[i]]`.
+    """The distributions of a plan's leaves at the points of a batch.
 
-    Where `first_row[i]` is −1, the leaf is a plain exponential, left for the plan to compute as it goes:
-    its cumulative hazard is `rates[i] * exposures[exposure_of[i]]`.
+    Leaf i's distribution starts at `rows[first_row[i]]`. Where `first_row[i]` is −1, the leaf is a plain exponential,
+    left for the plan to compute as it goes: its cumulative hazard is `rates[i] * exposures[exposure_of[i]]`.
     """
 
     rows: np.ndarray
@@ -48,6 +48,8 @@ def _closed_form(behaviour: Behaviour | None, levels: Levels) -> ClosedForm | No
 
 
 class LeafSet:
+    """The components of one plan, sorted once into groups that are each solved as one array."""
+
     def __init__(self, model: Model, names: Sequence[str], levels: Sequence[Levels]) -> None:
         self._components = [model.components[name] for name in names]
         self._levels = levels

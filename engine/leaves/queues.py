@@ -50,7 +50,10 @@ class _States(NamedTuple):
 
 
 class Queue(NamedTuple):
-    """`member` says whose failure each move is, or REPAIR. `place` is each state's among `levels` levels."""
+    """The Markov chain of copies that depend on each other.
+
+    `member` says whose failure each move is, or REPAIR. `place` is each state's among `levels` levels.
+    """
 
     chain: Chain
     member: np.ndarray
@@ -58,11 +61,11 @@ class Queue(NamedTuple):
     levels: int
 
     def scaled(self, factors: np.ndarray) -> Chain:
-        """`factors` has an entry per member."""
+        """Return the chain with each member's failure rates multiplied by its entry of `factors`."""
         return self.chain._replace(rate=self.chain.rate * np.append(factors, 1.0)[self.member])
 
     def states(self, times: np.ndarray, factors: np.ndarray) -> np.ndarray:
-        """A row per state and a column per point. `factors` has a row per member."""
+        """Return the chance of each state: a row each, and a column per point. `factors` has a row per member."""
         size, start = self.chain.size, np.eye(1, self.chain.size + 1)[0]
         distinct, which = np.unique(factors, axis=1, return_inverse=True)
         if size <= _MOST_STATES_AT_ONCE and (size <= 5 or 10 * distinct.shape[1] > len(times)):

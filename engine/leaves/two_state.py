@@ -9,7 +9,7 @@ from engine.chances import DownUp, all_of
 
 
 def join_copies(combine: str, down: np.ndarray, up: np.ndarray, count: np.ndarray, k: np.ndarray) -> DownUp:
-    """Closed forms for every way of joining but `sum`. Needs count ≥ 1, and count ≥ k for a vote."""
+    """Join copies in any way but `sum`. It needs count ≥ 1, and count ≥ k for a vote."""
     if combine == "parallel":
         return all_of(down, up, count)
     if combine == "series":
@@ -22,7 +22,7 @@ def join_copies(combine: str, down: np.ndarray, up: np.ndarray, count: np.ndarra
 
 
 def join_any_counts(combine: str, down: np.ndarray, up: np.ndarray, counts: np.ndarray, k: np.ndarray) -> np.ndarray:
-    """As `join_copies`, stacked, for counts that may be too few to work, or lie between whole numbers."""
+    """Join copies as `join_copies` does, stacked, for counts that may be too few or lie between whole numbers."""
 
     def whole(numbers: np.ndarray) -> np.ndarray:
         joined_down, joined_up = join_copies(combine, down, up, np.maximum(numbers, k), k)
@@ -34,7 +34,7 @@ def join_any_counts(combine: str, down: np.ndarray, up: np.ndarray, counts: np.n
 
 
 def binomial(count: int, miss: np.ndarray, hit: np.ndarray, most: int | None = None) -> np.ndarray:
-    """The chance of 0, 1, … `most` hits in `count` trials: a row per number and a column per point."""
+    """Return the chance of 0, 1, … `most` hits in `count` trials: a row per number and a column per point."""
     hits = np.arange((count if most is None else most) + 1)[:, None]
     if count <= 60:
         ways = np.array([float(math.comb(count, number)) for number in range(len(hits))])[:, None]

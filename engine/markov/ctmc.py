@@ -27,7 +27,10 @@ _MOST_TABULATED_STATES, _DIGIT_BITS = 8, 7
 
 
 class Chain(NamedTuple):
-    """A move to the state `size` leaves the chain for good."""
+    """A continuous-time Markov chain of `size` states, as its transitions.
+
+    A move to the state `size` leaves the chain for good.
+    """
 
     size: int
     source: np.ndarray
@@ -35,7 +38,7 @@ class Chain(NamedTuple):
     rate: np.ndarray
 
     def dense(self) -> np.ndarray:
-        """The rates, with a last row and column for having left."""
+        """Return the rates, with a last row and column for having left."""
         rates = np.zeros((self.size + 1, self.size + 1))
         np.add.at(rates, (self.source, self.target), self.rate)
         return rates
@@ -65,7 +68,7 @@ class Squared:
             return self._powers[min(doublings, len(self._powers) - 1)]
 
     def after(self, rows: np.ndarray, times: np.ndarray) -> np.ndarray:
-        """Each row, a distribution, after its own time."""
+        """Return each row, a distribution over the states, after its own time."""
         steps = np.floor(times / self._step)
         advance = self._by_tables if len(self._jumps) <= _MOST_TABULATED_STATES else self._by_doublings
         total = advance(rows, steps, times / self._step - steps)
@@ -82,7 +85,7 @@ class Squared:
         return total
 
     def _by_tables(self, rows: np.ndarray, steps: np.ndarray, rest: np.ndarray) -> np.ndarray:
-        """The same for a small chain, where each row can afford a matrix of its own."""
+        """Advance the rows of a small chain, where each can afford a matrix of its own."""
         powers = np.ones((self._terms, len(rest)))
         for power in range(1, self._terms):
             np.multiply(powers[power - 1], rest, out=powers[power])
@@ -96,14 +99,14 @@ class Squared:
 
     @cached_property
     def _series(self) -> np.ndarray:
-        """A column for each term of the series for a share of a step, which holds its matrix."""
+        """The terms of the series for a share of a step, each a matrix held in one column."""
         terms = [np.eye(len(self._jumps))]
         for power in range(1, self._terms):
             terms.append(terms[-1] @ self._jumps / power)
         return np.reshape(terms, (self._terms, -1)).T.copy()
 
     def _table(self, place: int) -> np.ndarray:
-        """Along the last axis, the matrix for each value that one digit of the number of steps can have."""
+        """Return the matrix for each value of one digit of the number of steps, along the last axis."""
         if place not in self._tables:
             table = np.eye(len(self._jumps))[None]
             for bit in range(_DIGIT_BITS):
@@ -128,7 +131,7 @@ def _step_on(
     seen: np.ndarray,
     done: int,
 ) -> tuple[int, bool]:
-    """Fills rows of `seen` with each group's chance after each step. Stops once every state changes by one ratio."""
+    """Fill rows of `seen` with each group's chance after each step, until every state changes by one ratio."""
     size, after = len(state) - 1, np.empty(len(state))
     for row in range(len(seen)):
         least, most = np.inf, 0.0
@@ -151,7 +154,7 @@ def _step_on(
 
 @compiled
 def _mixed(seen: np.ndarray, means: np.ndarray) -> np.ndarray:
-    """For each mean, the rows weighted by Poisson's chances."""
+    """Return, for each mean, the rows weighted by Poisson's chances."""
     result = np.zeros((len(means), seen.shape[1]))
     for point in range(len(means)):
         mean, mode, weight, total = means[point], int(means[point]), 1.0, 0.0
@@ -238,7 +241,7 @@ class Course:
         return True
 
     def _settle(self) -> None:
-        """From here on the same share leaves at each step, unless that is too little to tell the states apart."""
+        """Extrapolate from here with the same share leaving at each step, unless that is too small to tell."""
         exits, last = self._chain.target == self._chain.size, self._seen[-1]
         flow = self._chain.rate[exits] @ self._state[self._chain.source[exits]]
         self._slow = _slow_classes(self._chain, self._state, self._group_of, self._rate)
@@ -253,7 +256,7 @@ class Course:
         )
 
     def at(self, times: np.ndarray) -> np.ndarray:
-        """A row per time."""
+        """Return the chance of each group of states: a row per time."""
         with self._lock:
             return self._at(times)
 

@@ -20,7 +20,7 @@ _FORGOTTEN, _MOST_OVERHAULS_REMEMBERED = 1e-7, 200
 
 
 class Jumps(NamedTuple):
-    """At `first` and every `interval` after it, state s becomes `target[s]`."""
+    """Scheduled jumps between states. At `first` and every `interval` after it, state s becomes `target[s]`."""
 
     first: float
     interval: float
@@ -37,7 +37,7 @@ def common_period(intervals: Iterable[float]) -> float:
 
 
 def moments(first: float, interval: float, start: float, end: float) -> np.ndarray:
-    """Those from `start` up to `end`, without the end itself."""
+    """Return a schedule's moments from `start` up to `end`, without the end itself."""
     skipped = max(0, math.ceil((start - first) / interval * (1 - _ROUNDING)))
     count = (end - first) / interval * (1 - _ROUNDING) - skipped
     if count > limits.TESTS:
@@ -62,7 +62,10 @@ def _after_powers(rows: np.ndarray, matrix: np.ndarray, powers: np.ndarray) -> n
 
 
 class _Walk(NamedTuple):
-    """`marks` are the start, each jump and the end. `rows` are those just after each, but just before the end."""
+    """The states' chances from jump to jump.
+
+    `marks` are the start, each jump and the end. `rows` are those just after each, but just before the end.
+    """
 
     marks: np.ndarray
     rows: np.ndarray
@@ -72,7 +75,10 @@ class _Walk(NamedTuple):
 
 
 class Periodic:
-    """After a lead-in the jumps repeat, so any time is a power of one cycle's matrix and a part of a cycle."""
+    """A Markov chain with scheduled jumps, solved over time.
+
+    After a lead-in the jumps repeat, so any time is a power of one cycle's matrix and a part of a cycle.
+    """
 
     def __init__(self, chain: Chain, start: np.ndarray, jumps: Sequence[Jumps]) -> None:
         self._flow, self._start, self._jumps = Squared(chain.dense()), start, jumps
@@ -84,7 +90,7 @@ class Periodic:
         self._cycle_walk: _Walk | None = None
 
     def _matrices(self, gaps: np.ndarray) -> np.ndarray:
-        """The transition matrix over each gap, with no jump."""
+        """Return the transition matrix over each gap, with no jump."""
         size = len(self._same)
         return self._flow.after(np.tile(self._same, (len(gaps), 1)), np.repeat(gaps, size)).reshape(-1, size, size)
 
@@ -121,7 +127,7 @@ class Periodic:
         return walk
 
     def at(self, times: np.ndarray) -> np.ndarray:
-        """A row per time. At a jump the chain is taken just before it."""
+        """Return the chance of each state: a row per time. At a jump the chain is taken just before it."""
         early, cycle_end = times * (1 - _ROUNDING), self._lead + self._period
         cycles = np.maximum(np.floor((early - self._lead) / self._period), 0)
         within = np.clip(times - cycles * self._period, np.where(cycles, self._lead, 0), cycle_end)
@@ -184,7 +190,7 @@ class Periodic:
 
     @cached_property
     def _overhauls_remembered(self) -> int:
-        """After how many overhauls it no longer matters in which state an earlier one left the chain."""
+        """The number of overhauls after which it no longer matters in which state an earlier one left the chain."""
         tests, overhauls = self._jumps
         offsets = np.linspace(0, tests.interval, 8, endpoint=False)
 

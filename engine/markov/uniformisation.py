@@ -17,7 +17,10 @@ _CELLS_AT_ONCE = 2**22
 
 
 def propagated(start: np.ndarray, rates: np.ndarray, exposures: np.ndarray) -> np.ndarray:
-    """The chain whose rate × time at point p is the sum over i of `rates[i] * exposures[i, p]`."""
+    """Return the chance of each state, a row each, at many points.
+
+    The rate × time between two states at point p is the sum over i of `rates[i] * exposures[i, p]`.
+    """
     progress.step(seconds=exposures.shape[1] * len(start) ** 3 * 5e-9)
     chunk = max(1, _CELLS_AT_ONCE // rates[0].size)
     parts = [
@@ -28,7 +31,10 @@ def propagated(start: np.ndarray, rates: np.ndarray, exposures: np.ndarray) -> n
 
 
 def transition_matrices(jumps: np.ndarray) -> np.ndarray:
-    """`jumps` holds rate × time between each pair of states, for each point."""
+    """Return a transition matrix for each point.
+
+    `jumps` holds rate × time between each pair of states, for each point.
+    """
     size = jumps.shape[1]
     leaving = jumps.sum(axis=2)
     fastest = leaving.max(axis=1)

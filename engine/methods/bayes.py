@@ -38,7 +38,10 @@ _MOST_NODES = 5_000
 
 @dataclass
 class _Net:
-    """Nodes are numbers. A root has a column of probabilities per point; any other node has a table."""
+    """A Bayesian network as it is built.
+
+    Nodes are numbers. A root has a column of probabilities per point; any other node has a table.
+    """
 
     levels: list[Levels] = field(default_factory=list)
     roots: dict[int, np.ndarray] = field(default_factory=dict)
@@ -64,13 +67,16 @@ class _Net:
 
 
 def network_probabilities(model: Model, top: str, batch: Batch, with_ugf: bool) -> tuple[Levels, np.ndarray]:
-    """A row per level and a column per point. A component's counts must lie within one whole step."""
+    """Return the top's levels and their probabilities, by pgmpy.
+
+    A component's counts must lie within one whole step.
+    """
     net, number = full_network(model, top, batch, with_ugf)
     return net.levels[number[top]], _infer(net, number[top], len(batch))
 
 
 def full_network(model: Model, top: str, batch: Batch, with_ugf: bool) -> tuple[_Net, dict[str, int]]:
-    """Also each node's number in it."""
+    """Build the model's Bayesian network, and return it with each node's number in it."""
     net = _Net()
     number = _folded_roots(net, model, top, batch) if with_ugf else {}
     for name in inputs_first([top], lambda name: () if name in number else model.inputs(name)):
@@ -82,7 +88,7 @@ def full_network(model: Model, top: str, batch: Batch, with_ugf: bool) -> tuple[
 
 
 def _folded_roots(net: _Net, model: Model, top: str, batch: Batch) -> dict[str, int]:
-    """UGF folds each lowest subsystem that shares no input, and the copies of every other component."""
+    """Add a root, folded by UGF, for each lowest subsystem that shares no input and each other component's copies."""
     groups = folded_by_ugf(model, top)
     members = {member for group in groups for member in model.inputs(group)}
     roots = groups + [name for name in model.components_below(top) if name not in members]
@@ -149,7 +155,7 @@ def _infer(net: _Net, top: int, points: int) -> np.ndarray:
 
 
 def _check_work(net: _Net, nodes: list[int], points: int) -> None:
-    """Finds the same greedy contraction as pgmpy will, on shapes alone. A tree needs only its tables."""
+    """Refuse a network that is too much work, by finding pgmpy's greedy contraction on the shapes alone."""
     tables = [net.tables[node] for node in nodes if node in net.tables]
     work = float(sum(values.size for _, values in tables))
     if sum(len(parents) for parents, _ in tables) >= len(nodes):

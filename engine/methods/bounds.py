@@ -81,9 +81,9 @@ def _build(written: Model, node: str, batch: Batch, seconds: float) -> Bounds | 
 
 
 def bounded(model: Model, node: str, batch: Batch, seconds: float) -> tuple[Levels, np.ndarray] | None:
-    """The levels, and their probabilities at the worst and at the best, each with a column per point.
+    """Return a node's levels, and their probabilities at the worst and at the best, each with a column per point.
 
-    Nothing, unless the node and every part have two states and no table draws at random.
+    It is None unless the node and every part have two states, and no table draws at random.
     """
     key = _BOUNDS(node, level_changes(model, batch), seconds)
     if (bounds := model.cached(key, lambda: _build(model, node, batch, seconds))) is None:

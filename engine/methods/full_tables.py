@@ -17,7 +17,10 @@ USE_AUTO = "The method 'auto' solves it exactly without such tables."
 
 
 class FullTable(NamedTuple):
-    """`values` has a row per level, and a column per combination of the parents, the last varying fastest."""
+    """A node's full conditional probability table.
+
+    `values` has a row per level, and a column per combination of the parents, the last varying fastest.
+    """
 
     levels: Levels
     values: np.ndarray
@@ -26,7 +29,7 @@ class FullTable(NamedTuple):
 def full_table(
     name: str, parents: Sequence[Levels], add_rule: Callable[[Network, list[Signal]], Signal], room: int
 ) -> FullTable:
-    """Refuses, before building it, a table of more than `room` numbers."""
+    """Build a node's full table. One of more than `room` numbers is refused before it is built."""
     rows = math.prod(len(levels) for levels in parents)
     _check_size(name, rows, 2, room)
     network = Network()
@@ -47,7 +50,7 @@ def full_table(
 
 
 def add_switch(network: Network, switch: Signal, when_off: Signal | None, when_on: Signal) -> Signal:
-    """One of two signals, as a two-state switch decides. A missing one is the level 0."""
+    """Add a gate that gives one of two signals, as a two-state switch decides. A missing one is the level 0."""
     levels = tuple(sorted({*(when_off.levels if when_off else (0,)), *when_on.levels}))
     value_of = {level: value for value, level in enumerate(levels)}
 

@@ -44,7 +44,7 @@ _MOST_LINKS_DRAWN = 2e7
 
 
 class _Sample(NamedTuple):
-    """Levels as whole numbers over one denominator, so that sums and comparisons stay exact."""
+    """A node's drawn levels as whole numbers over one denominator, so that sums and comparisons stay exact."""
 
     numbers: np.ndarray
     denominator: int = 1
@@ -55,7 +55,7 @@ class _Sample(NamedTuple):
 
 @progress.stage("Sampling")
 def sampled_counts(model: Model, top: str, batch: Batch, samples: int, seed: int) -> tuple[Levels, np.ndarray]:
-    """The levels seen, and how often: a row per level and a column per point."""
+    """Return the levels seen, and how often: a row per level and a column per point."""
     order = model.below(top)
     if len(order) * samples * len(batch) > _MOST_DRAWS:
         raise LimitError(
@@ -156,7 +156,7 @@ class _Sampler:
         return _Sample(states)
 
     def _expression(self, name: str, inputs: list[_Sample]) -> _Sample:
-        """Worked out exactly, once for each combination of inputs that was drawn."""
+        """Work out an expression exactly, once for each combination of inputs that was drawn."""
         subsystem = self.model.subsystems[name]
         terms = parse_expression(subsystem.expression or "", subsystem.inputs)
         examples, combination = _combinations(inputs)
@@ -184,7 +184,7 @@ class _Sampler:
 
 
 def _combinations(inputs: list[_Sample]) -> tuple[list[int], np.ndarray]:
-    """A draw that shows each distinct combination of inputs, and which of them each draw is."""
+    """Return a draw that shows each distinct combination of inputs, and which of them each draw is."""
     combination = np.zeros(len(inputs[0].numbers), dtype=np.int64)
     for sample in inputs:
         distinct, values = np.unique(sample.numbers, return_inverse=True)

@@ -43,6 +43,8 @@ def leaf_levels(model: Model, level_changes: LevelChanges) -> Callable[[str], Le
 
 
 class Plan:
+    """A model's structure compiled to a tape, which gives the distributions of some nodes at any batch of points."""
+
     def __init__(self, model: Model, nodes: Sequence[str], level_changes: LevelChanges) -> None:
         self._expansion = expansion = expanded(model)
         model = expansion.model
@@ -75,7 +77,7 @@ class Plan:
         self.nbytes = self.tape.steps.nbytes * 4 + self.tape.terms.nbytes + self.tape.weights.nbytes
 
     def run(self, batch: Batch) -> np.ndarray:
-        """The probabilities of the outputs' levels: a row per level, a column per point."""
+        """Return the probabilities of the outputs' levels: a row per level, a column per point."""
         points = len(batch)
         if len(self._wanted) * points > limits.RESULT_CELLS or self.tape.work * points > limits.WORK:
             most = int(min(limits.RESULT_CELLS / len(self._wanted), limits.WORK / self.tape.work))
@@ -102,7 +104,7 @@ class _Refusal(NamedTuple):
 
 
 def plan_for(model: Model, nodes: Sequence[str], batch: Batch | None = None) -> Plan:
-    """The cached plan. Counts matter only where they change a component's set of levels."""
+    """Return the cached plan. Counts matter only where they change a component's set of levels."""
     changes = level_changes(model, batch) if batch is not None and batch.counts else ()
 
     def build() -> Plan | _Refusal:

@@ -29,10 +29,11 @@ class CycleTimes(NamedTuple):
 
 @dataclass(frozen=True)
 class Batch:
-    """Components are numbered as in `Model.component_index`.
+    """Many points, each a time with its own rate factors and counts.
 
-    At point p, component c's failure rate is multiplied by `factors[c] * curves[curve_of[c], p]`.
-    `counts` holds only counts that differ from the model's: one number, or one per point.
+    Components are numbered as in `Model.component_index`. At point p, component c's failure rate is multiplied by
+    `factors[c] * curves[curve_of[c], p]`. `counts` holds only counts that differ from the model's: one number, or one
+    per point.
     """
 
     times: np.ndarray
@@ -56,7 +57,7 @@ class Batch:
         )
 
     def rate_factors(self, components: np.ndarray) -> np.ndarray:
-        """A row per component and a column per point."""
+        """Return the factors on these components' failure rates: a row per component and a column per point."""
         return self.factors[components, None] * self.curves[self.curve_of[components]]
 
     def sweeping_rate(self, components: np.ndarray, factors: np.ndarray) -> "Batch":
@@ -78,7 +79,7 @@ def components_at_or_below(model: Model, name: str) -> np.ndarray:
 
 
 def make_batch(model: Model, scenario: Scenario, times: np.ndarray) -> Batch:
-    """`model` must already have the scenario's group sizes."""
+    """Return a scenario's batch, with a point for each time. `model` must already have the scenario's group sizes."""
     size = len(model.components)
     factors = np.full(size, checked_amount(scenario.rate_factor, "The rate factor"))
     for name, factor in scenario.rate_factors.items():
@@ -103,5 +104,5 @@ def at_points(batch: Batch, points: np.ndarray) -> Batch:
 
 
 def at_times(batch: Batch, times: np.ndarray, cycle_times: CycleTimes | None = None) -> Batch:
-    """The same scenario at other times."""
+    """Return the same scenario at other times."""
     return replace(batch, times=times, curves=np.ones((1, len(times))), cycle_times=cycle_times)

@@ -24,7 +24,10 @@ _SUGGESTIONS = 50
 
 
 class Checked(NamedTuple):
-    """With problems, `model` holds only the sound nodes, so that later checks can still run on them."""
+    """The outcome of checking a document.
+
+    With problems, `model` holds only the sound nodes, so that later checks can still run on them.
+    """
 
     model: Model | None
     problems: list[Problem]
@@ -100,7 +103,7 @@ def _read_subsystems(
 
 
 def _link_problems(written: dict[str, Any], names: dict[str, None]) -> Iterator[Problem]:
-    """Works on the raw data, so that a subsystem with another fault still has its links checked."""
+    """Yield unknown inputs and cycles. It reads the raw data, so that a subsystem with another fault is checked too."""
     links: dict[str, list[str]] = {}
     unknown = 0
     for name, data in written.items():
@@ -186,7 +189,10 @@ def _warnings(header: Header, components: dict[str, Component], subsystems: dict
 def _numbers_like_names(
     name: str, subsystem: Subsystem, components: dict[str, Component], subsystems: dict[str, Subsystem]
 ) -> Iterator[Problem]:
-    """With states named 1, 2 and 3, the entry 1 is still level 1: the state named 2."""
+    """Warn of a table's entry that reads as a level but looks like a state's name.
+
+    With states named 1, 2 and 3, the entry 1 is still level 1: the state named 2.
+    """
     for column, source in enumerate(subsystem.inputs if subsystem.rows else ()):
         levels = named_levels(components.get(source) or subsystems[source])
         for position, row in enumerate(subsystem.rows or ()):

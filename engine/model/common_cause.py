@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from engine import limits
+from engine.behaviours.kinds.fixed_chance import UNIT_HAZARD
 from engine.behaviours.registry import behaviour_of, common_hazard
 from engine.caching import Cached
 from engine.errors import LimitError, listed, quoted
@@ -32,8 +33,6 @@ from engine.schema.fields import CommonCause, Component, Crew, Subsystem
 
 _Factors = dict[int, np.ndarray]
 """By a component's number: the factor on its hazard at each point."""
-# Its cumulative hazard is 1, so the factor on it is the hazard itself.
-_UNIT_HAZARD = Component(failure_probability=-math.expm1(-1))
 _EXPANSION = Cached["Expansion"]()
 _INDEPENDENT = Cached[Model]()
 _WITH_ASSUMED_BETA = Cached[Model]()
@@ -65,7 +64,10 @@ class _Event(NamedTuple):
 
 
 class _Group(NamedTuple):
-    """`alone` has the layers that strike a single copy, which are simply more of that member's own failures."""
+    """One common cause, written out as events.
+
+    `alone` has the layers that strike a single copy, which are simply more of that member's own failures.
+    """
 
     beta: float
     ranking: Ranking
@@ -88,7 +90,10 @@ class _Group(NamedTuple):
             return np.maximum(sum(rises), 0.0)
 
         def while_repaired(rate: np.ndarray) -> np.ndarray:
-            """So that a member's chance of being spared depends on its own rate alone, however that is layered."""
+            """Return the hazard that gives a repaired shock's chance of being on.
+
+            A member's chance of being spared then depends on its own rate alone, however that is layered.
+            """
             both = rate + self.repairs_per_hour
             return -np.log1p(rate / both * np.expm1(-both * times))
 
@@ -99,7 +104,7 @@ class _Group(NamedTuple):
         return found, alone
 
     def shock_rates(self, batch: Batch) -> dict[int, list[tuple[Layer, np.ndarray]]]:
-        """For each event that holds a hazard at each time: how often each of its layers strikes."""
+        """Return how often each layer strikes, for each event that holds a hazard at each time."""
         hazards = {name: self.scales[name] * batch.rate_factors(np.array([at]))[0] for name, at in self.numbers.items()}
         return {
             number: [
@@ -113,10 +118,11 @@ class _Group(NamedTuple):
 
 @dataclass
 class Expansion:
-    """`model` has no groups. Its first components are the written ones, each now its own failures alone.
+    """A model with its common causes and crews written out as ordinary nodes.
 
-    `struck` names the node that stands for a member with its common causes, and `events` the added components.
-    `of_copies` gives the component of each event that is across one component's copies.
+    `model` has no groups. Its first components are the written ones, each now its own failures alone. `struck` names
+    the node that stands for a member with its common causes, and `events` the added components. `of_copies` gives the
+    component of each event that is across one component's copies.
     """
 
     model: Model
@@ -150,12 +156,17 @@ class Expansion:
 
 
 def expanded(model: Model) -> Expansion:
-    """Its events are for the members' order in `model`, which `shocks.arranged` sets for a scenario."""
+    """Return the model with its common causes and crews written out.
+
+    Its events are for the members' order in `model`, which `shocks.arranged` sets for a scenario.
+    """
     return model.cached(_EXPANSION(), lambda: _Writer(model).finish()) if model.has_groups else Expansion(model)
 
 
 def expanded_with_copies(model: Model, counts: Mapping[int, int]) -> Expansion:
-    """For cut sets. A cause across copies becomes events too, each for one strike with no other failure.
+    """Return the expansion for cut sets, in which a cause across copies becomes events too.
+
+    Each is for one strike with no other failure.
 
     Crews are left out: they change how likely a cut set is, but not what is in it.
     """
@@ -168,7 +179,7 @@ def without_common_causes(model: Model) -> Model:
 
 
 def with_assumed_beta(model: Model, beta: float) -> Model:
-    """Each component that can be is a group across its own copies."""
+    """Return the model with a common cause across the copies of each component that can have one."""
 
     def build() -> Model:
         names = (
@@ -220,7 +231,7 @@ class _Writer:
         hazard = common_hazard(like)
         is_layered = hazard.repairs_at_once and (len(layers) > 1 or layers[0].lower is not None)
         self.result.events.append(self._unused(name))
-        self.components[self.result.events[-1]] = _UNIT_HAZARD if is_layered else behaviour_of(like).common_event()
+        self.components[self.result.events[-1]] = UNIT_HAZARD if is_layered else behaviour_of(like).common_event()
         return _Event(len(self.components) - 1, 0.0 if is_layered else hazard.scale or 1.0, layers)
 
     def _record(self, beta: float, ranking: Ranking, events: list[_Event], alone: dict[str, list[Layer]]) -> None:
@@ -307,7 +318,10 @@ class _Writer:
             self._record(letters[0], Ranking(((name,),), frozenset()), events, {})
 
     def _spared_by(self, name: str, events: tuple[str, ...]) -> str:
-        """Nested events make a chain, each link shared by the weaker members, which keeps the plan narrow."""
+        """Return the node that is up while none of these events has struck.
+
+        Nested events make a chain, each link shared by the weaker members, which keeps the plan narrow.
+        """
         if len(events) > 1 and events not in self._spared:
             inputs = (self._spared[events[:-1]], events[-1]) if events[:-1] in self._spared else events
             self._spared[events] = self._unused(f"{name} (common causes)")

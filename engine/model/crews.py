@@ -14,9 +14,10 @@ from engine.schema.levels import Levels, exact_level, simplest
 
 
 class JointBlock(Component):
-    """Its level numbers a combination of its members' levels, with the last member's changing fastest.
+    """All the members of one crew, as a single multi-state component.
 
-    `numbers` are the members' places in a batch, and `sizes` how many levels each has.
+    Its level numbers a combination of its members' levels, with the last member's changing fastest. `numbers` are the
+    members' places in a batch, and `sizes` how many levels each has.
     """
 
     title: str
@@ -43,7 +44,7 @@ def _levels(part: Component) -> Levels:
 
 
 def joint_block(model: Model, title: str, crew: Crew) -> tuple[JointBlock, dict[str, Levels]]:
-    """Also each member's level at each of the block's."""
+    """Return a crew's block, and each member's level at each of the block's."""
     members = tuple(model.components[name] for name in crew.members)
     states = math.prod(part.count + 1 for part in members)
     if states > limits.CREW_STATES:

@@ -13,7 +13,7 @@ from engine.schema.units import with_unit
 
 
 class Demand(NamedTuple):
-    """Ascending levels with weights that sum to 1. A plain demand has one level.
+    """What counts as success: ascending levels, with weights that sum to 1. A plain demand has one level.
 
     Loads in time order also have `order`: the place among `levels` of each, which lasts `step` hours.
     """

@@ -42,7 +42,7 @@ def parse_expression(text: str, inputs: Sequence[str]) -> tuple[Term, ...]:
 
 
 def with_input_renamed(text: str, inputs: Sequence[str], old: str, new: str) -> str:
-    """An expression that does not parse is renamed as far as it does."""
+    """Return an expression with one input renamed. One that does not parse is renamed as far as it does."""
     parser = _Parser(text[: limits.EXPRESSION_LENGTH], inputs)
     with contextlib.suppress(UgfbnError):
         parser.parse()
@@ -137,7 +137,7 @@ class _Parser:
             raise self._unexpected("a number, an input, min, max or '('")
 
     def _unusual_name(self) -> str | None:
-        """An input such as 'main pump' or 'pump-1', written bare."""
+        """Read an input such as 'main pump' or 'pump-1', written bare."""
         for name in self.unusual_names:
             if self.text.startswith(name, self.at) and not _WORD.match(self.text, self.at + len(name)):
                 first_word = _WORD.match(name)

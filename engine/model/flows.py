@@ -8,7 +8,7 @@ from engine.schema.levels import Level, simplest
 
 
 def greatest_flow(network: Subsystem, capacities: Mapping[str, Level]) -> Level:
-    """By shortest augmenting paths, in exact numbers."""
+    """Return the greatest flow from a network's source to its sink, by shortest augmenting paths in exact numbers."""
     room: dict[object, dict[object, Level]] = defaultdict(lambda: defaultdict(int))
     for link in network.links or ():
         room[link.source][link.target] += capacities[link.through]

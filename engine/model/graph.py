@@ -7,7 +7,7 @@ Node = TypeVar("Node", bound=Hashable)
 
 
 def inputs_first(roots: Iterable[Node], inputs: Callable[[Node], Sequence[Node]]) -> list[Node]:
-    """Everything below the roots, depth first, each node after its inputs."""
+    """List everything below the roots, depth first, each node after its inputs."""
     order: list[Node] = []
     seen: set[Node] = set()
     for root in roots:
@@ -31,7 +31,7 @@ def inputs_first(roots: Iterable[Node], inputs: Callable[[Node], Sequence[Node]]
 
 
 def find_cycles(inputs: Mapping[str, Sequence[str]], most: int = 20) -> list[list[str]]:
-    """Cycles as lists of names that end where they began."""
+    """Find cycles among the nodes, each as a list of names that ends where it began."""
     cycles: list[list[str]] = []
     finished: set[str] = set()
     for root in inputs:
@@ -55,10 +55,10 @@ def find_cycles(inputs: Mapping[str, Sequence[str]], most: int = 20) -> list[lis
 
 
 def find_modules(roots: Iterable[Node], inputs: Callable[[Node], Sequence[Node]]) -> set[Node]:
-    """The nodes whose descendants are reached only through them. Leaves count.
+    """Find the nodes whose descendants are reached only through them. Leaves count.
 
-    This is the linear-time method of Dutuit and Rauzy: a node is a module when every visit to its
-    descendants falls between entering it and leaving it. Roots must come before their descendants.
+    This is the linear-time method of Dutuit and Rauzy: a node is a module when every visit to its descendants falls
+    between entering it and leaving it. Roots must come before their descendants.
     """
     entered: dict[Node, int] = {}
     left: dict[Node, int] = {}

@@ -25,7 +25,10 @@ def is_group(model: Model, name: str) -> bool:
 
 
 def resize_groups(model: Model, sizes: Mapping[str, int]) -> Model:
-    """A smaller group loses its last members. A larger one gains copies of its members in turn."""
+    """Return the model with its groups at these sizes.
+
+    A smaller group loses its last members. A larger one gains copies of its members in turn.
+    """
     changed = tuple(sorted((name, size) for name, size in sizes.items() if size != len(model.inputs(name))))
     if not changed:
         return model
@@ -62,14 +65,14 @@ def _resized(model: Model, sizes: tuple[tuple[str, int], ...]) -> Model:
 
 
 def _common_causes(model: Model, copied: Mapping[str, list[str]], dropped: set[str]) -> dict[str, CommonCause]:
-    """A member left alone keeps its causes across its copies."""
+    """Return the common causes after resizing. A member left alone keeps its causes across its copies."""
     # Those that were across copies come last, since they share out only what the others leave.
     ordered = sorted(model.header.common_causes.items(), key=lambda each: len(each[1].members) == 1)
     return _following(dict(ordered), copied, dropped)
 
 
 def _following(groups: Mapping[str, Group], copied: Mapping[str, list[str]], dropped: set[str]) -> dict[str, Group]:
-    """An added copy joins its original's groups."""
+    """Return common causes or crews after resizing. An added copy joins its original's groups."""
     found: dict[str, Group] = {}
     for title, group in groups.items():
         if members := _with_copies(group.members, copied, dropped):
@@ -82,7 +85,7 @@ def _with_copies(members: tuple[str, ...], copied: Mapping[str, list[str]], drop
 
 
 def folded_by_ugf(model: Model, top: str) -> list[str]:
-    """The lowest subsystems that share no input, which the published method turns into roots."""
+    """List the lowest subsystems that share no input, which the published method turns into roots."""
     below = model.below(top)
     uses = Counter(source for name in below for source in model.inputs(name))
     return [

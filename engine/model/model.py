@@ -24,7 +24,17 @@ _HAS_TESTS, _DEPENDS_ON_TIME, _HAS_REPAIR = Cached[bool](), Cached[bool](), Cach
 
 
 class Model:
-    """A system of components and subsystems. Make one with `load`."""
+    """A checked, immutable system of components and subsystems. Make one with `load`.
+
+    It keeps the plans that questions compile, so a second question about the same object is quicker.
+
+    Examples
+    --------
+    >>> from engine import load
+    >>> model = load("bridge")
+    >>> model.top, sorted(model.components)
+    ('network', ['a', 'b', 'c', 'd', 'e'])
+    """
 
     def __init__(
         self,
@@ -114,11 +124,11 @@ class Model:
         return subsystem.inputs if subsystem else ()
 
     def written_count(self, name: str) -> int:
-        """A component's copies, or a subsystem's inputs."""
+        """Return the number of a component's copies, or of a subsystem's inputs."""
         return self._components[name].count if name in self._components else len(self.inputs(name))
 
     def below(self, name: str) -> list[str]:
-        """The node and all that feeds it, each after its inputs."""
+        """List the node and all that feeds it, each after its inputs."""
         self.node(name)
         return self.cached(_BELOW(name), lambda: inputs_first([name], self.inputs))
 
@@ -145,7 +155,7 @@ class Model:
 
     @property
     def has_load_curve(self) -> bool:
-        """In time order or not."""
+        """Whether the demand is several loads, in time order or not."""
         return isinstance(self._header.demand, list | tuple | Mapping)
 
     @property
@@ -154,7 +164,7 @@ class Model:
         return isinstance(self._header.demand, Mapping)
 
     def level_unit(self, name: str) -> str:
-        """A table's levels only number its states."""
+        """Return the unit of a node's levels. A table has none, since its levels only number its states."""
         return "" if name in self._subsystems and self._subsystems[name].states else self._header.level_unit
 
     def has_tests(self, name: str) -> bool:
@@ -169,7 +179,7 @@ class Model:
         return self.cached(_HAS_REPAIR(name), lambda: any(each.can_recover for each in behaviours_below(self, name)))
 
     def measure(self, name: str | None = None) -> str:
-        """What the chance of meeting the demand is called. Every figure takes its name from here."""
+        """Return what the chance of meeting the demand is called. Every figure takes its name from here."""
         return "availability" if self.has_repair(name or self.top) else "reliability"
 
 

@@ -16,11 +16,40 @@ _MAINTAINED = Cached[Model]()
 
 @dataclass(frozen=True, kw_only=True)
 class Scenario:
-    """Changes to a model. Whatever is left out stays as the model has it.
+    """Changes to a model. Whatever is left out stays as the model has it, and factors that meet on a part multiply.
 
-    `rate_factor` multiplies every failure rate, and `rate_factors` those at or below the named nodes.
-    Factors that meet on a component multiply. `counts` sets a component's copies or a group's members.
-    `repair_factor` and `test_factor` do the same for repair times and test intervals. `crew_sizes` go by crew.
+    Parameters
+    ----------
+    time
+        Hours, in place of the mission time.
+    rate_factor
+        Multiplies every failure rate.
+    rate_factors
+        By node: multiplies the failure rates at or below it.
+    counts
+        By node: a component's copies, or a group's members.
+    demand
+        The level, or the state's name, that counts as success.
+    repair_factor
+        Multiplies every repair time.
+    repair_factors
+        By node: multiplies the repair times at or below it.
+    test_factor
+        Multiplies every test interval.
+    test_factors
+        By node: multiplies the test intervals at or below it.
+    crew_sizes
+        By crew: how many copies it can repair at once.
+
+    Examples
+    --------
+    Doubling the hazard squares the reliability.
+
+    >>> from engine import Scenario, evaluate, load
+    >>> pump = {"reliability": 0.9}
+    >>> model = load({"format": 1, "top": "pump", "mission_time": 1000, "components": {"pump": pump}})
+    >>> print(f"{evaluate(model, scenario=Scenario(rate_factor=2)).reliability[0]:.6f}")
+    0.810000
     """
 
     time: float | None = None
@@ -58,7 +87,7 @@ def checked_count(model: Model, name: str, value: object) -> int:
 
 
 def with_design(model: Model, scenario: Scenario, design: str | None) -> Scenario:
-    """The scenario on top of a named design's counts."""
+    """Return the scenario on top of a named design's counts."""
     if design is None:
         return scenario
     designs = model.header.designs
@@ -69,7 +98,7 @@ def with_design(model: Model, scenario: Scenario, design: str | None) -> Scenari
 
 
 def with_groups(model: Model, scenario: Scenario) -> Model:
-    """The model with the scenario's group sizes, repairs, tests and crews."""
+    """Return the model with the scenario's group sizes, repairs, tests and crews."""
     groups = [name for name in scenario.counts if name not in model.components]
     sized = resize_groups(model, {name: checked_count(model, name, scenario.counts[name]) for name in groups})
     repairs = _factors(model, scenario.repair_factor, scenario.repair_factors, "repair time")

@@ -27,7 +27,7 @@ _RANKED = Cached[Model]()
 
 
 def shares_by_size(letters: tuple[float, ...], members: int) -> dict[int, float]:
-    """For each number of members, the share of one member's hazard that each set of that many has."""
+    """Return, for each number of members, the share of one member's hazard that each set of that many has."""
     shares, rest = {}, 1.0
     for size, letter in enumerate(letters[: members - 1], start=1):
         shares[size] = rest * (1 - letter) / math.comb(members - 1, size - 1)
@@ -48,7 +48,7 @@ class Ranking(NamedTuple):
 
 
 class Layer(NamedTuple):
-    """`share` of the hazard by which `upper` exceeds `lower`, among the shocks aimed at `together`."""
+    """One layer of nested shocks aimed at `together`: a `share` of the hazard by which `upper` exceeds `lower`."""
 
     share: float
     lower: str | None
@@ -70,7 +70,7 @@ def layers_by_struck(group: CommonCause, ranking: Ranking) -> dict[tuple[str, ..
 
 
 def ranking_of(group: CommonCause, hazards: np.ndarray, counts: np.ndarray) -> Ranking:
-    """Both arrays have an entry per member."""
+    """Rank a common cause's members by their hazards. Both arrays have an entry per member."""
     classes: list[list[int]] = []
     for at in np.argsort(hazards, kind="stable").tolist():
         if counts[at] > 0 and classes and hazards[at] <= hazards[classes[-1][0]] * (1 + _TIE):
@@ -86,7 +86,7 @@ def ranking_of(group: CommonCause, hazards: np.ndarray, counts: np.ndarray) -> R
 
 
 def fits(ranking: Ranking, hazards: Mapping[str, np.ndarray]) -> np.ndarray:
-    """For each point, whether the hazards are in this order."""
+    """Return, for each point, whether the hazards are in the ranking's order."""
     is_fit = np.ones(len(next(iter(hazards.values()))), dtype=bool)
     for names in ranking.classes:
         for name in names[1:]:
@@ -157,7 +157,7 @@ def _ranked_points(model: Model, group: CommonCause, batch: Batch) -> list[tuple
 
 
 def arrangements(model: Model, batch: Batch) -> list[tuple[Model, np.ndarray]]:
-    """The batch's points, gathered by the members' order and by the counts in crews, each with the model for those."""
+    """Gather a batch's points by the order in common causes and the counts in crews, each lot with its model."""
     groups = model.cached(_JOINT_GROUPS(), lambda: _joint_groups(model)) if model.header.common_causes else {}
     splits: list[Sequence[tuple[Any, np.ndarray]]] = [_ranked_points(model, each, batch) for each in groups.values()]
     crewed = [name for crew in model.header.crews.values() for name in crew.members]
@@ -199,5 +199,5 @@ def _ranked(model: Model, rankings: dict[str, Ranking], counts: dict[str, int]) 
 
 
 def arranged(model: Model, batch: Batch) -> Model:
-    """For a batch whose points differ only in time."""
+    """Return the one arrangement of a batch whose points differ only in time."""
     return arrangements(model, batch.part(0, 1))[0][0] if model.has_groups else model

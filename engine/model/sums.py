@@ -7,7 +7,7 @@ from engine.errors import LimitError
 
 
 def distinct_sums(left: np.ndarray, right: np.ndarray) -> np.ndarray:
-    """Every sum of one value from each ascending array, ascending. Refuses a set past the limits."""
+    """Return every sum of one value from each ascending array, ascending. A set past the limits is refused."""
     if len(left) < len(right):
         left, right = right, left
     if len(left) * len(right) > limits.GATE_CELLS:

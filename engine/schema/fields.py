@@ -19,7 +19,7 @@ SHARED_KEYS = frozenset(
 
 
 def as_text(value: Any) -> Any:
-    """A name such as 16 is written without quotes in YAML, and is still a name."""
+    """Return a name as text. One such as 16 is written without quotes in YAML, and is still a name."""
     if isinstance(value, bool):
         return getattr(value, "written", str(value).lower())
     if isinstance(value, int | float):
@@ -100,7 +100,7 @@ class RateUncertainty(Fields):
 
     @property
     def posterior_shape(self) -> float:
-        """From Jeffreys' prior, which still gives a rate when no failure was seen."""
+        """The shape of the rate's gamma posterior under Jeffreys' prior, which gives a rate even with no failure."""
         return (self.failures or 0) + 0.5
 
 
@@ -171,8 +171,13 @@ class Link(Fields):
     one_way: bool = Field(default=False, strict=True)
 
 
+def written_to_share_a_load(data: Mapping[str, Any]) -> bool:
+    """Whether a component's data, which may be a draft's and not yet sound, says that its copies share a load."""
+    return bool(data.get("load_exponent"))
+
+
 def written_inputs(data: Any) -> Any:
-    """A network may leave its inputs out: they are the nodes that its links go through."""
+    """Return a subsystem's inputs from its data. Those of a network default to the nodes that its links go through."""
     if not isinstance(data, Mapping):
         return None
     if "inputs" in data or not isinstance(data.get("links"), list | tuple):

@@ -73,7 +73,7 @@ def formula_values(formula: str, times: Array) -> Array:
 
 
 def failed_by(formula: str, times: Array) -> Array:
-    """A value above 1, as λt gives in the end, counts as 1."""
+    """Return a formula's chance of being failed at each time. A value above 1, as λt gives in the end, counts as 1."""
     values = formula_values(formula, times)
     if not (is_sound := values >= -1e-15).all():
         at = int(is_sound.argmin())

@@ -12,13 +12,13 @@ Levels = tuple[Level, ...]
 
 
 def simplest(value: Level) -> Level:
-    """Whole numbers as ints, which hash and add far faster than fractions."""
+    """Return a whole number as an int, which hashes and adds far faster than a fraction."""
     return value.numerator if value.denominator == 1 else value
 
 
 @lru_cache(maxsize=4096)
 def exact_level(value: float) -> Level:
-    """The number that a float stands for: 0.1 is 1/10, and 0.3333333333333333 is 1/3."""
+    """Return the number that a float stands for: 0.1 is 1/10, and 0.3333333333333333 is 1/3."""
     if abs(value) < 2**53 and value == int(value):
         return int(value)
     written = Fraction(f"{value:.15g}")
@@ -40,7 +40,7 @@ def least_common_multiple(values: Collection[Level]) -> Fraction:
 
 
 def whole_numbers(levels: Levels, denominator: int, largest: Level) -> np.ndarray:
-    """Levels times `denominator`, in an array wide enough for results up to the level `largest`."""
+    """Return the levels times `denominator`, in an array wide enough for results up to the level `largest`."""
     scaled = [level.numerator * (denominator // level.denominator) for level in levels]
     return np.array(scaled, dtype=np.int64 if largest * denominator < 2**62 else object)
 

@@ -24,6 +24,8 @@ _COMPARISON = re.compile(r"\s*(>=|<=|==|!=|>|<|=)?\s*((?:[0-9]+\.?[0-9]*|\.[0-9]
 
 
 class Condition(NamedTuple):
+    """A comparison with a level, such as >= 2."""
+
     comparison: str
     level: Level
 
@@ -36,7 +38,7 @@ _TWO_STATES = {"working": Condition(">", 0), "failed": Condition("==", 0)}
 
 
 class Table(NamedTuple):
-    """For each row, a condition per input and a probability per state."""
+    """A probability table. Each row has a condition per input, and a probability per state."""
 
     conditions: tuple[tuple[Condition, ...], ...]
     outcomes: tuple[tuple[float, ...], ...]
@@ -113,7 +115,7 @@ def read_outcome(entry: object, states: Sequence[str]) -> tuple[float, ...]:
 
 
 def normalised(probabilities: Sequence[float]) -> tuple[float, ...]:
-    """Probabilities that sum to 1 but for rounding, rescaled to sum to 1."""
+    """Rescale probabilities that sum to 1 but for rounding. Any other sum is refused."""
     total = math.fsum(probabilities)
     if abs(total - 1) > SUM_TOLERANCE * (1 + 1e-6):
         raise UgfbnError(f"the probabilities sum to {total:.10g}, not 1.")

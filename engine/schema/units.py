@@ -32,7 +32,7 @@ _QUANTITY = re.compile(r"([-+]?(?:\d{1,40}\.?\d{0,40}|\.\d{1,40})(?:e[-+]?\d{1,3
 
 
 def plain(text: str) -> str:
-    """Lower case, with single spaces, and one spelling of powers, minus signs and multiplication."""
+    """Return text in lower case, with single spaces, and one spelling of powers, minus signs and multiplication."""
     if text.isascii():
         return " ".join(text.lower().split())
     text = unicodedata.normalize("NFKC", _SUPERSCRIPTS.sub(lambda power: f"^{power[0]}", text)).lower()
@@ -41,7 +41,7 @@ def plain(text: str) -> str:
 
 
 def _scaled(text: str) -> tuple[Fraction, str]:
-    """A leading multiplier, such as 'million' or '10^-6', and what follows it."""
+    """Split a unit into a leading multiplier, such as 'million' or '10^-6', and what follows it."""
     if power := _POWER.match(text):
         return Fraction(10) ** int(power[1]), text[power.end() :]
     if thousands := re.match(r"1(0{2,9}|(?:,000)+)(?![\de])", text):
@@ -58,7 +58,7 @@ def _hours(text: str) -> Fraction | None:
 
 @lru_cache(maxsize=256)
 def unit_size(unit: str, kind: Kind) -> Fraction | None:
-    """What one of the unit is, per hour, in hours, or as a fraction. Nothing if it is not a unit of that kind."""
+    """Return what one of the unit is: per hour, in hours, or as a fraction. None if it is no unit of that kind."""
     text = re.sub(r"^in |\b(failures?|faults?|ausf[äa]lle|repairs?)\b", "", plain(unit))
     text = re.sub(r"\b(per|pro|je|par|por)\b", "/", text).replace(" ", "")
     if kind == "probability":
@@ -83,7 +83,10 @@ def unknown_unit(unit: str, kind: Kind) -> UgfbnError:
 
 
 def with_unit(value: object, kind: Kind) -> object:
-    """A model file's '120 FIT', 'MTBF 5 years', '4 years' or '99%' as a number. Anything else is left as it is."""
+    """Return a model file's '120 FIT', 'MTBF 5 years', '4 years' or '99%' as a number.
+
+    Anything else is left as it is.
+    """
     if not isinstance(value, str):
         return value
     text = plain(value)

@@ -9,14 +9,15 @@ from engine.errors import LimitError
 from engine.statespace.system import System
 
 _MOST_TABLE_CELLS = 6e7
-_MOST_SOURCES_TRIED, _MOST_FAILURES_TRIED = 200, 2
+_MOST_PROCESSES_TRIED, _MOST_FAILURES_TRIED = 200, 2
 _DOWN = -1
 
 
 class Machine(NamedTuple):
-    """Source s is the variable `leaf[s]`. In the state x its moves are those from `first[offset[s] + x]` on.
+    """A system's processes and gates as flat arrays, for the compiled loops.
 
-    A row of `gates` is an output, two inputs, where its table starts, and that table's width.
+    Process s is the variable `leaf[s]`. In the state x its moves are those from `first[offset[s] + x]` on. A row of
+    `gates` is an output, two inputs, where its table starts, and that table's width.
     """
 
     leaf: np.ndarray
@@ -32,7 +33,7 @@ class Machine(NamedTuple):
 
 
 def machine_of(system: System) -> Machine:
-    network, sources = system.network, system.processes
+    network, processes = system.network, system.processes
     gates, tables, starts, cells = [], [np.zeros(0, dtype=np.int32)], dict[object, int](), 0
     for variable, (gate, inputs) in enumerate(zip(network.gates, network.inputs, strict=True)):
         if gate is None:
@@ -45,16 +46,16 @@ def machine_of(system: System) -> Machine:
             table = gate.matrix.argmax(axis=1) if hasattr(gate, "matrix") else gate.table()
             tables.append(table.astype(np.int32).ravel())
         gates.append((variable, inputs[0], inputs[-1], starts[gate], gate.shape[1] if len(inputs) == 2 else 0))
-    offset = np.cumsum([0, *(each.chain.size for each in sources)])
-    origins = np.concatenate([at + each.chain.source for at, each in zip(offset, sources, strict=False)])
+    offset = np.cumsum([0, *(each.chain.size for each in processes)])
+    origins = np.concatenate([at + each.chain.source for at, each in zip(offset, processes, strict=False)])
     order = np.argsort(origins, kind="stable")
     return Machine(
         np.array([variable for variable, gate in enumerate(network.gates) if gate is None], dtype=np.int64),
         offset.astype(np.int64),
         np.searchsorted(origins[order], np.arange(offset[-1] + 1)).astype(np.int64),
-        np.concatenate([each.chain.target for each in sources]).astype(np.int64)[order],
-        np.concatenate([each.chain.rate for each in sources]).astype(float)[order],
-        np.concatenate([each.is_repair for each in sources]).astype(bool)[order],
+        np.concatenate([each.chain.target for each in processes]).astype(np.int64)[order],
+        np.concatenate([each.chain.rate for each in processes]).astype(float)[order],
+        np.concatenate([each.is_repair for each in processes]).astype(bool)[order],
         np.array(gates, dtype=np.int64).reshape(-1, 5),
         np.concatenate(tables),
         system.signal.variable,
@@ -64,7 +65,7 @@ def machine_of(system: System) -> Machine:
 
 @compiled
 def level_of(gates: np.ndarray, tables: np.ndarray, values: np.ndarray, root: int) -> int:
-    """The place of the system's level, from the leaves' entries in `values`."""
+    """Return the place of the system's level, from the leaves' entries in `values`."""
     for at in range(len(gates)):
         left, width = values[gates[at, 1]], gates[at, 4]
         values[gates[at, 0]] = tables[gates[at, 3] + (left * width + values[gates[at, 2]] if width else left)]
@@ -75,13 +76,13 @@ def level_of(gates: np.ndarray, tables: np.ndarray, values: np.ndarray, root: in
 def _number_of(
     machine: Machine, needed: int, values: np.ndarray, code: int, numbers: dict, states: np.ndarray, size: int
 ) -> int:
-    """A new state that is up gets the number `size`."""
+    """Record a state that has not been seen, and return its number: `size` if it is up."""
     if level_of(machine.gates, machine.tables, values, machine.root) < needed:
         numbers[code] = _DOWN
         return _DOWN
     numbers[code] = size
-    for source in range(len(machine.leaf)):
-        states[size, source] = values[machine.leaf[source]]
+    for process in range(len(machine.leaf)):
+        states[size, process] = values[machine.leaf[process]]
     return size
 
 
@@ -95,10 +96,11 @@ def up_states(
     states: np.ndarray,
     most_moves: int,
 ) -> tuple[int, np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
-    """Fills `states` with those reached from `starts` while up. Gives their number, or −1 if they do not fit.
+    """Fill `states` with those reached from `starts` while the system is up.
 
-    Also each start's number, and each move's two ends and rate. A state's code is its sum by `weights`. A row of
-    `jumps` maps every source's states at once, and is listed as a move whose rate is minus its number from 1.
+    Return their number, or −1 if they do not fit, and then each start's number and each move's two ends and rate. A
+    state's code is its sum by `weights`. A row of `jumps` maps every process's states at once, and is listed as a move
+    whose rate is minus its number from 1.
     """
     leaf, offset, first, target = machine.leaf, machine.offset, machine.first, machine.target
     values, size, moves = np.zeros(machine.variables, dtype=np.int64), 0, 0
@@ -116,15 +118,15 @@ def up_states(
     at = 0
     while at < size:
         code = 0
-        for source in range(len(leaf)):
-            values[leaf[source]] = states[at, source]
-            code += states[at, source] * weights[source]
-        for source in range(len(leaf)):
-            now = np.int64(states[at, source])
-            for move in range(first[offset[source] + now], first[offset[source] + now + 1]):
+        for process in range(len(leaf)):
+            values[leaf[process]] = states[at, process]
+            code += states[at, process] * weights[process]
+        for process in range(len(leaf)):
+            now = np.int64(states[at, process])
+            for move in range(first[offset[process] + now], first[offset[process] + now + 1]):
                 if size == len(states) or moves == most_moves:
                     return -1, begun, ends[:0, 0], ends[:0, 1], rates[:0]
-                values[leaf[source]], after = target[move], code + (target[move] - now) * weights[source]
+                values[leaf[process]], after = target[move], code + (target[move] - now) * weights[process]
                 to = (
                     numbers[after]
                     if after in numbers
@@ -132,14 +134,14 @@ def up_states(
                 )
                 ends[moves, 0], ends[moves, 1], rates[moves] = at, to, machine.rate[move]
                 size, moves = size + (to == size), moves + 1
-            values[leaf[source]] = now
+            values[leaf[process]] = now
         for jump in range(len(jumps)):
             if size == len(states) or moves == most_moves:
                 return -1, begun, ends[:0, 0], ends[:0, 1], rates[:0]
             after = 0
-            for source in range(len(leaf)):
-                values[leaf[source]] = jumps[jump, offset[source] + states[at, source]]
-                after += values[leaf[source]] * weights[source]
+            for process in range(len(leaf)):
+                values[leaf[process]] = jumps[jump, offset[process] + states[at, process]]
+                after += values[leaf[process]] * weights[process]
             to = (
                 numbers[after]
                 if after in numbers
@@ -152,13 +154,13 @@ def up_states(
 
 
 def least_up_states(machine: Machine, needed: int, start: np.ndarray) -> int:
-    """Count some of the states that are up, by letting each source in turn fail for as long as the system stays up.
+    """Count some of the states that are up, by letting each process in turn fail for as long as the system stays up.
 
     Where no failure can help, every state on the way to that one is up too, in whatever order the failures come.
     """
     values, count = np.zeros(machine.variables, dtype=np.int64), 1
     values[machine.leaf] = start
-    for leaf, offset in zip(machine.leaf[:_MOST_SOURCES_TRIED], machine.offset, strict=False):
+    for leaf, offset in zip(machine.leaf[:_MOST_PROCESSES_TRIED], machine.offset, strict=False):
         states = [values[leaf]]
         while len(states) <= _MOST_FAILURES_TRIED:
             moves = slice(*machine.first[offset + states[-1] :][:2])
@@ -172,12 +174,12 @@ def least_up_states(machine: Machine, needed: int, start: np.ndarray) -> int:
 
 
 def jumps_of(system: System, machine: Machine) -> tuple[np.ndarray, np.ndarray]:
-    """Each schedule's first moment and interval, and what it makes of each source's states."""
+    """Return each schedule's first moment and interval, and what it makes of each process's states."""
     unchanged = np.concatenate([np.arange(each.chain.size) for each in system.processes])
     maps: dict[tuple[float, float], np.ndarray] = {}
-    for at, source in zip(machine.offset, system.processes, strict=False):
-        for each in source.jumps:
-            its = maps.setdefault((each.first, each.interval), unchanged.copy())[at : at + source.chain.size]
+    for at, process in zip(machine.offset, system.processes, strict=False):
+        for each in process.jumps:
+            its = maps.setdefault((each.first, each.interval), unchanged.copy())[at : at + process.chain.size]
             its[:] = each.target[its]
     return np.array(list(maps)).reshape(-1, 2), np.array(list(maps.values()), dtype=np.int64).reshape(
         -1, len(unchanged)

@@ -13,9 +13,9 @@ from engine.statespace.system import System
 
 
 class Clocks(NamedTuple):
-    """What keeps time besides the sources' rates.
+    """What keeps time besides the processes' rates.
 
-    `needed` is the place of the level that each load asks for. A source whose `life_of` is not −1 stays in its first
+    `needed` is the place of the level that each load asks for. A process whose `life_of` is not −1 stays in its first
     state until that row of `log_hazards`, over the same row of `log_ages`, reaches an exponential draw.
     """
 
@@ -48,7 +48,7 @@ def clocks_of(system: System, machine: Machine, demand: Demand) -> Clocks:
 
 
 class Budget(NamedTuple):
-    """When histories stop: after `least_work` once there are so many `runs` and `outages`, or at `most_work`."""
+    """The work that histories may take: `least_work` once there are so many `runs` and `outages`, or `most_work`."""
 
     least_work: float
     most_work: float
@@ -57,13 +57,13 @@ class Budget(NamedTuple):
 
 
 @compiled
-def _stay(machine: Machine, clocks: Clocks, source: int, state: int, random: np.random.Generator) -> float:
-    at, total = machine.offset[source] + state, 0.0
+def _stay(machine: Machine, clocks: Clocks, process: int, state: int, random: np.random.Generator) -> float:
+    at, total = machine.offset[process] + state, 0.0
     for move in range(machine.first[at], machine.first[at + 1]):
         total += machine.rate[move]
     if total == 0:
         return np.inf
-    draw, row = random.standard_exponential(), clocks.life_of[source]
+    draw, row = random.standard_exponential(), clocks.life_of[process]
     if state or row < 0:
         return draw / total
     hazards, ages, wanted = clocks.log_hazards[row], clocks.log_ages[row], math.log(draw)
@@ -78,21 +78,21 @@ def _stay(machine: Machine, clocks: Clocks, source: int, state: int, random: np.
 def first_outages(
     machine: Machine, clocks: Clocks, states: np.ndarray, spans: np.ndarray, budget: Budget, random: np.random.Generator
 ) -> np.ndarray:
-    """For each row of `states`, the time to its first outage, or infinity past its span, while the budget lasts."""
+    """Simulate from each row of `states` while the budget lasts. Return the time to each first outage, or infinity."""
     leaf, offset, first, rate, needed = machine.leaf, machine.offset, machine.first, machine.rate, clocks.needed
-    gates, tables, sources, peak = machine.gates, machine.tables, len(leaf), needed.max()
-    values, due = np.zeros(machine.variables, dtype=np.int64), np.empty(sources + len(clocks.schedules))
+    gates, tables, processes, peak = machine.gates, machine.tables, len(leaf), needed.max()
+    values, due = np.zeros(machine.variables, dtype=np.int64), np.empty(processes + len(clocks.schedules))
     found, work, outages = np.full(len(states), np.inf), 0.0, 0
     for run in range(len(states)):
         if work > budget.least_work and run >= budget.runs and outages >= budget.outages:
             return found[:run]
         work_before = work
-        for source in range(sources):
-            values[leaf[source]], due[source] = (
-                states[run, source],
-                _stay(machine, clocks, source, states[run, source], random),
+        for process in range(processes):
+            values[leaf[process]], due[process] = (
+                states[run, process],
+                _stay(machine, clocks, process, states[run, process], random),
             )
-        due[sources:], now, phase = clocks.schedules[:, 0], 0.0, random.random() * len(needed)
+        due[processes:], now, phase = clocks.schedules[:, 0], 0.0, random.random() * len(needed)
         while now < spans[run]:
             level, which = level_of(gates, tables, values, machine.root), due.argmin()
             until, work = min(due[which], spans[run]), work + len(gates) + len(due) + 40
@@ -110,12 +110,15 @@ def first_outages(
             now = until
             if found[run] < np.inf or now >= spans[run]:
                 break
-            if which >= sources:
-                due[which] += clocks.schedules[which - sources, 1]
-                for source in range(sources):
-                    state = clocks.jumps[which - sources, offset[source] + values[leaf[source]]]
-                    if state != values[leaf[source]]:
-                        values[leaf[source]], due[source] = state, now + _stay(machine, clocks, source, state, random)
+            if which >= processes:
+                due[which] += clocks.schedules[which - processes, 1]
+                for process in range(processes):
+                    state = clocks.jumps[which - processes, offset[process] + values[leaf[process]]]
+                    if state != values[leaf[process]]:
+                        values[leaf[process]], due[process] = (
+                            state,
+                            now + _stay(machine, clocks, process, state, random),
+                        )
                 continue
             at = offset[which] + values[leaf[which]]
             move, left = first[at], random.random() * rate[first[at] : first[at + 1]].sum()
@@ -136,7 +139,7 @@ def drawn_slots(
     target: int,
     random: np.random.Generator,
 ) -> np.ndarray:
-    """The slots on one way to `target` through a keeping tape, drawn in proportion to its chance."""
+    """Draw one way to `target` through a keeping tape, in proportion to its chance, and mark the slots on it."""
     is_open, left = np.zeros(len(values), dtype=np.bool_), random.random(len(values)) * values * (1 - 1e-12)
     is_open[target] = True
     for step in range(len(steps) - 1, -1, -1):
@@ -153,18 +156,18 @@ def drawn_slots(
 
 @compiled
 def restore(machine: Machine, needed: int, states: np.ndarray, random: np.random.Generator) -> np.ndarray:
-    """For each row, the rate of the repairs that would end its outage. One of them is drawn, and made."""
+    """Return, for each row of `states`, the rate of the repairs that would end its outage. One is drawn, and made."""
     values, rates = np.zeros(machine.variables, dtype=np.int64), np.zeros(len(states))
     for run in range(len(states)):
         values[machine.leaf], chosen, state = states[run], 0, states[run, 0]
-        for source in range(len(machine.leaf)):
-            at = machine.offset[source] + states[run, source]
+        for process in range(len(machine.leaf)):
+            at = machine.offset[process] + states[run, process]
             for move in range(machine.first[at], machine.first[at + 1]):
-                values[machine.leaf[source]] = machine.target[move]
+                values[machine.leaf[process]] = machine.target[move]
                 if machine.is_repair[move] and level_of(machine.gates, machine.tables, values, machine.root) >= needed:
                     rates[run] += machine.rate[move]
                     if random.random() * rates[run] < machine.rate[move]:
-                        chosen, state = source, machine.target[move]
-            values[machine.leaf[source]] = states[run, source]
+                        chosen, state = process, machine.target[move]
+            values[machine.leaf[process]] = states[run, process]
         states[run, chosen] = state
     return rates

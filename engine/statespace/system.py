@@ -179,7 +179,10 @@ class System:
         return add_levels(network, self._made[twins[0]], outputs)
 
     def _layer(self, network: Network, key: object, state: int, rates: list[float], repair: float) -> Signal:
-        """The state of a set's shocks is the strongest since they were last repaired, all as one."""
+        """Return the signal of one layer of nested shocks.
+
+        A set's state is its strongest shock since its last repair.
+        """
         if key not in self._made:
             steps = [Step(now, to, rate) for to, rate in enumerate(rates, 1) for now in range(to)]
             steps += [Step(now, 0, repair, is_repair=True) for now in range(1, len(rates) + 1)]

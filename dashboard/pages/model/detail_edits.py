@@ -8,7 +8,10 @@ _DISTRIBUTIONS = {"error_factor": "lognormal", "shape": "gamma"}
 
 
 def edit_uncertainty(component: Data, key: str, text: str) -> None:
-    """The three ways to give it exclude each other, so typing one clears the others."""
+    """Set one key of a rate's uncertainty.
+
+    The three ways to give it exclude each other, so typing one clears the others.
+    """
     spread = component.pop("uncertainty", {})
     if text and spread.get("distribution") != _DISTRIBUTIONS.get(key):
         spread = {}
@@ -20,7 +23,7 @@ def edit_uncertainty(component: Data, key: str, text: str) -> None:
 
 
 def edit_group(draft: Data, section: str, verb: str, row: int, key: str, text: str) -> None:
-    """A common cause or a crew."""
+    """Edit a common cause or a crew."""
     groups, new = draft.setdefault(section, {}), {"members": [], **({"size": 1} if section == "crews" else {})}
     title = list(groups)[row] if row < len(groups) or verb == "delete" else None
     if verb == "delete":

@@ -17,7 +17,7 @@ RULE_KEYS |= {"network": ("source", "sink", "links"), "standby": ("k", "standby_
 
 
 def typed(text: str) -> Any:
-    """A number if it is one. Anything else is kept as typed, for the model's own checks to read or refuse."""
+    """Return typed text as a number if it is one. Anything else is kept, for the model's checks to read or refuse."""
     value = plain_value(text)
     if isinstance(value, bool) or not isinstance(value, int | float) or not abs(value) < 1e300:
         return text
@@ -33,7 +33,7 @@ def store(owner: Data, key: str, text: str, as_text: bool = False) -> None:
 
 
 def new_link(through: str) -> Data:
-    """Its junctions are left blank, so that no figure is shown until they are given."""
+    """Return a new link. Its junctions are left blank, so that no figure is shown until they are given."""
     return {"from": "", "to": "", "through": through}
 
 
@@ -70,7 +70,7 @@ def new_node(draft: Data, section: str, name: str = "") -> str:
 
 
 def add_node(draft: Data, section: str, name: str = "") -> str:
-    """It starts under the top, so that it counts from the first."""
+    """Add a node, and return its name. It starts under the top, so that it counts from the first."""
     name = new_node(draft, section, name)
     if draft["top"] in draft["subsystems"]:
         add_input(draft["subsystems"][draft["top"]], name)
@@ -95,7 +95,7 @@ def _remove_input(subsystem: Data, name: str) -> None:
 
 
 def set_parents(draft: Data, name: str, parents: list[str]) -> None:
-    """A parent that does not exist yet is made."""
+    """Make a node an input of just these subsystems. A parent that does not exist yet is made."""
     for parent in parents:
         if parent in draft["components"]:
             raise UgfbnError(f"{quoted(parent)} is a component, so it cannot hold other parts.")
@@ -137,7 +137,7 @@ def rename(draft: Data, old: str, new: str) -> None:
 
 
 def delete(draft: Data, name: str) -> None:
-    """A subsystem's inputs move up to its parents, so that deleting it deletes nothing else."""
+    """Delete a node. A subsystem's inputs move up to its parents, so that deleting it deletes nothing else."""
     if name == draft["top"]:
         raise UgfbnError(f"{quoted(name)} is the system. Choose another top under Settings first.")
     orphans = draft["subsystems"].get(name, {}).get("inputs", [])
@@ -182,7 +182,7 @@ def resource_names(draft: Data) -> list[str]:
 
 
 def rename_resource(draft: Data, old: str, new: str | None) -> None:
-    """With no new name, the resource is deleted."""
+    """Rename a resource everywhere. With no new name, the resource is deleted."""
     if new != old and new in resource_names(draft):
         raise UgfbnError(f"The resource {quoted(new)} exists already.")
     for owner, key in (

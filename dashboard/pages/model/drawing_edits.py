@@ -56,7 +56,10 @@ def _wrap(draft: Data, name: str, parent: str | None, rule: str) -> str:
 
 
 def _suits(subsystem: Data | None, way: str) -> bool:
-    """A row or a stack of one is still either, so it becomes what is asked for."""
+    """Whether a subsystem can join its inputs this way.
+
+    A row or a stack of one is still either, so it becomes what is asked for.
+    """
     if subsystem and subsystem["rule"] in _TAKES and len(subsystem["inputs"]) < 2:
         subsystem["rule"] = way if subsystem["inputs"] else subsystem["rule"]
         return True
@@ -102,7 +105,10 @@ def _shift(subsystem: Data, name: str, step: int) -> None:
 
 
 def set_drawn_rule(draft: Data, name: str, rule: str) -> None:
-    """A network starts out wired as it was drawn, with the rows inside it taken apart into links."""
+    """Change a subsystem's rule.
+
+    A network starts out wired as it was drawn, with the rows inside it taken apart into links.
+    """
     node, structure = draft["subsystems"][name], Structure(draft)
     was, uses, links, junctions = node["rule"], structure.uses, list[Data](), itertools.count(1)
     drafts.set_rule(node, rule)

@@ -46,7 +46,7 @@ def fields_of(draft: Data, section: str) -> list[str]:
 
 
 def apply_edit(draft: Data, edit: Edit) -> str | None:
-    """Returns the node to select, if the edit makes or renames one on the picture."""
+    """Make one edit to the draft. Return the node to select, if the edit makes or renames one on the picture."""
     place: list[Any] = list(edit.at)
     text = edit.text
     match edit.do, place[0]:
@@ -122,7 +122,10 @@ def _set_cell(draft: Data, section: str, row: int, field: str, text: str) -> Non
 
 
 def _paste(draft: Data, section: str, places: list[int], first_field: str, text: str) -> None:
-    """`places` are the rows as they are sorted and filtered, from the first that is pasted on. The rest are new."""
+    """Paste rows of cells into a sheet.
+
+    `places` are the rows as they are sorted and filtered, from the first that is pasted on. The rest are new.
+    """
     rows = [row for row in csv.reader(io.StringIO(text, newline=None), delimiter="\t") if any(map(str.strip, row))]
     fields = fields_of(draft, section)
     fields = fields[fields.index(first_field) :]

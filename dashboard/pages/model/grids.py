@@ -20,7 +20,7 @@ Faults = dict[tuple[Any, ...], str]
 
 
 def faults_by_cell(problems: Sequence[Problem]) -> Faults:
-    """Each problem under the place of the cell that can mend it."""
+    """Put each problem under the place of the cell that can mend it."""
     faults: Faults = {}
     for problem in problems:
         path = problem.path

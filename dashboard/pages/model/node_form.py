@@ -51,7 +51,7 @@ def drawing_tools(structure: Structure, name: str) -> list[Any]:
 
 
 def _short(value: Any) -> Any:
-    """Only what is typed is sent, so the model keeps every digit."""
+    """Shorten a small number for its box. Only what is typed is sent, so the model keeps every digit."""
     return f"{value:.7g}" if isinstance(value, float) and value < 0.5 else value
 
 

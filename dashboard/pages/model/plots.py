@@ -26,7 +26,10 @@ _OF_ONE_COPY = ("failure_rate", "life", "states", "transitions", "repair_rate", 
 def _plot(
     lines: Mapping[str, tuple[str, Sequence[float]]], top: float, labels: tuple[str, str], title: str
 ) -> Component:
-    """Each line has a colour, and heights that are evenly spaced. `labels` are those at the ends of the axes."""
+    """Draw a small plot as an image.
+
+    Each line has a colour, and heights that are evenly spaced. `labels` are those at the ends of the axes.
+    """
     parts = [f'<path d="M{_LEFT} 6v{_HEIGHT}h{_WIDTH}" fill="none" stroke="#8b949e"/>']
     for colour, heights in lines.values():
         across = np.linspace(_LEFT, _LEFT + _WIDTH, len(heights))

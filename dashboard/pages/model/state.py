@@ -29,7 +29,10 @@ from engine.surface import (
 
 
 class Kept(BaseModel):
-    """`key` is that of the last model with no problems. `text` is YAML that could not be read."""
+    """The editor's state, which the browser keeps.
+
+    `key` is that of the last model with no problems. `text` is YAML that could not be read.
+    """
 
     model_config = ConfigDict(frozen=True, populate_by_name=True)
 
@@ -44,7 +47,7 @@ class Kept(BaseModel):
 
 
 class Checked(NamedTuple):
-    """`model` is None while the draft has problems."""
+    """A draft's model and problems. `model` is None while the draft has problems."""
 
     model: Model | None
     problems: tuple[Problem, ...] = ()
@@ -65,7 +68,7 @@ def _with_loads(kept: Kept, files: Sequence[PackedFile]) -> Kept:
 
 
 def edited(kept: Kept, edit: Edit | Press) -> tuple[Kept, str | None]:
-    """Also the node to select, if that changes."""
+    """Return the state after one edit, and the node to select if that changes."""
     selected = None
     if isinstance(edit, Press):
         return _with_loads(kept, edit.files), None
@@ -94,7 +97,7 @@ def edited(kept: Kept, edit: Edit | Press) -> tuple[Kept, str | None]:
 
 @lru_cache(maxsize=2)
 def check(draft: str) -> Checked:
-    """Kept, so that a change of tab or a search does not check it again."""
+    """Check a draft. The outcome is kept, so that a change of tab or a search does not check it again."""
     try:
         with stage("Checking the model"):
             return Checked(checked(Document(json.loads(draft)), "The model"))

@@ -77,7 +77,7 @@ def editor(visit: Visit, kept: Kept, draft: Data, problems: tuple[Problem, ...])
 
 
 def _worded(problem: str) -> str:
-    """The two problems that every new model starts with, in the page's terms."""
+    """Reword the two problems that every new model starts with, in the page's terms."""
     problem = problem.replace(", inputs: must not be empty.", ": nothing is part of it yet.")
     problem = problem.replace(
         "needs one of failure_rate, reliability, failure_probability, life, states.",
@@ -95,14 +95,14 @@ def problem_list(kept: Kept, found: Checked) -> list[Component]:
 
 
 def with_junction(visit: Visit, marks: dict[str, Mark]) -> dict[str, Mark]:
-    """Marks the junction that a new link will start from."""
+    """Add the mark for the junction that a new link will start from."""
     if (junction := visit.settings.get("junction")) and (name := visit.settings.get("node")) in marks:
         marks[name]["junction"] = junction
     return marks
 
 
 def unsolved_picture(visit: Visit, draft: Data, problems: tuple[Problem, ...]) -> Updates:
-    """It has no figures, since the last ones were of another model."""
+    """Draw a draft that has problems. It shows no figures, since the last ones were of another model."""
     structure = Structure(draft)
     selected, found = _selected(visit, structure), matches(structure, visit.search)
     view = structure.suited_view if view_of(visit, structure) == "outline" else view_of(visit, structure)

@@ -33,9 +33,10 @@ class Blame:
 
 @dataclass(frozen=True)
 class Average:
-    """`unserved_per_year` is the shortfall summed over a year: level × hours, so MWh where levels are MW.
+    """Availability and outages, as means over a span of time.
 
-    A failure is a fall below the demand. `failures_by_load_per_year` are those of them that a rising load causes.
+    `unserved_per_year` is the shortfall summed over a year: level × hours, so MWh where levels are MW. A failure is a
+    fall below the demand. `failures_by_load_per_year` are those of them that a rising load causes.
     """
 
     availability: float
@@ -52,7 +53,10 @@ class Average:
 
 @dataclass(frozen=True, kw_only=True)
 class Availability:
-    """`mission` averages from 0 to `time`. Where a figure is None, `note` says why."""
+    """The averages over the mission and in the long run.
+
+    `mission` averages from 0 to `time`. Where a figure is None, `note` says why.
+    """
 
     time: float
     mission: Average | None
@@ -74,7 +78,30 @@ class SpanAvailability(Availability):
 def availability(
     model: Model, *, scenario: Scenario | None = None, design: str | None = None, node: str | None = None
 ) -> Availability:
-    """The share of time for which `node` (default: the system) meets the demand, and how it comes and goes."""
+    """Return a node's availability and outages, as means over the mission and in the long run.
+
+    Parameters
+    ----------
+    model
+        The model, from `load`.
+    scenario
+        Changes to the model's time, rates, counts, demand, repairs, tests or crews.
+    design
+        The name of one of the model's designs. The scenario's counts apply on top of its counts.
+    node
+        The node to ask about. By default it is the system.
+
+    Examples
+    --------
+    A pump that runs 990 hours between repairs of 10 is up 99% of the time.
+
+    >>> from engine import availability, load
+    >>> pump = {"failure_rate": 1 / 990, "repair_time": 10}
+    >>> model = load({"format": 1, "top": "pump", "mission_time": 1000, "components": {"pump": pump}})
+    >>> long_run = availability(model).steady_state
+    >>> print(f"{long_run.availability:.6f} {long_run.mean_down_hours:.3f}")
+    0.990000 10.000
+    """
     both = _availability(ask(model, None, scenario, design, node), over_the_mission, in_the_long_run)
     return Availability(
         time=both.time, mission=both.mission, steady_state=both.steady_state, note=both.note, safety=both.safety
@@ -148,7 +175,7 @@ def _average(found: Means) -> Average:
 def numerical_note(
     model: Model, *, scenario: Scenario | None = None, design: str | None = None, node: str | None = None
 ) -> str | None:
-    """The error of a curve up to the scenario's time, where that is more than rounding."""
+    """Say how precise a curve up to the scenario's time is, where its error is more than rounding."""
     return _wear_out_note(ask(model, None, scenario, design, node))
 
 

@@ -45,7 +45,7 @@ def frequency_for(question: Question) -> "Frequency":
 
 
 def _passed_by_load(levels: Levels, demand: Demand) -> np.ndarray:
-    """For each level, how often in an hour the load rises past it."""
+    """Return, for each level, how often in an hour the load rises past it."""
     changes = np.zeros(len(levels) + 1)
     if demand.order:
         needed = np.array([bisect_left(levels, load) for load in demand.levels])[list(demand.order)]
@@ -71,7 +71,10 @@ class _PartFailures(NamedTuple):
 
 
 class _AllFailures(NamedTuple):
-    """`simple` has a row of rates for each two-state part with a constant rate."""
+    """The failure frequencies of all the leaves.
+
+    `simple` has a row of rates for each two-state part with a constant rate.
+    """
 
     simple: np.ndarray
     others: list[_PartFailures]
@@ -81,7 +84,10 @@ class _AllFailures(NamedTuple):
 
 
 class Frequency:
-    """`parts` are the components and common causes, in the order of their rows."""
+    """The plan that counts a node's outages.
+
+    `parts` are the components and common causes, in the order of their rows.
+    """
 
     def __init__(self, question: Question) -> None:
         self._written, self._node, self._expansion = question.model, question.node, expanded(question.sized)
@@ -194,7 +200,7 @@ class Frequency:
     def _failures(
         self, name: str, part: Component, batch: Batch, chances: np.ndarray, shocks: dict[int, np.ndarray]
     ) -> list[tuple[FailureFrequency, FailureFrequency, np.ndarray]]:
-        """For each part in the leaf: all its failures, its hidden ones, and where each level would be without it."""
+        """Return each part's failures in a leaf, its hidden ones, and where each level would be without it."""
         number, best = self._expansion.model.component_index[name], np.array([-1])
         factors, moment = own_factors(part, number, batch), own_moment(part, batch)
         if isinstance(part, JointBlock):

@@ -33,7 +33,10 @@ _ROUGH, _AFFORDABLE_TESTS = 1e-3, 5000
 
 
 class LongRun(NamedTuple):
-    """`means` has an entry per figure. Where they are estimates, `error` is the most that one is off, as a share."""
+    """The long-run means of some figures.
+
+    `means` has an entry per figure. Where they are estimates, `error` is the most that one is off, as a share.
+    """
 
     means: np.ndarray
     error: float | None = None

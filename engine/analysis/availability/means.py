@@ -35,10 +35,11 @@ Figures = Callable[[Batch], np.ndarray]
 
 
 class Means(NamedTuple):
-    """`values` are the means of `Frequency.at`'s rows, or of its first three alone where outages are not counted.
+    """A node's figures, averaged over a span of time.
 
-    `parts` are those that the last rows blame, and `notes` say what is missing or estimated. `areas` are those of a
-    mission in which anything changes.
+    `values` are the means of `Frequency.at`'s rows, or of its first three alone where outages are not counted. `parts`
+    are those that the last rows blame, and `notes` say what is missing or estimated. `areas` are those of a mission in
+    which anything changes.
     """
 
     values: np.ndarray

@@ -24,7 +24,9 @@ NO_CERTIFICATE = "A band is not a certification: that also takes architectural c
 
 @dataclass(frozen=True)
 class Safety:
-    """Over the mission. `pfh` counts only the outages that a hidden failure sets off. A band of 0 is below SIL 1.
+    """A safety function's PFDavg, PFH and SIL bands over the mission.
+
+    `pfh` counts only the outages that a hidden failure sets off. A band of 0 is below SIL 1.
 
     `shares` has the PFDavg of each subsystem that the function needs, on its own. `band_note` says why a band is None,
     or is lower than the mission's figure suggests, and `pfd_over_whole_intervals` is then what PFDavg comes to.

@@ -25,9 +25,10 @@ _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(6)
 
 
 class Precision(NamedTuple):
-    """A panel is fine enough when halving it moves none of the first `watched` figures by the share `tolerance`.
+    """How finely an area is worked out.
 
-    The figure in `rounding_row` is how far rounding alone can move them, which no halving would mend.
+    A panel is fine enough when halving it moves none of the first `watched` figures by the share `tolerance`. The
+    figure in `rounding_row` is how far rounding alone can move them, which no halving would mend.
     """
 
     watched: int
@@ -36,8 +37,9 @@ class Precision(NamedTuple):
 
 
 class Areas(NamedTuple):
-    """`total` has an entry per figure, and `so_far` a column of the watched ones for each of `edges`, from the first.
+    """The areas under some figures' curves.
 
+    `total` has an entry per figure, and `so_far` a column of the watched ones for each of `edges`, from the first.
     `starts` and `widths` are the panels that proved fine enough.
     """
 
@@ -49,7 +51,7 @@ class Areas(NamedTuple):
 
 
 def points_and_weights(starts: np.ndarray, widths: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Both have a row per panel."""
+    """Return the Gauss–Legendre points and weights of these panels, each with a row per panel."""
     return starts[:, None] + widths[:, None] * (_NODES + 1) / 2, widths[:, None] * _WEIGHTS / 2
 
 
@@ -79,7 +81,10 @@ def jump_times(schedules: Iterable[Schedule], start: float, end: float) -> np.nd
 
 
 def panel_edges(schedules: Collection[Schedule], start: float, end: float) -> np.ndarray:
-    """The curve jumps at each test, and the repairs just after one could hide between a panel's points."""
+    """Return the edges of panels that suit these schedules.
+
+    The curve jumps at each test, and the repairs just after one could hide between a panel's points.
+    """
     edges = [np.array([start, end]), jump_times(schedules, start, end)]
     for first, interval, repair in schedules:
         delays = np.array([2, 6, 14, 32]) / repair if repair else np.empty(0)
@@ -144,7 +149,7 @@ def integrate(figures: Callable[[np.ndarray], np.ndarray], edges: np.ndarray, pr
 
 
 def around_tests(model: Model, scenario: Scenario, end: float) -> list[float]:
-    """Times that draw a curve's teeth, unless too many to see: at each test, and once its repairs are done."""
+    """Return the times that draw a saw-tooth curve: at each test, and once its repairs are done. Empty if too many."""
     if not model.cached(_HAS_SCHEDULES(), lambda: bool(schedules_of(behaviours_below(model, model.top)))):
         return []
     schedules = schedules_of(map(behaviour_of, with_groups(model, scenario).components.values()))

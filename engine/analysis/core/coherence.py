@@ -80,7 +80,7 @@ class _Trend(NamedTuple):
 
 
 def is_rising(terms: Sequence[Term]) -> bool:
-    """True only where the form of the expression shows that no input can lower it by rising."""
+    """Whether the form of an expression shows that no input can lower it by rising."""
     stack: list[_Trend] = []
     for term in terms:
         if term.kind != "operation":

@@ -6,8 +6,8 @@ from engine.methods.plan import Plan
 from engine.model.model import Model
 
 
-def check_coverage(model: Model) -> tuple[list[Problem], list[Problem]]:
-    """The problems, and the warnings."""
+def check_completeness(model: Model) -> tuple[list[Problem], list[Problem]]:
+    """Check that each table and expression gives a level wherever it must. Return the problems, and the warnings."""
     warnings = []
     if model.header.demand is None and best_case_level(model, model.top) == 0:
         cause = "with these counts it can only be at level 0, so the default demand is 0 and is always met."

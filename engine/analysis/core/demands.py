@@ -21,7 +21,7 @@ _DEFAULT_DEMAND = Cached[Demand]()
 
 
 class Scores(NamedTuple):
-    """Per level: the share of the demand that it meets, the share it misses, its size, and its mean shortfall."""
+    """What each level does against a demand: the shares that it meets and misses, its size and its shortfall."""
 
     columns: np.ndarray
 
@@ -35,7 +35,10 @@ class Scores(NamedTuple):
 
 
 def demand_for(model: Model, node: str, chosen: float | str | None = None) -> Demand:
-    """`model` is the model as written, so that the default stays fixed when counts change."""
+    """Return the demand on a node.
+
+    `model` is the model as written, so that the default stays fixed when counts change.
+    """
     if chosen is None:
         return model.cached(_DEFAULT_DEMAND(node), lambda: _default_demand(model, node))
     try:
@@ -62,12 +65,12 @@ def _default_demand(model: Model, node: str) -> Demand:
 
 
 def best_case_level(model: Model, node: str) -> Level | None:
-    """The node's level with every part at its best, or nothing if that may not be its highest."""
+    """Return the node's level with every part at its best, or None if that may not be its highest."""
     return best_case_levels(model, node).get(node)
 
 
 def best_case_levels(model: Model, node: str) -> dict[str, Level]:
-    """For it and all below it, where that is known to be the highest."""
+    """Return the level of the node and of all below it with every part at its best, where that is the highest."""
     best: dict[str, Level] = {}
     for name in model.below(node):
         if component := model.components.get(name):
@@ -115,7 +118,7 @@ def score_levels(levels: Levels, demand: Demand) -> Scores:
 
 
 def _scores(levels: Levels, demand: Demand) -> Scores:
-    """Running sums of positive terms throughout, so that a tiny shortfall keeps its digits."""
+    """Score levels by running sums of positive terms, so that a tiny shortfall keeps its digits."""
     sizes, loads, weights = (
         np.array([level.numerator / level.denominator for level in levels]),
         np.array(demand.levels, dtype=float),

@@ -18,9 +18,10 @@ Curve = Callable[[np.ndarray], np.ndarray]
 
 @dataclass(frozen=True)
 class Duration:
-    """`hours` is None where the figure has no meaning, and infinite where the moment never comes.
+    """A length of time, such as a mean life.
 
-    `note` is then a sentence that says why. An estimate has a 95% `interval`, and a note on how it was found.
+    `hours` is None where the figure has no meaning, and infinite where the moment never comes. `note` is then a
+    sentence that says why. An estimate has a 95% `interval`, and a note on how it was found.
     """
 
     hours: float | None

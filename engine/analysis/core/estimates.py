@@ -11,7 +11,7 @@ _TAIL = (1 - CONFIDENCE) / 2
 
 
 def estimate(tallies: np.ndarray, scores: Scores, samples: int, seed: int) -> tuple[np.ndarray, Intervals]:
-    """The four measures, a column each, from tallies with a row per point and a column per level."""
+    """Estimate the four measures, a column each, from tallies with a row per point and a column per level."""
     shares = tallies / samples
     measures = shares @ scores.columns
     # Each sample meets a load drawn from the curve, so the failures are binomial and their interval exact.
@@ -30,7 +30,10 @@ def estimate(tallies: np.ndarray, scores: Scores, samples: int, seed: int) -> tu
 
 
 def between(ends: np.ndarray, scores: Scores) -> Intervals:
-    """`ends` has two tables, each with a row per level, of which there are two, and a column per point."""
+    """Return the intervals that two proved bounds give.
+
+    `ends` has two tables, each with a row per level, of which there are two, and a column per point.
+    """
     reliability, unreliability, level, shortfall = np.sort((scores.columns.T @ ends).transpose(1, 2, 0))
     return Intervals(
         confidence=1.0,
@@ -45,7 +48,7 @@ def between(ends: np.ndarray, scores: Scores) -> Intervals:
 
 
 def clopper_pearson(hits: np.ndarray, samples: int) -> np.ndarray:
-    """Covers at the stated rate or better, and stays wide when nothing was seen."""
+    """Return the Clopper–Pearson interval of a share. It covers at the stated rate or better, even with no hit."""
     distinct, position = np.unique(hits, return_inverse=True)
     misses = samples - distinct
     low = np.where(distinct > 0, special.betaincinv(np.maximum(distinct, 1), misses + 1, _TAIL), 0.0)
@@ -54,7 +57,7 @@ def clopper_pearson(hits: np.ndarray, samples: int) -> np.ndarray:
 
 
 def _mean_interval(shares: np.ndarray, values: np.ndarray, samples: int) -> np.ndarray:
-    """The normal interval, widened for a rare level, as far off as 0 or the largest, that no sample hit."""
+    """Return a mean's normal interval, widened for a rare level, as far off as 0 or the largest, that no sample hit."""
     mean = shares @ values
     deviation = np.sqrt((shares * (values - mean[:, None]) ** 2).sum(axis=1) / samples)
     spread, unseen = special.ndtri(1 - _TAIL) * deviation, -np.log(_TAIL) / samples

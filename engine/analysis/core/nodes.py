@@ -17,9 +17,10 @@ from engine.schema.levels import Levels
 
 
 class NodeChances(NamedTuple):
-    """`failure` is against the demand for the system, and for any other node against its highest level.
+    """One node's state probabilities, and its chance of failure.
 
-    That is the level as written, and `is_smaller` says that the scenario's counts have put it out of reach.
+    `failure` is against the demand for the system, and for any other node against its highest level. That is the level
+    as written, and `is_smaller` says that the scenario's counts have put it out of reach.
     """
 
     failure: float

@@ -21,7 +21,10 @@ _CELLS_AT_ONCE = 2**23
 
 
 class Question(NamedTuple):
-    """`sized` has the scenario's group sizes and order of common causes. `batch` has a point per time."""
+    """A model, a scenario and a node, made ready to solve.
+
+    `sized` has the scenario's group sizes and order of common causes. `batch` has a point per time.
+    """
 
     model: Model
     scenario: Scenario
@@ -43,7 +46,7 @@ class Question(NamedTuple):
         return behaviours_below(self.sized, self.node)
 
     def figures(self, batch: Batch) -> np.ndarray:
-        """Rows of reliability, unreliability, expected level and shortfall, for any number of points."""
+        """Return rows of reliability, unreliability, expected level and shortfall, for any number of points."""
         figures = np.empty((4, len(batch)))
         for model, points in arrangements(self.sized, batch):
             figures[:, points] = self._figures(model, at_points(batch, points))

@@ -15,7 +15,7 @@ _MEASURES = ("reliability", "unreliability", "expected_level", "expected_shortfa
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Intervals:
-    """Confidence intervals of an estimate. Each array adds a last axis to its figure's: low, then high.
+    """The confidence intervals of an estimate. Each array adds a last axis to its figure's: low, then high.
 
     With a confidence of 1 they are proved bounds, and the figure itself is only their middle.
     """
@@ -81,13 +81,13 @@ class Result:
         return [name or f"level {level_text(level)}" for name, level in pairs]
 
     def to_frame(self) -> "pd.DataFrame":
-        """The state probabilities: a row per point and a column per state."""
+        """Return the state probabilities: a row per point and a column per state."""
         import pandas as pd
 
         return pd.DataFrame(self.probabilities, pd.Index(self.values, name=self.swept), self.state_labels)
 
     def summary_frame(self) -> "pd.DataFrame":
-        """Reliability, unreliability, expected level and shortfall, with their intervals for an estimate."""
+        """Return reliability, unreliability, expected level and shortfall, with their intervals for an estimate."""
         import pandas as pd
 
         columns = {}
@@ -98,7 +98,7 @@ class Result:
         return pd.DataFrame(columns, pd.Index(self.values, name=self.swept))
 
     def to_dict(self) -> dict[str, Any]:
-        """The result in JSON's types."""
+        """Return the result in JSON's types."""
         data: dict[str, Any] = {
             "node": self.node,
             "method": self.method,

@@ -31,6 +31,8 @@ _READING = Cached["_Reading"]()
 
 @dataclass(frozen=True)
 class Method:
+    """A way to solve a model, with the samples and the seed that Monte Carlo takes."""
+
     name: str = "auto"
     samples: int = DEFAULT_SAMPLES
     seed: int = 0
@@ -46,21 +48,24 @@ class Method:
 
 
 class Solved(NamedTuple):
-    """A row per level and a column per point: probabilities, or for Monte Carlo the tallies."""
+    """A node's distribution at many points.
+
+    A row per level and a column per point: probabilities, or for Monte Carlo the tallies.
+    """
 
     levels: Levels
     values: np.ndarray
 
 
 class Bounded(NamedTuple):
-    """`ends` has two such tables of probabilities, and the true ones lie between them."""
+    """Bounds on a node's distribution. `ends` has two tables as in `Solved`, and the truth lies between them."""
 
     levels: Levels
     ends: np.ndarray
 
 
 def solve_alone(model: Model, node: str, batch: Batch, method: Method) -> Solved:
-    """The method's own work and no other's. Its levels may include some that cannot occur."""
+    """Solve by the method's own work and no other's. The levels may include some that cannot occur."""
     if not model.has_groups:
         return _solve_arranged(model, node, batch, method)
     parts = arrangements(model, batch)
@@ -166,7 +171,7 @@ def make_result(
     swept: str = "time",
     values: np.ndarray | None = None,
 ) -> Result:
-    """`model` is the model as written."""
+    """Read a solved distribution against the demand. `model` is the model as written."""
     _, demand, scores, state_names = reading(model, node, solved.levels, scenario.demand)
     intervals: Intervals | None
     if isinstance(solved, Bounded):

@@ -30,10 +30,11 @@ class Cause:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Diagnosis:
-    """`prior` and `posterior` map a node to its probabilities at its `levels`, which ascend.
+    """Every node's state probabilities, before and after the evidence.
 
-    `causes` are the parts that the evidence makes likelier to be faulty, by how much likelier, greatest first.
-    The nodes in `unordered` have no best state, so none of them is called faulty.
+    `prior` and `posterior` map a node to its probabilities at its `levels`, which ascend. `causes` are the parts that
+    the evidence makes likelier to be faulty, by how much likelier, greatest first. The nodes in `unordered` have no
+    best state, so none of them is called faulty.
     """
 
     time: float
@@ -46,7 +47,7 @@ class Diagnosis:
     unordered: tuple[str, ...] = ()
 
     def faulty(self) -> tuple[dict[str, tuple[float, float]], ...]:
-        """Before the evidence and with it: each node's chance of being below its best level, and at it."""
+        """Each node's chance of being below its best level, and at it: before the evidence, and with it."""
         return tuple(
             {
                 name: (min(float(each[:-1].sum()), 1.0), float(each[-1]))
@@ -73,10 +74,32 @@ def diagnose(
     scenario: Scenario | None = None,
     design: str | None = None,
 ) -> Diagnosis:
-    """At the scenario's time. An observation is what a table's `when` takes: a state, a level or such as "<2".
+    """Return every node's state probabilities at the scenario's time, given what was observed.
 
-    Where nodes with very many levels share parts, each such subsystem costs a solution of its own. If `nodes` is
-    given, only those among them are then worked out.
+    Parameters
+    ----------
+    model
+        The model, from `load`.
+    observed
+        By node, what a table's `when` takes: a state's name, a level, or a comparison such as "<2".
+    nodes
+        Where nodes with very many levels share parts, each such subsystem costs a solution of its own. Of those, only
+        the ones named here are worked out. By default all are.
+    scenario
+        Changes to the model's time, rates, counts, demand, repairs, tests or crews.
+    design
+        The name of one of the model's designs. The scenario's counts apply on top of its counts.
+
+    Examples
+    --------
+    If the line is down, the valve has failed with the chance 0.2 / (1 − 0.9 × 0.8).
+
+    >>> from engine import diagnose, load
+    >>> parts = {"pump": {"reliability": 0.9}, "valve": {"reliability": 0.8}}
+    >>> line = {"rule": "series", "inputs": ["pump", "valve"]}
+    >>> model = load({"format": 1, "top": "line", "components": parts, "subsystems": {"line": line}})
+    >>> print(f"{diagnose(model, {'line': 0}).posterior['valve'][0]:.6f}")
+    0.714286
     """
     question = ask(model, None, scenario, design)
     sized, evidence = question.sized, {}
@@ -115,7 +138,10 @@ def diagnose(
 
 
 def _condition(entry: float | str, name: str, model: Model) -> Condition | Among:
-    """An imported network's numbers count its states as the file lists them, whatever order they were put in."""
+    """Read one observation.
+
+    An imported network's numbers count its states as the file lists them, whatever order they were put in.
+    """
     node, levels = model.node(name), model.state_levels(name)
     condition = read_condition(entry, name, node)
     if node.numbering is None or entry in levels:

@@ -32,7 +32,10 @@ _TAPE_SOLVER = Cached[TapeSolver]()
 
 
 class _Route(NamedTuple):
-    """`weighed` is the evidence that the solver takes as weights. It has the rest built in."""
+    """The solver chosen for some evidence.
+
+    `weighed` is the evidence that the solver takes as weights. It has the rest built in.
+    """
 
     solver: DiagramPosteriors | JunctionTree | None
     weighed: _Seen
@@ -107,7 +110,10 @@ class _Whole:
         return Found(chance, nodes)
 
     def _find_levels(self, route: DiagramPosteriors | JunctionTree, prior: np.ndarray) -> None:
-        """A table shows every state that it names, and any other node the levels that can occur."""
+        """Choose the levels to show for each node.
+
+        A table shows every state that it names, and any other node the levels that can occur.
+        """
         shown, anything, possible = {}, np.ones(len(prior)), None
         for name, (variable, levels) in self._signals.items():
             first, subsystem = int(self._at[variable]), self._sized.subsystems.get(name)

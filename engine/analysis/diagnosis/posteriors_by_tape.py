@@ -31,6 +31,8 @@ _JOINT = Cached["_Joint"]()
 
 
 class Among(NamedTuple):
+    """An observation that a node is at one of several levels."""
+
     levels: frozenset[object]
 
     def holds(self, level: object) -> bool:
@@ -41,19 +43,23 @@ Evidence = Mapping[str, Condition | Among]
 
 
 def every_node(model: Model) -> list[str]:
-    """Nearest the top first, since those are the last to be left out."""
+    """List every node, nearest the top first, since those are the last to be left out."""
     return [
         *dict.fromkeys([*model.below(model.top)[::-1], *model.subsystems, *model.components, *expanded(model).events])
     ]
 
 
 class Chances(NamedTuple):
+    """One node's levels, with their probabilities before and after the evidence."""
+
     levels: Levels
     prior: np.ndarray
     posterior: np.ndarray
 
 
 class Found(NamedTuple):
+    """The chance of the evidence, and each node's `Chances`."""
+
     evidence_probability: float
     nodes: dict[str, Chances]
     left_out: int = 0
@@ -82,7 +88,10 @@ class TapeSolver:
         self.nbytes = self._plan.nbytes + self._priors.nbytes
 
     def _evidence_gate(self, structure: Structure, evidence: Evidence) -> int:
-        """It reads the system too, observed or not, so that the backward pass reaches every module."""
+        """Add the gate that says whether all the evidence holds.
+
+        It reads the system too, observed or not, so that the backward pass reaches every module.
+        """
         network, top = structure.network, self._sized.top
         holds = {top: ANY, **evidence}
         gates = [
@@ -103,7 +112,7 @@ class TapeSolver:
         return Found(chance, found, sum(name not in found for name in wanted))
 
     def _in_one_pass(self, question: Question) -> tuple[float, dict[str, Chances]]:
-        """Also the chance of the evidence."""
+        """Return the chance of the evidence, and the chances of every node that one backward pass reaches."""
         values, slots = self._plan.forward(self._expansion.batch(question.batch)), self._plan.slots
         (chance,), given = self._plan.backward(values, np.array([0.0, 1.0]))
         joint, priors, found = (values * given)[:, 0], self._priors.run(question.batch)[:, 0], {}
@@ -117,7 +126,7 @@ class TapeSolver:
         return float(chance), found
 
     def _alone(self, question: Question, name: str) -> Chances:
-        """From the joint distribution of the node and the evidence."""
+        """Return one node's chances, from the joint distribution of the node and the evidence."""
         variable, levels = self._signals[name]
 
         def build() -> _Joint:

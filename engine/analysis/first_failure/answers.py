@@ -24,10 +24,10 @@ _SURVIVAL = Cached[Survival | str]()
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class FirstFailure:
-    """`reliability` is the chance of no outage from 0 up to each time, and `unreliability` the rest.
+    """The chance that there has been no outage yet.
 
-    An estimate has a 95% `interval` of the reliability, a row per time. `note` then says how it was found, or why the
-    figures are None.
+    `reliability` is the chance of no outage from 0 up to each time, and `unreliability` the rest. An estimate has a 95%
+    `interval` of the reliability, a row per time. `note` then says how it was found, or why the figures are None.
     """
 
     times: np.ndarray
@@ -74,10 +74,34 @@ def first_failure(
     node: str | None = None,
     precision: float | None = None,
 ) -> FirstFailure:
-    """The chance that `node` (default: the system) has never yet been below its demand, at each of `times`.
+    """Return the chance that a node has never yet been below its demand, at each time.
 
-    Where that is simulated, it takes a few seconds. With `precision`, it goes on until half the interval is within that
-    share of the chance of an outage by the last time.
+    Where that must be simulated, it takes a few seconds, and the result has an interval.
+
+    Parameters
+    ----------
+    model
+        The model, from `load`.
+    times
+        Hours. By default it is the scenario's time, or else the mission time.
+    scenario
+        Changes to the model's time, rates, counts, demand, repairs, tests or crews.
+    design
+        The name of one of the model's designs. The scenario's counts apply on top of its counts.
+    node
+        The node to ask about. By default it is the system.
+    precision
+        Simulate until half the interval is within this share of the chance of an outage by the last time.
+
+    Examples
+    --------
+    No repair undoes a single pump's first failure, so the chance of none is exp(−λt).
+
+    >>> from engine import first_failure, load
+    >>> pump = {"failure_rate": 1e-3, "repair_time": 10}
+    >>> model = load({"format": 1, "top": "pump", "mission_time": 1000, "components": {"pump": pump}})
+    >>> print(f"{first_failure(model).reliability[0]:.6f}")
+    0.367879
     """
     check_precision(precision)
     question = ask(model, times, scenario, design, node)

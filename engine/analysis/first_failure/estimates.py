@@ -45,7 +45,7 @@ _MEMORY = 25
 
 
 class Estimate(NamedTuple):
-    """`how` completes "It is …"."""
+    """A simulated figure, with its 95% interval. `how` completes "It is …"."""
 
     value: np.ndarray
     low: np.ndarray
@@ -82,16 +82,18 @@ def _refined(estimate_from: Callable[[int], Estimate], precision: float | None, 
     return estimate
 
 
-def _is_recurrent(source: Process) -> bool:
+def _is_recurrent(process: Process) -> bool:
     """Whether it forgets where it started."""
-    chain = source.chain
+    chain = process.chain
     if not len(chain.rate):
-        return bool(source.start.max() == 1)
+        return bool(process.start.max() == 1)
     graph = sparse.csr_array((chain.rate, (chain.source, chain.target)), shape=(chain.size, chain.size))
     return connected_components(graph, connection="strong")[0] == 1
 
 
 class Simulation:
+    """Estimates the chance of a first outage, and the mean time to it, from simulated histories."""
+
     def __init__(self, question: Question) -> None:
         self._question, demand = question, question.demand
         top = expanded(question.sized).node(question.node)
@@ -103,11 +105,11 @@ class Simulation:
 
     def _from_new(self, span: float, rounds: int, most: int, budget: Budget) -> np.ndarray:
         """Simulate rounds of up to `most` histories, and return each one's first outage, or infinity past `span`."""
-        random, sources, found = np.random.default_rng(0), self._system.processes, []
-        runs = int(min(most, _MOST_CELLS / 10 / len(sources)))
+        random, processes, found = np.random.default_rng(0), self._system.processes, []
+        runs = int(min(most, _MOST_CELLS / 10 / len(processes)))
         for done in range(rounds):
             progress.step(done / rounds, seconds=2.0)
-            states = np.column_stack([random.choice(len(each.start), runs, p=each.start) for each in sources])
+            states = np.column_stack([random.choice(len(each.start), runs, p=each.start) for each in processes])
             found.append(first_outages(self._machine, self._clocks, states, np.full(runs, span), budget, random))
             if not len(found[-1]):
                 return found[-1]
@@ -115,7 +117,7 @@ class Simulation:
 
     @cached_property
     def _down_plan(self) -> tuple[Compiled, int]:
-        """A keeping tape over the sources' states, and its slot for being below the demand."""
+        """A keeping tape over the processes' states, and its slot for being below the demand."""
         system, network = self._system, self._system.network.copy()
         is_up = np.arange(len(system.signal.levels)) >= self._clocks.needed[0]
         root = network.mapped(system.signal.variable, is_up, 2)
@@ -137,7 +139,7 @@ class Simulation:
         return np.hstack(found)
 
     def _down_states(self, times: np.ndarray, random: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
-        """For each time, draw the sources' states given that the system is down. Also return the chance that it is."""
+        """Draw the processes' states at each time, given that the system is down. Also return the chance of that."""
         system, machine = self._system, self._machine
         (tape, slots), down_slot = self._down_plan
         rows = np.vstack(
@@ -145,7 +147,7 @@ class Simulation:
         )
         states, down = np.empty((len(times), len(machine.leaf)), dtype=np.int64), np.empty(len(times))
         own = [np.arange(size) for size in np.diff(machine.offset)]
-        # A source that the level does not depend on is in no slot, and may as well be in its first state.
+        # A process that the level does not depend on is in no slot, and may as well be in its first state.
         places = np.concatenate(
             [(slots[v] + each) if v in slots else 0 * each for v, each in zip(machine.leaf, own, strict=True)]
         )
@@ -161,7 +163,7 @@ class Simulation:
         return states, down
 
     def _rare_runs(self) -> int:
-        """How many states that are down to draw in a round."""
+        """Return how many states that are down to draw in a round."""
         affordable = max(_DRAWING_WORK / self._down_plan[0].tape.work, _LEAST_RUNS)
         return max(int(min(_RARE_RUNS, _MOST_CELLS / self._machine.offset[-1], affordable)), 1)
 
@@ -209,7 +211,7 @@ class Simulation:
         return Estimate(value, low, high, f"an estimate from {len(rates):,} simulated outages")
 
     def _expected_outages(self, times: np.ndarray) -> np.ndarray:
-        """No less than the chance of one."""
+        """Return the expected number of outages by each time, which bounds the chance of one from above."""
         question, frequency = self._question, frequency_for(self._question)
 
         def figures(times: np.ndarray) -> np.ndarray:
@@ -242,7 +244,10 @@ class Simulation:
         return _around(found.mean(), reach, f"an estimate from {len(found):,} simulated histories")
 
     def _mean_time_if_rare(self, rounds: int) -> Estimate | None:
-        """Outages then come in clusters, at random. Each has one last repair, after which the system forgets."""
+        """Estimate the mean time to a rare outage.
+
+        Outages then come in clusters, at random. Each has one last repair, after which the system forgets.
+        """
         stays = [
             np.bincount(s.chain.source[s.is_repair], s.chain.rate[s.is_repair])
             for s in self._system.processes

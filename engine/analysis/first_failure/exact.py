@@ -57,7 +57,7 @@ def _independent_groups(model: Model, node: str) -> list[list[str]]:
 
 
 class Survival:
-    """`states` is the size of the largest chain."""
+    """The exact chance of no outage so far, as a cumulative hazard. `states` is the size of the largest chain."""
 
     def __init__(self, question: Question) -> None:
         if len(question.demand.levels) > 1:
@@ -115,11 +115,11 @@ def _ends_at_its_first_failure(part: Component, count: int, demand: Level) -> Fi
 
 
 def _up_chain(system: System, needed: int) -> tuple[Chain, np.ndarray, list[Jumps]]:
-    machine, sizes = machine_of(system), [source.chain.size for source in system.processes]
+    machine, sizes = machine_of(system), [process.chain.size for process in system.processes]
     schedules, maps = jumps_of(system, machine)
     most = _MOST_TESTED_STATES if len(maps) else limits.FIRST_FAILURE_STATES
     too_many = LimitError(f"the parts that interact have over {most:,} states")
-    possible = [np.flatnonzero(source.start) for source in system.processes]
+    possible = [np.flatnonzero(process.start) for process in system.processes]
     if math.prod(map(len, possible)) * len(sizes) > min(most * len(sizes), _MOST_MOVES):
         raise too_many
     starts = np.array(list(itertools.product(*possible)), dtype=np.int64)
@@ -147,7 +147,7 @@ def _up_chain(system: System, needed: int) -> tuple[Chain, np.ndarray, list[Jump
 
 
 def survival_of(question: Question) -> Survival | str:
-    """Or a clause that says why there is none."""
+    """Return the exact chance of no outage so far, or a clause that says why it cannot be found."""
     try:
         return Survival(question)
     except (Unsupported, LimitError) as reason:

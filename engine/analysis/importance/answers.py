@@ -36,7 +36,9 @@ _FORCING = Cached[Forcing]()
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Importance:
-    """Each of `measures` has a row per time and a column per node. NaN stands where a measure has no meaning.
+    """Every node's importance measures.
+
+    Each of `measures` has a row per time and a column per node. NaN stands where a measure has no meaning.
 
     With Q the unreliability, and a node forced to its worst or its best level:
     birnbaum = Q(worst) − Q(best); improvement_potential = Q − Q(best); criticality = that over Q;
@@ -51,7 +53,7 @@ class Importance:
     note: str | None = None
 
     def to_frame(self) -> "pd.DataFrame":
-        """A row per node and a column per measure, at the last time."""
+        """Return the measures at the last time: a row per node and a column per measure."""
         import pandas as pd
 
         return pd.DataFrame(
@@ -59,7 +61,7 @@ class Importance:
         )
 
     def to_dict(self) -> dict[str, Any]:
-        """Measure → node → value at the last time, in JSON's types. With several times, also `over_time`."""
+        """Return measure → node → value at the last time, in JSON's types. With several times, also `over_time`."""
         curves = {
             name: dict(zip(self.nodes, ([*map(_for_json, curve)] for curve in values.T.tolist()), strict=True))
             for name, values in self.measures.items()
@@ -79,7 +81,30 @@ def _for_json(value: float) -> float | str | None:
 def importance(
     model: Model, times: ArrayLike | None = None, *, scenario: Scenario | None = None, design: str | None = None
 ) -> Importance:
-    """Every measure, for every node and common cause that feeds the system, from one backward pass."""
+    """Return every importance measure, for every node and common cause that feeds the system.
+
+    Parameters
+    ----------
+    model
+        The model, from `load`.
+    times
+        Hours. By default it is the scenario's time, or else the mission time.
+    scenario
+        Changes to the model's time, rates, counts, demand, repairs, tests or crews.
+    design
+        The name of one of the model's designs. The scenario's counts apply on top of its counts.
+
+    Examples
+    --------
+    In series, a part's Birnbaum importance is the reliability of the rest.
+
+    >>> from engine import importance, load
+    >>> parts = {"pump": {"reliability": 0.9}, "valve": {"reliability": 0.8}}
+    >>> line = {"rule": "series", "inputs": ["pump", "valve"]}
+    >>> model = load({"format": 1, "top": "line", "components": parts, "subsystems": {"line": line}})
+    >>> print(f"{importance(model).to_dict()['birnbaum']['pump']:.6f}")
+    0.800000
+    """
     question = ask(model, times, scenario, design)
     sized, batch = question.sized, question.batch
     forcing = forcing_for(question)
@@ -116,7 +141,7 @@ def forcing_for(question: Question) -> Forcing:
 
 
 def measures_from(now: np.ndarray, worst: np.ndarray, best: np.ndarray, halving: np.ndarray) -> tuple[np.ndarray, ...]:
-    """In the order of MEASURES. `now` has an entry per time, and the others a row of those per node."""
+    """Return each of MEASURES. `now` is the unreliability at each time, and the others have a row of it per node."""
     rows, found = np.arange(len(worst)), np.empty((len(MEASURES) - 1, *worst.shape))
     write_forced_measures(found, 0, now, np.vstack([worst, best]), rows, rows + len(rows))
     return (*found, halving)
@@ -129,7 +154,7 @@ def _difference(one: np.ndarray, other: np.ndarray) -> np.ndarray:
 
 
 def _write_measures(found: np.ndarray, first: int, forcing: Forcing, batch: Batch, missed: np.ndarray) -> np.ndarray:
-    """Each of MEASURES, from the column `first` on. Returns the unreliability."""
+    """Write each of MEASURES from the column `first` on, and return the unreliability."""
     plan, batch = forcing.plan, forcing.expansion.batch(batch)
     values = plan.forward(batch)
     now, given = plan.backward(values, missed)
@@ -142,7 +167,10 @@ def _write_measures(found: np.ndarray, first: int, forcing: Forcing, batch: Batc
 
 
 def _with_members_halved(question: Question, forcing: Forcing) -> np.ndarray:
-    """Halving a member's λ also moves its group's events, which no one derivative holds. So these are evaluated."""
+    """Evaluate the unreliability with each common-cause member's λ halved.
+
+    That also moves its group's events, which no one derivative holds.
+    """
     batch, index = question.batch, question.sized.component_index
     members = [index[forcing.nodes[at]] for at in forcing.members]
     results = []

@@ -30,7 +30,10 @@ class _OpensAGap(Exception):
 
 
 class Forcing:
-    """`worst` and `best` hold a slot for each of `nodes`, and `leaf_slots` all those of each of `leaf_nodes`."""
+    """The plan that holds each node at its worst level and at its best.
+
+    `worst` and `best` hold a slot for each of `nodes`, and `leaf_slots` all those of each of `leaf_nodes`.
+    """
 
     def __init__(self, model: Model, batch: Batch, changes: LevelChanges) -> None:
         self._written, self._batch, self._changes = model, batch, changes

@@ -17,7 +17,10 @@ def _apart(one: float, other: float) -> float:
 def write_forced_measures(
     found: np.ndarray, first: int, now: np.ndarray, given: np.ndarray, worst: np.ndarray, best: np.ndarray
 ) -> None:
-    """The first five measures, from the column `first` on. `worst` and `best` have each node's rows of `given`."""
+    """Write the first five measures, from the column `first` on.
+
+    `worst` and `best` have each node's rows of `given`.
+    """
     # With no risk to compare with, the ratios mean nothing.
     risk = np.where(now == 0, np.nan, now)
     for node in range(len(worst)):
@@ -42,7 +45,10 @@ def halving_effects(
     owners: np.ndarray,
     applies: np.ndarray,
 ) -> np.ndarray:
-    """`halved` has a row for each of `slots`, which are the levels below their owner's `best`."""
+    """Return what halving each component's λ takes off the unreliability.
+
+    `halved` has a row for each of `slots`, which are the levels below their owner's `best`.
+    """
     found = np.zeros((len(applies), values.shape[1]))
     for node in np.flatnonzero(~applies):
         found[node] = np.nan

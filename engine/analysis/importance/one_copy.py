@@ -20,7 +20,7 @@ Chances = dict[Level, float]
 
 
 def _with_one_at(part: Component, count: int, level: Level, times: np.ndarray, factors: np.ndarray) -> Chances:
-    """The component's distribution when one of its copies is held at its worst level or its best."""
+    """Return the component's distribution when one of its copies is held at its worst level or its best."""
     is_best, needed = level == copy_levels(part)[-1], count if part.combine == "series" else part.k or 1
     if part.combine == "sum":
         rest = part
@@ -36,10 +36,10 @@ def _with_one_at(part: Component, count: int, level: Level, times: np.ndarray, f
 def one_copy_importance(
     model: Model, names: Iterable[str], *, scenario: Scenario | None = None, design: str | None = None
 ) -> dict[str, dict[str, float]]:
-    """By name and measure, for those of `names` that have several copies, at the scenario's time.
+    """Return one copy's importance by name and measure, for those of `names` that have several copies.
 
-    Copies that are joined by xor, wait on standby, or share a load, a crew or a common cause, do not fail one by
-    one, and are left out.
+    Copies that are joined by xor, wait on standby, or share a load, a crew or a common cause, do not fail one by one,
+    and are left out.
     """
     question = ask(model, None, scenario, design)
     sized, index = question.sized, question.sized.component_index

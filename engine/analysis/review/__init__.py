@@ -31,7 +31,10 @@ _FINDINGS = Cached[list[Finding]]()
 
 
 def review(model: Model, time: float | None = None) -> list[Finding]:
-    """Likeliest to matter first. `time` is the end of the mission, if not the model's own."""
+    """Return a model's probable slips, the likeliest to matter first.
+
+    `time` ends the mission, if not the model's own.
+    """
     at_the_end = maintenance.flattering_tests(model, model.mission_time if time is None else time)
     return [*review_of_averages(model), *_a_few(at_the_end, 1)]
 

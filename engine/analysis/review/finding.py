@@ -9,14 +9,14 @@ from engine.schema.fields import Component
 
 
 class Change(NamedTuple):
-    """Sets the key at `path` in the model's data, or with None removes it."""
+    """An edit that sets the key at `path` in the model's data, or with None removes it."""
 
     path: Path
     value: object
 
 
 class Finding(NamedTuple):
-    """`meaning` is what the model now says. `edit` makes the fix, where that is one change."""
+    """One probable slip. `meaning` is what the model now says. `edit` makes the fix, where that is one change."""
 
     node: str
     meaning: str

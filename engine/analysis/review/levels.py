@@ -19,7 +19,7 @@ def _best(model: Model) -> dict[str, Level]:
 
 
 def _judged(model: Model) -> list[str]:
-    """The nodes that the demand applies to directly: the top, and all that reach it by series and parallel alone."""
+    """List the nodes that the demand applies to: the top, and all that reach it by series and parallel alone."""
     names, seen = [model.top], {model.top}
     for name in names:
         if name in model.subsystems and model.subsystems[name].rule in ("series", "parallel", "k_of_n"):
@@ -70,7 +70,7 @@ def demand_out_of_reach(model: Model) -> Iterator[Finding]:
 
 
 def _has_choices(model: Model) -> bool:
-    """Such a model's written counts are only where a search starts."""
+    """Whether the optimiser has counts to choose, so that the written ones are only where a search starts."""
     return any(part.count_range for _, _, part in titled_parts(model))
 
 

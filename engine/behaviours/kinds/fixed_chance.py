@@ -13,6 +13,9 @@ from engine.chances import DownUp, complement, from_hazard, log_of
 from engine.schema.fields import Component
 from engine.schema.levels import Levels
 
+UNIT_HAZARD = Component(failure_probability=-math.expm1(-1))
+"""A part whose cumulative hazard is 1, so that the rate factor on it is its hazard."""
+
 
 def _fixed(chances: np.ndarray, _: np.ndarray, factors: np.ndarray) -> DownUp:
     """Return the written chances of being down and up, or with a rate factor m, those of a reliability R ** m."""

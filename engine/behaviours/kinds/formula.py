@@ -36,7 +36,7 @@ class Formula(WithUnrenewedLife):
         return can_fall(self._formula)
 
     def refusal(self, ability: Ability, node: str, title: str) -> Unsupported | None:
-        """A formula that falls gives the chance of being failed, but not how the part comes and goes."""
+        """Refuse all if the formula falls: it gives the chance of being failed, but not how the part comes and goes."""
         if not self.can_recover:
             return None
         why = "rises and falls" if ability == "long run" else "does not say how often it fails"
