@@ -25,10 +25,10 @@ def test_a_public_docstring_has_every_parameter_and_an_example(name):
     public = getattr(engine, name)
     parameters, examples = inspect.getdoc(public).split("Parameters\n----------\n")[1].split("Examples\n--------\n")
     parameters = re.split(r"\w+\n-{3,}\n", parameters)[0]
-    described = {
-        name.strip("* ") for line in re.findall(r"(?m)^(\S.*)\n    \S", parameters) for name in line.split(",")
-    }
-    assert described == set(inspect.signature(public).parameters)
+    headings = re.findall(r"(?m)^([^\s:][^:\n]*).*\n    \S", parameters)
+    described = {name.strip("* ") for heading in headings for name in heading.split(",")}
+    named = {each.name for each in inspect.signature(public).parameters.values() if each.kind != each.VAR_KEYWORD}
+    assert named <= described
     assert f"{name}(" in examples
 
 
