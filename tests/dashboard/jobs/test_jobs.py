@@ -63,6 +63,8 @@ def begun(manager, work=jobs.count_for_ever, owner=""):
 
 def test_a_result_an_error_a_crash_and_a_death_each_end_a_job(manager):
     tokens = [start(manager, work, 21) for work in (jobs.double, jobs.refuse, jobs.crash, jobs.die)]
+    # Every job is read in each round, or on a busy machine the later ones' leases would run out.
+    eventually(lambda: sum(manager.read(Watcher(""), token).is_active for token in tokens) == 0)
     done, refused, *dead = (ended(manager, token) for token in tokens)
     assert (done.status, done.value) == ("done", 42)
     assert (refused.status, refused.error) == ("failed", "21 is refused.")
