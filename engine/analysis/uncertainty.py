@@ -227,7 +227,8 @@ def _solve(question: Question, drawn: dict[str, np.ndarray], draws: int) -> np.n
     for start in range(0, len(batch), at_once):
         progress.step(start / len(batch))
         times = batch.times[start : start + at_once]
-        points = replace(batch, times=np.repeat(times, draws), curves=np.tile(factors, len(times)), curve_of=curve_of)
+        curves = factors if len(times) == 1 else np.tile(factors, len(times))
+        points = replace(batch, times=np.repeat(times, draws), curves=curves, curve_of=curve_of)
         parts.append(question.figures(points)[:2].reshape(2, len(times), draws))
     return np.concatenate(parts, axis=1)
 

@@ -41,8 +41,6 @@ class Behaviour(ABC):
 
     keys: ClassVar[tuple[str, ...]]
     """The fields of a component that this kind consumes. A part that has another is refused."""
-    needs: ClassVar[Mapping[str, str]] = {}
-    """For some of those keys, what to say to a part of another kind that has it."""
     precedence: ClassVar[int] = 0
     """Where several kinds claim a part, the highest has it."""
     examples: ClassVar[tuple[Mapping[str, Any], ...]]
@@ -236,6 +234,11 @@ class Behaviour(ABC):
     def written_states(self) -> int:
         """How many states its keys list. It is 0 for a part that only works or has failed."""
         return 0
+
+    @staticmethod
+    def what_key_needs(key: str, part: Component) -> str | None:
+        """Say what else a part needs, that has one of this kind's keys but is of another kind."""
+        return None
 
     def faults(self) -> Iterable[Fault]:
         """Yield each way in which its keys do not make sense together."""

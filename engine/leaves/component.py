@@ -1,6 +1,7 @@
 """The levels and the distribution of one component, of any kind."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from engine.leaves.queues import crew_queue
 from engine.leaves.two_state import join_any_counts
 from engine.model.batch import Batch
 from engine.model.crews import JointBlock
+from engine.model.model import Model, behaviours_of
 from engine.schema.fields import Component
 from engine.schema.levels import Levels
 
@@ -30,6 +32,18 @@ def component_levels(component: Component, count: int | np.ndarray) -> Levels:
         return joined_levels(levels, component.combine, count, component.k)
     each = (joined_levels(levels, component.combine, n, component.k) for n in _whole_counts(count))
     return tuple(sorted(set().union(*each)))
+
+
+def levels_as_written(model: Model) -> Callable[[str], Levels]:
+    """Return the function that gives a component's levels at its written count, by its name."""
+    components, behaviours = model.components, behaviours_of(model)
+
+    def levels(name: str) -> Levels:
+        part = components[name]
+        one = behaviours[name].levels if name in behaviours else copy_levels(part)
+        return joined_levels(one, part.combine, part.count, part.k)
+
+    return levels
 
 
 def _whole_counts(counts: np.ndarray) -> list[int]:

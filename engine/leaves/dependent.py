@@ -16,6 +16,7 @@ from engine.leaves.copies import joined_distribution, joined_levels
 from engine.leaves.queues import copies_of, queue_of
 from engine.markov.uniformisation import propagated
 from engine.model.common_cause import WithCommonCause
+from engine.model.crews import JointBlock
 from engine.model.shocks import shares_by_size
 from engine.schema.fields import Component
 from engine.schema.levels import Levels
@@ -27,17 +28,14 @@ OneCopy = Callable[[Component, np.ndarray], np.ndarray]
 _CERTAIN_HAZARD = 800.0
 
 
-def independent_behaviour(component: Component) -> Behaviour | None:
-    """Return a component's behaviour, unless its copies depend on each other or it stands for a crew's members."""
-    # The subclasses are those two: a cause across copies, and a crew.
-    if type(component) is not Component or component.combine == "standby":
-        return None
-    behaviour = behaviour_of(component)
-    return None if behaviour.shares_load else behaviour
+def has_independent_copies(behaviour: Behaviour) -> bool:
+    # A subclass of `Component` has a common cause across its copies.
+    return type(behaviour.part) is Component and behaviour.part.combine != "standby" and not behaviour.shares_load
 
 
 def has_dependent_copies(component: Component) -> bool:
-    return independent_behaviour(component) is None
+    """Whether a component's copies depend on each other, or it stands for a crew's members."""
+    return isinstance(component, JointBlock) or not has_independent_copies(behaviour_of(component))
 
 
 def is_queued(component: Component) -> bool:

@@ -10,10 +10,10 @@ from engine.behaviours.base import Behaviour
 from engine.behaviours.terms import ClosedForm, Family
 from engine.leaves.component import component_distribution, own_factors, own_moment
 from engine.leaves.copies import joined_levels
-from engine.leaves.dependent import independent_behaviour
+from engine.leaves.dependent import has_independent_copies
 from engine.leaves.two_state import join_any_counts, join_copies
 from engine.model.batch import Batch
-from engine.model.model import Model
+from engine.model.model import Model, behaviours_of
 from engine.schema.levels import Levels
 
 
@@ -42,9 +42,9 @@ class _Group(NamedTuple):
     ranks: np.ndarray
 
 
-def _closed_form(behaviour: Behaviour | None, levels: Levels) -> ClosedForm | None:
-    """Return the closed form of a leaf with two levels and independent copies, if its kind has one."""
-    return behaviour.closed_form if behaviour and len(levels) == len(behaviour.levels) == 2 else None
+def _is_two_state(behaviour: Behaviour, levels: Levels) -> bool:
+    """Whether a leaf and each of its copies have two levels, and the copies are independent."""
+    return len(levels) == 2 == len(behaviour.levels) and has_independent_copies(behaviour)
 
 
 class LeafSet:
@@ -52,6 +52,7 @@ class LeafSet:
 
     def __init__(self, model: Model, names: Sequence[str], levels: Sequence[Levels]) -> None:
         self._components = [model.components[name] for name in names]
+        self._behaviours = list(map(behaviours_of(model).get, names))
         self._levels = levels
         self._numbers = np.array([model.component_index[name] for name in names], dtype=np.intp)
         self._leaf_of = {number: leaf for leaf, number in enumerate(self._numbers.tolist())}
@@ -60,20 +61,22 @@ class LeafSet:
         self._one_by_one: list[int] = []
         self.row_count = 0
         members: dict[tuple[Family, str], list[tuple[float, ...]]] = defaultdict(list)
-        for leaf, component in enumerate(self._components):
-            count, behaviour = component.count, independent_behaviour(component)
-            form = _closed_form(behaviour, levels[leaf])
+        for leaf, (component, behaviour) in enumerate(zip(self._components, self._behaviours, strict=True)):
+            count = component.count
             if (
-                not (behaviour and form)
+                not behaviour
+                or not _is_two_state(behaviour, levels[leaf])
                 or joined_levels(behaviour.levels, component.combine, count, component.k) != levels[leaf]
             ):
                 self._one_by_one.append(leaf)
-            elif behaviour.exponential_rate is not None and (count == 1 or component.combine == "series"):
-                self._rates[leaf] = behaviour.exponential_rate * count
+            elif (rate := behaviour.exponential_rate) is not None and (count == 1 or component.combine == "series"):
+                self._rates[leaf] = rate * count
                 continue
-            else:
+            elif form := behaviour.closed_form:
                 combine: str = component.combine if count > 1 else ""
                 members[form.family, combine].append((leaf, count, component.k or 1, *form.parameters))
+            else:
+                self._one_by_one.append(leaf)
             self._first_row[leaf] = self.row_count
             self.row_count += len(levels[leaf])
         self._groups = []
@@ -101,8 +104,8 @@ class LeafSet:
             rows[first_row[group.leaves] + 1] = up
         alike: dict[tuple[Family, str], dict[int, ClosedForm]] = defaultdict(dict)
         for leaf in {*self._one_by_one, *recounted}:
-            component, levels = self._components[leaf], self._levels[leaf]
-            form = _closed_form(independent_behaviour(component), levels)
+            component, behaviour, levels = self._components[leaf], self._behaviours[leaf], self._levels[leaf]
+            form = behaviour.closed_form if behaviour and _is_two_state(behaviour, levels) else None
             if form and component.combine != "sum":
                 alike[form.family, component.combine][leaf] = form
                 continue

@@ -21,12 +21,12 @@ from engine.leaves.component import (
     own_factors,
 )
 from engine.leaves.copies import is_absent
-from engine.leaves.dependent import has_dependent_copies, independent_behaviour
+from engine.leaves.dependent import has_dependent_copies
 from engine.model.batch import Batch
 from engine.model.crews import Projection
 from engine.model.expression import OPERATIONS, parse_expression
 from engine.model.flows import greatest_flow
-from engine.model.model import Model
+from engine.model.model import Model, behaviours_of
 from engine.schema.fields import Component, Subsystem
 from engine.schema.levels import (
     Level,
@@ -62,7 +62,7 @@ def sampled_counts(model: Model, top: str, batch: Batch, samples: int, seed: int
             f"{samples:,} samples of {len(order):,} nodes at {len(batch):,} points is past the limit of "
             f"{_MOST_DRAWS:.0e} draws. Use fewer samples or points."
         )
-    behaviours = (independent_behaviour(model.components[name]) for name in model.components_below(top))
+    behaviours = map(behaviours_of(model).get, model.components_below(top))
     widest = max(each.written_states if each else 0 for each in behaviours)
     chunk = max(1, _CELLS_AT_ONCE // (len(order) + widest))
     tallies: list[Counter[Level]] = []

@@ -12,7 +12,7 @@ from engine.exact.compiler import compile_network
 from engine.exact.gaps import describe_gap
 from engine.exact.kernel import run_tape
 from engine.exact.structure import build_structure
-from engine.leaves.component import component_levels
+from engine.leaves.component import component_levels, levels_as_written
 from engine.leaves.leaf_set import LeafSet
 from engine.model.batch import Batch
 from engine.model.common_cause import expanded
@@ -38,8 +38,8 @@ class Output(NamedTuple):
 
 
 def leaf_levels(model: Model, level_changes: LevelChanges) -> Callable[[str], Levels]:
-    changed, components = dict(level_changes), model.components
-    return lambda name: changed.get(name) or component_levels(components[name], components[name].count)
+    changed, as_written = dict(level_changes), levels_as_written(model)
+    return (lambda name: changed.get(name) or as_written(name)) if changed else as_written
 
 
 class Plan:

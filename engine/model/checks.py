@@ -5,13 +5,14 @@ from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
 from engine import limits
-from engine.behaviours.registry import behaviour_of, has_behaviour
+from engine.behaviours.base import Behaviour
+from engine.behaviours.registry import claimed_behaviour
 from engine.errors import Problem, UgfbnError, quoted, suggestion
 from engine.model.common_cause_checks import common_cause_problems
 from engine.model.crews import crew_problems
 from engine.model.demand import read_demand
 from engine.model.graph import find_cycles, inputs_first
-from engine.model.model import Model
+from engine.model.model import Model, behaviours_of
 from engine.model.node_checks import component_faults, subsystem_faults
 from engine.model.stated_units import stated_units
 from engine.schema.fields import FORMAT, Component, Header, Subsystem, as_text, with_implied_rates, written_inputs
@@ -46,7 +47,7 @@ def check_document(data: object) -> Checked:
     if len(written_components) + len(written_subsystems) > limits.NODES:
         return Checked(None, [Problem((), f"the model has more nodes than the limit of {limits.NODES:,}.")])
     header = read_fields(Header, {key: data[key] for key in data if key not in _SECTIONS}, (), problems)
-    components = _read_components(written_components, problems)
+    components, behaviours = _read_components(written_components, problems)
     subsystems = _read_subsystems(written_subsystems, components, problems)
     names = dict.fromkeys([*written_components, *written_subsystems])
     for name in written_components.keys() & written_subsystems.keys():
@@ -54,14 +55,16 @@ def check_document(data: object) -> Checked:
     problems += _link_problems(written_subsystems, names)
     problems += _header_problems(data, header, names, written_components, {**components, **subsystems})
     if header and (header.common_causes or header.crews):
-        with_behaviour = {name: part for name, part in components.items() if has_behaviour(part)}
+        with_behaviour = {name: components[name] for name in behaviours}
         problems += common_cause_problems(header, with_behaviour, written_components)
         problems += crew_problems(header, with_behaviour, written_components)
     if problems or header is None:
         return Checked(_sound_part(components, subsystems, problems), problems)
-    warnings = tuple(_warnings(header, components, subsystems))
-    units = stated_units(written_components, components, header.mission_time)
-    return Checked(Model(header, components, subsystems, warnings, stated_units=units), problems)
+    warnings = tuple(_warnings(header, components, subsystems, behaviours))
+    units = stated_units(written_components, behaviours, header.mission_time)
+    model = Model(header, components, subsystems, warnings, stated_units=units)
+    behaviours_of(model, known=behaviours)
+    return Checked(model, problems)
 
 
 def _section(data: Mapping[Any, Any], key: str, problems: list[Problem]) -> dict[str, Any]:
@@ -80,13 +83,18 @@ def _section(data: Mapping[Any, Any], key: str, problems: list[Problem]) -> dict
     return nodes
 
 
-def _read_components(written: dict[str, Any], problems: list[Problem]) -> dict[str, Component]:
-    components = {}
+def _read_components(
+    written: dict[str, Any], problems: list[Problem]
+) -> tuple[dict[str, Component], dict[str, Behaviour]]:
+    components, behaviours = {}, {}
     for name, data in written.items():
         if component := read_fields(Component, data, ("components", name), problems):
             components[name] = component = with_implied_rates(component)
-            problems += [Problem(("components", name, *at), why) for at, why in component_faults(component)]
-    return components
+            if behaviour := claimed_behaviour(component):
+                behaviours[name] = behaviour
+            for at, why in component_faults(component, behaviour):
+                problems.append(Problem(("components", name, *at), why))
+    return components, behaviours
 
 
 def _read_subsystems(
@@ -160,7 +168,9 @@ def _sound_part(
     return Model(Header.model_validate({"format": FORMAT, "top": next(reversed(sound))}), sound_components, sound)
 
 
-def _warnings(header: Header, components: dict[str, Component], subsystems: dict[str, Subsystem]) -> Iterator[Problem]:
+def _warnings(
+    header: Header, components: dict[str, Component], subsystems: dict[str, Subsystem], behaviours: dict[str, Behaviour]
+) -> Iterator[Problem]:
     used = set(inputs_first([header.top], lambda name: subsystems[name].inputs if name in subsystems else ()))
     for name in (*components, *subsystems):
         if name not in used:
@@ -180,9 +190,7 @@ def _warnings(header: Header, components: dict[str, Component], subsystems: dict
     for resource in header.budgets:
         if resource not in resources:
             yield Problem(("budgets", resource), f"no component uses it.{suggestion(resource, resources)}")
-    if header.mission_time is None and any(
-        behaviour_of(components[name]).changes_with_time for name in used & components.keys()
-    ):
+    if header.mission_time is None and any(behaviours[name].changes_with_time for name in used & components.keys()):
         yield Problem((), "there is no mission_time, so each evaluation must be given a time.")
 
 

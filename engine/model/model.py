@@ -6,7 +6,7 @@ from types import MappingProxyType
 from typing import Any
 
 from engine.behaviours.base import Behaviour
-from engine.behaviours.registry import behaviour_of
+from engine.behaviours.registry import claimed_behaviour
 from engine.caching import Cached, Key, SizedCache, Value
 from engine.errors import Problem, UgfbnError, quoted, suggestion
 from engine.model.graph import inputs_first
@@ -19,6 +19,7 @@ _CACHE_ENTRIES = 256
 _CACHE_BYTES = 2**30
 _BELOW = Cached[list[str]]()
 _COMPONENTS_BELOW = Cached[list[str]]()
+_BEHAVIOURS = Cached[dict[str, Behaviour]]()
 _BEHAVIOURS_BELOW = Cached[list[Behaviour]]()
 _HAS_TESTS, _DEPENDS_ON_TIME, _HAS_REPAIR = Cached[bool](), Cached[bool](), Cached[bool]()
 
@@ -183,7 +184,19 @@ class Model:
         return "availability" if self.has_repair(name or self.top) else "reliability"
 
 
+def behaviours_of(model: Model, known: dict[str, Behaviour] | None = None) -> Mapping[str, Behaviour]:
+    """Return each component's behaviour by name. A crew's block, which stands for several components, has none.
+
+    The checks that made the model pass those that they have `known`, so that no kind is decided twice.
+    """
+
+    def decided() -> dict[str, Behaviour]:
+        return known or {name: each for name, part in model.components.items() if (each := claimed_behaviour(part))}
+
+    return model.cached(_BEHAVIOURS(), decided)
+
+
 def behaviours_below(model: Model, name: str) -> list[Behaviour]:
     """Return the behaviour of each of `model.components_below(name)`."""
-    parts = map(model.components.__getitem__, model.components_below(name))
-    return model.cached(_BEHAVIOURS_BELOW(name), lambda: list(map(behaviour_of, parts)))
+    names = model.components_below(name)
+    return model.cached(_BEHAVIOURS_BELOW(name), lambda: list(map(behaviours_of(model).__getitem__, names)))

@@ -17,10 +17,9 @@ _RULE_OF_KEY |= dict.fromkeys(("source", "sink", "links"), "network")
 _UNCERTAINTY_KEYS = {"lognormal": ("error_factor",), "gamma": ("shape",), None: ("failures", "hours")}
 
 
-def component_faults(component: Component) -> Iterator[Fault]:
+def component_faults(component: Component, behaviour: Behaviour | None) -> Iterator[Fault]:
     """Yield the faults in a component's behaviour, and in the keys that every kind of component has."""
-    behaviour, faults = behaviour_faults(component)
-    yield from faults
+    yield from behaviour_faults(component, behaviour)
     if component.count_range and component.count_range[0] > component.count_range[1]:
         yield ("count_range",), "the least is above the most."
     if component.numbering is not None:

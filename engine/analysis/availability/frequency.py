@@ -12,13 +12,14 @@ import numpy as np
 
 from engine.analysis.core.question import Question
 from engine.analysis.core.solving import reading
+from engine.behaviours.base import Behaviour
 from engine.behaviours.registry import behaviour_of
 from engine.behaviours.terms import ConstantRates, FailureFrequency, from_up_to_down
 from engine.caching import Cached
 from engine.chances import repaired
 from engine.exact.structure import build_structure
 from engine.leaves.component import own_factors, own_moment
-from engine.leaves.dependent import independent_behaviour
+from engine.leaves.dependent import has_independent_copies
 from engine.leaves.failure_frequency import component_failure_frequency, deciding_chance, queue_failure_frequency
 from engine.leaves.queues import crew_queue
 from engine.methods.adjoint import AdjointPlan
@@ -27,6 +28,7 @@ from engine.model.batch import Batch
 from engine.model.common_cause import expanded
 from engine.model.crews import JointBlock
 from engine.model.demand import Demand
+from engine.model.model import behaviours_of
 from engine.schema.fields import Component
 from engine.schema.levels import Levels
 
@@ -55,10 +57,9 @@ def _passed_by_load(levels: Levels, demand: Demand) -> np.ndarray:
     return changes.cumsum()[:-1] / (len(demand.order) * demand.step or 1)
 
 
-def _constant_rates(part: Component, levels: Levels) -> ConstantRates | None:
+def _constant_rates(behaviour: Behaviour | None, levels: Levels) -> ConstantRates | None:
     """Return the rates of a leaf with two levels and independent copies, if they are constant."""
-    behaviour = independent_behaviour(part)
-    return behaviour.constant_rates if behaviour and len(levels) == 2 else None
+    return behaviour.constant_rates if behaviour and len(levels) == 2 and has_independent_copies(behaviour) else None
 
 
 class _PartFailures(NamedTuple):
@@ -101,7 +102,10 @@ class Frequency:
             for name in structure.components
             if (signal := structure.signals[name]).variable in self._plan.slots and len(signal.levels) > 1
         ]
-        rates = {name: found for name, part, _, levels in leaves if (found := _constant_rates(part, levels))}
+        behaviours = behaviours_of(plain)
+        rates = {
+            name: found for name, _, _, levels in leaves if (found := _constant_rates(behaviours.get(name), levels))
+        }
         simple = [each for each in leaves if each[0] in rates]
         self._others = [each for each in leaves if each[0] not in rates]
         for name, part, _, _ in (*simple, *self._others):

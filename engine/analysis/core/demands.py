@@ -9,7 +9,7 @@ import numpy as np
 from engine.analysis.core.coherence import is_rising
 from engine.caching import Cached
 from engine.errors import LimitError, UgfbnError, quoted
-from engine.leaves.component import component_levels, copy_levels
+from engine.leaves.component import copy_levels, levels_as_written
 from engine.methods.plan import plan_for
 from engine.model.demand import Demand, read_demand
 from engine.model.expression import OPERATIONS, parse_expression
@@ -72,11 +72,11 @@ def best_case_level(model: Model, node: str) -> Level | None:
 def best_case_levels(model: Model, node: str) -> dict[str, Level]:
     """Return the level of the node and of all below it with every part at its best, where that is the highest."""
     best: dict[str, Level] = {}
+    levels_of = levels_as_written(model)
     for name in model.below(node):
         if component := model.components.get(name):
-            count = component.count
             is_sum = component.combine == "sum"
-            best[name] = copy_levels(component)[-1] * count if is_sum else component_levels(component, count)[-1]
+            best[name] = copy_levels(component)[-1] * component.count if is_sum else levels_of(name)[-1]
         elif all(source in best for source in model.inputs(name)):
             level = _best_case(model, name, [best[source] for source in model.inputs(name)])
             best |= {} if level is None else {name: level}

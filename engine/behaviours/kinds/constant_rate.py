@@ -23,16 +23,12 @@ from engine.schema.fields import Component
 from engine.schema.levels import Levels
 
 _STANDBY_KEYS = ("standby_failure_rate", "switch_reliability")
+_ONLY_ON_STANDBY = "applies only with combine: standby."
 _NEEDS_FOR_LOAD_SHARING = "needs a failure_rate, and neither tests nor standby."
 
 
 class ConstantRate(Behaviour):
     keys = ("failure_rate", *rate_checks.REPAIR_KEYS, "load_exponent", *_STANDBY_KEYS)
-    needs = {
-        **dict.fromkeys(rate_checks.REPAIR_KEYS, "needs a failure_rate, or a Weibull, gamma or lognormal life."),
-        **dict.fromkeys(_STANDBY_KEYS, "applies only with combine: standby, and a failure_rate with no tests."),
-        "load_exponent": _NEEDS_FOR_LOAD_SHARING,
-    }
     examples = (
         {"failure_rate": 7e-4},
         {"failure_rate": 2e-3, "repair_time": 150},
@@ -118,12 +114,21 @@ class ConstantRate(Behaviour):
     def common_event(self) -> Component:
         return Component(failure_rate=self.part.failure_rate, repair_rate=self.part.repair_rate)
 
+    @staticmethod
+    def what_key_needs(key: str, part: Component) -> str | None:
+        if key in rate_checks.REPAIR_KEYS:
+            return "needs a failure_rate, or a Weibull, gamma or lognormal life."
+        if key in _STANDBY_KEYS:
+            return "needs a failure_rate, and no tests." if part.combine == "standby" else _ONLY_ON_STANDBY
+        return _NEEDS_FOR_LOAD_SHARING if key == "load_exponent" else None
+
     def faults(self) -> Iterator[Fault]:
         part = self.part
         yield from rate_checks.repair_faults(part)
         if part.combine != "standby":
-            given = (key for key in _STANDBY_KEYS if getattr(part, key) is not None)
-            yield from (((key,), "applies only with combine: standby.") for key in given)
+            for key in _STANDBY_KEYS:
+                if getattr(part, key) is not None:
+                    yield (key,), _ONLY_ON_STANDBY
         elif part.load_exponent:
             yield ("load_exponent",), _NEEDS_FOR_LOAD_SHARING
 

@@ -25,7 +25,6 @@ _FAILURES = [{"from": 1, "to": 0.5, "rate": 1e-3}, {"from": 0.5, "to": 0, "rate"
 
 class MarkovStates(WithStates):
     keys = ("transitions", "states")
-    needs = {"transitions": "needs states."}
     precedence = 1
     examples = (
         {"states": _STATES, "transitions": _FAILURES},
@@ -86,6 +85,10 @@ class MarkovStates(WithStates):
             for step, (_, _, rate, kind) in zip(self.part.transitions or (), self._moves, strict=True)
         )
         return self.part.model_copy(update={"transitions": transitions})
+
+    @staticmethod
+    def what_key_needs(key: str, part: Component) -> str | None:
+        return "needs states." if key == "transitions" else None
 
     def faults(self) -> Iterator[Fault]:
         yield from super().faults()

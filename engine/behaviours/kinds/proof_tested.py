@@ -34,9 +34,6 @@ _DETAILS = ("first_test", "diagnostic_coverage", "test_coverage", "overhaul_inte
 
 class ProofTested(Behaviour):
     keys = ("test_interval", *_DETAILS, "failure_rate", *rate_checks.REPAIR_KEYS)
-    needs = {"test_interval": "needs a failure_rate."} | dict.fromkeys(
-        _DETAILS, "needs a test_interval and a failure_rate."
-    )
     precedence = 1
     examples = (
         {"failure_rate": 1.5e-3, "test_interval": 350},
@@ -171,6 +168,12 @@ class ProofTested(Behaviour):
         first, interval = (float(f"{hours * test_factor:.14g}") for hours in self.test_schedule[:2])
         changes = {"test_interval": interval, "first_test": self.part.first_test and first}
         return super().maintained(repair_factor, test_factor).model_copy(update=changes)
+
+    @staticmethod
+    def what_key_needs(key: str, part: Component) -> str | None:
+        if key in ("test_interval", *_DETAILS):
+            return "needs a test_interval." if part.test_interval is None else "needs a failure_rate."
+        return None
 
     def faults(self) -> Iterator[Fault]:
         yield from rate_checks.repair_faults(self.part)

@@ -46,7 +46,7 @@ def test_closed_forms_for_groups_of_leaves_equal_each_leaf_alone(monkeypatch):
         def ask():
             return chances_of_nodes(load(data), list(data["components"]), scenario)
 
-        assert_same(ask(), with_switch(leaf_set, "_closed_form", lambda *_: None, ask))
+        assert_same(ask(), with_switch(leaf_set, "_is_two_state", lambda *_: False, ask))
         return recounted.take(), values.take()
 
     check_seeds(100, check)
