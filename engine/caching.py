@@ -119,7 +119,7 @@ class _Measurement:
         return self._size_of_object(value)
 
     def _size_of_items(self, items: Collection[object]) -> int:
-        sample = list(itertools.islice(items, 0, None, max(len(items) // _SAMPLE, 1)))
+        sample = list(itertools.islice(items, 0, None, len(items) // _SAMPLE + 1))
         return sum(map(self.size_of, sample)) * len(items) // max(len(sample), 1)
 
     def _size_of_object(self, value: object) -> int:

@@ -33,7 +33,7 @@ from engine.formats.workbook_reading import is_workbook, read_workbook
 from engine.formats.xml import read_xml
 from engine.formats.xml_encoding import decode_xml, is_xml
 from engine.model.checks import check_document
-from engine.model.model import Model
+from engine.model.model import Model, behaviours_of
 
 _AS_WRITTEN = ReadOptions()
 
@@ -261,4 +261,6 @@ def checked(document: Document, source: str) -> Model:
     # The caller may go on to change the lists that it passed in.
     tables = {name: copy.deepcopy(node) for name, node in model.subsystems.items() if node.rows}
     subsystems = {**model.subsystems, **tables}
-    return Model(copy.deepcopy(model.header), model.components, subsystems, warnings, stated_units=model.stated_units)
+    own = Model(copy.deepcopy(model.header), model.components, subsystems, warnings, stated_units=model.stated_units)
+    behaviours_of(own, known=behaviours_of(model))
+    return own

@@ -19,7 +19,7 @@ _CACHE_ENTRIES = 256
 _CACHE_BYTES = 2**30
 _BELOW = Cached[list[str]]()
 _COMPONENTS_BELOW = Cached[list[str]]()
-_BEHAVIOURS = Cached[dict[str, Behaviour]]()
+_BEHAVIOURS = Cached[Mapping[str, Behaviour]]()
 _BEHAVIOURS_BELOW = Cached[list[Behaviour]]()
 _HAS_TESTS, _DEPENDS_ON_TIME, _HAS_REPAIR = Cached[bool](), Cached[bool](), Cached[bool]()
 
@@ -184,13 +184,13 @@ class Model:
         return "availability" if self.has_repair(name or self.top) else "reliability"
 
 
-def behaviours_of(model: Model, known: dict[str, Behaviour] | None = None) -> Mapping[str, Behaviour]:
+def behaviours_of(model: Model, known: Mapping[str, Behaviour] | None = None) -> Mapping[str, Behaviour]:
     """Return each component's behaviour by name. A crew's block, which stands for several components, has none.
 
     The checks that made the model pass those that they have `known`, so that no kind is decided twice.
     """
 
-    def decided() -> dict[str, Behaviour]:
+    def decided() -> Mapping[str, Behaviour]:
         return known or {name: each for name, part in model.components.items() if (each := claimed_behaviour(part))}
 
     return model.cached(_BEHAVIOURS(), decided)

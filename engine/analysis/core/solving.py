@@ -158,7 +158,7 @@ def _state_names(model: Model, node: str, levels: Levels) -> tuple[str | None, .
     # The names describe one copy, and say nothing of a sum of several.
     if component and (component.combine == "xor" or (component.combine == "sum" and set(levels) - set(named))):
         named = {}
-    return tuple(named.get(level) for level in levels)
+    return tuple(map(named.get, levels)) if named else (None,) * len(levels)
 
 
 def make_result(
