@@ -27,7 +27,7 @@ from engine.analysis.uncertainty import (
     affordable_draws,
     carries_uncertainty,
 )
-from engine.behaviours.lives import LIFE_KEYS, LifeKey
+from engine.behaviours.lives import LIFE_KEYS, LifeKey, life_title
 from engine.behaviours.registry import behaviour_of
 from engine.caching import Cached, Key, SizedCache
 from engine.cases import CASE_NAMES, case_content

@@ -40,6 +40,9 @@ def evaluate(
 ) -> Result:
     """Return a node's state probabilities and reliability at each time.
 
+    Where parts are repaired, `reliability` is the availability at that time. `first_failure` then gives the chance of
+    no outage so far.
+
     Parameters
     ----------
     model

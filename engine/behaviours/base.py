@@ -20,6 +20,7 @@ from engine.behaviours.terms import (
     FailureFrequency,
     FirstFailureHazard,
     Moment,
+    NumericalError,
     ProofInterval,
     Schedule,
     Slip,
@@ -227,9 +228,13 @@ class Behaviour(ABC):
         """The relative error worth asking of an average over its curve."""
         return EXACT_TOLERANCE
 
-    def numerical_error(self, times: np.ndarray, factor: float) -> float:
-        """Return the relative error of its chance of being down at these times, if its `tolerance` is a wider one."""
-        return self.tolerance
+    def numerical_error(self, end: float, factor: float) -> NumericalError:
+        """Return the error of its curve up to the time `end`, if its `tolerance` is a wider one."""
+        return NumericalError(self.tolerance)
+
+    def peak_edges(self, end: float, factor: float) -> np.ndarray | None:
+        """Return times up to `end` between which no peak can hide, if its curve has narrow ones."""
+        return None
 
     # Checks on what was written.
 

@@ -18,22 +18,30 @@ _LOG_AGES = np.linspace(-30, 50, 16_001)
 
 
 class LifeKey(NamedTuple):
-    """A key of a life, with the hint that the editor shows in its empty box."""
+    """A key of a life, with the hint that the editor shows in its empty box, and any tooltip."""
 
     name: str
     hint: str = ""
     is_hours: bool = False
     is_needed: bool = True
+    meaning: str = ""
 
 
 _SCALE = LifeKey("scale", "such as 5 years", is_hours=True)
-_LOCATION = LifeKey("location", "no failure before: 0", is_hours=True, is_needed=False)
+_LOCATION = LifeKey(
+    "location", "none", is_hours=True, is_needed=False, meaning="The failure-free time: nothing fails before it."
+)
 LIFE_KEYS = {
     "weibull": (LifeKey("shape", "above 1 for wear-out"), _SCALE, _LOCATION),
     "gamma": (LifeKey("shape"), _SCALE, _LOCATION),
     "lognormal": (LifeKey("mu", "mean of ln(hours)"), LifeKey("sigma", "its deviation"), _LOCATION),
     "formula": (LifeKey("formula", "1 - exp(-1e-4 * t)"),),
 }
+
+
+def life_title(distribution: str) -> str:
+    """Return a distribution in words, such as "a Weibull life"."""
+    return {"formula": "a formula", "weibull": "a Weibull life"}.get(distribution, f"a {distribution} life")
 
 
 def life_faults(life: Life) -> Iterator[Fault]:
@@ -102,6 +110,13 @@ class LifeCurve(NamedTuple):
         """The time from which failures set in, perhaps abruptly."""
         return self.parameters[2]
 
+    @property
+    def _spread(self) -> float:
+        """About the standard deviation of ln(age) at failure. It is 1 for a formula, whose spread is not known."""
+        first, second, _ = self.parameters
+        spreads = {"weibull": 1 / (first or 1), "gamma": abs(first or 1) ** -0.5, "lognormal": second}
+        return spreads.get(self.family.distribution, 1.0)
+
     def hazard_by_age(self, ages: np.ndarray) -> np.ndarray:
         """Return the cumulative hazard at each age."""
         first, second, _ = self.parameters
@@ -115,13 +130,13 @@ class LifeCurve(NamedTuple):
 
         It is 0 up to the onset, and once failure is certain.
         """
-        ages = np.maximum(times - self.onset, 0.0)
+        ages, finer = np.maximum(times - self.onset, 0.0), min(100 * self._spread, 1.0)
         with np.errstate(divide="ignore", over="ignore", invalid="ignore"):
             wide, near = (
                 self.hazard_by_age(ages * math.exp(step)) - self.hazard_by_age(ages * math.exp(-step))
-                for step in (2e-4, 1e-4)
+                for step in (2e-4 * finer, 1e-4 * finer)
             )
-            return np.nan_to_num((8 * near - wide) / (12e-4 * ages), nan=0.0, posinf=0.0, neginf=0.0)
+            return np.nan_to_num((8 * near - wide) / (12e-4 * finer * ages), nan=0.0, posinf=0.0, neginf=0.0)
 
     def log_table(self, factor: float) -> tuple[np.ndarray, np.ndarray]:
         """Return the logarithms of rising times and of the cumulative hazard at each, from which to draw lives."""

@@ -10,8 +10,10 @@ import numpy as np
 from scipy import special
 
 from engine.behaviours.lives import LifeCurve, mean_life
+from engine.behaviours.regular_cycles import regular_cycle
 
-CELLS = 4096
+_CELLS, _MOST_CELLS = 2**12, 2**16
+_CELLS_PER_DEVIATION = 24
 # A lattice spans a mean cycle times a power of 4. Past the last, the long run stands.
 _FIRST_SPAN, _LAST_SPAN = -8, 7
 _GAUSS, _GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(4)
@@ -72,8 +74,27 @@ def _later_failures(life: LifeCurve, factor: float, repair: float, span: float, 
     return np.stack([_convolved(masses, still), masses / step])
 
 
-def renewed(life: LifeCurve, repair: float, factor: float, times: np.ndarray, cells: int = CELLS) -> np.ndarray:
-    """Return three rows: the chance of being down, of being up, and the failures per hour. `repair` is a rate."""
+def _cells_for(life: LifeCurve, repair: float, factor: float, length: float) -> int:
+    """Return the size of a lattice over `length` hours, which is larger where it has narrow peaks to hold."""
+    cycle = regular_cycle(life, repair, factor)
+    wanted = _CELLS_PER_DEVIATION * length / cycle.deviation if cycle else _CELLS
+    return min(max(2 ** math.ceil(math.log2(wanted)), _CELLS), _MOST_CELLS)
+
+
+def blurs_peaks(life: LifeCurve, repair: float, factor: float, end: float) -> bool:
+    """Whether even the finest lattice is too coarse for the peaks up to `end`. One half as fine then shows no error."""
+    cycle = regular_cycle(life, repair, factor)
+    if not cycle or end < 1.5 * cycle.mean:
+        return False
+    length = cycle.mean * 4 ** math.ceil(math.log(end / cycle.mean, 4))
+    return length / _MOST_CELLS > cycle.deviation
+
+
+def renewed(life: LifeCurve, repair: float, factor: float, times: np.ndarray, is_coarse: bool = False) -> np.ndarray:
+    """Return three rows: the chance of being down, of being up, and the failures per hour.
+
+    `repair` is a rate. With `is_coarse` the lattice is half as fine, which shows its error.
+    """
     from scipy.interpolate import CubicSpline  # Slow to import, and seldom needed.
 
     if factor == 0:
@@ -83,7 +104,7 @@ def renewed(life: LifeCurve, repair: float, factor: float, times: np.ndarray, ce
     spans = np.maximum(np.ceil(np.log(np.maximum(times / cycle, 1e-300)) / math.log(4)), _FIRST_SPAN)
     for span in np.unique(spans[spans <= _LAST_SPAN]).tolist():
         points, length = np.flatnonzero(spans == span), cycle * 4**span
-        at = times[points]
+        at, cells = times[points], _cells_for(life, repair, factor, length) // (2 if is_coarse else 1)
         lattice = _later_failures(life, factor, repair, length, cells)
         later = np.maximum(CubicSpline(np.arange(cells), lattice, axis=1)(at / length * (cells - 8)), 0)
         # A second failure takes two lives.

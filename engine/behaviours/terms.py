@@ -124,6 +124,13 @@ class ProofInterval(NamedTuple):
         return self.first_end + self.hours * math.floor((mission - self.first_end) / self.hours + _NEARLY)
 
 
+class NumericalError(NamedTuple):
+    """The error in a part's chance of being down, as a share of that chance, or with `is_of_peak` of its highest."""
+
+    share: float
+    is_of_peak: bool = False
+
+
 class Slip(NamedTuple):
     """Something in a part's keys that is allowed, and probably not meant. The review shows a few of each `sort`.
 

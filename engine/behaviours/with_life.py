@@ -6,7 +6,7 @@ import numpy as np
 
 from engine.behaviours import rate_checks
 from engine.behaviours.base import Behaviour, by_closed_form, two_levels
-from engine.behaviours.lives import LifeCurve, curve_of, life_faults
+from engine.behaviours.lives import LifeCurve, curve_of, life_faults, life_title
 from engine.behaviours.process import Ageing, Process, Step, process_of
 from engine.behaviours.terms import (
     Ability,
@@ -42,7 +42,7 @@ class WithLife(Behaviour):
 
     @property
     def description(self) -> str:
-        return f"A component with a {self._life.distribution.replace('w', 'W')} life"
+        return f"A component with {life_title(self._life.distribution)}"
 
     def process(self, factor: float) -> Process:
         # The life says when the failure comes. Its rate here only says that it can.

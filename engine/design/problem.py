@@ -266,7 +266,8 @@ class Problem:
         def figures(times: np.ndarray) -> np.ndarray:
             return self._chances_at(ends, times, _AUTO)[:, 0].reshape(2, -1)
 
-        areas = integrate(figures, mission_edges(behaviours, self.time), Precision(2, tolerance_for(behaviours)))
+        edges = mission_edges(self.sized, self.model.top, self.batch(ends), self.time)
+        areas = integrate(figures, edges, Precision(2, tolerance_for(behaviours)))
         times, weights = points_and_weights(areas.starts, areas.widths)
         return times.ravel(), weights.ravel() / self.time
 

@@ -5,14 +5,11 @@ from typing import Any
 
 from dashboard.pages.model.draft import Data, renamed_key, store, typed
 from dashboard.pages.model.fields import MAINTENANCE
-from engine.surface import LIFE_KEYS, UgfbnError, quoted
+from engine.surface import LIFE_KEYS, UgfbnError, life_title, quoted
 
 KINDS = {
     "failure_rate": "A constant rate",
-    "weibull": "A Weibull life",
-    "gamma": "A gamma life",
-    "lognormal": "A lognormal life",
-    "formula": "A formula",
+    **{name: f"A{life_title(name)[1:]}" for name in LIFE_KEYS},
     "reliability": "A fixed reliability",
     "failure_probability": "A fixed chance of failure",
     "states": "States with fixed chances",

@@ -116,7 +116,7 @@ class _Form:
         title = key.name.capitalize()
         field = cell(["part", self._at, "life", key.name], value, title, fault, placeholder=key.hint)
         unit = " (hours)" if key.is_hours and isinstance(value, int | float) else ""
-        return _line(title + unit, field, fault)
+        return _line([term(title, key.meaning) if key.meaning else title, unit], field, fault)
 
     def _part(self) -> list[Any]:
         node, kind, rule = self._node, kind_of(self._node), self._node.get("combine", "parallel")

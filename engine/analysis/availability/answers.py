@@ -182,15 +182,17 @@ def numerical_note(
 def _wear_out_note(question: Question) -> str | None:
     """Say how precise the parts are that are solved numerically, if there are any."""
     model, errors = question.sized, []
-    times = question.batch.times.max() * np.array([0.125, 0.25, 0.5, 0.75, 1])
     for name, behaviour in zip(model.components_below(question.node), question.behaviours, strict=True):
         if behaviour.tolerance > EXACT_TOLERANCE:
             factor = float(own_factors(behaviour.part, model.component_index[name], question.batch)[0])
-            errors.append(behaviour.numerical_error(times, factor))
+            errors.append(behaviour.numerical_error(float(question.batch.times.max()), factor))
     if not errors:
         return None
-    error = max(1e-7, *errors)
-    return (
-        "Wear-out with repair is exact in the long run. Before that, each such part's chance of being down is good to "
-        f"about 1 in {10 ** int(-np.log10(error)):,} of itself."
-    )
+    error = max(1e-7, *(each.share for each in errors))
+    whole = "its highest value" if any(each.is_of_peak for each in errors) else "itself"
+    if error < 0.1:
+        verdict = f"good to about 1 in {10 ** int(-np.log10(error)):,} of {whole}"
+    else:
+        verdict = f"only rough: at any one time it may be off by {min(error, 1):.0%} of {whole}"
+    before = f"Before that, each such part's chance of being down is {verdict}."
+    return f"Wear-out with repair is exact in the long run. {before}"

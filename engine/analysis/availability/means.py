@@ -103,7 +103,7 @@ def over_the_mission(question: Question, figures: Figures, precision: Precision)
     end = float(question.batch.times[0])
     if end == 0 or not question.sized.depends_on_time(question.node):
         return Means(figures(question.batch)[:, 0])
-    edges = mission_edges(question.behaviours, end)
+    edges = mission_edges(question.sized, question.node, question.batch, end)
     areas = integrate(lambda times: figures(at_times(question.batch, times)), edges, precision)
     return Means(areas.total / end, areas=areas)
 

@@ -14,6 +14,7 @@ from engine.behaviours.terms import Schedule
 from engine.caching import Cached
 from engine.errors import LimitError
 from engine.markov.periodic import moments
+from engine.model.batch import Batch, components_at_or_below
 from engine.model.model import Model, behaviours_below
 from engine.model.scenario import Scenario, with_groups
 
@@ -95,9 +96,13 @@ def panel_edges(schedules: Collection[Schedule], start: float, end: float) -> np
     return np.unique(joined[(start <= joined) & (joined <= end)])
 
 
-def mission_edges(behaviours: Collection[Behaviour], end: float) -> np.ndarray:
-    """Return the edges of the panels for an area from time 0 to `end`."""
-    return np.union1d(panel_edges(schedules_of(behaviours), 0.0, end), edges_after(onsets_of(behaviours), end))
+def mission_edges(model: Model, node: str, batch: Batch, end: float) -> np.ndarray:
+    """Return the edges of the panels for an area from time 0 to `end`, at the rates of the batch's first point."""
+    behaviours = behaviours_below(model, node)
+    factors = batch.part(0, 1).rate_factors(components_at_or_below(model, node))[:, 0].tolist()
+    peaks = (each.peak_edges(end, factor) for each, factor in zip(behaviours, factors, strict=True))
+    edges = [panel_edges(schedules_of(behaviours), 0.0, end), edges_after(onsets_of(behaviours), end)]
+    return np.unique(np.concatenate([*edges, *(each for each in peaks if each is not None)]))
 
 
 def edges_after(onsets: Iterable[float], end: float) -> np.ndarray:

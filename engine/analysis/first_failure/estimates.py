@@ -217,7 +217,7 @@ class Simulation:
         def figures(times: np.ndarray) -> np.ndarray:
             return frequency.at(at_times(question.batch, times), question.scenario.demand)[[OUTAGES, BAD, ROUNDING]]
 
-        edges = np.union1d(mission_edges(question.behaviours, float(times.max())), times)
+        edges = np.union1d(mission_edges(question.sized, question.node, question.batch, float(times.max())), times)
         so_far = integrate(figures, edges, Precision(1, tolerance_for(question.behaviours), rounding_row=2)).so_far[0]
         return figures(np.zeros(1))[1] + so_far[np.searchsorted(edges, times)]
 

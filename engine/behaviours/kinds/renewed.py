@@ -4,8 +4,9 @@ import numpy as np
 
 from engine.behaviours.factor_grid import at_each_factor
 from engine.behaviours.rate_checks import REPAIR_KEYS
-from engine.behaviours.renewal import CELLS, renewed
-from engine.behaviours.terms import FailureFrequency, Moment, from_up_to_down
+from engine.behaviours.regular_cycles import regular_cycle
+from engine.behaviours.renewal import blurs_peaks, renewed
+from engine.behaviours.terms import FailureFrequency, Moment, NumericalError, from_up_to_down
 from engine.behaviours.with_life import WithLife
 from engine.schema.fields import Component
 
@@ -44,10 +45,22 @@ class Renewed(WithLife):
         curve, repair = self.curve, self.repairs_per_hour
         return at_each_factor(lambda factor, times: renewed(curve, repair, factor, times), moment.times, factors)
 
-    def numerical_error(self, times: np.ndarray, factor: float) -> float:
+    def peak_edges(self, end: float, factor: float) -> np.ndarray | None:
+        cycle = regular_cycle(self.curve, self.repairs_per_hour, factor)
+        return cycle.edges(end) if cycle else None
+
+    def numerical_error(self, end: float, factor: float) -> NumericalError:
         """Estimate the error by solving again on a lattice half as fine."""
-        fine, coarse = (renewed(self.curve, self.repairs_per_hour, factor, times, n)[0] for n in (CELLS, CELLS // 2))
-        return float(np.max(np.abs(fine - coarse) / np.maximum(fine, 1e-300)))
+        if blurs_peaks(self.curve, self.repairs_per_hour, factor, end):
+            return NumericalError(1.0, is_of_peak=True)
+        peaks = self.peak_edges(end, factor)
+        times = end * np.array([0.125, 0.25, 0.5, 0.75, 1])
+        if peaks is not None:
+            times = np.union1d(times, np.linspace(peaks[:-1], peaks[1:], 5))
+        fine, coarse = (renewed(self.curve, self.repairs_per_hour, factor, times, each)[0] for each in (False, True))
+        # Between narrow peaks the chance is next to nothing, and has no digits to compare.
+        scale = fine if peaks is None else fine.max()
+        return NumericalError(float(np.max(np.abs(fine - coarse) / np.maximum(scale, 1e-300))), peaks is not None)
 
 
 KIND = Renewed

@@ -6,7 +6,7 @@ from typing import Any
 
 from engine.errors import UgfbnError
 from engine.formats.parts.account import Weight
-from engine.formats.parts.cells import is_blank, rounding_of
+from engine.formats.parts.cells import is_blank, rounding_of, shown
 from engine.formats.parts.column_roles import FAILURE_ROLES, Trait, roles_with
 from engine.formats.parts.proof_tests import is_proof_tested
 from engine.formats.parts.rates import Reading
@@ -16,6 +16,7 @@ from engine.formats.parts.table import Sheet
 from engine.formats.parts.vocabulary import folded
 
 _AGREEMENT = 0.02
+_OTHER_LIVES = ("gamma", "erlang", "lognormal", "log normal", "loglogistic", "log logistic", "gumbel")
 _AS_WRITTEN = roles_with(Trait.COPIED_TO_COMPONENT)
 
 
@@ -87,7 +88,14 @@ def _refuse_certificate_figure(sheet: Sheet, row: Row) -> None:
 def _weibull(sheet: Sheet, row: Row, reading: Reading) -> dict[str, Any]:
     values = row.values
     if not (values.get("scale") and values.get("shape")):
-        raise UgfbnError("a Weibull life needs both its shape and its scale, above 0.")
+        hint = " A location is part of one." if values.get("location") else ""
+        raise UgfbnError(f"a Weibull life needs both its shape and its scale, above 0.{hint}")
+    for column in sheet.having("ignore") if row.cells else ():
+        if (named := folded(shown(row.cells[column.position]))) in _OTHER_LIVES:
+            raise UgfbnError(
+                f"{column.title} says {named}, but a shape and a scale are read only as a Weibull life. "
+                "Empty that cell, and change the life in the editor or in a model file."
+            )
     if is_proof_tested(values):
         raise UgfbnError("a Weibull life cannot be tested. Empty that cell, to ask about its first failure.")
     if row.rate is not None:
@@ -100,6 +108,9 @@ def _weibull(sheet: Sheet, row: Row, reading: Reading) -> dict[str, Any]:
     life = {"distribution": "weibull", "shape": values["shape"], "scale": values["scale"] / stretch}
     if values.get("location"):
         sheet.account.assume("The location is a time before which nothing fails, not a place: {}.", row.title)
+        if values["location"] < values["scale"] / 1000:
+            doubt = "The location is a sliver of the scale, so its unit may be wrong (--unit HEADING=UNIT): {}."
+            sheet.account.doubt(Weight.ARITHMETIC, doubt, row.title)
         life["location"] = values["location"] / duty
     return {"life": life}
 

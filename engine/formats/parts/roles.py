@@ -95,7 +95,8 @@ def _check_against_cells(sheet: Sheet, column: Column, look: Look) -> None:
     elif role == "designators" and not look.share(lambda text: re.match(r"[^\W\d]+\d", text)):
         column.role = None if look.is_numeric else "ignore"
     elif role is not None and _has_no_meaning(sheet, column, look):
-        column.role, column.near = None, role
+        # Location and Gamma are everyday headings, so neither is said to look like a part of a life.
+        column.role, column.near = None, None if role == "location" else role
     is_unusual = column.role in ("quantity", "k") and folded(column.heading) not in ("qty", "quantity", "k")
     if column.role and (column.is_misspelt or is_unusual):
         what = "number that must work" if column.role == "k" else column.role.replace("_", " ")

@@ -60,7 +60,9 @@ roles:
   outage_rate: for, efor, eford, forced outage rate, equivalent forced outage rate, unavailability, 强迫停运率
   shape: shape, shape parameter, weibull shape, beta, β, weibull beta, formparameter, 形状参数
   scale: scale, scale parameter, weibull scale, eta, η, weibull eta, alpha, characteristic life, charakteristische lebensdauer, 尺度参数
-  location: location, location parameter, weibull location, failure free time, ausfallfreie zeit, 位置参数
+  location: >-
+    location, location parameter, weibull location, gamma, γ, weibull gamma, failure free time, failure free period, minimum life,
+    ausfallfreie zeit, 位置参数
   factor: >-
     quality factor, environment factor, environmental factor, temperature factor, stress factor, learning factor,
     adjustment factor, correction factor, acceleration factor, multiplier, k factor, korrekturfaktor, 质量系数, 环境系数

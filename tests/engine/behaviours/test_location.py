@@ -177,7 +177,9 @@ def read_list(tmp_path, text):
     return load(path)
 
 
-@pytest.mark.parametrize(("heading", "cell"), [("Location (h)", "6000"), ("Failure-free time", "250 days")])
+@pytest.mark.parametrize(
+    ("heading", "cell"), [("Location (h)", "6000"), ("Failure-free time", "250 days"), ("γ (h)", "6000")]
+)
 def test_a_parts_list_gives_it_beside_a_weibull_life(tmp_path, heading, cell):
     model = read_list(tmp_path, f"Part,Shape,Scale (h),Duty cycle,{heading}\nBearing,1.8,20000,80%,{cell}\n")
     assert evaluate(model, [9000]).unreliability[0] == pytest.approx(stats.weibull_min.cdf(7200, 1.8, 6000, 20_000))
@@ -189,3 +191,14 @@ def test_in_other_lists_a_location_is_a_place(tmp_path):
         assert evaluate(model, [100]).reliability[0] == pytest.approx(math.exp(-1e-4)) and not model.doubts
     with pytest.raises(ModelError, match=r"line 3.*needs both its shape and its scale"):
         read_list(tmp_path, "Part,Shape,Scale (h),FIT,Location (h)\nA,1.8,20000,,60\nB,,,100,4000\n")
+
+
+def test_a_location_that_is_a_sliver_of_the_scale_draws_a_doubt(tmp_path):
+    (doubt,) = read_list(tmp_path, "Part,Beta,Eta (years),Location\nBearing,1.8,2.3,0.7\n").doubts
+    assert "its unit may be wrong" in doubt and "'Bearing'" in doubt
+
+
+@pytest.mark.parametrize("heading", ["Type", "Distribution"])
+def test_a_row_that_names_another_distribution_is_not_read_as_weibull(tmp_path, heading):
+    with pytest.raises(ModelError, match=f"line 3.*'{heading}' says gamma"):
+        read_list(tmp_path, f"Part,{heading},Shape,Scale (h)\nBearing,Weibull,1.8,20000\nSeal,Gamma,2,8000\n")
