@@ -25,6 +25,11 @@ class Run(NamedTuple):
         return json.loads(self.out)
 
 
+def pytest_itemcollected(item):
+    if item.path.parent.name == "browser":
+        item.add_marker(pytest.mark.browser)
+
+
 def pytest_collection_finish():
     """So that the collector does not go through every imported module and test again and again."""
     gc.freeze()

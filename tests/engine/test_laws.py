@@ -42,6 +42,7 @@ def is_inside(values, intervals):
     return np.all((low <= np.multiply(values, 1 + 1e-12)) & (np.multiply(values, 1 - 1e-12) <= high))
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("short_simulations")
 @pytest.mark.parametrize("first_seed", [0, 20, 40])
 def test_a_figure_lies_inside_its_own_interval(monkeypatch, first_seed):
@@ -66,6 +67,7 @@ def test_a_figure_lies_inside_its_own_interval(monkeypatch, first_seed):
     assert simulated >= 3
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("short_simulations")
 @pytest.mark.parametrize("most_states", [2, limits.FIRST_FAILURE_STATES])
 def test_the_chance_of_an_outage_is_at_most_their_expected_number(monkeypatch, most_states):
@@ -84,6 +86,7 @@ def test_the_chance_of_an_outage_is_at_most_their_expected_number(monkeypatch, m
     assert close_calls >= 10
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("limit", ["PLAN_TERMS", "GATE_CELLS", "LEVELS", "CREW_STATES", "COMMON_EVENTS", "TABLE_CELLS"])
 def test_a_method_that_a_refusal_offers_gives_an_answer(monkeypatch, limit):
     refused = 0
@@ -108,6 +111,7 @@ def test_a_crew_past_the_limit_is_refused_with_ways_out_that_work(ugfbn):
     assert evaluate(build(parts, crews={"k": {"members": ["p"], "size": 1}}), [100]).exact
 
 
+@pytest.mark.slow
 def test_a_better_part_never_hurts_unless_the_review_says_that_it_can():
     compared = 0
     for seed in range(80):

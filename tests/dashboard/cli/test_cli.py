@@ -46,6 +46,7 @@ def test_a_scenario_and_lifetimes(ugfbn, tmp_path):
     assert "1 − 1e-12" in ugfbn("evaluate", file, "--time", 1e-9).out
 
 
+@pytest.mark.slow
 def test_each_listed_case_prints_as_a_valid_file(ugfbn, tmp_path):
     names = [case["name"] for case in ugfbn("cases", "--json").json]
     assert set(names) == {*EVALUATIONS, "coal-handling", "ieee-rts-79-hourly", "pumping-station", "shutdown-function"}
@@ -71,6 +72,7 @@ def test_errors_go_to_standard_error_with_status_2(ugfbn, arguments, message):
     assert message in run.err
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(os.name == "nt", reason="It needs a pseudo-terminal.")
 def test_a_slow_command_shows_progress_on_a_terminal_and_keeps_its_output_clean(tmp_path):
     (tmp_path / "hard.json").write_text(json.dumps(hard_design()))

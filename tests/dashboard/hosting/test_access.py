@@ -81,6 +81,7 @@ def every_request(app, saved):
         yield "POST", "/_dash-update-component", {"output": output, "inputs": inputs}
 
 
+@pytest.mark.slow
 def test_signed_out_no_route_or_callback_gives_any_data(site):
     site.app.callback(Output("notice", "children"), Input("loaded", "data"))(lambda _: CONFIDENTIAL)
     requests, stranger, before = list(every_request(site.app, site.saved)), site.client(), everything_in(site.database)
@@ -101,6 +102,7 @@ def test_signed_out_no_route_or_callback_gives_any_data(site):
     assert sum(CONFIDENTIAL.encode() in data for data in reached) > len(all_pages())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("verb", WRITES)
 def test_a_write_that_works_for_an_editor_changes_nothing_for_a_viewer(site, verb):
     site.library.revise(site.saved, site.save(0.8))
@@ -117,6 +119,7 @@ def test_a_write_that_works_for_an_editor_changes_nothing_for_a_viewer(site, ver
     assert everything_in(site.database) != before
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("on_loopback, more", [(False, {}), (True, {"UGFBN_URL": SITE})])
 def test_without_sign_in_a_server_says_how_to_set_it_up_or_turn_it_off(site, on_loopback, more):
     app = app_for({"DATABASE_URL": site.url, **more}, on_loopback=on_loopback)
@@ -140,6 +143,7 @@ def test_a_laptop_answers_only_to_its_own_name_and_needs_no_library(tmp_path):
     assert "not answering" in client.post("/_exchange", json=message(library("link"))).text
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "headers",
     [
@@ -168,6 +172,7 @@ def test_cookies_headers_and_compression(site):
     assert "Strict-Transport-Security" in headers
 
 
+@pytest.mark.slow
 def test_attempts_are_limited_and_passwords_are_hashed(site, monkeypatch):
     client = site.client()
     for name in ("ann", "nobody"):
@@ -192,6 +197,7 @@ def test_signing_out_a_changed_account_and_time_each_end_a_session(site, monkeyp
     assert stays.get("/_dash-layout").status_code == 401
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "wanted, reached", [("s/abc?x=1", "s/abc?x=1"), ("//other.test", ""), ("https://other.test", ""), ("../x", "")]
 )
@@ -199,6 +205,7 @@ def test_signing_in_leads_only_to_our_own_pages(site, wanted, reached):
     assert sign_in(site.client(), "ann", address=f"/sign-in?next={wanted}").location == f"{SITE}/{reached}"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kept", ["/tools/r", ""])
 def test_the_prefix_may_be_kept_or_taken_off_by_the_proxy(site, kept):
     environment = {"DATABASE_URL": site.url, "UGFBN_SIGN_IN": "off", "UGFBN_URL": f"{SITE}/tools/r/"}
@@ -271,6 +278,7 @@ def test_the_manual_lists_every_setting():
     assert [name for name in map(variable, Settings.model_fields) if f"\n| `{name}` |" not in manual] == []
 
 
+@pytest.mark.slow
 def test_the_user_commands(ugfbn, database_url, database, monkeypatch):
     def run(*words, typed=PASSWORD):
         monkeypatch.setattr(sys, "stdin", io.StringIO(f"{typed}\r\n"))

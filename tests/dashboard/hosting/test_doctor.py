@@ -14,6 +14,8 @@ from tests.support.hosting import SITE, database_at
 from tests.support.providers import serving, shaped
 from tests.support.servers import ROOT, SECRET, eventually, procfile
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def faults(ugfbn, monkeypatch, tmp_path):

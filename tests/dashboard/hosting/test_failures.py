@@ -12,6 +12,7 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 
 import psutil
+import pytest
 import requests
 
 from dashboard.library import tables
@@ -20,6 +21,8 @@ from dashboard.person import Person
 from tests.support.hosting import message
 from tests.support.models import model_data
 from tests.support.servers import Postgres, direct, eventually, procfile
+
+pytestmark = pytest.mark.slow
 
 KILLS = 50
 MODEL = model_data({f"part {at}": {"reliability": 0.9} for at in range(200)}, top="part 0")

@@ -25,6 +25,7 @@ from tests.support.tab import Tab, over_http
 TOKEN = "a-token-for-the-metrics"
 
 
+@pytest.mark.slow
 def test_the_procfile_serves_a_signed_in_user_a_jobs_result_and_reports_on_it(postgres, tmp_path):
     where, port = {"cwd": os.environ.get("CLEAN_COPY", ROOT), "programs": os.environ.get("CLEAN_PROGRAMS")}, free_port()
     address, url = f"http://127.0.0.1:{port}", postgres.new_database()
@@ -115,6 +116,7 @@ def test_commands_read_dot_env_and_name_their_database(ugfbn, postgres, tmp_path
         assert (said.status, said.err) == (0, f"Database: {url.rpartition('/')[2]} on 127.0.0.1:{postgres.port}\n")
 
 
+@pytest.mark.slow
 def test_a_file_named_engine_in_the_working_folder_breaks_no_job(tmp_path, monkeypatch):
     (tmp_path / "engine.py").write_text("raise SystemExit('Not that one.')")
     monkeypatch.chdir(tmp_path)

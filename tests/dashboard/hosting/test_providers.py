@@ -10,6 +10,8 @@ from tests.support.hosting import SITE, app_for, database_at, library, message, 
 from tests.support.providers import glewlwyd, shaped
 from tests.support.servers import direct
 
+pytestmark = pytest.mark.slow
+
 LEAD, OURS, THEIRS = "lead@tools.test", "0f0f-ours", "0e0e-theirs"
 OVERAGE = {"_claim_names": {"groups": "src1"}, "_claim_sources": {"src1": {"endpoint": "http://127.0.0.1:1/unused"}}}
 NESTED = {"UGFBN_OIDC_GROUPS_CLAIM": "groups, realm_access.roles"}

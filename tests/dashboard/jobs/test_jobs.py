@@ -22,6 +22,8 @@ from engine import UgfbnError
 from tests.support import jobs, servers
 from tests.support.servers import ROOT, SECRET, eventually, procfile
 
+pytestmark = pytest.mark.slow
+
 LIMITS = {"UGFBN_JOB_MEGABYTES": "400", "UGFBN_JOBS_PER_USER": "1", "UGFBN_SECRET_KEY": SECRET}
 
 

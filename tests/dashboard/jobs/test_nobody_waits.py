@@ -10,6 +10,8 @@ from tests.support.designs import hard_design
 from tests.support.servers import SECRET, direct, eventually, procfile
 from tests.support.tab import Tab, over_http
 
+pytestmark = pytest.mark.slow
+
 
 def runners(started):
     children = (child for server in started for child in psutil.Process(server.process.pid).children(recursive=True))

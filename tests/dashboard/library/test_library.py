@@ -162,6 +162,7 @@ def test_a_scenario_has_versions_too(services):
     assert "Give it a name" in str(ask(services, "save scenario"))
 
 
+@pytest.mark.slow
 def test_processes_that_start_together_migrate_once_to_the_declared_tables(database_url, database):
     script = (
         "import sys; from dashboard.library.database import Database; print(); input(); Database(sys.argv[1]).migrate()"
@@ -200,6 +201,7 @@ def check_first_release(url):
     services.database.close()
 
 
+@pytest.mark.slow
 def test_the_first_releases_database_opens_whole(database_url, database, tmp_path):
     first = database_at(f"sqlite:///{shutil.copy(FIRST_RELEASE, tmp_path)}")
     if database.is_sqlite:
@@ -212,6 +214,7 @@ def test_the_first_releases_database_opens_whole(database_url, database, tmp_pat
     check_first_release(database_url)
 
 
+@pytest.mark.slow
 def test_a_backup_restores_whole_and_only_into_an_empty_library(ugfbn, database_url, tmp_path, monkeypatch):
     monkeypatch.setenv("DATABASE_URL", database_url)
     assert "no library" in ugfbn("backup", tmp_path / "backup.db").err

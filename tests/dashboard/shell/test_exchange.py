@@ -39,6 +39,7 @@ def test_a_worker_that_never_saw_an_upload_asks_for_it(tab):
     assert "Upload the same file" in str(tab.once(has_upload=False))
 
 
+@pytest.mark.slow
 def test_a_file_that_unpacks_past_the_limit_is_refused(tab):
     tab.finish({"do": "upload", "files": [packed(b" " * 2**26)]})
     assert "32 MB" in tab.text("notice")
@@ -81,6 +82,7 @@ def test_a_bad_address_gives_its_cause_and_no_number(tab, query):
     assert "server's log" not in tab.text("problem")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(30))
 def test_random_models_draw_on_every_page(services, seed):
     """Each panel is drawn as a job would draw it, so the test does not turn on this machine's speed."""
@@ -99,6 +101,7 @@ def test_random_models_draw_on_every_page(services, seed):
         assert b'"answer":{"children":"' in as_json(updates)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(8))
 def test_random_models_open_in_every_tab_of_the_editor_and_in_a_report(tab, seed):
     tab.upload(random_model(seed))
@@ -141,6 +144,7 @@ def test_an_edit_of_a_large_model_is_shown_before_it_is_checked_and_answered(tab
     assert "25.0%" in tab.text("answer")
 
 
+@pytest.mark.slow
 def test_a_very_large_model_is_read_opened_checked_and_written_by_jobs(tab):
     parts = {f"c{at}": {"reliability": 1.0, "label": "x" * 180} for at in range(10_000)}
     data = model_data(parts, {"all": {"rule": "series", "inputs": list(parts)}}, name=secrets.token_hex())

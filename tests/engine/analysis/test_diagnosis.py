@@ -122,6 +122,7 @@ def test_no_node_is_left_out_of_a_network_that_shares_its_parts():
     assert dict(zip(model.state_levels("s131"), found["s131"], strict=True))["bad"] == pytest.approx(0.3310168888)
 
 
+@pytest.mark.slow
 def test_a_network_of_250_entangled_gates_is_diagnosed_whole():
     model = load(SAMPLES / "formats/diagnose-slow-250-gates.bif", top="n249", demand="ok")
     found = diagnose(model, {f"n{at}": "ok" for at in range(246, 250)})

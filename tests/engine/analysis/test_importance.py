@@ -20,6 +20,7 @@ def middling_demand(data):
     return levels[len(levels) // 2]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(60))
 def test_every_measure_equals_enumeration_with_each_node_forced(seed, solver):
     data = random_model(seed)

@@ -50,6 +50,7 @@ def test_intervals_with_a_common_divisor_are_not_taken_for_independent(monkeypat
     assert found.steady_state.unavailability == pytest.approx(truth, rel=min(stated_error(found), 0.005), abs=0)
 
 
+@pytest.mark.slow
 def test_the_lattice_agrees_with_the_whole_cycle_within_its_stated_error(monkeypatch):
     monkeypatch.setattr(long_run, "_AFFORDABLE_TESTS", 0)
     misses, errors = 0, []

@@ -84,6 +84,7 @@ def test_wear_out_with_repair_in_the_long_run():
     assert "good to about 1 in" in found.note
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("repair", [0.5, 20, 3000])
 def test_a_gamma_life_with_repair_is_a_chain_of_stages_within_its_stated_error(repair):
     model = build({"a": {"life": {"distribution": "gamma", "shape": 3, "scale": 400}, "repair_time": repair}})

@@ -51,6 +51,7 @@ def history(rng, next_outage, end):
     return outages
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", [*LIVES, "tested"])
 def test_outages_downtime_and_the_first_failure(monkeypatch, kind):
     monkeypatch.setattr("engine.analysis.first_failure.estimates._WORK", 1e8)

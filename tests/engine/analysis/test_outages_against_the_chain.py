@@ -26,6 +26,7 @@ def close(value):
     return pytest.approx(value, rel=1e-8, abs=1e-14)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(30))
 def test_how_often_how_long_and_how_soon(seed):
     data = repaired_model(seed)
@@ -58,6 +59,7 @@ def test_how_often_how_long_and_how_soon(seed):
 CREWED = [seed for seed in range(14) if seed % 3]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", CREWED)
 def test_no_other_question_takes_a_crews_members_for_independent(seed, tmp_path):
     data = repaired_model(seed)
@@ -98,6 +100,7 @@ def test_no_other_question_takes_a_crews_members_for_independent(seed, tmp_path)
     assert at_0 == close(chances[level["x"] == 0].sum())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", CREWED[:4])
 @pytest.mark.parametrize("average", [False, True])
 def test_the_optimiser_allows_for_the_wait(seed, average):
@@ -131,6 +134,7 @@ def test_a_scenario_changes_repairs_and_crews_as_the_file_would():
     assert found.unavailability == close(chain.steady()[~chain.is_up("top", data["demand"])].sum())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("factor", [1, 1e-3])
 def test_past_the_limit_the_intervals_hold_the_truth_and_stay_narrow_when_outages_are_rare(monkeypatch, factor):
     """The truth is the exact chain's, checked above. Plain matrices have no digits left at a chance of 1e-20."""

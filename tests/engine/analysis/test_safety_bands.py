@@ -57,6 +57,7 @@ def test_a_mission_that_ends_between_tests_does_not_flatter_the_band():
     assert availability(model, scenario=Scenario(rate_factor=0.5)).safety.band_note is None
 
 
+@pytest.mark.slow
 def test_sixty_thousand_tests_are_averaged_and_more_than_the_limit_are_not():
     model = load(SAMPLES / "models" / "many-tests.yaml")
     assert availability(model).mission.unavailability == pytest.approx(1e-4 * (0.5 + 0.01), rel=1e-3)
@@ -72,6 +73,7 @@ def ours_over_the_standards(vote, rate, coverage, beta, interval):
     return ours / first_order_pfd(vote, rate, coverage, beta, interval, 8)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("vote", ["1oo1", "2oo2", "1oo2", "2oo3", "1oo3"])
 def test_the_manuals_range_for_the_first_order_equations(vote):
     limits_by_exposure = {0.02: 0.04, 0.1: 0.11, 0.25: 0.25}

@@ -37,6 +37,7 @@ def test_tables_of_matrices_equal_doublings(monkeypatch):
     check_seeds(40, check)
 
 
+@pytest.mark.slow
 def test_kept_chains_equal_fresh_ones(monkeypatch):
     kept = Watch(monkeypatch, proof_tested, "kept_chain")
 
@@ -60,6 +61,7 @@ def test_kept_chains_are_told_apart_by_every_key(key):
     assert availability(model).mission.unserved_per_year == pytest.approx(sum(each), rel=1e-8)
 
 
+@pytest.mark.slow
 def test_shares_on_the_functions_panels_equal_each_subsystems_own_mean():
     def check(seed):
         data, scenario = mixed_case(seed, kinds=TESTED, rules=("series", "series", "parallel"), demands=["level"])
@@ -73,6 +75,7 @@ def test_shares_on_the_functions_panels_equal_each_subsystems_own_mean():
     check_seeds(30, check)
 
 
+@pytest.mark.slow
 def test_differences_of_plain_chances_equal_centred_and_decimal_ones(monkeypatch):
     decimal = Watch(monkeypatch, AdjointPlan, "decimal_differences")
 
@@ -113,6 +116,7 @@ def test_a_compared_sum_gives_the_same_first_outage(monkeypatch):
     check_seeds(80, check)
 
 
+@pytest.mark.slow
 def test_the_quick_count_of_up_states_is_never_above_the_chains(monkeypatch):
     refuse_simulation(monkeypatch)
     counts, up_chain = [], exact._up_chain

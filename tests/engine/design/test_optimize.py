@@ -26,6 +26,7 @@ def pair(**header):
     return build(parts, {"both": {"rule": "series", "inputs": ["a", "b"]}}, **header)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("case", "budgets", "reliability"), [(case, *row) for case, rows in OPTIMA.items() for row in rows]
 )
@@ -116,6 +117,7 @@ def test_sqp_on_px4_lands_near_the_optimum_and_claims_nothing(px4):
     assert result.path[0].reliability == pytest.approx(0.8753742945342574)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("evaluator", ["ugf-bn", "bn"])
 def test_sqp_runs_on_the_network_methods(evaluator):
     assert optimize(pair(), budgets={"cost": 0.5}, method="sqp", evaluator=evaluator).counts == {"a": 2, "b": 3}

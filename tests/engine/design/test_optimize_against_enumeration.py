@@ -35,6 +35,7 @@ def assert_is_best(result, allowed):
     assert result.totals["cost"] == float(min(totals["cost"] for _, totals, r in allowed if r > best - 1e-14))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(500))
 def test_exact_equals_enumeration(seed):
     data, model, designs = solved(seed)
@@ -59,6 +60,7 @@ def test_exact_equals_enumeration(seed):
         assert cheapest.totals["mass"] == float(min(totals["mass"] for _, totals, r in allowed if r >= target))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(500))
 def test_cut_short_the_bound_is_never_below_the_optimum(seed, monkeypatch):
     data, model, designs = solved(seed)

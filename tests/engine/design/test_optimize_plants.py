@@ -58,6 +58,7 @@ def plant(rng):
     return load(data), costs, np.average(meets, axis=1, weights=list(loads.values()))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(25))
 def test_small_plants_equal_enumeration_and_their_bounds_hold_at_every_step(seed, monkeypatch):
     # So that even these are left to the search with bounds, and it runs out of room.
@@ -93,6 +94,7 @@ def test_a_search_with_no_time_says_that_none_was_found_yet():
     assert result.message.startswith("None was found yet")
 
 
+@pytest.mark.slow
 def test_a_search_cut_short_is_no_worse_than_sqp(monkeypatch):
     monkeypatch.setattr("engine.design.sqp.MOST_ITERATIONS", 5)
     model = load(hard_design())

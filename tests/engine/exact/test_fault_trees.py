@@ -42,6 +42,7 @@ def fault_tree(seed):
     return load(model_data(parts, gates, demand=1)), is_up, chances
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(40))
 def test_a_simplified_circuit_has_the_same_probability_and_importance(seed, solver, monkeypatch):
     # So that orders run out of room, and are tried again in pairs.
@@ -56,6 +57,7 @@ def test_a_simplified_circuit_has_the_same_probability_and_importance(seed, solv
         assert ranked[name] == pytest.approx(worst - best, abs=1e-13)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(40))
 def test_every_node_gets_its_posterior(seed, diagnosis_route):
     (model, is_up, chances), rng = fault_tree(seed), random.Random(seed)
@@ -81,6 +83,7 @@ def past_the_limit(monkeypatch):
     monkeypatch.setattr(bounding, "_FIRST_WIDTH", 2)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(40))
 def test_bounds_hold_when_cut_short_and_close_with_time(seed, past_the_limit):
     model, is_up, chances = fault_tree(seed)

@@ -18,6 +18,7 @@ def unit_links(ends, **more):
     return build({name: {"reliability": 0.9} for name in ends}, network(ends, **more))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["auto", "ugf-bn", "bn", "monte-carlo"])
 def test_the_bridge(method):
     result = evaluate(unit_links(BRIDGE), method=method)
@@ -65,6 +66,7 @@ def grid(size):
     return {f"l{at}": (name(x, y), name(u, v)) for at, (x, y, u, v) in enumerate(steps) if max(u, v) < size}
 
 
+@pytest.mark.slow
 def test_a_grid_of_24_links_agrees_with_sampling_and_a_wide_one_is_refused():
     model = unit_links(grid(4))
     exact, sampled = evaluate(model), evaluate(model, method="monte-carlo", samples=20_000)

@@ -11,6 +11,7 @@ from engine.exact import compiler
 from tests.support.models import build
 
 
+@pytest.mark.slow
 def test_a_chain_5000_subsystems_deep():
     components = {f"c{at}": {"failure_rate": 1e-7} for at in range(5001)}
     subsystems = {
@@ -22,6 +23,7 @@ def test_a_chain_5000_subsystems_deep():
     assert low < math.exp(-0.5001) < high
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("by_diagram", [False, True])
 def test_a_deep_chain_that_shares_one_part_at_every_step(by_diagram, monkeypatch):
     if by_diagram:

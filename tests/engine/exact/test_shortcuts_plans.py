@@ -39,6 +39,7 @@ def written_case(seed, **options):
     return rewritten(*mixed_case(seed, round_tests=False, resizing=False, **{"kinds": QUICK_KINDS} | options))
 
 
+@pytest.mark.slow
 def test_the_wide_fold_of_an_extreme_equals_its_table(monkeypatch):
     wide = Watch(monkeypatch, TapeWriter, "_fold_wide_extreme", lambda _, __, gate, *___: gate.cells > 4)
     as_chosen = TapeWriter.fold
@@ -62,6 +63,7 @@ def test_the_wide_fold_of_an_extreme_equals_its_table(monkeypatch):
     check_seeds(15, check)
 
 
+@pytest.mark.slow
 def test_diagrams_and_simplified_circuits_equal_elimination(monkeypatch):
     factored = Watch(monkeypatch, circuit, "_simplified", lambda after, before: after.gates != before.gates)
     multi_state = Watch(monkeypatch, compiler, "build_diagram")
@@ -77,6 +79,7 @@ def test_diagrams_and_simplified_circuits_equal_elimination(monkeypatch):
     check_seeds(24, check)
 
 
+@pytest.mark.slow
 def test_a_plan_from_the_plan_cache_equals_one_compiled_afresh(monkeypatch):
     class PlanCache(dict):
         put = dict.__setitem__
@@ -105,6 +108,7 @@ def test_a_plan_from_the_plan_cache_equals_one_compiled_afresh(monkeypatch):
     check_seeds(20, check)
 
 
+@pytest.mark.slow
 def test_importance_from_derivatives_equals_forcing_and_halving_each_node():
     def check(seed):
         data, rest = written_case(seed, sharing=0.5)
@@ -176,6 +180,7 @@ def test_a_cut_sets_chance_is_that_of_its_parts_being_so_low_together():
     check_seeds(60, check)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("route", ["as chosen", "junction tree", "tape"])
 def test_posteriors_from_one_pass_equal_bayes_rule(route, monkeypatch):
     if route != "as chosen":
@@ -229,6 +234,7 @@ def design_problem(seed, **options):
     return load(data), scenario, designs
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("has_bounds", [False, True])
 def test_the_optimisers_tree_equals_trying_every_design(has_bounds, monkeypatch):
     # Small problems would otherwise have too few values to lump, and be proved before any bounds are made.

@@ -103,6 +103,7 @@ def test_entities_are_refused():
         load_bytes(b'<!DOCTYPE x [<!ENTITY a "aaaa">]><opsa-mef name="&a;"/>', "tree.xml")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", TREES or [pytest.param("", marks=pytest.mark.skip("The Aralia trees are not here."))])
 def test_the_aralia_trees(ugfbn, name):
     assert ugfbn("evaluate", ARALIA / name, "--json").json["unreliability"][0] == pytest.approx(

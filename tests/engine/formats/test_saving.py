@@ -44,6 +44,7 @@ probability ( smoke ) { table 0.3, 0.7; }
 probability ( cough | smoke ) { %s }"""
 
 
+@pytest.mark.slow
 @settings(derandomize=True, max_examples=40, deadline=None, phases=[Phase.generate])
 @given(st.integers(0, 10_000), st.permutations(AWKWARD))
 def test_any_model_comes_back_from_each_format(seed, names):

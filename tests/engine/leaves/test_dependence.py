@@ -139,6 +139,7 @@ def test_standby_with_repair_small_chances_and_a_common_cause():
     assert evaluate(both, TIME).reliability[0] == pytest.approx(math.exp(-X) * (1 + 0.8 * X))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(25))
 def test_the_optimiser_equals_trying_every_design(seed):
     rng, names = random.Random(seed), "abcd"

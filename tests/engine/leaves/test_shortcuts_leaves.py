@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+import pytest
 from scipy import linalg
 
 from engine import availability, evaluate, first_failure, load, sweep
@@ -35,6 +36,7 @@ def assert_same_where_found(found, expected):
     return is_found
 
 
+@pytest.mark.slow
 def test_closed_forms_for_groups_of_leaves_equal_each_leaf_alone(monkeypatch):
     recounted = Watch(monkeypatch, leaf_set.LeafSet, "_recounted")
     values = Watch(monkeypatch, leaf_set.LeafSet, "values", lambda found, *_: found.rates.any())
@@ -207,6 +209,7 @@ def test_lumped_copies_equal_components_written_apart(monkeypatch):
     check_seeds(100, check)
 
 
+@pytest.mark.slow
 def test_a_part_that_ends_at_its_first_failure_equals_its_chain(monkeypatch):
     refuse_simulation(monkeypatch)
     ends = Watch(monkeypatch, exact, "_ends_at_its_first_failure", lambda does, *_: does)

@@ -62,6 +62,7 @@ def test_every_node_agrees_with_enumeration(seed):
         assert together[node] == pytest.approx(result.unreliability[0], abs=1e-12)
 
 
+@pytest.mark.slow
 def test_monte_carlo_intervals_cover_at_their_stated_rate():
     covered, widths = [], []
     for seed in range(400):

@@ -26,6 +26,7 @@ def scaled(data, name, factor):
     return changed(data, name, **{key: part[key] * factor for key in part if key.endswith("failure_rate")})
 
 
+@pytest.mark.slow
 def test_a_better_part_never_lowers_reliability(seed):
     model = load(dependent_model(seed))
     for name in model.components:
@@ -64,6 +65,7 @@ def test_the_order_of_parts_members_and_inputs_changes_nothing(seed):
     assert failure(shuffled) == pytest.approx(failure(data), rel=1e-10)
 
 
+@pytest.mark.slow
 def test_a_tiny_change_of_input_makes_a_tiny_change_of_output(seed):
     data = dependent_model(seed)
     before = failure(data)

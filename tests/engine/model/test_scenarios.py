@@ -46,6 +46,7 @@ def test_a_group_grows_by_copies_of_its_members_in_turn(line):
     np.testing.assert_allclose(result.reliability, expected, rtol=1e-13)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(60))
 def test_a_sweep_over_a_count_agrees_with_enumeration(seed):
     data = random_model(seed)

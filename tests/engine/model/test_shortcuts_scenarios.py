@@ -62,6 +62,7 @@ QUESTIONS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("question", QUESTIONS)
 def test_a_scenario_equals_the_model_rewritten_with_it(question, monkeypatch):
     refuse_simulation(monkeypatch)
@@ -97,6 +98,7 @@ def one_change_at_a_time(scenario, other):
             yield (scenario := replace(scenario, **{field: value}))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("question", QUESTIONS)
 def test_a_model_asked_scenarios_in_turn_answers_as_a_fresh_one(question, monkeypatch):
     refuse_simulation(monkeypatch)
@@ -120,6 +122,7 @@ def test_a_model_asked_scenarios_in_turn_answers_as_a_fresh_one(question, monkey
     check_seeds(10 if question in ("availability", "importance") else 18, check)
 
 
+@pytest.mark.slow
 def test_a_sweep_over_a_count_equals_single_evaluations():
     def check(seed):
         crowded = {"is_crowded": True, "kinds": ["rate", "fixed", "life", "tested"], "sizes": (2, 3)}
@@ -197,6 +200,7 @@ def test_the_level_with_every_part_at_its_best_is_the_highest():
     check_seeds(60, check)
 
 
+@pytest.mark.slow
 def test_a_lifetime_divided_by_the_rate_factor_equals_that_of_the_faster_model(monkeypatch):
     monkeypatch.setattr("engine.analysis.first_failure.estimates._WORK", 3e5)
     scaled = Watch(monkeypatch, lifetime, "_sped_up", lambda known, *_: known and known.hours)

@@ -11,6 +11,7 @@ def reliability_and_model(content, name):
     return evaluate(model).reliability[0], model
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seeds", range(0, 300, 30))
 def test_a_system_written_in_any_mix_of_styles_reads_back(seeds):
     for seed in range(seeds, seeds + 30):
@@ -18,6 +19,7 @@ def test_a_system_written_in_any_mix_of_styles_reads_back(seeds):
         assert reliability_and_model(*sheet.file())[0] == pytest.approx(sheet.reliability, rel=1e-9), seed
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seeds", range(0, 300, 30))
 def test_a_heading_made_nonsense_changes_nothing_or_is_refused_or_is_named(seeds):
     refused = 0
