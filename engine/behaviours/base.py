@@ -47,11 +47,13 @@ class Behaviour(ABC):
     examples: ClassVar[tuple[Mapping[str, Any], ...]]
     """Parts of this kind that use all its keys, and often fail in 1,000 hours. The contract test runs them."""
 
-    # In a cache it counts only itself, since its part belongs to the model.
-    nbytes = 100
-
     def __init__(self, part: Component) -> None:
         self.part = part
+
+    @property
+    def nbytes(self) -> int:
+        """About its size in a cache. Its part belongs to the model, and does not count."""
+        return 100
 
     # What every kind gives.
 

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from functools import cached_property
 
 import numpy as np
 
@@ -19,10 +20,15 @@ class WithStates(Behaviour):
     schedules = ()
 
     @property
+    def nbytes(self) -> int:
+        """About the memory of what it keeps, for each state and each transition."""
+        return 100 * (1 + len(self._states) + len(self.part.transitions or ()))
+
+    @property
     def _states(self) -> tuple[State, ...]:
         return self.part.states or ()
 
-    @property
+    @cached_property
     def _level_of_each_state(self) -> Levels:
         return tuple(exact_level(state.level) for state in self._states)
 
@@ -30,7 +36,7 @@ class WithStates(Behaviour):
     def _written_chances(self) -> np.ndarray:
         return np.array(normalised([state.probability or 0.0 for state in self._states]))
 
-    @property
+    @cached_property
     def levels(self) -> Levels:
         return tuple(sorted(set(self._level_of_each_state)))
 

@@ -5,10 +5,11 @@ from collections.abc import Callable
 
 import numpy as np
 
+from engine.behaviours.base import Behaviour
 from engine.behaviours.registry import behaviour_of
 from engine.behaviours.terms import Moment
 from engine.leaves.copies import joined_distribution, joined_levels
-from engine.leaves.dependent import dependent_distribution, has_dependent_copies
+from engine.leaves.dependent import dependent_distribution, has_independent_copies
 from engine.leaves.queues import crew_queue
 from engine.leaves.two_state import join_any_counts
 from engine.model.batch import Batch
@@ -72,10 +73,11 @@ def copy_distribution(
     component: Component, times: np.ndarray, factors: np.ndarray, is_settled: bool = False
 ) -> np.ndarray:
     """Return one copy's distribution: a row per level of `copy_levels`, and a column per point."""
-    behaviour = behaviour_of(component)
-    if len(behaviour.levels) == 1:
-        return np.ones((1, len(times)))
-    return behaviour.probabilities(Moment(times, is_settled), factors)
+    return _of_one_copy(behaviour_of(component), Moment(times, is_settled), factors)
+
+
+def _of_one_copy(behaviour: Behaviour, moment: Moment, factors: np.ndarray) -> np.ndarray:
+    return np.ones((1, len(moment.times))) if len(behaviour.levels) == 1 else behaviour.probabilities(moment, factors)
 
 
 def component_distribution(
@@ -84,7 +86,6 @@ def component_distribution(
     count: int | np.ndarray,
     times: np.ndarray,
     factors: np.ndarray,
-    is_settled: bool = False,
 ) -> np.ndarray:
     """Return the distribution of the joined copies: a row per level of `levels`, which must hold all that can occur.
 
@@ -93,9 +94,16 @@ def component_distribution(
     if isinstance(component, JointBlock):
         queue = crew_queue(component)
         return queue.by_level(queue.states(times, factors))
-    rule, k, is_dependent = component.combine, component.k, has_dependent_copies(component)
-    one_levels = copy_levels(component)
-    one = np.empty(0) if is_dependent else copy_distribution(component, times, factors, is_settled)
+    return copies_distribution(behaviour_of(component), levels, count, Moment(times), factors)
+
+
+def copies_distribution(
+    behaviour: Behaviour, levels: Levels, count: int | np.ndarray, moment: Moment, factors: np.ndarray
+) -> np.ndarray:
+    """Return `component_distribution` for a component whose behaviour is at hand."""
+    component, one_levels, (times, is_settled, _) = behaviour.part, behaviour.levels, moment
+    rule, k, is_dependent = component.combine, component.k, not has_independent_copies(behaviour)
+    one = np.empty(0) if is_dependent else _of_one_copy(behaviour, moment, factors)
 
     def joined(number: int, points: np.ndarray | slice) -> np.ndarray:
         if not is_dependent:

@@ -8,7 +8,7 @@ import numpy as np
 
 from engine.behaviours.base import Behaviour
 from engine.behaviours.terms import ClosedForm, Family
-from engine.leaves.component import component_distribution, own_factors, own_moment
+from engine.leaves.component import component_distribution, copies_distribution, own_factors, own_moment
 from engine.leaves.copies import joined_levels
 from engine.leaves.dependent import has_independent_copies
 from engine.leaves.two_state import join_any_counts, join_copies
@@ -111,7 +111,10 @@ class LeafSet:
                 continue
             factors, moment = own_factors(component, self._numbers[leaf], batch), own_moment(component, batch)
             count = self._count(leaf, batch)
-            distribution = component_distribution(component, levels, count, moment.times, factors, moment.is_settled)
+            if behaviour:
+                distribution = copies_distribution(behaviour, levels, count, moment, factors)
+            else:
+                distribution = component_distribution(component, levels, count, moment.times, factors)
             rows[first_row[leaf] : first_row[leaf] + len(levels)] = distribution
         for (family, combine), forms in alike.items():
             firsts = first_row[list(forms)]
