@@ -52,11 +52,15 @@ class Unsupported(UgfbnError):
 
 @dataclass(frozen=True)
 class Problem:
-    """One fault in a model: the keys that lead to it, its cause, and its line where known."""
+    """One fault in a model: the keys that lead to it, its cause, and its line where known.
+
+    Where the fault is that a node lacks one key which its rule needs, `missing` is that key.
+    """
 
     path: Path
     cause: str
     line: int | None = None
+    missing: str | None = None
 
     def __str__(self) -> str:
         place = [f"line {self.line}"] if self.line else []

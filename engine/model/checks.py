@@ -13,7 +13,7 @@ from engine.model.crews import crew_problems
 from engine.model.demand import read_demand
 from engine.model.graph import find_cycles, inputs_first
 from engine.model.model import Model, behaviours_of
-from engine.model.node_checks import component_faults, subsystem_faults
+from engine.model.node_checks import component_faults, missing_keys, subsystem_faults
 from engine.model.stated_units import stated_units
 from engine.schema.fields import FORMAT, Component, Header, Subsystem, as_text, with_implied_rates, written_inputs
 from engine.schema.levels import exact_level
@@ -94,6 +94,7 @@ def _read_components(
                 behaviours[name] = behaviour
             for at, why in component_faults(component, behaviour):
                 problems.append(Problem(("components", name, *at), why))
+            problems += missing_keys(component, ("components", name))
     return components, behaviours
 
 
@@ -106,6 +107,7 @@ def _read_subsystems(
             subsystems[name] = subsystem
     nodes: dict[str, Component | Subsystem] = {**components, **subsystems}
     for name, subsystem in subsystems.items():
+        problems += missing_keys(subsystem, ("subsystems", name))
         problems += [Problem(("subsystems", name, *at), why) for at, why in subsystem_faults(subsystem, nodes)]
     return subsystems
 

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from engine import limits
 from engine.behaviours.base import Behaviour
 from engine.behaviours.registry import behaviour_faults
-from engine.errors import Fault, UgfbnError, quoted, suggestion
+from engine.errors import Fault, Path, Problem, UgfbnError, quoted, suggestion
 from engine.model.expression import parse_expression
 from engine.model.flows import greatest_flow
 from engine.schema.fields import Component, RateUncertainty, Subsystem
@@ -29,14 +29,23 @@ def component_faults(component: Component, behaviour: Behaviour | None) -> Itera
     if component.uncertainty:
         yield from _uncertainty_faults(component.uncertainty, behaviour)
     if component.k is None:
-        if component.combine == "k_of_n":
-            yield (), "combine: k_of_n needs 'k'."
-    elif component.combine not in ("k_of_n", "standby"):
+        return
+    if component.combine not in ("k_of_n", "standby"):
         yield ("k",), "applies only with combine: k_of_n or standby."
     else:
         most = max(component.count, *(component.count_range or (0, 0)))
         if 0 < most < component.k:
             yield ("k",), f"is {component.k}, above the number of copies ({most})."
+
+
+def missing_keys(node: Component | Subsystem, place: Path) -> Iterator[Problem]:
+    """Yield a problem for each key that the node's rule needs and it lacks."""
+    if isinstance(node, Subsystem):
+        for key, rule in _RULE_OF_KEY.items():
+            if node.rule == rule and getattr(node, key) is None:
+                yield Problem(place, f"rule: {rule} needs {quoted(key)}.", missing=key)
+    elif node.combine == "k_of_n" and node.k is None:
+        yield Problem(place, "combine: k_of_n needs 'k'.", missing="k")
 
 
 def _numbering_faults(node: Component | Subsystem, states: Iterable[str | None]) -> Iterator[Fault]:
@@ -69,10 +78,7 @@ def _repeated_states(names: Iterable[str]) -> Iterator[Fault]:
 def subsystem_faults(subsystem: Subsystem, nodes: Mapping[str, Component | Subsystem]) -> Iterator[Fault]:
     yield from _numbering_faults(subsystem, subsystem.states or ())
     for key, rule in _RULE_OF_KEY.items():
-        if getattr(subsystem, key) is None:
-            if subsystem.rule == rule:
-                yield (), f"rule: {rule} needs {quoted(key)}."
-        elif subsystem.rule != rule:
+        if getattr(subsystem, key) is not None and subsystem.rule != rule:
             yield (key,), f"applies only with rule: {rule}."
     if subsystem.rule == "k_of_n" and subsystem.k and subsystem.k > len(subsystem.inputs):
         yield ("k",), f"is {subsystem.k}, above the number of inputs ({len(subsystem.inputs)})."

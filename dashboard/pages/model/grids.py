@@ -29,10 +29,8 @@ def faults_by_cell(problems: Sequence[Problem]) -> Faults:
         elif path[2:3] == ("count_range",):
             path = (*path[:2], "least" if path[3:] == (0,) else "most")
         elif len(path) == 2 and path[0] in drafts.SECTIONS:
-            path = (
-                *path,
-                "k" if "'k'" in problem.cause else "failure_rate" if path[0] == "components" else "expression",
-            )
+            usual = "failure_rate" if path[0] == "components" else "expression"
+            path = (*path, "k" if problem.missing == "k" else usual)
         elif path[2:3] == ("inputs",):
             path = (*path[:2], "name")
         faults.setdefault(path, problem.cause)

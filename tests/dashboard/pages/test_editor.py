@@ -3,10 +3,11 @@ from typing import NamedTuple
 
 import pytest
 
+from dashboard.pages.model.grids import faults_by_cell
 from dashboard.pages.model.state import check, edited, kept_for
 from dashboard.visit import Visit
 from dashboard.visit.messages import Edit
-from engine import UgfbnError, evaluate, load
+from engine import ModelError, UgfbnError, evaluate, load
 from tests.support.models import build
 
 
@@ -73,3 +74,11 @@ def test_whatever_is_typed_is_a_value_or_a_marked_problem(text):
     for field in ("failure_rate", "count", "k", "least", "level", "resource:cost"):
         editing = edit(load("px4-autopilot"), ("set", ["components", 0, field], text))
         assert editing.model or editing.problems[0].path[:2] == ("components", "C1")
+
+
+def test_a_vote_with_no_k_is_faulted_at_that_cell():
+    parts = {"a": {"count": 3, "combine": "k_of_n"}}
+    with pytest.raises(ModelError) as refusal:
+        load({"format": 1, "top": "s", "components": parts, "subsystems": {"s": {"rule": "k_of_n", "inputs": ["a"]}}})
+    cells = [("components", "a", "failure_rate"), ("components", "a", "k"), ("subsystems", "s", "k")]
+    assert sorted(faults_by_cell(refusal.value.problems)) == cells
