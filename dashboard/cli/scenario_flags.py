@@ -21,6 +21,7 @@ from typing import Annotated, Any
 import typer
 
 from dashboard import parameters
+from dashboard.cli import request_flags
 from dashboard.cli.output import named_numbers
 from dashboard.cli.reading import Source
 from dashboard.parameters import Parameter
@@ -122,10 +123,7 @@ def _option(parameter: Parameter, several_times: bool) -> inspect.Parameter:
         help=f"{parameter.help} Repeatable." if is_repeatable else parameter.help,
         rich_help_panel=_PANEL,
     )
-    annotation = Annotated[kind | None, option]
-    return inspect.Parameter(
-        parameter.field, inspect.Parameter.POSITIONAL_OR_KEYWORD, default=None, annotation=annotation
-    )
+    return request_flags.parameter(parameter.field, Annotated[kind | None, option])
 
 
 def _state_or_level(model: Model, node: str, text: str) -> float | str:

@@ -1,4 +1,4 @@
-"""Lives and repairs that vary so little that a renewed part is down only in narrow peaks, like clockwork.
+"""Lives and repairs that vary so little that a renewed part is down only in narrow peaks.
 
 An average would step over those peaks, and the usual lattice would blur them.
 """
@@ -10,12 +10,13 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.behaviours.lives import LifeCurve, mean_life
+from engine.behaviours.terms import REPAIR_EDGES
 
 # A cycle is regular if its standard deviation is under this share of its mean.
 _REGULAR = 0.04
-# A normal life has reached the first two a standard deviation before and after its mean.
+# Cumulative hazards that span a life. The first two are its 16th and 84th percentiles, two standard deviations apart.
 _HAZARDS = np.array([0.1728, 1.841, 1e-12, 1e-8, 1e-4, 0.01, 0.7, 7.0, 25.0])
-# No lattice holds a peak that is narrower than about a tenth of this share of its time.
+# As a share of the time. The renewal lattice could not hold a peak that a narrower panel would be needed for.
 _NARROWEST_PANEL = 1 / 4000
 
 
@@ -46,7 +47,7 @@ def regular_cycle(life: LifeCurve, repair: float, factor: float) -> RegularCycle
     deviation = math.hypot((ends[1] - ends[0]) / 2, 1 / repair)
     if deviation >= _REGULAR * mean:
         return None
-    repaired = ends[1] + np.array([2, 6, 14, 32]) / repair
+    repaired = ends[1] + REPAIR_EDGES / repair
     return RegularCycle(mean, deviation, (*ends.tolist(), *repaired.tolist()))
 
 

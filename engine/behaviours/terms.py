@@ -14,6 +14,9 @@ from engine.schema.fields import Component
 # A mission this near a whole number of intervals is one: a year of 8,760 hours against tests every 8,766.
 _NEARLY = 2e-3
 
+REPAIR_EDGES = np.array([2, 6, 14, 32])
+"""In mean repair times after a repair starts: the edges of the panels in which an average follows it."""
+
 Ability = Literal["process", "failure frequency", "long run"]
 """What a question may need of a part besides its probabilities, and a behaviour may refuse."""
 

@@ -13,7 +13,7 @@ from engine.schema.fields import Component
 
 
 def deciding_chance(count: np.ndarray | int, needed: np.ndarray | int, down: np.ndarray, up: np.ndarray) -> np.ndarray:
-    """Return the chance that one copy decides, with one fewer than are needed working among the rest, times `count`."""
+    """Return `count` times the chance that a given copy is critical: just `needed` − 1 of the others work."""
     ways = -special.betaln(needed, count - needed + 1)
     return np.exp(ways + special.xlogy(needed - 1, up) + special.xlogy(count - needed, down))
 

@@ -10,7 +10,7 @@ from engine import limits, progress
 from engine.behaviours.base import Behaviour
 from engine.behaviours.kept_chains import keeping_chains
 from engine.behaviours.registry import behaviour_of
-from engine.behaviours.terms import Schedule
+from engine.behaviours.terms import REPAIR_EDGES, Schedule
 from engine.caching import Cached
 from engine.errors import LimitError
 from engine.markov.periodic import moments
@@ -88,7 +88,7 @@ def panel_edges(schedules: Collection[Schedule], start: float, end: float) -> np
     """
     edges = [np.array([start, end]), jump_times(schedules, start, end)]
     for first, interval, repair in schedules:
-        delays = np.array([2, 6, 14, 32]) / repair if repair else np.empty(0)
+        delays = REPAIR_EDGES / repair if repair else np.empty(0)
         edges.append((moments(first, interval, start, end)[:, None] + delays[delays < interval / 2]).ravel())
         if sum(map(len, edges)) > _MOST_EDGES:
             raise LimitError("So many tests, of parts with different repair times, are past the limit of an average.")

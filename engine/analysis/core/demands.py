@@ -29,10 +29,6 @@ class Scores(NamedTuple):
     def levels(self) -> np.ndarray:
         return self.columns[:, 2]
 
-    @property
-    def nbytes(self) -> int:
-        return self.columns.nbytes
-
 
 def demand_for(model: Model, node: str, chosen: float | str | None = None) -> Demand:
     """Return the demand on a node.
