@@ -116,6 +116,11 @@ class Behaviour(ABC):
         upper, lower = np.tril_indices(len(levels), -1)
         return FailureFrequency(upper, lower, rates[upper, lower])
 
+    def probabilities_and_frequency(self, moment: Moment, factors: np.ndarray) -> tuple[np.ndarray, FailureFrequency]:
+        """Return its `probabilities` and its `failure_frequency`, which some kinds get from one solution."""
+        chances = self.probabilities(moment, factors)
+        return chances, self.failure_frequency(moment, factors, chances)
+
     def refusal(self, ability: Ability, node: str, title: str) -> Unsupported | None:
         """Say in a clause why this part, named `node` and shown as `title`, lacks an ability. None if it has it."""
         if ability == "process" or not self.schedules:

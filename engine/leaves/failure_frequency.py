@@ -5,7 +5,7 @@ from scipy import sparse, special
 
 from engine.behaviours.registry import behaviour_of
 from engine.behaviours.terms import FailureFrequency, Moment, from_up_to_down
-from engine.leaves.component import copy_distribution, copy_levels
+from engine.leaves.component import copy_distribution
 from engine.leaves.copies import joined_distribution, joined_levels
 from engine.leaves.dependent import is_queued, letters_at, shock_sets, split_at, survivors_of
 from engine.leaves.queues import Queue, copies_of, queue_of
@@ -36,8 +36,9 @@ def _hazard(part: Component, moment: Moment, factors: np.ndarray) -> np.ndarray:
 
 
 def _of_independent_copies(part: Component, count: int, moment: Moment, factors: np.ndarray) -> FailureFrequency:
-    levels, one = copy_levels(part), copy_distribution(part, moment.times, factors, moment.is_settled)
-    failures = behaviour_of(part).failure_frequency(moment, factors, one)
+    behaviour = behaviour_of(part)
+    levels = behaviour.levels
+    one, failures = behaviour.probabilities_and_frequency(moment, factors)
     if part.combine == "xor":
         return from_up_to_down(failures.rates[failures.lower == 0].sum(axis=0, keepdims=True))
     if count == 1:

@@ -39,7 +39,11 @@ class Renewed(WithLife):
         return self._course(moment, factors)[:2]
 
     def failure_frequency(self, moment: Moment, factors: np.ndarray, chances: np.ndarray) -> FailureFrequency:
-        return from_up_to_down(self._course(moment, factors)[2:])
+        return self.probabilities_and_frequency(moment, factors)[1]
+
+    def probabilities_and_frequency(self, moment: Moment, factors: np.ndarray) -> tuple[np.ndarray, FailureFrequency]:
+        course = self._course(moment, factors)
+        return course[:2], from_up_to_down(course[2:])
 
     def _course(self, moment: Moment, factors: np.ndarray) -> np.ndarray:
         curve, repair = self.curve, self.repairs_per_hour
