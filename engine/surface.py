@@ -10,13 +10,14 @@ from engine.analysis.availability.answers import (
     mission_availability,
     numerical_note,
 )
-from engine.analysis.availability.safety import Safety
+from engine.analysis.availability.safety import NO_CERTIFICATE, Safety
 from engine.analysis.core.averaging import around_tests
 from engine.analysis.core.demands import demand_for
 from engine.analysis.core.nodes import NodeChances, chances_of_nodes, failure_chances
 from engine.analysis.core.solving import DEFAULT_SAMPLES, METHODS
 from engine.analysis.first_failure.answers import has_first_failure
 from engine.analysis.importance.one_copy import one_copy_importance
+from engine.analysis.measures import MeasureValue, counts_first_outage, measure_value
 from engine.analysis.review import review, review_of_averages
 from engine.analysis.review.finding import Finding
 from engine.analysis.uncertainty import (
@@ -87,6 +88,18 @@ from engine.methods.bounds import BOUNDING_SECONDS
 from engine.model.common_cause import with_assumed_beta, without_common_causes
 from engine.model.expression import with_input_renamed
 from engine.model.groups import folded_by_ugf, is_group
+from engine.model.measure import (
+    AVAILABILITY,
+    FAILURES_PER_YEAR,
+    MEAN_TIME_TO_FAILURE,
+    MEASURES,
+    PFD_AVERAGE,
+    PFH,
+    RELIABILITY,
+    Measure,
+    measure_of,
+    measures_for,
+)
 from engine.model.scenario import with_design
 from engine.progress import Deadline, ProgressListener, TooSlow, listening, stage, step
 from engine.schema.fields import DOUBT, FORMAT, GREEK_LETTERS, Combine, CommonCause, Rule, written_to_share_a_load

@@ -71,7 +71,9 @@ def while_opening(followed: Followed, request: Request) -> Reply:
 
 def _frame_query(visit: Visit) -> str:
     """Return the settings that change which controls a page has."""
-    return urlencode([(key, value) for key, value in visit.settings.items() if key in ("estimate", "spares")])
+    return urlencode(
+        [(key, value) for key, value in visit.settings.items() if key in ("estimate", "spares", "measure")]
+    )
 
 
 def _new_frame(page: Page, call: Call, frame: str) -> Reply:

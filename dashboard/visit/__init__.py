@@ -7,8 +7,8 @@ from typing import Any, TypeVar
 from urllib.parse import parse_qsl
 
 from dashboard.parameters import is_scenario_key, starting_time
-from dashboard.visit.address import MOST_PINS, read_number, read_scenario, starting_target
-from engine.surface import Model, Scenario
+from dashboard.visit.address import MOST_PINS, STARTING_TARGET, read_scenario, read_target
+from engine.surface import Measure, Model, Scenario, measure_of
 
 Value = TypeVar("Value")
 _ESTIMATE_SAMPLES = 20_000
@@ -41,18 +41,29 @@ class Visit:
     def is_changed(self) -> bool:
         return any(map(is_scenario_key, self.settings))
 
-    @property
-    def target(self) -> float:
-        return read_number(self.settings, "target") if "target" in self.settings else starting_target(self.model)
-
-    @property
-    def has_target(self) -> bool:
-        """Whether the visitor or the model set a target. Otherwise `target` is only where its slider starts."""
-        return "target" in self.settings or self.model.header.min_reliability == self.target
+    @cached_property
+    def measure(self) -> Measure:
+        """What every page judges by: the address's measure, or else the model's."""
+        return measure_of(self.model, self.settings.get("measure"))
 
     @property
     def set_target(self) -> float | None:
-        return self.target if self.has_target else None
+        """The target that the visitor or the model set for the measure, in the terms of `MeasureValue.meets`."""
+        return read_target(self.settings, self.model, self.measure)
+
+    @property
+    def has_target(self) -> bool:
+        return self.set_target is not None
+
+    @property
+    def chance_target(self) -> float | None:
+        """`set_target`, if the measure is a chance. Only then does it belong on a chart of chances."""
+        return self.set_target if self.measure.is_chance else None
+
+    @property
+    def target(self) -> float:
+        """`chance_target`, or where its slider starts."""
+        return STARTING_TARGET if self.chance_target is None else self.chance_target
 
     @property
     def node(self) -> str | None:

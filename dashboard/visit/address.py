@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from dashboard import parameters
-from engine.surface import Model, Scenario, UgfbnError, quoted
+from engine.surface import Measure, Model, Scenario, UgfbnError, quoted
 
 PIN_NAMES = "ABCD"
 MOST_PINS = len(PIN_NAMES)
@@ -45,6 +45,14 @@ def _number_or_text(settings: Mapping[str, str], key: str) -> float | str:
         return settings[key]
 
 
-def starting_target(model: Model) -> float:
+def target_key(measure: Measure) -> str:
+    """Return the key of a measure's target. A limit has a key of its own, so that it is never read in another unit."""
+    return "target" if measure.is_chance else f"target.{measure.key}"
+
+
+def read_target(settings: Mapping[str, str], model: Model, measure: Measure) -> float | None:
+    """Return the address's target for a measure, or else the model's, if there is one."""
+    if target_key(measure) in settings:
+        return read_number(settings, target_key(measure))
     written = model.header.min_reliability
-    return written if written and written < 1 else STARTING_TARGET
+    return written if measure.is_chance and written and written < 1 else None

@@ -9,15 +9,18 @@ from dashboard.widgets.parts import term
 _TONES = {True: "better", False: "worse", None: ""}
 
 
-def figure_card(title: str, meaning: str, value: str, detail: str, change: Change = NO_COMPARISON) -> Component:
+def figure_card(
+    title: str, meaning: str, value: str, detail: str, change: Change = NO_COMPARISON, standing: str = ""
+) -> Component:
     """Return the card for a `KeyFigure`'s fields. Its last line is the change if there is one, and else the detail."""
     if change.text:
         last_line = html.Div(change.text, className=f"figure-change {_TONES[change.is_better]}")
     else:
         last_line = html.Div(detail, className="note", title=detail)
-    return html.Div(
-        [term(title, meaning), html.Div(value, className="figure-value"), last_line], className="card figure"
-    )
+    lines = [term(title, meaning), html.Div(value, className="figure-value")]
+    if standing:
+        lines.append(html.Div(standing, className="figure-standing"))
+    return html.Div([*lines, last_line], className="card figure")
 
 
 def figure_cards(figures: list[KeyFigure]) -> list[Component]:

@@ -5,6 +5,7 @@ description: >-
   dangerous failures. Diagnostics see some at once, and the rest stay hidden until a proof test or an overhaul.
 assumptions:
   - All rates, coverages, betas and costs are assumed, for illustration.
+measure: pfd_average
 mission_time: 10 years
 top: function
 units: {cost: k€}

@@ -12,6 +12,7 @@ from engine.model.common_cause_checks import common_cause_problems
 from engine.model.crews import crew_problems
 from engine.model.demand import read_demand
 from engine.model.graph import find_cycles, inputs_first
+from engine.model.measure import why_no_measure
 from engine.model.model import Model, behaviours_of
 from engine.model.node_checks import component_faults, missing_keys, subsystem_faults
 from engine.model.stated_units import stated_units
@@ -148,6 +149,8 @@ def _header_problems(
                 read_demand(data["demand"], named_levels(nodes[top]))
             except UgfbnError as error:
                 yield Problem(("demand",), str(error))
+    if header and header.measure and (reason := why_no_measure(header.measure)):
+        yield Problem(("measure",), reason)
     for design, counts in header.designs.items() if header else ():
         for name in counts:
             if name not in components:

@@ -52,6 +52,17 @@ Rank = Annotated[int, Field(strict=True, ge=1, le=limits.NODES), BeforeValidator
 Combine = Literal["parallel", "series", "sum", "xor", "k_of_n", "standby"]
 Rule = Literal["series", "parallel", "sum", "k_of_n", "xor", "expression", "table", "network"]
 TransitionKind = Literal["failure", "repair", "other"]
+MeasureKey = Literal[
+    "reliability",
+    "availability",
+    "production_availability",
+    "failures_per_year",
+    "mean_time_to_failure",
+    "per_hour",
+    "pfd_average",
+    "pfh",
+    "present_value",
+]
 GREEK_LETTERS = ("beta", "gamma", "delta", "epsilon")
 
 
@@ -239,6 +250,9 @@ class Header(Fields):
     assumptions: tuple[Text, ...] = Field(default=(), description="Which of the data is assumed, not measured.")
     top: Text = Field(description="The node that is the system.")
     mission_time: Hours | None = Field(default=None, description="In hours.")
+    measure: MeasureKey | None = Field(
+        default=None, description="What it is judged by. Default: reliability, or with repair or tests availability."
+    )
     demand: Any = Field(default=None, description="A level, a state's name, a load curve, or loads in time order.")
     level_unit: Text = Field(default="", description="Shown after every level, such as MW.")
     view: Literal["blocks", "tree", "network"] | None = Field(default=None, description="How it is first drawn.")

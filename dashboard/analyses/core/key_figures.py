@@ -17,13 +17,18 @@ NO_COMPARISON = Change()
 
 
 class KeyFigure(NamedTuple):
-    """A headline number. `meaning` defines it in a line, and `detail` is shown where there is no change to show."""
+    """A headline number.
+
+    `meaning` defines it in a line, and `detail` is shown where there is no change to show. `standing` is its SIL band
+    or its verdict on a target, which is always shown.
+    """
 
     title: str
     meaning: str
     value: str
     detail: str
     change: Change = NO_COMPARISON
+    standing: str = ""
 
 
 def change_of(new: float, old: float, text: str, higher_is_better: bool = True) -> Change:

@@ -42,6 +42,11 @@ class Safety:
     pfd_over_whole_intervals: float | None = None
 
 
+def sil_of(figure: float, is_low_demand: bool) -> int:
+    """Return the SIL band of a PFDavg, or in high demand of a PFH. 0 is below SIL 1."""
+    return 4 - bisect.bisect_right(_LOW_DEMAND_BANDS if is_low_demand else _HIGH_DEMAND_BANDS, figure)
+
+
 def proof_intervals(model: Model, names: Iterable[str]) -> dict[ProofInterval, str]:
     """Return the intervals of these components' tests and overhauls, each with the first component that has it."""
     found: dict[ProofInterval, str] = {}
@@ -75,13 +80,13 @@ def safety_of(question: Question, means: Means) -> Safety:
         return replace(safety, band_note=reason + figure, pfd_over_whole_intervals=later)
     whole, lowered = _over_whole_intervals(means, intervals, mission), []
 
-    def band(title: str, row: int, bands: tuple[float, ...]) -> int:
-        own, worst = (4 - bisect.bisect_right(bands, each[row]) for each in (means.values, whole))
+    def band(title: str, row: int) -> int:
+        own, worst = (sil_of(each[row], is_low_demand=row == BAD) for each in (means.values, whole))
         lowered.extend([f"{title} is {whole[row]:.3g}"] if worst < own else [])
         return worst
 
-    low = band("PFDavg", BAD, _LOW_DEMAND_BANDS)
-    high = None if pfh is None else band("PFH", HIDDEN_OUTAGES, _HIGH_DEMAND_BANDS)
+    low = band("PFDavg", BAD)
+    high = None if pfh is None else band("PFH", HIDDEN_OUTAGES)
     safety = replace(safety, sil_low_demand=low, sil_high_demand=high)
     if not lowered:
         return safety

@@ -1,0 +1,138 @@
+"""`Measure`: what a model is judged by, with its name, its unit and which way is better."""
+
+from dataclasses import dataclass
+
+from engine.errors import UgfbnError, Unsupported, quoted, suggestion
+from engine.model.model import Model
+
+
+@dataclass(frozen=True)
+class Measure:
+    """One figure that a model can be judged by.
+
+    Attributes:
+        key: Its value of the model's `measure`, and of `--measure`.
+        label: Its name, as a heading.
+        meaning: A sentence that defines it.
+        unit: What follows its number. A chance has none.
+        higher_is_better: Which way is better.
+        is_chance: Whether it is a chance or a share. Its target is then the least chance of success, and for any other
+            measure a limit in its own unit.
+        is_mean: Whether it is a mean over the mission.
+        is_safety: Whether it makes the model a safety function, which has a SIL band.
+    """
+
+    key: str
+    label: str
+    meaning: str
+    unit: str = ""
+    higher_is_better: bool = True
+    is_chance: bool = True
+    is_mean: bool = True
+    is_safety: bool = False
+
+    @property
+    def name(self) -> str:
+        """Its name inside a sentence."""
+        return self.label if self.is_safety else self.label.lower()
+
+
+RELIABILITY = Measure(
+    "reliability",
+    "Reliability",
+    "The chance of meeting the demand at the end of the lifetime, or with repair of no outage until then.",
+    is_mean=False,
+)
+AVAILABILITY = Measure(
+    "availability", "Average availability", "The share of the lifetime for which the system meets the demand."
+)
+PRODUCTION_AVAILABILITY = Measure(
+    "production_availability", "Production availability", "The share of the demand that is served over the lifetime."
+)
+FAILURES_PER_YEAR = Measure(
+    "failures_per_year",
+    "Outages a year",
+    "How often the system falls below the demand, over its lifetime.",
+    unit="a year",
+    higher_is_better=False,
+    is_chance=False,
+)
+MEAN_TIME_TO_FAILURE = Measure(
+    "mean_time_to_failure",
+    "Mean time to failure",
+    "The average time until the system first falls below the demand.",
+    unit="hours",
+    is_chance=False,
+    is_mean=False,
+)
+PFD_AVERAGE = Measure(
+    "pfd_average",
+    "PFDavg",
+    "The average chance of being failed when called on, for a safety function in low demand.",
+    higher_is_better=False,
+    is_safety=True,
+)
+PFH = Measure(
+    "pfh",
+    "PFH",
+    "Failures an hour that no diagnostic sees, for a safety function that is called on more than yearly.",
+    unit="an hour",
+    higher_is_better=False,
+    is_chance=False,
+    is_safety=True,
+)
+MEASURES = {
+    each.key: each
+    for each in (
+        RELIABILITY,
+        AVAILABILITY,
+        PRODUCTION_AVAILABILITY,
+        FAILURES_PER_YEAR,
+        MEAN_TIME_TO_FAILURE,
+        PFD_AVERAGE,
+        PFH,
+    )
+}
+_NOT_OFFERED = {"per_hour": "a mission flown in cycles", "present_value": "costs over the life"}
+
+
+def why_no_measure(key: str) -> str | None:
+    """Say in a clause why a key names no measure that can be worked out."""
+    if key in _NOT_OFFERED:
+        return f"the measure {quoted(key)} needs {_NOT_OFFERED[key]}, which a model cannot state."
+    if key not in MEASURES:
+        return f"{quoted(key)} is not a measure. Choose from {', '.join(MEASURES)}.{suggestion(key, MEASURES)}"
+    return None
+
+
+def default_measure(model: Model) -> Measure:
+    """Return the measure of a model that names none."""
+    return AVAILABILITY if model.has_repair(model.top) or model.has_tests(model.top) else RELIABILITY
+
+
+def measure_of(model: Model, key: str | None = None) -> Measure:
+    """Return the measure with this key, or without one the model's own."""
+    key = key or model.header.measure
+    if key is None:
+        return default_measure(model)
+    if reason := why_no_measure(key):
+        sentence = f"{reason[0].upper()}{reason[1:]}"
+        raise Unsupported("measure", model.top, sentence) if key in _NOT_OFFERED else UgfbnError(sentence)
+    return MEASURES[key]
+
+
+def measures_for(model: Model) -> list[Measure]:
+    """Return the measures that are worth offering for a model, its own among them."""
+    top, own = model.top, measure_of(model)
+    has_moments = model.depends_on_time(top) and (model.has_loads_in_order or not model.has_load_curve)
+    is_safety = own.is_safety or model.has_tests(top)
+    offered = {
+        RELIABILITY: has_moments or not model.has_repair(top),
+        AVAILABILITY: model.depends_on_time(top),
+        PRODUCTION_AVAILABILITY: model.has_load_curve or bool(model.level_unit(top)),
+        FAILURES_PER_YEAR: has_moments and model.has_repair(top),
+        MEAN_TIME_TO_FAILURE: has_moments,
+        PFD_AVERAGE: is_safety,
+        PFH: is_safety and has_moments,
+    }
+    return [measure for measure, is_offered in offered.items() if is_offered or measure == own]
