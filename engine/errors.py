@@ -36,6 +36,10 @@ class PastExactLimit(LimitError):
         return f"{self.cause} The method 'monte-carlo' gives an estimate with an interval instead."
 
 
+class ImpossibleEvidence(UgfbnError):
+    """Observations that have no chance of holding together."""
+
+
 class Unsupported(UgfbnError):
     """A feature of a model that a method or a question cannot work with.
 

@@ -15,6 +15,7 @@ from engine.analysis.core.averaging import around_tests
 from engine.analysis.core.demands import demand_for
 from engine.analysis.core.nodes import NodeChances, chances_of_nodes, failure_chances
 from engine.analysis.core.solving import DEFAULT_SAMPLES, METHODS
+from engine.analysis.diagnosis.answers import Cause
 from engine.analysis.first_failure.answers import has_first_failure
 from engine.analysis.importance.one_copy import one_copy_importance
 from engine.analysis.measures import MeasureValue, counts_first_outage, measure_value
@@ -37,7 +38,7 @@ from engine.design.budgets import scenario_totals, total_ranges, usage
 from engine.design.default_ranges import has_ranges, has_resources, with_spares
 from engine.design.optimizer import DEFAULT_TIME_LIMIT
 from engine.design.problem import resource_names
-from engine.errors import PastExactLimit, Path, Problem, Unsupported, quoted, suggestion
+from engine.errors import ImpossibleEvidence, PastExactLimit, Path, Problem, Unsupported, quoted, suggestion
 from engine.exact.plan_cache import sharing_plans
 from engine.formats.document import Document
 from engine.formats.loading import (

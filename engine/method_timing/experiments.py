@@ -14,13 +14,21 @@ from engine.design.sqp import Descent, descend
 from engine.design.verdict import over_budget
 from engine.errors import LimitError, UgfbnError
 from engine.method_timing import record
-from engine.method_timing.record import EXACT_METHODS, MOST_STEPS, Agreement, Answer, Growth, GrowthPoint, Optimisation
+from engine.method_timing.record import (
+    EXACT_METHODS,
+    MOST_STEPS,
+    SQP_ROUNDS,
+    Agreement,
+    Answer,
+    Growth,
+    GrowthPoint,
+    Optimisation,
+)
 from engine.method_timing.timing import summary, time_methods
 from engine.model.groups import is_group
 from engine.model.model import Model
 from engine.model.scenario import Scenario, with_groups
 
-SQP_ROUNDS = 3
 SQP_RUNS = SQP_ROUNDS * len(EXACT_METHODS)
 _SQP_SECONDS = 40
 _MOST_STATES = 8

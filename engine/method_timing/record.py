@@ -15,6 +15,7 @@ from engine.version import VERSION
 
 MOST_STEPS = 60
 MOST_RUN_BYTES = 200_000
+SQP_ROUNDS = 3
 EXACT_METHODS = ("bn", "ugf-bn", "auto")
 COUNTED = (
     "Each time runs from a checked model, with nothing cached, to the system's state probabilities at one moment: "
@@ -66,6 +67,10 @@ class Growth(Record):
     points: list[GrowthPoint] = Field(max_length=MOST_STEPS + 1)
     stopped: dict[Words, Words]
 
+    @property
+    def is_finished(self) -> bool:
+        return len(self.points) > self.steps or self.stopped.keys() >= set(EXACT_METHODS)
+
 
 class Descent(Record):
     """One SQP run. `per_design` divides its time by the designs that it evaluated."""
@@ -81,6 +86,11 @@ class Optimisation(Record):
     model: Words
     descents: dict[Words, Descent]
     refused: dict[Words, Words]
+
+    @property
+    def is_finished(self) -> bool:
+        timed = {method for method, each in self.descents.items() if each.timing.repeats >= SQP_ROUNDS}
+        return timed | self.refused.keys() >= set(EXACT_METHODS)
 
 
 class Run(Record):

@@ -29,16 +29,18 @@ def test_measured_points_arrive_and_a_long_run_is_cancelled(visitor, tmp_path):
 
     visitor.type("steps", 60)
     page.get_by_role("button", name="Run the experiment").click()
-    page.wait_for_function(f"() => ({_POINTS})() > 4")
+    expect(page.locator("#growth-notes")).to_contain_text("New run is unfinished")
     expect(page.locator("#job")).to_contain_text("of 61 sizes")
     page.get_by_role("button", name="Cancel").click()
     expect(page.locator("#job")).to_contain_text("Cancelled")
     visitor.settle()
-    measured = len(visitor.traces("times")["Compiled"])
+    expect(page.locator("#job")).to_contain_text("Run the experiment again")
+    measured = len(visitor.traces("times")["Compiled, new run (unfinished)"])
     page.wait_for_timeout(3000)
     page.reload()
     expect(page.locator("#times-title")).to_have_text("Run time")
-    assert 4 < measured == len(visitor.traces("times")["Compiled"]) < 61
+    assert measured == len(visitor.traces("times")["Compiled, new run (unfinished)"]) < 61
+    assert list(visitor.traces("times")["Compiled"]) == [68, 78, 88, 98]
 
     (tmp_path / "other.json").write_text(json.dumps(saved | {"machine": "<i>Another computer</i>"}))
     (tmp_path / "bad.json").write_text("{}")

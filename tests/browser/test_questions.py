@@ -68,10 +68,10 @@ def test_what_went_wrong(visitor, plant):
     expect(visitor.node("valve <b>")).to_contain_text("seen sound")
     visitor.select("pump")
     page.get_by_label("pump is").select_option(label="working")
-    expect(page.locator("#problem")).to_contain_text("This cannot happen in the model")
+    expect(visitor.answer).to_contain_text("cannot happen in the model")
     visitor.click("Reset: valve <b>: working")
     expect(visitor.answer).to_contain_text("The likeliest cause is valve <b>: 100% likely")
-    expect(page.locator("#problem")).to_be_empty()
+    expect(page.locator("#contradiction")).to_be_empty()
 
 
 def test_how_sure_we_are(visitor, plant):

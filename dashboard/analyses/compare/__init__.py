@@ -7,7 +7,7 @@ from pathlib import Path
 from pydantic import Field
 
 from dashboard.analyses.compare import steps, text
-from dashboard.analyses.core.analysis import Analysis, Export, Json, review_of_the_mission
+from dashboard.analyses.core.analysis import Analysis, Export, Json
 from dashboard.analyses.core.requests import ScenarioRequest
 from dashboard.analyses.core.text import Block, Table
 from dashboard.wording import Rows
@@ -98,6 +98,5 @@ ANALYSIS = Analysis(
     run,
     to_json,
     to_text,
-    review=review_of_the_mission,
     export=Export("--save", "Write the run here, for the Methods page to load.", _as_saved_run, is_written_last=True),
 )

@@ -14,6 +14,7 @@ from engine.surface import (
     Optimisation,
     Scenario,
     Timing,
+    experiments,
     fit_line,
     sqp_ratio,
     time_ratios,
@@ -100,6 +101,16 @@ def _digits(probabilities: list[float], at: int) -> str:
 def refusals(reasons: dict[str, str], verb: str = "cannot run", names: Names = _AS_FLAGS) -> list[str]:
     said = (f"{names.get(method, method)} {verb}. {reason}" for method, reason in reasons.items())
     return [each if names is _AS_FLAGS else each.replace("The method 'auto'", "The compiled method") for each in said]
+
+
+def how_far(experiment: Growth | Optimisation) -> str:
+    """Say how far an unfinished experiment got. For a finished one, return nothing."""
+    if experiment.is_finished:
+        return ""
+    if isinstance(experiment, Growth):
+        return f"unfinished: {len(experiment.points)} of {experiment.steps + 1} sizes"
+    done = sum(each.timing.repeats for each in experiment.descents.values())
+    return f"unfinished: {done} of {experiments.SQP_RUNS} SQP runs"
 
 
 def growth_notes(growth: Growth, names: Names = _AS_FLAGS) -> list[str]:

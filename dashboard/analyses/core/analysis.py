@@ -61,8 +61,3 @@ class Analysis(Generic[RequestType, ResultType]):
     to_text: Callable[[Model, RequestType, ResultType], Iterable[Block]]
     review: Review = review
     export: Export[ResultType] | None = None
-
-
-def review_of_the_mission(model: Model, _time: float | None) -> list[Finding]:
-    """Review the model at its own mission time, whatever time is asked about."""
-    return review(model)

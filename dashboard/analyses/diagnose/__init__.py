@@ -5,7 +5,7 @@ from typing import Annotated
 
 from pydantic import Field
 
-from dashboard.analyses.core.analysis import Analysis, Json, review_of_the_mission
+from dashboard.analyses.core.analysis import Analysis, Json
 from dashboard.analyses.core.requests import DesignRequest, Placeholder
 from dashboard.analyses.core.text import Block, assumption_lines, sentences, short_table
 from dashboard.analyses.diagnose import text
@@ -29,10 +29,12 @@ def to_json(model: Model, request: DiagnoseRequest, result: Diagnosis) -> Json:
 
 
 def to_text(model: Model, request: DiagnoseRequest, result: Diagnosis) -> Iterator[Block]:
-    yield from sentences(text.diagnosis_sentence(model, result, request.observe), result.note)
+    yield from sentences(
+        text.diagnosis_sentence(model, result, request.observe), text.moment_sentence(model, result.time), result.note
+    )
     yield from short_table(text.cause_rows(model, result))
     yield from short_table(text.posterior_rows(model, result, request.observe))
     yield from assumption_lines(model)
 
 
-ANALYSIS = Analysis(DiagnoseRequest, run, to_json, to_text, review=review_of_the_mission)
+ANALYSIS = Analysis(DiagnoseRequest, run, to_json, to_text)

@@ -38,7 +38,13 @@ def count_rows(model: Model, best: Optimum) -> Rows:
 
 
 def front_rows(best: Optimum, resource: str) -> Rows:
-    rows = [[resource, best.measure, f"un{best.measure}"]]
+    rows = [
+        [
+            resource,
+            best.measure,
+            best.measure.replace("availability", "unavailability").replace("reliability", "unreliability"),
+        ]
+    ]
     for design in best.front:
         chance = wording.chance(design.reliability, design.unreliability, 10)
         rows.append([f"{design.totals[resource]:,.12g}", chance, f"{design.unreliability:.6g}"])

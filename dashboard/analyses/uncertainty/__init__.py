@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from pydantic import Field
 
-from dashboard.analyses.core.analysis import Analysis, Json, review_of_the_mission
+from dashboard.analyses.core.analysis import Analysis, Json
 from dashboard.analyses.core.requests import TimesRequest
 from dashboard.analyses.core.text import Block, assumption_lines, sentences, short_table
 from dashboard.analyses.uncertainty import text
@@ -49,4 +49,4 @@ def to_text(model: Model, request: UncertaintyRequest, result: Uncertainty) -> I
     yield from assumption_lines(model)
 
 
-ANALYSIS = Analysis(UncertaintyRequest, run, to_json, to_text, review=review_of_the_mission)
+ANALYSIS = Analysis(UncertaintyRequest, run, to_json, to_text)

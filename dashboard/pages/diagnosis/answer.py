@@ -4,7 +4,17 @@ from dashboard import wording
 from dashboard.cache import cached
 from dashboard.figures.states import MOST_STATES, state_titles
 from dashboard.visit import Visit
-from engine.surface import Cached, Diagnosis, Model, Result, UgfbnError, demand_for, diagnose, evaluate
+from engine.surface import (
+    Cached,
+    Diagnosis,
+    ImpossibleEvidence,
+    Model,
+    Result,
+    UgfbnError,
+    demand_for,
+    diagnose,
+    evaluate,
+)
 
 _AS_WRITTEN = Cached[Result]()
 PREFIX, UNSEEN = "observe.", "*"
@@ -74,5 +84,21 @@ def title_of(visit: Visit, name: str) -> str:
     return choices(visit, name).get(state, state[:60]) if name in visit.model else state[:60]
 
 
-def diagnosis(visit: Visit) -> Diagnosis:
-    return visit.once("diagnosis", lambda: diagnose(visit.model, observed(visit), scenario=visit.scenario))
+def diagnosis(visit: Visit) -> Diagnosis | None:
+    """Return what follows from the observations, or None if they cannot all hold."""
+
+    def solve() -> Diagnosis | None:
+        try:
+            return diagnose(visit.model, observed(visit), scenario=visit.scenario)
+        except ImpossibleEvidence:
+            return None
+
+    return visit.once("diagnosis", solve)
+
+
+def before_observing(visit: Visit) -> Diagnosis:
+    return diagnose(visit.model, {}, scenario=visit.scenario)
+
+
+def observations_in_words(visit: Visit) -> list[str]:
+    return [f"{wording.label(visit.model, name)} is {title_of(visit, name)}" for name in observed(visit)]

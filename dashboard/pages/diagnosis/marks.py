@@ -28,6 +28,8 @@ def _clicks(visit: Visit, name: str, levels: list[float], seen: str | None) -> M
 
 def diagnosis_marks(visit: Visit, in_view: InView) -> Marked:
     result, seen = answer.diagnosis(visit), answer.observed(visit)
+    if result is None:
+        return _marks_alone(visit, in_view)
     now, marks = result.faulty()[1], dict[str, Mark]()
     for name in in_view.names:
         mark = marks[name] = {}
@@ -41,3 +43,16 @@ def diagnosis_marks(visit: Visit, in_view: InView) -> Marked:
         if in_view.has_bars:
             mark["bars"] = bars(visit.model, name, levels, result.posterior[name])
     return Marked(with_counts(visit, marks, visit.scenario), FAULTY)
+
+
+def _marks_alone(visit: Visit, in_view: InView) -> Marked:
+    """Mark observations that cannot all hold. They give no chances, but a click must still change them."""
+    before, seen = answer.before_observing(visit), answer.observed(visit)
+    marks: dict[str, Mark] = {name: {} for name in in_view.names}
+    for name in marks.keys() & before.faulty()[0].keys():
+        levels = before.levels[name].tolist()
+        marks[name] = _clicks(visit, name, levels, seen.get(name))
+        if name in seen:
+            is_sound = seen[name] == answer.observation_of(visit.model, name, levels[-1])
+            marks[name] |= {"lit": True, "text": "seen sound" if is_sound else "seen faulty"}
+    return Marked(with_counts(visit, marks, visit.scenario), None)

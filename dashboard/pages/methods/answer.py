@@ -3,6 +3,7 @@
 import hashlib
 from functools import cache
 from importlib.resources import files
+from typing import Literal
 
 from pydantic import BaseModel, ConfigDict
 
@@ -39,7 +40,8 @@ def shipped_run() -> Run:
 class Runs(BaseModel):
     """The timing runs that a tab keeps.
 
-    `run` is this visit's, which `subject` names. `asked` is the experiment that a job is to add to it, if any.
+    `run` is this visit's, which `subject` names. `asked` is the experiment that a job is to add to it, if any, and
+    `last` the one that was started last. `unfinished` holds experiments that may not yet replace the run's own.
     """
 
     model_config = ConfigDict(frozen=True)
@@ -48,6 +50,20 @@ class Runs(BaseModel):
     run: Run | None = None
     others: tuple[Run, ...] = ()
     asked: str | None = None
+    last: Literal["agreement", "growth", "optimisation"] = "agreement"
+    unfinished: Run | None = None
+
+    def with_measured(self, measured: Run) -> "Runs":
+        """Take in what a job has measured so far. Only a finished experiment replaces a finished one."""
+        kept, waiting = {}, {}
+        for name in ("growth", "optimisation"):
+            old, new = getattr(self.run, name, None), getattr(measured, name)
+            if old and new and old.is_finished and not new.is_finished:
+                kept[name], waiting[name] = old, new
+            else:
+                waiting[name] = getattr(self.unfinished, name, None) if new == old else None
+        unfinished = measured.model_copy(update=waiting) if any(waiting.values()) else None
+        return self.model_copy(update={"run": measured.model_copy(update=kept), "unfinished": unfinished})
 
     def with_other(self, run: Run) -> "Runs":
         others = (*(each for each in self.others if each != run), run)

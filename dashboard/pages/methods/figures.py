@@ -11,7 +11,7 @@ from dashboard.figures.style import Figure, Trace
 from engine.surface import EXACT_METHODS, SQP_TIME_RATIO, Growth, Optimisation, fit_line, sqp_ratio, time_ratios
 
 _COLOURS = dict(zip(EXACT_METHODS, (style.PIN_COLOURS[0], style.PIN_COLOURS[1], style.SCENARIO), strict=True))
-_DASHES = ("solid", *style.PIN_DASHES, "longdashdot", "2px,6px", "10px,10px")
+_DASHES = ("solid", *style.PIN_DASHES, "longdashdot", "2px,6px", "10px,10px", "6px,2px")
 _X: dict[str, Any] = {"title": {"text": "Number of components"}, "tickformat": ",d"}
 
 

@@ -1,5 +1,7 @@
 """The Methods page's controls, layout and replies."""
 
+from typing import TypeVar
+
 from dash import html
 from dash.development.base_component import Component
 
@@ -36,16 +38,25 @@ from engine.surface import (
     SQP_TIME_RATIO,
     UAV_DIFFERENCE,
     UAV_STATE_PROBABILITIES,
+    Growth,
+    Optimisation,
     Run,
     has_ranges,
     sqp_ratio,
 )
 
+Experiment = TypeVar("Experiment", Growth, Optimisation)
+
 _OVERHEAD = (
     "Every method starts cold and solves one moment. The two networks' times include pgmpy's own overhead, which "
     "a network worked through in batches would not have. The manual's page on performance compares with that too."
 )
-_EXPERIMENTS = ("agreement", "growth", "optimisation")
+# Each with the words on the button that starts it again.
+_EXPERIMENTS = {
+    "agreement": "Measure again",
+    "growth": "Run the experiment again",
+    "optimisation": "Time the optimisation again",
+}
 _METHODS = (
     "Full network: one Bayesian network with full tables. UGF and network: the published method, which folds the "
     "lowest subsystems first. Compiled: what the other pages use, which folds at every height. Sampling: an estimate."
@@ -119,20 +130,22 @@ def respond(call: Call) -> Reply:
         runs, refused = answer.changed_by(runs, command)
     runs, run = answer.for_visit(runs, visit)
     state, watched = _follow_measuring(call, runs, run) or (None, None)
-    run, is_running = state.value or run if state else run, bool(state and state.is_active)
+    runs = runs.with_measured(state.value) if state and state.value else runs
+    run, is_running = runs.run or run, bool(state and state.is_active)
     asked = command.button if isinstance(command, Press) and command.button in _EXPERIMENTS else runs.asked
     # It is remembered only while it waits for room to start.
-    runs = runs.model_copy(update={"run": run, "asked": asked if is_running and not watched else None})
+    runs = runs.model_copy(update={"asked": asked if is_running and not watched else None, "last": asked or runs.last})
     others = {f"run {at}": other for at, other in enumerate(runs.others, start=1)}
-    updates: Updates = {"job": job_bar(state, again=press("Measure again", "agreement"))}
-    version = digest_of(repr((run, others, is_running)))
+    drawn = ({"new run": runs.unfinished} if runs.unfinished else {}) | others
+    updates: Updates = {"job": job_bar(state, again=press(_EXPERIMENTS[runs.last], runs.last))}
+    version = digest_of(repr((run, runs.unfinished, others, is_running)))
     if refused or shown.versions.get("measured") != version:
         updates |= {
             "answer": Html(_first_line(run, is_running)),
             "agreement": Html(_agreement(visit, run)),
             "runs": Html(_run_list(run, others, refused)),
-            **_growth(run, others),
-            **_optimisation(run, others),
+            **_growth(run, drawn),
+            **_optimisation(run, drawn),
         }
     shown = shown.model_copy(update={"job": watched, "versions": shown.versions | {"measured": version}})
     return Reply(updates, shown, runs.model_dump(mode="json"), poll=is_running)
@@ -145,7 +158,8 @@ def _first_line(run: Run, is_running: bool) -> list[Component | str]:
         here = "is being measured" if is_running else "has not been measured"
         origin = f"From another machine, on the case “{saved.model}”. This one {here}."
     ratio = sqp_ratio(timed, "bn", "ugf-bn") if (timed := run.optimisation or saved.optimisation) else None
-    ours = f"; ours is {ratio:.1f}×{'' if run.optimisation else ' in the saved run'}" if ratio else ""
+    whose = " in the saved run" if not run.optimisation else "" if run.optimisation.is_finished else " so far"
+    ours = f"; ours is {ratio:.1f}×{whose}" if ratio else ""
     published = f" In optimising, the published gain from UGF is {low} to {high}×{ours}."
     return [text.plain_sentence(agreement) if agreement else "", html.Span(origin + published, className="note under")]
 
@@ -181,6 +195,16 @@ def _run_list(run: Run, others: dict[str, Run], refused: list[str]) -> list[Comp
     return [*entries, *(html.P(message, className="control-fault spaced", role="alert") for message in refused)]
 
 
+def _named(experiments: dict[str, Experiment]) -> dict[str, Experiment]:
+    return {name + " (unfinished)" * (not each.is_finished): each for name, each in experiments.items()}
+
+
+def _unfinished(experiments: dict[str, Experiment]) -> list[str]:
+    return [
+        f"{name.capitalize()} is {text.how_far(each)}." for name, each in experiments.items() if not each.is_finished
+    ]
+
+
 def _growth(run: Run, others: dict[str, Run]) -> Updates:
     runs = {name: each for name, each in {"this run": run, **others}.items() if each.growth and each.model == run.model}
     if not runs:
@@ -192,9 +216,11 @@ def _growth(run: Run, others: dict[str, Run]) -> Updates:
         "growth": "State probabilities as it grows",
     }
     lead, growth = next(iter(growths.items()))
-    drawn = [figures.time_figure(growths), figures.ratio_figure(growths), figures.growth_states_figure(growth)]
+    named = _named(growths)
+    drawn = [figures.time_figure(named), figures.ratio_figure(named), figures.growth_states_figure(growth)]
     label = "" if lead == "this run" else f" ({lead}{f', of {runs[lead].model}' * (runs[lead].model != run.model)})"
-    notes = [*text.growth_notes(growth, PLAIN), f"{lead.capitalize()}: {_origin(runs[lead])}."]
+    label += "" if growth.is_finished else f" ({text.how_far(growth)})"
+    notes = [*text.growth_notes(growth, PLAIN), f"{lead.capitalize()}: {_origin(runs[lead])}.", *_unfinished(growths)]
     updates: Updates = {"growth-notes": Html([html.P(note, className="spaced") for note in notes])}
     for (name, title), figure in zip(titles.items(), drawn, strict=True):
         updates |= chart(name, title + label, figure)
@@ -208,12 +234,17 @@ def _optimisation(run: Run, others: dict[str, Run]) -> Updates:
     timed = {name: each.optimisation for name, each in runs.items() if each.optimisation}
     lead, first = next(iter(timed.items()))
     rows = text.optimisation_rows(first, PLAIN)
+    label = ("" if lead == "this run" else f" ({lead})") + ("" if first.is_finished else f" ({text.how_far(first)})")
     note = " ".join(
-        [*text.optimisation_notes(first, PLAIN), f"{lead.capitalize()}: {runs[lead].machine}, {runs[lead].date}."]
+        [
+            *text.optimisation_notes(first, PLAIN),
+            f"{lead.capitalize()}: {runs[lead].machine}, {runs[lead].date}.",
+            *_unfinished(timed),
+        ]
     )
     return {
-        "sqp-ratios": Chart(figures.sqp_ratio_figure(timed)),
-        "sqp-ratios-title": Html("Optimisation time ratio" + ("" if lead == "this run" else f" ({lead})")),
+        "sqp-ratios": Chart(figures.sqp_ratio_figure(_named(timed))),
+        "sqp-ratios-title": Html("Optimisation time ratio" + label),
         "sqp-times": Html([table(rows[0], rows[1:]), html.P(note, className="note row")]),
     }
 

@@ -14,7 +14,7 @@ from dashboard.visit.answers import Curves
 from engine.surface import Design, Optimum, Result, usage
 
 SQP_COLOUR = style.PIN_COLOURS[0]
-_MOST_FRONT_POINTS = 600
+_MOST_MARKERS = 3000
 
 
 def _designs(
@@ -35,11 +35,12 @@ def front_figure(
 ) -> Figure:
     """Chart the best design at each total of a resource. Clicking a point sets the budget to its total."""
     points = [design for design in best.front if design.reliability > 0] or list(best.front)
-    points = points[:: len(points) // _MOST_FRONT_POINTS + 1]
     name = "Best at each total" if best.proved else "Best found at each total"
     front = _designs(name, points, resource, style.SCENARIO, log, width=1.5, shape="hv")
     clicks = [json.dumps({f"budget.{resource}": f"{design.totals[resource]:.15g}", "least": None}) for design in points]
-    traces = [front | {"mode": "lines+markers", "marker": {"size": 5}, "customdata": clicks}]
+    front |= {"mode": "lines+markers" if len(points) <= _MOST_MARKERS else "lines", "marker": {"size": 5}}
+    rows = [[each.totals[resource], each.unreliability if log else each.reliability] for each in best.front]
+    traces = [front | {"customdata": clicks} | ({"rows": rows} if len(rows) > len(points) else {})]
     if best.min_reliability and points:
         ends, target = np.array([points[0].totals[resource], points[-1].totals[resource]]), best.min_reliability
         line = style.line("Target", ends, np.full(2, 1 - target if log else target), style.FAINT, width=1, dash="dash")

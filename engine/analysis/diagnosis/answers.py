@@ -9,9 +9,10 @@ import numpy as np
 
 from engine import progress
 from engine.analysis.core.question import ask
+from engine.analysis.diagnosis.explanation import explanation, feeding, seen_faulty
 from engine.analysis.diagnosis.posteriors import posteriors
 from engine.analysis.diagnosis.posteriors_by_tape import Among
-from engine.errors import UgfbnError, quoted
+from engine.errors import ImpossibleEvidence, UgfbnError, quoted
 from engine.model.model import Model
 from engine.model.scenario import Scenario
 from engine.schema.tables import Condition, read_condition
@@ -35,6 +36,10 @@ class Diagnosis:
     `prior` and `posterior` map a node to its probabilities at its `levels`, which ascend. `causes` are the parts that
     the evidence makes likelier to be faulty, by how much likelier, greatest first. The nodes in `unordered` have no
     best state, so none of them is called faulty.
+
+    `explained_by` are the nodes, observed to be faulty, that are enough for what was observed of the system, with the
+    chance `explained_chance`. `bystanders` are those of the `causes` that feed no fault left to explain: they only tend
+    to be faulty along with one, as when they wait for the same crew.
     """
 
     time: float
@@ -45,6 +50,9 @@ class Diagnosis:
     causes: tuple[Cause, ...]
     note: str | None = None
     unordered: tuple[str, ...] = ()
+    explained_by: tuple[str, ...] = ()
+    explained_chance: float = 0.0
+    bystanders: tuple[str, ...] = ()
 
     def faulty(self) -> tuple[dict[str, tuple[float, float]], ...]:
         """Each node's chance of being below its best level, and at it: before the evidence, and with it."""
@@ -109,12 +117,14 @@ def diagnose(
             evidence[name] = _condition(entry, name, sized)
         except UgfbnError as error:
             raise UgfbnError(f"The observation of {quoted(name)}: {error}") from None
-    chance, found, left_out = posteriors(question, evidence, nodes)
+    chance, found, left_out = solved = posteriors(question, evidence, nodes)
     time = float(question.batch.times[0])
     if chance <= 0:
         seen = " and ".join(f"{sized.label(name)} {_worded(entry)}" for name, entry in observed.items())
         when = f" at {time:,g} hours" if sized.depends_on_time(sized.top) else ""
-        raise UgfbnError(f"This cannot happen in the model{when}: {seen}. An observation or the model is wrong.")
+        raise ImpossibleEvidence(
+            f"This cannot happen in the model{when}: {seen}. An observation or the model is wrong."
+        )
     # In the model's order, which then settles ties.
     unordered = tuple(name for name in found if name in sized and sized.node(name).unordered)
     listed = dict.fromkeys([*sized.components, *found])
@@ -125,7 +135,14 @@ def diagnose(
     )
     causes = [Cause(name, *(min(float(each[:-1].sum()), 1.0) for each in found[name][1:])) for name in parts]
     causes = [cause for cause in causes if cause.posterior > cause.prior * (1 + _LEAST_RISE)]
+    faulty = [name for name in seen_faulty(evidence, solved) if name not in unordered]
+    explained = explanation(question, evidence, solved, faulty)
+    to_explain = explained.nodes if explained.chance == 1 else evidence
+    upstream = feeding(question, to_explain) if causes else set()
     return Diagnosis(
+        explained_by=explained.nodes,
+        explained_chance=explained.chance,
+        bystanders=tuple(cause.node for cause in causes if cause.node not in upstream),
         time=time,
         unordered=unordered,
         evidence_probability=min(chance, 1.0),
@@ -156,5 +173,7 @@ def _worded(entry: float | str) -> str:
         if text[0] not in "<>=!"
         else f"is below {text[1:]}"
         if re.match(r"<[\d.]", text)
+        else f"is at level {text.lstrip('=')}"
+        if text[0] == "="
         else f"has a level {text}"
     )
