@@ -56,19 +56,41 @@ window.ugfbn.editor = (() => {
       return { do: "restore" };
     });
 
+  /**
+   * The place that each cell had when typing in it began. A reply may move another row into the same element.
+   * @type {WeakMap<Element, string>}
+   */
+  const typedAt = new WeakMap();
+
   document.addEventListener("input", (event) => {
     const field = ugfbn.dom.fieldOf(event);
-    if (field.dataset.edit) ugfbn.markup.typing.add(field);
+    if (!field.dataset.edit) return;
+    if (!ugfbn.markup.typing.has(field)) typedAt.set(field, field.dataset.edit);
+    ugfbn.markup.typing.add(field);
   });
   document.addEventListener("focusout", (event) => ugfbn.markup.typing.delete(ugfbn.dom.targetOf(event)));
 
   document.addEventListener("change", (event) => {
     const field = ugfbn.dom.fieldOf(event);
     if (!field.dataset.edit) return;
+    const place = (ugfbn.markup.typing.has(field) && field.closest("tr") && typedAt.get(field)) || field.dataset.edit;
     ugfbn.markup.typing.delete(field);
     const verb = /** @type {Messages.Edit["do"]} */ (field.dataset.do ?? "set");
-    ugfbn.exchange.send({ do: verb, at: JSON.parse(field.dataset.edit), text: field.value });
+    ugfbn.exchange.send({ do: verb, at: JSON.parse(place), text: field.value });
   });
+
+  // By the second click of a double click, the button under the pointer may be that of the next row or of the parent.
+  document.addEventListener(
+    "click",
+    (event) => {
+      const button = ugfbn.dom.targetOf(event).closest(".editor [data-action=command]");
+      if (!(button instanceof HTMLElement) || event.detail < 2) return;
+      const edit = JSON.parse(ugfbn.dom.data(button, "argument"));
+      if (["delete", "up"].includes(edit.do) || ["delete", "disconnect"].includes(edit.at?.[0]))
+        event.stopPropagation();
+    },
+    true,
+  );
 
   /** @type {Scripts.Editor["junctionClicked"]} */
   function junctionClicked(network, junction) {

@@ -117,6 +117,9 @@ window.ugfbn.exchange = (() => {
       else if (reply.kept.key !== request.kept?.key) ugfbn.drafts.putAside();
     }
     if (reply.model_saved) ugfbn.drafts.saved();
+    // A block that was clicked while an edit was on its way stays selected.
+    const hasMovedOn = new URLSearchParams(request.query).get("node") !== ugfbn.address.get("node");
+    if (reply.settings && hasMovedOn && isEdit(request.command)) delete reply.settings.node;
     if (reply.settings) ugfbn.actions.set(reply.settings);
     if (typeof reply.failed === "boolean" && root.dataset.failed !== String(reply.failed))
       root.dataset.failed = String(reply.failed);

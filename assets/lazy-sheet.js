@@ -9,7 +9,6 @@ window.ugfbn.sheet = (() => {
    * A row of the grid. `node` is its data in the draft, and `typed` the cells' texts that do not come from there.
    * @typedef {object} Row
    * @property {string} id
-   * @property {number} at
    * @property {string} name
    * @property {Record<string, any>} node
    * @property {Record<string, string | undefined>} typed
@@ -47,9 +46,8 @@ window.ugfbn.sheet = (() => {
     const parents = new Map();
     for (const [name, { inputs }] of Object.entries(draft.subsystems))
       for (const source of new Set(inputs)) parents.set(source, [...(parents.get(source) ?? []), name]);
-    return shown.names.map((name, at) => ({
-      id: `row ${at}`,
-      at,
+    return shown.nodes.map(([id, name]) => ({
+      id,
       name,
       node: draft[shown.section][name],
       typed: { name, parent: parents.get(name)?.join(" | ") },
@@ -81,7 +79,7 @@ window.ugfbn.sheet = (() => {
 
   /** @param {{ data: Row, node: RowNode }} cell */
   function deleteButton({ data, node }) {
-    const argument = JSON.stringify({ do: "delete", at: [shown.section, data.at] });
+    const argument = JSON.stringify({ do: "delete", at: [shown.section, data.id] });
     const props = {
       className: "icon-button",
       "aria-label": `Delete ${data.name}`,
@@ -105,9 +103,12 @@ window.ugfbn.sheet = (() => {
       valueFormatter: (cell) =>
         cell.data ? shownAs(cell.value ?? "", cell.data, Boolean(cell.node?.rowPinned), field) : (cell.value ?? ""),
       valueSetter: ({ data, newValue, node }) => {
-        ugfbn.exchange.send({ do: "set", at: [shown.sheet, data.at, field], text: newValue ?? "" });
-        if (node?.rowPinned) data.at += 1;
-        else data.typed[field] = newValue ?? "";
+        const text = newValue ?? "";
+        if (node?.rowPinned) ugfbn.exchange.send({ do: "add", at: [shown.section], text });
+        else {
+          ugfbn.exchange.send({ do: "set", at: [shown.sheet, data.id, field], text });
+          data.typed[field] = text;
+        }
         return true;
       },
       tooltipValueGetter: (cell) => faultOf(cell.data, field) || null,
@@ -161,13 +162,9 @@ window.ugfbn.sheet = (() => {
     }
     shownColumns = columns;
     grid.setGridOption("rowData", rowsOf(JSON.parse(draft)));
-    const adding = grid.getPinnedBottomRow(0);
-    if (adding?.data && canAdd()) adding.data.at = update.names.length;
-    else
-      grid.setGridOption(
-        "pinnedBottomRowData",
-        canAdd() ? [{ id: "new", at: update.names.length, name: "", node: {}, typed: {} }] : [],
-      );
+    // Setting it again would end any typing in it.
+    if (!grid.getPinnedBottomRow(0) || !canAdd())
+      grid.setGridOption("pinnedBottomRowData", canAdd() ? [{ id: "new", name: "", node: {}, typed: {} }] : []);
     grid.setGridOption("quickFilterText", update.search);
     grid.refreshCells({ force: true, suppressFlash: true });
   }
@@ -183,13 +180,11 @@ window.ugfbn.sheet = (() => {
     event.preventDefault();
     grid.stopEditing(true);
     const field = cell.column.getColId();
-    const count = text.split("\n").length;
-    const rows = cell.rowPinned
-      ? [grid.getPinnedBottomRow(0)]
-      : Array.from({ length: count }, (_, at) => grid.getDisplayedRowAtIndex(cell.rowIndex + at));
-    const [first, ...rest] = rows.flatMap((row) => (row?.data ? [row.data.at] : []));
+    const count = cell.rowPinned ? 0 : text.split(/\r\n?|\n/).length;
+    const rows = Array.from({ length: count }, (_, at) => grid.getDisplayedRowAtIndex(cell.rowIndex + at));
+    const nodes = rows.flatMap((row) => (row?.data ? [row.data.id] : []));
     if (shown.columns.some((column) => column.field === field && !column.is_fixed))
-      ugfbn.exchange.send({ do: "paste", at: [shown.sheet, first, field, ...rest], text });
+      ugfbn.exchange.send({ do: "paste", at: [shown.sheet, field, ...nodes], text });
   });
 
   document.addEventListener("copy", (event) => {

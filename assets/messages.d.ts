@@ -7,9 +7,10 @@ declare namespace Messages {
   }
 
   interface Edit {
-    do: "set" | "paste" | "add" | "delete" | "up" | "new" | "restore" | "check" | "fix" | "draw";
+    do: "set" | "paste" | "add" | "delete" | "up" | "new" | "restore" | "check" | "fix" | "draw" | "decline";
     at?: (string | number)[];
     text?: string;
+    confirmed?: boolean;
   }
 
   interface Press {
@@ -150,7 +151,7 @@ declare namespace Messages {
   interface Sheet {
     sheet: string;
     section: "components" | "subsystems";
-    names: string[];
+    nodes: [id: string, name: string][];
     columns: Column[];
     faults: Record<string, Record<string, string>>;
     search: string;

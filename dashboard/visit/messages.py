@@ -20,13 +20,16 @@ class PackedFile(_Message):
 class Edit(_Message):
     """An edit on the Model page.
 
-    `check` asks for the draft to be checked, after an edit that was shown first. With `fix`, `at` is a path in the
-    model's data, and `text` its new value as JSON.
+    `at` names nodes and rows by their identities, as pages/model/identities.py gives them. A node's present name will
+    do too. `check` asks for the draft to be checked, after an edit that was shown first. With `fix`, `at` is a path in
+    the model's data, and `text` its new value as JSON. An edit that would lose or change something else is made only
+    once it is `confirmed`, and `decline` takes that question away.
     """
 
-    do: Literal["set", "paste", "add", "delete", "up", "new", "restore", "check", "fix", "draw"]
+    do: Literal["set", "paste", "add", "delete", "up", "new", "restore", "check", "fix", "draw", "decline"]
     at: tuple[str | int, ...] = ()
     text: str = ""
+    confirmed: bool = False
 
 
 class Press(_Message):
@@ -159,8 +162,8 @@ class Sheet:
 
     sheet: str
     section: str
-    # In order. JavaScript would put names such as 16 first.
-    names: list[str]
+    # Each node's identity and name, in order. JavaScript would put names such as 16 first.
+    nodes: list[tuple[str | int, str]]
     columns: list[dict[str, Any]]
     faults: dict[str, dict[str, str]]
     search: str

@@ -1,4 +1,6 @@
-"""Edits to networks, common causes, crews and uncertainty."""
+"""Edits to networks, common causes, crews, named designs and uncertainty."""
+
+from typing import Any
 
 from dashboard.pages.model import draft as drafts
 from dashboard.pages.model.draft import Data, store
@@ -22,31 +24,48 @@ def edit_uncertainty(component: Data, key: str, text: str) -> None:
         component["uncertainty"] = spread
 
 
-def edit_group(draft: Data, section: str, verb: str, row: int, key: str, text: str) -> None:
-    """Edit a common cause or a crew."""
-    groups, new = draft.setdefault(section, {}), {"members": [], **({"size": 1} if section == "crews" else {})}
-    title = list(groups)[row] if row < len(groups) or verb == "delete" else None
+def edit_named(draft: Data, section: str, verb: str, title: str | None, text: str, new: Data) -> None:
+    """Add, rename or delete a common cause, a crew or a design. One that is added starts as `new`."""
+    named = draft.setdefault(section, {})
     if verb == "delete":
-        del groups[title]
-    elif key == "name" and text != title:
-        if not text or text in groups:
+        del named[title]
+    elif text != title:
+        if not text or text in named:
             raise UgfbnError(f"It needs a name of its own, which {quoted(text)} is not.")
-        draft[section] = drafts.renamed_key(groups, title, text) if title else groups | {text: new}
-    elif key == "members":
-        listed = [text] if text in draft["components"] else [each.strip() for each in text.split("|")]
-        groups[title]["members"] = [each for each in listed if each]
-    elif key != "name":
-        store(groups[title], key, text)
+        draft[section] = named | {text: new} if title is None else drafts.renamed_key(named, title, text)
 
 
-def edit_network(network: Data, verb: str, row: int | None, key: str, text: str) -> None:
+def edit_group(draft: Data, section: str, verb: str, place: list[Any], text: str) -> None:
+    """Edit a common cause or a crew."""
+    match place:
+        case title, "members":
+            listed = [text] if text in draft["components"] else [each.strip() for each in text.split("|")]
+            draft[section][title]["members"] = [each for each in listed if each]
+        case title, key if key != "name":
+            store(draft[section][title], key, text)
+        case _:
+            new = {"members": [], **({"size": 1} if section == "crews" else {})}
+            edit_named(draft, section, verb, next(iter(place), None), text, new)
+
+
+def edit_design(draft: Data, verb: str, place: list[Any], text: str) -> None:
+    match place:
+        case title, "count", name:
+            store(draft["designs"][title], name, text)
+        case _:
+            edit_named(draft, "designs", verb, next(iter(place), None), text, {})
+
+
+def edit_network(network: Data, verb: str, place: list[Any], text: str) -> None:
     links = network["links"]
-    if row is None:
-        network[key] = text
-    elif verb == "delete":
-        del links[row]
-    elif row >= len(links):
-        links += [drafts.new_link(text)] if text else []
-    else:
-        links[row][key] = text == "one way" if key == "one_way" else text
+    request: list[Any] = [verb, *place]
+    match request:
+        case "set", "source" | "sink" as end:
+            network[end] = text
+        case "add", "links" if text:
+            links.append(drafts.new_link(text))
+        case "delete", "links", row:
+            del links[row]
+        case "set", "links", row, key:
+            links[row][key] = text == "one way" if key == "one_way" else text
     network["inputs"] = list(dict.fromkeys(link["through"] for link in links))

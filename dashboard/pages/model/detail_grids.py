@@ -7,7 +7,8 @@ from dash import html
 
 from dashboard.pages.model.draft import Data
 from dashboard.pages.model.fields import STANDBY
-from dashboard.pages.model.grids import Faults, cell, edit_button, rows_in_view
+from dashboard.pages.model.grids import Faults, adding_cell, cell, edit_button, rows_in_view
+from dashboard.pages.model.identities import Identities
 from dashboard.widgets.parts import select, table, term
 from engine.surface import GREEK_LETTERS, CommonCause
 
@@ -20,9 +21,12 @@ def _note(text: str) -> Any:
     return html.P(text, className="note row")
 
 
-def _group_rows(draft: Data, section: str, noun: str, keys: Sequence[str], faults: Faults, search: str) -> list[Any]:
+def _group_rows(
+    draft: Data, ids: Identities, section: str, noun: str, keys: Sequence[str], faults: Faults, search: str
+) -> list[Any]:
     groups, rows = draft.get(section, {}), []
-    for at, (title, group) in rows_in_view(groups, search):
+    for title, group in rows_in_view(groups, search):
+        at = ids.of(title, section)
         values = {**group, "name": title, "members": " | ".join(group["members"])}
         cells = [
             cell(
@@ -34,22 +38,22 @@ def _group_rows(draft: Data, section: str, noun: str, keys: Sequence[str], fault
             )
             for key in ("name", "members", *keys)
         ]
-        rows.append([*cells, edit_button("✕", "delete", [section, at, "name"], f"Delete {title}")])
-    new = cell([section, len(groups), "name"], "", f"New {noun}", placeholder="Add one here", className="wide")
+        rows.append([*cells, edit_button("✕", "delete", [section, at], f"Delete {title}")])
+    new = adding_cell([section], f"New {noun}", "Add one here")
     return [*rows, [new, *[""] * (len(keys) + 2)]]
 
 
-def crew_grid(draft: Data, faults: Faults) -> list[Any]:
+def crew_grid(draft: Data, ids: Identities, faults: Faults) -> list[Any]:
     members = term("Members", "Components, as A | B, the most urgent first.")
     size = term("Size", "How many copies it can repair at once.")
     return [
         html.H2("Repair crews", className="row"),
-        small_grid(["Name", members, size, "Delete"], _group_rows(draft, "crews", "crew", ["size"], faults, "")),
+        small_grid(["Name", members, size, "Delete"], _group_rows(draft, ids, "crews", "crew", ["size"], faults, "")),
         _note("A part that is in no crew never waits for its repair."),
     ]
 
 
-def dependence_grid(draft: Data, faults: Faults, search: str) -> list[Any]:
+def dependence_grid(draft: Data, ids: Identities, faults: Faults, search: str) -> list[Any]:
     keys = (*GREEK_LETTERS, "beta_detected")
     letters = [
         term(key.replace("_", " ").capitalize(), CommonCause.model_fields[key].description or "") for key in keys
@@ -59,21 +63,21 @@ def dependence_grid(draft: Data, faults: Faults, search: str) -> list[Any]:
         html.H2("Common causes", className="row"),
         small_grid(
             ["Name", members, *letters, "Delete"],
-            _group_rows(draft, "common_causes", "common cause", keys, faults, search),
+            _group_rows(draft, ids, "common_causes", "common cause", keys, faults, search),
         ),
         _note("Beta alone is the beta-factor model. Gamma and the rest make it multiple Greek letter."),
         html.H2("Standby", className="row"),
-        _standby_grid(draft, faults),
+        _standby_grid(draft, ids, faults),
     ]
 
 
-def _standby_grid(draft: Data, faults: Faults) -> Any:
+def _standby_grid(draft: Data, ids: Identities, faults: Faults) -> Any:
     rows = [
         [
             name,
             *(
                 cell(
-                    ["standby", at, key],
+                    ["standby", ids.of(name), key],
                     part.get(key),
                     f"{title} of {name}",
                     faults.get(("components", name, key)),
@@ -82,7 +86,7 @@ def _standby_grid(draft: Data, faults: Faults) -> Any:
                 for key, (title, _) in STANDBY.items()
             ),
         ]
-        for at, (name, part) in enumerate(draft["components"].items())
+        for name, part in draft["components"].items()
         if part.get("combine") == "standby"
     ]
     if not rows:
@@ -90,19 +94,19 @@ def _standby_grid(draft: Data, faults: Faults) -> Any:
     return small_grid(["Component", *(term(*each) for each in STANDBY.values())], rows)
 
 
-def network_grid(draft: Data, chosen: str | None, faults: Faults) -> list[Any]:
+def network_grid(draft: Data, ids: Identities, chosen: str | None, faults: Faults) -> list[Any]:
     networks = [name for name, subsystem in draft["subsystems"].items() if subsystem["rule"] == "network"]
     if not networks:
         return [
             html.P("There are no networks. Under Subsystems, set a rule to 'network' to make one.", className="row")
         ]
     name = chosen if chosen and chosen in networks else networks[0]
-    node, at, path = draft["subsystems"][name], ["network", list(draft["subsystems"]).index(name)], ("subsystems", name)
+    node, at, path = draft["subsystems"][name], ["network", ids.of(name)], ("subsystems", name)
     ends = [
         html.Label(
             [
                 f"{key.capitalize()} ",
-                cell([*at, None, key], node.get(key), key.capitalize(), faults.get((*path, key)), className="wide"),
+                cell([*at, key], node.get(key), key.capitalize(), faults.get((*path, key)), className="wide"),
             ]
         )
         for key in ("source", "sink")
@@ -110,19 +114,20 @@ def network_grid(draft: Data, chosen: str | None, faults: Faults) -> list[Any]:
     rows = []
     for row, link in enumerate(node["links"]):
         fault, title = faults.get((*path, "links", row)), f"Link {row + 1}"
+        place = [*at, "links", ids.of(row, "links", name)]
         cells = [
-            cell([*at, row, key], link[key], f"{title}, {key}", fault if key != "through" else None, className="wide")
+            cell([*place, key], link[key], f"{title}, {key}", fault if key != "through" else None, className="wide")
             for key in ("through", "from", "to")
         ]
         way = cell(
-            [*at, row, "one_way"],
+            [*place, "one_way"],
             "one way" if link.get("one_way") else "two way",
             f"{title}, direction",
             None,
             ["two way", "one way"],
         )
-        rows.append([*cells, way, edit_button("✕", "delete", [*at, row, "through"], f"Delete link {row + 1}")])
-    new = cell([*at, len(rows), "through"], "", "New link", placeholder="Add a part", className="wide")
+        rows.append([*cells, way, edit_button("✕", "delete", place, f"Delete link {row + 1}")])
+    new = adding_cell([*at, "links"], "New link", "Add a part")
     picker = html.Label(["Network ", select({each: each for each in networks}, name, {"data-setting": "node"})])
     headings = [
         term("Through", "The component or subsystem whose level is this link's capacity."),

@@ -1,7 +1,4 @@
-"""Applies what the visitor typed, pasted or clicked to a draft.
-
-Rows go by position, not by name, so that an edit made just after a rename still finds its row.
-"""
+"""Applies what the visitor typed, pasted or clicked to a draft."""
 
 import csv
 import functools
@@ -11,11 +8,12 @@ import operator
 from typing import Any
 
 from dashboard.pages.model import draft as drafts
-from dashboard.pages.model.detail_edits import edit_group, edit_network, edit_uncertainty
+from dashboard.pages.model.detail_edits import edit_design, edit_group, edit_network, edit_uncertainty
 from dashboard.pages.model.draft import Data, store, typed
 from dashboard.pages.model.drawing_edits import edit_drawing
 from dashboard.pages.model.fields import MAINTENANCE, UNCERTAINTY
-from dashboard.pages.model.form_edits import edit_demand, edit_design, edit_part
+from dashboard.pages.model.form_edits import edit_demand, edit_part
+from dashboard.pages.model.identities import Gone, Identities
 from dashboard.visit.messages import Edit
 from engine.surface import UgfbnError, quoted, read_heading
 
@@ -37,6 +35,8 @@ SUBSYSTEM_FIELDS = ("name", "parent", "rule", "k", "expression", "label")
 RESOURCE = "resource:"
 _TEXT_FIELDS = ("name", "label", "expression", "description", "top", "combine", "level_unit")
 _MOST_PASTED_ROWS = 2000
+# What the identities in the place of a table's cell are of.
+_OF_A_TABLE = {"when": ("rows", "inputs"), "then": ("rows", "states"), "row": ("rows",), "state": ("states",)}
 
 
 def fields_of(draft: Data, section: str) -> list[str]:
@@ -45,57 +45,80 @@ def fields_of(draft: Data, section: str) -> list[str]:
     return [*COMPONENT_FIELDS[:-1], *(RESOURCE + name for name in drafts.resource_names(draft)), "label"]
 
 
-def apply_edit(draft: Data, edit: Edit) -> str | None:
-    """Make one edit to the draft. Return the node to select, if the edit makes or renames one on the picture."""
-    place: list[Any] = list(edit.at)
-    text = edit.text
+def apply_edit(draft: Data, edit: Edit, ids: Identities) -> str | None:
+    """Make one edit to the draft. Return the node to select, if the edit makes one on the picture."""
+    place, text = _present_place(edit, ids), edit.text.strip()
     match edit.do, place[0]:
         case "fix", _:
             owner = functools.reduce(operator.getitem, place[:-1], draft)
             owner.pop(place[-1], None) if text == "null" else owner.update({place[-1]: json.loads(text)})
         case "draw", _:
-            return edit_drawing(draft, place, text)
-        case "set", "selected":
-            _set_cell(draft, place[1], place[2], "name", text.strip())
-            return text.strip()
-        case "set", "components" | "subsystems" | "standby" | "upkeep" | "uncertainty":
-            _set_cell(draft, place[0], place[1], place[2], text.strip())
+            return edit_drawing(draft, place, ids.find(text) if text and place[0] in ("move", "connect") else text)
         case "paste", _:
-            _paste(draft, place[0], [place[1], *place[3:]], place[2], text)
+            _paste(draft, place[0], place[2:], place[1], edit.text)
+        case "add", "components" | "subsystems":
+            if drafts.has_node(draft, text):
+                raise UgfbnError(f"The name {quoted(text)} is taken.")
+            if text:
+                drafts.add_node(draft, place[0], text)
+        case "set", "components" | "subsystems" | "standby" | "upkeep" | "uncertainty":
+            _set_cell(draft, place[0], place[1], place[2], text)
+        case "delete", "components" | "subsystems":
+            drafts.delete(draft, place[1])
         case _, "part":
-            edit_part(list(draft["components"].values())[place[1]], edit.do, place[2:], text.strip())
+            edit_part(draft["components"][place[1]], edit.do, place[2:], text)
         case _, "demand":
-            edit_demand(draft, edit.do, place[1:], text.strip())
+            edit_demand(draft, edit.do, place[1:], text)
         case _, "designs":
-            edit_design(draft, edit.do, place[1], place[2], text.strip())
+            edit_design(draft, edit.do, place[1:], text)
         case _, "assumptions":
             draft["assumptions"] = [line.strip() for line in text.splitlines() if line.strip()]
-        case "delete", "components" | "subsystems":
-            drafts.delete(draft, list(draft[place[0]])[place[1]])
         case _, "settings":
-            store(draft, place[1], text.strip(), as_text=place[1] in _TEXT_FIELDS)
+            store(draft, place[1], text, as_text=place[1] in _TEXT_FIELDS)
         case _, "resources":
-            _edit_resource(draft, edit.do, place[1], place[2], text.strip())
+            _edit_resource(draft, edit.do, place[1:], text)
         case _, "common_causes" | "crews":
-            edit_group(draft, place[0], edit.do, place[1], place[2], text.strip())
+            edit_group(draft, place[0], edit.do, place[1:], text)
         case _, "network":
-            edit_network(list(draft["subsystems"].values())[place[1]], edit.do, place[2], place[3], text.strip())
+            edit_network(draft["subsystems"][place[1]], edit.do, place[2:], text)
         case _, "table":
-            _edit_table(draft, list(draft["subsystems"])[place[1]], edit.do, place[2:], text.strip())
+            _edit_table(draft, place[1], edit.do, place[2:], text)
     return None
 
 
-def _set_cell(draft: Data, section: str, row: int, field: str, text: str) -> None:
-    if section not in drafts.SECTIONS:
-        part = list(draft["components"].values())[row]
-        (edit_uncertainty if section == "uncertainty" else store)(part, field, text)
+def _present_place(edit: Edit, ids: Identities) -> list[Any]:
+    """Return an edit's place, with each identity in it replaced by the name or the position that it has now."""
+    place: list[Any] = list(edit.at)
+    match edit.do, place:
+        case "fix", _:
+            return place
+        case "paste", [sheet, field, *nodes]:
+            return [sheet, field, *map(ids.find, nodes)]
+        case "draw", ["disconnect", node, parent]:
+            return ["disconnect", ids.find(node), ids.find(parent)]
+        case _, ["designs", design, "count", node]:
+            return ["designs", ids.find(design, "designs"), "count", ids.find(node)]
+        case _, ["designs" | "common_causes" | "crews" | "resources" as collection, item, *rest]:
+            return [collection, ids.find(item, collection), *rest]
+        case _, ["demand", int(row), *rest]:
+            return ["demand", ids.find(row, "demand"), *rest]
+        case _, ["demand" | "settings", *_] | [_]:
+            return place
+        case _, ["table", node, part, *within]:
+            name = ids.find(node)
+            return ["table", name, part, *map(lambda each, key: ids.find(each, key, name), within, _OF_A_TABLE[part])]
+        case _, ["part" | "network" as kind, node, "states" | "transitions" | "links" as key, row, *rest]:
+            return [kind, name := ids.find(node), key, ids.find(row, key, name), *rest]
+        case _, [first, node, *rest]:
+            return [first, ids.find(node), *rest]
+    raise Gone
+
+
+def _set_cell(draft: Data, sheet: str, name: str, field: str, text: str) -> None:
+    if sheet not in drafts.SECTIONS:
+        (edit_uncertainty if sheet == "uncertainty" else store)(draft["components"][name], field, text)
         return
-    if row >= len(draft[section]):
-        if not text:
-            return
-        drafts.add_node(draft, section)
-    name = list(draft[section])[min(row, len(draft[section]) - 1)]
-    node = draft[section][name]
+    node = draft[sheet][name]
     if field == "name":
         drafts.rename(draft, name, text)
     elif field == "parent":
@@ -121,7 +144,7 @@ def _set_cell(draft: Data, section: str, row: int, field: str, text: str) -> Non
                 node.pop(key, None)
 
 
-def _paste(draft: Data, section: str, places: list[int], first_field: str, text: str) -> None:
+def _paste(draft: Data, section: str, places: list[str], first_field: str, text: str) -> None:
     """Paste rows of cells into a sheet.
 
     `places` are the rows as they are sorted and filtered, from the first that is pasted on. The rest are new.
@@ -143,29 +166,30 @@ def _paste(draft: Data, section: str, places: list[int], first_field: str, text:
             f"From this cell there is room for {len(fields)} columns and "
             f"{_MOST_PASTED_ROWS:,} rows. Nothing was pasted."
         )
-    existing = len(draft[section if section in drafts.SECTIONS else "components"])
     if section not in drafts.SECTIONS and len(rows) > len(places):
         raise UgfbnError(f"From this cell there is room for {len(places):,} rows. Nothing was pasted.")
     for offset, row in enumerate(rows):
-        # A pasted parent may itself add a subsystem, so a new row's place is found afresh.
-        at = places[offset] if offset < len(places) and places[offset] < existing else len(draft[section])
+        name = places[offset] if offset < len(places) else drafts.add_node(draft, section)
         for field, cell in zip(fields, row, strict=False):
-            if cell.strip() or at < existing:
-                _set_cell(draft, section, at, field, cell.strip())
+            if cell.strip() or offset < len(places):
+                _set_cell(draft, section, name, field, cell.strip())
+                name = cell.strip() if field == "name" else name
 
 
-def _edit_resource(draft: Data, verb: str, row: int, field: str, text: str) -> None:
+def _edit_resource(draft: Data, verb: str, place: list[Any], text: str) -> None:
     names = drafts.resource_names(draft)
-    if row >= len(names):
-        if field != "name" or not text or text in names:
+    if verb == "add":
+        if not text or text in names:
             raise UgfbnError("Start a resource with a name that is not in use.")
         draft.setdefault("units", {})[text] = ""
-    elif verb == "delete" or field == "name":
-        drafts.rename_resource(draft, names[row], None if verb == "delete" else text or names[row])
-    elif field == "unit":
-        draft.setdefault("units", {})[names[row]] = text
+        return
+    name = names[place[0]]
+    if verb == "delete" or place[1] == "name":
+        drafts.rename_resource(draft, name, None if verb == "delete" else text or name)
+    elif place[1] == "unit":
+        draft.setdefault("units", {})[name] = text
     else:
-        store(draft.setdefault("budgets", {}), names[row], text)
+        store(draft.setdefault("budgets", {}), name, text)
 
 
 def row_chances(table: Data, row: Data) -> list[Any]:
@@ -196,7 +220,8 @@ def _edit_table(draft: Data, name: str, verb: str, place: list[Any], text: str) 
             rows.insert(max(row - 1, 0), rows.pop(row))
         case "delete", "row", row:
             del rows[row]
-        case (("add" | "delete"), "state", column):
+        case (("add" | "delete"), "state", *chosen):
+            column = chosen[0] if chosen else max(len(states) - 1, 0)
             for each in rows:
                 each["then"] = row_chances(table, each)
                 each["then"][column : column + (verb == "delete")] = [0] if verb == "add" else []

@@ -1,11 +1,11 @@
-"""Edits to how a part fails, to the demand, and to named designs."""
+"""Edits to how a part fails, and to the demand."""
 
 import re
 from typing import Any
 
-from dashboard.pages.model.draft import Data, renamed_key, store, typed
+from dashboard.pages.model.draft import Data, store, typed
 from dashboard.pages.model.fields import MAINTENANCE
-from engine.surface import LIFE_KEYS, UgfbnError, life_title, quoted
+from engine.surface import LIFE_KEYS, life_title
 
 KINDS = {
     "failure_rate": "A constant rate",
@@ -92,16 +92,3 @@ def edit_demand(draft: Data, verb: str, place: list[Any], text: str) -> None:
             draft["demand"]["series"] = [typed(each) for each in re.split(r"[\s;]+", text) if each]
         case "set", row, key:
             store(draft["demand"][row], key, text)
-
-
-def edit_design(draft: Data, verb: str, column: int, row: int | str, text: str) -> None:
-    designs = draft.setdefault("designs", {})
-    title = list(designs)[column] if column < len(designs) or verb == "delete" else None
-    if verb == "delete":
-        del designs[title]
-    elif isinstance(row, int):
-        store(designs[title], list(draft["components"])[row], text)
-    elif text != title:
-        if not text or text in designs:
-            raise UgfbnError(f"A design needs a name of its own, which {quoted(text)} is not.")
-        draft["designs"] = renamed_key(designs, title, text) if title else designs | {text: {}}

@@ -11,6 +11,7 @@ from dash.development.base_component import Component
 from dashboard.pages.model import draft as drafts
 from dashboard.pages.model.draft import Data
 from dashboard.pages.model.edits import RESOURCE, row_chances
+from dashboard.pages.model.identities import Identities
 from dashboard.widgets.parts import action, select, table
 from engine.surface import Problem
 
@@ -61,39 +62,49 @@ def cell(
     }
 
 
+def adding_cell(place: list[Any], label: str, placeholder: str) -> Any:
+    """Return the empty cell in which a name is typed to add something."""
+    adds: dict[str, Any] = {"data-do": "add"}
+    return cell(place, "", label, placeholder=placeholder, className="wide", **adds)
+
+
 def edit_button(text: str, verb: str, place: list[Any], label: str = "") -> Component:
     return action(text, "command", {"do": verb, "at": place}, "icon-button" if label else "button", label)
 
 
-def rows_in_view(listed: Data, search: str) -> list[tuple[int, tuple[str, Data]]]:
+def rows_in_view(listed: Data, search: str) -> list[tuple[str, Data]]:
     words = search.casefold().split()
     found = [
-        (at, item)
-        for at, item in enumerate(listed.items())
+        item
+        for item in listed.items()
         if all(word in f"{item[0]} {item[1].get('label', '')}".casefold() for word in words)
     ]
     # The newest rows stay in view beside the empty one that adds another.
     return found if len(found) <= _ROWS_SHOWN else found[: _ROWS_SHOWN - 20] + found[-20:]
 
 
-def table_grid(draft: Data, chosen: str | None, faults: Faults) -> list[Any]:
+def table_grid(draft: Data, ids: Identities, chosen: str | None, faults: Faults) -> list[Any]:
     tables = [name for name, subsystem in draft["subsystems"].items() if subsystem["rule"] == "table"]
     if not tables:
         return [html.P("There are no probability tables. Under Subsystems, set a rule to 'table' to make one.")]
     name = chosen if chosen and chosen in tables else tables[0]
-    node, at = draft["subsystems"][name], ["table", list(draft["subsystems"]).index(name)]
+    node, at = draft["subsystems"][name], ["table", ids.of(name)]
     rows = []
     for number, row in enumerate(node["rows"][:_ROWS_SHOWN]):
         path, chances = ("subsystems", name, "rows", number), row_chances(node, row)
+        identity = ids.of(number, "rows", name)
         whens = [
             cell(
-                [*at, "when", number, column], entry, f"Row {number + 1}, {source}", faults.get((*path, "when", column))
+                [*at, "when", identity, ids.of(column, "inputs", name)],
+                entry,
+                f"Row {number + 1}, {source}",
+                faults.get((*path, "when", column)),
             )
             for column, (source, entry) in enumerate(zip(node["inputs"], row["when"], strict=True))
         ]
         thens = [
             cell(
-                [*at, "then", number, column],
+                [*at, "then", identity, ids.of(column, "states", name)],
                 chance,
                 f"Row {number + 1}, chance of {state}",
                 faults.get((*path, "then")),
@@ -102,7 +113,7 @@ def table_grid(draft: Data, chosen: str | None, faults: Faults) -> list[Any]:
         ]
         total = f"{math.fsum(chances):.8g}" if all(isinstance(chance, int | float) for chance in chances) else "?"
         buttons = [
-            edit_button(sign, verb, [*at, "row", number], f"{title} row {number + 1}")
+            edit_button(sign, verb, [*at, "row", identity], f"{title} row {number + 1}")
             for sign, verb, title in (("↑", "up", "Move up"), ("✕", "delete", "Delete"))
         ]
         rows.append(
@@ -116,8 +127,8 @@ def table_grid(draft: Data, chosen: str | None, faults: Faults) -> list[Any]:
     states = [
         html.Span(
             [
-                cell([*at, "state", column], state, f"State {column + 1}"),
-                edit_button("✕", "delete", [*at, "state", column], f"Delete the state {state}"),
+                cell([*at, "state", ids.of(column, "states", name)], state, f"State {column + 1}"),
+                edit_button("✕", "delete", [*at, "state", ids.of(column, "states", name)], f"Delete the state {state}"),
             ],
             className="number",
         )
@@ -140,7 +151,7 @@ def table_grid(draft: Data, chosen: str | None, faults: Faults) -> list[Any]:
         html.Div(
             [
                 edit_button("Add a row", "add", [*at, "row"]),
-                edit_button("Add a state below the best", "add", [*at, "state", max(len(states) - 1, 0)]),
+                edit_button("Add a state below the best", "add", [*at, "state"]),
             ],
             className="row",
         ),

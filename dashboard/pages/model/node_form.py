@@ -12,6 +12,7 @@ from dashboard.pages.model.edits import RESOURCE
 from dashboard.pages.model.fields import FIELDS, HINTS, STANDBY, UNITS
 from dashboard.pages.model.form_edits import KINDS, kind_of, state_names
 from dashboard.pages.model.grids import Faults, cell, edit_button
+from dashboard.pages.model.identities import Identities
 from dashboard.pages.model.plots import part_plot
 from dashboard.pictures.structure import Structure
 from dashboard.widgets.parts import action, select, term
@@ -32,10 +33,10 @@ _TRANSITION_KINDS = {"": "auto", "failure": "failure", "repair": "repair", "othe
 _MOST_CHOICES = 300
 
 
-def drawing_tools(structure: Structure, name: str) -> list[Any]:
+def drawing_tools(structure: Structure, ids: Identities, name: str) -> list[Any]:
     def tool(text: str, verb: str, is_on: bool = True, label: str = "") -> Any:
         kind = "button primary" if verb in ("series", "parallel") else "button"
-        return action(text, "command", {"do": "draw", "at": [verb, name]}, kind, label, disabled=not is_on)
+        return action(text, "command", {"do": "draw", "at": [verb, ids.of(name)]}, kind, label, disabled=not is_on)
 
     parent = structure.parents.get(name)
     has_order = bool(parent) and structure.rule(parent or "") != "network"
@@ -60,10 +61,10 @@ def _line(title: Any, field: Any, fault: str | None = None) -> Any:
 
 
 class _Form:
-    def __init__(self, structure: Structure, name: str, faults: Faults) -> None:
+    def __init__(self, structure: Structure, ids: Identities, name: str, faults: Faults) -> None:
         self._structure, self._name, self._node = structure, name, structure.node(name)
         self._section = "components" if name in structure.components else "subsystems"
-        self._at = list(structure.data[self._section]).index(name)
+        self._ids, self._at = ids, ids.of(name)
         self._faults = {path[2:]: cause for path, cause in faults.items() if path[:2] == (self._section, name)}
 
     def _field(
@@ -84,7 +85,7 @@ class _Form:
             [
                 *(
                     cell(
-                        [*place, at, column],
+                        [*place, self._ids.of(at, key, self._name), column],
                         _short(row.get(column)),
                         f"{noun} {at + 1}, {column}",
                         self._faults.get((key, at, column)),
@@ -93,7 +94,9 @@ class _Form:
                     )
                     for column in columns
                 ),
-                edit_button("✕", "delete", [*place, at], f"Delete {noun.lower()} {at + 1}"),
+                edit_button(
+                    "✕", "delete", [*place, self._ids.of(at, key, self._name)], f"Delete {noun.lower()} {at + 1}"
+                ),
             ]
             for at, row in enumerate(self._node[key][:_MOST_CHOICES])
         ]
@@ -138,7 +141,7 @@ class _Form:
         ]
 
     def _drawn(self, verb: str, title: str, options: Mapping[str, str], chosen: str) -> Any:
-        attributes = {"data-edit": json.dumps([verb, self._name]), "data-do": "draw", "aria-label": title}
+        attributes = {"data-edit": json.dumps([verb, self._at]), "data-do": "draw", "aria-label": title}
         return _line(title, select(options, chosen, attributes))
 
     def _subsystem(self) -> list[Any]:
@@ -189,32 +192,33 @@ class _Form:
         structure, name = self._structure, self._name
         parent, feeds = structure.parents.get(name), drafts.parents_by_node(structure.data).get(name, [])
         others = {
-            each: structure.label(each)
+            str(self._ids.of(each)): structure.label(each)
             for each in list(structure.subsystems)[:_MOST_CHOICES]
             if each != name and each not in feeds
         }
         if not parent or not (others or feeds[1:]):
             return []
+        inside = str(self._ids.of(parent))
         cuts = [
             action(
                 f"Disconnect from {structure.label(each)}",
                 "command",
-                {"do": "draw", "at": ["disconnect", name, each]},
+                {"do": "draw", "at": ["disconnect", self._at, self._ids.of(each)]},
                 "link-button",
             )
             for each in feeds[:20] * (len(feeds) > 1)
         ]
         return [
-            self._drawn("move", "Inside", {parent: structure.label(parent)} | others, parent),
+            self._drawn("move", "Inside", {inside: structure.label(parent)} | others, inside),
             self._drawn("connect", "Also feeds", {"": "Connect it to…"} | others, ""),
             *cuts,
         ]
 
     def lines(self) -> list[Any]:
-        name = cell(["selected", self._section, self._at], self._name, "Name")
+        name = cell([self._section, self._at, "name"], self._name, "Name")
         own = self._part() if self._section == "components" else self._subsystem()
         return [_line("Name", name), *own, *self._places(), self._field("label")]
 
 
-def node_form(structure: Structure, name: str, faults: Faults) -> list[Any]:
-    return _Form(structure, name, faults).lines() if name in structure else []
+def node_form(structure: Structure, ids: Identities, name: str, faults: Faults) -> list[Any]:
+    return _Form(structure, ids, name, faults).lines() if name in structure else []

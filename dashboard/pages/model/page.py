@@ -56,7 +56,7 @@ def respond(call: Call) -> Reply:
     if not isinstance(command, Edit | Press) or command.do == "check":
         return _shown(call, kept, {}, is_new_edit=False)
     try:
-        (kept, selected), refusal = state.edited(kept, command), None
+        (kept, selected), refusal = state.edited(kept, command, visit.settings.get("node")), None
     except UgfbnError as error:
         refusal = alert(str(error))
     if selected is None:

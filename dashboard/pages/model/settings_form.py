@@ -9,7 +9,8 @@ from dashboard.pages.model import draft as drafts
 from dashboard.pages.model.detail_grids import small_grid
 from dashboard.pages.model.draft import Data
 from dashboard.pages.model.form_edits import DEMANDS, demand_kind
-from dashboard.pages.model.grids import Faults, cell, edit_button, rows_in_view
+from dashboard.pages.model.grids import Faults, adding_cell, cell, edit_button, rows_in_view
+from dashboard.pages.model.identities import Identities
 from dashboard.pages.model.plots import load_plot
 
 _SETTINGS = {
@@ -43,7 +44,7 @@ def _header(draft: Data, faults: Faults) -> list[list[Any]]:
     return [*rows, ["Assumptions, one on each line", assumed]]
 
 
-def _demand(draft: Data, faults: Faults) -> list[Any]:
+def _demand(draft: Data, ids: Identities, faults: Faults) -> list[Any]:
     kind, demand, fault = demand_kind(draft), draft.get("demand"), faults.get(("demand",))
     first = [cell(["demand", "kind"], kind, "Kind of demand", None, DEMANDS)]
     if kind == "level":
@@ -56,10 +57,10 @@ def _demand(draft: Data, faults: Faults) -> list[Any]:
     rows = [
         [
             *(
-                cell(["demand", at, key], load.get(key), f"Load {at + 1}, {key}", className="medium")
+                cell(["demand", ids.of(at, "demand"), key], load.get(key), f"Load {at + 1}, {key}", className="medium")
                 for key in ("level", "weight")
             ),
-            edit_button("✕", "delete", ["demand", at], f"Delete load {at + 1}"),
+            edit_button("✕", "delete", ["demand", ids.of(at, "demand")], f"Delete load {at + 1}"),
         ]
         for at, load in enumerate(draft["demand"][:_MOST_LOADS_SHOWN])
     ]
@@ -72,13 +73,13 @@ def _demand(draft: Data, faults: Faults) -> list[Any]:
     ]
 
 
-def _resources(draft: Data, faults: Faults) -> Any:
+def _resources(draft: Data, ids: Identities, faults: Faults) -> Any:
     names, rows = drafts.resource_names(draft), []
     for at, name in enumerate(names):
         values = {"name": name, "unit": draft.get("units", {}).get(name), "budget": draft.get("budgets", {}).get(name)}
         cells = [
             cell(
-                ["resources", at, key],
+                ["resources", ids.of(at, "resources"), key],
                 value,
                 f"{key.capitalize()} of {name}",
                 faults.get((f"{key}s", name)),
@@ -86,18 +87,20 @@ def _resources(draft: Data, faults: Faults) -> Any:
             )
             for key, value in values.items()
         ]
-        rows.append([*cells, edit_button("✕", "delete", ["resources", at, "name"], f"Delete the resource {name}")])
-    new = cell(["resources", len(names), "name"], "", "New resource", placeholder="Add a resource", className="wide")
+        rows.append(
+            [*cells, edit_button("✕", "delete", ["resources", ids.of(at, "resources")], f"Delete the resource {name}")]
+        )
+    new = adding_cell(["resources"], "New resource", "Add a resource")
     return small_grid(["Resource", "Unit", "Budget", "Delete"], [*rows, [new, "", "", ""]])
 
 
-def _designs(draft: Data, faults: Faults, search: str) -> list[Any]:
-    designs = list(enumerate(draft.get("designs", {}).items()))
+def _designs(draft: Data, ids: Identities, faults: Faults, search: str) -> list[Any]:
+    designs = [(ids.of(title, "designs"), (title, counts)) for title, counts in draft.get("designs", {}).items()]
     headings = [
         html.Span(
             [
                 cell(["designs", at, "name"], title, f"Name of the design {title}", className="wide"),
-                edit_button("✕", "delete", ["designs", at, "name"], f"Delete the design {title}"),
+                edit_button("✕", "delete", ["designs", at], f"Delete the design {title}"),
             ],
             className="number",
         )
@@ -108,7 +111,7 @@ def _designs(draft: Data, faults: Faults, search: str) -> list[Any]:
             name,
             *(
                 cell(
-                    ["designs", at, row],
+                    ["designs", at, "count", ids.of(name)],
                     counts.get(name),
                     f"Copies of {name} in {title}",
                     faults.get(("designs", title, name)),
@@ -117,20 +120,20 @@ def _designs(draft: Data, faults: Faults, search: str) -> list[Any]:
                 for at, (title, counts) in designs
             ),
         ]
-        for row, (name, part) in rows_in_view(draft["components"], search)
+        for name, part in rows_in_view(draft["components"], search)
     ]
-    new = cell(["designs", len(designs), "name"], "", "New design", placeholder="Add a design", className="wide")
+    new = adding_cell(["designs"], "New design", "Add a design")
     return [small_grid(["Copies of", *headings], rows, "brief") if designs else None, html.Div(new, className="row")]
 
 
-def settings_form(draft: Data, faults: Faults, search: str) -> list[Any]:
+def settings_form(draft: Data, ids: Identities, faults: Faults, search: str) -> list[Any]:
     return [
         small_grid(["Setting", "Value"], _header(draft, faults)),
         html.H2("Demand", className="row"),
-        *_demand(draft, faults),
+        *_demand(draft, ids, faults),
         html.H2("Resources", className="row"),
-        _resources(draft, faults),
+        _resources(draft, ids, faults),
         html.P("Each resource, such as cost or mass, becomes a column under Components.", className="note row"),
         html.H2("Named designs", className="row"),
-        *_designs(draft, faults, search),
+        *_designs(draft, ids, faults, search),
     ]

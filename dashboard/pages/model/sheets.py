@@ -6,6 +6,7 @@ from dashboard.pages.model.draft import Data
 from dashboard.pages.model.edits import RESOURCE, fields_of
 from dashboard.pages.model.fields import FIELDS, UNITS
 from dashboard.pages.model.grids import Faults
+from dashboard.pages.model.identities import Identities
 from dashboard.visit.messages import Sheet
 from engine.surface import Combine, Rule
 
@@ -38,7 +39,7 @@ def _column(draft: Data, sheet: str, field: str) -> dict[str, Any]:
     }
 
 
-def sheet_for(draft: Data, sheet: str, faults: Faults, search: str) -> Sheet:
+def sheet_for(draft: Data, ids: Identities, sheet: str, faults: Faults, search: str) -> Sheet:
     section, by_node = "subsystems" if sheet == "subsystems" else "components", dict[str, dict[str, str]]()
     columns = [_column(draft, sheet, field) for field in fields_of(draft, sheet)]
     if sheet != section:
@@ -48,4 +49,4 @@ def sheet_for(draft: Data, sheet: str, faults: Faults, search: str) -> Sheet:
             field = "error_factor" if path[-1] == "uncertainty" else path[-1]
             is_column = any(column["field"] == field for column in columns)
             by_node.setdefault(path[1], {}).setdefault(field if is_column else "name", cause)
-    return Sheet(sheet, section, list(draft[section]), columns, by_node, search)
+    return Sheet(sheet, section, [(ids.of(name), name) for name in draft[section]], columns, by_node, search)

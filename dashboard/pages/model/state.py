@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 from pydantic import BaseModel, ConfigDict, Field
 
 from dashboard.pages.model.draft import empty_draft
-from dashboard.pages.model.edits import apply_edit
+from dashboard.pages.model.editing import Edited, after_edit, replaced
+from dashboard.pages.model.identities import Changed
 from dashboard.visit import Visit
 from dashboard.visit.catalogue import unpacked
 from dashboard.visit.messages import Edit, PackedFile, Press
@@ -39,6 +40,7 @@ class Kept(BaseModel):
     key: str = ""
     # As JSON text, which is quick to pass along.
     draft: str = ""
+    identities: Changed = {}
     text: str | None = None
     text_problems: str | None = Field(default=None, validation_alias="text problems")
     # Whether the draft is ahead of that model, and whether that is only because it has not been checked yet.
@@ -59,20 +61,23 @@ def kept_for(visit: Visit, kept: Mapping[str, Any]) -> Kept:
     return Kept(key=visit.key, draft=json.dumps(model_data(visit.model)))
 
 
+def _holding(kept: Kept, new: Edited) -> Kept:
+    return Kept(key=kept.key, draft=json.dumps(new.draft), identities=new.identities, unsound=True, unchecked=True)
+
+
 def _with_loads(kept: Kept, files: Sequence[PackedFile]) -> Kept:
     if len(files) != 1:
         raise UgfbnError("Choose one file of loads.")
     draft = json.loads(kept.draft)
     with_loads(draft, read_loads(unpacked(files[0]), files[0].name[:200], ReadOptions()))
-    return Kept(key=kept.key, draft=json.dumps(draft), unsound=True, unchecked=True)
+    return _holding(kept, replaced(json.loads(kept.draft), kept.identities, draft))
 
 
-def edited(kept: Kept, edit: Edit | Press) -> tuple[Kept, str | None]:
+def edited(kept: Kept, edit: Edit | Press, selected: str | None = None) -> tuple[Kept, str | None]:
     """Return the state after one edit, and the node to select if that changes."""
-    selected = None
     if isinstance(edit, Press):
         return _with_loads(kept, edit.files), None
-    if edit.do == "check":
+    if edit.do in ("check", "decline"):
         return kept, None
     if edit.do == "restore":
         return kept.model_copy(update={"unsound": True, "unchecked": True}), None
@@ -82,17 +87,11 @@ def edited(kept: Kept, edit: Edit | Press) -> tuple[Kept, str | None]:
         except UgfbnError as error:
             problems = str(error).replace("text.yaml", "The text", 1)
             return kept.model_copy(update={"text": edit.text, "text_problems": problems, "unsound": True}), None
-    elif edit.do == "new":
-        draft = empty_draft()
-    else:
-        draft = json.loads(kept.draft)
-        try:
-            selected = apply_edit(draft, edit)
-        # The page was a moment behind the draft, as after a double click on Delete.
-        except LookupError:
-            raise UgfbnError("That row has changed since it was shown, so nothing was done.") from None
-        draft.setdefault("top", "")
-    return Kept(key=kept.key, draft=json.dumps(draft), unsound=True, unchecked=True), selected
+        return _holding(kept, replaced(json.loads(kept.draft), kept.identities, draft)), None
+    if edit.do == "new":
+        return _holding(kept, Edited(empty_draft(), {})), None
+    new = after_edit(json.loads(kept.draft), kept.identities, edit, selected)
+    return _holding(kept, new), new.selected
 
 
 @lru_cache(maxsize=2)

@@ -9,6 +9,7 @@ from dashboard import wording
 from dashboard.frame.picture import folds_of, matches, view_choices, view_of
 from dashboard.pages.model import detail_grids, grids
 from dashboard.pages.model.draft import SECTIONS, Data
+from dashboard.pages.model.identities import Identities
 from dashboard.pages.model.node_form import drawing_tools, node_form
 from dashboard.pages.model.settings_form import settings_form, text_area
 from dashboard.pages.model.sheets import NOTES, sheet_for
@@ -41,21 +42,24 @@ def _selected(visit: Visit, structure: Structure) -> str:
 
 
 def _content(visit: Visit, kept: Kept, structure: Structure, faults: grids.Faults, tab: str) -> list[Any]:
-    draft = structure.data
+    draft, ids = structure.data, Identities(structure.data, kept.identities)
     if tab in NOTES:
-        return [html.P(NOTES[tab], className="note row"), *(detail_grids.crew_grid(draft, faults) * (tab == "upkeep"))]
+        return [
+            html.P(NOTES[tab], className="note row"),
+            *(detail_grids.crew_grid(draft, ids, faults) * (tab == "upkeep")),
+        ]
     if tab == "tables":
-        return grids.table_grid(draft, visit.settings.get("node"), faults)
+        return grids.table_grid(draft, ids, visit.settings.get("node"), faults)
     if tab == "networks":
-        return detail_grids.network_grid(draft, visit.settings.get("node"), faults)
+        return detail_grids.network_grid(draft, ids, visit.settings.get("node"), faults)
     if tab == "dependence":
-        return detail_grids.dependence_grid(draft, faults, visit.search)
+        return detail_grids.dependence_grid(draft, ids, faults, visit.search)
     if tab == "settings":
-        return settings_form(draft, faults, visit.search)
+        return settings_form(draft, ids, faults, visit.search)
     if tab == "text":
         note = html.P("Changes apply when you click outside the text.", className="note")
         return [text_area(["text"], kept.text or as_yaml(draft), "The model as YAML"), note]
-    return node_form(structure, _selected(visit, structure), faults)
+    return node_form(structure, ids, _selected(visit, structure), faults)
 
 
 def editor(visit: Visit, kept: Kept, draft: Data, problems: tuple[Problem, ...]) -> Updates:
@@ -65,15 +69,16 @@ def editor(visit: Visit, kept: Kept, draft: Data, problems: tuple[Problem, ...])
         for key, title in _TABS.items()
     ]
     faults, selected = grids.faults_by_cell(problems), _selected(visit, structure)
+    ids = Identities(draft, kept.identities)
     content = html.Div(
         _content(visit, kept, structure, faults, tab), className=f"tab-{tab}{' has-sheet' * (tab in NOTES)}"
     )
     updates: Updates = {
         "tabs": Html(tabs, morph=True),
         "grid": Html(content, morph=True),
-        "drawing-tools": Html(drawing_tools(structure, selected) if tab == "draw" else None, morph=True),
+        "drawing-tools": Html(drawing_tools(structure, ids, selected) if tab == "draw" else None, morph=True),
     }
-    return updates | ({"sheet": sheet_for(draft, tab, faults, visit.search)} if tab in NOTES else {})
+    return updates | ({"sheet": sheet_for(draft, ids, tab, faults, visit.search)} if tab in NOTES else {})
 
 
 def _worded(problem: str) -> str:

@@ -35,18 +35,18 @@ def test_a_rename_carries_through_inputs_expressions_designs_and_the_top():
         {"s": {"rule": "expression", "inputs": ["a", "ab"], "expression": "max(a, 2*ab) + a"}},
         designs={"d": {"a": 2}},
     )
-    editing = edit(model, ("set", ["components", 0, "name"], "it's a"), ("set", ["subsystems", 0, "name"], "7"))
+    editing = edit(model, ("set", ["components", "a", "name"], "it's a"), ("set", ["subsystems", "s", "name"], "7"))
     assert editing.draft["subsystems"]["7"]["expression"] == """max("it's a", 2*ab) + "it's a\""""
     assert evaluate(editing.model, design="d").reliability[0] == pytest.approx(0.75 * 0.5)
 
 
 def test_deleting_a_subsystem_keeps_its_parts():
-    editing = edit(load("data-link"), ("delete", ["subsystems", 0]))
+    editing = edit(load("data-link"), ("delete", ["subsystems", next(iter(load("data-link").subsystems))]))
     assert evaluate(editing.model).reliability[0] == pytest.approx(0.6 * 0.8 * 0.5)
 
 
 def test_regrouping_keeps_a_tables_columns_in_step():
-    editing = edit(load("px4-autopilot"), ("set", ["components", 0, "parent"], "module_b"))
+    editing = edit(load("px4-autopilot"), ("set", ["components", "C1", "parent"], "module_b"))
     tables = editing.draft["subsystems"]
     assert tables["module_a"]["rows"][2]["when"] == ["failed", "working", "working"]
     assert tables["module_b"]["rows"][0]["when"] == ["working"] * 4 + ["*"]
@@ -55,11 +55,11 @@ def test_regrouping_keeps_a_tables_columns_in_step():
 @pytest.mark.parametrize(
     ("change", "refusal"),
     [
-        (("set", ["components", 0, "name"], "b"), "is taken"),
-        (("set", ["components", 0, "parent"], "new | b"), "is a component"),
-        (("delete", ["subsystems", 4]), "is the system"),
-        (("delete", ["components", 99]), "has changed"),
-        (("paste", ["components", 5, "name"], "Name\tParent\tFailure rate (FIT)\nx\t\t5"), "without their headings"),
+        (("set", ["components", "a", "name"], "b"), "is taken"),
+        (("set", ["components", "a", "parent"], "new | b"), "is a component"),
+        (("delete", ["subsystems", load("bridge").top]), "is the system"),
+        (("delete", ["components", 0]), "no longer in the model"),
+        (("paste", ["components", "name"], "Name\tParent\tFailure rate (FIT)\nx\t\t5"), "without their headings"),
     ],
 )
 def test_a_refused_edit_changes_nothing(change, refusal):
@@ -72,7 +72,7 @@ def test_a_refused_edit_changes_nothing(change, refusal):
 @pytest.mark.parametrize("text", ["0x10", "1e999", ".nan", "true", "1,5", "[", "-0"])
 def test_whatever_is_typed_is_a_value_or_a_marked_problem(text):
     for field in ("failure_rate", "count", "k", "least", "level", "resource:cost"):
-        editing = edit(load("px4-autopilot"), ("set", ["components", 0, field], text))
+        editing = edit(load("px4-autopilot"), ("set", ["components", "C1", field], text))
         assert editing.model or editing.problems[0].path[:2] == ("components", "C1")
 
 
@@ -82,3 +82,40 @@ def test_a_vote_with_no_k_is_faulted_at_that_cell():
         load({"format": 1, "top": "s", "components": parts, "subsystems": {"s": {"rule": "k_of_n", "inputs": ["a"]}}})
     cells = [("components", "a", "failure_rate"), ("components", "a", "k"), ("subsystems", "s", "k")]
     assert sorted(faults_by_cell(refusal.value.problems)) == cells
+
+
+def test_a_second_press_of_a_delete_button_deletes_nothing_else():
+    editing = edit(load("bridge"), *[("delete", ["components", "id:a"])] * 2)
+    assert list(editing.draft["components"]) == ["b", "c", "d", "e"]
+    assert "no longer in the model" in editing.refusal
+
+
+def test_an_edit_finds_its_part_after_two_parts_have_swapped_names():
+    renames = [("set", ["components", f"id:{old}", "name"], new) for old, new in ("ax", "ba", "ab")]
+    editing = edit(load("bridge"), *renames, ("set", ["components", "id:a", "reliability"], "0.25"))
+    assert [editing.draft["components"][name]["reliability"] for name in "ab"] == [0.9, 0.25]
+
+
+def test_a_button_of_a_deleted_part_does_not_hit_a_new_part_of_the_same_name():
+    delete = ("delete", ["components", "id:a"])
+    assert "a" in edit(load("bridge"), delete, ("add", ["components"], "a"), delete).draft["components"]
+
+
+def test_an_edit_finds_its_row_after_rows_have_been_moved_and_deleted():
+    model, table = load("px4-autopilot"), ["table", "id:stack_1"]
+    first, _, third, fourth, last = edit(model).draft["subsystems"]["stack_1"]["rows"]
+    steps = [("delete", [*table, "row", 1])] * 2 + [("up", [*table, "row", 3]), ("set", [*table, "when", 2, 1], "2")]
+    rows = edit(model, *steps).draft["subsystems"]["stack_1"]["rows"]
+    assert rows == [first, fourth, third | {"when": [">=1", 2]}, last]
+
+
+def test_a_draw_button_finds_a_part_whose_new_name_was_still_on_its_way():
+    model = build({"a": {"reliability": 0.5}}, {"s": {"rule": "series", "inputs": ["a"]}})
+    editing = edit(model, ("set", ["components", "id:a", "name"], "Pump"), ("draw", ["parallel", "id:a"]))
+    assert editing.draft["subsystems"]["s"] == {"rule": "parallel", "inputs": ["Pump", "Part 2"]}
+
+
+@pytest.mark.parametrize(("selected", "after"), [("a", "Pump"), ("b", None)])
+def test_the_selection_follows_a_rename_only_of_the_selected_node(selected, after):
+    rename = Edit(do="set", at=["components", "id:a", "name"], text="Pump")
+    assert edited(kept_for(Visit("key", load("bridge")), {}), rename, selected)[1] == after

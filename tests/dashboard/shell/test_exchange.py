@@ -132,7 +132,7 @@ def test_an_edit_of_a_large_model_is_shown_before_it_is_checked_and_answered(tab
     parts = {f"c{at}": {"reliability": 1.0} for at in range(3000)}
     tab.upload(model_data(parts, {"all": {"rule": "series", "inputs": list(parts)}}))
     tab.go("model")
-    reply = tab.once({"do": "set", "at": ["components", 0, "reliability"], "text": "0.25"})
+    reply = tab.once({"do": "set", "at": ["components", "c0", "reliability"], "text": "0.25"})
     assert "0.25" in reply["kept"]["draft"]
     assert "answer" in reply["pending"]
     assert "nothing was saved" in str(
@@ -153,7 +153,7 @@ def test_a_very_large_model_is_read_opened_checked_and_written_by_jobs(tab):
     tab.page = "model"
     assert tab.ask()["unheard"]
     tab.finish()
-    tab.finish({"do": "set", "at": ["components", 0, "reliability"], "text": "0.25"})
+    tab.finish({"do": "set", "at": ["components", "c0", "reliability"], "text": "0.25"})
     assert "25.0%" in tab.text("answer")
     assert tab.once({"do": "download", "name": "model.json"})["follow"]
     tab.finish({"do": "download", "name": "model.json"})
