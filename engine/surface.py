@@ -17,8 +17,9 @@ from engine.analysis.core.nodes import NodeChances, chances_of_nodes, failure_ch
 from engine.analysis.core.solving import DEFAULT_SAMPLES, METHODS
 from engine.analysis.diagnosis.answers import Cause
 from engine.analysis.first_failure.answers import has_first_failure
+from engine.analysis.importance.effects import IMPORTANCE_MEASURES
 from engine.analysis.importance.one_copy import one_copy_importance
-from engine.analysis.measures import MeasureValue, counts_first_outage, measure_value
+from engine.analysis.measures import MeasureValue, counts_first_outage, is_linear, measure_value
 from engine.analysis.review import review, review_of_averages
 from engine.analysis.review.finding import Finding
 from engine.analysis.uncertainty import (
@@ -40,6 +41,7 @@ from engine.design.optimizer import DEFAULT_TIME_LIMIT
 from engine.design.problem import resource_names
 from engine.errors import ImpossibleEvidence, PastExactLimit, Path, Problem, Unsupported, quoted, suggestion
 from engine.exact.plan_cache import sharing_plans
+from engine.formats.adoption import with_scenario_written
 from engine.formats.document import Document
 from engine.formats.loading import (
     File,

@@ -1,14 +1,14 @@
 """What a visitor is looking at."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, TypeVar
 from urllib.parse import parse_qsl
 
 from dashboard.parameters import is_scenario_key, starting_time
-from dashboard.visit.address import MOST_PINS, STARTING_TARGET, read_scenario, read_target
-from engine.surface import Measure, Model, Scenario, measure_of
+from dashboard.visit.address import MOST_PINS, STARTING_TARGET, read_number, read_scenario, read_target
+from engine.surface import IMPORTANCE_MEASURES, Measure, Model, Scenario, measure_of, with_scenario_written
 
 Value = TypeVar("Value")
 _ESTIMATE_SAMPLES = 20_000
@@ -44,7 +44,9 @@ class Visit:
     @cached_property
     def measure(self) -> Measure:
         """What every page judges by: the address's measure, or else the model's."""
-        return measure_of(self.model, self.settings.get("measure"))
+        key = self.settings.get("measure")
+        # Released links to the ranking hold an importance measure under the same key.
+        return measure_of(self.model, None if key in IMPORTANCE_MEASURES else key)
 
     @property
     def set_target(self) -> float | None:
@@ -64,6 +66,22 @@ class Visit:
     def target(self) -> float:
         """`chance_target`, or where its slider starts."""
         return STARTING_TARGET if self.chance_target is None else self.chance_target
+
+    @property
+    def adopted_keys(self) -> list[str]:
+        """The keys of the address that `adopted` writes into the model."""
+        keys = [key for key in self.settings if is_scenario_key(key) or key == "target"]
+        return keys + ["measure"] * (self.settings.get("measure") == self.measure.key)
+
+    def adopted(self) -> Model:
+        """Return the model with the sliders, the measure and the target as its own."""
+        keys = self.adopted_keys
+        return with_scenario_written(
+            self.model,
+            self.scenario if "time" in keys else replace(self.scenario, time=None),
+            measure=self.measure if "measure" in keys else None,
+            target=read_number(self.settings, "target") if "target" in keys else None,
+        )
 
     @property
     def node(self) -> str | None:

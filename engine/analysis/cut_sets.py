@@ -17,6 +17,7 @@ from engine import progress
 from engine.analysis.core.coherence import why_incoherent
 from engine.analysis.core.demands import demand_for
 from engine.analysis.core.question import Question, ask
+from engine.analysis.measures import points_of
 from engine.caching import Cached
 from engine.errors import UgfbnError
 from engine.exact.backward import likeliest
@@ -24,8 +25,10 @@ from engine.exact.structure import build_structure
 from engine.leaves.component import component_distribution, copy_levels, own_factors
 from engine.methods.adjoint import AdjointPlan
 from engine.methods.plan import leaf_levels, plan_for
+from engine.model.batch import Batch
 from engine.model.common_cause import expanded, expanded_with_copies
 from engine.model.crews import JointBlock, crew_of, joint_block
+from engine.model.measure import measure_of
 from engine.model.model import Model
 from engine.model.scenario import Scenario
 from engine.schema.fields import Component, Subsystem
@@ -38,6 +41,7 @@ _COST_OF_A_LEVEL = 1e-9
 
 _NEGATED = "Negated events are dropped: each set fails the system while all else works, and its chance leaves that out."
 _CREWS = "Their chances allow for the wait for a crew, but they were picked as the likeliest with no wait."
+_MEANS = "Their chances are means over the mission, but they were picked as the likeliest by each part's own mean."
 _PARTIAL = "A common cause that takes too few of a component's copies to fail it alone is not listed."
 
 Values = dict[int, int]
@@ -46,10 +50,10 @@ _SEARCH = Cached["_Search"]()
 
 
 class _Cut(NamedTuple):
-    """A minimal cut set: each component's level, and its own chance of being so low."""
+    """A minimal cut set: each component's level, and its own chance of being so low at each point."""
 
     levels: dict[str, float]
-    chances: dict[str, float]
+    chances: dict[str, np.ndarray]
 
 
 @dataclass(frozen=True)
@@ -78,7 +82,14 @@ class CutSets:
 
 
 @progress.stage("Finding cut sets")
-def cut_sets(model: Model, *, most: int = 10, scenario: Scenario | None = None, design: str | None = None) -> CutSets:
+def cut_sets(
+    model: Model,
+    *,
+    most: int = 10,
+    scenario: Scenario | None = None,
+    design: str | None = None,
+    measure: str | None = None,
+) -> CutSets:
     """Return the single points of failure, and the likeliest minimal cut sets at the scenario's time.
 
     Against a load curve, failure is missing its highest load.
@@ -93,6 +104,8 @@ def cut_sets(model: Model, *, most: int = 10, scenario: Scenario | None = None, 
         Changes to the model's time, rates, counts, demand, repairs, tests or crews.
     design
         The name of one of the model's designs. The scenario's counts apply on top of its counts.
+    measure
+        For a measure that is a mean over the mission, such as "pfd_average", each set's chance is its mean too.
 
     Examples
     --------
@@ -120,15 +133,16 @@ def cut_sets(model: Model, *, most: int = 10, scenario: Scenario | None = None, 
     if fails_at_best:
         note = "The system misses the demand even with every part at its best."
         return CutSets(single_points={}, cut_sets=(), is_complete=True, note=note)
-    cuts, is_complete = search.likeliest_cuts(question, most)
+    points, shares = points_of(question, None if measure is None else measure_of(model, measure))
+    cuts, is_complete = search.likeliest_cuts(points, shares, most)
     notes = ["Failure here means missing the highest load, which is likelier than missing the load of the moment."] * (
         len(demand.levels) > 1
     )
     notes += ["Only failures that are certain count: the tables' luck can fail the system too."] * search.has_luck
-    found = tuple(CutSet(cut.levels, math.prod(cut.chances.values())) for cut in cuts)
-    if model.header.crews:
-        found = tuple(sorted(_with_waiting(question, cuts), key=lambda cut: -cut.probability))
-        notes += [_CREWS] * (not is_complete)
+    found = tuple(_with_chances(question.sized, points, shares, cuts))
+    if model.header.crews or len(points) > 1:
+        found = tuple(sorted(found, key=lambda cut: -cut.probability))
+        notes += [_CREWS if model.header.crews else _MEANS] * (not is_complete)
     notes += [_NEGATED] * bool(reason)
     notes += [_PARTIAL] * any(
         len(group.letters) > 1 and len(group.members) == 1 for group in model.header.common_causes.values()
@@ -142,26 +156,25 @@ def cut_sets(model: Model, *, most: int = 10, scenario: Scenario | None = None, 
     )
 
 
-def _with_waiting(question: Question, cuts: list[_Cut]) -> Iterator[CutSet]:
-    """Yield the cut sets with their chances.
+def _with_chances(model: Model, points: Batch, shares: np.ndarray, cuts: list[_Cut]) -> Iterator[CutSet]:
+    """Yield the cut sets with their chances, as means over the points, which have these `shares`.
 
     A crew's members fail together more often than their own chances would say.
     """
-    expansion, members = expanded(question.sized), crew_of(question.sized.header)
-    plain, batch, blocks = expansion.model, expansion.batch(question.batch), []
+    expansion, members = expanded(model), crew_of(model.header)
+    plain, batch, blocks = expansion.model, expansion.batch(points), []
     for number, block in enumerate(plain.components.values()):
         if isinstance(block, JointBlock):
             factors = own_factors(block, number, batch)
-            chances = component_distribution(block, copy_levels(block), 1, batch.times, factors)[:, 0]
-            blocks.append(
-                (chances, joint_block(question.sized, block.title, question.sized.header.crews[block.title])[1])
-            )
+            chances = component_distribution(block, copy_levels(block), 1, batch.times, factors)
+            blocks.append((chances, joint_block(model, block.title, model.header.crews[block.title])[1]))
     for cut in cuts:
-        chance = math.prod(each for name, each in cut.chances.items() if name not in members)
+        alone = [each for name, each in cut.chances.items() if name not in members]
+        chance = np.prod([np.ones(len(points)), *alone], axis=0)
         for chances, levels in blocks:
             is_low = [np.array(levels[name], dtype=float) <= cut.levels[name] for name in levels if name in cut.levels]
-            chance *= float(chances[np.all(is_low, axis=0)].sum()) if is_low else 1.0
-        yield CutSet(cut.levels, chance)
+            chance *= chances[np.all(is_low, axis=0)].sum(axis=0) if is_low else 1.0
+        yield CutSet(cut.levels, float(chance @ shares))
 
 
 def _is_boolean(question: Question) -> bool:
@@ -234,11 +247,12 @@ class _Search:
         fails, given = self.plan.backward(self.plan.forward_from(leaves), np.array([1.0, 0.0]))
         return bool(fails[0] > 0.5), given[:, 0] > 0.5
 
-    def likeliest_cuts(self, question: Question, most: int) -> tuple[list[_Cut], bool]:
-        chances = self.plan.leaves(self.expansion.batch(question.batch), self._slots)[:, 0]
-        at_most = [np.minimum(each.cumsum(), 1.0) for each in np.split(chances, np.cumsum(self._best + 1)[:-1])]
+    def likeliest_cuts(self, points: Batch, shares: np.ndarray, most: int) -> tuple[list[_Cut], bool]:
+        chances = self.plan.leaves(self.expansion.batch(points), self._slots)
+        at_most = [np.minimum(each.cumsum(axis=0), 1.0) for each in np.split(chances, np.cumsum(self._best + 1)[:-1])]
         with np.errstate(divide="ignore"):
-            weights = np.log(np.concatenate(at_most)) - _COST_OF_A_LEVEL * (self._best[self._leaf_of] - self._value_of)
+            weights = np.log(np.concatenate(at_most) @ shares)
+        weights -= _COST_OF_A_LEVEL * (self._best[self._leaf_of] - self._value_of)
         turns, most_turns = (
             itertools.count(),
             max(20, _WORK * max(1, most / 10) / (self.plan.tape.work + _WORK_OF_A_CALL)),
@@ -257,9 +271,7 @@ class _Search:
             minimal = solve(dict(enumerate(self._best.tolist())) | cut, {})[0].cut if high else cut
             if minimal == cut:
                 levels = {self.names[leaf]: float(self.levels[leaf][value]) for leaf, value in cut.items()}
-                found.append(
-                    _Cut(levels, {self.names[leaf]: float(at_most[leaf][value]) for leaf, value in cut.items()})
-                )
+                found.append(_Cut(levels, {self.names[leaf]: at_most[leaf][value] for leaf, value in cut.items()}))
             for leaf, value in minimal.items():
                 if next(turns) > 2 * most_turns:
                     return found, False

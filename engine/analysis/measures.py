@@ -13,7 +13,7 @@ from engine.analysis.core.demands import demand_for
 from engine.analysis.core.question import Question, ask
 from engine.analysis.first_failure.answers import first_failure
 from engine.analysis.lifetime import mean_time_to_failure
-from engine.model.batch import at_times
+from engine.model.batch import Batch, at_times
 from engine.model.measure import (
     AVAILABILITY,
     FAILURES_PER_YEAR,
@@ -94,6 +94,19 @@ def measure_value(
 def counts_first_outage(model: Model) -> bool:
     """Whether the model's reliability is the chance of no outage so far, and so differs from its state at the end."""
     return model.has_repair(model.top)
+
+
+def is_linear(model: Model, measure: Measure) -> bool:
+    """Whether a measure is the chance of meeting the demand, or the share served, at one time or as a mean."""
+    return measure.is_chance and (measure.is_mean or not counts_first_outage(model))
+
+
+def points_of(question: Question, measure: Measure | None) -> tuple[Batch, np.ndarray]:
+    """Return the points at which to take a chance, and their weights: the mission's for a mean, and else its end."""
+    if not (measure and measure.is_mean):
+        return question.batch, np.ones(1)
+    times, weights = mission_points(question)
+    return at_times(question.batch, times), weights
 
 
 def _reliability(question: Question, unknown: MeasureValue) -> MeasureValue:

@@ -204,7 +204,7 @@ class Behaviour(ABC):
 
     @property
     def test_schedule(self) -> Schedule | None:
-        """Its proof tests. They make the system a safety function, and the slider for test intervals scales them."""
+        """Its proof tests. The slider for test intervals scales them."""
         return None
 
     @property
@@ -216,6 +216,13 @@ class Behaviour(ABC):
     def has_diagnostics(self) -> bool:
         """Whether some failures are seen at once, so that `Moment.hidden_only` matters."""
         return False
+
+    def keys_with_rate_factor(self, factor: float) -> dict[str, Any] | None:
+        """Return the keys, as plain data, that state its failure rates times `factor`. None if its keys cannot.
+
+        A key whose value is None is to be taken out.
+        """
+        return None
 
     def maintained(self, repair_factor: float, test_factor: float) -> Component:
         """Return the part with its repair times and its test intervals multiplied by these."""
@@ -266,6 +273,11 @@ class Behaviour(ABC):
     def slips(self) -> Iterable[Slip]:
         """Yield what else in its keys the review should question."""
         return ()
+
+
+def tidy_product(value: float, factor: float) -> float:
+    """Return a product to be written into a model, without the stray last digits of binary arithmetic."""
+    return float(f"{value * factor:.13g}")
 
 
 def two_levels(part: Component) -> Levels:

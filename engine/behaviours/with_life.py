@@ -1,11 +1,13 @@
 """What the kinds of part that have a `life` share."""
 
+import math
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
 from engine.behaviours import rate_checks
-from engine.behaviours.base import Behaviour, by_closed_form, two_levels
+from engine.behaviours.base import Behaviour, by_closed_form, tidy_product, two_levels
 from engine.behaviours.lives import LifeCurve, curve_of, life_faults, life_title
 from engine.behaviours.process import Ageing, Process, Step, process_of
 from engine.behaviours.terms import (
@@ -60,6 +62,14 @@ class WithLife(Behaviour):
     @property
     def first_failure_hazard(self) -> FirstFailureHazard:
         return FirstFailureHazard(curve=self.curve)
+
+    def keys_with_rate_factor(self, factor: float) -> dict[str, Any] | None:
+        """Only a Weibull life stays of its kind when its hazard is multiplied."""
+        life = self._life
+        if life.distribution != "weibull" or not (factor and life.scale and life.shape):
+            return None
+        scale = tidy_product(life.scale, math.exp(min(-math.log(factor) / life.shape, 700)))
+        return {"life": life.model_dump(exclude_none=True) | {"scale": scale}}
 
     def refusal(self, ability: Ability, node: str, title: str) -> Unsupported | None:
         """Refuse to count failures of which a noticeable share come within rounding of the onset."""

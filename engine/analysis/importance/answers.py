@@ -1,7 +1,7 @@
 """`importance`: how much each node matters to the system's unreliability."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -9,29 +9,21 @@ from numpy.typing import ArrayLike
 
 from engine import limits, progress
 from engine.analysis.core.question import Question, ask
-from engine.analysis.core.solving import reading
-from engine.analysis.importance.forcing import Forcing
-from engine.analysis.importance.loops import ROUNDING, halving_effects, write_forced_measures
+from engine.analysis.importance.effects import IMPORTANCE_MEASURES, Effects
+from engine.analysis.importance.loops import write_forced_measures
+from engine.analysis.importance.means import mean_importance
+from engine.analysis.importance.solving_again import SOLVED_AGAIN, importance_by_solving_again
+from engine.analysis.measures import is_linear
 from engine.caching import Cached
 from engine.errors import LimitError, listed
-from engine.model.batch import Batch
+from engine.model.measure import measure_of
 from engine.model.model import Model
 from engine.model.scenario import Scenario
 
 if TYPE_CHECKING:
     import pandas as pd
 
-MEASURES = (
-    "birnbaum",
-    "improvement_potential",
-    "criticality",
-    "risk_achievement_worth",
-    "risk_reduction_worth",
-    "halving_effect",
-)
-_MEMBERS_AT_ONCE = 64
 _UNORDERED = Cached[list[str]]()
-_FORCING = Cached[Forcing]()
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -44,6 +36,9 @@ class Importance:
     birnbaum = Q(worst) − Q(best); improvement_potential = Q − Q(best); criticality = that over Q;
     risk_achievement_worth = Q(worst) / Q; risk_reduction_worth = Q / Q(best), which may be infinite;
     halving_effect = Q − Q(a component's λ halved). A component's figures are for all its copies together.
+
+    With a `measure`, Q and `unreliability` are its loss: the mean unavailability, the share of the demand that is
+    unserved, the outages a year, PFDavg, PFH, or 1 over the mean time to failure.
     """
 
     times: np.ndarray
@@ -51,6 +46,7 @@ class Importance:
     unreliability: np.ndarray
     measures: dict[str, np.ndarray]
     note: str | None = None
+    measure: str | None = None
 
     def to_frame(self) -> "pd.DataFrame":
         """Return the measures at the last time: a row per node and a column per measure."""
@@ -70,6 +66,7 @@ class Importance:
             name: {node: curve[-1] for node, curve in each.items()} for name, each in curves.items()
         }
         data |= {"time": float(self.times[-1]), "unreliability": float(self.unreliability[-1]), "note": self.note}
+        data |= {"measure": self.measure} if self.measure else {}
         return data | ({"over_time": {"times": self.times.tolist(), **curves}} if len(self.times) > 1 else {})
 
 
@@ -79,7 +76,12 @@ def _for_json(value: float) -> float | str | None:
 
 @progress.stage("Ranking the parts")
 def importance(
-    model: Model, times: ArrayLike | None = None, *, scenario: Scenario | None = None, design: str | None = None
+    model: Model,
+    times: ArrayLike | None = None,
+    *,
+    scenario: Scenario | None = None,
+    design: str | None = None,
+    measure: str | None = None,
 ) -> Importance:
     """Return every importance measure, for every node and common cause that feeds the system.
 
@@ -93,6 +95,9 @@ def importance(
         Changes to the model's time, rates, counts, demand, repairs, tests or crews.
     design
         The name of one of the model's designs. The scenario's counts apply on top of its counts.
+    measure
+        Rank by one of a model's measures, such as "availability" or "pfd_average", over the mission up to each time.
+        By default the ranking is by the chance of missing the demand at each time.
 
     Examples
     --------
@@ -106,79 +111,44 @@ def importance(
     0.800000
     """
     question = ask(model, times, scenario, design)
-    sized, batch = question.sized, question.batch
-    forcing = forcing_for(question)
-    if len(MEASURES) * len(forcing.nodes) * len(batch) > limits.RESULT_CELLS:
-        raise LimitError(f"{len(forcing.nodes):,} nodes at {len(batch):,} times is past the limit. Use fewer times.")
-    missed = reading(model, model.top, forcing.levels, question.scenario.demand).scores.columns[:, 1]
+    chosen = None if measure is None else measure_of(model, measure)
+    if chosen and not is_linear(model, chosen):
+        nodes, now, values = importance_by_solving_again(question, chosen)
+        notes = [SOLVED_AGAIN]
+    else:
+        effects = Effects(question, chosen)
+        forcing, nodes = effects.forcing, effects.forcing.nodes
+        if len(IMPORTANCE_MEASURES) * len(nodes) * len(question.batch) > limits.RESULT_CELLS:
+            size = f"{len(nodes):,} nodes at {len(question.batch):,} times"
+            raise LimitError(f"{size} is past the limit. Use fewer times.")
+        now, values = (mean_importance if chosen and chosen.is_mean else _at_each_time)(question, effects)
+        left_out = f"{len(forcing.left_out):,} nodes that share parts with others are not ranked: {forcing.why}."
+        notes = [left_out] if forcing.left_out else []
+    if unordered := _unordered(question.sized):
+        notes.append(f"These have no order of better and worse states, so are not ranked: {listed(unordered)}.")
+        values[:, np.isin(nodes, unordered)] = np.nan
+    return Importance(
+        times=question.batch.times,
+        nodes=nodes,
+        unreliability=now,
+        measures={name: each.T for name, each in zip(IMPORTANCE_MEASURES, values, strict=True)},
+        note=" ".join(notes) or None,
+        measure=measure,
+    )
+
+
+def _unordered(model: Model) -> list[str]:
+    return model.cached(_UNORDERED(), lambda: [name for name in model.below(model.top) if model.node(name).unordered])
+
+
+def _at_each_time(question: Question, effects: Effects) -> tuple[np.ndarray, np.ndarray]:
+    """Return the risk at each of the question's times, and the importance measures in it."""
+    forcing = effects.forcing
     # One block, written in place: over a curve, fresh memory costs more than the arithmetic.
-    values, now = np.empty((len(MEASURES), len(forcing.nodes), len(batch))), np.empty(0)
-    for part in forcing.plan.parts(batch):
-        now = np.append(now, _write_measures(values, len(now), forcing, part, missed))
-    if forcing.members:
-        values[-1][forcing.members] = _difference(now, _with_members_halved(question, forcing))
-    note = None
-    if forcing.left_out:
-        note = f"{len(forcing.left_out):,} nodes that share parts with others are not ranked: {forcing.why}."
-    if unordered := sized.cached(
-        _UNORDERED(), lambda: [name for name in forcing.nodes if name in sized and sized.node(name).unordered]
-    ):
-        note = " ".join(
-            filter(
-                None, [note, f"These have no order of better and worse states, so are not ranked: {listed(unordered)}."]
-            )
-        )
-        for each in values:
-            each[np.isin(forcing.nodes, unordered)] = np.nan
-    measures = {name: each.T for name, each in zip(MEASURES, values, strict=True)}
-    return Importance(times=batch.times, nodes=forcing.nodes, unreliability=now, measures=measures, note=note)
-
-
-def forcing_for(question: Question) -> Forcing:
-    return question.sized.cached(
-        _FORCING(question.changes), lambda: Forcing(question.sized, question.batch, question.changes)
-    )
-
-
-def measures_from(now: np.ndarray, worst: np.ndarray, best: np.ndarray, halving: np.ndarray) -> tuple[np.ndarray, ...]:
-    """Return each of MEASURES. `now` is the unreliability at each time, and the others have a row of it per node."""
-    rows, found = np.arange(len(worst)), np.empty((len(MEASURES) - 1, *worst.shape))
-    write_forced_measures(found, 0, now, np.vstack([worst, best]), rows, rows + len(rows))
-    return (*found, halving)
-
-
-def _difference(one: np.ndarray, other: np.ndarray) -> np.ndarray:
-    difference = one - other
-    difference[np.abs(difference) <= ROUNDING * other] = 0.0
-    return difference
-
-
-def _write_measures(found: np.ndarray, first: int, forcing: Forcing, batch: Batch, missed: np.ndarray) -> np.ndarray:
-    """Write each of MEASURES from the column `first` on, and return the unreliability."""
-    plan, batch = forcing.plan, forcing.expansion.batch(batch)
-    values = plan.forward(batch)
-    now, given = plan.backward(values, missed)
-    halved = plan.leaves(replace(batch, factors=batch.factors / 2), forcing.leaf_slots)
-    found[-1, :, first : first + len(now)] = halving_effects(
-        values, halved, given, forcing.leaf_slots, forcing.leaf_best, forcing.leaf_owners, forcing.is_component
-    )
-    write_forced_measures(found, first, now, given, forcing.worst, forcing.best)
-    return now
-
-
-def _with_members_halved(question: Question, forcing: Forcing) -> np.ndarray:
-    """Evaluate the unreliability with each common-cause member's λ halved.
-
-    That also moves its group's events, which no one derivative holds.
-    """
-    batch, index = question.batch, question.sized.component_index
-    members = [index[forcing.nodes[at]] for at in forcing.members]
-    results = []
-    for start in range(0, len(members), _MEMBERS_AT_ONCE):
-        some = members[start : start + _MEMBERS_AT_ONCE]
-        curve_of = np.zeros_like(batch.curve_of)
-        curve_of[some] = 1 + np.arange(len(some))
-        curves = np.repeat(1 - np.eye(len(some) + 1, len(some), -1) / 2, len(batch), axis=1)
-        halved = replace(batch, times=np.tile(batch.times, len(some)), curves=curves, curve_of=curve_of)
-        results.append(question.figures(halved)[1].reshape(len(some), -1))
-    return np.concatenate(results)
+    values, risks = np.empty((len(IMPORTANCE_MEASURES), len(forcing.nodes), len(question.batch))), np.empty(0)
+    for part in forcing.plan.parts(question.batch):
+        now, given, halving = effects.passes(part)
+        values[-1, :, len(risks) : len(risks) + len(now)] = halving
+        write_forced_measures(values, len(risks), now, given, forcing.worst, forcing.best)
+        risks = np.append(risks, now)
+    return risks, values

@@ -1,11 +1,12 @@
 """A two-state part with a constant failure rate, and perhaps a constant repair rate."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
 from engine.behaviours import rate_checks
-from engine.behaviours.base import Behaviour, by_closed_form, two_levels
+from engine.behaviours.base import Behaviour, by_closed_form, tidy_product, two_levels
 from engine.behaviours.process import Process, Step, process_of
 from engine.behaviours.terms import (
     ClosedForm,
@@ -110,6 +111,10 @@ class ConstantRate(Behaviour):
     @property
     def common_hazard(self) -> CommonHazard:
         return CommonHazard(("rate", self.repairs_per_hour), self.failures_per_hour, repairs_at_once=self.can_recover)
+
+    def keys_with_rate_factor(self, factor: float) -> dict[str, Any]:
+        rates = {"failure_rate": self.part.failure_rate, "standby_failure_rate": self.part.standby_failure_rate}
+        return {key: tidy_product(rate, factor) for key, rate in rates.items() if rate}
 
     def common_event(self) -> Component:
         return Component(failure_rate=self.part.failure_rate, repair_rate=self.part.repair_rate)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
@@ -63,6 +64,13 @@ class FixedChance(Behaviour):
         if up == 0 or down == 1:
             return None
         return CommonHazard("fixed", -math.log1p(-(down or 0.0)) if up is None else -math.log(up))
+
+    def keys_with_rate_factor(self, factor: float) -> dict[str, Any]:
+        down, up = self.probabilities(Moment(np.zeros(1)), np.array([factor]))[:, 0].tolist()
+        # The smaller of the two holds more digits.
+        if down < up:
+            return {"failure_probability": down, "reliability": None}
+        return {"reliability": up, "failure_probability": None}
 
     def doubtful_units(self, mission_time: float) -> Iterator[Slip]:
         chance = self.part.reliability

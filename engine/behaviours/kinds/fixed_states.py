@@ -1,5 +1,7 @@
 """A multi-state part whose states have the same probabilities at every time."""
 
+from typing import Any
+
 import numpy as np
 
 from engine.behaviours.process import Process, process_of
@@ -36,6 +38,15 @@ class FixedStates(WithStates):
         scaled = np.where(factors == 1, written, lowest_of(written, factors))
         best = np.flatnonzero(written[:, 0])[-1]
         return np.where(factors > 0, scaled, (np.arange(len(written)) == best)[:, None])
+
+    def keys_with_rate_factor(self, factor: float) -> dict[str, Any]:
+        written, scaled = self.probabilities(Moment(np.zeros(2)), np.array([1.0, factor])).T
+        states = []
+        for state, chance, place in zip(self._states, self._written_chances, self._place_of_each_state(), strict=True):
+            # States of one level keep their shares of it.
+            share = chance / written[place] if chance else 0.0
+            states.append(state.model_dump(exclude_none=True) | {"probability": float(share * scaled[place])})
+        return {"states": states}
 
     def failure_frequency(self, moment: Moment, factors: np.ndarray, chances: np.ndarray) -> FailureFrequency:
         return FailureFrequency(_NOWHERE, _NOWHERE, np.empty((0, len(factors))))

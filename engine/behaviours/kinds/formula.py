@@ -1,6 +1,7 @@
 """A two-state part whose chance of being failed is a formula of the time."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
@@ -41,6 +42,10 @@ class Formula(WithUnrenewedLife):
             return None
         why = "rises and falls" if ability == "long run" else "does not say how often it fails"
         return Unsupported("formula", node, f"the formula of {title} {why}")
+
+    def keys_with_rate_factor(self, factor: float) -> dict[str, Any]:
+        formula = f"1 - (1 - ({self._formula})) ^ {factor!r}"
+        return {"life": {"distribution": "formula", "formula": formula}}
 
     def faults(self) -> Iterator[Fault]:
         if self._life.formula is not None:

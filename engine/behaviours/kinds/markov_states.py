@@ -2,10 +2,12 @@
 
 from collections.abc import Iterator
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from engine import limits
+from engine.behaviours.base import tidy_product
 from engine.behaviours.process import Process, Step, process_of
 from engine.behaviours.terms import FailureFrequency, Moment, Slip
 from engine.behaviours.transitions import Move, guessed_kinds, moves_of, state_position
@@ -77,6 +79,14 @@ class MarkovStates(WithStates):
         for row, move in enumerate(moves):
             rates[row] *= move.rate * (factors if move.kind == "failure" else 1)
         return FailureFrequency(np.take(place, source), np.take(place, target), rates)
+
+    def keys_with_rate_factor(self, factor: float) -> dict[str, Any]:
+        transitions = [
+            step.model_dump(by_alias=True)
+            | {"rate": tidy_product(rate, factor if kind == "failure" else 1), "kind": kind}
+            for step, (_, _, rate, kind) in zip(self.part.transitions or (), self._moves, strict=True)
+        ]
+        return {"transitions": transitions}
 
     def maintained(self, repair_factor: float, test_factor: float) -> Component:
         # Each kind is written out, since it would otherwise be told afresh from the changed rates.

@@ -1,11 +1,12 @@
 """A two-state part with a constant failure rate, whose failures stay hidden until a proof test or an overhaul."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
 from engine.behaviours import rate_checks
-from engine.behaviours.base import Behaviour, by_closed_form, two_levels
+from engine.behaviours.base import Behaviour, by_closed_form, tidy_product, two_levels
 from engine.behaviours.factor_grid import at_each_factor
 from engine.behaviours.kept_chains import kept_chain
 from engine.behaviours.process import Process, Step, process_of
@@ -162,6 +163,9 @@ class ProofTested(Behaviour):
         coverages = (seen * (1 - beta_detected) / ((1 - share) or 1), seen * beta_detected / (share or 1))
         own, event = (self.part.model_copy(update={"diagnostic_coverage": min(each, 1.0)}) for each in coverages)
         return Split(share, own, event)
+
+    def keys_with_rate_factor(self, factor: float) -> dict[str, Any]:
+        return {"failure_rate": tidy_product(self.failures_per_hour, factor)}
 
     def maintained(self, repair_factor: float, test_factor: float) -> Component:
         # Rounded, so that intervals with a common multiple keep one.
