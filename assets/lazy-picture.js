@@ -188,10 +188,10 @@ window.ugfbn.picture = (() => {
    */
   function followPointer(view) {
     const { frame } = view;
-    /** @type {{ clientX: number, clientY: number, x: number, y: number, isDrag: boolean } | null} */
+    /** @type {{ clientX: number, clientY: number, x: number, y: number, isDrag: boolean, target: unknown } | null} */
     let start = null;
-    frame.addEventListener("pointerdown", ({ clientX, clientY, button }) => {
-      start = button ? null : { clientX, clientY, x: view.x, y: view.y, isDrag: false };
+    frame.addEventListener("pointerdown", ({ clientX, clientY, button, target }) => {
+      start = button ? null : { clientX, clientY, x: view.x, y: view.y, isDrag: false, target };
     });
     frame.addEventListener("pointermove", (event) => {
       if (!start || !event.buttons) return;
@@ -205,10 +205,12 @@ window.ugfbn.picture = (() => {
       view.isMoved = true;
       place(view);
     });
-    frame.addEventListener("click", ({ target }) => {
+    // Not "click": a press that ends typing in a form may have the picture redrawn under it, and then gives none.
+    frame.addEventListener("pointerup", () => {
       // The report has this script and no other.
       const canSelect = ugfbn.actions && frame.id === "picture";
-      if (canSelect && !start?.isDrag && target instanceof Element) clicked(view, target);
+      if (canSelect && start && !start.isDrag && start.target instanceof Element) clicked(view, start.target);
+      start = null;
     });
   }
 

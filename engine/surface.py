@@ -12,7 +12,7 @@ from engine.analysis.availability.answers import (
 )
 from engine.analysis.availability.safety import NO_CERTIFICATE, Safety
 from engine.analysis.core.averaging import around_tests
-from engine.analysis.core.demands import demand_for
+from engine.analysis.core.demands import best_case_level, demand_for
 from engine.analysis.core.nodes import NodeChances, chances_of_nodes, failure_chances
 from engine.analysis.core.solving import DEFAULT_SAMPLES, METHODS
 from engine.analysis.diagnosis.answers import Cause
@@ -56,8 +56,10 @@ from engine.formats.loading import (
 from engine.formats.loads import read_loads, with_loads
 from engine.formats.options import ChoiceNeeded, ReadOptions
 from engine.formats.parts.account import Account
-from engine.formats.parts.column_roles import KINDS
+from engine.formats.parts.column_roles import KINDS, ROLE_TABLE
 from engine.formats.parts.headings import ROLES, Column, read_heading
+from engine.formats.parts.pasted import Heading, pasted_rows, read_pasted_cells, read_pasted_list, starts_with_headings
+from engine.formats.parts.rules import read_rule
 from engine.formats.parts.table import Sheet
 from engine.formats.parts.template import TEMPLATE
 from engine.formats.saving import (
@@ -100,11 +102,23 @@ from engine.model.measure import (
     PFH,
     RELIABILITY,
     Measure,
+    default_measure,
     measure_of,
     measures_for,
 )
 from engine.model.scenario import with_design
 from engine.progress import Deadline, ProgressListener, TooSlow, listening, stage, step
-from engine.schema.fields import DOUBT, FORMAT, GREEK_LETTERS, Combine, CommonCause, Rule, written_to_share_a_load
-from engine.schema.units import HOURS_PER_YEAR, KNOWN
+from engine.schema.fields import (
+    DOUBT,
+    FORMAT,
+    GREEK_LETTERS,
+    Combine,
+    CommonCause,
+    Rule,
+    as_text,
+    written_to_share_a_load,
+)
+from engine.schema.levels import exact_level
+from engine.schema.tables import TWO_STATES, is_number, read_comparison
+from engine.schema.units import HOURS_PER_YEAR, KNOWN, plain, with_unit
 from engine.version import VERSION

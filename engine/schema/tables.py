@@ -34,7 +34,7 @@ class Condition(NamedTuple):
 
 
 ANY = Condition(">=", 0)
-_TWO_STATES = {"working": Condition(">", 0), "failed": Condition("==", 0)}
+TWO_STATES = {"working": Condition(">", 0), "failed": Condition("==", 0)}
 
 
 class Table(NamedTuple):
@@ -75,15 +75,23 @@ def read_condition(entry: object, source_name: str, source: Component | Subsyste
         if isinstance(source, Component):
             _check_name_has_own_level(text, names[text], source_name, source)
         return Condition("==", names[text])
-    if not names and text in _TWO_STATES:
-        return _TWO_STATES[text]
+    if not names and text in TWO_STATES:
+        return TWO_STATES[text]
     if match := _COMPARISON.fullmatch(text):
         return Condition("==" if match[1] in (None, "=") else match[1], _level(float(match[2])))
-    known = list(names or _TWO_STATES)
+    known = list(names or TWO_STATES)
     raise UgfbnError(
         f"{quoted(text)} is not a state of {quoted(source_name)}, which takes "
         f"{', '.join(map(quoted, known[:10]))}, a level, a comparison or '*'.{suggestion(text, known)}"
     )
+
+
+def read_comparison(entry: Any) -> Condition | None:
+    """Return the condition of an entry that is a level or a comparison with one, or else None."""
+    match = _COMPARISON.fullmatch(str(entry))
+    if match is None or not float(match[2]) < 1e300:
+        return None
+    return Condition("==" if match[1] in (None, "=") else match[1], _level(float(match[2])))
 
 
 def _level(value: float) -> Level:

@@ -15,13 +15,14 @@ def edit_uncertainty(component: Data, key: str, text: str) -> None:
     The three ways to give it exclude each other, so typing one clears the others.
     """
     spread = component.pop("uncertainty", {})
+    shared = {"shared": spread.pop("shared")} if "shared" in spread else {}
     if text and spread.get("distribution") != _DISTRIBUTIONS.get(key):
         spread = {}
     store(spread, key, text)
     if text and key in _DISTRIBUTIONS:
         spread = {"distribution": _DISTRIBUTIONS[key], key: spread[key]}
     if spread.keys() - {"distribution"}:
-        component["uncertainty"] = spread
+        component["uncertainty"] = spread | shared
 
 
 def edit_named(draft: Data, section: str, verb: str, title: str | None, text: str, new: Data) -> None:

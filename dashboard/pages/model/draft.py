@@ -1,10 +1,13 @@
-"""Changes to a draft's structure. Each keeps every reference to a node, and every table's columns, in step."""
+"""A draft's nodes and resources. Renaming or deleting one carries through all that refers to it."""
 
+import re
 from typing import Any
 
-from engine.surface import FORMAT, HOURS_PER_YEAR, UgfbnError, plain_value, quoted, with_input_renamed
+from engine.surface import DOUBT, FORMAT, HOURS_PER_YEAR, UgfbnError, plain_value, quoted, with_input_renamed
 
 Data = dict[str, Any]
+Losses = list[str]
+"""What an edit would drop or change beside its own target, in sentences. The visitor is asked before it is kept."""
 
 _RIVALS = {"repair_rate": "repair_time", "repair_time": "repair_rate"}
 SECTIONS = ("components", "subsystems")
@@ -53,6 +56,10 @@ def has_node(draft: Data, name: str) -> bool:
     return any(name in draft[section] for section in SECTIONS)
 
 
+def node_of(draft: Data, name: str) -> Data:
+    return draft["components"].get(name) or draft["subsystems"].get(name, {})
+
+
 def parents_by_node(draft: Data) -> dict[str, list[str]]:
     parents: dict[str, list[str]] = {}
     for name, subsystem in draft["subsystems"].items():
@@ -67,45 +74,6 @@ def new_node(draft: Data, section: str, name: str = "") -> str:
         name, number = f"{'Part' if section == 'components' else 'Group'} {number}", number + 1
     draft[section][name] = {} if section == "components" else {"rule": "series", "inputs": []}
     return name
-
-
-def add_node(draft: Data, section: str, name: str = "") -> str:
-    """Add a node, and return its name. It starts under the top, so that it counts from the first."""
-    name = new_node(draft, section, name)
-    if draft["top"] in draft["subsystems"]:
-        add_input(draft["subsystems"][draft["top"]], name)
-    return name
-
-
-def add_input(subsystem: Data, name: str) -> None:
-    subsystem["inputs"].append(name)
-    for row in subsystem.get("rows", ()):
-        row["when"].append("*")
-    if "links" in subsystem:
-        subsystem["links"].append(new_link(name))
-
-
-def _remove_input(subsystem: Data, name: str) -> None:
-    while name in subsystem["inputs"]:
-        position = subsystem["inputs"].index(name)
-        for entries in (subsystem["inputs"], *(row["when"] for row in subsystem.get("rows", ()))):
-            del entries[position]
-    if "links" in subsystem:
-        subsystem["links"] = [link for link in subsystem["links"] if link["through"] != name]
-
-
-def set_parents(draft: Data, name: str, parents: list[str]) -> None:
-    """Make a node an input of just these subsystems. A parent that does not exist yet is made."""
-    for parent in parents:
-        if parent in draft["components"]:
-            raise UgfbnError(f"{quoted(parent)} is a component, so it cannot hold other parts.")
-        if parent not in draft["subsystems"]:
-            add_node(draft, "subsystems", parent)
-    for parent, subsystem in draft["subsystems"].items():
-        if parent not in parents:
-            _remove_input(subsystem, name)
-        elif name not in subsystem["inputs"]:
-            add_input(subsystem, name)
 
 
 def renamed_key(mapping: Data, old: str, new: str) -> Data:
@@ -134,20 +102,12 @@ def rename(draft: Data, old: str, new: str) -> None:
     for design, counts in draft.get("designs", {}).items():
         draft["designs"][design] = renamed_key(counts, old, new)
     draft["top"] = new if draft["top"] == old else draft["top"]
+    _follow_in_doubts(draft, old, new)
 
 
-def delete(draft: Data, name: str) -> None:
-    """Delete a node. A subsystem's inputs move up to its parents, so that deleting it deletes nothing else."""
-    if name == draft["top"]:
-        raise UgfbnError(f"{quoted(name)} is the system. Choose another top under Settings first.")
-    orphans = draft["subsystems"].get(name, {}).get("inputs", [])
-    for section in SECTIONS:
-        draft[section].pop(name, None)
-    for subsystem in draft["subsystems"].values():
-        if name in subsystem["inputs"]:
-            _remove_input(subsystem, name)
-            for orphan in (each for each in orphans if each not in subsystem["inputs"] and each != name):
-                add_input(subsystem, orphan)
+def forget(draft: Data, name: str) -> None:
+    """Take a deleted node out of the designs, crews, common causes and doubts."""
+    _follow_in_doubts(draft, name, None)
     for counts in draft.get("designs", {}).values():
         counts.pop(name, None)
     for title, crew in list(draft.get("crews", {}).items()):
@@ -157,23 +117,24 @@ def delete(draft: Data, name: str) -> None:
     for title, group in list(draft.get("common_causes", {}).items()):
         if name in group["members"]:
             group["members"].remove(name)
-            # One member alone would mean something else: across its own copies.
-            if len(group["members"]) < 2:
+            # One member alone means across its own copies, which needs it to have some.
+            left = [node_of(draft, member) for member in group["members"]]
+            if len(left) < 2 and all(part.get("count", 1) == 1 and "count_range" not in part for part in left):
                 del draft["common_causes"][title]
 
 
-def set_rule(subsystem: Data, rule: str) -> None:
-    if rule == subsystem["rule"]:
-        return
-    for key in RULE_KEYS.get(subsystem["rule"], ()):
-        subsystem.pop(key, None)
-    subsystem["rule"] = rule
-    if rule == "network":
-        subsystem |= {"source": "in", "sink": "out", "links": [new_link(name) for name in subsystem["inputs"]]}
-    if rule == "table":
-        size = len(subsystem["inputs"])
-        rows = [{"when": [">0"] * size, "then": "working"}, {"when": ["*"] * size, "then": "failed"}]
-        subsystem |= {"states": ["failed", "working"], "rows": rows}
+def _follow_in_doubts(draft: Data, old: str, new: str | None) -> None:
+    """Rename a node in the doubts that its file raised. With no new name, drop those that are about it alone."""
+    mention, kept = f"{quoted(old)} (line ", []
+    for each in draft.get("assumptions", ()):
+        if not each.startswith(DOUBT) or mention not in each:
+            kept.append(each)
+        elif new is not None:
+            kept.append(each.replace(mention, f"{quoted(new)} (line "))
+        elif each.count(" (line ") > 1 or " more" in each:
+            kept.append(re.sub(rf"{re.escape(mention)}\d+\)(, | and )|(, | and ){re.escape(mention)}\d+\)", "", each))
+    if "assumptions" in draft:
+        draft["assumptions"] = kept
 
 
 def resource_names(draft: Data) -> list[str]:

@@ -43,3 +43,9 @@ UNITS = {"failure_rate": "per hour", "repair_rate": "per hour", "standby_failure
 UNITS |= dict.fromkeys(("repair_time", "test_interval", "first_test", "overhaul_interval"), "hours")
 HINTS = {"failure_rate": "such as 120 FIT", "repair_time": "not repaired", "test_interval": "seen at once"}
 HINTS |= {"count": "1", "level": "1", "reliability": "such as 99%", "failure_probability": "such as 1%"}
+
+
+def in_words(keys: list[str]) -> str:
+    """Return keys as a phrase, such as "test interval and repair time"."""
+    *others, last = (FIELDS[key][0].lower() if key in FIELDS else key for key in keys)
+    return f"{', '.join(others)} and {last}" if others else last

@@ -9,9 +9,10 @@ from dash import html
 from dash.development.base_component import Component
 
 from dashboard.pages.model import draft as drafts
+from dashboard.pages.model.cell_edits import RESOURCE
 from dashboard.pages.model.draft import Data
-from dashboard.pages.model.edits import RESOURCE, row_chances
 from dashboard.pages.model.identities import Identities
+from dashboard.pages.model.state_edits import row_chances
 from dashboard.widgets.parts import action, select, table
 from engine.surface import Problem
 

@@ -19,7 +19,7 @@ from dashboard.visit import Visit
 from dashboard.visit.call import Call
 from dashboard.visit.catalogue import for_the_tab
 from dashboard.visit.messages import Edit, Html, Press, Reply, Shown, Updates
-from dashboard.widgets.parts import action, alert, file_button, job_place, search_box
+from dashboard.widgets.parts import action, file_button, job_place, search_box
 from engine.surface import UgfbnError, limits
 
 # In characters of the draft. Past the first an edit is shown before it is checked, and past the second a job checks it.
@@ -58,7 +58,7 @@ def respond(call: Call) -> Reply:
     try:
         (kept, selected), refusal = state.edited(kept, command, visit.settings.get("node")), None
     except UgfbnError as error:
-        refusal = alert(str(error))
+        refusal = views.refusal(error, command)
     if selected is None:
         return _shown(call, kept, {"refusal": Html(refusal)}, is_new_edit=True)
     visit = replace(visit, query=urlencode(visit.settings | {"node": selected, "junction": ""}))
@@ -95,7 +95,9 @@ def _shown(call: Call, kept: Kept, updates: Updates, is_new_edit: bool) -> Reply
         found = job.value
     elif kept.unsound:
         found = state.check(kept.draft)
-    updates |= views.editor(visit, kept, draft, found.problems) | {"problems": Html(views.problem_list(kept, found))}
+    updates |= views.editor(visit, kept, draft, found.problems, found.model) | {
+        "problems": Html(views.problem_list(kept, found))
+    }
     new = for_the_tab(found.model, is_edit=True) if found.model and kept.unchecked else None
     if found.model and new:
         call.services.catalogue.remember(new.key, found.model)

@@ -12,6 +12,8 @@ from dashboard.pages.model.form_edits import DEMANDS, demand_kind
 from dashboard.pages.model.grids import Faults, adding_cell, cell, edit_button, rows_in_view
 from dashboard.pages.model.identities import Identities
 from dashboard.pages.model.plots import load_plot
+from dashboard.widgets.parts import term
+from engine.surface import MEASURES, Model, default_measure, measures_for
 
 _SETTINGS = {
     "name": "Name",
@@ -29,7 +31,22 @@ def text_area(place: list[Any], value: str, label: str, kind: str = "") -> Any:
     return {"type": "textarea", "props": props | {"className": kind}}
 
 
-def _header(draft: Data, faults: Faults) -> list[list[Any]]:
+def _measure(draft: Data, faults: Faults, model: Model | None) -> list[Any]:
+    """Return the row that chooses the measure. While the draft has problems, any may turn out to apply."""
+    usual = f"The usual one: {default_measure(model).name}" if model else "The usual one"
+    options = {"": usual} | {each.key: each.label for each in (measures_for(model) if model else MEASURES.values())}
+    field = cell(
+        ["settings", "measure"],
+        draft.get("measure"),
+        "Judged by",
+        faults.get(("measure",)),
+        options,
+        className="widest",
+    )
+    return [term("Judged by", "The figure that every page is about. PFDavg and PFH make it a safety function."), field]
+
+
+def _header(draft: Data, faults: Faults, model: Model | None) -> list[list[Any]]:
     tops = list(draft["subsystems"])[:500]
     rows = [
         [
@@ -41,7 +58,7 @@ def _header(draft: Data, faults: Faults) -> list[list[Any]]:
         for key, title in _SETTINGS.items()
     ]
     assumed = text_area(["assumptions"], "\n".join(draft.get("assumptions", ())), "Assumptions", "short")
-    return [*rows, ["Assumptions, one on each line", assumed]]
+    return [*rows, _measure(draft, faults, model), ["Assumptions, one on each line", assumed]]
 
 
 def _demand(draft: Data, ids: Identities, faults: Faults) -> list[Any]:
@@ -126,9 +143,9 @@ def _designs(draft: Data, ids: Identities, faults: Faults, search: str) -> list[
     return [small_grid(["Copies of", *headings], rows, "brief") if designs else None, html.Div(new, className="row")]
 
 
-def settings_form(draft: Data, ids: Identities, faults: Faults, search: str) -> list[Any]:
+def settings_form(draft: Data, ids: Identities, faults: Faults, search: str, model: Model | None) -> list[Any]:
     return [
-        small_grid(["Setting", "Value"], _header(draft, faults)),
+        small_grid(["Setting", "Value"], _header(draft, faults, model)),
         html.H2("Demand", className="row"),
         *_demand(draft, ids, faults),
         html.H2("Resources", className="row"),

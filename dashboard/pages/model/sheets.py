@@ -2,15 +2,15 @@
 
 from typing import Any, get_args
 
+from dashboard.pages.model.cell_edits import RESOURCE, fields_of
 from dashboard.pages.model.draft import Data
-from dashboard.pages.model.edits import RESOURCE, fields_of
 from dashboard.pages.model.fields import FIELDS, UNITS
 from dashboard.pages.model.grids import Faults
 from dashboard.pages.model.identities import Identities
 from dashboard.visit.messages import Sheet
 from engine.surface import Combine, Rule
 
-_ADDING = "Type a name in the last row to add one, or paste rows there from a spreadsheet, in this order of columns."
+_ADDING = "Type a name in the last row to add one, or paste rows there: in this order of columns, or with headings."
 NOTES = {
     "components": _ADDING,
     "subsystems": _ADDING,

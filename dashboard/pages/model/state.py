@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from pydantic import BaseModel, ConfigDict, Field
 
 from dashboard.pages.model.draft import empty_draft
-from dashboard.pages.model.editing import Edited, after_edit, replaced
+from dashboard.pages.model.editing import Edited, after_edit, check_fix, replaced
 from dashboard.pages.model.identities import Changed
 from dashboard.visit import Visit
 from dashboard.visit.catalogue import unpacked
@@ -41,6 +41,8 @@ class Kept(BaseModel):
     # As JSON text, which is quick to pass along.
     draft: str = ""
     identities: Changed = {}
+    # What the reader said of the rows that the last edit pasted.
+    notes: tuple[str, ...] = ()
     text: str | None = None
     text_problems: str | None = Field(default=None, validation_alias="text problems")
     # Whether the draft is ahead of that model, and whether that is only because it has not been checked yet.
@@ -62,12 +64,21 @@ def kept_for(visit: Visit, kept: Mapping[str, Any]) -> Kept:
 
 
 def _holding(kept: Kept, new: Edited) -> Kept:
-    return Kept(key=kept.key, draft=json.dumps(new.draft), identities=new.identities, unsound=True, unchecked=True)
+    return Kept(
+        key=kept.key,
+        draft=json.dumps(new.draft),
+        identities=new.identities,
+        notes=new.notes,
+        unsound=True,
+        unchecked=True,
+    )
 
 
 def _with_loads(kept: Kept, files: Sequence[PackedFile]) -> Kept:
     if len(files) != 1:
         raise UgfbnError("Choose one file of loads.")
+    if kept.text is not None:
+        raise UgfbnError("What you typed under Text has problems. Mend it or undo it first, so that it is not lost.")
     draft = json.loads(kept.draft)
     with_loads(draft, read_loads(unpacked(files[0]), files[0].name[:200], ReadOptions()))
     return _holding(kept, replaced(json.loads(kept.draft), kept.identities, draft))
@@ -90,7 +101,10 @@ def edited(kept: Kept, edit: Edit | Press, selected: str | None = None) -> tuple
         return _holding(kept, replaced(json.loads(kept.draft), kept.identities, draft)), None
     if edit.do == "new":
         return _holding(kept, Edited(empty_draft(), {})), None
-    new = after_edit(json.loads(kept.draft), kept.identities, edit, selected)
+    if edit.do == "fix":
+        check_fix(check(kept.draft).model, edit)
+    losses = [] if kept.text is None else ["What you typed under Text is not applied yet, and would be lost."]
+    new = after_edit(json.loads(kept.draft), kept.identities, edit, selected, losses)
     return _holding(kept, new), new.selected
 
 

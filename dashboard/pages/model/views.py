@@ -9,6 +9,7 @@ from dashboard import wording
 from dashboard.frame.picture import folds_of, matches, view_choices, view_of
 from dashboard.pages.model import detail_grids, grids
 from dashboard.pages.model.draft import SECTIONS, Data
+from dashboard.pages.model.editing import Question
 from dashboard.pages.model.identities import Identities
 from dashboard.pages.model.node_form import drawing_tools, node_form
 from dashboard.pages.model.settings_form import settings_form, text_area
@@ -17,10 +18,10 @@ from dashboard.pages.model.state import Checked, Kept
 from dashboard.pictures.drawing import draw
 from dashboard.pictures.structure import Structure
 from dashboard.visit import Visit
-from dashboard.visit.messages import Html, Picture, Updates
+from dashboard.visit.messages import Edit, Html, Picture, Press, Updates
 from dashboard.widgets.marks import Mark
 from dashboard.widgets.parts import action, alert, assumed_list
-from engine.surface import Problem, as_yaml
+from engine.surface import Model, Problem, UgfbnError, as_yaml
 
 _TABS = {
     "draw": "Draw",
@@ -41,7 +42,9 @@ def _selected(visit: Visit, structure: Structure) -> str:
     return visit.settings["node"] if visit.settings.get("node") in structure else structure.top
 
 
-def _content(visit: Visit, kept: Kept, structure: Structure, faults: grids.Faults, tab: str) -> list[Any]:
+def _content(
+    visit: Visit, kept: Kept, structure: Structure, faults: grids.Faults, tab: str, model: Model | None
+) -> list[Any]:
     draft, ids = structure.data, Identities(structure.data, kept.identities)
     if tab in NOTES:
         return [
@@ -55,14 +58,14 @@ def _content(visit: Visit, kept: Kept, structure: Structure, faults: grids.Fault
     if tab == "dependence":
         return detail_grids.dependence_grid(draft, ids, faults, visit.search)
     if tab == "settings":
-        return settings_form(draft, ids, faults, visit.search)
+        return settings_form(draft, ids, faults, visit.search, model)
     if tab == "text":
         note = html.P("Changes apply when you click outside the text.", className="note")
         return [text_area(["text"], kept.text or as_yaml(draft), "The model as YAML"), note]
     return node_form(structure, ids, _selected(visit, structure), faults)
 
 
-def editor(visit: Visit, kept: Kept, draft: Data, problems: tuple[Problem, ...]) -> Updates:
+def editor(visit: Visit, kept: Kept, draft: Data, problems: tuple[Problem, ...], model: Model | None = None) -> Updates:
     tab, structure = visit.settings["tab"] if visit.settings.get("tab") in _TABS else "draw", Structure(draft)
     tabs = [
         action(title, "set", {"tab": key}, "editor-tab", **{"aria-current": str(key == tab).lower()})
@@ -71,7 +74,7 @@ def editor(visit: Visit, kept: Kept, draft: Data, problems: tuple[Problem, ...])
     faults, selected = grids.faults_by_cell(problems), _selected(visit, structure)
     ids = Identities(draft, kept.identities)
     content = html.Div(
-        _content(visit, kept, structure, faults, tab), className=f"tab-{tab}{' has-sheet' * (tab in NOTES)}"
+        _content(visit, kept, structure, faults, tab, model), className=f"tab-{tab}{' has-sheet' * (tab in NOTES)}"
     )
     updates: Updates = {
         "tabs": Html(tabs, morph=True),
@@ -79,6 +82,14 @@ def editor(visit: Visit, kept: Kept, draft: Data, problems: tuple[Problem, ...])
         "drawing-tools": Html(drawing_tools(structure, ids, selected) if tab == "draw" else None, morph=True),
     }
     return updates | ({"sheet": sheet_for(draft, ids, tab, faults, visit.search)} if tab in NOTES else {})
+
+
+def refusal(error: UgfbnError, command: Edit | Press) -> Component:
+    """Say why an edit was not made. One that only needs consent can be made from here."""
+    if not isinstance(error, Question):
+        return alert(str(error))
+    go_ahead = action("Go ahead", "command", command.model_dump() | {"confirmed": True})
+    return alert(f"{error}\nNothing has been changed yet.", go_ahead, action("Leave it", "command", {"do": "decline"}))
 
 
 def _worded(problem: str) -> str:
@@ -94,6 +105,8 @@ def _worded(problem: str) -> str:
 def problem_list(kept: Kept, found: Checked) -> list[Component]:
     listed = [_worded(str(problem)) for problem in found.problems[:_PROBLEMS_SHOWN]]
     parts = [alert(text) for text in (kept.text_problems, "\n".join(listed)) if text]
+    if kept.notes:
+        parts.append(assumed_list([f"Pasted: {note}" for note in kept.notes[:_PROBLEMS_SHOWN]]))
     if found.model and (notes := [*map(str, found.model.warnings[:5]), *wording.assumed(found.model)[:5]]):
         parts.append(assumed_list(notes))
     return parts

@@ -1,31 +1,14 @@
 import json
-from typing import NamedTuple
 
 import pytest
 
 from dashboard.pages.model.grids import faults_by_cell
-from dashboard.pages.model.state import check, edited, kept_for
+from dashboard.pages.model.state import edited, kept_for
 from dashboard.visit import Visit
 from dashboard.visit.messages import Edit
-from engine import ModelError, UgfbnError, evaluate, load
+from engine import ModelError, evaluate, load
+from tests.support.editing import edit
 from tests.support.models import build
-
-
-class Editing(NamedTuple):
-    draft: dict
-    model: object
-    problems: tuple
-    refusal: str
-
-
-def edit(model, *edits):
-    kept, refusal = kept_for(Visit("key", model), {}), ""
-    for verb, place, *text in edits:
-        try:
-            kept, _ = edited(kept, Edit(do=verb, at=place, text="".join(text)))
-        except UgfbnError as error:
-            refusal = str(error)
-    return Editing(json.loads(kept.draft), *check(kept.draft), refusal)
 
 
 def test_a_rename_carries_through_inputs_expressions_designs_and_the_top():
@@ -41,14 +24,16 @@ def test_a_rename_carries_through_inputs_expressions_designs_and_the_top():
 
 
 def test_deleting_a_subsystem_keeps_its_parts():
-    editing = edit(load("data-link"), ("delete", ["subsystems", next(iter(load("data-link").subsystems))]))
+    editing = edit(
+        load("data-link"), ("delete", ["subsystems", next(iter(load("data-link").subsystems))]), confirmed=True
+    )
     assert evaluate(editing.model).reliability[0] == pytest.approx(0.6 * 0.8 * 0.5)
 
 
 def test_regrouping_keeps_a_tables_columns_in_step():
-    editing = edit(load("px4-autopilot"), ("set", ["components", "C1", "parent"], "module_b"))
+    editing = edit(load("px4-autopilot"), ("set", ["components", "C1", "parent"], "module_b"), confirmed=True)
     tables = editing.draft["subsystems"]
-    assert tables["module_a"]["rows"][2]["when"] == ["failed", "working", "working"]
+    assert tables["module_a"]["rows"][1]["when"] == ["failed", "working", "working"]
     assert tables["module_b"]["rows"][0]["when"] == ["working"] * 4 + ["*"]
 
 
@@ -59,7 +44,7 @@ def test_regrouping_keeps_a_tables_columns_in_step():
         (("set", ["components", "a", "parent"], "new | b"), "is a component"),
         (("delete", ["subsystems", load("bridge").top]), "is the system"),
         (("delete", ["components", 0]), "no longer in the model"),
-        (("paste", ["components", "name"], "Name\tParent\tFailure rate (FIT)\nx\t\t5"), "without their headings"),
+        (("paste", ["components", "name", "a"], "Name\tParent\tFailure rate (FIT)\nx\t\t5"), "without their headings"),
     ],
 )
 def test_a_refused_edit_changes_nothing(change, refusal):
