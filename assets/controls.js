@@ -6,7 +6,7 @@ window.ugfbn.controls = (() => {
   const ugfbn = window.ugfbn;
 
   /** @typedef {Messages.Scale} Scale */
-  /** @typedef {{ scale: Scale, slider: HTMLInputElement, box: HTMLInputElement, fault: HTMLElement }} Control */
+  /** @typedef {{ scale: Scale, slider: HTMLInputElement, box: HTMLInputElement, fault: HTMLElement, outer: HTMLElement }} Control */
 
   /** @type {WeakMap<HTMLElement, Control>} */
   const built = new WeakMap();
@@ -21,6 +21,17 @@ window.ugfbn.controls = (() => {
   const nines = (chance) => Math.log(1 - chance);
 
   /**
+   * The product of the other factors that apply to the same parts.
+   * @param {Scale} scale
+   */
+  const outerFactor = (scale) => scale.meets.reduce((product, key) => product * Number(ugfbn.address.get(key) ?? 1), 1);
+  /**
+   * What a value is multiplied by to give the one in use, which the box shows.
+   * @param {Scale} scale
+   */
+  const shownAs = (scale) => scale.shown_as * outerFactor(scale);
+
+  /**
    * For each kind of scale, the value at a step of the slider, and the step of a value.
    * @type {Record<Scale["kind"], Record<"value" | "step", (scale: Scale, given: number) => number>>}
    */
@@ -31,8 +42,10 @@ window.ugfbn.controls = (() => {
     },
     whole: { value: (s, step) => s.low + step, step: (s, value) => value - s.low },
     log: {
-      value: (s, step) =>
-        rounded(rounded(s.shown_as * s.low * (s.high / s.low) ** (step / s.steps), 3) / s.shown_as, 12),
+      value(s, step) {
+        const unit = shownAs(s) || 1;
+        return rounded(rounded(unit * s.low * (s.high / s.low) ** (step / s.steps), 3) / unit, 12);
+      },
       step: (s, value) => s.steps * shareOf(Math.log(s.low), Math.log(s.high), Math.log(value)),
     },
     nines: {
@@ -56,7 +69,7 @@ window.ugfbn.controls = (() => {
     const choice = scale.choices.find(([level]) => level === value);
     if (choice) return choice[1];
     // A long rate would push its exponent out of the box.
-    const shown = rounded(value * scale.shown_as, scale.kind === "log" ? 4 : 12);
+    const shown = rounded(value * shownAs(scale), scale.kind === "log" ? 4 : 12);
     return shown !== 0 && (shown < 1e-3 || shown >= 1e9) ? shown.toExponential() : String(shown);
   }
 
@@ -70,12 +83,15 @@ window.ugfbn.controls = (() => {
     if (text.includes(",")) return "Write it without commas: 1500 or 1.5.";
     if (!/^[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?$/i.test(text))
       return scale.choices.length ? "Type a state's name or a level." : "Type a number, such as 250 or 1.5e-6.";
-    const value = rounded(Number(text) / scale.shown_as, 14);
+    if (!shownAs(scale)) return "Another slider holds this at 0. Move that one first.";
+    const value = rounded(Number(text) / shownAs(scale), 14);
     if (value < scale.least) return `It must be at least ${textOf({ ...scale, choices: [] }, scale.least)}.`;
     if (value > scale.most)
       return `It must be at most ${scale.kind === "nines" ? "99.9999999999" : textOf(scale, scale.most)}.`;
     return scale.kind === "whole" && !Number.isInteger(value) ? "It must be a whole number." : value;
   }
+
+  const allBuilt = () => ugfbn.dom.all("[data-control]").flatMap((element) => built.get(element) ?? []);
 
   /** @param {Scale} scale */
   function current(scale) {
@@ -89,16 +105,19 @@ window.ugfbn.controls = (() => {
     const change = (settings) =>
       value === scale.default ? settings.delete(scale.key) : settings.set(scale.key, String(value));
     ugfbn.address.edit(change, { fromControl: true });
+    for (const other of allBuilt()) if (other.scale.meets.includes(scale.key)) show(other);
   }
 
   /** @param {Control} control */
   function show(control, { moveSlider = true } = {}) {
-    const { scale, slider, box, fault } = control;
+    const { scale, slider, box, fault, outer } = control;
     const value = current(scale);
     if (moveSlider) slider.value = String(stepOf(scale, value));
     slider.style.setProperty("--filled", `${(100 * Number(slider.value)) / scale.steps}%`);
     box.value = textOf(scale, value);
     slider.setAttribute("aria-valuetext", box.value || scale.placeholder);
+    const factor = outerFactor(scale);
+    outer.textContent = factor === 1 ? "" : `This includes × ${rounded(factor, 4)} from other sliders.`;
     if (fault.textContent) fault.textContent = "";
   }
 
@@ -133,7 +152,8 @@ window.ugfbn.controls = (() => {
     const ariaLabel = scale.unit ? `${scale.label} (${scale.unit})` : scale.label;
     const box = input({ type: "text", ariaLabel, placeholder: scale.placeholder });
     const slider = input({ type: "range", ariaLabel: scale.label, max: String(scale.steps) });
-    const control = { scale, box, slider, fault: ugfbn.dom.one(".control-fault", element) };
+    const [fault, outer] = [".control-fault", ".control-outer"].map((name) => ugfbn.dom.one(name, element));
+    const control = { scale, box, slider, fault, outer };
     box.onchange = () => onTyped(control);
     slider.oninput = () => onSlide(control);
     ugfbn.dom.one(".control-box", element).append(box);
@@ -154,10 +174,7 @@ window.ugfbn.controls = (() => {
       for (const place of ugfbn.dom.all("[data-search]:empty")) buildSearch(place);
     },
     refresh() {
-      for (const element of ugfbn.dom.all("[data-control]")) {
-        const control = built.get(element);
-        if (control) show(control);
-      }
+      for (const control of allBuilt()) show(control);
     },
   };
 })();

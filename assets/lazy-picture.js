@@ -93,6 +93,7 @@ window.ugfbn.picture = (() => {
   /** @type {(node: DrawnNode, mark: Messages.Mark) => void} */
   function showMark({ element, chance, copies, rows }, mark) {
     setFlag(element, "data-step", mark.step);
+    setFlag(element, "data-single", mark.single);
     setFlag(element, "data-lit", mark.lit);
     setFlag(element, "data-added", (mark.added ?? 0) > 0);
     setFlag(element, "aria-current", mark.selected);

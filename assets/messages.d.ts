@@ -122,6 +122,7 @@ declare namespace Messages {
     text?: string;
     lit?: boolean;
     selected?: boolean;
+    single?: boolean;
     copies?: number;
     added?: number;
     bars?: [share: number, figure: string, title: string][];
@@ -212,6 +213,7 @@ declare namespace Messages {
     least: number;
     most: number;
     shown_as: number;
+    meets: string[];
     steps: number;
     choices: [level: number, name: string][];
     label: string;

@@ -8,22 +8,26 @@ from collections.abc import Callable, Container, Mapping
 from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple
 
+from dashboard.cache import cached
 from dashboard.slider import Scale, Slider
 from dashboard.wording import level, number
-from engine.surface import Model, Scenario, behaviour_of, is_group, limits
+from engine.surface import Cached, Model, Scenario, behaviour_of, is_group, limits
 
 _TIME_WITHOUT_A_MISSION = 1000.0
+_USERS = Cached[dict[str, list[str]]]()
 
 
 class Subject(NamedTuple):
     """What one slider or chip is about: a node or a crew, and the key of the address that holds its value.
 
-    For a setting of the whole system, `name` is the top node.
+    For a setting of the whole system, `name` is the top node. `outer` is the product of the other factors that apply
+    to the same parts.
     """
 
     model: Model
     name: str
     key: str
+    outer: float = 1.0
 
     @property
     def label(self) -> str:
@@ -50,6 +54,7 @@ class Parameter:
             crews to values, as in `rate.pump=2` and `--rate-factor-of pump=2`.
         metavar: What stands for the value in `--help`.
         takes_text: Whether a value may be a name, as well as a number.
+        is_factor: Whether a setting per node multiplies those of the subsystems above it, and the whole system's.
     """
 
     field: str
@@ -62,6 +67,7 @@ class Parameter:
     per: Literal["node", "crew"] | None = None
     metavar: str = "M"
     takes_text: bool = False
+    is_factor: bool = False
 
     @property
     def prefix(self) -> str:
@@ -75,9 +81,31 @@ class Parameter:
         """Return the names that a setting per node or crew can have."""
         return model.header.crews if self.per == "crew" else model
 
+    def outer_keys(self, model: Model, name: str) -> tuple[str, ...]:
+        """Return the keys of the other factors that apply to all of a node's parts."""
+        return (self.key, *(self.prefix + each for each in _above(model, name))) if self.is_factor else ()
+
     def subject(self, model: Model, name: str = "") -> Subject:
         """Return the subject of this setting for the named node or crew, or else for the whole system."""
         return Subject(model, name, self.prefix + name) if self.per else Subject(model, model.top, self.key)
+
+
+def _above(model: Model, name: str) -> list[str]:
+    """List the subsystems that a node feeds, by any way."""
+
+    def users_of_each() -> dict[str, list[str]]:
+        users: dict[str, list[str]] = {}
+        for user, subsystem in model.subsystems.items():
+            for source in subsystem.inputs:
+                users.setdefault(source, []).append(user)
+        return users
+
+    users, waiting, found = cached(model, _USERS(), users_of_each), [name], dict[str, None]()
+    while waiting:
+        new = [user for user in dict.fromkeys(users.get(waiting.pop(), ())) if user not in found]
+        found |= dict.fromkeys(new)
+        waiting += new
+    return list(found)
 
 
 def parameter_of(key: str) -> Parameter | None:
@@ -180,7 +208,7 @@ def _node_rate_slider(subject: Subject) -> Slider:
     rate = _written(subject).failures_per_hour
     if not rate:
         return _rate_multiplier(subject, "Its λ", "this component")
-    meaning = "Failures per hour of one copy. Multipliers on the whole system or a subsystem apply on top."
+    meaning = "Failures per hour of one copy, after any multipliers on the whole system or a subsystem."
     return Slider(Scale(subject.key, "log", 0.01, 100, 1, shown_as=rate), "Failure rate λ", "/hour", meaning)
 
 
@@ -200,8 +228,32 @@ def _node_test_slider(subject: Subject) -> Slider:
     return multiplier(label, _RARER_TESTS)(subject)
 
 
+def _factor_chip(subject: Subject, factor: float, what: str, written: float | None, unit: str) -> str:
+    """Word a factor on a node by the value in use, after the other factors that meet there."""
+    in_all = factor * subject.outer
+    if written:
+        return f"{subject.label}: {what} {number(written)} → {number(written * in_all)} {unit}"
+    return f"{subject.label}: {what} × {number(in_all, 3)}{' in all' * (subject.outer != 1)}"
+
+
+def _rate_chip(subject: Subject, factor: float) -> str:
+    return _factor_chip(subject, factor, "λ", _written(subject).failures_per_hour, "/h")
+
+
+def _repair_chip(subject: Subject, factor: float) -> str:
+    if not _has_repair_times(subject):
+        return f"{subject.label}: no repair time to change"
+    return _factor_chip(subject, factor, "repair time", _written(subject).repair_hours, "h")
+
+
+def _test_chip(subject: Subject, factor: float) -> str:
+    if not _has_tests(subject):
+        return f"{subject.label}: no test interval to change"
+    return _factor_chip(subject, factor, "test interval", _written(subject).test_hours, "h")
+
+
 def _count_slider(subject: Subject) -> Slider:
-    model, name, key = subject
+    model, name, key, _ = subject
     least, most = count_bounds(model, name)
     scale = Scale(key, "whole", least, most, model.written_count(name), least, limits.COUNT)
     if subject.is_component:
@@ -259,7 +311,8 @@ PARAMETERS: tuple[Parameter, ...] = (
         per="node",
         flag="--rate-factor-of",
         help="Multiply the failure rates at or below a node.",
-        chip=lambda subject, factor: f"{subject.label}: λ × {number(factor, 3)}",
+        chip=_rate_chip,
+        is_factor=True,
         slider=_node_rate_slider,
     ),
     Parameter(
@@ -277,7 +330,8 @@ PARAMETERS: tuple[Parameter, ...] = (
         per="node",
         flag="--repair-factor-of",
         help="Multiply the repair times at or below a node.",
-        chip=lambda subject, factor: f"{subject.label}: repair time × {number(factor, 3)}",
+        chip=_repair_chip,
+        is_factor=True,
         slider=_node_repair_slider,
         applies=lambda subject: _is_a_part(subject) and _has_repair_times(subject),
     ),
@@ -296,7 +350,8 @@ PARAMETERS: tuple[Parameter, ...] = (
         per="node",
         flag="--test-factor-of",
         help="Multiply the test intervals at or below a node.",
-        chip=lambda subject, factor: f"{subject.label}: test interval × {number(factor, 3)}",
+        chip=_test_chip,
+        is_factor=True,
         slider=_node_test_slider,
         applies=lambda subject: _is_a_part(subject) and _has_tests(subject),
     ),

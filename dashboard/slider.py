@@ -9,6 +9,7 @@ class Scale:
     """A slider's key and range.
 
     The slider runs from `low` to `high`. The box beside it takes `least` to `most`, and shows the value × `shown_as`.
+    That is also multiplied by the values of the keys in `meets`: the other factors that apply to the same parts.
     At `default` the key is left out of the address.
     """
 
@@ -20,6 +21,7 @@ class Scale:
     least: float = 0
     most: float = 1e30
     shown_as: float = 1
+    meets: tuple[str, ...] = ()
     steps: int = 200
     choices: tuple[tuple[float, str], ...] = ()
 

@@ -9,7 +9,9 @@ from dashboard.analyses.evaluate.headline import measure_title
 from dashboard.figures import style
 from dashboard.figures.style import Figure, Trace
 from dashboard.visit.answers import Curves
-from engine.surface import Result
+from engine.surface import MeasureValue, Result
+
+_MEAN = "#7048e8"
 
 
 def reliability_figure(
@@ -19,8 +21,12 @@ def reliability_figure(
     subject: str,
     pins: Sequence[tuple[str, Result]] = (),
     names: tuple[str, str] = style.NAMES,
+    mean: MeasureValue | None = None,
 ) -> Figure:
-    """Draw the reliability, or with `log` the chance of failure, where near-certainties can be told apart."""
+    """Draw the reliability, or with `log` the chance of failure, where near-certainties can be told apart.
+
+    `mean` is the curve's mean over the mission, where that is the measure. The target is then for it, not the curve.
+    """
     now = curves.scenario
     traces = _interval(now, log)
     if curves.unchanged is not now:
@@ -30,17 +36,27 @@ def reliability_figure(
     name = "Model" if curves.unchanged is now else names[1]
     traces.append(reliability_line(style.marked(name, now), now, style.SCENARIO, log))
     here = np.flatnonzero(now.values == curves.position)
-    dot = {"x": now.values[here].tolist(), "y": [traces[-1]["y"][at] for at in here], "mode": "markers"}
-    traces.append({**dot, "marker": {"color": style.SCENARIO, "size": 9}, "showlegend": False, "hoverinfo": "skip"})
+    heights = [traces[-1]["y"][at] for at in here]
+    if mean and mean.loss is not None and now.swept == "time":
+        span, loss = np.array([0, curves.position]), np.full(2, mean.loss)
+        shown, rest = (loss, 1 - loss) if log else (1 - loss, loss)
+        traces.append(style.line("Mean", span, shown, _MEAN, rest, width=2))
+        heights = shown[: len(here)].tolist()
+    dot = {"x": now.values[here].tolist(), "y": heights, "mode": "markers"}
+    marker = {"color": traces[-1]["line"]["color"], "size": 9}
+    traces.append({**dot, "marker": marker, "showlegend": False, "hoverinfo": "skip"})
     if target is not None:
-        heights = np.full(2, 1 - target if log else target)
-        name = f"Target {wording.chance(target, digits=2)}"
-        traces.append(style.line(name, now.values[[0, -1]], heights, style.FAINT, width=1.5, dash="dash"))
-        traces[-1]["hoverinfo"], traces[-1]["hovertemplate"] = "skip", None
+        traces.append(target_line("Target for the mean" if mean else "Target", target, now.values, log))
     shapes = [style.marker_line(curves.position)] if len(here) else []
     return style.figure(
         traces, style.x_axis(now.swept, now.values), style.chance_axis(measure_title(now, log), log), shapes, subject
     )
+
+
+def target_line(title: str, target: float, across: np.ndarray, log: bool) -> Trace:
+    name, heights = f"{title} {wording.chance(target, digits=2)}", np.full(2, 1 - target if log else target)
+    line = style.line(name, across[[0, -1]], heights, style.FAINT, width=1.5, dash="dash")
+    return line | {"hoverinfo": "skip", "hovertemplate": None}
 
 
 def reliability_line(name: str, result: Result, colour: str, log: bool, **look: object) -> Trace:

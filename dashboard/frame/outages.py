@@ -8,12 +8,12 @@ from dash.development.base_component import Component
 
 from dashboard.analyses.availability import steps, text
 from dashboard.figures import style
-from dashboard.figures.reliability import reliability_line
+from dashboard.figures.reliability import reliability_line, target_line
 from dashboard.frame.page import Drawing, Panel, of_the_system
 from dashboard.visit import Visit, answers
 from dashboard.visit.messages import Chart, Html, Updates
-from dashboard.widgets.parts import chart_card, rows_table
-from engine.surface import FirstFailure, has_first_failure
+from dashboard.widgets.parts import action, chart_card, rows_table
+from engine.surface import PFD_AVERAGE, PFH, RELIABILITY, FirstFailure, has_first_failure
 
 _MOST_CAUSES = 8
 _NO_OUTAGE = "#d55e00"
@@ -54,6 +54,8 @@ def _first_outage(visit: Visit) -> tuple[style.Figure, str]:
         *_no_outage_lines("Unchanged", unchanged, style.FAINT, log, width=1.5),
         *_no_outage_lines("An outage so far" if log else "No outage so far", curve, _NO_OUTAGE, log),
     ]
+    if visit.measure == RELIABILITY and visit.set_target is not None:
+        traces.append(target_line("Target", visit.set_target, curve.times, log))
     axes = style.x_axis("time", curve.times), style.chance_axis("Chance", log)
     figure = style.figure(traces, *axes, [style.marker_line(visit.scenario.time or 0)], visit.key)
     return figure, f"{text.first_outage_sentence(mean)} {curve.note or ''}"
@@ -94,12 +96,22 @@ def outage_tables(visit: Visit) -> list[Component | None]:
         if result.mission and crew.mission
     ]
     causes = rows_table(text.cause_rows(model, result.mission)[: _MOST_CAUSES + 1])
-    return [
-        *gains,
-        rows_table(text.safety_rows(model, result.safety)) or causes,
-        html.P(text.safety_sentence(result.safety), className="note") if result.safety else None,
-        html.P(result.note, className="note"),
+    note = html.P(result.note, className="note")
+    if not (result.safety and visit.measure.is_safety):
+        return [_safety_offer() if result.safety and not visit.measure.is_safety else None, *gains, causes, note]
+    shares = text.safety_rows(model, result.safety) if visit.measure == PFD_AVERAGE else []
+    safety = html.P(text.safety_sentence(result.safety, visit.measure), className="note")
+    return [*gains, rows_table(shares) if len(shares) > 1 else causes, safety, note]
+
+
+def _safety_offer() -> Component:
+    buttons = [
+        action(f"Judge it by {measure.label}", "set", {"measure": measure.key}, "link-button", title=measure.meaning)
+        for measure in (PFD_AVERAGE, PFH)
     ]
+    return html.Div(
+        [html.Span("Is this a safety function, with a SIL band?", className="note"), *buttons], className="row offer"
+    )
 
 
 FIRST_OUTAGE = Panel(("first-outage", "first-outage-note"), _draw_first_outage, of_the_system)

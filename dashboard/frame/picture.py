@@ -1,39 +1,26 @@
 """The card with the system's picture, and its two panels: the drawing, which seldom changes, and the marks on it."""
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection
 from itertools import islice
-from typing import Any, NamedTuple
+from typing import Any
 
 from dash import html
 from dash.development.base_component import Component
 
-from dashboard import wording
 from dashboard.cache import cached
+from dashboard.frame.node_marks import InView, Marked, chosen_marks
 from dashboard.frame.page import Drawing, Panel
 from dashboard.pictures.drawing import EVERYTHING, FOLD, Drawn, draw
 from dashboard.pictures.structure import VIEWS, Structure
 from dashboard.visit import Visit
-from dashboard.visit.answers import importance_for
 from dashboard.visit.messages import Html, Outline, Picture, Updates
-from dashboard.widgets.marks import IMPORTANCE, Mark, Palette, bars, failure_palette, structure_of
+from dashboard.widgets.marks import structure_of
 from dashboard.widgets.outline import outline_data, with_marks
 from dashboard.widgets.parts import action, search_box, select
-from engine.surface import Cached, LimitError, NodeChances, Scenario, chances_of_nodes
+from engine.surface import Cached
 
-_PALETTE = Cached[Palette]()
 _DRAWN = Cached[Drawn]()
 _MOST_MATCHES = 12
-
-
-class Marked(NamedTuple):
-    marks: dict[str, Mark]
-    palette: Palette | None
-
-
-class InView(NamedTuple):
-    names: Sequence[str]
-    closed: Sequence[str]
-    has_bars: bool
 
 
 Marker = Callable[[Visit, InView], Marked]
@@ -83,7 +70,7 @@ def matches(structure: Structure, search: str) -> list[str]:
 
 def view_choices(visit: Visit, view: str, can_colour: bool = False) -> list[Component | None]:
     colours, is_all = (
-        {"": "Colour: failure", "importance": "Colour: importance"},
+        {"": "Share of the risk", "failure": "Chance of failure"},
         folds_of(visit).get(EVERYTHING) == "0",
     )
     folds = dict.fromkeys((FOLD + name for name in folds_of(visit)), None) | {
@@ -91,65 +78,15 @@ def view_choices(visit: Visit, view: str, can_colour: bool = False) -> list[Comp
     }
     return [
         select(VIEWS, view, {"data-setting": "view", "aria-label": "View"}),
-        select(colours, visit.settings.get("colour", ""), {"data-setting": "colour", "aria-label": "Colours show"})
+        select(
+            colours,
+            "failure" * (visit.settings.get("colour") == "failure"),
+            {"data-setting": "colour", "aria-label": "Colours show"},
+        )
         if can_colour
         else None,
         action("Fold" if is_all else "Open all", "set", folds, "link-button") if view != "outline" else None,
     ]
-
-
-def chance_marks(visit: Visit, in_view: InView, scenario: Scenario | None = None) -> Marked:
-    """Mark each node with its chance of failure. The colours go by the unchanged model, so that a drag shows."""
-    model, scenario = visit.model, scenario or visit.scenario
-
-    def chances(scenario: Scenario) -> dict[str, NodeChances]:
-        try:
-            return {} if visit.is_estimate else chances_of_nodes(model, in_view.names, scenario)
-        except LimitError:
-            return {}
-
-    now = chances(scenario)
-    palette = cached(
-        model,
-        _PALETTE(tuple(in_view.closed), visit.is_estimate),
-        lambda: failure_palette(
-            each.failure for name, each in chances(visit.unchanged).items() if name in in_view.closed
-        ),
-    )
-    marks: dict[str, Mark] = {name: {} for name in in_view.names}
-    for name, each in now.items():
-        marks[name] = {"step": palette.step(each.failure), "text": wording.chance(each.failure)}
-        # It is always below the best that was written for it, which is no failure.
-        marks[name] |= {"step": 0, "text": "less capacity"} if each.is_smaller else {}
-        marks[name] |= {"bars": bars(model, name, each.levels, each.probabilities)} if in_view.has_bars else {}
-    return Marked(with_counts(visit, marks, scenario), palette if now else None)
-
-
-def with_counts(visit: Visit, marks: dict[str, Mark], scenario: Scenario) -> dict[str, Mark]:
-    for name, mark in marks.items():
-        if name in visit.model.components:
-            mark["copies"] = int(scenario.counts.get(name, visit.model.components[name].count))
-            mark |= {"step": 0, "text": "not fitted"} if not mark["copies"] else {}
-        elif name in scenario.counts and "text" in mark:
-            mark["text"] = f"of {int(scenario.counts[name]):,}: {mark['text']}"
-    return marks
-
-
-def importance_marks(visit: Visit, in_view: InView) -> Marked:
-    """Mark each node with its criticality: the share of the system's risk that would go if it never failed."""
-    marks = chance_marks(visit, in_view).marks
-    result = importance_for(visit)
-    shares = dict(zip(result.nodes, result.measures["criticality"][-1].tolist(), strict=True))
-    for name, mark in marks.items():
-        share = shares.get(name, float("nan"))
-        figure = "" if share != share else f"{share:.1%}" if abs(share) >= 5e-4 else "<0.1%"
-        mark |= {"step": IMPORTANCE.step(share) if figure else 0, "text": figure} if mark.get("copies", 1) else {}
-    return Marked(marks, IMPORTANCE)
-
-
-def chosen_marks(visit: Visit, in_view: InView) -> Marked:
-    is_by_importance = visit.settings.get("colour") == "importance" and not visit.is_estimate
-    return (importance_marks if is_by_importance else chance_marks)(visit, in_view)
 
 
 class Pictured:

@@ -1,37 +1,31 @@
 """The parts that the pages about a scenario share."""
 
 import json
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from dash import html
 from dash.development.base_component import Component
 
 from dashboard import wording
-from dashboard.analyses.availability.headline import outage_figures
-from dashboard.analyses.availability.text import outage_sentence
-from dashboard.analyses.evaluate.headline import answer_sentence, key_figures, level_key_figure, reliability_key_figure
+from dashboard.figures.reliability import reliability_figure
 from dashboard.figures.states import exceedance_figure, has_many_levels, states_figure
+from dashboard.figures.style import Figure
+from dashboard.frame.headline import headline, is_of_the_last_moment, sentence
 from dashboard.frame.page import Panel, of_the_system
 from dashboard.parameters import is_scenario_key
 from dashboard.visit import Visit
 from dashboard.visit.answers import (
     Curves,
-    figures_for,
-    mission_averages,
     result_for,
-    scenario_result,
-    unchanged_averages,
-    unchanged_figures,
     unchanged_result,
-    with_rates_halved_and_doubled,
 )
+from dashboard.visit.measured import scenario_value
 from dashboard.visit.messages import Html, Updates
 from dashboard.widgets.changes import change_chips
-from dashboard.widgets.headline import figure_cards
 from dashboard.widgets.parts import action, assumed_list, chart, doubt_list, section
 from dashboard.widgets.scenario_controls import axis_switch, system_controls
-from engine.surface import Availability, UgfbnError, review
+from engine.surface import AVAILABILITY, PFD_AVERAGE, Result, UgfbnError, review, review_of_averages
 
 
 def mission_section(visit: Visit, *more: Component) -> Component:
@@ -55,6 +49,15 @@ def headline_layout(*tools: Component) -> list[Component]:
 
 def along(curves: Curves) -> str:
     return "over time" if curves.scenario.swept == "time" else "against λ"
+
+
+def curve_figure(visit: Visit, curves: Curves, subject: str, pins: Sequence[tuple[str, Result]] = ()) -> Figure:
+    """Draw a node's chance of meeting its demand. The target is drawn only where the measure is that, or its mean."""
+    is_judged = curves.scenario.node == visit.model.top
+    is_mean = is_judged and visit.measure in (AVAILABILITY, PFD_AVERAGE) and not visit.is_estimate
+    target = visit.set_target if is_mean or (is_judged and is_of_the_last_moment(visit)) else None
+    mean = scenario_value(visit) if is_mean else None
+    return reliability_figure(curves, target, is_log(visit), subject, pins, mean=mean)
 
 
 def states_chart(visit: Visit, curves: Curves) -> Updates:
@@ -91,32 +94,6 @@ def is_log_for_states(visit: Visit) -> bool:
     return bool(0.8 < unchanged_result(visit).probabilities[0].max() < 1) or is_log(visit)
 
 
-def _repaired(visit: Visit) -> Availability | None:
-    """Return a repaired system's averages, which say more than its state at the end of the mission."""
-    return mission_averages(visit) if visit.model.has_repair(visit.model.top) and visit.scenario.time else None
-
-
-def headline(visit: Visit) -> list[Component]:
-    """Return the cards with the scenario's key figures."""
-    averages = _repaired(visit)
-    if averages and averages.mission:
-        old_averages = unchanged_averages(visit) if visit.is_changed else None
-        figures = outage_figures(visit.model, averages, averages.mission, old_averages)
-        result, old = scenario_result(visit), unchanged_result(visit) if visit.is_changed else None
-        figures += [reliability_key_figure(result, old, visit.set_target), level_key_figure(result, old)]
-        return figure_cards(figures[:5])
-    unchanged = unchanged_figures(visit)
-    now = figures_for(visit, visit.scenario) if visit.is_changed else unchanged
-    before = unchanged if visit.is_changed else None
-    return figure_cards(key_figures(now, before, visit.set_target, lambda: with_rates_halved_and_doubled(visit)))
-
-
-def sentence(visit: Visit) -> str:
-    if (found := _repaired(visit)) and found.mission:
-        return outage_sentence(found, found.mission)
-    return answer_sentence(visit.model, scenario_result(visit))
-
-
 ANSWER = Panel(("answer",), lambda visit: {"answer": Html(sentence(visit))}, of_the_system)
 HEADLINE = Panel(("headline",), lambda visit: {"headline": Html(headline(visit))}, of_the_system)
 AXIS = Panel(
@@ -132,9 +109,10 @@ def scenario_settings(visit: Visit) -> object:
 def doubts(visit: Visit, with_buttons: bool = True) -> Component | None:
     """List what was in doubt in reading the model, and what its review finds."""
     try:
-        time = visit.scenario.time
+        # Only a figure for one moment is flattered by a test just before it.
+        findings = review(visit.model, visit.scenario.time) if visit.is_estimate else review_of_averages(visit.model)
     except UgfbnError:
-        time = None
+        findings = review_of_averages(visit.model)
     found: list[Any] = [
         [
             str(each),
@@ -147,7 +125,7 @@ def doubts(visit: Visit, with_buttons: bool = True) -> Component | None:
         ]
         if each.edit and with_buttons
         else str(each)
-        for each in review(visit.model, time)
+        for each in findings
     ]
     return doubt_list([*visit.model.doubts, *found])
 

@@ -29,6 +29,8 @@ _STYLE = """
 .drawing .block[data-step="2"]{--fill:var(--step-2,#fff0bd)}
 .drawing .block[data-step="3"]{--fill:var(--step-3,#fdc57d)}.drawing .block[data-step="4"]{--fill:var(--step-4,#f79a7a)}
 .drawing .block:is([data-step="3"],[data-step="4"]) .small{fill:var(--text,#1b2430)}
+.drawing [data-single]>.box{stroke:var(--worse,#b3261e);stroke-width:2.2}
+.drawing :is([data-copies="0"],[data-copies="1"])>.joined{display:none}
 .drawing [data-lit]>:is(.box,.frame){stroke:var(--lit,#a3299c);stroke-width:4}
 .drawing [data-added]>.box{stroke:var(--better,#0b6b52);stroke-width:3}
 .drawing [data-added] .copies{fill:var(--better,#0b6b52)}
@@ -133,6 +135,9 @@ def block(subgraph: Subgraph, name: str, bars: bool = False) -> Box:
     for line in (line for tag in (*folded, *structure.tags(name)) for line in wrapped(tag, WIDTH - 10, 9.3, 2)):
         y += SMALL_LINE
         parts.append(text(7, y, line, "small"))
+    if joined := structure.joined(name):
+        y += SMALL_LINE
+        parts.append(text(7, y, joined, "small joined"))
     count = structure.copies(name)
     if not bars or (name in structure.components and (count != 1 or structure.node(name).get("count_range"))):
         y += LINE + 1

@@ -85,16 +85,19 @@ class Structure:
         """Return the small lines under a node's name."""
         node, tags = self.node(name), []
         if name in self.components:
-            rule, level = node.get("combine", "parallel"), node.get("level", 1)
-            has_copies = self.copies(name) != 1 or bool(node.get("count_range"))
-            size = (
-                f"{level:,.6g} {self.data.get('level_unit', '')}".strip()
-                if isinstance(level, int | float) and level != 1
-                else ""
-            )
-            joined = (f"{node.get('k', 1)} needed" if rule == "k_of_n" else _JOINED.get(rule, "")) * has_copies
-            tags += [", ".join(filter(None, (size, joined))), "share a load" * written_to_share_a_load(node)]
+            level = node.get("level", 1)
+            has_size = isinstance(level, int | float) and level != 1
+            tags += [f"{level:,.6g} {self.data.get('level_unit', '')}".strip()] if has_size else []
+            tags += ["share a load"] * written_to_share_a_load(node)
         return [*filter(None, tags), *["shared"] * (self.uses[name] > 1), *self.groups.get(name, ())]
+
+    def joined(self, name: str) -> str:
+        """Say how a component's copies join, if it has several or may get them. It is shown only while it has."""
+        node = self.components.get(name, {})
+        if self.copies(name) == 1 and not node.get("count_range"):
+            return ""
+        rule = node.get("combine", "parallel")
+        return f"{node.get('k', 1)} needed" if rule == "k_of_n" else _JOINED.get(rule, "")
 
     def states(self, name: str) -> list[str]:
         """Return the titles of a node's bars, best first. If there are none, it is drawn with two unnamed bars."""

@@ -10,8 +10,9 @@ from plotly.offline import get_plotlyjs
 
 from dashboard import wording
 from dashboard.assets_folder import ASSETS
+from dashboard.frame.headline import headline, sentence
 from dashboard.frame.page import Drawing, Section
-from dashboard.frame.scenario import doubts, headline, sentence
+from dashboard.frame.scenario import doubts
 from dashboard.pages import all_pages
 from dashboard.visit import Visit, answers
 from dashboard.visit.address import read_scenario
@@ -81,7 +82,7 @@ def report_html(visit: Visit) -> str:
     changes = "; ".join(describe_changes(model, visit.settings).values())
     assumed = [*wording.assumed(model), "Parts fail independently, except as the model itself links them."]
     body = [
-        html.P(f"{model.name} · {model.measure()} report · {datetime.date.today()}", className="note"),
+        html.P(f"{model.name} · judged by {visit.measure.name} · {datetime.date.today()}", className="note"),
         html.H1(sentence(visit)),
         doubts(visit, with_buttons=False),
         html.P(f"With these changes to the model: {changes}.") if changes else None,

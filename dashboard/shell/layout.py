@@ -11,11 +11,12 @@ from dashboard.frame.page import Page
 from dashboard.pages import all_pages
 from dashboard.person import Person
 from dashboard.shell.downloads import OFFERED
+from dashboard.visit import Visit
 from dashboard.visit.call import Call
 from dashboard.visit.catalogue import saved_key
 from dashboard.visit.services import Services
-from dashboard.widgets.parts import action, file_button, term
-from engine.surface import UgfbnError, limits
+from dashboard.widgets.parts import action, choice, file_button, term
+from engine.surface import UgfbnError, limits, measure_of, measures_for
 
 
 def model_picker(services: Services, call: Call | None = None) -> Component:
@@ -45,6 +46,20 @@ def model_picker(services: Services, call: Call | None = None) -> Component:
     )
 
 
+def measure_picker(visit: Visit) -> Component | None:
+    """Return the one place where the measure is switched. The model's own takes no key in the address."""
+    own, offered = measure_of(visit.model), measures_for(visit.model)
+    try:
+        chosen = visit.measure
+    except UgfbnError:
+        chosen = own
+    if chosen not in offered:
+        offered.append(chosen)
+    options = {"" if each == own else each.key: each.label for each in offered}
+    label = term("Judged by", chosen.meaning)
+    return choice(label, "measure", options, "" if chosen == own else chosen.key) if len(options) > 1 else None
+
+
 def account(person: Person) -> list[Component]:
     if not person.subject:
         return []
@@ -71,6 +86,7 @@ def shell(app: Dash) -> Component:
         file_button("Upload", "model", limits.FILE_BYTES, "Upload a model"),
         html.Details([html.Summary("Download", className="button"), html.Div(downloads)], className="menu"),
         action("Save", "command", {"do": "library", "verb": "ask"}, label="Save or share"),
+        html.Div(id="measure", className="measure-picker"),
         html.Span(id="unsaved", role="status"),
         html.Span(id="status", className="status", role="status"),
         html.Span(id="account"),

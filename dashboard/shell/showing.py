@@ -15,7 +15,7 @@ from dashboard.hosting.responses import unexpected
 from dashboard.library.database import DatabaseDown
 from dashboard.pages import all_pages
 from dashboard.person import Person
-from dashboard.shell.layout import account, model_picker
+from dashboard.shell.layout import account, measure_picker, model_picker
 from dashboard.shell.welcome import welcome
 from dashboard.visit import Visit
 from dashboard.visit.call import Call
@@ -36,12 +36,12 @@ def show(page: Page, call: Call) -> Reply:
         return replace(reply, unheard=reply.frame is not None and isinstance(call.request.command, Edit))
     reply = _fill(page, call)
     if page.outlives_model and not reply.model:
-        reply = replace(reply, updates={**reply.updates, "model": _picker(call)})
+        reply = replace(reply, updates={**reply.updates, **_pickers(call)})
     return replace(reply, kept=None) if reply.kept == call.request.kept else reply
 
 
-def _picker(call: Call) -> Html:
-    return Html(model_picker(call.services, call))
+def _pickers(call: Call) -> Updates:
+    return {"model": Html(model_picker(call.services, call)), "measure": Html(measure_picker(call.visit))}
 
 
 def _whole_page(content: Any, token: str) -> Props:
@@ -54,6 +54,7 @@ def dead_end(message: str, services: Services, person: Person) -> Reply:
     updates: Updates = {
         "page": Props({"children": html.Div(alert(message), className="dead-end")}),
         "model": Html(model_picker(services)),
+        "measure": Html(None),
         "account": Html(account(person)),
     }
     return Reply(updates, Shown(), pending=())
@@ -86,7 +87,7 @@ def _new_frame(page: Page, call: Call, frame: str) -> Reply:
     return Reply(
         {
             "page": _whole_page(layout, token),
-            "model": _picker(call),
+            **_pickers(call),
             "account": Html(account(call.person)),
             "welcome": Html(welcome(call) if page.path == "" else None),
         },

@@ -12,7 +12,6 @@ from dashboard.visit import Visit
 from engine.surface import (
     Cached,
     Duration,
-    Importance,
     LimitError,
     Result,
     Scenario,
@@ -21,7 +20,6 @@ from engine.surface import (
     around_tests,
     evaluate,
     failure_chances,
-    importance,
     mean_time_to_failure,
     mission_availability,
     sweep,
@@ -103,10 +101,6 @@ def mission_averages(visit: Visit) -> SpanAvailability | None:
 
 def unchanged_averages(visit: Visit) -> SpanAvailability:
     return cached(visit.model, _UNCHANGED_AVERAGES(), lambda: mission_availability(visit.model, visit.unchanged))
-
-
-def importance_for(visit: Visit) -> Importance:
-    return visit.once("importance", lambda: importance(visit.model, scenario=visit.scenario))
 
 
 def curve_axis(visit: Visit, scenarios: list[Scenario]) -> tuple[str, np.ndarray]:

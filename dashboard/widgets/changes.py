@@ -1,5 +1,6 @@
 """The list of what has been changed, each with a reset."""
 
+import math
 from collections.abc import Mapping
 
 from dash import html
@@ -9,7 +10,7 @@ from dashboard import wording
 from dashboard.parameters import Parameter, parameter_of
 from dashboard.visit import Visit
 from dashboard.widgets.parts import action
-from engine.surface import Model
+from engine.surface import MEASURES, Model
 
 _MOST_CHIPS = 60
 
@@ -17,14 +18,15 @@ _MOST_CHIPS = 60
 def describe_changes(model: Model, settings: Mapping[str, str]) -> dict[str, str]:
     """Word each of a scenario's settings, by key. Values that the engine refuses are worded too, to be reset."""
     changes = {}
-    for key, text in settings.items():
+    for key in settings:
         parameter = parameter_of(key)
         if parameter:
-            changes[key] = _describe(model, parameter, key, text)
+            changes[key] = _describe(model, parameter, key, settings)
     return changes
 
 
-def _describe(model: Model, parameter: Parameter, key: str, text: str) -> str:
+def _describe(model: Model, parameter: Parameter, key: str, settings: Mapping[str, str]) -> str:
+    text = settings[key]
     try:
         value = float(text)
         as_written = f"{key[:60]} = {wording.number(value, 6)}"
@@ -33,7 +35,11 @@ def _describe(model: Model, parameter: Parameter, key: str, text: str) -> str:
     name = key.removeprefix(parameter.prefix)
     if parameter.per and name not in parameter.names(model):
         return as_written
-    return parameter.chip(parameter.subject(model, name), value) or as_written
+    try:
+        outer = math.prod(float(settings[each]) for each in parameter.outer_keys(model, name) if each in settings)
+        return parameter.chip(parameter.subject(model, name)._replace(outer=outer), value) or as_written
+    except (ValueError, OverflowError):
+        return as_written
 
 
 def change_chips(visit: Visit, more: Mapping[str, str] | None = None) -> list[Component]:
@@ -44,6 +50,8 @@ def change_chips(visit: Visit, more: Mapping[str, str] | None = None) -> list[Co
         chips.append(_chip(f"{len(changes) - _MOST_CHIPS:,} more", list(changes)[_MOST_CHIPS:]))
     if len(changes) > 1:
         chips.append(action("Reset all", "reset", list(changes), "link-button"))
+    if visit.settings.get("measure") in MEASURES:
+        chips.append(_chip(f"Judged by {visit.measure.name}", ["measure"]))
     if visit.is_estimate:
         chips.append(_chip("Monte Carlo estimate", ["estimate"]))
     return chips or [html.Span("Nothing is changed: this is the model as written.", className="note")]

@@ -26,6 +26,7 @@ def control(scale: Scale, label: str, unit: str, meaning: str, placeholder: str 
             html.Span(unit, className="control-unit"),
             html.Div(className="control-slider"),
             action("↺", "reset", [scale.key], "icon-button", f"Reset: {label}"),
+            html.Div(className="control-outer note"),
             html.Div(className="control-fault", role="alert"),
         ],
         className="control",

@@ -9,14 +9,16 @@ from dashboard.widgets.parts import term
 _TONES = {True: "better", False: "worse", None: ""}
 
 
+def change_line(change: Change) -> Component | None:
+    """Return a change's arrow and text, coloured by whether it is better."""
+    return html.Div(change.text, className=f"figure-change {_TONES[change.is_better]}") if change.text else None
+
+
 def figure_card(
     title: str, meaning: str, value: str, detail: str, change: Change = NO_COMPARISON, standing: str = ""
 ) -> Component:
     """Return the card for a `KeyFigure`'s fields. Its last line is the change if there is one, and else the detail."""
-    if change.text:
-        last_line = html.Div(change.text, className=f"figure-change {_TONES[change.is_better]}")
-    else:
-        last_line = html.Div(detail, className="note", title=detail)
+    last_line = change_line(change) if change.text else html.Div(detail, className="note", title=detail)
     lines = [term(title, meaning), html.Div(value, className="figure-value")]
     if standing:
         lines.append(html.Div(standing, className="figure-standing"))

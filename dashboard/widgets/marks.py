@@ -13,11 +13,12 @@ from dashboard import wording
 from dashboard.cache import cached
 from dashboard.pictures.structure import Structure
 from dashboard.widgets.parts import term
-from engine.surface import Cached, Model, model_data
+from engine.surface import Cached, Measure, Model, model_data
 
 _STRUCTURE = Cached[Structure]()
 Mark = dict[str, Any]
-"""Any of: step (of colour), text, copies, added, bars, lit, selected, and the settings that a click makes."""
+"""Any of: step (of colour), text, copies, added, bars, lit, selected, single (point of failure),
+and the settings that a click makes."""
 
 
 class Palette(NamedTuple):
@@ -26,6 +27,7 @@ class Palette(NamedTuple):
     title: str
     meaning: str
     bounds: tuple[float, ...]
+    has_single_points: bool = False
 
     def step(self, value: float) -> int:
         return bisect_right(self.bounds, value)
@@ -34,28 +36,29 @@ class Palette(NamedTuple):
         lows = [wording.chance(bound, digits=2).replace(".0%", "%") for bound in self.bounds]
         titles = [f"under {lows[0]}", *(f"{low}+" for low in lows)]
         swatches = [html.Span(title, className=f"swatch step-{step}") for step, title in enumerate(titles)]
-        return html.Div(
-            [html.Span(term(self.title, self.meaning), className="note"), html.Div(swatches, className="legend")],
-            className="row",
-        )
+        parts = [html.Span(term(self.title, self.meaning), className="note"), html.Div(swatches, className="legend")]
+        single = html.Span("single point of failure", className="swatch single-point")
+        return html.Div([*parts, single if self.has_single_points else None], className="row")
 
 
-IMPORTANCE = Palette(
-    "Share of the risk", "How much of the system's risk would go if this never failed.", (0.01, 0.1, 0.25, 0.5)
-)
 FAULTY = Palette(
     "Chance of being faulty", "That of being below its best, given what was observed.", (0.02, 0.1, 0.3, 0.7)
 )
 
 
-def failure_palette(chances: Iterable[float]) -> Palette:
+def risk_palette(measure: Measure) -> Palette:
+    meaning = f"How much of {measure.risk} would go if this never failed. Parts that fail together both count."
+    return Palette(f"Share of {measure.risk.partition(' (')[0]}", meaning, (0.01, 0.1, 0.25, 0.5))
+
+
+def failure_palette(chances: Iterable[float], depends_on_time: bool) -> Palette:
     """Return a palette scaled to the median chance, so that only the parts that stand out get an alarm colour."""
     typical = statistics.median([each for each in chances if each > 0] or [0.01])
     bounds = (
         float(f"{min(typical * times, most):.1g}") for times, most in ((0.3, 0.3), (1.8, 0.6), (4, 0.8), (10, 0.9))
     )
     meaning = "For the system, that of missing the demand. For any other node, that of being below its best."
-    return Palette("Chance of failure", meaning, tuple(bounds))
+    return Palette("Chance of failure" + " at the end" * depends_on_time, meaning, tuple(bounds))
 
 
 def structure_of(model: Model) -> Structure:

@@ -73,7 +73,7 @@ def rows_table(rows: Sequence[Sequence[Any]]) -> Component | None:
     return table(rows[0], rows[1:]) if len(rows) > 1 else None
 
 
-def choice(label: str, key: str, options: Mapping[str, str], chosen: str) -> Component:
+def choice(label: Any, key: str, options: Mapping[str, str], chosen: str) -> Component:
     """A list that sets one key of the address. The option "" removes the key."""
     return html.Label([label, select(options, chosen, {"data-setting": key})], className="choice")
 

@@ -1,6 +1,7 @@
 """The controls that change a scenario. The sliders come from `dashboard/parameters.py`."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 from dash import html
 from dash.development.base_component import Component
@@ -10,13 +11,16 @@ from dashboard.figures.states import MOST_STATES, state_titles
 from dashboard.parameters import Parameter, Subject
 from dashboard.slider import Scale
 from dashboard.visit import Visit
+from dashboard.visit.address import target_key
 from dashboard.visit.answers import unchanged_result
 from dashboard.widgets.control import control
 from dashboard.widgets.node_descriptions import describe_node
 from dashboard.widgets.parts import action
-from engine.surface import LimitError, Model
+from engine.surface import LimitError, Measure, Model
 
 _MOST_CREWS = 12
+_LIMITS = {"failures_per_year": (1e-3, 100), "mean_time_to_failure": (10, 1e7), "pfh": (1e-10, 1e-4)}
+_UNITS = {"a year": "/year", "hours": "hours", "an hour": "/hour"}
 
 
 def system_controls(model: Model) -> list[Component]:
@@ -43,13 +47,23 @@ def node_controls(model: Model, name: str) -> list[Component]:
 def _offered(parameter: Parameter, subject: Subject) -> list[Component]:
     if parameter.slider is None or not parameter.applies(subject):
         return []
-    return [control(*parameter.slider(subject))]
+    scale, *words = parameter.slider(subject)
+    return [control(replace(scale, meets=parameter.outer_keys(subject.model, subject.name)), *words)]
 
 
-def target_control(model: Model) -> Component:
+def target_control(model: Model, measure: Measure) -> Component:
+    """Return the slider of a measure's target: a least chance of success, or a limit in the measure's unit."""
+    if not measure.is_chance:
+        scale = Scale(target_key(measure), "log", *_LIMITS[measure.key], None, least=1e-30)
+        most = "least" if measure.higher_is_better else "most"
+        return control(
+            scale, "Target", _UNITS[measure.unit], f"The {most} {measure.name} that you would accept.", "none"
+        )
     default = model.header.min_reliability
-    scale = Scale("target", "nines", 0.5, 0.99999, default, 1e-6, 1 - 1e-12, shown_as=100)
-    meaning = f"The least {model.measure()} that you would accept."
+    scale = Scale(target_key(measure), "nines", 0.5, 0.99999, default, 1e-6, 1 - 1e-12, shown_as=100)
+    meaning = f"The least {measure.name} that you would accept."
+    if measure.is_safety:
+        meaning = "The least share of demands to be met: 99.9% is a PFDavg of 10⁻³."
     return control(scale, "Target", "%", meaning, "none" if default is None else "")
 
 

@@ -160,7 +160,7 @@ def _failures_per_hour(question: Question, mission: Average) -> float | None:
 
 def _with_band(found: MeasureValue, averages: Availability) -> MeasureValue:
     is_low_demand, safety = found.measure == PFD_AVERAGE, averages.safety
-    if safety is None:
+    if safety is None or (safety.pfh is None and not is_low_demand):
         return replace(found, sil=sil_of(found.value or 0, is_low_demand))
     if is_low_demand:
         whole = safety.pfd_over_whole_intervals

@@ -14,6 +14,7 @@ class Measure:
         key: Its value of the model's `measure`, and of `--measure`.
         label: Its name, as a heading.
         meaning: A sentence that defines it.
+        risk: What a part can have a share of, inside a sentence.
         unit: What follows its number. A chance has none.
         higher_is_better: Which way is better.
         is_chance: Whether it is a chance or a share. Its target is then the least chance of success, and for any other
@@ -25,6 +26,7 @@ class Measure:
     key: str
     label: str
     meaning: str
+    risk: str
     unit: str = ""
     higher_is_better: bool = True
     is_chance: bool = True
@@ -41,18 +43,26 @@ RELIABILITY = Measure(
     "reliability",
     "Reliability",
     "The chance of meeting the demand at the end of the lifetime, or with repair of no outage until then.",
+    "the chance of failure",
     is_mean=False,
 )
 AVAILABILITY = Measure(
-    "availability", "Average availability", "The share of the lifetime for which the system meets the demand."
+    "availability",
+    "Average availability",
+    "The share of the lifetime for which the system meets the demand.",
+    "the downtime",
 )
 PRODUCTION_AVAILABILITY = Measure(
-    "production_availability", "Production availability", "The share of the demand that is served over the lifetime."
+    "production_availability",
+    "Production availability",
+    "The share of the demand that is served over the lifetime.",
+    "the lost production",
 )
 FAILURES_PER_YEAR = Measure(
     "failures_per_year",
     "Outages a year",
     "How often the system falls below the demand, over its lifetime.",
+    "the outages",
     unit="a year",
     higher_is_better=False,
     is_chance=False,
@@ -61,6 +71,7 @@ MEAN_TIME_TO_FAILURE = Measure(
     "mean_time_to_failure",
     "Mean time to failure",
     "The average time until the system first falls below the demand.",
+    "the failure rate (1 / mean time to failure)",
     unit="hours",
     is_chance=False,
     is_mean=False,
@@ -69,6 +80,7 @@ PFD_AVERAGE = Measure(
     "pfd_average",
     "PFDavg",
     "The average chance of being failed when called on, for a safety function in low demand.",
+    "PFDavg",
     higher_is_better=False,
     is_safety=True,
 )
@@ -76,6 +88,7 @@ PFH = Measure(
     "pfh",
     "PFH",
     "Failures an hour that no diagnostic sees, for a safety function that is called on more than yearly.",
+    "PFH",
     unit="an hour",
     higher_is_better=False,
     is_chance=False,

@@ -6,7 +6,9 @@ from dashboard.analyses.availability import text
 from dashboard.analyses.core.analysis import Analysis, Json
 from dashboard.analyses.core.requests import DesignRequest, Node
 from dashboard.analyses.core.text import Block, assumption_lines, sentences, short_table
-from engine.surface import Availability, Finding, Model, availability, review_of_averages
+from engine.surface import Availability, Finding, Model, availability, measure_of, review_of_averages
+
+_OFFER = "If this is a safety function, give the model 'measure: pfd_average', or 'measure: pfh' for high demand."
 
 
 class AvailabilityRequest(DesignRequest):
@@ -27,8 +29,13 @@ def to_text(model: Model, request: AvailabilityRequest, result: Availability) ->
     yield from sentences(f"{model.name}: {model.label(request.node)}" if request.node else model.name)
     yield from short_table(text.availability_rows(model, result))
     yield from short_table(text.cause_rows(model, result.mission))
-    yield from short_table(text.safety_rows(model, result.safety))
-    yield from sentences(text.safety_sentence(result.safety) if result.safety else None, result.note)
+    measure = measure_of(model)
+    if result.safety and measure.is_safety:
+        yield from short_table(text.safety_rows(model, result.safety))
+        yield from sentences(text.safety_sentence(result.safety, measure))
+    elif result.safety:
+        yield from sentences(_OFFER)
+    yield from sentences(result.note)
     yield from assumption_lines(model)
 
 

@@ -5,42 +5,51 @@ from collections.abc import Callable
 from dashboard import wording
 from dashboard.analyses.availability import text
 from dashboard.analyses.core.key_figures import NO_COMPARISON, KeyFigure, change_in_points, change_of
-from engine.surface import Availability, Average, Model, Safety
+from dashboard.analyses.core.measures import over_text
+from engine.surface import (
+    AVAILABILITY,
+    FAILURES_PER_YEAR,
+    PFD_AVERAGE,
+    PFH,
+    Availability,
+    Average,
+    Measure,
+    Model,
+    Safety,
+)
 
 
-def outage_figures(model: Model, result: Availability, now: Average, before: Availability | None) -> list[KeyFigure]:
-    """Return the key figures that apply, the most telling first.
+def outage_figures(
+    model: Model, measure: Measure, result: Availability, before: Availability | None
+) -> list[KeyFigure]:
+    """Return the key figures that go beside a measure, the most telling first. All are means over the mission.
 
-    `now` is the result's mission, and `before` is the unchanged model's result if the scenario changes anything.
+    `before` is the unchanged model's result, if the scenario changes anything.
     """
-    old = before.mission if before else None
-    over = f"over {wording.years(result.time) or wording.hours(result.time)}"
-    if result.safety:
-        figures = _safety_figures(result.safety, before.safety if before else None)
-    else:
-        figures = [_average_availability(now, old, over)]
+    now, old, over = result.mission, before.mission if before else None, over_text(result.time)
+    if now is None:
+        return []
+    if measure.is_safety and result.safety:
+        return [*_safety_figures(result.safety, before.safety if before else None), _downtime(model, now, old)]
+    figures = [_average_availability(now, old, over)]
     if now.failures_per_year and now.mean_down_hours:
-        figures.append(
-            _lower_is_better(
-                "Outages a year",
-                "How often the system falls below the demand.",
-                lambda yearly: wording.number(yearly, 3),
-                now.failures_per_year,
-                old.failures_per_year if old else None,
-                f"{wording.number(now.expected_failures or 0, 3)} {over}",
-            )
+        yearly = _lower_is_better(
+            FAILURES_PER_YEAR.label,
+            FAILURES_PER_YEAR.meaning,
+            lambda yearly: wording.number(yearly, 3),
+            now.failures_per_year,
+            old.failures_per_year if old else None,
+            f"{wording.number(now.expected_failures or 0, 3)} {over}",
         )
-        if not result.safety:
-            figures.append(
-                _lower_is_better(
-                    "Each outage",
-                    "The mean time below the demand, each time.",
-                    wording.span,
-                    now.mean_down_hours,
-                    old.mean_down_hours if old else None,
-                    f"after {wording.span(now.mean_up_hours or 0)} up",
-                )
-            )
+        each = _lower_is_better(
+            "Each outage",
+            "The mean time below the demand, each time.",
+            wording.span,
+            now.mean_down_hours,
+            old.mean_down_hours if old else None,
+            f"after {wording.span(now.mean_up_hours or 0)} up",
+        )
+        figures += [yearly, each]
     return [*figures, _downtime(model, now, old)]
 
 
@@ -54,40 +63,31 @@ def _lower_is_better(
 
 
 def _safety_figures(now: Safety, old: Safety | None) -> list[KeyFigure]:
-    pfd = _lower_is_better(
-        "PFDavg" if _pfd(now) == now.pfd_average else "PFDavg, whole interval",
-        f"The average chance of being failed when called on. {now.band_note or now.note}",
-        wording.scientific,
-        _pfd(now),
-        _pfd(old) if old else None,
-        text.sil_band(now.sil_low_demand),
-    )
-    if now.pfh is None:
-        return [pfd]
-    pfh = _lower_is_better(
-        "PFH",
-        "Failures an hour that no diagnostic sees, for a function that is called on more than yearly.",
-        wording.scientific,
-        now.pfh,
-        old.pfh if old else None,
-        text.sil_band(now.sil_high_demand),
-    )
-    return [pfd, pfh]
+    """Return PFDavg, the risk reduction and PFH, with no band: that goes with the measure alone."""
+    pfd, before = now.pfd_average, old.pfd_average if old else None
+    figures = [
+        _lower_is_better(PFD_AVERAGE.label, PFD_AVERAGE.meaning, wording.scientific, pfd, before, "in low demand")
+    ]
+    if pfd:
+        meaning = "1 over PFDavg: of so many demands, one would be missed."
+        change = change_of(1 / pfd, 1 / before, f"from {_factor(before)}") if before else NO_COMPARISON
+        figures.append(KeyFigure("Risk reduction", meaning, _factor(pfd), "in low demand", change))
+    if now.pfh is not None:
+        was = old.pfh if old else None
+        figures.append(_lower_is_better(PFH.label, PFH.meaning, wording.scientific, now.pfh, was, "in high demand"))
+    return figures
 
 
-def _pfd(safety: Safety) -> float:
-    """Return the PFDavg to show: that over a whole interval where the mission is too short to hold a test."""
-    is_short = safety.sil_low_demand is None
-    return (safety.pfd_over_whole_intervals if is_short else None) or safety.pfd_average
+def _factor(pfd: float) -> str:
+    return f"× {wording.number(float(f'{1 / pfd:.3g}'), 3)}"
 
 
 def _average_availability(now: Average, old: Average | None, over: str) -> KeyFigure:
     change = NO_COMPARISON
     if old:
         change = change_in_points(now.availability, now.unavailability, old.availability, old.unavailability)
-    meaning = "The share of the lifetime for which the system meets the demand."
     share = wording.chance(now.availability, now.unavailability, 4)
-    return KeyFigure("Average availability", meaning, share, over, change)
+    return KeyFigure(AVAILABILITY.label, AVAILABILITY.meaning, share, over, change)
 
 
 def _downtime(model: Model, now: Average, old: Average | None) -> KeyFigure:

@@ -3,8 +3,25 @@
 import math
 
 from dashboard import wording
+from dashboard.analyses.core import measures
+from dashboard.analyses.core.measures import sil_band
 from dashboard.wording import Rows
-from engine.surface import HOURS_PER_YEAR, Availability, Average, Duration, Model, Safety
+from engine.surface import (
+    AVAILABILITY,
+    FAILURES_PER_YEAR,
+    HOURS_PER_YEAR,
+    MEAN_TIME_TO_FAILURE,
+    PFD_AVERAGE,
+    PFH,
+    RELIABILITY,
+    Availability,
+    Average,
+    Duration,
+    Measure,
+    MeasureValue,
+    Model,
+    Safety,
+)
 
 
 def outages(per_year: float) -> str:
@@ -13,31 +30,44 @@ def outages(per_year: float) -> str:
     return f"{per_year:.1f} outages a year" if per_year < 10 else f"{wording.number(per_year, 2)} outages a year"
 
 
-def sil_band(number: int | None) -> str:
-    if number is None:
-        return "with no SIL band"
-    return f"in the band of SIL {number}" if number else "below every SIL band"
+def measure_sentence(found: MeasureValue, mission: Average | None) -> str:
+    """Give a measure's value as the answer to the question that it asks. `mission` adds the outages, if any."""
+    measure, value, over = found.measure, measures.value_text(found), measures.over_text(found.time)
+    if found.value is None:
+        return f"{measure.label} is not found. {found.note or ''}".strip()
+    if measure == PFD_AVERAGE:
+        return _pfd_sentence(found, found.value)
+    if measure == PFH:
+        return f"It fails dangerously at a PFH of {value}, {sil_band(found.sil)} for high demand."
+    if measure == MEAN_TIME_TO_FAILURE:
+        return first_outage_sentence(Duration(found.value, found.note, found.interval))
+    if measure == RELIABILITY:
+        interval = f" ({measures.interval_text(found)})" * bool(found.interval)
+        return f"The chance of no outage {over} is {value}{interval}."
+    if measure == FAILURES_PER_YEAR:
+        return _expected_outages(mission) or f"It falls below the demand {value.replace(' a ', ' times a ')}, {over}."
+    opening = (
+        f"It meets the demand {value} of the time." if measure == AVAILABILITY else f"It serves {value} of the demand."
+    )
+    downtime = f"Expect {wording.span(mission.downtime_hours_per_year)} a year below it." if mission else ""
+    return f"{opening} {_expected_outages(mission) or downtime}".strip()
 
 
-def _pfd_sentence(safety: Safety) -> str:
-    pfd, whole = wording.scientific(safety.pfd_average), safety.pfd_over_whole_intervals
+def _expected_outages(mission: Average | None) -> str:
+    if not (mission and mission.failures_per_year and mission.mean_down_hours):
+        return ""
+    return f"Expect {outages(mission.failures_per_year)}, of {wording.span(mission.mean_down_hours)} each."
+
+
+def _pfd_sentence(found: MeasureValue, value: float) -> str:
+    pfd, whole = measures.value_text(found), found.over_whole_intervals
     if whole is None or wording.scientific(whole) == pfd:
-        misses = wording.one_in(safety.pfd_average).replace(" in ", " demand in ")
-        why = " for so short a lifetime" * (safety.sil_low_demand is None)
-        return f"It would fail {misses}: a PFDavg of {pfd}, {sil_band(safety.sil_low_demand)}{why}."
-    if safety.sil_low_demand is None:
+        misses = wording.one_in(value).replace(" in ", " demand in ") or "no demand"
+        why = " for so short a lifetime" * (found.sil is None)
+        return f"It would fail {misses}: a PFDavg of {pfd}, {sil_band(found.sil)}{why}."
+    if found.sil is None:
         return f"PFDavg is {pfd} so far, but {wording.scientific(whole)} over a whole test interval: no SIL band."
-    band = sil_band(safety.sil_low_demand)
-    return f"PFDavg is {pfd}, but {wording.scientific(whole)} over whole test intervals: {band}."
-
-
-def outage_sentence(result: Availability, mission: Average) -> str:
-    if result.safety and result.safety.pfd_average:
-        return _pfd_sentence(result.safety)
-    sentence = f"It meets the demand {wording.chance(mission.availability, mission.unavailability, 4)} of the time."
-    if not (mission.failures_per_year and mission.mean_down_hours):
-        return f"{sentence} Expect {wording.span(mission.downtime_hours_per_year)} a year below it."
-    return f"{sentence} Expect {outages(mission.failures_per_year)}, of {wording.span(mission.mean_down_hours)} each."
+    return f"PFDavg is {pfd}, but {wording.scientific(whole)} over whole test intervals: {sil_band(found.sil)}."
 
 
 def unserved(model: Model, amount: float) -> str:
@@ -92,18 +122,20 @@ def safety_rows(model: Model, safety: Safety | None) -> Rows:
     return [["Subsystem", "Its own PFDavg", "Share"], *rows]
 
 
-def safety_sentence(safety: Safety) -> str:
-    def ending(number: int | None, mode: str) -> str:
-        return "." if number is None else f", {sil_band(number)} for {mode} demand."
+def safety_sentence(safety: Safety, measure: Measure) -> str:
+    """Give a safety function's PFDavg and PFH. Only the one that it is judged by has a band."""
+    sil = safety.sil_low_demand if measure == PFD_AVERAGE else safety.sil_high_demand
+
+    def ending(own: Measure, mode: str) -> str:
+        return f", {sil_band(sil)} for {mode} demand." if measure == own and sil is not None else "."
 
     pfd, whole = wording.scientific(safety.pfd_average), safety.pfd_over_whole_intervals
     if whole is not None and safety.sil_low_demand is not None:
         pfd += f" over the mission and {wording.scientific(whole)} over whole test intervals"
-    sentences = [f"PFDavg is {pfd}{ending(safety.sil_low_demand, 'low')}"]
+    sentences = [f"PFDavg is {pfd}{ending(PFD_AVERAGE, 'low')}"]
     if safety.pfh is not None:
-        sentences.append(f"PFH is {wording.scientific(safety.pfh)} an hour{ending(safety.sil_high_demand, 'high')}")
-    caveats = [safety.band_note, None if safety.sil_low_demand is None else safety.note]
-    return " ".join(filter(None, [*sentences, *caveats]))
+        sentences.append(f"PFH is {wording.scientific(safety.pfh)} an hour{ending(PFH, 'high')}")
+    return " ".join(filter(None, [*sentences, safety.band_note, None if sil is None else safety.note]))
 
 
 def crew_sentence(title: str, size: int, now: Average, then: Average) -> str:

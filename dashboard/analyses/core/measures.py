@@ -6,6 +6,16 @@ from dashboard import wording
 from dashboard.analyses.core.key_figures import NO_COMPARISON, Change, KeyFigure, change_in_points, change_of
 from engine.surface import NO_CERTIFICATE, Measure, MeasureValue
 
+_SHORT = {
+    "reliability": "{} reliable",
+    "availability": "{} available",
+    "production_availability": "{} served",
+    "failures_per_year": "{} outages a year",
+    "mean_time_to_failure": "MTTF {}",
+    "pfd_average": "PFDavg {}",
+    "pfh": "PFH {}",
+}
+
 
 def amount_text(measure: Measure, value: float, loss: float | None = None, with_unit: bool = True) -> str:
     """Write a number in a measure's unit. For a chance of success, `loss` is its exactly known rest."""
@@ -24,6 +34,11 @@ def value_text(found: MeasureValue, with_unit: bool = True) -> str:
     if found.value is None:
         return "Not found"
     return "≈ " * bool(found.interval) + amount_text(found.measure, found.value, found.loss, with_unit)
+
+
+def short_text(found: MeasureValue) -> str:
+    """Write a value with a word that says what it is, for a block of a picture."""
+    return _SHORT[found.measure.key].format(value_text(found, with_unit=False))
 
 
 def interval_text(found: MeasureValue) -> str:

@@ -9,7 +9,7 @@ from typing import Annotated
 from pydantic import BaseModel, ConfigDict, Field
 from pydantic.json_schema import SkipJsonSchema
 
-from engine.surface import Scenario
+from engine.surface import MEASURES, Scenario
 
 
 @dataclass(frozen=True)
@@ -53,3 +53,10 @@ class TimesRequest(DesignRequest):
 
 Node = Annotated[str | None, Field(description="Report this node instead of the system.")]
 """The type of a field called `node`. When it is given, the command's `--demand` is that node's."""
+
+MeasureKey = Annotated[
+    str | None,
+    Field(description=f"Work on one of {', '.join(MEASURES)}. Default: the chance of meeting the demand at the time."),
+    Placeholder("M"),
+]
+"""The type of a field called `measure`."""

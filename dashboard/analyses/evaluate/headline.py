@@ -75,7 +75,7 @@ def key_figures(
     A lifetime that has no meaning for the model gives its place to the answer at another λ.
     """
     result, old = now.result, before and before.result
-    figures = [reliability_key_figure(result, old, target), _failure_figure(result, old), level_key_figure(result, old)]
+    figures = [_reliability_figure(result, old), _failure_figure(result, old), _level_figure(result, old)]
     to_target = (
         ("B10 life", "When one system in ten has failed.")
         if target is None
@@ -97,7 +97,7 @@ def _other_rate_figure(swept: Result, at: int, why: str) -> KeyFigure:
     title, how_often = (("If λ halves", "half"), ("If λ doubles", "twice"))[at]
     meaning = f"The {swept.measure} if every part fails {how_often} as often. There is no lifetime to show: {why}"
     good, bad = swept.reliability[at], swept.unreliability[at]
-    return KeyFigure(title, meaning, wording.chance(good, bad, 4), f"{wording.chance(bad, good)} below the demand")
+    return KeyFigure(title, meaning, wording.chance(good, bad, 4), f"{wording.chance(bad, good)} chance of failure")
 
 
 def _interval(result: Result, key: str) -> str:
@@ -108,7 +108,7 @@ def _interval(result: Result, key: str) -> str:
     return f"estimate: {text(low)} to {text(high)}"
 
 
-def reliability_key_figure(result: Result, old: Result | None, target: float | None) -> KeyFigure:
+def _reliability_figure(result: Result, old: Result | None) -> KeyFigure:
     value, rest = result.reliability[0], result.unreliability[0]
     meaning = "The chance that the system meets the demand at the end of its lifetime."
     if result.measure == "availability":
@@ -121,13 +121,10 @@ def reliability_key_figure(result: Result, old: Result | None, target: float | N
             f"≈ {wording.chance(value, rest) if rest else wording.chance(0.9999)}",
             _interval(result, "reliability"),
         )
-    detail = "no target is set"
-    if target is not None:
-        detail = f"{'meets' if value >= target else 'misses'} a target of {wording.chance(target, digits=2)}"
     change = NO_COMPARISON
     if old:
         change = change_in_points(value, rest, old.reliability[0], old.unreliability[0])
-    return KeyFigure(title, meaning, wording.chance(value, rest, 4), detail, change)
+    return KeyFigure(title, meaning, wording.chance(value, rest, 4), "at the end", change)
 
 
 def _failure_figure(result: Result, old: Result | None) -> KeyFigure:
@@ -145,7 +142,7 @@ def _failure_figure(result: Result, old: Result | None) -> KeyFigure:
     return KeyFigure(title, meaning, wording.chance(value, result.reliability[0]), detail, change)
 
 
-def level_key_figure(result: Result, old: Result | None) -> KeyFigure:
+def _level_figure(result: Result, old: Result | None) -> KeyFigure:
     level, shortfall = result.expected_level[0], result.expected_shortfall[0]
     meaning = "The average level of performance. The shortfall is the average amount by which it misses the demand."
     if result.intervals:

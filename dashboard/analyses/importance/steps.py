@@ -35,9 +35,11 @@ class Copies(NamedTuple):
         return wording.label(model, name) + (f" (all {self.counts[name]:,})" if name in self.counts else "")
 
 
-def copies_of(model: Model, shown: Sequence[str], scenario: Scenario, design: str | None = None) -> Copies:
+def copies_of(
+    model: Model, shown: Sequence[str], scenario: Scenario, design: str | None, measure: str | None
+) -> Copies:
     """Return every count above 1, with the measures of one copy for the nodes that are `shown`."""
-    one_copy = one_copy_importance(model, shown, scenario=scenario, design=design)
+    one_copy = one_copy_importance(model, shown, scenario=scenario, design=design, measure=measure)
     chosen = with_design(model, scenario, design).counts
     counts = {name: int(chosen.get(name, part.count)) for name, part in model.components.items()}
     return Copies({name: count for name, count in counts.items() if count > 1}, one_copy)

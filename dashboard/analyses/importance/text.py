@@ -5,49 +5,83 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from dashboard import wording
+from dashboard.analyses.core.measures import over_text
 from dashboard.analyses.importance.steps import Copies
 from dashboard.wording import Rows
-from engine.surface import CutSets, Importance, Model, Scenario, with_design
+from engine.surface import (
+    MEAN_TIME_TO_FAILURE,
+    MEASURES,
+    RELIABILITY,
+    CutSets,
+    Importance,
+    Measure,
+    Model,
+    Scenario,
+    counts_first_outage,
+    with_design,
+)
 
 
-class Measure(NamedTuple):
+class ImportanceMeasure(NamedTuple):
+    """An importance measure in words. `in_measure` fills in the risk, or its amount, and the value."""
+
     title: str
     meaning: str
     claim: str
 
 
-MEASURES = {
-    "criticality": Measure(
+IMPORTANCES = {
+    "criticality": ImportanceMeasure(
         "Criticality",
-        "The share of the system's risk that goes if this never fails.",
-        "making it perfect removes {} of the risk",
+        "The share of {risk} that goes if this never fails.",
+        "making it perfect removes {value} of {risk}",
     ),
-    "halving_effect": Measure(
+    "halving_effect": ImportanceMeasure(
         "Halving λ",
-        "How far the chance of failure falls if this part fails half as often.",
-        "halving its λ lowers the chance of failure by {}",
+        "How far {amount} falls if this part fails half as often.",
+        "halving its λ lowers {amount} by {value}",
     ),
-    "improvement_potential": Measure(
+    "improvement_potential": ImportanceMeasure(
         "Improvement potential",
-        "How far the chance of failure falls if this never fails.",
-        "making it perfect lowers the chance of failure by {}",
+        "How far {amount} falls if this never fails.",
+        "making it perfect lowers {amount} by {value}",
     ),
-    "birnbaum": Measure(
+    "birnbaum": ImportanceMeasure(
         "Birnbaum",
-        "The system's chance of failure with this at its worst, less that with it at its best.",
-        "its Birnbaum importance is {}",
+        "The difference in {amount} between this at its worst and at its best.",
+        "its Birnbaum importance to {amount} is {value}",
     ),
-    "risk_achievement_worth": Measure(
+    "risk_achievement_worth": ImportanceMeasure(
         "Achievement worth",
-        "How many times larger the risk is while this is out of service.",
-        "losing it multiplies the risk by {}",
+        "The factor on {risk} while this is out of service.",
+        "losing it multiplies {risk} by {value}",
     ),
-    "risk_reduction_worth": Measure(
+    "risk_reduction_worth": ImportanceMeasure(
         "Reduction worth",
-        "How many times smaller the risk is if this never fails.",
-        "making it perfect divides the risk by {}",
+        "The factor taken off {risk} if this never fails.",
+        "making it perfect divides {risk} by {value}",
     ),
 }
+# A difference is a plain number, so it needs the name of the quantity that has its unit.
+_AMOUNTS = {
+    "availability": "the mean unavailability",
+    "production_availability": "the unserved share of the demand",
+    "failures_per_year": "the number of outages a year",
+}
+
+
+def in_measure(template: str, measure: Measure | None, value: str = "") -> str:
+    """Fill in an importance measure's words. Without a measure, the risk is the chance of failure at one time."""
+    measure = measure or RELIABILITY
+    return template.format(risk=measure.risk, amount=_AMOUNTS.get(measure.key, measure.risk), value=value)
+
+
+def _when(model: Model, result: Importance) -> str:
+    measure, time = MEASURES.get(result.measure or ""), result.times[-1]
+    if measure == MEAN_TIME_TO_FAILURE or not model.depends_on_time(model.top):
+        return ""
+    is_span = measure and (measure.is_mean or counts_first_outage(model))
+    return f" {over_text(time)}" if is_span else wording.after(model, time)
 
 
 def measure_text(measure: str, value: float) -> str:
@@ -61,7 +95,7 @@ def measure_text(measure: str, value: float) -> str:
 
 
 def fix_first_sentence(model: Model, result: Importance, measure: str, columns: list[int], copies: Copies) -> str:
-    values, when = result.measures[measure][-1, columns].tolist(), wording.after(model, result.times[-1])
+    values, when = result.measures[measure][-1, columns].tolist(), _when(model, result)
     if not columns:
         return (
             "This model has no subsystems to rank below the system itself."
@@ -71,10 +105,12 @@ def fix_first_sentence(model: Model, result: Importance, measure: str, columns: 
     if result.unreliability[-1] == 0:
         return f"There is nothing to fix: the system cannot have failed{when}."
     if math.isnan(values[0]):
-        return "Halving λ is worked out for components only. Pick another measure, or rank the components."
+        if measure == "halving_effect":
+            return "Halving λ is worked out for components only. Rank by something else, or rank the components."
+        return f"{IMPORTANCES[measure].title} is not worked out for this measure. Rank by something else."
     if not values[0] > measure.endswith("worth"):
-        return f"By this measure, no one part changes the answer{when}."
-    claim = MEASURES[measure].claim.format(measure_text(measure, values[0]))
+        return f"By this ranking, no one part changes the answer{when}."
+    claim = in_measure(IMPORTANCES[measure].claim, MEASURES.get(result.measure or ""), measure_text(measure, values[0]))
     claim = "the system cannot fail while it works" if values[0] == math.inf else claim
     ranked = set(result.nodes)
     kind = model.subsystems if result.nodes[columns[0]] in model.subsystems else model.components
@@ -95,7 +131,7 @@ def fix_first_sentence(model: Model, result: Importance, measure: str, columns: 
 def importance_rows(
     model: Model, result: Importance, columns: Sequence[int], measures: Sequence[str], copies: Copies
 ) -> Rows:
-    rows = [["Node", *(MEASURES[each].title for each in measures)]]
+    rows = [["Node", *(IMPORTANCES[each].title for each in measures)]]
     for at in columns:
         name = result.nodes[at]
         rows.append(
@@ -122,7 +158,7 @@ def single_points_sentence(model: Model, cuts: CutSets, most: int = 12) -> str:
     return f"{wording.plural(len(names), 'single point')} of failure: {', '.join(names[:most])}{more}."
 
 
-def cut_rows(model: Model, cuts: CutSets, scenario: Scenario, design: str | None = None) -> Rows:
+def cut_rows(model: Model, cuts: CutSets, scenario: Scenario, design: str | None, measure: Measure | None) -> Rows:
     counts = with_design(model, scenario, design).counts
 
     def event(name: str, level: float) -> str:
@@ -140,11 +176,13 @@ def cut_rows(model: Model, cuts: CutSets, scenario: Scenario, design: str | None
         [" + ".join(event(*each) for each in cut.levels.items()), wording.chance(cut.probability)]
         for cut in cuts.cut_sets
     ]
-    return [["These fail together", "Chance"], *rows]
+    is_timed = model.depends_on_time(model.top)
+    title = "Mean chance" if is_timed and measure and measure.is_mean else "Chance at the end" if is_timed else "Chance"
+    return [["These fail together", title], *rows]
 
 
 MULTI_STATE = (
-    "Each measure holds a node, with all its copies, at its worst or its best level, and sees what that does to the "
+    "Each figure holds a node, with all its copies, at its worst or its best level, and sees what that does to the "
     "chance of missing the demand. The table also gives one copy's figure, where copies fail one by one. The levels "
     "between count through the chance as it stands."
 )

@@ -1,7 +1,7 @@
 """What the picture shows of a diagnosis, and what a click on it observes."""
 
 from dashboard import wording
-from dashboard.frame.picture import InView, Marked, with_counts
+from dashboard.frame.node_marks import InView, Marked, with_counts
 from dashboard.pages.diagnosis import answer
 from dashboard.pages.diagnosis.answer import PREFIX, UNSEEN
 from dashboard.visit import Visit

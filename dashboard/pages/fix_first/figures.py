@@ -6,7 +6,7 @@ import numpy as np
 
 from dashboard import wording
 from dashboard.analyses.importance import text
-from dashboard.analyses.importance.text import MEASURES
+from dashboard.analyses.importance.text import IMPORTANCES
 from dashboard.figures.rankings import MOST_BARS, Bars, bar_figure, curves_figure
 from dashboard.figures.style import NAMES, Figure, message_figure
 from dashboard.pages.fix_first.answer import Ranking
@@ -29,7 +29,7 @@ def ranked_figure(visit: Visit, ranking: Ranking) -> Figure:
         return message_figure("There is nothing to rank.")
     before = bars(NAMES[0], ranking.before) if ranking.before else None
     labels = [ranking.copies.title(visit.model, name) for name in names]
-    return bar_figure(labels, now, before, MEASURES[measure].title, measure == "criticality")
+    return bar_figure(labels, now, before, IMPORTANCES[measure].title, measure == "criticality")
 
 
 def over_time_figure(visit: Visit, ranking: Ranking, over_time: Importance | None) -> Figure:
@@ -42,4 +42,4 @@ def over_time_figure(visit: Visit, ranking: Ranking, over_time: Importance | Non
     if not np.isfinite(curves).any():
         return message_figure("These have no finite value at any time.")
     labels, now = [wording.label(visit.model, name) for name in names], float(ranking.result.times[0])
-    return curves_figure(labels, over_time.times, curves, now, MEASURES[measure].title, measure == "criticality")
+    return curves_figure(labels, over_time.times, curves, now, IMPORTANCES[measure].title, measure == "criticality")

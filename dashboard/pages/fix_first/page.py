@@ -8,18 +8,19 @@ from dash import html
 from dash.development.base_component import Component
 
 from dashboard.analyses.importance import text
-from dashboard.analyses.importance.text import MEASURES, MULTI_STATE
+from dashboard.analyses.importance.text import IMPORTANCES, MULTI_STATE
 from dashboard.figures.rankings import MOST_BARS
 from dashboard.figures.style import message_figure
+from dashboard.frame.node_marks import risk_marks
 from dashboard.frame.page import Drawing, Page, Panel, Section
-from dashboard.frame.picture import Pictured, importance_marks, picture_card
+from dashboard.frame.picture import Pictured, picture_card
 from dashboard.frame.scenario import DOUBTS, assumed_sections, changes_panel, mission_section, scenario_settings
 from dashboard.pages.fix_first import answer, figures
 from dashboard.pages.fix_first.answer import Ranking
 from dashboard.visit import Visit
 from dashboard.visit.messages import Chart, Html, Updates
 from dashboard.widgets.parts import action, card, chart, chart_card, choice, rows_table, section, term, two_columns
-from engine.surface import LimitError
+from engine.surface import LimitError, UgfbnError
 
 _QUICK_COMPONENTS = 100
 
@@ -37,15 +38,18 @@ def layout(visit: Visit) -> Component:
         card(["Single points of failure, and the likeliest ", cut], "cuts"),
         picture_card(kind="whole-row tall"),
         chart_card("ranked-over-time", kind="whole-row"),
-        card("Every measure", "measures", kind="whole-row fits"),
+        card(f"Every importance measure, for {visit.measure.name}", "measures", kind="whole-row fits"),
     ]
     return two_columns(controls, [html.Div(id="changes"), html.Div(cards, className="long-grid dims")])
 
 
 def _measures(visit: Visit, ranking: Ranking, most: int) -> list[Component | None]:
     result, columns = ranking.result, ranking.columns
-    rows = text.importance_rows(visit.model, result, columns[:most], list(MEASURES), ranking.copies)
-    headings = [rows[0][0], *(term(each.title, each.meaning) for each in MEASURES.values())]
+    rows = text.importance_rows(visit.model, result, columns[:most], list(IMPORTANCES), ranking.copies)
+    headings = [
+        rows[0][0],
+        *(term(each.title, text.in_measure(each.meaning, visit.measure)) for each in IMPORTANCES.values()),
+    ]
     notes = [f"The first {most} of {len(columns):,} are shown; ugfbn importance gives them all."] * (
         len(columns) > most
     )
@@ -66,7 +70,7 @@ def _cuts(visit: Visit, with_buttons: bool = False) -> list[Component | None]:
     except LimitError as error:
         return [html.P(str(error))]
     note = ("These are all the minimal cut sets. " if found.is_complete and found.cut_sets else "") + (found.note or "")
-    rows: list[list[Any]] = text.cut_rows(visit.model, found, visit.scenario)
+    rows: list[list[Any]] = text.cut_rows(visit.model, found, visit.scenario, None, visit.measure)
     for row, cut in zip(rows[1:], found.cut_sets if with_buttons else (), strict=False):
         chosen = urlencode([("part", name) for name in cut.levels])
         is_lit = chosen == visit.settings.get("cut")
@@ -84,9 +88,13 @@ def _cuts(visit: Visit, with_buttons: bool = False) -> list[Component | None]:
 
 def _choices(visit: Visit) -> Updates:
     measure, kind = answer.chosen(visit)
-    titles = {name: each.title for name, each in MEASURES.items()}
-    lists = [choice("Rank", "rank", answer.KINDS, kind), choice("By", "measure", titles, measure)]
-    return {"ranking": Html([*lists, html.P(MEASURES[measure].meaning, className="note")])}
+    titles = {name: each.title for name, each in IMPORTANCES.items()}
+    lists = [choice("Rank", "rank", answer.KINDS, kind), choice("By", "by", titles, measure)]
+    return {
+        "ranking": Html(
+            [*lists, html.P(text.in_measure(IMPORTANCES[measure].meaning, visit.measure), className="note")]
+        )
+    }
 
 
 def _sentence(visit: Visit, ranking: Ranking) -> str:
@@ -98,7 +106,11 @@ def _ranking(visit: Visit) -> Updates:
     return {
         "answer": Html(_sentence(visit, ranking)),
         "measures": Html(_measures(visit, ranking, answer.MOST_ROWS)),
-        **chart("ranked", f"{answer.KINDS[ranking.kind]}, ranked", figures.ranked_figure(visit, ranking)),
+        **chart(
+            "ranked",
+            f"{answer.KINDS[ranking.kind]}, ranked for {visit.measure.name}",
+            figures.ranked_figure(visit, ranking),
+        ),
     }
 
 
@@ -106,9 +118,10 @@ def _over_time(visit: Visit) -> Updates:
     ranking = answer.ranked(visit)
     try:
         figure = figures.over_time_figure(visit, ranking, answer.over_time(visit))
-    except LimitError as error:
+    except UgfbnError as error:
         figure = message_figure(str(error))
-    return chart("ranked-over-time", f"{MEASURES[ranking.measure].title} over time", figure)
+    along = f"for {visit.measure.name}, by lifetime" if visit.measure.is_mean else "over time"
+    return chart("ranked-over-time", f"{IMPORTANCES[ranking.measure].title} {along}", figure)
 
 
 def _in_report(visit: Visit) -> list[Any]:
@@ -129,7 +142,7 @@ PAGE = Page(
     controls=(DOUBTS, changes_panel(), Panel(("ranking",), _choices, answer.chosen)),
     results=(
         Panel(("answer", "ranked", "measures"), _ranking),
-        *Pictured(importance_marks, lit=_chosen_cut_set).panels,
+        *Pictured(risk_marks, lit=_chosen_cut_set).panels,
         Panel(("ranked-over-time",), _over_time),
         Panel(
             ("cuts",),

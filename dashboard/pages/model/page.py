@@ -8,10 +8,12 @@ from dash import html
 from dash.development.base_component import Component
 
 from dashboard import wording
+from dashboard.frame.headline import sentence
 from dashboard.frame.job_bar import follow, job_bar
+from dashboard.frame.node_marks import InView, Marked, risk_marks
 from dashboard.frame.page import Page, Panel
-from dashboard.frame.picture import InView, Marked, Pictured, chance_marks, picture_card
-from dashboard.frame.scenario import DOUBTS, sentence
+from dashboard.frame.picture import Pictured, picture_card
+from dashboard.frame.scenario import DOUBTS
 from dashboard.library.store import digest_of
 from dashboard.pages.model import state, views
 from dashboard.pages.model.state import Checked, Kept
@@ -128,7 +130,7 @@ def _answer(visit: Visit) -> Updates:
 
 def _marks(visit: Visit, in_view: InView) -> Marked:
     try:
-        marks, palette = chance_marks(visit, in_view, visit.unchanged)
+        marks, palette = risk_marks(visit, in_view, visit.unchanged)
     except UgfbnError:
         marks, palette = {name: {} for name in in_view.names}, None
     return Marked(views.with_junction(visit, marks), palette)

@@ -12,9 +12,10 @@ from dashboard.analyses.optimize.headline import design_figures, design_title
 from dashboard.figures import style
 from dashboard.figures.reliability import reliability_figure
 from dashboard.figures.states import exceedance_figure, has_many_levels
+from dashboard.frame.node_marks import InView, Marked, risk_marks
 from dashboard.frame.page import Page, Panel, Section
 from dashboard.frame.panels import interim
-from dashboard.frame.picture import InView, Marked, Pictured, chance_marks, picture_card
+from dashboard.frame.picture import Pictured, picture_card
 from dashboard.frame.scenario import (
     AXIS,
     DOUBTS,
@@ -42,7 +43,7 @@ def layout(visit: Visit) -> Component:
     if not controls.is_design_problem(model):
         return controls.explanation(model)
     left = [
-        section("Budgets", *controls.budget_controls(model), target_control(model)),
+        section("Budgets", *controls.budget_controls(model), target_control(model, visit.measure)),
         mission_section(visit),
         section("Question", html.Div(id="question")),
         *assumed_sections(visit),
@@ -124,9 +125,9 @@ def _best(visit: Visit) -> Updates:
 def _design_marks(visit: Visit, in_view: InView) -> Marked:
     model = design_model(visit)
     if not controls.is_design_problem(model):
-        return chance_marks(visit, in_view)
+        return risk_marks(visit, in_view)
     problem, counts = answer.read_problem(visit), answer.best_design(visit).counts
-    before, marked = answer.baseline_scenario(visit, problem), chance_marks(visit, in_view, problem.with_counts(counts))
+    before, marked = answer.baseline_scenario(visit, problem), risk_marks(visit, in_view, problem.with_counts(counts))
     for name in in_view.closed:
         parts = model.components_below(name)
         added = sum(counts[each] - int(before.counts.get(each, model.components[each].count)) for each in parts)

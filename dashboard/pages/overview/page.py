@@ -6,7 +6,7 @@ from dash import html
 from dash.development.base_component import Component
 
 from dashboard import wording
-from dashboard.figures.reliability import reliability_figure
+from dashboard.frame.node_marks import chosen_marks
 from dashboard.frame.outages import (
     FIRST_OUTAGE,
     average_table,
@@ -15,7 +15,7 @@ from dashboard.frame.outages import (
     outage_tables,
 )
 from dashboard.frame.page import Page, Panel, Section, of_the_system
-from dashboard.frame.picture import Pictured, chosen_marks, picture_card
+from dashboard.frame.picture import Pictured, picture_card
 from dashboard.frame.scenario import (
     ANSWER,
     AXIS,
@@ -23,8 +23,8 @@ from dashboard.frame.scenario import (
     HEADLINE,
     along,
     changes_panel,
+    curve_figure,
     headline_layout,
-    is_log,
     states_chart,
 )
 from dashboard.parameters import starting_time
@@ -86,10 +86,9 @@ def _node_controls(visit: Visit) -> Updates:
 
 
 def _charts(visit: Visit) -> Updates:
-    model, node, log = visit.model, _selected(visit), is_log(visit)
+    model, node = visit.model, _selected(visit)
     curves = curves_for(visit, curve_axis(visit, [visit.scenario]), node)
-    target = visit.set_target if node == model.top else None
-    figure = reliability_figure(curves, target, log, f"{visit.key} {node}")
+    figure = curve_figure(visit, curves, f"{visit.key} {node}")
     return chart("reliability", f"{model.label(node)} {along(curves)}", figure) | states_chart(visit, curves)
 
 

@@ -41,7 +41,7 @@ def layout(visit: Visit) -> Component:
     how = "Give each rate its own under Model, then Uncertainty: an error factor, or the failures seen so far."
     controls = [
         section("How well the rates are known", spread, html.Div(id="assumed"), html.P(how, className="note row")),
-        mission_section(visit, target_control(model)),
+        mission_section(visit, target_control(model, visit.measure)),
         *assumed_sections(visit),
     ]
     note = html.P("A rank correlation near 1 means that this rate alone decides the answer.", className="note")

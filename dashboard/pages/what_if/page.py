@@ -1,16 +1,13 @@
 """The What if page's controls, layout and panels."""
 
-from dataclasses import replace
 from typing import Any
 
 from dash import html
 from dash.development.base_component import Component
 
-from dashboard import wording
-from dashboard.analyses.evaluate.headline import chance_texts, measure_title
-from dashboard.figures.reliability import reliability_figure
+from dashboard.analyses.evaluate.headline import measure_title
 from dashboard.figures.states import states_figure
-from dashboard.figures.style import PIN_COLOURS, message_figure
+from dashboard.figures.style import message_figure
 from dashboard.frame.outages import FIRST_OUTAGE, average_table, first_outage_cards, outage_tables
 from dashboard.frame.page import Drawing, Page, Panel, Section, of_the_system
 from dashboard.frame.scenario import (
@@ -21,21 +18,22 @@ from dashboard.frame.scenario import (
     along,
     assumed_sections,
     changes_panel,
+    curve_figure,
     headline_layout,
     is_log,
     is_log_for_states,
     states_chart,
 )
 from dashboard.pages.what_if import answer
+from dashboard.pages.what_if.comparison import pin_table, scenarios_in_report
 from dashboard.visit import Visit, answers
-from dashboard.visit.address import MOST_PINS, PIN_NAMES, read_scenario
+from dashboard.visit.address import MOST_PINS
 from dashboard.visit.messages import Chart, Html, Outline, Updates
 from dashboard.widgets import scenario_controls as sliders
-from dashboard.widgets.changes import describe_changes
 from dashboard.widgets.marks import structure_of
 from dashboard.widgets.outline import tree_data
-from dashboard.widgets.parts import action, card, chart, chart_card, search_box, section, table, two_columns
-from engine.surface import Result, UgfbnError
+from dashboard.widgets.parts import action, card, chart, chart_card, search_box, section, two_columns
+from engine.surface import UgfbnError
 
 
 def layout(visit: Visit) -> Component:
@@ -43,7 +41,7 @@ def layout(visit: Visit) -> Component:
     whole = [
         *sliders.system_controls(model),
         html.Div(id="demand-control"),
-        sliders.target_control(model),
+        sliders.target_control(model, visit.measure),
     ]
     controls = [
         section("Whole system", *whole),
@@ -66,29 +64,6 @@ def layout(visit: Visit) -> Component:
     )
     above = headline_layout(html.Span(id="pin-button"), action("Copy link", "copyLink"))
     return two_columns([*controls, *assumed_sections(visit)], [*above, grid])
-
-
-def _pin_table(visit: Visit) -> Component | None:
-    if not visit.pins:
-        return None
-    unchanged = answers.unchanged_result(visit)
-    rows = [html.Tr([html.Th("–"), html.Td("The unchanged model"), *_pin_cells(visit, unchanged), html.Td()])]
-    for at, settings in enumerate(visit.pins):
-        result = answers.result_for(visit, read_scenario(settings, visit.model))
-        text = "; ".join(describe_changes(visit.model, settings).values()) or "Nothing changed"
-        name = html.Th(PIN_NAMES[at], className="pin-name", style={"borderColor": PIN_COLOURS[at]})
-        restore = action(text, "restorePin", at, "link-button wraps", title="Set the sliders to this scenario")
-        remove = action("✕", "unpin", at, "icon-button", f"Remove pin {PIN_NAMES[at]}")
-        rows.append(html.Tr([name, html.Td(restore), *_pin_cells(visit, result), html.Td(remove)]))
-    titles = ["Hours"] * visit.model.depends_on_time(visit.model.top) + [unchanged.measure.capitalize(), "Failure"]
-    headings = [html.Th("Pin"), html.Th("Changes"), *(html.Th(title, className="number") for title in titles)]
-    return html.Table([html.Thead(html.Tr([*headings, html.Td()])), html.Tbody(rows)])
-
-
-def _pin_cells(visit: Visit, result: Result) -> list[Component]:
-    """Return a pinned scenario's figures. They are at its own lifetime, which need not be the slider's."""
-    lifetime = [wording.number(result.times[0], 5)] * visit.model.depends_on_time(visit.model.top)
-    return [html.Td(text, className="number") for text in [*lifetime, *chance_texts(result)]]
 
 
 def _demand_control(visit: Visit) -> Updates:
@@ -120,7 +95,7 @@ def _pin_button(visit: Visit) -> Updates:
 
 def _charts(visit: Visit) -> Updates:
     (curves, pins), log = answer.curves_with_pins(visit), is_log(visit)
-    figure = reliability_figure(curves, visit.set_target, log, visit.key, pins)
+    figure = curve_figure(visit, curves, visit.key, pins)
     title = f"{measure_title(curves.scenario, log)} {along(curves)}"
     return chart("reliability", title, figure) | states_chart(visit, curves)
 
@@ -149,26 +124,10 @@ def _curves_in_report(visit: Visit) -> list[Any]:
     (curves, pins), log = answer.curves_with_pins(visit), is_log(visit)
     return [
         html.H3(f"{measure_title(curves.scenario, log)} {along(curves)}"),
-        Drawing("reliability", Chart(reliability_figure(curves, visit.set_target, log, "", pins))),
+        Drawing("reliability", Chart(curve_figure(visit, curves, "", pins))),
         html.H3(f"State probabilities {along(curves)}"),
         Drawing("states", Chart(states_figure(curves, curves.unchanged.levels, is_log_for_states(visit), ""))),
     ]
-
-
-def _scenarios_in_report(visit: Visit) -> list[Any]:
-    model = visit.model
-    listed = [("Unchanged", {}), *([("Scenario", visit.settings)] if visit.is_changed else [])]
-    listed += [(f"Pin {name}", pin) for name, pin in zip(PIN_NAMES, visit.pins, strict=False)]
-    scenarios = [
-        (name, "; ".join(describe_changes(model, each).values()) or "None", read_scenario(each, model))
-        for name, each in listed
-    ]
-    scenarios += [
-        (name, "A named design", replace(visit.unchanged, counts=counts))
-        for name, counts in model.header.designs.items()
-    ]
-    rows = [[name, changes, *chance_texts(answers.result_for(visit, each))] for name, changes, each in scenarios]
-    return [table(["Scenario", "Changes", answers.unchanged_result(visit).measure.capitalize(), "Failure"], rows, 2)]
 
 
 PAGE = Page(
@@ -192,11 +151,11 @@ PAGE = Page(
         Panel(("availability",), _outages, of_the_system),
         Panel(("counts",), _counts_chart),
         FIRST_OUTAGE,
-        Panel(("pins",), lambda visit: {"pins": Html(_pin_table(visit))}, lambda visit: visit.pins),
+        Panel(("pins",), lambda visit: {"pins": Html(pin_table(visit))}, lambda visit: (visit.pins, visit.set_target)),
     ),
     report=(
         Section("How the answer moves", _curves_in_report, can_estimate=True),
-        Section("The scenarios compared", _scenarios_in_report, can_estimate=True),
+        Section("The scenarios compared", scenarios_in_report, can_estimate=True),
     ),
     can_estimate=True,
 )

@@ -14,6 +14,7 @@ from engine.behaviours.base import EXACT_TOLERANCE
 from engine.behaviours.kept_chains import keeping_chains
 from engine.errors import LimitError, Unsupported, quoted
 from engine.leaves.component import own_factors
+from engine.model.measure import measure_of
 from engine.model.model import Model
 from engine.model.scenario import Scenario
 from engine.schema.units import HOURS_PER_YEAR
@@ -139,8 +140,8 @@ def _availability(question: Question, *spans: Averaging) -> SpanAvailability:
         notes.append("Where no outage starts, there is no mean time up or down.")
     if over_the_mission in spans:
         notes.append(_wear_out_note(question))
-    is_tested = mission and question.sized.has_tests(question.node)
-    safety = safety_of(question, found[over_the_mission]) if is_tested else None
+    has_safety = mission and (question.sized.has_tests(question.node) or measure_of(question.model).is_safety)
+    safety = safety_of(question, found[over_the_mission]) if has_safety else None
     distinct = tuple(filter(None, dict.fromkeys(notes)))
     note = " ".join(distinct) or None
     return SpanAvailability(time=time, mission=mission, steady_state=steady, note=note, safety=safety, notes=distinct)

@@ -7,7 +7,7 @@ from typing import Any
 
 from engine.formats.parts.account import Weight
 from engine.formats.parts.rows import Row, SafetyRates
-from engine.formats.parts.safety_headings import CLASS_ROLES
+from engine.formats.parts.safety_headings import CLASS_ROLES, DANGEROUS_ROLES
 from engine.formats.parts.table import Sheet
 from engine.schema.units import HOURS_PER_YEAR
 
@@ -22,6 +22,11 @@ def has_tests(sheet: Sheet) -> bool:
 def is_safety_list(sheet: Sheet) -> bool:
     """Return whether the sheet has proof tests or rates by class, so that β and DC mean what IEC 61508 means."""
     return has_tests(sheet) or sheet.gives(*CLASS_ROLES)
+
+
+def implied_measure(sheet: Sheet) -> dict[str, str]:
+    """Return the model's `measure`, if proof tests or dangerous rates show that the list is of a safety function."""
+    return {"measure": "pfd_average"} if has_tests(sheet) or sheet.gives(*DANGEROUS_ROLES) else {}
 
 
 def is_proof_tested(values: Mapping[str, Any]) -> bool:

@@ -14,7 +14,7 @@ from engine.formats.parts.dependence import dependence
 from engine.formats.parts.derived import derive_values
 from engine.formats.parts.mission import default_mission_time, settle_lifetimes
 from engine.formats.parts.modes import join_modes
-from engine.formats.parts.proof_tests import state_intervals_in_hours
+from engine.formats.parts.proof_tests import implied_measure, state_intervals_in_hours
 from engine.formats.parts.pruning import prune
 from engine.formats.parts.rates import Reading, settle_rates
 from engine.formats.parts.roles import assign_roles
@@ -69,7 +69,7 @@ def read_parts(sheet: Sheet, source: str, options: ReadOptions) -> Document:
         **_settings(sheet, nodes, top_rule, source, options),
     }
     data["units"] = {column.resource: column.unit for column in sheet.having("resource") if column.unit}
-    data |= _level_unit(sheet) | dependence(sheet, nodes, made, builder.votes)
+    data |= implied_measure(sheet) | _level_unit(sheet) | dependence(sheet, nodes, made, builder.votes)
     stop_at_problems()
     state_intervals_in_hours(nodes.components.values())
     data |= {"assumptions": account.assumptions, "components": nodes.components, "subsystems": nodes.subsystems}
