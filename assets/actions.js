@@ -3,12 +3,14 @@ window.ugfbn ??= /** @type {Ugfbn} */ ({});
 
 window.ugfbn.actions = (() => {
   /**
-   * @type {Uses<"address" | "dom" | "downloads" | "drafts" | "editor"
-   *   | "exchange" | "library" | "markup" | "picture" | "tab" | "uploads">}
+   * @type {Uses<"address" | "dom" | "downloads" | "draftList"
+   *   | "exchange" | "library" | "markup" | "picture" | "tab" | "undo" | "uploads">}
    */
   const ugfbn = window.ugfbn;
 
   const THEME = "ugfbn-theme";
+  // A second click would repeat these, or land on whatever has moved up into the button's place.
+  const ONCE_A_DOUBLE_CLICK = ["pin", "unpin", "reset", "library", "adopt", "discardDraft", "undiscardDraft"];
   const root = document.documentElement;
   const chosenTheme = localStorage.getItem(THEME) || localStorage.getItem("mantine-color-scheme-value");
   const isDark =
@@ -46,13 +48,7 @@ window.ugfbn.actions = (() => {
 
   const actions = {
     /** @type {Scripts.Actions["set"]} */
-    set: (values) =>
-      edit((settings) => {
-        for (const [key, value] of Object.entries(values)) {
-          if (value === null) settings.delete(key);
-          else settings.set(key, String(value));
-        }
-      }),
+    set: (values) => ugfbn.address.set(values),
     /** @param {Messages.Command} command */
     command: (command) => ugfbn.exchange.send(command),
     /**
@@ -63,11 +59,22 @@ window.ugfbn.actions = (() => {
       if (ugfbn.address.page() !== "model") ugfbn.address.visit("model");
       ugfbn.exchange.send({ do: "fix", ...change });
     },
+    /** @param {Record<string, number> | null} counts */
+    adopt: (counts) => ugfbn.exchange.send({ do: "adopt", counts }),
     cancelTask: () => ugfbn.exchange.cancelTask(),
     /** @param {string} id */
-    restoreDraft: (id) => ugfbn.drafts.restore(id),
+    restoreDraft: (id) => ugfbn.draftList.restore(id),
     /** @param {string} id */
-    discardDraft: (id) => ugfbn.drafts.discard(id),
+    discardDraft: (id) => ugfbn.draftList.discard(id),
+    /** @param {string} id */
+    undiscardDraft: (id) => ugfbn.draftList.undiscard(id),
+    listDrafts: () => ugfbn.draftList.toggle(),
+    closeOffer: () => ugfbn.draftList.close(),
+    /** @param {string} page */
+    goTo(page) {
+      actions.closeNotice();
+      ugfbn.address.visit(page);
+    },
     /** @param {Record<string, number>} counts */
     explore(counts) {
       const settings = new URLSearchParams(ugfbn.address.query());
@@ -77,7 +84,9 @@ window.ugfbn.actions = (() => {
     /** @param {string[]} keys */
     reset: (keys) => edit((settings) => remove(settings, (key) => keys.includes(key))),
     startAgain() {
-      const kept = [...new URLSearchParams(ugfbn.address.query())].filter(([key]) => ["model", "from"].includes(key));
+      const kept = [...new URLSearchParams(ugfbn.address.query())].filter(([key]) =>
+        ["model", "draft", "from"].includes(key),
+      );
       ugfbn.address.visit(ugfbn.address.page(), new URLSearchParams(kept));
     },
     /** @type {Scripts.Library["send"]} */
@@ -91,7 +100,11 @@ window.ugfbn.actions = (() => {
     pin: (most) =>
       edit((settings) => {
         const scenario = new URLSearchParams([...settings].filter(([key]) => isScenarioKey(key)));
-        if (settings.getAll("pin").length < most) settings.append("pin", scenario.toString());
+        /** @param {string} pin */
+        const inOrder = (pin) => pin.split("&").sort().join("&");
+        const pins = settings.getAll("pin").map(inOrder);
+        if (pins.includes(inOrder(scenario.toString()))) ugfbn.markup.notify("This scenario is pinned already.");
+        else if (pins.length < most) settings.append("pin", scenario.toString());
       }),
     /** @param {number} position */
     unpin: (position) =>
@@ -114,8 +127,8 @@ window.ugfbn.actions = (() => {
       if (data) ugfbn.downloads.save(`ugfbn-${name}.json`, JSON.stringify(data));
     },
     confirmUpload: () => ugfbn.uploads.confirm(),
-    undo: () => ugfbn.editor.undo(),
-    redo: () => ugfbn.editor.redo(),
+    undo: () => ugfbn.undo.undo(),
+    redo: () => ugfbn.undo.redo(),
     closeNotice: () => ugfbn.markup.update("notice", { children: null }),
     switchTheme() {
       root.dataset.theme = root.dataset.theme === "dark" ? "light" : "dark";
@@ -129,10 +142,7 @@ window.ugfbn.actions = (() => {
       if (cut) ugfbn.dom.one(".picture-card").scrollIntoView({ block: "nearest", behavior: "smooth" });
     },
     closeWelcome: () => ugfbn.markup.update("welcome", { children: null }),
-    startDrawing() {
-      ugfbn.address.visit("model");
-      ugfbn.exchange.send({ do: "new" });
-    },
+    startDrawing: () => ugfbn.address.visit("model", new URLSearchParams({ model: "new" })),
     chooseFile: () => ugfbn.dom.one(".top-bar .file-button button").click(),
     /**
      * @param {string | null} path
@@ -140,14 +150,15 @@ window.ugfbn.actions = (() => {
      */
     async copyLink(path, button) {
       const link = ugfbn.address.link(path);
-      const needsFile = !path && ugfbn.uploads.stored(ugfbn.address.get("model"));
+      if (!path && ugfbn.address.get("draft"))
+        return ugfbn.markup.notify("This model is not saved, so its address will not open for anyone else.");
       try {
         await navigator.clipboard.writeText(link);
       } catch {
         // The clipboard is closed to pages served over plain HTTP.
         return prompt("Copy this link:", link);
       }
-      button.dataset.done = needsFile ? ": copied. Send the file too, or use Save" : ": copied";
+      button.dataset.done = ": copied";
       setTimeout(() => delete button.dataset.done, 3000);
     },
   };
@@ -162,15 +173,22 @@ window.ugfbn.actions = (() => {
   document.addEventListener("click", (event) => {
     const target = ugfbn.dom.targetOf(event);
     const button = /** @type {HTMLElement | null} */ (target.closest("[data-action]"));
-    if (button) carryOut(button);
+    if (button && !(event.detail > 1 && ONCE_A_DOUBLE_CLICK.includes(ugfbn.dom.data(button, "action"))))
+      carryOut(button);
     if (!target.closest("summary")) document.querySelector(".menu")?.removeAttribute("open");
     const link = /** @type {HTMLAnchorElement | null} */ (target.closest("a[data-page]"));
     if (!link) return;
-    link.search = ugfbn.address.query();
     if (event.ctrlKey || event.metaKey || event.shiftKey) return;
     event.preventDefault();
     ugfbn.address.visit(ugfbn.dom.data(link, "page"));
   });
+
+  // So that a page's link holds this model when it is copied, or opened in another tab.
+  for (const approach of ["pointerover", "pointerdown", "focusin", "keydown"])
+    document.addEventListener(approach, ({ target }) => {
+      const link = target instanceof Element && target.closest("a[data-page]");
+      if (link instanceof HTMLAnchorElement) link.search = ugfbn.address.query();
+    });
 
   document.addEventListener("input", (event) => {
     const field = ugfbn.dom.fieldOf(event);
@@ -194,7 +212,7 @@ window.ugfbn.actions = (() => {
     const field = ugfbn.dom.fieldOf(event);
     const key = field.dataset.setting;
     if (key) actions.set({ [key]: field.value || null });
-    else if (field.closest("#model")) actions.openCase(field.value);
+    else if (field.closest("#model") && field.value) actions.openCase(field.value);
   });
 
   return {

@@ -28,9 +28,18 @@ window.ugfbn.address = (() => {
     history.replaceState(null, "", url());
   }
 
+  /** @type {(settings: URLSearchParams, values: Messages.Settings) => void} */
+  function change(settings, values) {
+    for (const [key, value] of Object.entries(values)) {
+      if (value === null || Array.isArray(value)) settings.delete(key);
+      else settings.set(key, String(value));
+      if (Array.isArray(value)) for (const each of value) settings.append(key, each);
+    }
+  }
+
   /** @type {Scripts.Address["edit"]} */
-  function edit(change, { fromControl = false } = {}) {
-    change(settings);
+  function edit(makeChange, { fromControl = false } = {}) {
+    makeChange(settings);
     ugfbn.exchange.ask();
     // Browsers limit how often the address may change, so a drag saves at intervals.
     if (held) saving ??= setTimeout(save, 400);
@@ -73,19 +82,13 @@ window.ugfbn.address = (() => {
     query: () => settings.toString(),
     get: (key) => settings.getAll(key).at(-1) || null,
     link: (path) => new URL(path ? prefix() + path : url(), location.href).href,
-    // After an edit, a scenario's nodes may be gone, so only the editor's own place is kept.
-    replaceModel(key) {
-      // A save follows the library's version that the edits began from.
-      const edited = settings.get("model");
-      if (edited?.startsWith("saved-")) settings.set("from", edited);
-      const kept = [...settings].filter(([name]) => /^(tab|node|from|view|junction)$|^fold\./.test(name));
-      settings = new URLSearchParams([["model", key], ...kept]);
-      save();
+    set(values) {
+      if (Object.keys(values).length) edit((each) => change(each, values));
     },
-    // A link must name its model even when that is this server's default.
-    nameModel(key) {
-      if (!settings.get("model")) settings.set("model", key);
-      save();
+    changed(query, values) {
+      const each = new URLSearchParams(query);
+      change(each, values);
+      return each.toString();
     },
   };
 })();

@@ -1,176 +1,276 @@
-// Unsaved edits outlive the tab and a sign-out, in this browser's IndexedDB. Where there is sign-in they are
-// encrypted, with a key that the server gives to their author alone.
+// The open model, and its draft if it has unsaved changes. The address names a draft, and the stored one is its
+// newest state: this tab follows when another moves it on, and makes a copy when both have.
 window.ugfbn ??= /** @type {Ugfbn} */ ({});
 
 window.ugfbn.drafts = (() => {
-  /** @type {Uses<"address" | "dom" | "editor" | "markup" | "tab" | "uploads">} */
+  /** @type {Uses<"address" | "draftList" | "draftStore" | "exchange" | "tab" | "undo">} */
   const ugfbn = window.ugfbn;
 
-  /** @typedef {{ iv: Uint8Array<ArrayBuffer>, bytes: BufferSource }} Encrypted */
-  /** @typedef {{ id: string, time: number, name: Encrypted, content: Encrypted }} StoredDraft */
+  /** @typedef {Scripts.Draft} Draft */
 
-  const MOST_OFFERED = 5;
-  /**
-   * The first reply names the owner, before any draft is read or written.
-   * @type {Messages.Owner}
-   */
-  let owner;
-  /** @type {Promise<unknown>} */
-  let writing = Promise.resolve();
+  const IN_TAB = "ugfbn-open";
+  const MOST_REVISIONS = 100;
+  // In characters. Storing a larger draft waits until the edit has been drawn.
+  const STORED_AT_ONCE = 200000;
 
   /**
-   * The draft that this tab is working on: its id, and the models that it has been.
-   * @returns {{ id: string, keys: (string | null)[] } | null}
+   * What the page shows. It is null if the address names a draft that this browser does not have. The tab's own
+   * copy is written without waiting, so that a reload straight after an edit loses nothing.
+   * @type {Draft | null}
    */
-  const current = () => JSON.parse(sessionStorage.getItem("ugfbn-draft") ?? "null");
+  let open = JSON.parse(sessionStorage.getItem(IN_TAB) ?? "null");
+  /**
+   * All that this tab has had open, by id, with their steps to undo.
+   * @type {Map<string, Draft>}
+   */
+  const known = new Map(open ? [[open.id, open]] : []);
+  let mayBeBehind = true;
 
-  /** The id of that draft, if the page shows one of its models. */
-  function openId() {
-    const draft = current();
-    return draft?.keys.includes(ugfbn.address.get("model")) ? draft.id : null;
+  /** @param {Draft} draft */
+  const isUnsaved = (draft) => draft.key !== draft.base || Boolean(draft.kept?.edited);
+  /** @type {(key: string | null, base: string | null, more?: Partial<Draft>) => Draft} */
+  const begun = (key, base, more) => ({
+    ...{ id: ugfbn.tab.newId(), key, base, firstKey: key, file: null, kept: null, name: "", query: "" },
+    ...{ revisions: [], isWritten: true, undo: [], redo: [], ...more },
+  });
+
+  /** @param {Draft} draft */
+  const keysOf = (draft) => ({
+    model: draft.key,
+    draft: isUnsaved(draft) ? draft.id : null,
+    from: isUnsaved(draft) && draft.base?.startsWith("saved-") ? draft.base : null,
+  });
+
+  function isInAddress() {
+    const keys = open && keysOf(open);
+    return Boolean(keys && keys.model === ugfbn.address.get("model") && keys.draft === ugfbn.address.get("draft"));
   }
 
-  /** @type {<Result>(request: IDBRequest<Result>) => Promise<Result>} */
-  const resultOf = (request) =>
-    new Promise((resolve, reject) => {
-      request.onsuccess = () => resolve(request.result);
-      request.onerror = reject;
+  function query() {
+    if (!open) return ugfbn.address.query();
+    open.query = isInAddress() ? ugfbn.address.query() : ugfbn.address.changed(open.query, keysOf(open));
+    return open.query;
+  }
+
+  function keepInTab() {
+    ugfbn.tab.defer(IN_TAB, () => {
+      try {
+        sessionStorage.setItem(IN_TAB, JSON.stringify(open && { ...open, ...ugfbn.undo.stepsThatFit(open) }));
+      } catch {
+        sessionStorage.removeItem(IN_TAB);
+      }
     });
-
-  /** @type {<Result>(use: (drafts: IDBObjectStore) => IDBRequest<Result>) => Promise<Result>} */
-  const inStore = async (use) => {
-    const opening = indexedDB.open("ugfbn", 1);
-    opening.onupgradeneeded = () => opening.result.createObjectStore("drafts");
-    const database = await resultOf(opening);
-    return resultOf(use(database.transaction("drafts", "readwrite").objectStore("drafts"))).finally(() =>
-      database.close(),
-    );
-  };
+  }
 
   /**
-   * @param {"encrypt" | "decrypt"} direction
-   * @param {Encrypted["iv"]} iv
-   * @param {BufferSource} bytes
+   * Changes a draft, and the address with it if that names the draft.
+   * @type {(draft: Draft, values: Partial<Draft>) => void}
    */
-  async function cipher(direction, iv, bytes) {
-    if (!owner.draft_key) return bytes;
-    const raw = Uint8Array.from(owner.draft_key.match(/../g) ?? [], (pair) => parseInt(pair, 16));
-    const key = await crypto.subtle.importKey("raw", raw, "AES-GCM", false, [direction]);
-    return crypto.subtle[direction]({ name: "AES-GCM", iv }, key, bytes);
+  function assign(draft, values) {
+    const isShown = draft === open && isInAddress();
+    Object.assign(draft, values);
+    known.set(draft.id, draft);
+    if (isShown && !isInAddress()) ugfbn.address.set(keysOf(draft));
+    keepInTab();
   }
 
-  /** @type {(value: unknown) => Promise<Encrypted>} */
-  async function encrypted(value) {
-    const iv = crypto.getRandomValues(new Uint8Array(12));
-    return { iv, bytes: await cipher("encrypt", iv, new TextEncoder().encode(JSON.stringify(value))) };
+  /** @type {Scripts.Drafts["revise"]} */
+  function revise(draft, values) {
+    assign(draft, values);
+    // A model that has never been changed is not stored.
+    if (!isUnsaved(draft) && !draft.revisions.length) return;
+    draft.revisions = [...draft.revisions, ugfbn.tab.newId()].slice(-MOST_REVISIONS);
+    draft.isWritten = false;
+    if ((draft.kept?.draft?.length ?? 0) <= STORED_AT_ONCE) store(draft);
+    else ugfbn.tab.defer(`store ${draft.id}`, () => store(draft));
+    ugfbn.draftList.markUnsaved();
   }
 
-  /** @param {Encrypted} stored */
-  const decrypted = async ({ iv, bytes }) => JSON.parse(new TextDecoder().decode(await cipher("decrypt", iv, bytes)));
+  /** @param {Draft} draft */
+  const store = (draft) => ugfbn.draftStore.inTurn(() => write(draft)).then(() => void ugfbn.draftList.refresh());
 
-  /**
-   * Runs a write after those before it.
-   * @param {() => Promise<unknown>} write
-   */
-  function inTurn(write) {
-    const warning = "This browser will not keep a draft. Save or download the model before you close the tab.";
-    writing = writing.then(write).catch(() => ugfbn.markup.notify(warning));
-    return writing;
-  }
-
-  function written() {
-    ugfbn.tab.flush();
-    return writing;
-  }
-
-  function markUnsaved() {
-    ugfbn.dom.byId("unsaved").textContent = openId() ? "Unsaved changes" : "";
-  }
-
-  function store() {
-    const kept = ugfbn.tab.kept("model");
-    const key = ugfbn.address.get("model");
-    const from = ugfbn.address.get("from");
-    const file = ugfbn.uploads.stored(key);
-    const before = current();
-    const { id, keys } = before?.keys.includes(ugfbn.editor.lastModel()) ? before : { id: ugfbn.tab.newId(), keys: [] };
-    // Until an edit has made a model of its own, the draft goes by the one that it began from.
-    const earlier = keys.filter((each) => each?.startsWith("upload-") && each !== key);
-    sessionStorage["ugfbn-draft"] = JSON.stringify({ id, keys: [...earlier, key].slice(-200) });
-    markUnsaved();
-    const title = file?.name || document.title.split(" · ")[0];
-
-    async function write() {
-      // A drawing begun from nothing is not named after the model that was open before it.
-      const name = (kept?.unsound && kept.draft && String(JSON.parse(kept.draft).name ?? "")) || title;
-      /** @type {StoredDraft} */
-      const record = {
-        id,
-        time: Date.now(),
-        name: await encrypted(name),
-        content: await encrypted({ kept, key, from, file }),
-      };
-      await inStore((drafts) => drafts.put(record, [owner.id, id]));
+  /** @param {Draft} draft */
+  async function write(draft) {
+    if (draft.isWritten) return;
+    const { id, revisions, key, base, firstKey, file, kept, absorbed } = draft;
+    const data = kept?.draft ? JSON.parse(kept.draft) : null;
+    draft.name = String(data?.name ?? file?.name ?? "") || draft.name || "Unnamed model";
+    const parts = data ? Object.keys(data.components ?? {}).length : undefined;
+    // A saved draft leaves only the way from its old addresses to what it became.
+    const isSaved = !isUnsaved(draft);
+    const content = { key, base, firstKey, absorbed, file, kept: isSaved ? null : kept };
+    if (await ugfbn.draftStore.put({ id, name: draft.name, revisions, isSaved, parts }, content)) {
+      draft.isWritten = draft.revisions === revisions;
+      return keepInTab();
     }
-
-    ugfbn.tab.defer(`draft ${id}`, () => inTurn(write));
+    const theirs = await storedDraft(await ugfbn.draftStore.get(id));
+    const isAlike = theirs?.key === draft.key && theirs.kept?.draft === draft.kept?.draft && !draft.kept?.text;
+    if (theirs && isAlike) return assign(draft, { revisions: theirs.revisions, isWritten: true });
+    known.delete(id);
+    assign(draft, { id: ugfbn.tab.newId() });
+    if (!isSaved && theirs && isUnsaved(theirs))
+      ugfbn.draftList.say("Another tab changed this draft too, so this tab has made a copy. Both are under Drafts.");
+    return write(draft);
   }
 
-  /** @type {Scripts.Drafts["discard"]} */
-  function discard(id) {
-    ugfbn.tab.flush();
-    if (current()?.id === id) sessionStorage.removeItem("ugfbn-draft");
-    inTurn(() => inStore((drafts) => drafts.delete([owner.id, id]))).then(offer);
+  /** @type {(stored: Scripts.Stored | null) => Promise<Draft | null>} */
+  async function storedDraft(stored) {
+    const content = await stored?.content();
+    if (!stored || !content || "command" in content) return null;
+    const { id, name, revisions } = stored;
+    const { key, base, from, file = null, kept, ...rest } = content;
+    if (base !== undefined) return begun(key, base, { id, name, revisions, file, kept, ...rest });
+    return begun(key, from ?? null, { id, name, revisions, file, kept: kept && { ...kept, edited: true } });
   }
 
-  async function offer() {
-    markUnsaved();
-    await written();
-    /** @type {StoredDraft[]} */
-    const all = await inStore((drafts) => drafts.getAll(IDBKeyRange.bound([owner.id], [owner.id, []]))).catch(() => []);
-    const others = all.filter(({ id }) => id !== openId()).sort((one, other) => other.time - one.time);
-    const { part, button } = ugfbn.markup;
-    const rows = others.slice(0, MOST_OFFERED).map(async ({ id, time, name }) => {
-      const when = new Date(time).toLocaleString([], { dateStyle: "medium", timeStyle: "short" });
-      const text = `You have unsaved edits to “${await decrypted(name)}”, from ${when}.`;
-      return part("div", { className: "job" }, [
-        text,
-        button("Restore the edits", "restoreDraft", id),
-        button("Discard", "discardDraft", id),
-      ]);
-    });
-    ugfbn.markup.update("drafts", { children: await Promise.all(rows) });
+  /** @type {(id: string) => Promise<Draft | null>} */
+  async function newest(id) {
+    await ugfbn.draftStore.written();
+    const mine = known.get(id);
+    const stored = await ugfbn.draftStore.get(id);
+    if (mine && (!stored || !mine.isWritten || mine.revisions.at(-1) === stored.revisions.at(-1))) return mine;
+    const theirs = await storedDraft(stored);
+    if (!mine || !theirs) return theirs;
+    if (mine === open) ugfbn.draftList.say("This draft was changed in another tab. This is its newest state.");
+    ugfbn.undo.record(mine);
+    assign(mine, { ...theirs, query: mine.query, undo: mine.undo });
+    ugfbn.exchange.modelMovedOn();
+    return mine;
   }
 
-  /** @type {Scripts.Drafts["restore"]} */
-  async function restore(id) {
-    /** @type {StoredDraft} */
-    const record = await inStore((drafts) => drafts.get([owner.id, id]));
-    const { kept, key, from, file } = await decrypted(record.content);
-    sessionStorage["ugfbn-draft"] = JSON.stringify({ id, keys: [key] });
-    if (file) ugfbn.uploads.hold(key, file);
-    ugfbn.tab.keep("model", kept);
-    ugfbn.address.visit("model", new URLSearchParams({ model: key, ...(from && { from }) }));
-    offer();
+  /** @type {(test: (draft: Draft) => boolean) => Promise<Draft | null>} */
+  async function search(test) {
+    await ugfbn.draftStore.written();
+    for (const stored of await ugfbn.draftStore.all()) {
+      const draft = await storedDraft(stored);
+      if (draft && test(draft)) return newest(draft.id);
+    }
+    return [...known.values()].find(test) ?? null;
   }
+
+  /** @type {(key: string, file: Messages.PackedFile, base?: string | null) => Draft} */
+  function ofUpload(key, file, base = null) {
+    const draft = begun(key, base);
+    revise(draft, { file });
+    return draft;
+  }
+
+  /** @type {(id: string | null, key: string | null) => Promise<Draft | null>} */
+  async function named(id, key) {
+    if (id) return newest(id);
+    if (!key?.startsWith("upload-")) return begun(key, key);
+    // The first release's addresses name no draft, and its tabs kept an upload for themselves.
+    const found = (await search((each) => each.key === key)) ?? (await search((each) => each.firstKey === key));
+    const file = new Map(JSON.parse(sessionStorage.getItem("ugfbn-upload") ?? "[]")).get(key);
+    return found ?? (file ? ofUpload(key, file, ugfbn.address.get("from")) : null);
+  }
+
+  /** @type {Scripts.Drafts["openAddress"]} */
+  async function openAddress() {
+    if (open && isInAddress() && mayBeBehind && isUnsaved(open)) {
+      mayBeBehind = false;
+      await newest(open.id);
+      ugfbn.draftList.markUnsaved();
+    }
+    while (!isInAddress()) {
+      const [id, key] = [ugfbn.address.get("draft"), ugfbn.address.get("model")];
+      const found = await named(id, key);
+      if (id !== ugfbn.address.get("draft") || key !== ugfbn.address.get("model")) continue;
+      turnTo(found);
+      if (!found) return;
+      if (found.key !== key) {
+        ugfbn.address.set(alreadyInModel(found));
+        ugfbn.exchange.modelMovedOn();
+      }
+      if (!isInAddress()) ugfbn.address.set(keysOf(found));
+    }
+  }
+
+  /** @param {Draft | null} draft */
+  function turnTo(draft) {
+    if (draft === open) return;
+    if (open && draft) ugfbn.undo.recordTurn(open, ugfbn.address.changed(open.query, keysOf(open)), draft);
+    open = draft;
+    if (draft) known.set(draft.id, draft);
+    keepInTab();
+    ugfbn.draftList.turned(draft?.revisions.length ? draft.id : null);
+  }
+
+  /**
+   * An older address may hold sliders that have since been written into the model, which would then count twice.
+   * @param {Draft} draft
+   */
+  const alreadyInModel = (draft) =>
+    Object.fromEntries(
+      (draft.absorbed ?? []).filter(([key, value]) => ugfbn.address.get(key) === value).map(([key]) => [key, null]),
+    );
+
+  /** @type {Scripts.Drafts["nameModel"]} */
+  function nameModel(key) {
+    if (open && !open.key) assign(open, { key, base: key, firstKey: key });
+  }
+
+  /** @type {Scripts.Drafts["take"]} */
+  function take(reply, page) {
+    const draft = open;
+    if (!draft) return;
+    const edit = reply.model?.is_edit ? reply.model : null;
+    const kept = page === "model" ? reply.kept : null;
+    if (kept?.key) nameModel(kept.key);
+    const before = new URLSearchParams(query());
+    if (reply.edited) ugfbn.undo.record(draft);
+    if (reply.edited || edit) ugfbn.undo.recordSettings(draft, reply.settings ?? {}, before);
+    /** @type {[string, string][]} */
+    const adopted = [...before].filter(([key]) => reply.adopted?.includes(key));
+    draft.absorbed = [...(draft.absorbed ?? []), ...adopted];
+    if (reply.model_saved) {
+      const key = String(reply.settings?.model);
+      revise(draft, { key, base: key, file: null, kept: null });
+    } else if (edit) revise(draft, { key: edit.key, file: edit.file, kept: kept ?? null });
+    else if (kept && (reply.edited || kept.edited)) revise(draft, { kept });
+    else if (kept) assign(draft, { kept });
+  }
+
+  /** @type {Scripts.Drafts["openUpload"]} */
+  async function openUpload({ key, file }) {
+    // The file that a link was waiting for keeps the link's scenario.
+    const isAwaited = ugfbn.address.get("model") === key;
+    const same = await search((each) => each.key === key && each.firstKey === key && !each.kept?.edited);
+    const draft = same ?? ofUpload(key, file, isAwaited ? ugfbn.address.get("from") : null);
+    known.set(draft.id, draft);
+    if (isAwaited) ugfbn.address.set(keysOf(draft));
+    else ugfbn.address.visit(ugfbn.address.page(), new URLSearchParams(ugfbn.address.changed("", keysOf(draft))));
+  }
+
+  /** @param {string} [id] */
+  function changedElsewhere(id) {
+    ugfbn.draftList.refresh();
+    if (!open || !isUnsaved(open) || (id && id !== open.id)) return;
+    mayBeBehind = true;
+    ugfbn.exchange.ask();
+  }
+
+  new BroadcastChannel("ugfbn-drafts").onmessage = ({ data }) =>
+    data.tab !== ugfbn.tab.load && changedElsewhere(data.id);
+  // A tab that was asleep has heard nothing.
+  document.addEventListener("visibilitychange", () => document.hidden || changedElsewhere());
+  addEventListener("pageshow", (event) => event.persisted && changedElsewhere());
 
   return {
-    open(person) {
-      owner = person;
+    belongsTo(owner) {
+      const isFirst = !ugfbn.draftStore.hasOwner();
+      ugfbn.draftStore.belongsTo(owner);
+      if (isFirst && open) store(open);
     },
-    store,
-    offer,
-    // The editor has turned to another model, so the draft is one to offer again.
-    putAside() {
-      sessionStorage.removeItem("ugfbn-draft");
-      offer();
-    },
-    restore,
-    discard,
-    saved() {
-      const id = openId();
-      if (id) discard(id);
-    },
-    written,
+    open: () => open,
+    known: (id) => known.get(id),
+    isUnsaved,
+    isInAddress,
+    query,
+    openAddress,
+    openUpload,
+    nameModel,
+    take,
+    revise,
   };
 })();

@@ -1,60 +1,28 @@
-// Sends what is typed into the Model page's cells, and keeps the drafts that Undo and Redo return to.
+// Sends what is typed into the Model page's cells, and its keys for Undo and Redo.
 window.ugfbn ??= /** @type {Ugfbn} */ ({});
 
 window.ugfbn.editor = (() => {
-  /** @type {Uses<"actions" | "address" | "dom" | "exchange" | "markup" | "tab">} */
+  /** @type {Uses<"actions" | "address" | "dom" | "exchange" | "markup" | "undo" | "unsent">} */
   const ugfbn = window.ugfbn;
 
-  const HISTORY = "ugfbn-history";
-  const MOST_STEPS = 200;
-  const MOST_STORED_CHARACTERS = 1500000;
-  /** @type {Record<"undo" | "redo", Messages.Kept[]>} */
-  const history = JSON.parse(sessionStorage.getItem(HISTORY) ?? "null") || { undo: [], redo: [] };
-  /** @type {string | null} */
-  let lastModel = null;
-  let warned = false;
+  let isTyping = false;
 
-  /** @param {Messages.Kept} kept */
-  const size = (kept) => (kept.draft?.length ?? 0) + (kept.text?.length ?? 0);
-
-  // All steps stay in memory. Those that fit also survive a reload.
-  function store() {
-    let room = MOST_STORED_CHARACTERS;
-    /** @param {Messages.Kept} step */
-    function fits(step) {
-      room -= size(step);
-      return room > 0;
-    }
-    /** @param {Messages.Kept[]} steps */
-    const newest = (steps) => steps.toReversed().filter(fits).reverse();
-    try {
-      sessionStorage.setItem(HISTORY, JSON.stringify({ undo: newest(history.undo), redo: newest(history.redo) }));
-    } catch {
-      sessionStorage.removeItem(HISTORY);
-    }
+  /** @type {Scripts.Editor["typing"]} */
+  function typing(edit, place) {
+    const text = edit.text ?? "";
+    isTyping = true;
+    ugfbn.unsent.keep("typing", `${text.length > 40 ? "text" : `“${text}”`} typed in ${place}`, edit);
   }
 
-  /** @type {Scripts.Editor["record"]} */
-  function record(before, after) {
-    lastModel = before.key ?? null;
-    if (!before.draft || (before.draft === after.draft && (before.text ?? null) === after.text)) return;
-    history.undo = [...history.undo, before].slice(-MOST_STEPS);
-    history.redo = [];
-    ugfbn.tab.defer("history", store);
-  }
-
-  /**
-   * Undoes or redoes. It sends a function, which runs only once the edits before it have been answered.
-   * @type {(from: "undo" | "redo", to: "undo" | "redo") => void}
-   */
-  const moveInHistory = (from, to) =>
+  // The stored typing goes only once its edit has been answered, so this waits behind that edit.
+  function stoppedTyping() {
+    if (!isTyping) return;
+    isTyping = false;
     ugfbn.exchange.send(() => {
-      if (!history[from].length) return null;
-      history[to].push(ugfbn.tab.kept("model") ?? {});
-      ugfbn.tab.keep("model", { ...history[from].pop(), key: ugfbn.address.get("model") });
-      store();
-      return { do: "restore" };
+      if (!isTyping) ugfbn.unsent.forget("typing");
+      return null;
     });
+  }
 
   /**
    * The place that each cell had when typing in it began. A reply may move another row into the same element.
@@ -62,21 +30,30 @@ window.ugfbn.editor = (() => {
    */
   const typedAt = new WeakMap();
 
+  /** @type {(field: ReturnType<Scripts.Dom["fieldOf"]>) => Messages.Edit} */
+  function editOf(field) {
+    const place = ugfbn.markup.typing.has(field) && field.closest("tr") && typedAt.get(field);
+    const verb = /** @type {Messages.Edit["do"]} */ (field.dataset.do ?? "set");
+    return { do: verb, at: JSON.parse(place || ugfbn.dom.data(field, "edit")), text: field.value };
+  }
+
   document.addEventListener("input", (event) => {
     const field = ugfbn.dom.fieldOf(event);
     if (!field.dataset.edit) return;
     if (!ugfbn.markup.typing.has(field)) typedAt.set(field, field.dataset.edit);
     ugfbn.markup.typing.add(field);
+    if (!field.matches("select")) typing(editOf(field), field.ariaLabel ?? "a cell");
   });
-  document.addEventListener("focusout", (event) => ugfbn.markup.typing.delete(ugfbn.dom.targetOf(event)));
+  document.addEventListener("focusout", (event) => {
+    if (ugfbn.markup.typing.delete(ugfbn.dom.targetOf(event))) stoppedTyping();
+  });
 
   document.addEventListener("change", (event) => {
     const field = ugfbn.dom.fieldOf(event);
     if (!field.dataset.edit) return;
-    const place = (ugfbn.markup.typing.has(field) && field.closest("tr") && typedAt.get(field)) || field.dataset.edit;
+    ugfbn.exchange.send(editOf(field));
     ugfbn.markup.typing.delete(field);
-    const verb = /** @type {Messages.Edit["do"]} */ (field.dataset.do ?? "set");
-    ugfbn.exchange.send({ do: verb, at: JSON.parse(place), text: field.value });
+    stoppedTyping();
   });
 
   // By the second click of a double click, the button under the pointer may be that of the next row or of the parent.
@@ -106,34 +83,13 @@ window.ugfbn.editor = (() => {
     const target = ugfbn.dom.targetOf(event);
     if (ugfbn.markup.typing.has(target) || target.matches("#sheet input")) return;
     event.preventDefault();
-    if (key === "y" || event.shiftKey) moveInHistory("redo", "undo");
-    else moveInHistory("undo", "redo");
+    if (key === "y" || event.shiftKey) ugfbn.undo.redo();
+    else ugfbn.undo.undo();
   });
 
-  // A cell still being typed in, or an edit not yet answered, would be lost.
   addEventListener("beforeunload", (event) => {
-    const isBusy = ugfbn.address.page() === "model" && ugfbn.exchange.hasCommands();
-    const isTyping = document.activeElement && ugfbn.markup.typing.has(document.activeElement);
-    if (isBusy || isTyping) event.preventDefault();
+    if (isTyping || ugfbn.exchange.hasEdits()) event.preventDefault();
   });
 
-  function warnIfAhead() {
-    const kept = ugfbn.tab.kept("model");
-    const isAhead = ugfbn.address.page() !== "model" && kept?.unsound && kept.key === ugfbn.address.get("model");
-    if (isAhead)
-      ugfbn.markup.notify(
-        "Your latest edits on the Model page still have problems. This page shows the last model that had none.",
-      );
-    else if (warned) ugfbn.markup.update("notice", { children: null });
-    warned = Boolean(isAhead);
-  }
-
-  return {
-    record,
-    junctionClicked,
-    undo: () => moveInHistory("undo", "redo"),
-    redo: () => moveInHistory("redo", "undo"),
-    warnIfAhead,
-    lastModel: () => lastModel,
-  };
+  return { junctionClicked, typing, stoppedTyping };
 })();

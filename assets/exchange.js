@@ -3,7 +3,7 @@ window.ugfbn ??= /** @type {Ugfbn} */ ({});
 
 window.ugfbn.exchange = (() => {
   /**
-   * @type {Uses<"actions" | "address" | "controls" | "dom" | "drafts" | "editor"
+   * @type {Uses<"actions" | "address" | "controls" | "dom" | "draftList" | "drafts" | "draftStore"
    *   | "markup" | "outline" | "scripts" | "tab" | "uploads">}
    */
   const ugfbn = window.ugfbn;
@@ -20,8 +20,12 @@ window.ugfbn.exchange = (() => {
   /** @type {Messages.Shown} */
   let shown = {};
   let search = "";
-  /** @type {{ command: Scripts.Queued | null, page: string }[]} */
+  /**
+   * `draft` is what the page showed when the command was given.
+   * @type {{ command: Scripts.Queued | null, page: string, draft: Scripts.Draft | null }[]}
+   */
   let commands = [];
+  let movedOn = false;
   /** @type {string[]} */
   let pending = [];
   /** @type {number | undefined} */
@@ -96,8 +100,15 @@ window.ugfbn.exchange = (() => {
   async function apply(reply, request) {
     if (reply.owner) ugfbn.tab.belongsTo(reply.owner);
     if (reply.shown) shown = reply.shown;
-    if (reply.kept && request.page === "model") ugfbn.editor.record(request.kept ?? {}, reply.kept);
-    if (reply.kept) ugfbn.tab.keep(request.page, reply.kept);
+    if (reply.kept && request.page !== "model") ugfbn.tab.keep(request.page, reply.kept);
+    // The visitor may have turned to another model since asking.
+    const isCurrent = ugfbn.drafts.isInAddress() || !ugfbn.drafts.open();
+    // A block that was clicked while an edit was on its way stays selected.
+    const isReselected = new URLSearchParams(request.query).get("node") !== ugfbn.address.get("node");
+    if (reply.settings && isReselected && isEdit(request.command)) delete reply.settings.node;
+    ugfbn.drafts.take(reply, request.page);
+    if (reply.settings && isCurrent) ugfbn.address.set(reply.settings);
+    if (reply.settings?.model && !reply.model_saved) movedOn = true;
     for (const [id, update] of Object.entries(reply.updates)) {
       if ("outline" in update) ugfbn.outline.draw(id, update.outline);
       else if ("marks" in update) (await ugfbn.scripts.named("picture")).draw(id, update);
@@ -111,16 +122,8 @@ window.ugfbn.exchange = (() => {
       root.dataset.failed = "false";
       ugfbn.actions.markPage();
     }
-    if (reply.model) ugfbn.uploads.accepted(reply.model);
-    if (request.page === "model" && reply.kept) {
-      if (request.command || reply.model) ugfbn.drafts.store();
-      else if (reply.kept.key !== request.kept?.key) ugfbn.drafts.putAside();
-    }
-    if (reply.model_saved) ugfbn.drafts.saved();
-    // A block that was clicked while an edit was on its way stays selected.
-    const hasMovedOn = new URLSearchParams(request.query).get("node") !== ugfbn.address.get("node");
-    if (reply.settings && hasMovedOn && isEdit(request.command)) delete reply.settings.node;
-    if (reply.settings) ugfbn.actions.set(reply.settings);
+    if (reply.model && !reply.model.is_edit) await ugfbn.uploads.accepted(reply.model);
+    if (reply.opens && isCurrent) open(reply.opens);
     if (typeof reply.failed === "boolean" && root.dataset.failed !== String(reply.failed))
       root.dataset.failed = String(reply.failed);
     if (reply.frame) await enter(reply.frame);
@@ -129,12 +132,17 @@ window.ugfbn.exchange = (() => {
     if (reply.follow) followTask(reply.follow);
   }
 
+  /** @param {string} model */
+  function open(model) {
+    const query = ugfbn.address.changed("", { model, tab: ugfbn.address.get("tab") });
+    ugfbn.address.visit(ugfbn.address.page(), new URLSearchParams(query));
+  }
+
   /** @param {Messages.Frame} frame */
   async function enter(frame) {
     document.title = frame.title;
-    if (frame.model) ugfbn.address.nameModel(frame.model);
-    ugfbn.editor.warnIfAhead();
-    ugfbn.drafts.offer();
+    if (frame.model) ugfbn.drafts.nameModel(frame.model);
+    ugfbn.draftList.refresh();
     // What fills a new page must not arrive before React has built it.
     while (document.querySelector("#page > *")?.getAttribute("data-frame") !== frame.token) await pause(10);
   }
@@ -163,38 +171,53 @@ window.ugfbn.exchange = (() => {
   /** @param {Scripts.Queued | null | undefined} command */
   const isEdit = (command) => Boolean(command && "at" in command && command.at);
 
+  async function openAddress() {
+    const needsDrafts = ugfbn.address.get("draft") || ugfbn.address.get("model")?.startsWith("upload-");
+    if (needsDrafts && !ugfbn.draftStore.hasOwner()) {
+      const { owner } = await post({ page: "", query: "", shown: {}, command: { do: "greet" } });
+      if (owner) ugfbn.tab.belongsTo(owner);
+    }
+    await ugfbn.drafts.openAddress();
+  }
+
   async function exchangeOnce() {
-    // A command is answered by the page it came from, even if the visitor has moved on since.
+    // A command is answered by the page and the model it came from, even if the visitor has moved on since.
+    if (!commands[0]?.draft || !ugfbn.draftStore.hasOwner()) await openAddress();
     const waiting = commands[0];
     const page = waiting?.page ?? ugfbn.address.page();
     const command = typeof waiting?.command === "function" ? waiting.command() : waiting?.command;
     // If it has to be sent again, it is not worked out again.
     if (waiting) waiting.command = command ?? null;
-    const upload = ugfbn.uploads.stored(ugfbn.address.get("model"));
+    const draft = ugfbn.drafts.open();
+    const tellsMovedOn = movedOn && !command;
     /** @type {Asked} */
     const request = {
       page,
       // On a phone the outline takes the picture's place, unless another view is chosen.
       query:
-        (matchMedia("(max-width: 760px)").matches && page !== "model" ? "view=outline&" : "") + ugfbn.address.query(),
-      has_upload: Boolean(upload),
+        (matchMedia("(max-width: 760px)").matches && page !== "model" ? "view=outline&" : "") + ugfbn.drafts.query(),
+      has_upload: Boolean(draft),
+      moved_on: tellsMovedOn,
       held: ugfbn.address.isHeld(),
       kept: ugfbn.tab.kept(page) || {},
+      unsettled: page !== "model" && draft?.kept?.unsound ? draft.kept : {},
       command,
       search,
       shown,
     };
     let reply = await post(request);
-    if (reply.needs_upload) reply = await post({ ...request, upload });
+    if (reply.needs_upload) reply = await post({ ...request, upload: draft?.file ?? undefined });
+    if (tellsMovedOn && !reply.unheard) movedOn = false;
     const steersTheJob = command?.do === "cancel" || command?.do === "again";
     const isUnheard = reply.unheard && !steersTheJob && (reply.poll || reply.again);
     if (waiting && !isUnheard) commands.shift();
     // Edits that are already waiting go first, and one check then serves them all.
-    if (reply.then && !isEdit(commands[0]?.command)) commands.unshift({ command: reply.then, page });
+    if (reply.then && !isEdit(commands[0]?.command)) commands.unshift({ command: reply.then, page, draft });
     await apply(reply, request);
     if (isUnheard && waiting) await pause(POLL_MS);
     // A reply that says nothing of the page must not end the polling for it.
     outdated ||= Boolean(reply.again || commands.length || page !== ugfbn.address.page() || (waiting && !reply.shown));
+    outdated ||= Boolean(draft && !ugfbn.drafts.isInAddress());
     return reply;
   }
 
@@ -255,12 +278,16 @@ window.ugfbn.exchange = (() => {
 
   return {
     ask,
-    hasCommands: () => commands.length > 0,
+    hasEdits: () => commands.some(({ command }) => isEdit(command)),
+    modelMovedOn() {
+      movedOn = true;
+      ask();
+    },
     cancelTask() {
       if (task) task.cancel = true;
     },
-    send(command) {
-      commands.push({ command, page: ugfbn.address.page() });
+    send(command, { onArrival = false } = {}) {
+      commands.push({ command, page: ugfbn.address.page(), draft: onArrival ? null : ugfbn.drafts.open() });
       ask();
     },
     searchFor(text) {

@@ -2,7 +2,7 @@
 window.ugfbn ??= /** @type {Ugfbn} */ ({});
 
 window.ugfbn.sheet = (() => {
-  /** @type {Uses<"exchange" | "scripts" | "tab">} */
+  /** @type {Uses<"dom" | "editor" | "exchange" | "scripts" | "tab">} */
   const ugfbn = window.ugfbn;
 
   /**
@@ -89,6 +89,22 @@ window.ugfbn.sheet = (() => {
     return node.rowPinned ? null : React.createElement("button", { type: "button", ...props }, "✕");
   }
 
+  /** @type {(row: Row, isPinned: boolean, field: string, text: string) => Messages.Edit} */
+  const editOf = (row, isPinned, field, text) =>
+    isPinned ? { do: "add", at: [shown.section], text } : { do: "set", at: [shown.sheet, row.id, field], text };
+
+  /** Has what is in the open cell stored, in case the tab closes before the cell is left. */
+  function keepTyping() {
+    const [cell] = api?.getEditingCells() ?? [];
+    const box = /** @type {HTMLInputElement | null} */ (document.querySelector(`#${GRID} .ag-cell-editor input`));
+    if (!api || !cell?.column || !box) return;
+    const row = (cell.rowPinned ? api.getPinnedBottomRow(0) : api.getDisplayedRowAtIndex(cell.rowIndex))?.data;
+    const edit = row && editOf(row, Boolean(cell.rowPinned), cell.column.getColId(), box.value);
+    if (edit) ugfbn.editor.typing(edit, `${cell.column.getColDef().headerName} of ${row.name || "a new row"}`);
+  }
+
+  document.addEventListener("input", (event) => ugfbn.dom.targetOf(event).closest(`#${GRID}`) && keepTyping());
+
   /** @type {(column: Messages.Column) => ColumnDefinition} */
   function definition(column) {
     const { field, title, meaning, options, width, is_fixed: isFixed } = column;
@@ -104,11 +120,8 @@ window.ugfbn.sheet = (() => {
         cell.data ? shownAs(cell.value ?? "", cell.data, Boolean(cell.node?.rowPinned), field) : (cell.value ?? ""),
       valueSetter: ({ data, newValue, node }) => {
         const text = newValue ?? "";
-        if (node?.rowPinned) ugfbn.exchange.send({ do: "add", at: [shown.section], text });
-        else {
-          ugfbn.exchange.send({ do: "set", at: [shown.sheet, data.id, field], text });
-          data.typed[field] = text;
-        }
+        ugfbn.exchange.send(editOf(data, Boolean(node?.rowPinned), field, text));
+        if (!node?.rowPinned) data.typed[field] = text;
         return true;
       },
       tooltipValueGetter: (cell) => faultOf(cell.data, field) || null,
@@ -147,6 +160,7 @@ window.ugfbn.sheet = (() => {
       api = await dash_ag_grid.getApiAsync(GRID).catch(() => null);
       await new Promise(requestAnimationFrame);
     }
+    api.addEventListener("cellEditingStopped", ugfbn.editor.stoppedTyping);
     return api;
   }
 

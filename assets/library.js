@@ -2,7 +2,7 @@
 window.ugfbn ??= /** @type {Ugfbn} */ ({});
 
 window.ugfbn.library = (() => {
-  /** @type {Uses<"address" | "drafts" | "exchange" | "markup">} */
+  /** @type {Uses<"address" | "draftStore" | "exchange" | "markup">} */
   const ugfbn = window.ugfbn;
 
   /**
@@ -22,14 +22,14 @@ window.ugfbn.library = (() => {
     const form = /** @type {HTMLFormElement} */ (event.target);
     if (!form.dataset.library) return;
     event.preventDefault();
-    send({ verb: form.dataset.library, ...Object.fromEntries(new FormData(form)) }, form);
+    send({ verb: form.dataset.library, ...Object.fromEntries(new FormData(form, event.submitter)) }, form);
   });
 
   async function signOut() {
     const response = await fetch(`${ugfbn.address.prefix()}sign-out`, { method: "POST" }).catch(() => null);
     if (!response?.ok && response?.status !== 401)
       return ugfbn.markup.notify("The server did not answer, so you are still signed in.");
-    await ugfbn.drafts.written();
+    await ugfbn.draftStore.written();
     // The next person at this browser must not find the last one's work. Drafts stay, locked to their author.
     sessionStorage.clear();
     location.assign(`${ugfbn.address.prefix()}sign-in`);

@@ -7,7 +7,7 @@ declare namespace Messages {
   }
 
   interface Edit {
-    do: "set" | "paste" | "add" | "delete" | "up" | "new" | "restore" | "check" | "fix" | "draw" | "decline";
+    do: "set" | "paste" | "add" | "delete" | "up" | "new" | "check" | "fix" | "draw" | "decline";
     at?: (string | number)[];
     text?: string;
     confirmed?: boolean;
@@ -18,6 +18,17 @@ declare namespace Messages {
     button: string;
     at?: number;
     files?: PackedFile[];
+  }
+
+  interface Adopt {
+    do: "adopt";
+    counts?: Record<string, number> | null;
+  }
+
+  type Sliders = "" | "adopt" | "leave";
+
+  interface Greet {
+    do: "greet";
   }
 
   interface Steer {
@@ -33,6 +44,7 @@ declare namespace Messages {
 
   interface Download {
     do: "download";
+    sliders?: Sliders;
     name: string;
   }
 
@@ -50,9 +62,11 @@ declare namespace Messages {
     name?: string;
     note?: string;
     request?: string;
+    sliders?: Sliders;
+    confirmed?: boolean;
   }
 
-  type Command = Edit | Press | Steer | Upload | Download | Follow | LibraryForm;
+  type Command = Edit | Press | Adopt | Greet | Steer | Upload | Download | Follow | LibraryForm;
 
   /** The tab returns this as it got it, and reads nothing in it. */
   type Shown = Record<string, unknown>;
@@ -63,6 +77,7 @@ declare namespace Messages {
     draft?: string;
     text?: string | null;
     unsound?: boolean;
+    edited?: boolean;
     [other: string]: unknown;
   }
 
@@ -78,6 +93,8 @@ declare namespace Messages {
     hidden: boolean;
     shown: Shown;
     kept?: Kept;
+    unsettled?: Kept;
+    moved_on?: boolean;
     has_upload?: boolean;
     upload?: PackedFile;
   }
@@ -114,7 +131,7 @@ declare namespace Messages {
   }
 
   /** Keys to set in the address, or with null to take out of it. */
-  type Settings = Record<string, string | number | null>;
+  type Settings = Record<string, string | string[] | number | null>;
 
   /** What the picture shows on one node, from frame/picture.py and each page's own marks. */
   interface Mark {
@@ -197,6 +214,9 @@ declare namespace Messages {
     frame?: Frame | null;
     owner?: Owner | null;
     model?: NewModel | null;
+    edited?: boolean;
+    adopted?: string[];
+    opens?: string | null;
     settings?: Settings | null;
     model_saved?: boolean;
     inside?: string | null;

@@ -2,11 +2,11 @@
 window.ugfbn ??= /** @type {Ugfbn} */ ({});
 
 window.ugfbn.tab = (() => {
-  /** @type {Uses<"address" | "drafts" | "markup">} */
+  /** @type {Uses<"address" | "drafts" | "draftStore" | "markup">} */
   const ugfbn = window.ugfbn;
 
   /**
-   * By page.
+   * By page. What the Model page keeps belongs to the open draft.
    * @type {Record<string, Messages.Kept | null>}
    */
   const held = {};
@@ -50,7 +50,7 @@ window.ugfbn.tab = (() => {
   /** @type {Scripts.Tab["belongsTo"]} */
   function belongsTo(owner) {
     sessionStorage["ugfbn-owner"] = owner.id;
-    ugfbn.drafts.open(owner);
+    ugfbn.drafts.belongsTo(owner);
     if (sessionStorage["ugfbn-note"]) ugfbn.markup.notify(sessionStorage["ugfbn-note"]);
     sessionStorage.removeItem("ugfbn-note");
   }
@@ -60,7 +60,7 @@ window.ugfbn.tab = (() => {
    * @type {Scripts.Tab["reload"]}
    */
   async function reload(reason, lostCommand) {
-    await ugfbn.drafts.written();
+    await ugfbn.draftStore.written();
     if (reason === "other person") {
       sessionStorage.clear();
       sessionStorage["ugfbn-note"] =
@@ -80,9 +80,11 @@ window.ugfbn.tab = (() => {
 
   return {
     id: sessionStorage["ugfbn-tab"],
+    load: newId(),
     newId,
     keep,
     kept(page) {
+      if (page === "model") return ugfbn.drafts.open()?.kept ?? null;
       held[page] ??= JSON.parse(sessionStorage.getItem(`ugfbn-kept-${page}`) ?? "null");
       return held[page];
     },

@@ -12,7 +12,9 @@ interface Ugfbn {
   controls: Scripts.Controls;
   dom: Scripts.Dom;
   downloads: Scripts.Downloads;
+  draftList: Scripts.DraftList;
   drafts: Scripts.Drafts;
+  draftStore: Scripts.DraftStore;
   editor: Scripts.Editor;
   exchange: Scripts.Exchange;
   library: Scripts.Library;
@@ -20,6 +22,8 @@ interface Ugfbn {
   outline: Scripts.Outline;
   scripts: Scripts.Loader;
   tab: Scripts.Tab;
+  undo: Scripts.Undo;
+  unsent: Scripts.Unsent;
   uploads: Scripts.Uploads;
   // These two are there once `scripts.named` has loaded them.
   picture?: Scripts.Picture;
@@ -51,8 +55,9 @@ declare namespace Scripts {
     get(key: string): string | null;
     /** The whole address of a path in the app, or else of the current page. */
     link(path?: string | null): string;
-    replaceModel(key: string): void;
-    nameModel(key: string): void;
+    set(values: Messages.Settings): void;
+    /** Another query, with these values set. */
+    changed(query: string, values: Messages.Settings): string;
   }
 
   interface Controls {
@@ -80,26 +85,107 @@ declare namespace Scripts {
     save(filename: string, content: string, base64?: boolean): void;
   }
 
-  interface Drafts {
-    open(owner: Messages.Owner): void;
-    store(): void;
-    offer(): Promise<void>;
-    putAside(): void;
+  /** An open model. It has unsaved changes if `key` is not `base`, or `kept` has been edited. */
+  interface Draft {
+    id: string;
+    /** The last model that had no problems, which the pages solve. Null until the server names its default. */
+    key: string | null;
+    /** The saved, served or built-in model that it began from, or was last saved as. An upload has none. */
+    base: string | null;
+    /** The key that it was first opened under, which an address with no `draft` may hold. */
+    firstKey: string | null;
+    /** The model of `key`, if only this browser has it. */
+    file: Messages.PackedFile | null;
+    /** The Model page's state. */
+    kept: Messages.Kept | null;
+    /** The settings that have been written into the model. */
+    absorbed?: [key: string, value: string][];
+    name: string;
+    /** Its address when it was last shown. */
+    query: string;
+    /** Names its latest states, oldest first. It may replace a stored draft only if that is at one of them. */
+    revisions: string[];
+    isWritten: boolean;
+    undo: Step[];
+    redo: Step[];
+  }
+
+  interface DraftList {
+    refresh(): Promise<void>;
+    markUnsaved(): void;
+    say(text: string): void;
+    /** The page has turned to another model: this stored draft, or none. */
+    turned(id: string | null): Promise<void>;
     restore(id: string): Promise<void>;
-    discard(id: string): void;
-    saved(): void;
+    discard(id: string): Promise<void>;
+    undiscard(id: string): Promise<void>;
+    toggle(): void;
+    close(): void;
+  }
+
+  interface Drafts {
+    belongsTo(owner: Messages.Owner): void;
+    open(): Draft | null;
+    known(id: string): Draft | undefined;
+    isUnsaved(draft: Draft): boolean;
+    /** Whether the address still names the open model. */
+    isInAddress(): boolean;
+    /** The open model's address. */
+    query(): string;
+    /** Opens what the address names, at its newest state, and brings the address up to date with that. */
+    openAddress(): Promise<void>;
+    openUpload(model: Messages.NewModel): Promise<void>;
+    /** A link must name its model even when that is this server's default. */
+    nameModel(key: string): void;
+    /** Takes from a reply what it changes in the open draft. */
+    take(reply: Messages.Reply, page: string): void;
+    /** Changes a draft, and stores it. */
+    revise(draft: Draft, values: Partial<Draft>): void;
+  }
+
+  interface StoredEntry {
+    id: string;
+    name: string;
+    time: number;
+    revisions: string[];
+    parts?: number;
+    isSaved?: boolean;
+    /** Whether it is a command from unsent.js, and not a draft. */
+    isUnsent?: boolean;
+    /** When, if it has been. */
+    discarded?: number;
+  }
+
+  /** The first release stored only edited models, and had `from` in place of `base`. */
+  type DraftContent = Pick<Draft, "key" | "kept"> &
+    Partial<Pick<Draft, "base" | "firstKey" | "file" | "absorbed">> & { from?: string | null };
+
+  /** `query` and `draft` say where the command was about to be given. */
+  type UnsentContent = { command: Messages.Edit | Messages.Upload; query: string; draft?: string };
+
+  type Stored = StoredEntry & { content(): Promise<DraftContent | UnsentContent> };
+
+  interface DraftStore {
+    belongsTo(owner: Messages.Owner): void;
+    hasOwner(): boolean;
+    get(id: string): Promise<Stored | null>;
+    /** Newest first. */
+    all(): Promise<Stored[]>;
+    /** Resolves to false, with nothing written, if another tab has moved the stored one on. */
+    put(entry: Omit<StoredEntry, "time">, content: DraftContent | UnsentContent): Promise<boolean>;
+    remove(id: string): Promise<void>;
+    setDiscarded(id: string, isDiscarded: boolean): Promise<boolean>;
+    /** Runs a write after those before it. */
+    inTurn(write: () => Promise<unknown>): Promise<unknown>;
     /** Resolves once every draft so far is in the browser's database. */
-    written(): Promise<unknown>;
+    written(): Promise<void>;
   }
 
   interface Editor {
-    record(before: Messages.Kept, after: Messages.Kept): void;
     junctionClicked(network: string, junction: string): void;
-    undo(): void;
-    redo(): void;
-    warnIfAhead(): void;
-    /** The model that the latest edit began from. */
-    lastModel(): string | null;
+    /** Stores the edit that a cell would make if it were left now. `place` names the cell for people. */
+    typing(edit: Messages.Edit, place: string): void;
+    stoppedTyping(): void;
   }
 
   /** A function is called for its command only once the commands before it have been answered. */
@@ -107,9 +193,13 @@ declare namespace Scripts {
 
   interface Exchange {
     ask(): void;
-    hasCommands(): boolean;
+    /** Whether an edit is still waiting for its answer. */
+    hasEdits(): boolean;
+    /** Has the server check that the address's settings still apply. */
+    modelMovedOn(): void;
     cancelTask(): void;
-    send(command: Queued): void;
+    /** With `onArrival` the command is for the model that the address names, and not for the one still shown. */
+    send(command: Queued, options?: { onArrival?: boolean }): void;
     searchFor(text: string): void;
   }
 
@@ -149,6 +239,8 @@ declare namespace Scripts {
 
   interface Tab {
     id: string;
+    /** Names this load of the page. A duplicated tab has the same `id`, but not this. */
+    load: string;
     newId(): string;
     keep(page: string, kept: Messages.Kept): void;
     kept(page: string): Messages.Kept | null;
@@ -161,10 +253,34 @@ declare namespace Scripts {
     reload(reason: NonNullable<Messages.Reply["reload"]>, lostCommand?: Messages.Command | null): Promise<never>;
   }
 
+  /** A state of the draft to return to, with the values that the address had for the keys that the edit changed. */
+  type EditStep = Pick<Draft, "key" | "file" | "kept" | "absorbed"> & { settings: Record<string, string[]> };
+  /** Or else another draft, which the Model page showed before this one. */
+  type Step = EditStep | { id: string; query: string };
+
+  interface Undo {
+    /** Makes the draft's present state a step to return to. */
+    record(draft: Draft): void;
+    /** Adds to the last step what its edit changes in the address. */
+    recordSettings(draft: Draft, changes: Messages.Settings, before: URLSearchParams): void;
+    recordTurn(left: Draft, query: string, opened: Draft): void;
+    /** The newest steps that the tab has room to keep through a reload. */
+    stepsThatFit(draft: Draft): Pick<Draft, "undo" | "redo">;
+    undo(): void;
+    redo(): void;
+  }
+
+  interface Unsent {
+    /** A later one of the same `what` replaces it. `name` is for people. */
+    keep(what: string, name: string, command: Messages.Edit | Messages.Upload): void;
+    forget(what: string): void;
+    resume(stored: Stored): Promise<void>;
+    isThisTabs(id: string): boolean;
+  }
+
   interface Uploads {
     confirm(): void;
-    hold(key: string, file: Messages.PackedFile): void;
-    accepted(model: Messages.NewModel): void;
-    stored(key: string | null): Messages.PackedFile | undefined;
+    accepted(model: Messages.NewModel): Promise<void>;
+    resume(upload: Messages.Upload): void;
   }
 }

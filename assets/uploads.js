@@ -1,21 +1,17 @@
-// An uploaded model stays in this browser tab, compressed, and goes to whichever worker asks for it.
+// Sends the files that are chosen or dropped, compressed, and the corrections made in their preview.
 window.ugfbn ??= /** @type {Ugfbn} */ ({});
 
 window.ugfbn.uploads = (() => {
-  /** @type {Uses<"address" | "dom" | "exchange" | "markup">} */
+  /** @type {Uses<"dom" | "drafts" | "exchange" | "markup" | "tab" | "unsent">} */
   const ugfbn = window.ugfbn;
 
-  const STORE = "ugfbn-upload";
-  /**
-   * By the key of their model.
-   * @type {Map<string | null, Messages.PackedFile>}
-   */
-  const files = new Map(JSON.parse(sessionStorage.getItem(STORE) || "[]"));
   /**
    * The latest upload, which its preview may send again with other options.
    * @type {Messages.Upload | null}
    */
   let pending = null;
+  /** What its corrections are stored under. */
+  let pendingName = "";
 
   /** @param {string} dataUrl */
   function bytesOf(dataUrl) {
@@ -43,8 +39,20 @@ window.ugfbn.uploads = (() => {
       return ugfbn.markup.notify(`${names[0]} is larger than the limit of ${button.most / 2 ** 20} MB.`);
     const chosen = await Promise.all(bytes.map(async (each, at) => ({ name: names[at], content: await packed(each) })));
     if (button.upload !== "model") return ugfbn.exchange.send({ do: "press", button: button.upload, files: chosen });
-    pending = { do: "upload", files: chosen, options: {} };
-    ugfbn.exchange.send({ ...pending });
+    begin({ do: "upload", files: chosen, options: {} });
+  }
+
+  /** @param {Messages.Upload} upload */
+  function begin(upload) {
+    [pending, pendingName] = [upload, `upload ${ugfbn.tab.newId()}`];
+    sendPending(upload);
+  }
+
+  /** @param {Messages.Upload} upload */
+  function sendPending(upload) {
+    if (Object.keys(upload.options).length)
+      ugfbn.unsent.keep(pendingName, `the corrected preview of ${upload.files[0].name}`, upload);
+    ugfbn.exchange.send({ ...upload });
   }
 
   /** @type {(contents: (string[] | null)[], names: string[][]) => void} */
@@ -66,26 +74,13 @@ window.ugfbn.uploads = (() => {
     const before = typeof options[option] === "object" ? options[option] : {};
     options[option] = key === undefined ? field.value : { ...before, [key]: field.value };
     if (option === "columns" && typeof options.units === "object") delete options.units[key];
-    ugfbn.exchange.send({ ...pending });
+    sendPending(pending);
   });
 
-  /** @type {Scripts.Uploads["hold"]} */
-  function hold(key, file) {
-    files.set(key, file);
-    try {
-      sessionStorage.setItem(STORE, JSON.stringify([[key, file]]));
-    } catch {
-      ugfbn.markup.notify(`${file.name} is too large for the browser to keep. After a reload, upload it again.`);
-    }
-  }
-
   /** @type {Scripts.Uploads["accepted"]} */
-  function accepted({ key, file, is_edit }) {
-    hold(key, file);
-    if (is_edit) return ugfbn.address.replaceModel(key);
-    // The file that a link was waiting for keeps the link's scenario.
-    if (ugfbn.address.get("model") === key) ugfbn.exchange.ask();
-    else ugfbn.address.visit(ugfbn.address.page(), new URLSearchParams({ model: key }));
+  async function accepted(model) {
+    await ugfbn.drafts.openUpload(model);
+    ugfbn.unsent.forget(pendingName);
   }
 
   window.dash_clientside ??= /** @type {typeof dash_clientside} */ ({});
@@ -95,5 +90,5 @@ window.ugfbn.uploads = (() => {
     if (pending) ugfbn.exchange.send({ ...pending, confirmed: true });
   }
 
-  return { confirm, hold, accepted, stored: (key) => files.get(key) };
+  return { confirm, accepted, resume: begin };
 })();

@@ -75,9 +75,9 @@ def states_chart(visit: Visit, curves: Curves) -> Updates:
     return chart("states", title, exceedance_figure(now, before, log, subject))
 
 
-def changes_panel(more: Callable[[Visit], Mapping[str, str]] = lambda _: {}) -> Panel:
+def changes_panel(more: Callable[[Visit], Mapping[str, str]] = lambda _: {}, can_adopt: bool = True) -> Panel:
     """Return the panel of chips. `more` gives a page's own changes, by key."""
-    return Panel(("changes",), lambda visit: {"changes": Html(change_chips(visit, more(visit)))})
+    return Panel(("changes",), lambda visit: {"changes": Html(change_chips(visit, more(visit), can_adopt))})
 
 
 def is_log(visit: Visit) -> bool:

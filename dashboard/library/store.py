@@ -153,6 +153,24 @@ class Library:
             order=versions.c.saved_at,
         )
 
+    def named(self, kind: Kind, name: str) -> list[Version]:
+        """Return the current version of each entry that has this name, deleted or not."""
+        is_current = versions.c.number == entries.c.current
+        return self._select(entries.c.kind == kind, is_current, versions.c.name == one_line(name))
+
+    def made_on(self, model: Version, kind: Kind) -> list[Version]:
+        """Return the scenarios or links that open some version of a model's entry, each at its current version."""
+        return self._select(
+            entries.c.kind == kind,
+            versions.c.number == entries.c.current,
+            entries.c.deleted_by.is_(None),
+            versions.c.content.contains(f'"model":"{model.entry}-', autoescape=True),
+        )
+
+    def has_saved(self, save: Save) -> bool:
+        """Return whether this is the repeat of a save that was made."""
+        return bool(self._select(versions.c.request == _version_row(save)["request"]))
+
     def history(self, entry: str, before: int | None = None) -> list[Version]:
         return self._select(versions.c.entry == entry, versions.c.number < (before or 2**31 - 1))
 

@@ -26,12 +26,19 @@ OFFERED = {
 }
 
 
+def file_stem(name: str) -> str:
+    return re.sub(r"\W+", "-", name.lower()).strip("-")[:60] or "ugfbn"
+
+
+def needs_model(wanted: str) -> bool:
+    return not wanted.startswith(("template.", "schema."))
+
+
 def download(visit: Visit, wanted: str) -> Reply:
     if wanted not in OFFERED:
         raise UgfbnError(f"There is no download {quoted(wanted)}.")
     what, kind = wanted.split(".")
-    stem = re.sub(r"\W+", "-", visit.model.name.lower()).strip("-")[:60] or "ugfbn"
-    name = wanted if what in ("template", "schema") else f"{stem}-{wanted}"
+    name = f"{file_stem(visit.model.name)}-{wanted}" if needs_model(wanted) else wanted
     with stage(f"Writing {name}") if what != "report" else contextlib.nullcontext():
         return Reply({"download": Props({"data": dcc.send_bytes(_content(visit, what, kind), name)})})
 

@@ -23,14 +23,16 @@ from dashboard.library.database import DatabaseDown
 from dashboard.pages import all_pages
 from dashboard.person import Person
 from dashboard.settings import Settings
-from dashboard.shell import tasks
-from dashboard.shell.library_writes import obey
+from dashboard.shell import downloads, tasks, unsettled
+from dashboard.shell.adopting import adopt
+from dashboard.shell.library_writes import WITHOUT_THE_MODEL, obey
 from dashboard.shell.showing import dead_end, show, while_opening
 from dashboard.visit import Visit
-from dashboard.visit.call import Call, watcher_of
-from dashboard.visit.catalogue import UPLOAD_MISSING, UPLOAD_PREFIX, UploadNeeded
-from dashboard.visit.messages import Download, Follow, LibraryForm, Owner, Reply, Request, Upload
+from dashboard.visit.call import Call, unsettled_draft, watcher_of
+from dashboard.visit.catalogue import UPLOAD_MISSING, UPLOAD_PREFIX, UploadNeeded, stand_in
+from dashboard.visit.messages import Adopt, Download, Follow, Greet, LibraryForm, Owner, Reply, Request, Upload
 from dashboard.visit.services import Services
+from dashboard.widgets.lost_settings import with_surviving_settings
 from dashboard.widgets.parts import refusal
 from engine.surface import UgfbnError, sharing_plans
 
@@ -98,6 +100,8 @@ def reply_to(request: Request, services: Services, person: Person) -> Reply:
 
 def _dispatch(request: Request, services: Services, person: Person) -> Reply:
     command, watcher = request.command, watcher_of(request, person)
+    if isinstance(command, Greet):
+        return Reply()
     if isinstance(command, Upload):
         return tasks.upload(command, watcher, services.jobs)
     if isinstance(command, Follow):
@@ -114,34 +118,53 @@ def _dispatch(request: Request, services: Services, person: Person) -> Reply:
     except DatabaseDown:
         raise
     except UgfbnError as error:
+        if isinstance(command, Download | LibraryForm):
+            return replace(refusal(error), inside="save-refusal")
         leave_job(services.jobs, watcher, request.shown)
         return dead_end(str(error), services, person)
     if isinstance(command, Download):
         return tasks.download(command, call)
+    if isinstance(command, Adopt):
+        return unsettled.refusal(call, "nothing was written into it") or adopt(call, command)
     if isinstance(command, LibraryForm):
         try:
             return obey(call, command)
         except UgfbnError as error:
             # Inside the dialog where there is one, so that what was typed stays.
             return replace(refusal(error), inside="save-refusal")
+    if request.moved_on and not (command or call.unsettled or call.lacks_model):
+        model = call.visit.model
+        if (tidied := with_surviving_settings(Reply(again=True), request.query, model, model)).settings:
+            return tidied
     return show(page, call)
 
 
 def _call(request: Request, page: Page, services: Services, person: Person) -> Call:
     catalogue, settings = services.catalogue, parse_qsl(request.query, keep_blank_values=True)
-    key = dict(settings).get("model") or catalogue.default
+    key, lacks_model = dict(settings).get("model") or catalogue.default, False
     try:
         # Even if this worker still has it: the next request may reach one that does not.
-        if key.startswith(UPLOAD_PREFIX) and not request.has_upload:
+        if (key.startswith(UPLOAD_PREFIX) or dict(settings).get("draft")) and not request.has_upload:
             raise UgfbnError(UPLOAD_MISSING)
         read = tasks.model_reader(request, watcher_of(request, person), services.jobs)
         model, saved = catalogue.opened(key, request.upload, read)
-    except UgfbnError:
-        # The Library is where a deleted model is brought back, so it must open without one.
-        if page.path != "library":
+    except UgfbnError as error:
+        # A draft with problems is whole in the tab, even if the model that it began from has been deleted.
+        is_whole = unsettled_draft(request, key) and not isinstance(error, DatabaseDown)
+        if _needs_model(request) and not is_whole:
             raise
-        key, (model, saved) = catalogue.default, catalogue.opened(catalogue.default)
+        model, saved, lacks_model = stand_in(), None, True
     query = request.query
     if not page.can_estimate and not isinstance(request.command, Download | LibraryForm):
         query = urlencode([(name, value) for name, value in settings if name != "estimate"])
-    return Call(request, person, services, Visit(key, model, query, request.search, request.held), saved)
+    return Call(request, person, services, Visit(key, model, query, request.search, request.held), saved, lacks_model)
+
+
+def _needs_model(request: Request) -> bool:
+    command = request.command
+    if isinstance(command, Download):
+        return downloads.needs_model(command.name)
+    if isinstance(command, LibraryForm):
+        return command.verb not in WITHOUT_THE_MODEL
+    # The Library is where a deleted model is brought back.
+    return request.page != "library"

@@ -29,11 +29,17 @@ def model_picker(services: Services, call: Call | None = None) -> Component:
         "Served": {key: each.name for key, each in catalogue.served.items()},
         "Built-in cases": {key: each.name for key, each in catalogue.cases.items()},
     }
-    if call and not any(call.visit.key in group for group in groups.values()):
-        visit, version = call.visit, call.saved
-        state = "unsaved" if version is None else f"v{version.number}, not current" * (version.kind == "model")
-        groups = {"Open now": {visit.key: f"{visit.model.name} ({state or 'shared'})"}, **groups}
-    chosen, named = call.visit.key if call else None, dict[str, Any]({"aria-label": "Model"})
+    chosen = call.visit.key if call and not call.lacks_model else None
+    if call and (call.unsettled or (chosen and call.is_draft)):
+        # Under a value of its own, so that the model that it began from can still be picked.
+        chosen = ""
+        groups = {"Open now": {chosen: f"{(call.unsettled or call.visit.model).name} (unsaved)"}, **groups}
+    elif call and call.saved and not any(chosen in group for group in groups.values()):
+        version = call.saved
+        state = f"v{version.number}" + ", not current" * (version.number != version.current)
+        title = f"{call.visit.model.name} ({state if version.kind == 'model' else 'shared'})"
+        groups = {"Open now": {call.visit.key: title}, **groups}
+    named: dict[str, Any] = {"aria-label": "Model"}
     options = [
         html.Optgroup(
             [html.Option(name, value=key, selected=key == chosen) for key, name in names.items()], label=title
@@ -42,7 +48,7 @@ def model_picker(services: Services, call: Call | None = None) -> Component:
         if names
     ]
     return html.Select(
-        [html.Option("Pick a model", value="", selected=True, disabled=True)] * (not call) + options, **named
+        [html.Option("Pick a model", value="", selected=True, disabled=True)] * (chosen is None) + options, **named
     )
 
 
@@ -87,7 +93,8 @@ def shell(app: Dash) -> Component:
         html.Details([html.Summary("Download", className="button"), html.Div(downloads)], className="menu"),
         action("Save", "command", {"do": "library", "verb": "ask"}, label="Save or share"),
         html.Div(id="measure", className="measure-picker"),
-        html.Span(id="unsaved", role="status"),
+        html.Span(id="drafts-button"),
+        html.Span(id="unsaved", role="status", title="Until you save it, this address opens only in this browser."),
         html.Span(id="status", className="status", role="status"),
         html.Span(id="account"),
         action("◐", "switchTheme", None, "icon-button theme", "Switch between light and dark"),

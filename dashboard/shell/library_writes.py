@@ -5,12 +5,14 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
+from dash.development.base_component import Component
+
 from dashboard.library.differences import merged
 from dashboard.library.store import Save, Version
-from dashboard.shell import saving
+from dashboard.shell import adopting, saving, unsettled
 from dashboard.visit.call import Call
 from dashboard.visit.catalogue import saved_key
-from dashboard.visit.messages import LibraryForm, Reply
+from dashboard.visit.messages import LibraryForm, Reply, Settings
 from dashboard.visit.places import place_of
 from dashboard.widgets.parts import notice
 from engine.surface import UgfbnError, load, model_data
@@ -18,14 +20,29 @@ from engine.surface import UgfbnError, load, model_data
 _log = logging.getLogger(__name__)
 
 
+WITHOUT_THE_MODEL = ("restore", "join", "delete", "undelete")
+"""The writes that do not use the open model, and so work when it cannot be opened."""
+
+
+class _AskFirst(Exception):
+    def __init__(self, question: Component) -> None:
+        self.question = question
+
+
 def obey(call: Call, form: LibraryForm) -> Reply:
+    consequence = "it cannot be saved or shared yet" if form.verb == "ask" else "nothing was saved"
+    if form.verb not in WITHOUT_THE_MODEL and (refused := unsettled.refusal(call, consequence)):
+        return refused
     if form.verb == "ask":
         return notice(saving.dialog(call))
     if not call.person.can_save:
         raise UgfbnError("Only editors can change the library, and you are a viewer. Nothing was changed.")
     if form.verb not in WRITES:
         raise UgfbnError("The library cannot do that.")
-    reply = WRITES[form.verb](call, form)
+    try:
+        reply = WRITES[form.verb](call, form)
+    except _AskFirst as asked:
+        return replace(notice(asked.question), inside="save-refusal")
     _log.info("library changed", extra={"facts": {"did": form.verb, "user": call.person.subject, "of": form.of}})
     return replace(reply, again=True)
 
@@ -34,12 +51,16 @@ def _store(call: Call, form: LibraryForm, kind: Any, name: str, content: dict[st
     """Save content as a new entry, or as the version after the one that the form names."""
     library = call.library
     save = Save(name, content, call.person, form.note, form.request)
-    if not form.of:
-        return library.add(kind, save)
-    base = library.find(form.of, even_deleted=True)
-    if base.kind != kind:
+    base = library.find(form.of, even_deleted=True) if form.of else None
+    if base and base.kind != kind:
         raise UgfbnError(f"“{base.name}” is not a {kind}.")
-    return library.revise(base, save._replace(name=name or base.name))
+    save = save._replace(name=name or base.name) if base else save
+    question = None if form.confirmed else saving.question_about_name(call, form, kind, base)
+    if question and not library.has_saved(save):
+        raise _AskFirst(question)
+    if base and base.deleted_by is not None and form.confirmed:
+        library.set_deleted(base.entry, call.person, is_deleted=False)
+    return library.revise(base, save) if base else library.add(kind, save)
 
 
 def _saved(call: Call, version: Version) -> Reply:
@@ -47,13 +68,17 @@ def _saved(call: Call, version: Version) -> Reply:
 
 
 def _save_model(call: Call, form: LibraryForm) -> Reply:
-    if call.request.kept.get("unsound") and call.request.kept.get("key") == call.visit.key:
-        raise UgfbnError("Your latest edits still have problems, so nothing was saved. Settle them first.")
-    name = form.name.strip() or call.visit.model.name
-    version = _store(call, form, "model", name, {**model_data(call.visit.model), "name": name})
-    return replace(
-        _saved(call, version), settings={"model": saved_key(version.reference), "from": None}, model_saved=True
-    )
+    visit = call.visit
+    if visit.adopted_keys and not form.sliders:
+        raise _AskFirst(saving.question_about_sliders(call, form))
+    is_adopted = form.sliders == "adopt" and bool(visit.adopted_keys)
+    model = visit.adopted() if is_adopted else visit.model
+    name = form.name.strip() or model.name
+    version = _store(call, form, "model", name, {**model_data(model), "name": name})
+    left_out = "" if is_adopted else adopting.listed(visit)
+    settings: Settings = {"model": saved_key(version.reference), "draft": None, "from": None}
+    reply = replace(notice(saving.outcome(call, version, left_out)), settings=settings, model_saved=True)
+    return adopting.after_adopting(reply, call, visit, model) if is_adopted else reply
 
 
 def _save_scenario(call: Call, form: LibraryForm) -> Reply:
@@ -80,7 +105,7 @@ def _save_after_seen(
     seen = _listed(call, f"{old.entry}-{form.seen or old.current}")
     save = Save(content.get("name", old.name), content, call.person, note, form.request, action)
     version = call.library.revise(seen, save)
-    is_open = call.saved is not None and call.saved.entry == version.entry
+    is_open = call.saved is not None and call.saved.entry == version.entry and not call.is_draft
     return replace(_saved(call, version), settings={"model": saved_key(version.reference)} if is_open else {})
 
 
@@ -105,8 +130,10 @@ def _join(call: Call, form: LibraryForm) -> Reply:
 def _delete(call: Call, form: LibraryForm) -> Reply:
     version = _listed(call, form.of)
     call.library.set_deleted(version.entry, call.person)
-    is_open = call.saved is not None and call.saved.entry == version.entry
-    return replace(notice(saving.deleted(version)), settings={"model": None} if is_open else {})
+    # The address keeps its model, even this one, so that Undo leaves the visitor where they were.
+    is_in_history = call.visit.settings.get("entry", version.entry) == version.entry
+    history_keys: Settings = dict.fromkeys(("entry", "compare", "with", "older") if is_in_history else ())
+    return replace(notice(saving.deleted(call, version)), settings=history_keys)
 
 
 def _undelete(call: Call, form: LibraryForm) -> Reply:

@@ -15,6 +15,7 @@ from dashboard.hosting.responses import unexpected
 from dashboard.library.database import DatabaseDown
 from dashboard.pages import all_pages
 from dashboard.person import Person
+from dashboard.shell import unsettled
 from dashboard.shell.layout import account, measure_picker, model_picker
 from dashboard.shell.welcome import welcome
 from dashboard.visit import Visit
@@ -29,6 +30,11 @@ _OPENING = "opening"
 
 def show(page: Page, call: Call) -> Reply:
     visit = call.visit
+    if call.unsettled and not page.is_tool:
+        leave_job(call.services.jobs, call.watcher, call.request.shown)
+        content = unsettled.explanation(call.unsettled, "there is no answer yet", page.path)
+        picker = Html(model_picker(call.services, call))
+        return _in_place_of_a_page(content, f"{_name(call)}{page.title} · ugfbn", picker, call.person)
     frame = repr((page.path, "" if page.outlives_model else call.subject(), _frame_query(visit)))
     if call.request.shown.frame != frame:
         leave_job(call.services.jobs, call.watcher, call.request.shown)
@@ -41,7 +47,8 @@ def show(page: Page, call: Call) -> Reply:
 
 
 def _pickers(call: Call) -> Updates:
-    return {"model": Html(model_picker(call.services, call)), "measure": Html(measure_picker(call.visit))}
+    measures = None if call.unsettled or call.lacks_model else measure_picker(call.visit)
+    return {"model": Html(model_picker(call.services, call)), "measure": Html(measures)}
 
 
 def _whole_page(content: Any, token: str) -> Props:
@@ -51,13 +58,19 @@ def _whole_page(content: Any, token: str) -> Props:
 
 
 def dead_end(message: str, services: Services, person: Person) -> Reply:
+    return _in_place_of_a_page(alert(message), "ugfbn", Html(model_picker(services)), person)
+
+
+def _in_place_of_a_page(content: Component, title: str, picker: Html, person: Person) -> Reply:
+    token = secrets.token_hex(4)
     updates: Updates = {
-        "page": Props({"children": html.Div(alert(message), className="dead-end")}),
-        "model": Html(model_picker(services)),
+        "page": _whole_page(html.Div(content, className="dead-end"), token),
+        "model": picker,
         "measure": Html(None),
         "account": Html(account(person)),
+        "welcome": Html(None),
     }
-    return Reply(updates, Shown(), pending=())
+    return Reply(updates, Shown(), pending=(), frame=Frame(token, title, ""))
 
 
 def while_opening(followed: Followed, request: Request) -> Reply:
@@ -94,8 +107,15 @@ def _new_frame(page: Page, call: Call, frame: str) -> Reply:
         Shown(frame=frame),
         pending=tuple(name for panel in page.panels for name in panel.fills),
         again=True,
-        frame=Frame(token, f"{visit.model.name} · {page.title} · ugfbn", visit.key),
+        frame=Frame(token, f"{_name(call)}{page.title} · ugfbn", visit.key),
     )
+
+
+def _name(call: Call) -> str:
+    """Return the start of the tab's title."""
+    if call.unsettled:
+        return f"{call.unsettled.name} · "
+    return "" if call.lacks_model else f"{call.visit.model.name} · "
 
 
 def draw_page(path: str, visit: Visit) -> dict[str, Drawn]:
@@ -116,7 +136,8 @@ def _fill(page: Page, call: Call) -> Reply:
         request = call.request.model_copy(update={"shown": own.shown or call.request.shown})
         drawer = Drawer(page, replace(call, request=request), lambda visit: (draw_page, (page.path, visit)))
         drawn, error = drawer.reply(), error or drawer.error
-        reply = replace(drawn, updates=own.updates | drawn.updates, kept=own.kept, poll=own.poll or drawn.poll)
+        updates, poll = own.updates | drawn.updates, own.poll or drawn.poll
+        reply = replace(drawn, updates=updates, kept=own.kept, poll=poll, settings=own.settings, edited=own.edited)
     problem = _problem(error, call, page) if error else None
     return replace(reply, updates={**reply.updates, "problem": Html(problem)}, failed=error is not None)
 
@@ -125,7 +146,7 @@ def _problem(error: Exception, call: Call, page: Page) -> Component:
     ways_out = []
     if isinstance(error, PastExactLimit) and page.can_estimate:
         ways_out.append(action("Show an estimate", "set", {"estimate": "1"}, "button primary"))
-    if call.visit.settings.keys() - {"model", "node"}:
+    if call.visit.settings.keys() - {"model", "draft", "from", "node"}:
         ways_out.append(action("Start again from the model", "startAgain"))
     message = str(error) if isinstance(error, UgfbnError) else unexpected("A page failed", error)
     if isinstance(error, PastExactLimit) and not page.can_estimate:

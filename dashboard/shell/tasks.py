@@ -10,12 +10,14 @@ from dashboard.frame.panels import ALLOWANCE
 from dashboard.jobs.manager import JobManager, NoRoom, Work
 from dashboard.jobs.watching import Watcher
 from dashboard.library.store import digest_of
-from dashboard.shell import downloads
+from dashboard.shell import downloads, unsettled
+from dashboard.shell.adopting import question_about_download
 from dashboard.shell.uploads import accept
+from dashboard.visit import Visit
 from dashboard.visit.call import Call
 from dashboard.visit.catalogue import Reader, unpacked
 from dashboard.visit.messages import Download, Follow, PackedFile, Reply, Request, Upload
-from dashboard.widgets.parts import action, refusal
+from dashboard.widgets.parts import action, notice, refusal
 from engine.surface import Deadline, Model, TooSlow, UgfbnError, is_workbook, listening, load_bytes, stage
 
 # Reading and writing cannot be stopped part way, so their size decides. In bytes, and in nodes.
@@ -77,12 +79,23 @@ def _reading_cost(file: PackedFile) -> int:
 
 
 def download(command: Download, call: Call) -> Reply:
+    if call.unsettled and command.name == unsettled.DRAFT_FILE:
+        return unsettled.download(call.unsettled)
+    if downloads.needs_model(command.name) and (refused := unsettled.refusal(call, "nothing was downloaded")):
+        return refused
+    if not command.sliders and (question := question_about_download(call, command.name)):
+        return notice(question)
     visit = replace(call.visit, search="", held=False)
+    try:
+        visit = Visit(visit.key, visit.adopted()) if command.sliders == "adopt" else visit
+    except UgfbnError as error:
+        return refusal(error)
     is_small = len(visit.model.components) + len(visit.model.subsystems) <= _WRITTEN_HERE
-    subject = call.subject(command.name, visit.query, datetime.date.today())
-    return _here_or_in_a_job(
-        is_small, (downloads.download, (visit, command.name)), subject, call.watcher, call.services.jobs
-    )
+    subject = call.subject(command.name, command.sliders, call.visit.query, datetime.date.today())
+    work = (downloads.download, (visit, command.name))
+    reply = _here_or_in_a_job(is_small, work, subject, call.watcher, call.services.jobs)
+    # The question has been answered.
+    return replace(reply, updates=notice(None).updates | reply.updates) if command.sliders else reply
 
 
 def _here_or_in_a_job(is_small: bool, work: Work, subject: str, watcher: Watcher, jobs: JobManager) -> Reply:

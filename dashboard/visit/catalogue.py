@@ -19,6 +19,7 @@ from dashboard.library.store import Library, Version, as_text, digest_of
 from dashboard.visit.messages import NewModel, PackedFile
 from engine.surface import (
     CASE_NAMES,
+    FORMAT,
     Cached,
     Model,
     UgfbnError,
@@ -33,13 +34,20 @@ from engine.surface import (
 _DIGEST = Cached[str]()
 UPLOAD_PREFIX = "upload-"
 SAVED_PREFIX = "saved-"
+NEW_KEY, NEW_NAME = "new", "New system"
 UPLOAD_MISSING = (
-    "This address refers to a file that was uploaded in another browser tab. "
-    "Upload the same file to see this scenario, or pick a model from the list."
+    "This address is of a model that has not been saved, so it opens only in the browser where it was made, and for "
+    "the person who made it. Ask them to save it or to send you its file. Upload the same file to see this scenario, "
+    "or pick a model from the list."
 )
 _MODELS_KEPT = 16
 Reader = Callable[[str, Callable[[], bytes]], Model]
 """Reads a model, given its key and a way to get its JSON."""
+
+
+def stand_in() -> Model:
+    """Return a model for a `Visit` that has none, as when a drawing has no parts yet. It is never shown or solved."""
+    return load({"format": FORMAT, "name": NEW_NAME, "top": "none", "components": {"none": {"reliability": 1}}})
 
 
 class UploadNeeded(Exception):
@@ -87,6 +95,8 @@ class Catalogue:
         """
         if model := self.served.get(key) or self.cases.get(key):
             return model, None
+        if key == NEW_KEY:
+            return stand_in(), None
         version = None
         if key.startswith(SAVED_PREFIX):
             version = self._library.find(key.removeprefix(SAVED_PREFIX))

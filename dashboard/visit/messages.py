@@ -26,7 +26,7 @@ class Edit(_Message):
     once it is `confirmed`, and `decline` takes that question away.
     """
 
-    do: Literal["set", "paste", "add", "delete", "up", "new", "restore", "check", "fix", "draw", "decline"]
+    do: Literal["set", "paste", "add", "delete", "up", "new", "check", "fix", "draw", "decline"]
     at: tuple[str | int, ...] = ()
     text: str = ""
     confirmed: bool = False
@@ -39,6 +39,23 @@ class Press(_Message):
     button: str
     at: int = 0
     files: tuple[PackedFile, ...] = ()
+
+
+class Adopt(_Message):
+    """A command to write the address's sliders into the model. `counts` take the place of the address's own."""
+
+    do: Literal["adopt"]
+    counts: dict[str, int] | None = None
+
+
+Sliders = Literal["", "adopt", "leave"]
+"""Whether a model is saved or downloaded with the sliders written in. If that is not said, the visitor is asked."""
+
+
+class Greet(_Message):
+    """A request for the tab's `Owner` alone, without whom its stored drafts cannot be read."""
+
+    do: Literal["greet"]
 
 
 class Steer(_Message):
@@ -57,6 +74,7 @@ class Upload(_Message):
 class Download(_Message):
     do: Literal["download"]
     name: str
+    sliders: Sliders = ""
 
 
 class Follow(_Message):
@@ -70,7 +88,8 @@ class Follow(_Message):
 class LibraryForm(_Message):
     """A form that writes to the library.
 
-    `of` is the version that it is about, and `seen` the number that the visitor saw as current.
+    `of` is the version that it is about, and `seen` the number that the visitor saw as current. `confirmed`
+    is the answer to a question about the name.
     """
 
     do: Literal["library"]
@@ -80,9 +99,13 @@ class LibraryForm(_Message):
     name: str = ""
     note: str = ""
     request: str = ""
+    confirmed: bool = False
+    sliders: Sliders = ""
 
 
-Command = Annotated[Edit | Press | Steer | Upload | Download | Follow | LibraryForm, Field(discriminator="do")]
+Command = Annotated[
+    Edit | Press | Adopt | Greet | Steer | Upload | Download | Follow | LibraryForm, Field(discriminator="do")
+]
 
 
 class Watched(_Message):
@@ -117,6 +140,11 @@ class Request(_Message):
     shown: Shown = Shown()
     # What the tab keeps for this page, through reloads.
     kept: dict[str, Any] = {}
+    # On other pages, what it keeps for the Model page, if that draft has problems.
+    unsettled: dict[str, Any] = {}
+    # Whether the model has changed under the address's settings, as after Back or an edit in another tab.
+    moved_on: bool = False
+    # Whether the browser holds the draft or the upload that the address names.
     has_upload: bool = False
     upload: PackedFile | None = None
 
@@ -179,6 +207,9 @@ class Props:
 Updates = dict[str, Html | Chart | Outline | Picture | Sheet | Props]
 """By element id."""
 
+Settings = dict[str, str | list[str] | None]
+"""Keys to set in the address, or with None to take out of it."""
+
 
 @dataclass(frozen=True)
 class Frame:
@@ -230,8 +261,13 @@ class Reply:
     frame: Frame | None = None
     owner: Owner | None = None
     model: NewModel | None = None
-    # Keys to set in the address, or with None to take out of it.
-    settings: dict[str, str | None] | None = None
+    # The command has changed the draft, so there is a step to undo.
+    edited: bool = False
+    # The address's keys whose values have been written into the model.
+    adopted: tuple[str, ...] = ()
+    # The key of another model to open, with no settings. The draft of this one stays as it is.
+    opens: str | None = None
+    settings: Settings | None = None
     model_saved: bool = False
     # Where a refusal goes in place of the notice, if the page has that element.
     inside: str | None = None

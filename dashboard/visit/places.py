@@ -9,7 +9,7 @@ from dashboard.visit.catalogue import Catalogue, model_digest, saved_key
 from engine.surface import UgfbnError, model_data
 
 LONGEST_QUERY = 6000
-_NOT_OF_THE_SCENARIO = ("model", "from", "scenario", "entry", "compare", "with", "older")
+_NOT_OF_THE_SCENARIO = ("model", "draft", "from", "scenario", "entry", "compare", "with", "older")
 
 
 def place_of(call: Call) -> dict[str, Any]:

@@ -42,7 +42,13 @@ def _describe(model: Model, parameter: Parameter, key: str, settings: Mapping[st
         return as_written
 
 
-def change_chips(visit: Visit, more: Mapping[str, str] | None = None) -> list[Component]:
+def adopt_button(counts: Mapping[str, int] | None = None, kind: str = "link-button") -> Component:
+    """Return the button that writes the sliders into the model, with `counts` in place of the address's."""
+    meaning = "Write these settings into the model, as an edit that you can undo and save."
+    return action("Adopt this design", "adopt", counts, kind, title=meaning)
+
+
+def change_chips(visit: Visit, more: Mapping[str, str] | None = None, can_adopt: bool = True) -> list[Component]:
     """Return a chip for each change, which resets it. `more` holds a page's own changes, by key."""
     changes = describe_changes(visit.model, visit.settings) | dict(more or {})
     chips = [_chip(text, [key]) for key, text in list(changes.items())[:_MOST_CHIPS]]
@@ -52,6 +58,8 @@ def change_chips(visit: Visit, more: Mapping[str, str] | None = None) -> list[Co
         chips.append(action("Reset all", "reset", list(changes), "link-button"))
     if visit.settings.get("measure") in MEASURES:
         chips.append(_chip(f"Judged by {visit.measure.name}", ["measure"]))
+    if can_adopt and visit.is_changed:
+        chips.append(adopt_button())
     if visit.is_estimate:
         chips.append(_chip("Monte Carlo estimate", ["estimate"]))
     return chips or [html.Span("Nothing is changed: this is the model as written.", className="note")]

@@ -3,6 +3,7 @@
 import json
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 from dash import dcc, html
@@ -141,6 +142,13 @@ def press(text: str, button: str, kind: str = "button", label: str = "", at: int
 def notice(content: Component | None) -> Reply:
     """A reply that shows something above the page, which stays as it is."""
     return Reply({"notice": Html(content)})
+
+
+def with_notice_first(reply: Reply, content: Component) -> Reply:
+    """Add a notice to a reply, above any that it has."""
+    other = reply.updates.get("notice")
+    both = [content, other.children if isinstance(other, Html) else None]
+    return replace(reply, updates={**reply.updates, "notice": Html(both)})
 
 
 def refusal(error: UgfbnError) -> Reply:

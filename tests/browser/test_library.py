@@ -6,7 +6,9 @@ from playwright.sync_api import expect
 from dashboard.hosting.accounts import Accounts
 from tests.support import servers
 from tests.support.browser import free_port
+from tests.support.first_release_drafts import store_first_release_draft
 from tests.support.hosting import PASSWORD, database_at, with_accounts
+from tests.support.models import model_data
 
 
 def save_model(visitor, name=None):
@@ -138,14 +140,14 @@ def test_a_draft_outlives_its_tab_and_a_sign_out_and_is_offered_to_its_author_al
     expect(visitor.page.locator("#unsaved")).to_have_text("Unsaved changes")
     edited = visitor.answer.inner_text()
     visitor.fill_cell("b", "reliability", "7")
-    visitor.page.evaluate("ugfbn.drafts.written()")
+    visitor.page.evaluate("ugfbn.draftStore.written()")
     visitor.new_tab()
     visitor.open()
     expect(visitor.page.locator("#drafts")).to_contain_text("You have unsaved edits")
     visitor.page.get_by_role("button", name="Sign out").click()
 
     sign_in_as(visitor, "eve")
-    visitor.page.evaluate("ugfbn.drafts.offer()")
+    visitor.page.evaluate("ugfbn.draftList.refresh()")
     expect(visitor.page.locator("#drafts")).to_be_empty()
     assert len(stored := visitor.page.evaluate(STORED_DRAFTS)) == 1
     assert "reliability" not in stored[0]
@@ -159,6 +161,26 @@ def test_a_draft_outlives_its_tab_and_a_sign_out_and_is_offered_to_its_author_al
     expect(visitor.answer).to_have_text(edited)
     save_model(visitor, "Recovered")
     expect(visitor.page.locator("#unsaved")).to_be_empty()
-    visitor.page.evaluate("ugfbn.drafts.written()")
-    assert visitor.page.evaluate(STORED_DRAFTS) == []
+    expect(visitor.page.locator("#drafts-button")).to_be_empty()
+    visitor.page.close()
+
+
+def test_the_first_releases_locked_drafts_and_their_addresses_still_open(signed_site):
+    visitor = signed_site("dora", "library")
+    with visitor.page.expect_response("**/_exchange") as first:
+        visitor.page.reload()
+    owner = first.value.json()["owner"]
+    sound, faulty = (model_data({"pump": {"reliability": each}}, name=f"Pump at {each}") for each in (0.75, 7))
+    key = store_first_release_draft(visitor.page, owner, sound)
+    store_first_release_draft(visitor.page, owner, faulty, on_top_of="bridge")
+    visitor.new_tab()
+    # With two copies, 1 − 0.25².
+    visitor.open(f"what-if?model={key}&count.pump=2")
+    expect(visitor.answer).to_contain_text("93.8%")
+    visitor.click("Drafts (2)")
+    visitor.click("Open")
+    visitor.click("Components")
+    expect(visitor.cell("pump", "reliability")).to_have_text("7")
+    visitor.fill_cell("pump", "reliability", "0.7")
+    expect(visitor.answer).to_contain_text("70.0%")
     visitor.page.close()

@@ -79,6 +79,12 @@ class Visitor:
         self.page.close()
         self._use(context.new_page())
 
+    def second_tab(self):
+        """In the same browser, beside this one."""
+        other = Visitor(self.page.context.new_page(), self.address)
+        other.errors = self.errors
+        return other
+
     def _use(self, page):
         self.page = page
         page.set_default_timeout(PATIENCE_MS)

@@ -5,6 +5,7 @@ import gzip
 import json
 import secrets
 import time
+from urllib.parse import parse_qsl, urlencode
 
 import orjson
 
@@ -48,6 +49,8 @@ class Tab:
 
     def once(self, command=None, **more):
         state = {"shown": self.shown, "kept": self.kept, "tab": self.id, "has_upload": bool(self.file)}
+        if self.page != "model" and self.kept.get("unsound"):
+            state |= {"kept": {}, "unsettled": self.kept}
         body = message(command, self.page, self.query, **state | more)
         reply = self.post(body)
         if reply["needs_upload"]:
@@ -55,13 +58,26 @@ class Tab:
         self.shown, self.kept = reply["shown"] or self.shown, reply["kept"] or self.kept
         self.updates |= reply["updates"]
         if reply["model"]:
-            self.file, self.query = reply["model"]["file"], f"model={reply['model']['key']}"
+            self.file, self.query = reply["model"]["file"], self.query if reply["model"]["is_edit"] else ""
+            self.set({"model": reply["model"]["key"]})
+        if reply["opens"]:
+            self.file, self.kept, self.query = None, {}, f"model={reply['opens']}"
+        self.set(reply["settings"] or {})
         return reply
+
+    @property
+    def settings(self):
+        return dict(parse_qsl(self.query))
+
+    def set(self, changes):
+        if changes:
+            kept = [pair for pair in parse_qsl(self.query, True) if pair[0] not in changes]
+            self.query = urlencode([*kept, *(pair for pair in changes.items() if pair[1] is not None)], doseq=True)
 
     def ask(self, command=None, **more):
         """Until the server has nothing more to say at once."""
         reply = self.once(command, **more)
-        while reply["again"] or reply["then"]:
+        while reply["again"] or reply["then"] or reply["opens"]:
             reply = self.once(reply["then"], **more)
         return reply
 

@@ -7,12 +7,14 @@ from dash.development.base_component import Component
 
 from dashboard import wording
 from dashboard.frame.page import Page
+from dashboard.library.database import DatabaseDown
 from dashboard.library.store import MOST_LISTED, Version
 from dashboard.visit import Visit
 from dashboard.visit.call import Call
 from dashboard.visit.messages import Html, Reply
-from dashboard.widgets.parts import action, card, choice, search_box, table
+from dashboard.widgets.parts import action, alert, card, choice, search_box, table
 from dashboard.widgets.versions import command, difference_table, when
+from engine.surface import UgfbnError
 
 
 def layout(visit: Visit) -> Component:
@@ -31,15 +33,26 @@ def respond(call: Call) -> Reply:
     models, scenarios = library.listed("model", call.visit.search), library.listed("scenario", call.visit.search)
     more = "the newest " if MOST_LISTED in (len(models), len(scenarios)) else ""
     held = f"{more}{wording.plural(len(models), 'model')} and {wording.plural(len(scenarios), 'scenario')}"
-    chosen = call.visit.settings.get("entry") or next((each.entry for each in (*models, *scenarios)), "")
+    settings = call.visit.settings
+    chosen = settings.get("entry") or next((each.entry for each in (*models, *scenarios)), "")
+    # Version numbers mean nothing without their entry, and the newest entry may be another by the next request.
+    lacks_entry = "entry" not in settings and settings.keys() & {"compare", "with", "older"}
+    try:
+        history = _history(call, chosen)
+    except DatabaseDown:
+        raise
+    except UgfbnError as error:
+        newest = action("Show the newest entry", "reset", ["entry", "compare", "with", "older"])
+        history = [html.H2("History"), alert(str(error), newest)]
     return Reply(
         {
             "answer": Html(f"The search finds {held}." if call.visit.search else f"The library holds {held}."),
             "saved-models": Html(_entries(call, models, "model")),
             "saved-scenarios": Html(_entries(call, scenarios, "scenario")),
             "deleted": Html(_deleted(call)),
-            "history": Html(_history(call, chosen)),
-        }
+            "history": Html(history),
+        },
+        settings={"entry": chosen} if chosen and lacks_entry else None,
     )
 
 

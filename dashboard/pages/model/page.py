@@ -13,14 +13,16 @@ from dashboard.frame.job_bar import follow, job_bar
 from dashboard.frame.node_marks import InView, Marked, risk_marks
 from dashboard.frame.page import Page, Panel
 from dashboard.frame.picture import Pictured, picture_card
-from dashboard.frame.scenario import DOUBTS
+from dashboard.frame.scenario import DOUBTS, scenario_settings
 from dashboard.library.store import digest_of
 from dashboard.pages.model import state, views
 from dashboard.pages.model.state import Checked, Kept
 from dashboard.visit import Visit
 from dashboard.visit.call import Call
-from dashboard.visit.catalogue import for_the_tab
+from dashboard.visit.catalogue import NEW_KEY, for_the_tab
 from dashboard.visit.messages import Edit, Html, Press, Reply, Shown, Updates
+from dashboard.widgets.changes import change_chips
+from dashboard.widgets.lost_settings import with_surviving_settings
 from dashboard.widgets.parts import action, file_button, job_place, search_box
 from engine.surface import UgfbnError, limits
 
@@ -43,6 +45,7 @@ def layout(visit: Visit) -> Component:
     picture = picture_card(above=html.Div(id="drawing-tools", className="tools"), has_search=False)
     parts = [
         html.Div([html.H1(id="answer"), html.Div(tools, className="tools")], className="bar"),
+        html.Div(id="changes"),
         html.Div(id="doubts"),
         html.Div(id="problem"),
         job_place(),
@@ -57,15 +60,23 @@ def respond(call: Call) -> Reply:
     kept, selected = state.kept_for(visit, call.request.kept), None
     if not isinstance(command, Edit | Press) or command.do == "check":
         return _shown(call, kept, {}, is_new_edit=False)
+    if command.do == "new":
+        return Reply({"refusal": Html(None)}, opens=NEW_KEY, pages_own=True)
+    before = kept
     try:
         (kept, selected), refusal = state.edited(kept, command, visit.settings.get("node")), None
     except UgfbnError as error:
         refusal = views.refusal(error, command)
+    is_changed = (kept.draft, kept.text) != (before.draft, before.text)
+    # An edit that changes nothing leaves the model as saved as it was.
+    as_it_was = {"unsound": before.unsound, "unchecked": before.unchecked, "edited": before.edited}
+    kept = kept.model_copy(update={"edited": True} if is_changed else as_it_was)
+    if selected is not None:
+        call = replace(call, visit=replace(visit, query=urlencode(visit.settings | {"node": selected, "junction": ""})))
+    reply = replace(_shown(call, kept, {"refusal": Html(refusal)}, is_new_edit=True), edited=is_changed)
     if selected is None:
-        return _shown(call, kept, {"refusal": Html(refusal)}, is_new_edit=True)
-    visit = replace(visit, query=urlencode(visit.settings | {"node": selected, "junction": ""}))
-    reply = _shown(replace(call, visit=visit), kept, {"refusal": Html(refusal)}, is_new_edit=True)
-    return replace(reply, settings={"node": selected, "junction": None})
+        return reply
+    return replace(reply, settings={**(reply.settings or {}), "node": selected, "junction": None})
 
 
 def _shown(call: Call, kept: Kept, updates: Updates, is_new_edit: bool) -> Reply:
@@ -111,19 +122,31 @@ def _shown(call: Call, kept: Kept, updates: Updates, is_new_edit: bool) -> Reply
             said, updates["problems"] = "Add the first part: under Draw, press “Add in series”.", Html([])
         updates["answer"] = Html(said if kept.text is None else "The text has problems, so it has not been applied.")
         updates |= views.unsolved_picture(visit, draft, found.problems)
-        return Reply(updates, _forget_answer(shown), kept.model_dump(), (), model=new, pages_own=True)
-    if new:
-        return replace(unanswered, updates=updates, kept=kept.model_dump(), model=new, again=True)
-    return Reply(updates, shown, kept.model_dump())
+        # They were about an older model.
+        updates["doubts"] = updates["changes"] = Html(None)
+        reply = Reply(updates, _forget_answer(shown), kept.model_dump(), (), model=new, pages_own=True)
+    elif new:
+        reply = replace(unanswered, updates=updates, kept=kept.model_dump(), model=new, again=True)
+    else:
+        reply = Reply(updates, shown, kept.model_dump())
+    if found.model and new:
+        return with_surviving_settings(reply, call.request.query, visit.model, found.model)
+    return reply
 
 
 def _forget_answer(shown: Shown) -> Shown:
-    return shown.model_copy(update={"versions": shown.versions | dict.fromkeys(_ANSWERS, "")})
+    return shown.model_copy(update={"versions": shown.versions | dict.fromkeys((*_ANSWERS, "doubts", "changes"), "")})
+
+
+def _sliders_elsewhere(visit: Visit) -> Updates:
+    said = html.Span("Set on the other pages, and not in the model:", className="note")
+    return {"changes": Html([said, *change_chips(visit)] if visit.is_changed else None)}
 
 
 def _answer(visit: Visit) -> Updates:
+    as_written = Visit(visit.key, visit.model, urlencode({"measure": visit.settings.get("measure", "")}))
     try:
-        return {"answer": Html(sentence(Visit(visit.key, visit.model)))}
+        return {"answer": Html(sentence(as_written))}
     except UgfbnError as error:
         return {"answer": Html(str(error))}
 
@@ -142,8 +165,11 @@ PAGE = Page(
     "Model",
     70,
     layout,
-    controls=(replace(DOUBTS, draw=lambda visit: DOUBTS.draw(Visit(visit.key, visit.model))),),
-    results=(Panel(("answer",), _answer, lambda _: None), *Pictured(_marks).panels),
+    controls=(
+        replace(DOUBTS, draw=lambda visit: DOUBTS.draw(Visit(visit.key, visit.model))),
+        Panel(("changes",), _sliders_elsewhere, scenario_settings),
+    ),
+    results=(Panel(("answer",), _answer, lambda visit: visit.settings.get("measure")), *Pictured(_marks).panels),
     respond=respond,
     is_tool=True,
     outlives_model=True,

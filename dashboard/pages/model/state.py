@@ -11,7 +11,7 @@ from dashboard.pages.model.draft import empty_draft
 from dashboard.pages.model.editing import Edited, after_edit, check_fix, replaced
 from dashboard.pages.model.identities import Changed
 from dashboard.visit import Visit
-from dashboard.visit.catalogue import unpacked
+from dashboard.visit.catalogue import NEW_KEY, unpacked
 from dashboard.visit.messages import Edit, PackedFile, Press
 from engine.surface import (
     Document,
@@ -48,6 +48,8 @@ class Kept(BaseModel):
     # Whether the draft is ahead of that model, and whether that is only because it has not been checked yet.
     unsound: bool = False
     unchecked: bool = False
+    # Whether it has been changed since it was opened.
+    edited: bool = False
 
 
 class Checked(NamedTuple):
@@ -57,9 +59,15 @@ class Checked(NamedTuple):
     problems: tuple[Problem, ...] = ()
 
 
+def _nothing() -> Kept:
+    return Kept(key=NEW_KEY, draft=json.dumps(empty_draft()), unsound=True)
+
+
 def kept_for(visit: Visit, kept: Mapping[str, Any]) -> Kept:
     if kept.get("key") == visit.key:
         return Kept.model_validate(kept)
+    if visit.key == NEW_KEY:
+        return _nothing()
     return Kept(key=visit.key, draft=json.dumps(model_data(visit.model)))
 
 
@@ -90,8 +98,8 @@ def edited(kept: Kept, edit: Edit | Press, selected: str | None = None) -> tuple
         return _with_loads(kept, edit.files), None
     if edit.do in ("check", "decline"):
         return kept, None
-    if edit.do == "restore":
-        return kept.model_copy(update={"unsound": True, "unchecked": True}), None
+    if edit.do == "new":
+        return _nothing(), None
     if edit.at == ("text",):
         try:
             draft = model_data(load_bytes(edit.text.encode(errors="replace"), "text.yaml"))
@@ -99,8 +107,6 @@ def edited(kept: Kept, edit: Edit | Press, selected: str | None = None) -> tuple
             problems = str(error).replace("text.yaml", "The text", 1)
             return kept.model_copy(update={"text": edit.text, "text_problems": problems, "unsound": True}), None
         return _holding(kept, replaced(json.loads(kept.draft), kept.identities, draft)), None
-    if edit.do == "new":
-        return _holding(kept, Edited(empty_draft(), {})), None
     if edit.do == "fix":
         check_fix(check(kept.draft).model, edit)
     losses = [] if kept.text is None else ["What you typed under Text is not applied yet, and would be lost."]

@@ -32,6 +32,7 @@ from dashboard.pages.optimise.common_causes import common_cause_panel
 from dashboard.visit import Visit, answers
 from dashboard.visit.answers import Curves
 from dashboard.visit.messages import Chart, Html, Updates
+from dashboard.widgets.changes import adopt_button
 from dashboard.widgets.headline import figure_cards
 from dashboard.widgets.parts import action, card, chart, chart_card, section, term, two_columns
 from dashboard.widgets.scenario_controls import target_control
@@ -64,7 +65,7 @@ def layout(visit: Visit) -> Component:
         rest.append(card("The published figures, beside ours", "published", kind="whole-row fits"))
     title = html.Summary("More: each budget, the curves, and the published method")
     results = [
-        *headline_layout(html.Span(id="explore")),
+        *headline_layout(html.Span(id="explore", className="tools")),
         html.Div(decision, className="long-grid leading dims"),
         html.Div(reasons, className="long-grid dims"),
         html.Details([title, html.Div(rest, className="long-grid dims")], className="more"),
@@ -100,7 +101,12 @@ def _comparison(visit: Visit, best: Optimum) -> Updates:
     return {
         "answer": Html(summary.answer_sentence(problem, best, baseline).strip()),
         "headline": Html(figure_cards(design_figures(model, problem.request, best, baseline, problem.resource))),
-        "explore": Html(action("Explore this design", "explore", changed, "button primary")),
+        "explore": Html(
+            [
+                action("Explore this design", "explore", changed, "button primary"),
+                adopt_button(changed, "button") if changed or visit.is_changed else None,
+            ]
+        ),
         "counts-table": Html(summary.counts_table(problem, best, baseline)),
         "margins": Html(summary.margins_table(problem, best, baseline)),
         **chart(
@@ -187,7 +193,7 @@ PAGE = Page(
     layout,
     controls=(
         DOUBTS,
-        changes_panel(controls.design_changes),
+        changes_panel(controls.design_changes, can_adopt=False),
         Panel(
             ("question",),
             _if_it_has_designs(_question),

@@ -51,7 +51,7 @@ def test_a_refused_edit_changes_nothing(change, refusal):
     model = load("bridge")
     editing = edit(model, change)
     assert refusal in editing.refusal
-    assert json.dumps(editing.draft) == json.dumps(edit(model, ("restore", [])).draft)
+    assert json.dumps(editing.draft) == json.dumps(edit(model, ("check", [])).draft)
 
 
 @pytest.mark.parametrize("text", ["0x10", "1e999", ".nan", "true", "1,5", "[", "-0"])

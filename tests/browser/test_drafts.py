@@ -1,0 +1,117 @@
+"""What only the scripts do for unsaved work: the stored drafts, Back, two tabs, and Undo."""
+
+from playwright.sync_api import expect
+
+SHEET = "model?model=bridge&tab=components"
+
+
+def address_of(visitor):
+    return visitor.page.url.removeprefix(f"{visitor.address}/")
+
+
+def close_the_tab(visitor):
+    visitor.page.evaluate("ugfbn.draftStore.written()")
+    visitor.new_tab()
+
+
+def test_every_address_of_a_draft_leads_to_its_newest_state_and_opens_for_nobody_else(visitor, new_visitor):
+    visitor.open(SHEET)
+    visitor.fill_cell("a", "reliability", "0.5")
+    first = address_of(visitor)
+    visitor.click("What if", "link")
+    visitor.click("Model", "link")
+    visitor.fill_cell("b", "reliability", "0.25")
+    newest = visitor.answer.inner_text()
+    visitor.page.go_back()
+    expect(visitor.page.locator("#changes")).to_be_visible()
+    expect(visitor.answer).to_have_text(newest)
+    close_the_tab(visitor)
+    visitor.open(first)
+    expect(visitor.cell("b", "reliability")).to_have_text("0.25")
+    colleague = new_visitor(visitor.address)
+    colleague.open(first)
+    expect(colleague.page.locator("#page")).to_contain_text("opens only in the browser where it was made")
+
+
+def test_starting_from_nothing_keeps_the_last_draft_and_discarding_can_be_undone(visitor):
+    page = visitor.open(SHEET)
+    visitor.fill_cell("a", "reliability", "0.5")
+    visitor.click("Start from nothing")
+    visitor.fill_cell(None, "name", "Valve")
+    for _ in range(2):
+        visitor.click("Undo")
+    expect(visitor.cell("a", "reliability")).to_have_text("0.5")
+    for _ in range(2):
+        visitor.click("Redo")
+    expect(visitor.cell("Valve", "name")).to_be_visible()
+    visitor.click("How reliable", "link")
+    expect(page.locator("#page")).to_contain_text("“New system” still has problems")
+    close_the_tab(visitor)
+    page = visitor.open("library")
+    visitor.click("Discard")
+    expect(page.locator("#drafts-button")).to_have_text("Drafts (1)")
+    visitor.click("Bring it back")
+    visitor.click("Drafts (2)")
+    page.locator("#drafts tr", has_text="Bridge").get_by_role("button", name="Open").click()
+    visitor.click("Components")
+    expect(visitor.cell("a", "reliability")).to_have_text("0.5")
+
+
+def test_a_second_tab_follows_a_draft_and_copies_it_when_both_edit_at_once(visitor):
+    visitor.open(SHEET)
+    visitor.fill_cell("a", "reliability", "0.5")
+    other = visitor.second_tab()
+    other.open(address_of(visitor))
+    other.fill_cell("b", "reliability", "0.25")
+    expect(visitor.cell("b", "reliability")).to_have_text("0.25")
+    expect(visitor.page.locator("#drafts")).to_contain_text("changed in another tab")
+    visitor.settle()
+
+    held = []
+    visitor.page.route("**/_exchange", lambda route: held.append(route), times=1)
+    visitor.cell("c", "reliability").dblclick()
+    visitor.cell("c", "reliability").get_by_role("textbox").fill("0.125")
+    visitor.page.keyboard.press("Enter")
+    other.fill_cell("d", "reliability", "0.75")
+    held[0].continue_()
+    expect(visitor.page.locator("#drafts")).to_contain_text("this tab has made a copy")
+    for tab, shown in ((visitor, ("0.125", "0.9")), (other, ("0.9", "0.75"))):
+        tab.page.reload()
+        for name, text in zip("cd", shown, strict=True):
+            expect(tab.cell(name, "reliability")).to_have_text(text)
+    other.page.close()
+
+
+def test_typing_and_a_corrected_preview_outlive_the_tab(visitor, tmp_path):
+    (tmp_path / "parts.csv").write_text("Name,Failure rate\nPump,25\n")
+    page = visitor.open(SHEET)
+    visitor.upload(tmp_path / "parts.csv")
+    page.get_by_label("Unit of Failure rate").select_option("per million hours")
+    visitor.settle()
+    visitor.click("Cancel")
+    visitor.cell("a", "reliability").dblclick()
+    visitor.cell("a", "reliability").get_by_role("textbox").fill("0.5")
+    close_the_tab(visitor)
+    page = visitor.open(SHEET)
+    expect(page.locator("#drafts")).to_contain_text("“0.5” typed in")
+    visitor.click("Restore the edits")
+    expect(visitor.cell("a", "reliability")).to_have_text("0.5")
+    expect(page.locator("#drafts")).to_contain_text("the corrected preview of parts.csv")
+    visitor.click("Restore the edits")
+    visitor.click("Use this model")
+    # exp(−25e-6 × 8,760)
+    expect(visitor.answer).to_contain_text("80.3%")
+    uploaded = address_of(visitor)
+    close_the_tab(visitor)
+    visitor.open(uploaded)
+    expect(visitor.answer).to_contain_text("80.3%")
+
+
+def test_a_double_click_makes_one_pin_and_removes_one(visitor):
+    page = visitor.open("what-if?model=bridge&count.a=2&pin=count.b%3D2")
+    page.get_by_role("button", name="Pin this scenario").dblclick(delay=150)
+    visitor.settle()
+    assert page.url.count("pin=") == 2
+    page.get_by_role("button", name="Remove pin A").dblclick(delay=150)
+    visitor.settle()
+    assert page.url.count("pin=") == 1
