@@ -22,6 +22,7 @@ from engine.analysis.importance.one_copy import one_copy_importance
 from engine.analysis.measures import MeasureValue, counts_first_outage, is_linear, measure_value
 from engine.analysis.review import review, review_of_averages
 from engine.analysis.review.finding import Finding
+from engine.analysis.running_means import running_loss
 from engine.analysis.uncertainty import (
     ASSUMED_ERROR_FACTOR,
     DEFAULT_DRAWS,

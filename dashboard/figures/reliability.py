@@ -46,7 +46,7 @@ def reliability_figure(
     marker = {"color": traces[-1]["line"]["color"], "size": 9}
     traces.append({**dot, "marker": marker, "showlegend": False, "hoverinfo": "skip"})
     if target is not None:
-        traces.append(target_line("Target for the mean" if mean else "Target", target, now.values, log))
+        traces.append(target_line("Mean's target" if mean else "Target", target, now.values, log))
     shapes = [style.marker_line(curves.position)] if len(here) else []
     return style.figure(
         traces, style.x_axis(now.swept, now.values), style.chance_axis(measure_title(now, log), log), shapes, subject

@@ -12,7 +12,7 @@ from dashboard.figures.reliability import reliability_line, target_line
 from dashboard.frame.page import Drawing, Panel, of_the_system
 from dashboard.visit import Visit, answers
 from dashboard.visit.messages import Chart, Html, Updates
-from dashboard.widgets.parts import action, chart_card, rows_table
+from dashboard.widgets.parts import action, chart_card, rows_table, section
 from engine.surface import PFD_AVERAGE, PFH, RELIABILITY, FirstFailure, has_first_failure
 
 _MOST_CAUSES = 8
@@ -43,17 +43,18 @@ def _first_outage(visit: Visit) -> tuple[style.Figure, str]:
     curve = steps.no_outage_curve(model, visit.scenario, axis[1])
     # The unchanged model is left out where it would take a simulation of its own.
     unchanged = steps.no_outage_curve(model, visit.unchanged, axis[1]) if visit.is_changed and curve.exact else None
-    available = answers.curve_for(visit, visit.scenario, axis, model.top)
     mean = steps.mean_time_to_outage(model, visit.scenario)
     # Where outages are this rare, the chance of none would be a flat line.
     log = curve.unreliability is not None and bool(0 < curve.unreliability[-1] < 1e-3)
     traces = [
-        reliability_line(
-            "Down at that moment" if log else "Up at that moment", available, style.SCENARIO, log, width=1.5
-        ),
         *_no_outage_lines("Unchanged", unchanged, style.FAINT, log, width=1.5),
         *_no_outage_lines("An outage so far" if log else "No outage so far", curve, _NO_OUTAGE, log),
     ]
+    # A third name would push the legend over the chart.
+    if unchanged is None and curve.exact:
+        available = answers.curve_for(visit, visit.scenario, axis, model.top)
+        name = "Down just then" if log else "Up just then"
+        traces.insert(0, reliability_line(name, available, style.SCENARIO, log, width=1.5))
     if visit.measure == RELIABILITY and visit.set_target is not None:
         traces.append(target_line("Target", visit.set_target, curve.times, log))
     axes = style.x_axis("time", curve.times), style.chance_axis("Chance", log)
@@ -98,20 +99,22 @@ def outage_tables(visit: Visit) -> list[Component | None]:
     causes = rows_table(text.cause_rows(model, result.mission)[: _MOST_CAUSES + 1])
     note = html.P(result.note, className="note")
     if not (result.safety and visit.measure.is_safety):
-        return [_safety_offer() if result.safety and not visit.measure.is_safety else None, *gains, causes, note]
+        return [*gains, causes, note]
     shares = text.safety_rows(model, result.safety) if visit.measure == PFD_AVERAGE else []
     safety = html.P(text.safety_sentence(result.safety, visit.measure), className="note")
     return [*gains, rows_table(shares) if len(shares) > 1 else causes, safety, note]
 
 
-def _safety_offer() -> Component:
+def safety_offer(visit: Visit) -> list[Component]:
+    """Offer to judge a model with proof tests as a safety function, unless it already is."""
+    if visit.measure.is_safety or not visit.model.has_tests(visit.model.top):
+        return []
     buttons = [
-        action(f"Judge it by {measure.label}", "set", {"measure": measure.key}, "link-button", title=measure.meaning)
-        for measure in (PFD_AVERAGE, PFH)
+        action(title, "set", {"measure": measure.key}, "link-button", title=measure.meaning)
+        for title, measure in (("In low demand", PFD_AVERAGE), ("In high demand", PFH))
     ]
-    return html.Div(
-        [html.Span("Is this a safety function, with a SIL band?", className="note"), *buttons], className="row offer"
-    )
+    question = html.P("If it is one, it is judged by PFDavg or PFH, and has a SIL band.", className="note")
+    return [section("Is it a safety function?", question, html.Div(buttons, className="row"))]
 
 
 FIRST_OUTAGE = Panel(("first-outage", "first-outage-note"), _draw_first_outage, of_the_system)

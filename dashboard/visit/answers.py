@@ -113,9 +113,14 @@ def curve_axis(visit: Visit, scenarios: list[Scenario]) -> tuple[str, np.ndarray
         factors = [scenario.rate_factor for scenario in scenarios if scenario.rate_factor > 0]
         return "rate", np.union1d(np.geomspace(min([0.1, *factors]), max([10, *factors]), count), factors)
     times = [scenario.time or 0.0 for scenario in scenarios]
-    horizon = max(2 * (visit.unchanged.time or 0), min(1.1 * max(times), 1e30), *times) or 1.0
-    near_tests = [] if visit.is_estimate else around_tests(visit.model, scenarios[0], horizon)
-    return "time", np.union1d(np.linspace(0, horizon, count), [*times, *near_tests])
+    end = horizon(visit, times)
+    near_tests = [] if visit.is_estimate else around_tests(visit.model, scenarios[0], end)
+    return "time", np.union1d(np.linspace(0, end, count), [*times, *near_tests])
+
+
+def horizon(visit: Visit, times: list[float]) -> float:
+    """Return where a chart's time axis ends, so that it holds these times and seldom moves during a drag."""
+    return max(2 * (visit.unchanged.time or 0), min(1.1 * max(times), 1e30), *times) or 1.0
 
 
 def curve_for(visit: Visit, scenario: Scenario, axis: tuple[str, np.ndarray], node: str) -> Result:

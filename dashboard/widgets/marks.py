@@ -16,6 +16,7 @@ from dashboard.widgets.parts import term
 from engine.surface import Cached, Measure, Model, model_data
 
 _STRUCTURE = Cached[Structure]()
+_SINGLE_POINT = "A single point of failure: losing one copy of it fails the system."
 Mark = dict[str, Any]
 """Any of: step (of colour), text, copies, added, bars, lit, selected, single (point of failure),
 and the settings that a click makes."""
@@ -37,7 +38,7 @@ class Palette(NamedTuple):
         titles = [f"under {lows[0]}", *(f"{low}+" for low in lows)]
         swatches = [html.Span(title, className=f"swatch step-{step}") for step, title in enumerate(titles)]
         parts = [html.Span(term(self.title, self.meaning), className="note"), html.Div(swatches, className="legend")]
-        single = html.Span("single point of failure", className="swatch single-point")
+        single = html.Span(term("single point", _SINGLE_POINT), className="swatch single-point")
         return html.Div([*parts, single if self.has_single_points else None], className="row")
 
 
@@ -48,7 +49,7 @@ FAULTY = Palette(
 
 def risk_palette(measure: Measure) -> Palette:
     meaning = f"How much of {measure.risk} would go if this never failed. Parts that fail together both count."
-    return Palette(f"Share of {measure.risk.partition(' (')[0]}", meaning, (0.01, 0.1, 0.25, 0.5))
+    return Palette(f"Share of {measure.risk.partition(' (')[0].removeprefix('the ')}", meaning, (0.01, 0.1, 0.25, 0.5))
 
 
 def failure_palette(chances: Iterable[float], depends_on_time: bool) -> Palette:

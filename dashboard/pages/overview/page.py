@@ -13,6 +13,7 @@ from dashboard.frame.outages import (
     first_outage_cards,
     first_outage_in_report,
     outage_tables,
+    safety_offer,
 )
 from dashboard.frame.page import Page, Panel, Section, of_the_system
 from dashboard.frame.picture import Pictured, picture_card
@@ -46,6 +47,7 @@ def layout(visit: Visit) -> Component:
             html.P(wording.model_size(model), className="note"),
             *system_controls(model),
         ),
+        *safety_offer(visit),
         section(
             "Selected in the picture",
             html.Div(id="node-controls"),
@@ -53,7 +55,10 @@ def layout(visit: Visit) -> Component:
         ),
         *_notes(model),
     ]
-    curves = html.Div([*first_outage_cards(visit), chart_card("reliability"), chart_card("states")], className="stack")
+    charts = [chart_card("reliability"), chart_card("states")]
+    # The chart that shows the measure comes first.
+    at = int(visit.measure.is_mean)
+    curves = html.Div([*charts[:at], *first_outage_cards(visit), *charts[at:]], className="stack")
     tables = [html.Div(id="averages"), html.Div(id="availability")]
     averages = html.Div(tables, className="card scrolls outage-tables", tabIndex=0)
     grid = html.Div([html.Div([picture_card(), averages], className="column"), curves], className="overview-grid dims")

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from engine.analysis.availability.frequency import (
     BY_LOAD,
@@ -99,11 +100,12 @@ def _frequency(question: Question) -> Frequency | str:
         return "the model is too large for a backward pass"
 
 
-def over_the_mission(question: Question, figures: Figures, precision: Precision) -> Means:
+def over_the_mission(question: Question, figures: Figures, precision: Precision, also_until: ArrayLike = ()) -> Means:
+    """Average from time 0 to the question's. The areas also have an edge at each of `also_until`."""
     end = float(question.batch.times[0])
     if end == 0 or not question.sized.depends_on_time(question.node):
         return Means(figures(question.batch)[:, 0])
-    edges = mission_edges(question.sized, question.node, question.batch, end)
+    edges = np.union1d(mission_edges(question.sized, question.node, question.batch, end), also_until)
     areas = integrate(lambda times: figures(at_times(question.batch, times)), edges, precision)
     return Means(areas.total / end, areas=areas)
 
