@@ -11,6 +11,7 @@ from engine.analysis.core.averaging import Precision, integrate, mission_edges, 
 from engine.analysis.core.coherence import why_it_can_recover
 from engine.analysis.core.demands import demand_for
 from engine.analysis.core.question import Question, ask
+from engine.analysis.core.refusals import why_no_process
 from engine.analysis.first_failure.answers import first_failure
 from engine.analysis.lifetime import mean_time_to_failure
 from engine.model.batch import Batch, at_times
@@ -19,6 +20,7 @@ from engine.model.measure import (
     FAILURES_PER_YEAR,
     MEAN_TIME_TO_FAILURE,
     PFD_AVERAGE,
+    PFH,
     PRODUCTION_AVAILABILITY,
     RELIABILITY,
     Measure,
@@ -89,6 +91,24 @@ def measure_value(
         return replace(unknown, note=averages.note)
     found = _mean(question, unknown, averages, averages.mission)
     return _with_band(found, averages) if measure.is_safety and found.value is not None else found
+
+
+def measures_for(model: Model) -> list[Measure]:
+    """Return the measures that are worth offering for a model, its own among them."""
+    top, own = model.top, measure_of(model)
+    # Whether the model says when the system fails, and not only how likely it is to have failed.
+    says_when = model.depends_on_time(top) and not why_no_process(model, top, demand_for(model, top))
+    is_safety = own.is_safety or model.has_tests(top)
+    offered = {
+        RELIABILITY: says_when or not model.has_repair(top),
+        AVAILABILITY: model.depends_on_time(top),
+        PRODUCTION_AVAILABILITY: model.has_load_curve or bool(model.level_unit(top)),
+        FAILURES_PER_YEAR: says_when and model.has_repair(top),
+        MEAN_TIME_TO_FAILURE: says_when,
+        PFD_AVERAGE: is_safety,
+        PFH: is_safety and says_when,
+    }
+    return [measure for measure, is_offered in offered.items() if is_offered or measure == own]
 
 
 def counts_first_outage(model: Model) -> bool:

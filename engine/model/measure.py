@@ -132,20 +132,3 @@ def measure_of(model: Model, key: str | None = None) -> Measure:
         sentence = f"{reason[0].upper()}{reason[1:]}"
         raise Unsupported("measure", model.top, sentence) if key in _NOT_OFFERED else UgfbnError(sentence)
     return MEASURES[key]
-
-
-def measures_for(model: Model) -> list[Measure]:
-    """Return the measures that are worth offering for a model, its own among them."""
-    top, own = model.top, measure_of(model)
-    has_moments = model.depends_on_time(top) and (model.has_loads_in_order or not model.has_load_curve)
-    is_safety = own.is_safety or model.has_tests(top)
-    offered = {
-        RELIABILITY: has_moments or not model.has_repair(top),
-        AVAILABILITY: model.depends_on_time(top),
-        PRODUCTION_AVAILABILITY: model.has_load_curve or bool(model.level_unit(top)),
-        FAILURES_PER_YEAR: has_moments and model.has_repair(top),
-        MEAN_TIME_TO_FAILURE: has_moments,
-        PFD_AVERAGE: is_safety,
-        PFH: is_safety and has_moments,
-    }
-    return [measure for measure, is_offered in offered.items() if is_offered or measure == own]

@@ -8,9 +8,10 @@ from scipy import integrate
 
 from engine import LimitError, ModelError, Scenario, UgfbnError, cut_sets, importance, load
 from engine.analysis.importance.one_copy import one_copy_importance
-from engine.analysis.measures import MeasureValue, measure_value
+from engine.analysis.measures import MeasureValue, measure_value, measures_for
+from engine.analysis.running_means import running_loss
 from engine.errors import Unsupported
-from engine.model.measure import MEASURES, measure_of, measures_for
+from engine.model.measure import MEASURES, measure_of
 from tests.support.mixed_models import mixed_model
 from tests.support.models import build
 
@@ -182,3 +183,13 @@ def test_halving_effects_in_a_mean_equal_solving_again(key):
                 then, compared = value(model, key, rate_factors={name: 0.5}).loss, compared + 1
                 assert effect == pytest.approx(now - then, abs=1e-5 * now + 1e-12), (seed, name)
     assert compared > 40
+
+
+@pytest.mark.parametrize("key", ["availability", "production_availability", "failures_per_year", "pfd_average", "pfh"])
+def test_a_running_mean_equals_the_mean_over_each_lifetime(line, key):
+    unrepaired, lifetimes = build({"relay": {"failure_rate": RATE}}), np.array([11.5, 730, 1234.5, END])
+    for model in (line, unrepaired):
+        found = running_loss(model, MEASURES[key], Scenario(rate_factor=1.7), lifetimes)
+        assert found == pytest.approx(
+            [value(model, key, time=each, rate_factor=1.7).loss for each in lifetimes], rel=1e-7
+        )
