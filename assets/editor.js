@@ -63,7 +63,7 @@ window.ugfbn.editor = (() => {
       const button = ugfbn.dom.targetOf(event).closest(".editor [data-action=command]");
       if (!(button instanceof HTMLElement) || event.detail < 2) return;
       const edit = JSON.parse(ugfbn.dom.data(button, "argument"));
-      if (["delete", "up"].includes(edit.do) || ["delete", "disconnect"].includes(edit.at?.[0]))
+      if (edit.confirmed || ["delete", "up"].includes(edit.do) || ["delete", "disconnect"].includes(edit.at?.[0]))
         event.stopPropagation();
     },
     true,

@@ -5,6 +5,7 @@ window.ugfbn.library = (() => {
   /** @type {Uses<"address" | "draftStore" | "exchange" | "markup">} */
   const ugfbn = window.ugfbn;
 
+  const CHOICE = "choice.";
   /**
    * By form or button. A request that is sent again after a lost reply carries the same name, so it is saved once.
    * @type {WeakMap<Element, string>}
@@ -22,7 +23,12 @@ window.ugfbn.library = (() => {
     const form = /** @type {HTMLFormElement} */ (event.target);
     if (!form.dataset.library) return;
     event.preventDefault();
-    send({ verb: form.dataset.library, ...Object.fromEntries(new FormData(form, event.submitter)) }, form);
+    const fields = [...new FormData(form, event.submitter)];
+    // A join has a field for each clash, named by its key.
+    const choices = Object.fromEntries(
+      fields.flatMap(([name, value]) => (name.startsWith(CHOICE) ? [[name.slice(CHOICE.length), String(value)]] : [])),
+    );
+    send({ verb: form.dataset.library, ...Object.fromEntries(fields), choices }, form);
   });
 
   async function signOut() {

@@ -56,6 +56,7 @@ declare namespace Messages {
 
   interface LibraryForm {
     do: "library";
+    choices?: Record<string, string>;
     verb: string;
     of?: string;
     seen?: number | null;

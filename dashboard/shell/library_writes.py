@@ -7,15 +7,14 @@ from typing import Any
 
 from dash.development.base_component import Component
 
-from dashboard.library.differences import merged
 from dashboard.library.store import Save, Version
-from dashboard.shell import adopting, saving, unsettled
+from dashboard.shell import adopting, joining, saving, unsettled
 from dashboard.visit.call import Call
 from dashboard.visit.catalogue import saved_key
 from dashboard.visit.messages import LibraryForm, Reply, Settings
-from dashboard.visit.places import place_of
+from dashboard.visit.places import place_of, settings_to_reach
 from dashboard.widgets.parts import notice
-from engine.surface import UgfbnError, load, model_data
+from engine.surface import UgfbnError, model_data
 
 _log = logging.getLogger(__name__)
 
@@ -25,8 +24,8 @@ WITHOUT_THE_MODEL = ("restore", "join", "delete", "undelete")
 
 
 class _AskFirst(Exception):
-    def __init__(self, question: Component) -> None:
-        self.question = question
+    def __init__(self, question: Component, inside: str | None = "save-refusal") -> None:
+        self.question, self.inside = question, inside
 
 
 def obey(call: Call, form: LibraryForm) -> Reply:
@@ -42,7 +41,7 @@ def obey(call: Call, form: LibraryForm) -> Reply:
     try:
         reply = WRITES[form.verb](call, form)
     except _AskFirst as asked:
-        return replace(notice(asked.question), inside="save-refusal")
+        return replace(notice(asked.question), inside=asked.inside)
     _log.info("library changed", extra={"facts": {"did": form.verb, "user": call.person.subject, "of": form.of}})
     return replace(reply, again=True)
 
@@ -105,6 +104,8 @@ def _save_after_seen(
     seen = _listed(call, f"{old.entry}-{form.seen or old.current}")
     save = Save(content.get("name", old.name), content, call.person, note, form.request, action)
     version = call.library.revise(seen, save)
+    if version.kind == "scenario" and call.visit.settings.get("scenario", "").partition("-")[0] == version.entry:
+        return replace(_saved(call, version), settings=settings_to_reach(call, version))
     is_open = call.saved is not None and call.saved.entry == version.entry and not call.is_draft
     return replace(_saved(call, version), settings={"model": saved_key(version.reference)} if is_open else {})
 
@@ -117,14 +118,12 @@ def _restore(call: Call, form: LibraryForm) -> Reply:
 def _join(call: Call, form: LibraryForm) -> Reply:
     mine, library = _listed(call, form.of), call.library
     theirs = _listed(call, f"{mine.entry}-{form.seen or mine.current}")
-    # Where the two lines of edits parted: further edits of a conflicting version conflict too.
-    base = mine
-    while base.conflicts:
-        base = _listed(call, f"{mine.entry}-{base.based_on}")
-    content = merged(library.data(base), library.data(theirs), library.data(mine))
-    if mine.kind == "model":
-        load(content)
-    return _save_after_seen(call, form, mine, content, f"Joined versions {theirs.number} and {mine.number}")
+    attempt = joining.attempt(library, mine, theirs, form.choices)
+    if not attempt.is_done:
+        raise _AskFirst(joining.clash_form(call, mine, theirs, attempt.joined), inside=None)
+    note = joining.NOTE.format(theirs.number, mine.number)
+    reply = _save_after_seen(call, form, mine._replace(name=attempt.name), attempt.joined.content, note)
+    return joining.with_notes(reply, attempt.joined)
 
 
 def _delete(call: Call, form: LibraryForm) -> Reply:

@@ -100,6 +100,8 @@ class LibraryForm(_Message):
     note: str = ""
     request: str = ""
     confirmed: bool = False
+    # For a join: whose value settles each clash.
+    choices: dict[str, Literal["mine", "theirs"]] = {}
     sliders: Sliders = ""
 
 

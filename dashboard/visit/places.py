@@ -1,11 +1,12 @@
 """A place is what a short link or a saved scenario holds: a page, its settings and one exact model."""
 
 from typing import Any
-from urllib.parse import parse_qsl, urlencode
+from urllib.parse import parse_qs, parse_qsl, urlencode
 
-from dashboard.library.store import Library, Save
+from dashboard.library.store import Library, Save, Version
 from dashboard.visit.call import Call
 from dashboard.visit.catalogue import Catalogue, model_digest, saved_key
+from dashboard.visit.messages import Settings
 from engine.surface import UgfbnError, model_data
 
 LONGEST_QUERY = 6000
@@ -41,3 +42,17 @@ def address_of(reference: str, library: Library, catalogue: Catalogue) -> str:
     key = place["offered as"] if offered and model_digest(offered) == place["digest"] else saved_key(place["model"])
     origin = {"scenario": version.reference} if version.kind == "scenario" else {}
     return f"{place['page']}?{urlencode({'model': key, **place['settings'], **origin}, doseq=True)}"
+
+
+def settings_to_reach(call: Call, scenario: Version) -> Settings:
+    """Return the changes that take the address from one version of a scenario to another, on the same page."""
+    library = call.library
+    address = address_of(scenario.reference, library, call.services.catalogue)
+    wanted: Settings = dict(parse_qs(address.partition("?")[2], keep_blank_values=True))
+    shown = library.find(call.visit.settings["scenario"], even_deleted=True)
+    # The open model may be a draft, which stays open if the scenario is still made on the same one.
+    if library.data(shown)["model"] == library.data(scenario)["model"]:
+        del wanted["model"]
+    else:
+        wanted |= {"draft": None, "from": None}
+    return dict.fromkeys(key for key in call.visit.settings if key not in _NOT_OF_THE_SCENARIO) | wanted

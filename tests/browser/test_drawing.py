@@ -142,3 +142,24 @@ def test_ten_thousand_parts_open_folded_and_are_found_by_search(visitor, tmp_pat
     assert 1 < page.locator("#picture [data-node]").count() < 100
     page.get_by_label("Find a part").fill(last := list(data["components"])[-1])
     expect(visitor.node(last)).to_be_in_viewport()
+
+
+def test_a_double_click_deletes_once_and_a_click_after_typing_a_name_does_what_it_says(visitor):
+    page = visitor.open("model?model=bridge&node=a")
+    page.get_by_label("Name", exact=True).fill("Inlet")
+    visitor.node("b").locator(".name").first.click(delay=300)
+    visitor.settle()
+    expect(visitor.node("Inlet")).to_be_visible()
+    expect(page.get_by_label("Name", exact=True)).to_have_value("b")
+    page.get_by_label("Name", exact=True).fill("Outlet")
+    visitor.click("Add in parallel")
+    expect(page.get_by_label("Name", exact=True)).to_have_value("Part 6")
+    visitor.click("Components")
+    page.locator("#sheet .ag-body-horizontal-scroll-viewport").evaluate("bar => bar.scrollLeft = 9999")
+    page.get_by_role("button", name="Delete c").hover()
+    for count in (1, 2):
+        page.mouse.down(click_count=count)
+        page.mouse.up(click_count=count)
+        visitor.settle()
+    names = page.locator('#sheet .ag-row:not(.ag-row-pinned) [col-id="name"]')
+    assert sorted(names.all_inner_texts()) == ["Inlet", "Outlet", "Part 6", "d", "e"]

@@ -3,8 +3,9 @@
 from dashboard.pages.model import draft as drafts
 from dashboard.pages.model import regrouping
 from dashboard.pages.model.detail_edits import edit_uncertainty
-from dashboard.pages.model.draft import Data, Losses, store, typed
+from dashboard.pages.model.draft import Losses, store, typed
 from dashboard.pages.model.fields import MAINTENANCE, STANDBY, UNCERTAINTY, in_words
+from dashboard.references import SECTIONS, Data, rename
 from engine.surface import quoted
 
 _COMPONENT_FIELDS = (
@@ -36,12 +37,12 @@ def parents_in(draft: Data, text: str) -> list[str]:
 
 
 def set_cell(draft: Data, sheet: str, name: str, field: str, text: str, losses: Losses) -> None:
-    if sheet not in drafts.SECTIONS:
+    if sheet not in SECTIONS:
         (edit_uncertainty if sheet == "uncertainty" else store)(draft["components"][name], field, text)
         return
     node = draft[sheet][name]
     if field == "name":
-        drafts.rename(draft, name, text)
+        rename(draft, name, text)
     elif field == "parent":
         regrouping.set_parents(draft, name, parents_in(draft, text), losses)
     elif field == "rule":

@@ -3,7 +3,8 @@
 from typing import Any
 
 from dashboard.pages.model import draft as drafts
-from dashboard.pages.model.draft import Data, store
+from dashboard.pages.model.draft import store
+from dashboard.references import Data, renamed_key
 from engine.surface import UgfbnError, quoted
 
 _DISTRIBUTIONS = {"error_factor": "lognormal", "shape": "gamma"}
@@ -33,7 +34,7 @@ def edit_named(draft: Data, section: str, verb: str, title: str | None, text: st
     elif text != title:
         if not text or text in named:
             raise UgfbnError(f"It needs a name of its own, which {quoted(text)} is not.")
-        draft[section] = named | {text: new} if title is None else drafts.renamed_key(named, title, text)
+        draft[section] = named | {text: new} if title is None else renamed_key(named, title, text)
 
 
 def edit_group(draft: Data, section: str, verb: str, place: list[Any], text: str) -> None:

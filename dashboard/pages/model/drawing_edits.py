@@ -6,8 +6,9 @@ from typing import Any
 
 from dashboard.pages.model import draft as drafts
 from dashboard.pages.model import levels, regrouping
-from dashboard.pages.model.draft import Data, Losses
+from dashboard.pages.model.draft import Losses
 from dashboard.pictures.structure import Structure
+from dashboard.references import SECTIONS, Data, node_of, parents_by_node
 from engine.surface import UgfbnError, quoted
 
 # The rules under which one more input stands in a row with the others, or beside them.
@@ -16,7 +17,7 @@ _TAKES = {"series": ("series",), "parallel": ("parallel", "k_of_n", "sum")}
 
 def edit_drawing(draft: Data, place: list[Any], text: str, losses: Losses) -> str:
     verb, name, *rest = place
-    structure, parents = Structure(draft), drafts.parents_by_node(draft).get(name, [])
+    structure, parents = Structure(draft), parents_by_node(draft).get(name, [])
     parent = structure.parents.get(name) or (parents[0] if parents and name != draft["top"] else None)
     if verb in _TAKES:
         return _add_beside(draft, name, parent, verb, losses)
@@ -51,7 +52,7 @@ def _new_part(draft: Data, level: float) -> str:
 
 
 def _wrap(draft: Data, name: str, parent: str | None, rule: str, losses: Losses) -> str:
-    node, group = drafts.node_of(draft, name), drafts.new_node(draft, "subsystems")
+    node, group = node_of(draft, name), drafts.new_node(draft, "subsystems")
     if node.get("unordered"):
         raise UgfbnError(f"No state of {quoted(name)} is better than another, so it cannot be in series or parallel.")
     if parent:
@@ -185,7 +186,7 @@ def set_drawn_rule(draft: Data, name: str, rule: str, losses: Losses) -> None:
     # Flows add, so with no demand every path would be needed where one was before.
     has_levels = (
         each.keys() & {"level", "states", "expression"} or "sum" in (each.get("combine"), each.get("rule"))
-        for section in drafts.SECTIONS
+        for section in SECTIONS
         for each in draft[section].values()
     )
     if not any(has_levels):

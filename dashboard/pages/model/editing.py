@@ -6,11 +6,11 @@ import json
 import re
 from typing import NamedTuple
 
-from dashboard.pages.model import draft as drafts
-from dashboard.pages.model.draft import SECTIONS, Data, Losses
+from dashboard.pages.model.draft import Losses
 from dashboard.pages.model.edits import apply_edit
 from dashboard.pages.model.identities import Changed, Gone, Identities
 from dashboard.pages.model.levels import shifted_levels
+from dashboard.references import SECTIONS, Data, has_node, rename
 from dashboard.visit.messages import Edit
 from engine.surface import Model, UgfbnError, review
 
@@ -68,8 +68,8 @@ def _renumbered(draft: Data, name: str, ids: Identities) -> str:
     """Give a drawn node a number that the opened model did not use, so that no slider or Join takes it for that one."""
     word, number = re.split(r" (?=\d+$)", name)
     names = (f"{word} {each}" for each in itertools.count(int(number)))
-    new = next(each for each in names if each not in ids.retired and not drafts.has_node(draft, each))
-    drafts.rename(draft, name, new)
+    new = next(each for each in names if each not in ids.retired and not has_node(draft, each))
+    rename(draft, name, new)
     return new
 
 

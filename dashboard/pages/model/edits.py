@@ -9,12 +9,13 @@ from dashboard.pages.model import draft as drafts
 from dashboard.pages.model import regrouping
 from dashboard.pages.model.cell_edits import set_cell
 from dashboard.pages.model.detail_edits import edit_design, edit_group, edit_network
-from dashboard.pages.model.draft import Data, Losses, store
+from dashboard.pages.model.draft import Losses, store
 from dashboard.pages.model.drawing_edits import edit_drawing
 from dashboard.pages.model.form_edits import edit_demand, edit_part, edit_setting
 from dashboard.pages.model.identities import Gone, Identities
 from dashboard.pages.model.pasting import paste
 from dashboard.pages.model.table_edits import edit_table
+from dashboard.references import Data, has_node
 from dashboard.visit.messages import Edit
 from engine.surface import UgfbnError, quoted
 
@@ -42,7 +43,7 @@ def apply_edit(draft: Data, edit: Edit, ids: Identities, losses: Losses) -> Appl
         case "paste", _:
             return Applied(notes=tuple(paste(draft, place[0], place[1], place[2:], edit.text, losses)))
         case "add", "components" | "subsystems":
-            if drafts.has_node(draft, text):
+            if has_node(draft, text):
                 raise UgfbnError(f"The name {quoted(text)} is taken.")
             if text:
                 regrouping.add_node(draft, place[0], text)

@@ -4,9 +4,10 @@ import re
 from typing import Any
 
 from dashboard.pages.model import levels
-from dashboard.pages.model.draft import Data, Losses, node_of, store, typed
+from dashboard.pages.model.draft import Losses, store, typed
 from dashboard.pages.model.fields import MAINTENANCE, in_words
 from dashboard.pages.model.state_edits import edit_part_states
+from dashboard.references import Data, node_of
 from engine.surface import LIFE_KEYS, is_number, life_title, quoted
 
 KINDS = {

@@ -8,11 +8,10 @@ from typing import Any
 from dash import html
 from dash.development.base_component import Component
 
-from dashboard.pages.model import draft as drafts
 from dashboard.pages.model.cell_edits import RESOURCE
-from dashboard.pages.model.draft import Data
 from dashboard.pages.model.identities import Identities
 from dashboard.pages.model.state_edits import row_chances
+from dashboard.references import SECTIONS, Data
 from dashboard.widgets.parts import action, select, table
 from engine.surface import Problem
 
@@ -30,7 +29,7 @@ def faults_by_cell(problems: Sequence[Problem]) -> Faults:
             path = (*path[:2], RESOURCE + str(path[-1]))
         elif path[2:3] == ("count_range",):
             path = (*path[:2], "least" if path[3:] == (0,) else "most")
-        elif len(path) == 2 and path[0] in drafts.SECTIONS:
+        elif len(path) == 2 and path[0] in SECTIONS:
             usual = "failure_rate" if path[0] == "components" else "expression"
             path = (*path, "k" if problem.missing == "k" else usual)
         elif path[2:3] == ("inputs",):

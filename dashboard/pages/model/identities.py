@@ -8,7 +8,8 @@ import secrets
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from dashboard.pages.model.draft import SECTIONS, Data, resource_names
+from dashboard.pages.model.draft import resource_names
+from dashboard.references import SECTIONS, Data
 from engine.surface import UgfbnError
 
 Key = str | int

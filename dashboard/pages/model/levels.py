@@ -4,7 +4,7 @@ import contextlib
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from dashboard.pages.model.draft import Data, node_of, parents_by_node
+from dashboard.references import Data, node_of, parents_by_node
 from engine.surface import (
     FORMAT,
     TWO_STATES,

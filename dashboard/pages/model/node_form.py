@@ -16,6 +16,7 @@ from dashboard.pages.model.identities import Identities
 from dashboard.pages.model.plots import part_plot
 from dashboard.pages.model.state_edits import state_names
 from dashboard.pictures.structure import Structure
+from dashboard.references import parents_by_node
 from dashboard.widgets.parts import action, select, term
 from engine.surface import LIFE_KEYS, LifeKey
 
@@ -191,7 +192,7 @@ class _Form:
 
     def _places(self) -> list[Any]:
         structure, name = self._structure, self._name
-        parent, feeds = structure.parents.get(name), drafts.parents_by_node(structure.data).get(name, [])
+        parent, feeds = structure.parents.get(name), parents_by_node(structure.data).get(name, [])
         others = {
             str(self._ids.of(each)): structure.label(each)
             for each in list(structure.subsystems)[:_MOST_CHOICES]

@@ -7,8 +7,9 @@ from collections.abc import Sequence
 from dashboard.pages.model import draft as drafts
 from dashboard.pages.model import regrouping
 from dashboard.pages.model.cell_edits import RESOURCE, fields_of, parents_in, set_cell
-from dashboard.pages.model.draft import SECTIONS, Data, Losses
+from dashboard.pages.model.draft import Losses
 from dashboard.pages.model.fields import FIELDS, UNITS
+from dashboard.references import SECTIONS, Data, has_node, node_of, rename
 from dashboard.wording import plural
 from engine.surface import (
     DOUBT,
@@ -73,7 +74,7 @@ def _heading(field: str) -> Heading:
 
 
 def _check_free(draft: Data, name: str) -> None:
-    if drafts.has_node(draft, name):
+    if has_node(draft, name):
         raise UgfbnError(f"The name {quoted(name)} is taken, so nothing was pasted. To change it, paste on its row.")
 
 
@@ -83,11 +84,11 @@ def _fill(draft: Data, sheet: str, fields: list[str], names: list[str], rows: li
     for name, row in zip(names, values, strict=False):
         cells = {field: _as_typed(value) for field, value in zip(fields, row, strict=True)}
         if new_name := cells.pop("name", ""):
-            drafts.rename(draft, name, new_name)
+            rename(draft, name, new_name)
             name = new_name
         if cells.get("parent") == "" and name != draft["top"] and regrouping.takes_any_input(draft, draft["top"]):
             cells["parent"] = draft["top"]
-        was_single = drafts.node_of(draft, name).get("count", 1) == 1
+        was_single = node_of(draft, name).get("count", 1) == 1
         for field, text in _with_rule_read(cells).items():
             set_cell(draft, sheet, name, field, text, losses)
         if sheet == "components" and "count" in cells and (was_single or "combine" in cells):

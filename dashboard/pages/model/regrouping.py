@@ -6,7 +6,8 @@ visitor is asked before the edit is kept.
 
 from dashboard.pages.model import draft as drafts
 from dashboard.pages.model import levels
-from dashboard.pages.model.draft import RULE_KEYS, SECTIONS, Data, Losses, new_link, node_of
+from dashboard.pages.model.draft import RULE_KEYS, Losses, new_link
+from dashboard.references import SECTIONS, Data, forget, node_of, parents_by_node, replace_input
 from engine.surface import UgfbnError, quoted
 
 # The rules that do not read an input until they are told how.
@@ -72,7 +73,7 @@ def put_in_place_of(draft: Data, parent: str, old: str, new: str) -> None:
             levels.for_another_node(node_of(draft, old), node_of(draft, new), entry) if source == old else entry
             for source, entry in zip(subsystem["inputs"], row["when"], strict=True)
         ]
-    drafts.replace_input(subsystem, old, new)
+    replace_input(subsystem, old, new)
 
 
 def set_parents(draft: Data, name: str, parents: list[str], losses: Losses) -> None:
@@ -93,14 +94,14 @@ def delete(draft: Data, name: str, losses: Losses) -> None:
     """Delete a node. A subsystem's inputs move up to its parents, so that deleting it deletes nothing else."""
     if name == draft["top"]:
         raise UgfbnError(f"{quoted(name)} is the system. Choose another top under Settings first.")
-    for parent in drafts.parents_by_node(draft).get(name, ()):
+    for parent in parents_by_node(draft).get(name, ()):
         if name in draft["subsystems"]:
             _ungroup(draft, parent, name, losses)
         else:
             _remove_input(draft, parent, name, losses)
     for section in SECTIONS:
         draft[section].pop(name, None)
-    drafts.forget(draft, name)
+    forget(draft, name)
 
 
 def _ungroup(draft: Data, parent: str, name: str, losses: Losses) -> None:

@@ -7,11 +7,11 @@ from dash import html
 
 from dashboard.pages.model import draft as drafts
 from dashboard.pages.model.detail_grids import small_grid
-from dashboard.pages.model.draft import Data
 from dashboard.pages.model.form_edits import DEMANDS, demand_kind
 from dashboard.pages.model.grids import Faults, adding_cell, cell, edit_button, rows_in_view
 from dashboard.pages.model.identities import Identities
 from dashboard.pages.model.plots import load_plot
+from dashboard.references import Data
 from dashboard.widgets.parts import term
 from engine.surface import MEASURES, Model, default_measure, measures_for
 

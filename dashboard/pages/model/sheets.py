@@ -3,10 +3,10 @@
 from typing import Any, get_args
 
 from dashboard.pages.model.cell_edits import RESOURCE, fields_of
-from dashboard.pages.model.draft import Data
 from dashboard.pages.model.fields import FIELDS, UNITS
 from dashboard.pages.model.grids import Faults
 from dashboard.pages.model.identities import Identities
+from dashboard.references import Data
 from dashboard.visit.messages import Sheet
 from engine.surface import Combine, Rule
 

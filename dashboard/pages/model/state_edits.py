@@ -6,8 +6,9 @@ from collections.abc import Callable, Collection
 from typing import Any
 
 from dashboard.pages.model import levels
-from dashboard.pages.model.draft import Data, Losses, node_of, parents_by_node, store, typed
+from dashboard.pages.model.draft import Losses, store, typed
 from dashboard.pages.model.levels import named_levels, state_named_by
+from dashboard.references import Data, node_of, parents_by_node
 from dashboard.wording import plural
 from engine.surface import UgfbnError, is_number, quoted, read_comparison
 

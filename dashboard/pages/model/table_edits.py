@@ -2,9 +2,10 @@
 
 from typing import Any
 
-from dashboard.pages.model.draft import Data, Losses, node_of, typed
+from dashboard.pages.model.draft import Losses, typed
 from dashboard.pages.model.levels import named_levels
 from dashboard.pages.model.state_edits import add_table_state, delete_table_state, rename_table_state, row_chances
+from dashboard.references import Data, node_of
 
 
 def edit_table(draft: Data, name: str, verb: str, place: list[Any], text: str, losses: Losses) -> None:

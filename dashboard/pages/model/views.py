@@ -8,7 +8,6 @@ from dash.development.base_component import Component
 from dashboard import wording
 from dashboard.frame.picture import folds_of, matches, view_choices, view_of
 from dashboard.pages.model import detail_grids, grids
-from dashboard.pages.model.draft import SECTIONS, Data
 from dashboard.pages.model.editing import Question
 from dashboard.pages.model.identities import Identities
 from dashboard.pages.model.node_form import drawing_tools, node_form
@@ -17,6 +16,7 @@ from dashboard.pages.model.sheets import NOTES, sheet_for
 from dashboard.pages.model.state import Checked, Kept
 from dashboard.pictures.drawing import draw
 from dashboard.pictures.structure import Structure
+from dashboard.references import SECTIONS, Data
 from dashboard.visit import Visit
 from dashboard.visit.messages import Edit, Html, Picture, Press, Updates
 from dashboard.widgets.marks import Mark

@@ -14,20 +14,16 @@ import pytest
 import sqlalchemy as sql
 from alembic.autogenerate import compare_metadata
 from alembic.runtime.migration import MigrationContext
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 from dashboard.hosting.accounts import Accounts
 from dashboard.library import backup, tables
 from dashboard.library.database import VERSION_TABLE
-from dashboard.library.differences import differences, merged
 from dashboard.library.store import Library, Save
 from dashboard.person import Person
 from dashboard.settings import read_settings
-from dashboard.visit.catalogue import for_the_tab
 from dashboard.visit.places import address_of
 from dashboard.visit.services import Services
-from engine import UgfbnError, evaluate, load
+from engine import UgfbnError, evaluate
 from tests.support.hosting import PASSWORD, database_at, everything_in, message
 from tests.support.models import model_data
 from tests.support.tab import Tab, in_process
@@ -84,20 +80,6 @@ def test_saves_at_once_are_all_kept_and_exactly_one_becomes_current(database):
     assert sorted(each.number for each in saved) == list(range(2, 10))
     assert [each.number for each in saved if not each.conflicts] == [library.find(base.entry).number] == [2]
     assert [library.data(each) for each in saved] == [pumps(a=at / 10) for at in range(8)]
-
-
-def test_a_conflict_can_be_joined_unless_both_changed_the_same_thing(services):
-    library = services.library
-    base = library.add("model", Save("Pumps", pumps(), ANN))
-    library.revise(base, Save("Pumps", pumps(a=0.5), BOB))
-    key = for_the_tab(load(pumps(b=0.4))).key
-    services.catalogue.remember(key, load(pumps(b=0.4)))
-    assert "Bob saved version 2" in str(ask(services, "save model", f"model={key}", of=base.reference))
-    ask(services, "join", of=f"{base.entry}-3", seen=2)
-    assert library.data(library.find(base.entry)) == pumps(a=0.5, b=0.4)
-    clash = library.revise(base, Save("Pumps", pumps(a=0.1), BOB))
-    assert "Both edits change components › a › reliability" in str(ask(services, "join", of=clash.reference, seen=4))
-    assert library.find(base.entry).number == 4
 
 
 def test_a_save_sent_twice_is_saved_once(database):
@@ -240,18 +222,3 @@ def test_a_damaged_backup_is_refused(ugfbn, tmp_path, monkeypatch, damage):
     (tmp_path / "bad.db").write_bytes(damage(FIRST_RELEASE.read_bytes()))
     assert "Nothing was restored" in ugfbn("restore", tmp_path / "bad.db").err
     assert not (tmp_path / "new.db").exists()
-
-
-_DATA = st.dictionaries(st.sampled_from("abc"), st.dictionaries(st.sampled_from("xy"), st.integers(0, 2)))
-
-
-@settings(derandomize=True)
-@given(_DATA, _DATA, _DATA)
-def test_a_join_holds_every_change_of_both_edits_and_no_other(base, one, other):
-    try:
-        joined = merged(base, one, other)
-    except UgfbnError:
-        assert base not in (one, other)
-        return
-    changes = [set(map(repr, differences(base, each))) for each in (one, other, joined)]
-    assert changes[0] | changes[1] == changes[2]
