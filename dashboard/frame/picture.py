@@ -8,6 +8,7 @@ from dash import html
 from dash.development.base_component import Component
 
 from dashboard.cache import cached
+from dashboard.frame.headline import is_of_the_last_moment
 from dashboard.frame.node_marks import InView, Marked, chosen_marks
 from dashboard.frame.page import Drawing, Panel
 from dashboard.pictures.drawing import EVERYTHING, FOLD, Drawn, draw
@@ -130,9 +131,19 @@ class Pictured:
             "picture-choices": Html(view_choices(visit, key[0], self._marker is chosen_marks)),
         }
 
+    def _is_live(self, visit: Visit) -> bool:
+        """Whether the marks follow a drag. Shares of a mean would double the delay of the answer itself."""
+        is_by_chance = self._marker is chosen_marks and visit.settings.get("colour") == "failure"
+        return is_by_chance or visit.is_estimate or is_of_the_last_moment(visit)
+
     @property
     def panels(self) -> tuple[Panel, Panel]:
-        marks = Panel(("picture-legend", "picture", "diagram"), self._marks, lambda visit: (visit.query, visit.search))
+        marks = Panel(
+            ("picture-legend", "picture", "diagram"),
+            self._marks,
+            lambda visit: (visit.query, visit.search),
+            self._is_live,
+        )
         return Panel(("picture-drawing",), self._drawing, self._key), marks
 
     def in_report(self, visit: Visit) -> list[Any]:

@@ -11,6 +11,7 @@ from dashboard.analyses.importance import text
 from dashboard.analyses.importance.text import IMPORTANCES, MULTI_STATE
 from dashboard.figures.rankings import MOST_BARS
 from dashboard.figures.style import message_figure
+from dashboard.frame.headline import is_of_the_last_moment
 from dashboard.frame.node_marks import risk_marks
 from dashboard.frame.page import Drawing, Page, Panel, Section
 from dashboard.frame.picture import Pictured, picture_card
@@ -143,12 +144,12 @@ PAGE = Page(
     results=(
         Panel(("answer", "ranked", "measures"), _ranking),
         *Pictured(risk_marks, lit=_chosen_cut_set).panels,
-        Panel(("ranked-over-time",), _over_time),
+        Panel(("ranked-over-time",), _over_time, is_live=is_of_the_last_moment),
         Panel(
             ("cuts",),
             lambda visit: {"cuts": Html(_cuts(visit, with_buttons=True))},
             lambda visit: (scenario_settings(visit), visit.settings.get("cut")),
-            is_live=lambda visit: len(visit.model.components) <= _QUICK_COMPONENTS,
+            is_live=lambda visit: is_of_the_last_moment(visit) and len(visit.model.components) <= _QUICK_COMPONENTS,
         ),
     ),
     report=(

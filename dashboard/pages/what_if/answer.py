@@ -16,7 +16,7 @@ _UNCHANGED_COUNTS = Cached[Result]()
 _UNCHANGED_VALUES = Cached[list[MeasureValue]]()
 _LOSSES = Cached[np.ndarray]()
 _RANKED_LEVELS = 4
-_MOST_COUNTS, _MOST_MEASURED_COUNTS, _LIFETIMES = 20, 8, 40
+_MOST_COUNTS, _MOST_MEASURED_COUNTS, _LIFETIMES = 20, 8, 32
 
 
 def countable(visit: Visit, name: str) -> str:
