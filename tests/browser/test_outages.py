@@ -23,7 +23,27 @@ def test_outages_follow_a_drag_of_repair_time_and_a_second_crew_shows_its_gain(v
     visitor.click("Reset: Repair times")
     visitor.type("crew.fitters", 2)
     assert abs(downtime - figure(visitor, "Downtime a year") - saved) < 0.15
-    assert list(visitor.traces("first-outage")) == ["Up at that moment", "Unchanged", "No outage so far"]
+    assert list(visitor.traces("first-outage")) == ["Unchanged", "No outage so far"]
+
+
+def test_a_box_shows_and_takes_the_value_in_use(visitor):
+    page = visitor.open("?model=pumping-station&node=pump")
+    visitor.type("repair", 0.5)
+    expect(visitor.box("repair.pump")).to_have_value("24")
+    visitor.type("repair.pump", 24)
+    assert "repair.pump" not in page.url
+    visitor.type("repair.pump", 12)
+    expect(page.locator("#changes")).to_contain_text("Pump: repair time 48 → 12 h")
+    visitor.click("Reset: All repair times")
+    expect(visitor.box("repair.pump")).to_have_value("24")
+
+
+def test_the_measure_is_switched_in_one_place_for_every_page(visitor):
+    page = visitor.open("?model=pumping-station&rate=2")
+    page.locator("#measure select").select_option(label="Outages a year")
+    expect(page.locator("#headline .figure").first).to_contain_text("Outages a year")
+    visitor.click("What to fix first?", "link")
+    expect(visitor.answer).to_contain_text("of the outages")
 
 
 def test_a_crew_and_hourly_loads_are_added_on_the_model_page(visitor, tmp_path):
