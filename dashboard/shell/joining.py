@@ -96,7 +96,11 @@ def clash_form(call: Call, mine: Version, theirs: Version, joined: Joined) -> Co
         {"type": "input", "props": {"type": "hidden", "name": name, "value": value}}
         for name, value in (("of", mine.reference), ("seen", theirs.number))
     ]
-    headings = ["What", *(f"Version {each.number}, {each.author}" for each in (mine, theirs))]
+    headings = [
+        "What",
+        f"Mine: version {mine.number}, {mine.author}",
+        f"Theirs: version {theirs.number}, {theirs.author}",
+    ]
     problems = "\n".join(
         ["Together these would not be a sound model, so nothing was saved.", *map(str, joined.problems[:5])]
     )

@@ -3,10 +3,9 @@
 from dashboard.pages.model import draft as drafts
 from dashboard.pages.model import regrouping
 from dashboard.pages.model.detail_edits import edit_uncertainty
-from dashboard.pages.model.draft import Losses, store, typed
+from dashboard.pages.model.draft import Losses, store, titled, typed
 from dashboard.pages.model.fields import MAINTENANCE, STANDBY, UNCERTAINTY, in_words
 from dashboard.references import SECTIONS, Data, rename
-from engine.surface import quoted
 
 _COMPONENT_FIELDS = (
     "name",
@@ -61,6 +60,6 @@ def set_cell(draft: Data, sheet: str, name: str, field: str, text: str, losses: 
     if field == "combine":
         unused = [key for key in ("k", *STANDBY) if key in node and key not in drafts.RULE_KEYS.get(text, ())]
         if lost := [key for key in unused if key in STANDBY]:
-            losses.append(f"{quoted(name)} would lose its {in_words(lost)}.")
+            losses.append(f"{titled(draft, name)} would lose its {in_words(lost)}.")
         for key in unused:
             del node[key]

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from dashboard.references import Data, has_node, renamed_key
+from dashboard.references import Data, has_node, node_of, renamed_key
 from engine.surface import FORMAT, HOURS_PER_YEAR, UgfbnError, plain_value, quoted
 
 Losses = list[str]
@@ -48,6 +48,11 @@ def empty_draft() -> Data:
         "components": {},
         "subsystems": subsystems,
     }
+
+
+def titled(draft: Data, name: str) -> str:
+    """Return a node's name for a sentence, as the picture shows it."""
+    return quoted(node_of(draft, name).get("label") or name)
 
 
 def new_node(draft: Data, section: str, name: str = "") -> str:

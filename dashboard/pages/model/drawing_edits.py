@@ -6,10 +6,10 @@ from typing import Any
 
 from dashboard.pages.model import draft as drafts
 from dashboard.pages.model import levels, regrouping
-from dashboard.pages.model.draft import Losses
+from dashboard.pages.model.draft import Losses, titled
 from dashboard.pictures.structure import Structure
 from dashboard.references import SECTIONS, Data, node_of, parents_by_node
-from engine.surface import UgfbnError, quoted
+from engine.surface import UgfbnError
 
 # The rules under which one more input stands in a row with the others, or beside them.
 _TAKES = {"series": ("series",), "parallel": ("parallel", "k_of_n", "sum")}
@@ -36,7 +36,7 @@ def edit_drawing(draft: Data, place: list[Any], text: str, losses: Losses) -> st
         _shift(draft["subsystems"][parent], name, 1 if verb == "later" else -1)
     elif verb in ("move", "connect") and text:
         if text in levels.below(draft, name):
-            raise UgfbnError(f"{quoted(text)} is inside {quoted(name)}, so it cannot also hold it.")
+            raise UgfbnError(f"{titled(draft, text)} is inside {titled(draft, name)}, so it cannot also hold it.")
         kept = [each for each in parents if verb == "connect" or each != parent]
         regrouping.set_parents(draft, name, [*kept, text], losses)
     elif verb == "disconnect":
@@ -54,7 +54,9 @@ def _new_part(draft: Data, level: float) -> str:
 def _wrap(draft: Data, name: str, parent: str | None, rule: str, losses: Losses) -> str:
     node, group = node_of(draft, name), drafts.new_node(draft, "subsystems")
     if node.get("unordered"):
-        raise UgfbnError(f"No state of {quoted(name)} is better than another, so it cannot be in series or parallel.")
+        raise UgfbnError(
+            f"No state of {titled(draft, name)} is better than another, so it cannot be in series or parallel."
+        )
     if parent:
         regrouping.put_in_place_of(draft, parent, name, group)
         _check_one_type(draft, parent, losses)
@@ -68,7 +70,7 @@ def _wrap(draft: Data, name: str, parent: str | None, rule: str, losses: Losses)
 
 def _check_one_type(draft: Data, name: str, losses: Losses) -> None:
     if draft["subsystems"][name].get("one_type"):
-        losses.append(f"{quoted(name)} may hold only one type of part, and this would be another.")
+        losses.append(f"{titled(draft, name)} may hold only one type of part, and this would be another.")
 
 
 def _suits(draft: Data, name: str | None, way: str, level: float) -> bool:
@@ -99,7 +101,8 @@ def _check_lowest_level(draft: Data, name: str, losses: Losses) -> None:
     is_never_out = any(all(state.get("level") for state in part["states"]) for part in parts if "states" in part)
     if is_never_out and (tables := levels.tables_above(draft, name)):
         losses.append(
-            f"{quoted(name)} could then fall to level 0. Check that the table {quoted(tables[0])} allows for it."
+            f"{titled(draft, name)} could then fall to level 0. "
+            f"Check that the table {titled(draft, tables[0])} allows for it."
         )
 
 

@@ -4,11 +4,11 @@ import re
 from typing import Any
 
 from dashboard.pages.model import levels
-from dashboard.pages.model.draft import Losses, store, typed
+from dashboard.pages.model.draft import Losses, store, titled, typed
 from dashboard.pages.model.fields import MAINTENANCE, in_words
 from dashboard.pages.model.state_edits import edit_part_states
 from dashboard.references import Data, node_of
-from engine.surface import LIFE_KEYS, is_number, life_title, quoted
+from engine.surface import LIFE_KEYS, is_number, life_title
 
 KINDS = {
     "failure_rate": "A constant rate",
@@ -68,7 +68,7 @@ def _set_kind(draft: Data, name: str, kind: str, losses: Losses) -> None:
             levels.rename_in_demand(draft, name, state, level)
     if lost:
         losses.append(
-            f"With {KINDS[kind][0].lower()}{KINDS[kind][1:]}, {quoted(name)} would lose its {in_words(lost)}."
+            f"With {KINDS[kind][0].lower()}{KINDS[kind][1:]}, {titled(draft, name)} would lose its {in_words(lost)}."
         )
 
 

@@ -36,6 +36,7 @@ class Identities:
 
     def __init__(self, draft: Data, changed: Changed) -> None:
         self._draft, self._changed = draft, changed
+        self._keys: dict[str, dict[Key, Key]] = {}
 
     def of(self, key: Key, collection: str = "nodes", node: str | None = None) -> Key:
         """Return the identity of what has this name or position."""
@@ -43,14 +44,15 @@ class Identities:
 
     def find(self, wanted: Key, collection: str = "nodes", node: str | None = None) -> Any:
         """Return the name or position of what has this identity. Its present name will do too, but no position."""
-        items, changed = self._items(collection, node), self._changed.get(self._title(collection, node), {})
-        for key in items:
-            if changed.get(str(key), _first_identity(key)) == wanted:
-                return key
-        for key, item in items.items() if isinstance(wanted, str) else ():
-            if wanted in (key, item):
-                return key
-        raise Gone
+        title = self._title(collection, node)
+        if title not in self._keys:
+            items, changed = self._items(collection, node), self._changed.get(title, {})
+            names = {item if isinstance(item, str) else key: key for key, item in items.items()}
+            self._keys[title] = {name: key for name, key in names.items() if isinstance(name, str)}
+            self._keys[title] |= {changed.get(str(key), _first_identity(key)): key for key in items}
+        if wanted not in self._keys[title]:
+            raise Gone
+        return self._keys[title][wanted]
 
     @property
     def retired(self) -> Mapping[str, Key]:

@@ -2,8 +2,10 @@
 
 import contextlib
 from collections.abc import Callable, Iterator
+from functools import partial
 from typing import Any
 
+from dashboard.pages.model.draft import titled
 from dashboard.references import Data, node_of, parents_by_node
 from engine.surface import (
     FORMAT,
@@ -15,7 +17,6 @@ from engine.surface import (
     exact_level,
     is_number,
     load,
-    quoted,
     read_comparison,
 )
 
@@ -123,25 +124,55 @@ def holds_at(node: Data, entry: Any, level: float) -> bool:
     return condition is None or condition.holds(exact_level(level))
 
 
+def _passed_on_from(draft: Data, names: list[str]) -> list[str]:
+    """Return these nodes, and all above them whose levels follow theirs. A table's are its own."""
+    parents = parents_by_node(draft)
+
+    def passing_on(name: str) -> list[str]:
+        return [each for each in parents.get(name, ()) if draft["subsystems"][each]["rule"] != "table"]
+
+    return list(dict.fromkeys(each for name in names for each in _reached(name, passing_on)))
+
+
+def is_exactly(entry: Any, level: Any) -> bool:
+    """Whether a table's entry is this level, written as a number."""
+    condition = read_comparison(entry)
+    return condition is not None and condition.comparison == "==" and float(condition.level) == level
+
+
+def _tables_with(draft: Data, name: str, test: Callable[[Any], bool]) -> list[str]:
+    columns = columns_of(draft, name)
+    return [title for title, table, column in columns if any(test(row["when"][column]) for row in table["rows"])]
+
+
+def tables_that_know(draft: Data, name: str, level: Any) -> list[str]:
+    """Return the tables that have a row for this level of a part, which they read through a group."""
+    groups = _passed_on_from(draft, [name])[1:]
+    return [title for each in groups for title in _tables_with(draft, each, lambda entry: is_exactly(entry, level))]
+
+
 def shifted_levels(before: Data, draft: Data) -> Iterator[str]:
-    """Yield a sentence for each table whose rows name the levels of an input that now reaches another level."""
-    subsystems, parents = draft["subsystems"], parents_by_node(draft)
-    changed = [name for name, node in subsystems.items() if before["subsystems"].get(name) != node]
+    """Yield a sentence for each table whose rows name the levels of an input that now reaches another level.
 
-    def passing_levels_on(name: str) -> list[str]:
-        return [each for each in parents.get(name, ()) if subsystems[each]["rule"] != "table"]
-
-    for name in dict.fromkeys(each for start in changed for each in _reached(start, passing_levels_on)):
-        was = before["subsystems"].get(name)
-        if was is None or was["rule"] == subsystems[name]["rule"] == "table":
+    A bound such as >=50 is meant to be met or missed as a part's capacity changes, so it counts only after regrouping.
+    """
+    regrouped = [name for name, node in draft["subsystems"].items() if before["subsystems"].get(name) != node]
+    resized = [
+        name
+        for name, part in draft["components"].items()
+        if "states" not in part and _with_any_rate(before["components"].get(name, part)) != _with_any_rate(part)
+    ]
+    after_regrouping = _passed_on_from(draft, regrouped)
+    for name in dict.fromkeys([*after_regrouping, *_passed_on_from(draft, resized)]):
+        was, node = node_of(before, name), node_of(draft, name)
+        if not was or was.get("rule") == node.get("rule") == "table":
             continue
-        readers = [
-            title
-            for title, table, column in columns_of(draft, name)
-            if any(row["when"][column] not in ("*", ">0", 0, *TWO_STATES) for row in table["rows"])
-        ]
+        readers = _tables_with(draft, name, lambda entry: entry not in ("*", ">0", 0, *TWO_STATES))
         if readers and (old := best_level(before, name)) != (new := best_level(draft, name)):
-            yield (
-                f"The best level of {quoted(name)} would go from {old:g} to {new:g}, "
-                f"but the rows of the table {quoted(readers[0])} are written for {old:g}."
-            )
+            if name not in after_regrouping:
+                readers = _tables_with(draft, name, partial(is_exactly, level=old))
+            for title in readers:
+                yield (
+                    f"The best level of {titled(draft, name)} would go from {old:g} to {new:g}, "
+                    f"but the rows of the table {titled(draft, title)} are written for {old:g}."
+                )

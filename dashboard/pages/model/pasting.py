@@ -43,7 +43,8 @@ def paste(draft: Data, sheet: str, first_field: str, names: list[str], text: str
     fields = fields[fields.index(first_field) :]
     if len(rows) > _MOST_ROWS:
         raise UgfbnError(f"At most {_MOST_ROWS:,} rows can be pasted, so nothing was. Upload them as a file.")
-    if starts_with_headings(rows):
+    # A lone column of names has no figures to tell its heading by.
+    if starts_with_headings(rows) and (rows[0][1:] or first_field not in ("name", "parent", "label")):
         if names or sheet not in SECTIONS:
             raise UgfbnError("Paste the rows without their headings, or with them in the last row of Components.")
         return _add_list(draft, _read(rows), {}, losses, has_headings=True)
@@ -52,7 +53,10 @@ def paste(draft: Data, sheet: str, first_field: str, names: list[str], text: str
     rows = [row[: len(fields)] for row in rows]
     fields, old, new = fields[: len(rows[0]) if rows else 0], rows[: len(names)], rows[len(names) :]
     if any(map(any, new)) and first_field != "name":
-        raise UgfbnError(f"From this cell there is room for {plural(len(names), 'row')}. Nothing was pasted.")
+        raise UgfbnError(
+            f"From this cell there is room for {plural(len(names), 'row')}, so nothing was pasted. "
+            "A new row starts with its name."
+        )
     _fill(draft, sheet, fields, names, old, losses)
     if not any(map(any, new)):
         return []

@@ -6,9 +6,9 @@ visitor is asked before the edit is kept.
 
 from dashboard.pages.model import draft as drafts
 from dashboard.pages.model import levels
-from dashboard.pages.model.draft import RULE_KEYS, Losses, new_link
+from dashboard.pages.model.draft import RULE_KEYS, Losses, new_link, titled
 from dashboard.references import SECTIONS, Data, forget, node_of, parents_by_node, replace_input
-from engine.surface import UgfbnError, quoted
+from engine.surface import UgfbnError
 
 # The rules that do not read an input until they are told how.
 _WRITTEN_OUT = {"table": "rows", "expression": "expression"}
@@ -35,7 +35,10 @@ def add_input(draft: Data, parent: str, name: str, losses: Losses) -> None:
     if "links" in subsystem:
         subsystem["links"].append(new_link(name))
     if subsystem.get(key := _WRITTEN_OUT.get(subsystem["rule"])):
-        losses.append(f"{quoted(name)} would count for nothing until you write it into the {key} of {quoted(parent)}.")
+        losses.append(
+            f"{titled(draft, name)} would count for nothing "
+            f"until you write it into the {key} of {titled(draft, parent)}."
+        )
 
 
 def _remove_input(draft: Data, parent: str, name: str, losses: Losses) -> None:
@@ -47,7 +50,9 @@ def _remove_input(draft: Data, parent: str, name: str, losses: Losses) -> None:
         for entries in (subsystem["inputs"], *(row["when"] for row in subsystem.get("rows", ()))):
             del entries[column]
     if subsystem.get("expression"):
-        losses.append(f"The expression of {quoted(parent)} would have to be written again without {quoted(name)}.")
+        losses.append(
+            f"The expression of {titled(draft, parent)} would have to be written again without {titled(draft, name)}."
+        )
     if "links" in subsystem:
         subsystem["links"] = [link for link in subsystem["links"] if link["through"] != name]
 
@@ -60,7 +65,7 @@ def _keep_rows_for_its_best(draft: Data, parent: str, column: int, losses: Losse
     table["rows"] = [row for row in rows if levels.holds_at(node_of(draft, name), row["when"][column], best)]
     dropped = len(rows) - len(table["rows"])
     losses.append(
-        f"The table {quoted(parent)} depends on {quoted(name)}. It would be read as if that never failed"
+        f"The table {titled(draft, parent)} depends on {titled(draft, name)}. It would be read as if that never failed"
         + (f", and lose {dropped} of its {len(rows)} rows." if dropped else ".")
     )
 
@@ -80,7 +85,7 @@ def set_parents(draft: Data, name: str, parents: list[str], losses: Losses) -> N
     """Make a node an input of just these subsystems. A parent that does not exist yet is made."""
     for parent in parents:
         if parent in draft["components"]:
-            raise UgfbnError(f"{quoted(parent)} is a component, so it cannot hold other parts.")
+            raise UgfbnError(f"{titled(draft, parent)} is a component, so it cannot hold other parts.")
         if parent not in draft["subsystems"]:
             add_node(draft, "subsystems", parent)
     for parent, subsystem in draft["subsystems"].items():
@@ -93,7 +98,7 @@ def set_parents(draft: Data, name: str, parents: list[str], losses: Losses) -> N
 def delete(draft: Data, name: str, losses: Losses) -> None:
     """Delete a node. A subsystem's inputs move up to its parents, so that deleting it deletes nothing else."""
     if name == draft["top"]:
-        raise UgfbnError(f"{quoted(name)} is the system. Choose another top under Settings first.")
+        raise UgfbnError(f"{titled(draft, name)} is the system. Choose another top under Settings first.")
     for parent in parents_by_node(draft).get(name, ()):
         if name in draft["subsystems"]:
             _ungroup(draft, parent, name, losses)
@@ -110,15 +115,21 @@ def _ungroup(draft: Data, parent: str, name: str, losses: Losses) -> None:
     if len(group["inputs"]) == len(orphans) == 1 and group["rule"] in ("series", "parallel", "sum", "k_of_n"):
         put_in_place_of(draft, parent, name, orphans[0])
         return
+    if what := _WRITTEN_BY_HAND.get(group["rule"]):
+        losses.append(f"{titled(draft, name)} would be deleted with {what}.")
     place = above["inputs"].index(name)
     _remove_input(draft, parent, name, losses)
     if above["rule"] in (*_WRITTEN_OUT, "network"):
         for orphan in orphans:
             add_input(draft, parent, orphan, [])
-        said = f"What {quoted(name)} holds would count for nothing until you write it into {quoted(parent)}."
+        said = (
+            f"What {titled(draft, name)} holds would count for nothing until you write it into {titled(draft, parent)}."
+        )
     else:
         above["inputs"][place:place] = orphans
-        said = f"Each input of {quoted(name)} would count by itself in {quoted(parent)}, and under its rule."
+        said = (
+            f"Each input of {titled(draft, name)} would count by itself in {titled(draft, parent)}, and under its rule."
+        )
     is_the_same = above["rule"] == group["rule"] and group["rule"] in ("series", "parallel", "sum")
     if orphans and not is_the_same:
         losses.append(said)
@@ -130,7 +141,7 @@ def set_rule(draft: Data, name: str, rule: str, losses: Losses) -> None:
         return
     was = dict(subsystem)
     if was["rule"] in _WRITTEN_BY_HAND and any(was.get(key) for key in ("rows", "expression", "links")):
-        losses.append(f"{quoted(name)} would lose {_WRITTEN_BY_HAND[was['rule']]}.")
+        losses.append(f"{titled(draft, name)} would lose {_WRITTEN_BY_HAND[was['rule']]}.")
     for key in RULE_KEYS.get(was["rule"], ()):
         subsystem.pop(key, None)
     subsystem["rule"] = rule

@@ -6,8 +6,8 @@ from collections.abc import Callable, Collection
 from typing import Any
 
 from dashboard.pages.model import levels
-from dashboard.pages.model.draft import Losses, store, typed
-from dashboard.pages.model.levels import named_levels, state_named_by
+from dashboard.pages.model.draft import Losses, store, titled, typed
+from dashboard.pages.model.levels import is_exactly, named_levels, state_named_by
 from dashboard.references import Data, node_of, parents_by_node
 from dashboard.wording import plural
 from engine.surface import UgfbnError, is_number, quoted, read_comparison
@@ -73,12 +73,7 @@ def _has_own_level(part: Data, state: Data) -> bool:
     return is_number(state.get("level")) and not is_added and _is_end(part, state, state["level"])
 
 
-def _is_exactly(entry: Any, level: Any) -> bool:
-    condition = read_comparison(entry)
-    return condition is not None and condition.comparison == "==" and float(condition.level) == level
-
-
-def _set_level(draft: Data, name: str, row: int, text: str) -> None:
+def _set_level(draft: Data, name: str, row: int, text: str, losses: Losses) -> None:
     part = draft["components"][name]
     state = part["states"][row]
     # Whatever knows the state by its level must know it by name before that level changes, or is shared.
@@ -92,8 +87,12 @@ def _set_level(draft: Data, name: str, row: int, text: str) -> None:
         old, names = state["level"], named_levels(part)
         new = state.get("name", typed(text))
         levels.rewrite_conditions(
-            draft, name, lambda entry: new if state_named_by(entry) not in names and _is_exactly(entry, old) else entry
+            draft, name, lambda entry: new if state_named_by(entry) not in names and is_exactly(entry, old) else entry
         )
+        for title in levels.tables_that_know(draft, name, old) if typed(text) != old else ():
+            losses.append(
+                f"The table {titled(draft, title)} has rows for the level {old:g}, which you would have to change too."
+            )
     store(state, "level", text)
 
 
@@ -102,12 +101,12 @@ def _drop_rows_about(draft: Data, name: str, state: str | None, level: Any, loss
     names = named_levels(node_of(draft, name))
 
     def is_about(entry: Any) -> bool:
-        return state_named_by(entry) == state if state_named_by(entry) in names else _is_exactly(entry, level)
+        return state_named_by(entry) == state if state_named_by(entry) in names else is_exactly(entry, level)
 
     for title, table, column in levels.columns_of(draft, name):
         kept = [row for row in table["rows"] if not is_about(row["when"][column])]
         if dropped := len(table["rows"]) - len(kept):
-            losses.append(f"The table {quoted(title)} would lose {plural(dropped, 'row')} about that state.")
+            losses.append(f"The table {titled(draft, title)} would lose {plural(dropped, 'row')} about that state.")
         table["rows"] = kept
 
 
@@ -121,7 +120,7 @@ def _delete_part_state(draft: Data, name: str, row: int, losses: Losses) -> None
     state, moves = part["states"][row], part.get("transitions", [])
     kept = [move for move in moves if not any(_is_end(part, state, move.get(end)) for end in _ENDS)]
     if len(kept) < len(moves):
-        losses.append(f"{quoted(name)} would lose {plural(len(moves) - len(kept), 'transition')} of that state.")
+        losses.append(f"{titled(draft, name)} would lose {plural(len(moves) - len(kept), 'transition')} of that state.")
         part["transitions"] = kept
     _drop_rows_about(draft, name, state.get("name"), state["level"] if _has_own_level(part, state) else None, losses)
     if "name" in state:
@@ -143,7 +142,7 @@ def edit_part_states(draft: Data, name: str, verb: str, place: list[Any], text: 
         case "set", "states", row, "name":
             _name_part_state(draft, name, part["states"][row], text)
         case "set", "states", row, "level":
-            _set_level(draft, name, row, text)
+            _set_level(draft, name, row, text, losses)
         case "set", "states", row, key:
             store(part["states"][row], key, text)
         case "add", "transitions":
@@ -184,7 +183,9 @@ def delete_table_state(draft: Data, name: str, column: int, losses: Losses) -> N
     if len(states) == 1:
         raise UgfbnError("A table needs at least one state.")
     if giving := sum(bool(row_chances(table, row)[column]) for row in table["rows"]):
-        losses.append(f"The chance of {quoted(state)} would be lost from {plural(giving, 'row')} of {quoted(name)}.")
+        losses.append(
+            f"The chance of {quoted(state)} would be lost from {plural(giving, 'row')} of {titled(draft, name)}."
+        )
     _drop_rows_about(draft, name, state, column, losses)
     if draft["top"] == name and draft.get("demand") in (state, column):
         is_best = column == len(states) - 1
@@ -224,7 +225,7 @@ def _renumber(draft: Data, name: str, column: int, step: int, losses: Losses) ->
     if readers and (step > 0 or column < len(table["states"]) - 1):
         best = len(table["states"]) - 1
         losses.append(
-            f"A table's states count as the levels 0, 1, 2 and so on, so {quoted(readers[0])} would read "
+            f"A table's states count as the levels 0, 1, 2 and so on, so {titled(draft, readers[0])} would read "
             f"{quoted(table['states'][-1])} as level {best + step}, and no longer as {best}."
         )
 

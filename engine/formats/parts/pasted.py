@@ -43,7 +43,8 @@ def starts_with_headings(rows: Rows) -> bool:
     """Whether the first row has headings, and no figures."""
     cells = [cell for cell in rows[0] if cell] if rows[1:] else []
     known = sum(read_heading(0, cell).role not in (None, "ignore") for cell in cells)
-    return known > max(len(cells) / 2, len(cells) > 1) and not any(cell[0].isdigit() for cell in cells)
+    has_figures = any(cell[0].isdigit() for cell in cells) or any(map(str.isdigit, "".join(cells[:1])))
+    return known > max(len(cells) / 2, len(cells) > 1) and not has_figures
 
 
 def _sheet(rows: Rows, headings: Sequence[Heading]) -> Sheet:

@@ -192,7 +192,7 @@ def test_a_clash_is_shown_with_both_values_and_saved_once_it_is_settled(services
     library, ours, others = services.library, after(set_to("a", "0.125")), after(set_to("a", "0.25"), set_to("b", "1"))
     mine = conflict(library, ours, others)
     shown = str(ask(services, "join", of=mine.reference, seen=2))
-    assert all(words in shown for words in ("a › Reliability", "0.125", "0.25", "Version 2, Ann"))
+    assert all(words in shown for words in ("a › Reliability", "0.125", "0.25", "Theirs: version 2, Ann"))
     assert library.find(mine.entry).number == 2
     choices = dict.fromkeys(join_models(BASE, ours, others, {}).merger.clashes, "mine")
     ask(services, "join", of=mine.reference, seen=2, choices=choices)

@@ -103,6 +103,12 @@ def test_a_change_of_level_far_below_a_table_is_asked_about():
     assert "would go from 100 to 1" in edit(model, ("draw", ["move", "v1"], "Group 2")).refusal
 
 
+def test_a_level_that_a_table_reads_through_a_drawn_group_is_not_changed_without_consent():
+    model = drawn(plant(), "series", "pump").model
+    assert "rows for the level 50" in edit(model, ("set", ["part", "pump", "states", 1, "level"], "60")).refusal
+    assert "would go from 100 to 1," in edit(model, ("set", ["components", "Part 4", "level"], "")).refusal
+
+
 def test_a_renamed_state_is_followed_by_tables_transitions_and_the_demand():
     model = plant({"states": PUMP, "transitions": MOVES, "numbering": ["good", "worn", "out"]}, demand="half")
     renames = [("set", ["part", "pump", "states", row, "name"], new) for row, new in ((1, "7"), (2, "worn"))]

@@ -65,8 +65,8 @@ def test_new_rows_join_the_subsystem_that_they_name_and_follow_its_rule():
 
 
 def test_names_alone_make_parts_that_wait_for_their_rates():
-    editing = on_nothing("Pump\n\nValve\n")
-    assert [problem.path for problem in editing.problems] == [("components", "Pump"), ("components", "Valve")]
+    editing = on_nothing("Unit\n\nValve\n")
+    assert [problem.path for problem in editing.problems] == [("components", "Unit"), ("components", "Valve")]
 
 
 def test_a_row_that_is_left_out_is_named():
