@@ -10,7 +10,7 @@ from engine.surface import Diagnosis
 def causes_figure(visit: Visit, result: Diagnosis, most: int) -> Figure:
     causes = result.causes[:most]
     if not causes:
-        return message_figure("No other part is likelier to be faulty.")
+        return message_figure("No other part is likelier.")
     now, before = ([getattr(cause, key) for cause in causes] for key in ("posterior", "prior"))
     now_bars, before_bars = (
         Bars(name, each, [*map(wording.chance, each)]) for name, each in (("Now", now), ("Before", before))

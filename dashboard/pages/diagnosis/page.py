@@ -84,7 +84,7 @@ def _causes(visit: Visit) -> Updates:
         return {
             "answer": Html([_IMPOSSIBLE, moment]),
             "contradiction": Html(alert(_contradiction(visit), *_ways_back(visit))),
-            **chart("causes", "Likeliest causes", message_figure("None, until an observation is taken back.")),
+            **chart("causes", "Likeliest causes", message_figure("Nothing to rank.")),
         }
     title = text.causes_title(result)
     return {
@@ -97,7 +97,7 @@ def _causes(visit: Visit) -> Updates:
 def _contradiction(visit: Visit) -> str:
     seen = answer.observations_in_words(visit)
     more = f"; and {len(seen) - _MOST_LISTED:,} more" * (len(seen) > _MOST_LISTED)
-    return f"It has no chance at all that {'; '.join(seen[:_MOST_LISTED])}{more}. An observation or the model is wrong."
+    return f"These cannot all be so: {'; '.join(seen[:_MOST_LISTED])}{more}. An observation or the model is wrong."
 
 
 def _ways_back(visit: Visit) -> list[Component]:
