@@ -29,9 +29,11 @@ from engine.analysis.uncertainty import (
     DEFAULT_DRAWS,
     LEAST_DRAWS,
     Driver,
+    SilChance,
     affordable_draws,
     carries_uncertainty,
 )
+from engine.behaviours.factor_grid import coarse_grid
 from engine.behaviours.lives import LIFE_KEYS, LifeKey, life_title
 from engine.behaviours.registry import behaviour_of
 from engine.caching import Cached, Key, SizedCache

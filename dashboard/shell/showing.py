@@ -23,7 +23,7 @@ from dashboard.visit.call import Call
 from dashboard.visit.messages import Edit, Frame, Html, Props, Reply, Request, Shown, Updates
 from dashboard.visit.services import Services
 from dashboard.widgets.parts import action, alert, job_place
-from engine.surface import PastExactLimit, UgfbnError
+from engine.surface import PastExactLimit, UgfbnError, Unsupported, default_measure, measure_of
 
 _OPENING = "opening"
 
@@ -142,10 +142,21 @@ def _fill(page: Page, call: Call) -> Reply:
     return replace(reply, updates={**reply.updates, "problem": Html(problem)}, failed=error is not None)
 
 
+def _another_measure(visit: Visit) -> list[Component]:
+    """Offer the measure that every page can work with, unless it is the one that was refused."""
+    plain = default_measure(visit.model)
+    if visit.settings.get("measure", measure_of(visit.model).key) == plain.key:
+        return []
+    key = None if plain == measure_of(visit.model) else plain.key
+    return [action(f"Judge by {plain.name} instead", "set", {"measure": key}, "button primary")]
+
+
 def _problem(error: Exception, call: Call, page: Page) -> Component:
     ways_out = []
     if isinstance(error, PastExactLimit) and page.can_estimate:
         ways_out.append(action("Show an estimate", "set", {"estimate": "1"}, "button primary"))
+    if isinstance(error, Unsupported) and error.feature == "measure":
+        ways_out += _another_measure(call.visit)
     if call.visit.settings.keys() - {"model", "draft", "from", "node"}:
         ways_out.append(action("Start again from the model", "startAgain"))
     message = str(error) if isinstance(error, UgfbnError) else unexpected("A page failed", error)

@@ -13,6 +13,7 @@ from engine.analysis.core.demands import demand_for
 from engine.analysis.core.question import Question, ask
 from engine.analysis.core.refusals import why_no_process
 from engine.analysis.first_failure.answers import first_failure
+from engine.analysis.first_failure.exact import survival_of
 from engine.analysis.lifetime import mean_time_to_failure
 from engine.model.batch import Batch, at_times
 from engine.model.measure import (
@@ -114,6 +115,15 @@ def measures_for(model: Model) -> list[Measure]:
 def counts_first_outage(model: Model) -> bool:
     """Whether the model's reliability is the chance of no outage so far, and so differs from its state at the end."""
     return model.has_repair(model.top)
+
+
+def why_simulated(question: Question, measure: Measure) -> str | None:
+    """Say in a clause why a measure can only be estimated, without the seconds that estimating it takes."""
+    is_of_first_outage = counts_first_outage(question.model) and not measure.is_mean
+    if not is_of_first_outage or why_no_process(question.sized, question.node, question.demand):
+        return None
+    survival = survival_of(question)
+    return survival if isinstance(survival, str) else None
 
 
 def is_linear(model: Model, measure: Measure) -> bool:

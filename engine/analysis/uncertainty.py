@@ -14,9 +14,14 @@ from engine import limits, progress
 from engine.analysis.core.estimates import clopper_pearson
 from engine.analysis.core.question import Question, ask
 from engine.analysis.core.solving import Method
+from engine.analysis.drawn_measures import Drawn, Draws, bands_of, chances_at_each_time, drawn_measure, points_of_a_mean
+from engine.analysis.measures import MeasureValue, counts_first_outage, measure_value, why_simulated
+from engine.behaviours.base import Behaviour
 from engine.behaviours.registry import behaviour_of
-from engine.errors import LimitError, UgfbnError
+from engine.errors import LimitError, UgfbnError, Unsupported
+from engine.leaves.dependent import has_independent_copies
 from engine.methods.plan import plan_for
+from engine.model.measure import MEAN_TIME_TO_FAILURE, PFD_AVERAGE, RELIABILITY, Measure, measure_of
 from engine.model.model import Model
 from engine.model.scenario import Scenario, checked_amount
 from engine.schema.fields import RateUncertainty
@@ -25,8 +30,9 @@ DEFAULT_DRAWS, LEAST_DRAWS = 10_000, 100
 ASSUMED_ERROR_FACTOR = 3.0
 PERCENTILES = (5, 50, 95)
 _NORMAL_95, _NORMAL_975 = special.ndtri([0.95, 0.975])
-_CELLS_AT_ONCE = 2**24
-_WORK_OF_A_DRAWN_RATE, _WORK_OF_A_CREW_STATE = 60, 20_000
+_WORK_OF_A_DRAWN_RATE, _WORK_OF_A_POINT, _WORK_OF_A_CREW_STATE = 60, 20, 1000
+_WORK_OF_A_STATE, _WORK_OF_A_SOLUTION = 200, 3e6
+_POINTS_OF_A_MEAN_LIFE = 500
 
 
 @dataclass(frozen=True)
@@ -41,12 +47,31 @@ class Driver:
     interval: tuple[float, float]
 
 
+@dataclass(frozen=True)
+class SilChance:
+    """How likely a safety function is to reach a SIL band.
+
+    `band` is the one that its rates give before any is drawn, 0 being below SIL 1. `chance`, with its 95% `interval`,
+    is that of this band or a higher one, or from 0, that of SIL 1 or higher. `shares` has each band's chance, from 0.
+    """
+
+    band: int
+    chance: float
+    interval: tuple[float, float]
+    shares: tuple[float, ...]
+
+
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Uncertainty:
     """The spread of the reliability over `draws` sets of rates, each solved exactly. Arrays have a row per time.
 
     `reliability` and `unreliability` have a column per percentile: the 5th, 50th and 95th. The intervals are 95%
     intervals of the sampling error. `drivers` are for the last time. `assumed` says what the model did not give.
+
+    With a `measure`, each time ends a mission, and `unreliability` is the measure's loss: the mean unavailability, the
+    share of the demand that is unserved, the outages a year, PFDavg, PFH, or 1 over the mean time to failure.
+    `reliability` is its rest, or NaN where it is no chance. `value` has the percentiles in the measure's own unit, and
+    `every_percentile` those from the 1st to the 99th at the last time. `sil` is for the last time too.
     """
 
     times: np.ndarray
@@ -61,9 +86,17 @@ class Uncertainty:
     target_interval: np.ndarray | None
     drivers: tuple[Driver, ...]
     assumed: str | None
+    measure: str | None = None
+    value: np.ndarray | None = None
+    every_percentile: np.ndarray | None = None
+    sil: SilChance | None = None
 
     def to_dict(self) -> dict[str, Any]:
         data = {key: value.tolist() if isinstance(value, np.ndarray) else value for key, value in vars(self).items()}
+        data["sil"] = self.sil and asdict(self.sil)
+        data |= {"reliability": None} if np.isnan(self.reliability).any() else {}
+        if self.measure is None:
+            data = {key: data[key] for key in data if key not in ("measure", "value", "every_percentile", "sil")}
         return {**data, "exact": False, "percentiles": PERCENTILES, "drivers": [asdict(each) for each in self.drivers]}
 
 
@@ -71,14 +104,29 @@ def carries_uncertainty(model: Model) -> bool:
     return any(model.components[name].uncertainty for name in model.components_below(model.top))
 
 
-def affordable_draws(model: Model, times: int, work: float) -> int:
-    """Return how many draws at so many times cost about `work`."""
-    each = times * plan_for(model, [model.top]).tape.work + _WORK_OF_A_DRAWN_RATE * len(model.components)
+def affordable_draws(model: Model, work: float, scenario: Scenario, measure: Measure | None, times: int = 1) -> int:
+    """Return how many draws of a measure cost about `work`. One that is no mean is taken at so many times."""
+    question = ask(model, None, scenario, None)
+    each = _WORK_OF_A_DRAWN_RATE * len(model.components)
+    if measure == MEAN_TIME_TO_FAILURE or (measure == RELIABILITY and counts_first_outage(model)):
+        each, times = int(_WORK_OF_A_SOLUTION), _POINTS_OF_A_MEAN_LIFE * (not counts_first_outage(model))
+    elif measure and measure.is_mean:
+        times = points_of_a_mean(question, measure) * (1 if measure.is_chance else 3)
+    point = plan_for(model, [model.top]).tape.work + _WORK_OF_A_STATE
+    point += sum(map(_work_of_a_point, question.behaviours))
     # Each draw solves a crew's chain afresh.
     sizes = (
         math.prod(model.components[name].count + 1 for name in crew.members) for crew in model.header.crews.values()
     )
-    return int(work / (each + sum(_WORK_OF_A_CREW_STATE * (size + 10) for size in sizes)))
+    return int(work / (each + times * (point + sum(_WORK_OF_A_CREW_STATE * (size + 10) for size in sizes))))
+
+
+def _work_of_a_point(behaviour: Behaviour) -> int:
+    if behaviour.constant_rates and not has_independent_copies(behaviour):
+        return _WORK_OF_A_STATE * (behaviour.part.count + 1)
+    if behaviour.can_recover and not behaviour.constant_rates:
+        return _WORK_OF_A_STATE * max(1, len(behaviour.levels) - 1)
+    return _WORK_OF_A_POINT
 
 
 @progress.stage("Drawing the rates")
@@ -92,6 +140,7 @@ def uncertainty(
     seed: int = 0,
     scenario: Scenario | None = None,
     design: str | None = None,
+    measure: str | None = None,
 ) -> Uncertainty:
     """Estimate how sure the system's reliability is, given how sure its rates are.
 
@@ -102,7 +151,8 @@ def uncertainty(
     times
         Hours. By default it is the scenario's time, or else the mission time.
     target
-        A reliability. The result then has the chance of reaching it.
+        A reliability, or for a measure that is no chance, a limit in its unit. The result then has the chance of
+        meeting it.
     error_factor
         Assumed for the rates that carry no uncertainty. By default it is 1, or 3 if none carries any.
     draws
@@ -113,6 +163,8 @@ def uncertainty(
         Changes to the model's time, rates, counts, demand, repairs, tests or crews.
     design
         The name of one of the model's designs. The scenario's counts apply on top of its counts.
+    measure
+        What to find the spread of, such as "pfd_average". By default it is the chance of meeting the demand at a time.
 
     Examples
     --------
@@ -127,9 +179,9 @@ def uncertainty(
     question = ask(model, times, scenario, design)
     if not isinstance(draws, int | np.integer) or not LEAST_DRAWS <= draws <= limits.DRAWS:
         raise UgfbnError(f"The number of draws must be a whole number from {LEAST_DRAWS} to {limits.DRAWS:,}.")
-    target = model.header.min_reliability if target is None else checked_amount(target, "The target")
-    if target is not None and target > 1:
-        raise UgfbnError(f"The target is a probability, from 0 to 1, not {target:g}.")
+    judged = None if measure is None else measure_of(model, measure)
+    target = _checked_target(model, judged, target)
+    undrawn = judged and _before_drawing(question, judged)
     sources, assumed = _sources(question.sized, error_factor)
     times = question.batch.times
     work = plan_for(question.sized, [model.top], question.batch).tape.work * len(times) * draws
@@ -140,22 +192,86 @@ def uncertainty(
         raise LimitError(f"{draws:,} draws of this model at {len(times):,} times is past the limit. Use fewer.")
     rng = np.random.default_rng(Method(seed=seed).seed)
     drawn = [_draw(question.sized, spreads, rng, draws) for spreads in sources]
-    good, bad = np.minimum(_solve(question, {name: row for each in drawn for name, row in each.items()}, draws), 1.0)
+    factors = _as_draws(question, {name: row for each in drawn for name, row in each.items()}, draws)
+    found = drawn_measure(question, judged, factors) if judged else chances_at_each_time(question, factors)
+    good, bad, is_chance = found.good, found.loss, judged is None or judged.is_chance
     mean, error = bad.mean(axis=1), _NORMAL_975 * bad.std(axis=1, ddof=1) / math.sqrt(draws)
-    met = None if target is None else np.count_nonzero(bad <= 1 - target if target > 0.5 else good >= target, axis=1)
-    return Uncertainty(
+    met = None if target is None else np.count_nonzero(_meets(found, judged, target), axis=1)
+    result = Uncertainty(
         times=times,
         draws=int(draws),
         seed=int(seed),
         reliability=np.percentile(good, PERCENTILES, axis=1).T,
         unreliability=np.percentile(bad, PERCENTILES, axis=1).T,
         mean_unreliability=mean,
-        mean_interval=np.clip(np.column_stack([mean - error, mean + error]), 0, 1),
+        mean_interval=np.clip(np.column_stack([mean - error, mean + error]), 0, 1 if is_chance else None),
         target=target,
         target_chance=None if met is None else met / draws,
         target_interval=None if met is None else clopper_pearson(met, draws),
-        drivers=_drivers(drawn, bad[-1] if mean[-1] < 0.5 else -good[-1]),
+        drivers=_drivers(drawn, bad[-1] if mean[-1] < 0.5 or not is_chance else -good[-1]),
         assumed=assumed,
+    )
+    return _with_measure(result, found, undrawn) if undrawn else result
+
+
+def _checked_target(model: Model, measure: Measure | None, target: float | None) -> float | None:
+    is_chance = measure is None or measure.is_chance
+    if target is None:
+        return model.header.min_reliability if is_chance else None
+    if checked_amount(target, "The target") > 1 and is_chance:
+        raise UgfbnError(f"The target is a probability, from 0 to 1, not {target:g}.")
+    return float(target)
+
+
+def _before_drawing(question: Question, measure: Measure) -> MeasureValue:
+    """Return the measure at the scenario's own rates. One that cannot be solved exactly for each draw is refused."""
+    refusal = f"No spread is found for {measure.name} here."
+    if reason := why_simulated(question, measure):
+        message = f"{refusal} It has to be simulated, since {reason}, and that would take too long for each draw."
+        raise Unsupported("measure", question.node, message)
+    scenario = replace(question.scenario, time=float(question.batch.times[-1]))
+    found = measure_value(question.model, measure, scenario=scenario)
+    if found.value is None or found.interval or found.value == math.inf or found.loss == math.inf:
+        raise Unsupported("measure", question.node, f"{refusal} {found.note or ''}".rstrip())
+    if not (measure.is_chance or question.batch.times.all()) and measure.is_mean:
+        raise UgfbnError(f"A spread of {measure.name} needs a time above 0.")
+    return found
+
+
+def _in_its_unit(found: Drawn, measure: Measure) -> np.ndarray:
+    if not measure.higher_is_better:
+        return found.loss
+    return found.good if measure.is_chance else 1 / found.loss
+
+
+def _meets(found: Drawn, measure: Measure | None, target: float) -> np.ndarray:
+    """Return whether each draw meets the target, as `MeasureValue.meets` would."""
+    if measure and not measure.is_chance:
+        values = _in_its_unit(found, measure)
+        return values >= target if measure.higher_is_better else values <= target
+    loss, whole = found.loss, found.over_whole_intervals
+    if measure == PFD_AVERAGE and whole is not None:
+        lowered = bands_of(whole.ravel(), measure) < bands_of(loss.ravel(), measure)
+        return np.where(lowered.reshape(loss.shape), whole, loss) <= 1 - target
+    return loss <= 1 - target if target > 0.5 else found.good >= target
+
+
+def _with_measure(result: Uncertainty, found: Drawn, undrawn: MeasureValue) -> Uncertainty:
+    measure, sil = undrawn.measure, None
+    if undrawn.sil is not None and found.over_whole_intervals is not None:
+        counts = np.bincount(bands_of(found.over_whole_intervals[-1], measure), minlength=5)
+        reached = counts[max(undrawn.sil, 1) :].sum(keepdims=True)
+        low, high = clopper_pearson(reached, result.draws)[0].tolist()
+        sil = SilChance(
+            undrawn.sil, float(reached[0] / result.draws), (low, high), (*(counts / result.draws).tolist(),)
+        )
+    values = _in_its_unit(found, measure)
+    return replace(
+        result,
+        measure=measure.key,
+        value=np.percentile(values, PERCENTILES, axis=1).T,
+        every_percentile=np.percentile(values[-1], np.arange(1, 100)),
+        sil=sil,
     )
 
 
@@ -216,21 +332,12 @@ def _draw(
     }
 
 
-def _solve(question: Question, drawn: dict[str, np.ndarray], draws: int) -> np.ndarray:
-    """Return reliability and unreliability, by time and draw. It is one batch, cut only where memory needs it."""
-    batch, index, rows = question.batch, question.sized.component_index, {id(row): row for row in drawn.values()}
-    factors, place = np.vstack([np.ones(draws), *rows.values()]), {key: at for at, key in enumerate(rows, start=1)}
-    curve_of = np.zeros_like(batch.curve_of)
+def _as_draws(question: Question, drawn: dict[str, np.ndarray], draws: int) -> Draws:
+    index, rows = question.sized.component_index, {id(row): row for row in drawn.values()}
+    place, row_of = {key: at for at, key in enumerate(rows, start=1)}, np.zeros_like(question.batch.curve_of)
     for name, row in drawn.items():
-        curve_of[index[name]] = place[id(row)]
-    at_once, parts = max(1, _CELLS_AT_ONCE // factors.size), []
-    for start in range(0, len(batch), at_once):
-        progress.step(start / len(batch))
-        times = batch.times[start : start + at_once]
-        curves = factors if len(times) == 1 else np.tile(factors, len(times))
-        points = replace(batch, times=np.repeat(times, draws), curves=curves, curve_of=curve_of)
-        parts.append(question.figures(points)[:2].reshape(2, len(times), draws))
-    return np.concatenate(parts, axis=1)
+        row_of[index[name]] = place[id(row)]
+    return Draws(np.vstack([np.ones(draws), *rows.values()]), row_of)
 
 
 def _ranks(values: np.ndarray) -> np.ndarray:

@@ -19,6 +19,8 @@ from engine.schema.fields import Component
 
 REPAIR = -1
 _MOST_STATES_AT_ONCE = 12
+# Setting up a course for one set of rates costs as much as solving so many points afresh.
+_POINTS_A_DRAWN_COURSE = 200
 
 
 class Copies(NamedTuple):
@@ -68,7 +70,8 @@ class Queue(NamedTuple):
         """Return the chance of each state: a row each, and a column per point. `factors` has a row per member."""
         size, start = self.chain.size, np.eye(1, self.chain.size + 1)[0]
         distinct, which = np.unique(factors, axis=1, return_inverse=True)
-        if size <= _MOST_STATES_AT_ONCE and (size <= 5 or 10 * distinct.shape[1] > len(times)):
+        points_a_course = 10 if distinct.shape[1] == 1 else _POINTS_A_DRAWN_COURSE
+        if size <= _MOST_STATES_AT_ONCE and (size <= 5 or points_a_course * distinct.shape[1] > len(times)):
             rates = np.zeros((len(factors) + 1, size, size))
             np.add.at(rates, (self.member, self.chain.source, self.chain.target), self.chain.rate)
             return propagated(start[:-1], rates, np.vstack([factors * times, times]))

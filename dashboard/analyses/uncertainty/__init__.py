@@ -5,16 +5,19 @@ from collections.abc import Iterator
 from pydantic import Field
 
 from dashboard.analyses.core.analysis import Analysis, Json
-from dashboard.analyses.core.requests import TimesRequest
+from dashboard.analyses.core.requests import MeasureKey, TimesRequest
 from dashboard.analyses.core.text import Block, assumption_lines, sentences, short_table
 from dashboard.analyses.uncertainty import text
-from engine.surface import DEFAULT_DRAWS, Model, Uncertainty, uncertainty
+from engine.surface import DEFAULT_DRAWS, PFD_AVERAGE, Model, Uncertainty, uncertainty
 
 
 class UncertaintyRequest(TimesRequest):
-    """A request for the spread of the reliability over drawn rates."""
+    """A request for the spread of the reliability, or of a measure, over drawn rates."""
 
-    target: float | None = Field(default=None, description="Find the chance of reaching this reliability.")
+    measure: MeasureKey = None
+    target: float | None = Field(
+        default=None, description="Find the chance of reaching this reliability, or this value of the measure."
+    )
     error_factor: float | None = Field(
         default=None, description="Assumed for rates with no uncertainty. Default: 1, or 3 if none has any."
     )
@@ -23,12 +26,17 @@ class UncertaintyRequest(TimesRequest):
 
 
 def run(model: Model, request: UncertaintyRequest) -> Uncertainty:
+    target = request.target
+    # A target is the least chance of success, but so small a one can only be meant as the highest PFDavg.
+    if request.measure == PFD_AVERAGE.key and target is not None and 0 < target < 0.5:
+        target = 1 - target
     return uncertainty(
         model,
         request.times,
         scenario=request.scenario,
         design=request.design,
-        target=request.target,
+        measure=request.measure,
+        target=target,
         error_factor=request.error_factor,
         draws=request.draws,
         seed=request.seed,
@@ -40,7 +48,9 @@ def to_json(model: Model, request: UncertaintyRequest, result: Uncertainty) -> J
 
 
 def to_text(model: Model, request: UncertaintyRequest, result: Uncertainty) -> Iterator[Block]:
-    yield from sentences(text.uncertainty_sentence(model, result), text.target_sentence(result))
+    yield from sentences(
+        text.uncertainty_sentence(model, result), text.sil_sentence(result), text.target_sentence(result)
+    )
     yield from short_table(text.percentile_rows(result), text_columns=0)
     yield from short_table(text.driver_rows(model, result))
     yield f"Estimated from {result.draws:,} draws, with the seed {result.seed}."

@@ -1,34 +1,72 @@
-"""The spread of the reliability and the rates that drive it, in sentences and rows."""
+"""The spread of a measure and the rates that drive it, in sentences and rows."""
 
 import math
 
 from dashboard import wording
+from dashboard.analyses.core.measures import amount_text, band_name, over_text, target_text
 from dashboard.wording import Rows
-from engine.surface import Driver, Model, Uncertainty
+from engine.surface import (
+    MEAN_TIME_TO_FAILURE,
+    MEASURES,
+    RELIABILITY,
+    Driver,
+    Model,
+    SilChance,
+    Uncertainty,
+    counts_first_outage,
+)
 
 
 def uncertainty_sentence(model: Model, result: Uncertainty) -> str:
-    good, bad, when = result.reliability[-1], result.unreliability[-1], wording.after(model, result.times[-1])
     if not result.drivers:
         return "No rate is uncertain, so there is no spread. Raise the assumed error factor to see one."
-    measure = model.measure()
-    low, high = wording.chance(good[0], bad[-1]), wording.chance(good[-1], bad[0])
-    if 0 < bad[-1] < 1e-4:
-        measure, low, high = "the chance of failure", wording.chance(bad[0]), wording.chance(bad[-1])
+    subject, low, high = _range(model, result)
     basis = "On the assumed spread, we" if result.assumed else "We"
-    return f"{basis} are 90% sure that {measure}{when} is between about {low} and {high}."
+    return f"{basis} are 90% sure that {subject} is between about {low} and {high}."
 
 
-def target_range(result: Uncertainty) -> str:
-    low, high = (0, 1) if result.target_interval is None else result.target_interval[-1].tolist()
+def _range(model: Model, result: Uncertainty) -> tuple[str, str, str]:
+    """Return what the spread is of, with its time, and its 5th and 95th percentiles."""
+    measure, time = MEASURES.get(result.measure or ""), float(result.times[-1])
+    if measure and (measure != RELIABILITY or counts_first_outage(model)):
+        has_span = model.depends_on_time(model.top) and measure != MEAN_TIME_TO_FAILURE
+        low, _, high = percentile_texts(result, with_unit=measure.unit != "a year")
+        name = f"the number of {measure.name}" if measure.unit == "a year" else measure.name
+        return f"{name} {over_text(time)}" if has_span else name, low, high
+    good, bad, when = result.reliability[-1], result.unreliability[-1], wording.after(model, time)
+    if 0 < bad[-1] < 1e-4:
+        return f"the chance of failure{when}", wording.chance(bad[0]), wording.chance(bad[-1])
+    return f"{model.measure()}{when}", wording.chance(good[0], bad[-1]), wording.chance(good[-1], bad[0])
+
+
+def percentile_texts(result: Uncertainty, at: int = -1, with_unit: bool = True) -> list[str]:
+    """Write the 5th, 50th and 95th percentiles at one of the times."""
+    measure = MEASURES[result.measure or RELIABILITY.key]
+    values = result.reliability if result.value is None else result.value
+    # The lowest chance of success goes with the highest of failure.
+    pairs = zip(values[at].tolist(), result.unreliability[at, ::-1].tolist(), strict=True)
+    return [amount_text(measure, value, loss, with_unit) for value, loss in pairs]
+
+
+def share_range(low: float, high: float) -> str:
     return f"{math.floor(1000 * low) / 10:g}% to {math.ceil(1000 * high) / 10:g}%"
 
 
 def target_sentence(result: Uncertainty) -> str:
-    if result.target is None:
+    if result.target is None or result.target_interval is None:
         return ""
-    target = wording.chance(result.target, digits=2)
-    return f"The chance of meeting the target of {target} is {target_range(result)} (95% interval)."
+    target = target_text(MEASURES[result.measure or RELIABILITY.key], result.target)
+    return f"The chance of meeting the target of {target} is {share_range(*result.target_interval[-1])} (95% interval)."
+
+
+def sil_aim(sil: SilChance) -> str:
+    return f"keeping {band_name(sil.band)}" if sil.band else f"reaching {band_name(1)}"
+
+
+def sil_sentence(result: Uncertainty) -> str:
+    if result.sil is None or not result.drivers:
+        return ""
+    return f"The chance of {sil_aim(result.sil)} is {share_range(*result.sil.interval)} (95% interval)."
 
 
 def driver_label(model: Model, driver: Driver) -> str:
@@ -55,11 +93,5 @@ def driver_rows(model: Model, result: Uncertainty) -> Rows:
 
 
 def percentile_rows(result: Uncertainty) -> Rows:
-    rows = [["time (h)", "5th percentile", "median", "95th percentile"]]
-    for time, reliabilities, unreliabilities in zip(
-        result.times, result.reliability, result.unreliability, strict=True
-    ):
-        # The lowest reliability goes with the highest chance of failure.
-        pairs = zip(reliabilities, unreliabilities[::-1], strict=True)
-        rows.append([wording.number(time, 10), *(wording.chance(good, bad, 4) for good, bad in pairs)])
-    return rows
+    rows = [[wording.number(time, 10), *percentile_texts(result, at)] for at, time in enumerate(result.times.tolist())]
+    return [["time (h)", "5th percentile", "median", "95th percentile"], *rows]

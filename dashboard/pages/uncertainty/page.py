@@ -1,13 +1,15 @@
 """The Uncertainty page's controls, layout and panels."""
 
+from dataclasses import replace
 from typing import Any
 
 from dash import html
 from dash.development.base_component import Component
 
-from dashboard import wording
 from dashboard.analyses.evaluate.headline import measure_title
 from dashboard.analyses.uncertainty import text
+from dashboard.analyses.uncertainty.headline import spread_figures
+from dashboard.figures.style import Figure
 from dashboard.frame.page import Drawing, Page, Panel, Section
 from dashboard.frame.scenario import (
     AXIS,
@@ -20,12 +22,13 @@ from dashboard.frame.scenario import (
     mission_section,
 )
 from dashboard.pages.uncertainty import answer
-from dashboard.pages.uncertainty.figures import band_figure, drivers_figure
+from dashboard.pages.uncertainty.figures import band_figure, distribution_figure, drivers_figure
 from dashboard.slider import Scale
-from dashboard.visit import Visit, answers
+from dashboard.visit import Visit
+from dashboard.visit.measured import scenario_value
 from dashboard.visit.messages import Chart, Html, Updates
 from dashboard.widgets.control import control
-from dashboard.widgets.headline import figure_card
+from dashboard.widgets.headline import figure_cards
 from dashboard.widgets.parts import assumed_list, chart, chart_card, rows_table, section, two_columns
 from dashboard.widgets.scenario_controls import target_control
 from engine.surface import (
@@ -49,69 +52,61 @@ def layout(visit: Visit) -> Component:
     return two_columns(controls, [*headline_layout(), cards])
 
 
-def _cards(visit: Visit, result: Uncertainty) -> list[Component]:
-    written = answers.scenario_result(visit)
-    good, bad = result.reliability[-1], result.unreliability[-1][::-1]
-    exact = wording.chance(written.reliability[0], written.unreliability[0], 4)
-    chance = float(result.target_chance[-1]) if result.target_chance is not None else 0.0
-    shown = "under 1%" if chance < 0.01 else "over 99%" if chance > 0.99 else f"≈ {chance:.0%}"
-    drawn, middle = f"estimate from {result.draws:,} draws", len(good) // 2
-    return [
-        figure_card("At the written rates", "The figure on the other pages.", exact, f"{written.measure}, exact"),
-        figure_card(
-            "Pessimistic",
-            "The 5th percentile: 1 chance in 20 that it is worse.",
-            f"≈ {wording.chance(good[0], bad[0])}",
-            drawn,
-        ),
-        figure_card(
-            "Optimistic",
-            "The 95th percentile: 1 chance in 20 that it is better.",
-            f"≈ {wording.chance(good[-1], bad[-1])}",
-            drawn,
-        ),
-        figure_card(
-            "Median", "As likely to be better as worse.", f"≈ {wording.chance(good[middle], bad[middle])}", drawn
-        )
-        if not visit.has_target
-        else figure_card(
-            f"Chance of reaching {wording.chance(visit.target, digits=2)}",
-            "The share of the draws that meet the target. Below it is the 95% interval of that share.",
-            shown,
-            f"estimate: {text.target_range(result)}",
-        ),
-    ]
-
-
 def _assumed_factor(visit: Visit) -> dict[str, str]:
     factor = visit.settings.get("error_factor")
     return {"error_factor": f"Assumed error factor {factor[:20]}"} if factor else {}
 
 
+def _sentence(visit: Visit, result: Uncertainty) -> str:
+    return f"{text.uncertainty_sentence(visit.model, result)} {text.sil_sentence(result)}".rstrip()
+
+
+def _cards(visit: Visit, result: Uncertainty) -> list[Component]:
+    as_written = answer.at_the_written_rates(visit)
+    return figure_cards(spread_figures(result, scenario_value(visit), as_written, visit.set_target))
+
+
 def _spread(visit: Visit) -> Updates:
-    spread, log = answer.spread(visit), is_log(visit)
-    result, curves = spread.result, spread.curves
-    title = f"{measure_title(curves.scenario, log)} {along(curves)}, with its estimated band"
+    result = answer.spread(visit)
+    title = f"Which rates drive the spread of {visit.measure.name}"
     return {
-        "answer": Html(text.uncertainty_sentence(visit.model, result)),
+        "answer": Html(_sentence(visit, result)),
         "headline": Html(_cards(visit, result)),
         "assumed": Html(assumed_list([result.assumed], "assumed row") if result.assumed else None),
-        **chart("band", title, band_figure(visit, spread, log)),
-        **chart("drivers", "Which rates drive the spread", drivers_figure(visit, result)),
+        **chart("drivers", title, drivers_figure(visit, result)),
     }
 
 
+def _titled_band(visit: Visit) -> tuple[str, Figure]:
+    """Return the band round the curve, or where the measure is not read from that, the measure's distribution."""
+    if not answer.has_band(visit):
+        figure = distribution_figure(visit, answer.spread(visit), scenario_value(visit))
+        return f"The estimated spread of {visit.measure.name}", figure
+    band = answer.band(visit)
+    subject = f"{measure_title(band.curves.scenario, is_log(visit))} {along(band.curves)}"
+    return f"{subject}, with its band from {band.draws:,} draws", band_figure(visit, band)
+
+
+def _axis(visit: Visit) -> Updates:
+    return AXIS.draw(visit) if answer.has_band(visit) else {"axis": Html(None)}
+
+
 def _in_report(visit: Visit) -> list[Any]:
-    spread = answer.spread(visit)
-    result = spread.result
+    result, (title, figure) = answer.spread(visit), _titled_band(visit)
     target = text.target_sentence(result) if visit.has_target else ""
     return [
-        html.P(f"{text.uncertainty_sentence(visit.model, result)} {target}"),
+        html.P(f"{_sentence(visit, result)} {target}"),
         assumed_list([result.assumed]) if result.assumed else None,
-        Drawing("band", Chart(band_figure(visit, spread, is_log(visit)))),
+        html.H3(title),
+        Drawing("band", Chart(figure)),
         rows_table(text.driver_rows(visit.model, result)[:6]),
         html.P(f"Estimated from {result.draws:,} draws of the rates, with the seed {result.seed}.", className="note"),
     ]
+
+
+def _with_rest(visit: Visit) -> object:
+    """The version of a panel that is worked out again from more draws once the slider rests."""
+    return visit.query, visit.held
 
 
 PAGE = Page(
@@ -123,7 +118,10 @@ PAGE = Page(
         DOUBTS,
         changes_panel(_assumed_factor),
     ),
-    # Once the slider rests, it is worked out again from more draws.
-    results=(AXIS, Panel(("answer", "headline", "band", "drivers"), _spread, lambda visit: (visit.query, visit.held))),
+    results=(
+        replace(AXIS, draw=_axis),
+        Panel(("answer", "headline", "drivers"), _spread, _with_rest),
+        Panel(("band",), lambda visit: chart("band", *_titled_band(visit)), _with_rest),
+    ),
     report=(Section("How sure we are", _in_report),),
 )

@@ -56,6 +56,10 @@ def proof_intervals(model: Model, names: Iterable[str]) -> dict[ProofInterval, s
     return found
 
 
+def fitted_intervals(question: Question) -> dict[ProofInterval, str]:
+    return proof_intervals(question.sized, _fitted(question))
+
+
 def why_mission_is_short(model: Model, intervals: Mapping[ProofInterval, str], mission: float) -> str | None:
     """Say in a sentence which interval the mission does not cover, if any."""
     longest = max(intervals, key=lambda each: each.first_end, default=None)
@@ -70,7 +74,7 @@ def why_mission_is_short(model: Model, intervals: Mapping[ProofInterval, str], m
 
 def safety_of(question: Question, means: Means) -> Safety:
     """Return the safety figures that follow from the means over the mission."""
-    mission, intervals = float(question.batch.times[0]), proof_intervals(question.sized, _fitted(question))
+    mission, intervals = float(question.batch.times[0]), fitted_intervals(question)
     pfd = min(float(means.values[BAD]), 1.0)
     pfh = float(means.values[HIDDEN_OUTAGES]) if len(means.values) > HIDDEN_OUTAGES else None
     safety = Safety(pfd, pfh, None, None, _shares(question, means.areas))

@@ -2,10 +2,14 @@ import math
 
 import numpy as np
 import pytest
-from scipy import stats
+from scipy import optimize, stats
 
 from engine import ModelError, Scenario, UgfbnError, evaluate, load, uncertainty
+from engine.analysis.core.question import ask
+from engine.analysis.drawn_measures import Draws, drawn_measure
+from engine.analysis.measures import measure_value
 from engine.formats.saving import model_data
+from engine.model.measure import MEASURES
 from tests.support.models import build
 
 SIGMA = math.log(3) / stats.norm.ppf(0.95)
@@ -81,3 +85,88 @@ def test_bad_input_is_refused():
     for options in ({"draws": 10**9}, {"error_factor": 0.5}, {"target": 2}, {"seed": -1}):
         with pytest.raises(UgfbnError):
             uncertainty(load("bridge"), **options)
+
+
+def rate_quantiles(rate, losses, loss_at):
+    """The quantile of the rate that gives each loss, for a loss that rises with the rate."""
+    return [rate.cdf(optimize.brentq(lambda each, to=to: loss_at(each) - to, 1e-9, 1e-2, xtol=1e-15)) for to in losses]
+
+
+def pfd_of_one(rate, interval=1000):
+    return 1 + math.expm1(-rate * interval) / (rate * interval)
+
+
+def mean_down(rate, repair=0.1, time=3000):
+    return rate / (rate + repair) * (1 + math.expm1(-(rate + repair) * time) / ((rate + repair) * time))
+
+
+@pytest.mark.parametrize(
+    ("measure", "keys", "loss_at"),
+    [
+        ("pfd_average", {"test_interval": 1000}, pfd_of_one),
+        ("pfh", {"test_interval": 1000}, lambda rate: rate * (1 - pfd_of_one(rate))),
+        ("pfh", {}, lambda rate: -math.expm1(-3000 * rate) / 3000),
+        ("availability", {"repair_time": 10}, mean_down),
+        ("production_availability", {"repair_time": 10, "level": 5}, mean_down),
+        ("failures_per_year", {"repair_time": 10}, lambda rate: 8760 * rate * (1 - mean_down(rate))),
+        ("reliability", {"repair_time": 10}, lambda rate: -math.expm1(-3000 * rate)),
+        ("mean_time_to_failure", {"repair_time": 10}, lambda rate: rate),
+        ("mean_time_to_failure", {}, lambda rate: rate),
+    ],
+)
+def test_each_measure_is_its_closed_form_at_the_rates_that_were_drawn(measure, keys, loss_at):
+    # With 101 draws each percentile is one draw, and one that is never repaired gives away its rate.
+    options, part = {"draws": 101, "seed": 3}, RATES["lognormal"][0]
+    rates = -np.log(uncertainty(build({"pump": part}), 1000, **options).reliability[0, ::-1]) / 1000
+    result = uncertainty(build({"pump": part | keys}, mission_time=3000), measure=measure, **options)
+    assert result.unreliability[0] == pytest.approx([*map(loss_at, rates)], rel=1e-5)
+    assert result.to_dict()["measure"] == measure
+
+
+def test_the_chance_of_keeping_a_band_goes_by_whole_test_intervals():
+    part, rate = RATES["lognormal"]
+    # Over 1,400 hours the mean flatters the part: its band is that of the first 1,000.
+    model = build({"valve": part | {"test_interval": 1000}}, mission_time=1400)
+    result = uncertainty(model, measure="pfd_average", target=0.9, draws=4000)
+    (expected,) = rate_quantiles(rate, [0.1], pfd_of_one)
+    assert result.sil.band == 1
+    assert result.sil.interval[0] < expected < result.sil.interval[1] < expected + 0.03
+    assert result.target_chance[0] == result.sil.chance
+    assert uncertainty(model, 900, measure="pfd_average", draws=100).sil is None
+    assert uncertainty(model, measure="availability", draws=100).sil is None
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("model", "measure"),
+    [
+        (lambda: load("shutdown-function"), "pfd_average"),
+        (lambda: load("shutdown-function"), "pfh"),
+        (lambda: load("pumping-station"), "failures_per_year"),
+        (lambda: load("pumping-station"), "production_availability"),
+        (
+            lambda: build(
+                {"a": {"failure_rate": 1e-3, "count": 400, "combine": "k_of_n", "k": 200}}, mission_time=3000
+            ),
+            "availability",
+        ),
+        (lambda: build({"a": {"failure_rate": 1e-3, "repair_time": 1e-3}}, mission_time=1e6), "availability"),
+    ],
+)
+def test_a_mean_holds_for_rates_far_from_those_written(model, measure):
+    model = model()
+    size = len(model.components)
+    factors = np.exp(np.random.default_rng(1).normal(0, 2, (size, 150)))
+    found = drawn_measure(ask(model, None, None, None), MEASURES[measure], Draws(factors, np.arange(size)))
+    for draw in [*range(5), *factors.argmax(axis=1), *factors.argmin(axis=1)]:
+        scenario = Scenario(rate_factors=dict(zip(model.component_index, factors[:, draw].tolist(), strict=True)))
+        expected = measure_value(model, MEASURES[measure], scenario=scenario).loss
+        assert found.loss[0, draw] == pytest.approx(expected, rel=1e-4)
+
+
+def test_a_measure_with_no_exact_value_is_refused_by_name():
+    worn = {"life": {"distribution": "weibull", "shape": 2, "scale": 1000}, "repair_time": 10, "count": 2}
+    with pytest.raises(UgfbnError, match=r"mean time to failure.*simulated"):
+        uncertainty(build({"pump": worn}, mission_time=1000), measure="mean_time_to_failure")
+    with pytest.raises(UgfbnError, match="outages a year"):
+        uncertainty(load("bridge"), measure="failures_per_year")
