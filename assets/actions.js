@@ -151,7 +151,10 @@ window.ugfbn.actions = (() => {
     async copyLink(path, button) {
       const link = ugfbn.address.link(path);
       if (!path && ugfbn.address.get("draft"))
-        return ugfbn.markup.notify("This model is not saved, so its address will not open for anyone else.");
+        return ugfbn.markup.notify(
+          "No link was copied: this model is not saved, so its address opens only in this browser.",
+          ugfbn.markup.button("Save or share it", "command", { do: "library", verb: "ask" }),
+        );
       try {
         await navigator.clipboard.writeText(link);
       } catch {

@@ -10,18 +10,28 @@ window.ugfbn.draftList = (() => {
   const NO_OFFER = "ugfbn-no-offer";
   let isListed = false;
   let refreshes = 0;
+  /** @type {string[]} */
+  let counted = [];
+  /**
+   * The id of the draft on offer, or null to choose again. It is chosen on arrival, so that the page does not jump
+   * under an edit.
+   * @type {string | null}
+   */
+  let offered = null;
   /** @type {Messages.Content} */
   let said = null;
 
   /** @param {Stored} stored */
   const when = ({ time }) => new Date(time).toLocaleString([], { dateStyle: "medium", timeStyle: "short" });
   /** @param {Stored} stored */
-  const isOpen = ({ id }) => id === ugfbn.drafts.open()?.id;
+  function isOpen({ id }) {
+    const draft = ugfbn.drafts.open();
+    return id === draft?.id && ugfbn.drafts.isUnsaved(draft);
+  }
 
   function markUnsaved() {
     const draft = ugfbn.drafts.open();
-    const isEdited = draft && (draft.key !== draft.firstKey || draft.kept?.edited);
-    const text = isEdited ? "Unsaved changes" : "Not saved";
+    const text = draft && ugfbn.drafts.isAsUploaded(draft) ? "Not saved" : "Unsaved changes";
     ugfbn.dom.byId("unsaved").textContent = draft && ugfbn.drafts.isUnsaved(draft) ? text : "";
   }
 
@@ -34,14 +44,16 @@ window.ugfbn.draftList = (() => {
     const { button } = ugfbn.markup;
     const isInDraft = drafts.some(isOpen);
     const closed = Number(sessionStorage.getItem(NO_OFFER));
-    const newest = drafts.find(
-      (each) => each.time > closed && (each.isUnsent ? !ugfbn.unsent.isThisTabs(each.id) : !isInDraft),
-    );
+    /** @param {Stored} each */
+    const isWorthOffering = (each) =>
+      each.time > closed && (each.isUnsent ? !ugfbn.unsent.isThisTabs(each.id) : !isInDraft);
+    offered ??= drafts.find(isWorthOffering)?.id ?? "";
+    const newest = drafts.find((each) => each.id === offered && !isOpen(each));
     if (!newest) return null;
-    const what = newest.isUnsent ? `unfinished work: ${newest.name}` : `unsaved edits to “${newest.name}”`;
+    const model = newest.isAsUploaded ? `an unsaved upload, “${newest.name}”` : `unsaved edits to “${newest.name}”`;
     return bar(
-      `You have ${what}, from ${when(newest)}.`,
-      button("Restore the edits", "restoreDraft", newest.id),
+      `You have ${newest.isUnsent ? `unfinished work: ${newest.name}` : model}, from ${when(newest)}.`,
+      button(newest.isAsUploaded ? "Open it" : "Restore the edits", "restoreDraft", newest.id),
       button("Discard", "discardDraft", newest.id),
       button("Not now", "closeOffer"),
     );
@@ -85,6 +97,7 @@ window.ugfbn.draftList = (() => {
     const all = (await ugfbn.draftStore.all()).filter((each) => !each.isSaved);
     if (mine !== refreshes) return;
     const [drafts, discarded] = [all.filter((each) => !each.discarded), all.filter((each) => each.discarded)];
+    counted = drafts.map(({ id }) => id);
     isListed &&= all.length > 0;
     const opener = all.length ? ugfbn.markup.button(`Drafts (${drafts.length})`, "listDrafts") : null;
     ugfbn.markup.update("drafts-button", { children: opener });
@@ -108,6 +121,7 @@ window.ugfbn.draftList = (() => {
     [isListed, said] = [false, null];
     if (stored?.isUnsent) await ugfbn.unsent.resume(stored);
     else if (stored) ugfbn.address.visit("model", new URLSearchParams({ draft: id }));
+    offered = null;
     refresh();
   }
 
@@ -137,13 +151,13 @@ window.ugfbn.draftList = (() => {
   async function undiscard(id) {
     await setDiscarded(id, false);
     if (left?.id === id) ugfbn.address.visit(ugfbn.address.page(), new URLSearchParams(left.query));
-    [left, said] = [null, null];
+    [left, said, offered] = [null, null, null];
     refresh();
   }
 
   /** @type {Scripts.DraftList["turned"]} */
   async function turned(id) {
-    said = null;
+    [said, offered] = [null, null];
     markUnsaved();
     // A dialog or a remark about the last model would now act on another.
     if (document.querySelector("#notice :is(.about-edit, .about-model)"))
@@ -157,6 +171,9 @@ window.ugfbn.draftList = (() => {
 
   return {
     refresh,
+    stored(draft) {
+      if (isListed || counted.includes(draft.id) !== ugfbn.drafts.isUnsaved(draft)) refresh();
+    },
     markUnsaved,
     say,
     turned,
@@ -169,7 +186,7 @@ window.ugfbn.draftList = (() => {
     },
     close() {
       if (!said) sessionStorage[NO_OFFER] = Date.now();
-      said = null;
+      [said, offered] = [null, said ? offered : ""];
       refresh();
     },
   };

@@ -28,6 +28,8 @@ window.ugfbn.drafts = (() => {
 
   /** @param {Draft} draft */
   const isUnsaved = (draft) => draft.key !== draft.base || Boolean(draft.kept?.edited);
+  /** @param {Draft} draft */
+  const isAsUploaded = (draft) => Boolean(draft.file) && draft.key === draft.firstKey && !draft.kept?.edited;
   /** @type {(key: string | null, base: string | null, more?: Partial<Draft>) => Draft} */
   const begun = (key, base, more) => ({
     ...{ id: ugfbn.tab.newId(), key, base, firstKey: key, file: null, kept: null, name: "", query: "" },
@@ -87,7 +89,7 @@ window.ugfbn.drafts = (() => {
   }
 
   /** @param {Draft} draft */
-  const store = (draft) => ugfbn.draftStore.inTurn(() => write(draft)).then(() => void ugfbn.draftList.refresh());
+  const store = (draft) => ugfbn.draftStore.inTurn(() => write(draft)).then(() => ugfbn.draftList.stored(draft));
 
   /** @param {Draft} draft */
   async function write(draft) {
@@ -99,7 +101,8 @@ window.ugfbn.drafts = (() => {
     // A saved draft leaves only the way from its old addresses to what it became.
     const isSaved = !isUnsaved(draft);
     const content = { key, base, firstKey, absorbed, file, kept: isSaved ? null : kept };
-    if (await ugfbn.draftStore.put({ id, name: draft.name, revisions, isSaved, parts }, content)) {
+    const entry = { id, name: draft.name, revisions, isSaved, isAsUploaded: isAsUploaded(draft), parts };
+    if (await ugfbn.draftStore.put(entry, content)) {
       draft.isWritten = draft.revisions === revisions;
       return keepInTab();
     }
@@ -235,7 +238,7 @@ window.ugfbn.drafts = (() => {
   async function openUpload({ key, file }) {
     // The file that a link was waiting for keeps the link's scenario.
     const isAwaited = ugfbn.address.get("model") === key;
-    const same = await search((each) => each.key === key && each.firstKey === key && !each.kept?.edited);
+    const same = await search((each) => each.key === key && isAsUploaded(each));
     const draft = same ?? ofUpload(key, file, isAwaited ? ugfbn.address.get("from") : null);
     known.set(draft.id, draft);
     if (isAwaited) ugfbn.address.set(keysOf(draft));
@@ -244,7 +247,7 @@ window.ugfbn.drafts = (() => {
 
   /** @param {string} [id] */
   function changedElsewhere(id) {
-    ugfbn.draftList.refresh();
+    if (!document.hidden) ugfbn.draftList.refresh();
     if (!open || !isUnsaved(open) || (id && id !== open.id)) return;
     mayBeBehind = true;
     ugfbn.exchange.ask();
@@ -265,6 +268,7 @@ window.ugfbn.drafts = (() => {
     open: () => open,
     known: (id) => known.get(id),
     isUnsaved,
+    isAsUploaded,
     isInAddress,
     query,
     openAddress,

@@ -109,6 +109,9 @@ window.ugfbn.exchange = (() => {
     ugfbn.drafts.take(reply, request.page);
     if (reply.settings && isCurrent) ugfbn.address.set(reply.settings);
     if (reply.settings?.model && !reply.model_saved) movedOn = true;
+    if ((reply.edited || reply.updates.page) && document.querySelector("#notice .passing"))
+      ugfbn.markup.update("notice", { children: null });
+    if (reply.title) document.title = reply.title;
     for (const [id, update] of Object.entries(reply.updates)) {
       if ("outline" in update) ugfbn.outline.draw(id, update.outline);
       else if ("marks" in update) (await ugfbn.scripts.named("picture")).draw(id, update);

@@ -91,9 +91,9 @@ window.ugfbn.markup = (() => {
   const button = (text, action, argument = null) =>
     part("button", { className: "button", "data-action": action, "data-argument": JSON.stringify(argument) }, text);
   /** @type {Scripts.Markup["notify"]} */
-  const notify = (message) =>
+  const notify = (message, ...ways) =>
     update("notice", {
-      children: part("div", { className: "alert" }, [part("p", {}, message), button("Close", "closeNotice")]),
+      children: part("div", { className: "alert" }, [part("p", {}, message), ...ways, button("Close", "closeNotice")]),
     });
 
   return { update, forget: (element) => lastDrawn.delete(element), typing, part, button, notify };

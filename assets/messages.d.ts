@@ -213,6 +213,7 @@ declare namespace Messages {
     unheard?: boolean;
     follow?: string | null;
     frame?: Frame | null;
+    title?: string | null;
     owner?: Owner | null;
     model?: NewModel | null;
     edited?: boolean;

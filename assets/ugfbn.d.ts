@@ -112,6 +112,8 @@ declare namespace Scripts {
 
   interface DraftList {
     refresh(): Promise<void>;
+    /** As `refresh`, but it does not read the store for one more edit of a draft that is counted already. */
+    stored(draft: Draft): void;
     markUnsaved(): void;
     say(text: string): void;
     /** The page has turned to another model: this stored draft, or none. */
@@ -128,6 +130,7 @@ declare namespace Scripts {
     open(): Draft | null;
     known(id: string): Draft | undefined;
     isUnsaved(draft: Draft): boolean;
+    isAsUploaded(draft: Draft): boolean;
     /** Whether the address still names the open model. */
     isInAddress(): boolean;
     /** The open model's address. */
@@ -150,6 +153,8 @@ declare namespace Scripts {
     revisions: string[];
     parts?: number;
     isSaved?: boolean;
+    /** Whether it is an upload that has not been edited. */
+    isAsUploaded?: boolean;
     /** Whether it is a command from unsent.js, and not a draft. */
     isUnsent?: boolean;
     /** When, if it has been. */
@@ -221,7 +226,7 @@ declare namespace Scripts {
     typing: WeakSet<Element>;
     part(type: string, props: Record<string, unknown>, children: Messages.Content): Messages.Content;
     button(text: string, action: string, argument?: unknown): Messages.Content;
-    notify(message: string): void;
+    notify(message: string, ...ways: Messages.Content[]): void;
   }
 
   interface Outline {

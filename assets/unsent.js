@@ -17,12 +17,13 @@ window.ugfbn.unsent = (() => {
     const content = { command, query: ugfbn.drafts.query(), draft: ugfbn.drafts.open()?.id };
     const entry = { id, name, revisions: ["only"], isUnsent: true };
     held.add(what);
-    ugfbn.draftStore.inTurn(() => ugfbn.draftStore.put(entry, content));
+    ugfbn.tab.defer(id, () => ugfbn.draftStore.inTurn(() => ugfbn.draftStore.put(entry, content)));
   }
 
   /** @type {Scripts.Unsent["forget"]} */
   function forget(what) {
-    if (held.delete(what)) ugfbn.draftStore.inTurn(() => ugfbn.draftStore.remove(idOf(what)));
+    const remove = () => ugfbn.draftStore.inTurn(() => ugfbn.draftStore.remove(idOf(what)));
+    if (held.delete(what)) ugfbn.tab.defer(idOf(what), () => remove().then(ugfbn.draftList.refresh));
   }
 
   /** @type {Scripts.Unsent["resume"]} */
@@ -40,7 +41,6 @@ window.ugfbn.unsent = (() => {
     }
     // If the command is refused, what was typed can still be read under Drafts.
     await ugfbn.draftStore.inTurn(() => ugfbn.draftStore.setDiscarded(stored.id, true));
-    ugfbn.draftList.refresh();
   }
 
   return { keep, forget, resume, isThisTabs: (id) => id.startsWith(ugfbn.tab.load) };

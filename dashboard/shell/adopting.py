@@ -39,7 +39,7 @@ def adopt(call: Call, command: Adopt) -> Reply:
     reply = after_adopting(Reply(model=new, again=True), call, visit, model)
     buttons = [action("Undo", "undo"), action("Close", "closeNotice")]
     said = html.Span(f"Written into the model, which is not saved yet: {listed(visit)}.")
-    return with_notice_first(reply, html.Div([said, *buttons], className="job about-edit"))
+    return with_notice_first(reply, html.Div([said, *buttons], className="job about-edit passing"))
 
 
 def after_adopting(reply: Reply, call: Call, adopted: Visit, model: Model) -> Reply:
@@ -64,6 +64,8 @@ def listed(visit: Visit, but: Collection[str] = ()) -> str:
         texts["target"] = "the target"
     if "measure" in keys:
         texts["measure"] = f"judging by {visit.measure.name}"
+    for name, amount in visit.budgets.items():
+        texts[f"budget.{name}"] = f"a {name} budget of {amount} {visit.model.header.units.get(name, '')}".strip()
     named = [texts[key] for key in keys if key not in but]
     more = [wording.plural(len(named) - _MOST_NAMED, "more setting")] * (len(named) > _MOST_NAMED)
     return "; ".join([*named[:_MOST_NAMED], *more])
@@ -89,7 +91,11 @@ def left_out(call: Call, but: Collection[str] = ()) -> str:
 def question_about_download(call: Call, name: str) -> Component | None:
     """Return what to ask before a model's file is written without something that is on screen."""
     # A network is written at the lifetime that is set.
-    but = ("time", "target", "measure") if name.startswith("network.") else ()
+    but = (
+        ("time", "target", "measure", *(f"budget.{each}" for each in call.visit.budgets))
+        if name.startswith("network.")
+        else ()
+    )
     if not name.startswith(("model.", "network.")) or not (said := left_out(call, but)):
         return None
 

@@ -34,7 +34,7 @@ def show(page: Page, call: Call) -> Reply:
         leave_job(call.services.jobs, call.watcher, call.request.shown)
         content = unsettled.explanation(call.unsettled, "there is no answer yet", page.path)
         picker = Html(model_picker(call.services, call))
-        return _in_place_of_a_page(content, f"{_name(call)}{page.title} · ugfbn", picker, call.person)
+        return _in_place_of_a_page(content, _title(page, call), picker, call.person)
     frame = repr((page.path, "" if page.outlives_model else call.subject(), _frame_query(visit)))
     if call.request.shown.frame != frame:
         leave_job(call.services.jobs, call.watcher, call.request.shown)
@@ -42,7 +42,7 @@ def show(page: Page, call: Call) -> Reply:
         return replace(reply, unheard=reply.frame is not None and isinstance(call.request.command, Edit))
     reply = _fill(page, call)
     if page.outlives_model and not reply.model:
-        reply = replace(reply, updates={**reply.updates, **_pickers(call)})
+        reply = replace(reply, updates={**reply.updates, **_pickers(call)}, title=_title(page, call))
     return replace(reply, kept=None) if reply.kept == call.request.kept else reply
 
 
@@ -107,15 +107,13 @@ def _new_frame(page: Page, call: Call, frame: str) -> Reply:
         Shown(frame=frame),
         pending=tuple(name for panel in page.panels for name in panel.fills),
         again=True,
-        frame=Frame(token, f"{_name(call)}{page.title} · ugfbn", visit.key),
+        frame=Frame(token, _title(page, call), visit.key),
     )
 
 
-def _name(call: Call) -> str:
-    """Return the start of the tab's title."""
-    if call.unsettled:
-        return f"{call.unsettled.name} · "
-    return "" if call.lacks_model else f"{call.visit.model.name} · "
+def _title(page: Page, call: Call) -> str:
+    names = [] if call.lacks_model and not call.unsettled else [(call.unsettled or call.visit.model).name]
+    return " · ".join([*names, page.title, "ugfbn"])
 
 
 def draw_page(path: str, visit: Visit) -> dict[str, Drawn]:

@@ -21,7 +21,9 @@ def explanation(draft: Unsettled, consequence: str, page: str, *more: Component)
     ways_out = [] if page == "model" else [action("Go on editing it", "goTo", "model", "button primary")]
     if not draft.is_empty:
         ways_out.append(action("Download the draft as it stands", "command", {"do": "download", "name": DRAFT_FILE}))
-    return html.Div(alert(f"“{draft.name}” {state}, so {consequence}.", *ways_out, *more), className="about-edit")
+    return html.Div(
+        alert(f"“{draft.name}” {state}, so {consequence}.", *ways_out, *more), className="about-edit passing"
+    )
 
 
 def refusal(call: Call, consequence: str) -> Reply | None:

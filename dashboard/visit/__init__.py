@@ -8,7 +8,17 @@ from urllib.parse import parse_qsl
 
 from dashboard.parameters import is_scenario_key, starting_time
 from dashboard.visit.address import MOST_PINS, STARTING_TARGET, read_number, read_scenario, read_target
-from engine.surface import IMPORTANCE_MEASURES, Measure, Model, Scenario, measure_of, with_scenario_written
+from engine.surface import (
+    IMPORTANCE_MEASURES,
+    Measure,
+    Model,
+    Scenario,
+    load,
+    measure_of,
+    model_data,
+    resource_names,
+    with_scenario_written,
+)
 
 Value = TypeVar("Value")
 _ESTIMATE_SAMPLES = 20_000
@@ -68,20 +78,29 @@ class Visit:
         return STARTING_TARGET if self.chance_target is None else self.chance_target
 
     @property
+    def budgets(self) -> dict[str, str]:
+        """The address's budgets for the model's own resources, as they are written there."""
+        keys = {name: f"budget.{name}" for name in resource_names(self.model)}
+        return {name: self.settings[key] for name, key in keys.items() if key in self.settings}
+
+    @property
     def adopted_keys(self) -> list[str]:
         """The keys of the address that `adopted` writes into the model."""
         keys = [key for key in self.settings if is_scenario_key(key) or key == "target"]
+        keys += [f"budget.{name}" for name in self.budgets]
         return keys + ["measure"] * (self.settings.get("measure") == self.measure.key)
 
     def adopted(self) -> Model:
-        """Return the model with the sliders, the measure and the target as its own."""
+        """Return the model with the sliders, the budgets, the measure and the target as its own."""
         keys = self.adopted_keys
-        return with_scenario_written(
+        model = with_scenario_written(
             self.model,
             self.scenario if "time" in keys else replace(self.scenario, time=None),
             measure=self.measure if "measure" in keys else None,
             target=read_number(self.settings, "target") if "target" in keys else None,
         )
+        budgets = {name: read_number(self.settings, f"budget.{name}") for name in self.budgets}
+        return load(model_data(model) | {"budgets": {**model.header.budgets, **budgets}}) if budgets else model
 
     @property
     def node(self) -> str | None:

@@ -261,6 +261,8 @@ class Reply:
     # The token of the job that an upload or a download became.
     follow: str | None = None
     frame: Frame | None = None
+    # The tab's title, where the page stays and its model may have changed.
+    title: str | None = None
     owner: Owner | None = None
     model: NewModel | None = None
     # The command has changed the draft, so there is a step to undo.

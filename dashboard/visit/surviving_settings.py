@@ -4,10 +4,10 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 from urllib.parse import parse_qsl, urlencode
 
-from dashboard.parameters import parameter_of
+from dashboard.parameters import has_count, parameter_of
 from dashboard.visit.address import PIN_NAMES
 from dashboard.visit.messages import Settings
-from engine.surface import IMPORTANCE_MEASURES, Model, UgfbnError, demand_for, has_resources, measure_of, resource_names
+from engine.surface import Model, has_resources, resource_names
 
 # What the name in a key such as `lock.pump`, or in the value of a key such as `least`, is the name of.
 _NAME_IN_KEY = {"lock": "node", "observe": "node", "fold": "node", "budget": "resource"}
@@ -31,21 +31,23 @@ def surviving_settings(query: str, before: Model, after: Model) -> Survivors:
     settings = {key: value for key, value in pairs if key != "pin"}
     pins = [dict(parse_qsl(value)) for key, value in pairs if key == "pin"]
     renames = _renames(before, after)
-    kept, lost = _sorted_out(settings, renames, after)
+    kept, lost = _sorted_out(settings, renames, before, after)
     changes: Settings = {key: kept.get(key) for key in settings | kept if kept.get(key) != settings.get(key)}
-    sorted_pins = [_sorted_out(pin, renames, after) for pin in pins]
+    sorted_pins = [_sorted_out(pin, renames, before, after) for pin in pins]
     if [kept for kept, _ in sorted_pins] != pins:
         changes["pin"] = [urlencode(kept) for kept, _ in sorted_pins]
     losses = {"": lost} | {name: lost for name, (_, lost) in zip(PIN_NAMES, sorted_pins, strict=False)}
     return Survivors(changes, {name: lost for name, lost in losses.items() if lost})
 
 
-def _sorted_out(settings: Mapping[str, str], renames: Renames, model: Model) -> tuple[dict[str, str], dict[str, str]]:
-    """Return the settings that apply to the model, under their new names, and those that do not."""
+def _sorted_out(
+    settings: Mapping[str, str], renames: Renames, before: Model, after: Model
+) -> tuple[dict[str, str], dict[str, str]]:
+    """Return the settings that apply after the edit, under their new names, and those that do not."""
     kept, lost = {}, {}
     for key, value in settings.items():
         new_key, new_value = _renamed(key, value, renames)
-        if _applies(new_key, new_value, model):
+        if _has_a_place(new_key, new_value, after) and not _loses_its_effect(key, before, new_key, after):
             kept[new_key] = new_value
         elif key.partition(".")[0] not in _OF_THE_VIEW:
             lost[key] = value
@@ -61,18 +63,22 @@ def _renamed(key: str, value: str, renames: Renames) -> tuple[str, str]:
     return key, renames[_NAME_IN_VALUE[key]].get(value, value) if key in _NAME_IN_VALUE else value
 
 
-def _applies(key: str, value: str, model: Model) -> bool:
-    word, _, name = key.partition(".")
-    try:
-        if key == "measure" and value not in IMPORTANCE_MEASURES:
-            measure_of(model, value)
-        elif key == "demand" and not _is_number(value):
-            demand_for(model, model.top, value)
-    except UgfbnError:
+def _loses_its_effect(old_key: str, before: Model, key: str, after: Model) -> bool:
+    """Return whether the edit took away all that a slider acts on, such as the last repair time."""
+    parameter = parameter_of(key)
+    if parameter is None or not _has_a_place(old_key, "0", before):
         return False
+    old, new = (each.removeprefix(parameter.prefix) for each in (old_key, key))
+    return parameter.applies(parameter.subject(before, old)) and not parameter.applies(parameter.subject(after, new))
+
+
+def _has_a_place(key: str, value: str, model: Model) -> bool:
+    word, _, name = key.partition(".")
+    if key == "demand":
+        return _is_number(value) or value in model.state_levels(model.top)
     if parameter := parameter_of(key):
         is_there = not parameter.per or name in parameter.names(model)
-        return is_there and parameter.applies(parameter.subject(model, name))
+        return is_there and (word != "count" or has_count(model, name))
     kind, name = (_NAME_IN_KEY.get(word), name) if name else (_NAME_IN_VALUE.get(key), value)
     if kind == "resource":
         # A model with no resources is given a count of parts by the optimiser's page.

@@ -42,10 +42,10 @@ def _describe(model: Model, parameter: Parameter, key: str, settings: Mapping[st
         return as_written
 
 
-def adopt_button(counts: Mapping[str, int] | None = None, kind: str = "link-button") -> Component:
+def adopt_button(counts: Mapping[str, int] | None = None) -> Component:
     """Return the button that writes the sliders into the model, with `counts` in place of the address's."""
     meaning = "Write these settings into the model, as an edit that you can undo and save."
-    return action("Adopt this design", "adopt", counts, kind, title=meaning)
+    return action("Adopt this design", "adopt", counts, title=meaning)
 
 
 def change_chips(visit: Visit, more: Mapping[str, str] | None = None, can_adopt: bool = True) -> list[Component]:

@@ -19,7 +19,6 @@ _WORDS = {
     "least": "the goal of least {value}",
     "front": "the front against {value}",
     "baseline": "the baseline {value}",
-    "measure": "the measure that you chose",
 }
 
 

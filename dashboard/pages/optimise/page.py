@@ -104,7 +104,7 @@ def _comparison(visit: Visit, best: Optimum) -> Updates:
         "explore": Html(
             [
                 action("Explore this design", "explore", changed, "button primary"),
-                adopt_button(changed, "button") if changed or visit.is_changed else None,
+                adopt_button(changed) if changed or visit.is_changed else None,
             ]
         ),
         "counts-table": Html(summary.counts_table(problem, best, baseline)),

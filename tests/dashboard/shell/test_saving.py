@@ -2,7 +2,6 @@
 
 import base64
 import json
-import math
 import secrets
 from urllib.parse import parse_qsl
 
@@ -125,7 +124,9 @@ def test_an_edit_that_changes_nothing_leaves_the_model_saved(tab, saved):
 def test_an_adopted_design_is_the_models_own_and_its_pins_keep_their_meaning(tab):
     tab.go("what-if", f"{tab.query}&count.b=3&rate=2&budget.cost=2&pin=&pin=rate%3D4")
     tab.finish({"do": "adopt", "counts": {"a": 2}})
-    assert tab.settings.keys() == {"model", "budget.cost", "pin"}
+    assert tab.settings.keys() == {"model", "pin"}
+    tab.finish({"do": "download", "name": "model.json"})
+    assert json.loads(downloaded(tab))["budgets"] == {"cost": 2}
     assert f"{(1 - (1 - 0.9**2) ** 2) * 0.8**2:.1%}" in tab.text("answer")
     pins = [pin for key, pin in parse_qsl(tab.query) if key == "pin"]
     for pin, chance in zip(pins, (0.72, 0.72**4), strict=True):
@@ -143,7 +144,11 @@ def test_a_pin_that_the_adopted_model_cannot_show_is_named(tab):
 @pytest.mark.parametrize(("sliders", "chance"), [("adopt", 0.99 * 0.8), ("leave", 0.9 * 0.8)])
 def test_saving_or_downloading_with_sliders_moved_asks_whether_to_write_them_in(tab, services, saved, sliders, chance):
     tab.go("what-if", f"{tab.query}&count.a=2")
-    for command in (library("ask"), library("save model", of=saved.reference), {"do": "download", "name": "model.json"}):
+    for command in (
+        library("ask"),
+        library("save model", of=saved.reference),
+        {"do": "download", "name": "model.json"},
+    ):
         tab.once(command)
         assert "not in the model: a: count 1 → 2" in tab.text("notice")
     assert "download" not in tab.updates
@@ -159,19 +164,18 @@ def test_saving_or_downloading_with_sliders_moved_asks_whether_to_write_them_in(
 
 def test_an_edit_keeps_the_settings_that_still_apply_and_names_the_rest(tab):
     settings = {"count.a": "2", "rate.b": "3", "budget.cost": "2", "lock.a": "2", "time": "50", "target": "0.5"}
-    tab.set(settings | {"pin": ["count.a=3&count.b=2"], "measure": "mean_time_to_failure"})
+    tab.set(settings | {"pin": ["count.a=3&count.b=2"], "measure": "reliability"})
     type_in(tab, "a", "label", "Main pump")
     assert tab.settings.items() >= settings.items()
     type_in(tab, "a", "name", "main")
     assert "notice" not in tab.updates
     tab.finish({"do": "delete", "at": ["components", "b"]})
     kept = {key.replace(".a", ".main"): value for key, value in settings.items() if key != "rate.b"}
-    assert tab.settings.items() >= (kept | {"pin": "count.main=3", "measure": "mean_time_to_failure"}).items()
+    assert tab.settings.items() >= (kept | {"pin": "count.main=3", "measure": "reliability"}).items()
     assert not tab.settings.keys() & {"rate.b", "count.a", "lock.a"}
     assert "b: λ × 3; b: count 1 → 2 (in pin A)" in tab.text("notice")
-    tab.set({"measure": None})
     tab.go("what-if")
-    assert f"{1 - (1 - math.sqrt(0.9)) ** 2:.2%}" in tab.text("answer")
+    assert f"{1 - 0.1**2:.1%}" in tab.text("answer")
 
 
 def test_an_older_address_loses_the_settings_that_its_drafts_newest_state_has_no_place_for(tab):
