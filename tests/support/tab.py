@@ -59,6 +59,8 @@ class Tab:
         self.updates |= reply["updates"]
         if reply["model"]:
             self.file, self.query = reply["model"]["file"], self.query if reply["model"]["is_edit"] else ""
+            if self.settings.get("model", "").startswith("saved-"):
+                self.set({"from": self.settings["model"]})
             self.set({"model": reply["model"]["key"]})
         if reply["opens"]:
             self.file, self.kept, self.query = None, {}, f"model={reply['opens']}"

@@ -124,7 +124,7 @@ def test_an_edit_that_changes_nothing_leaves_the_model_saved(tab, saved):
 def test_an_adopted_design_is_the_models_own_and_its_pins_keep_their_meaning(tab):
     tab.go("what-if", f"{tab.query}&count.b=3&rate=2&budget.cost=2&pin=&pin=rate%3D4")
     tab.finish({"do": "adopt", "counts": {"a": 2}})
-    assert tab.settings.keys() == {"model", "pin"}
+    assert tab.settings.keys() == {"model", "from", "pin"}
     tab.finish({"do": "download", "name": "model.json"})
     assert json.loads(downloaded(tab))["budgets"] == {"cost": 2}
     assert f"{(1 - (1 - 0.9**2) ** 2) * 0.8**2:.1%}" in tab.text("answer")
@@ -203,7 +203,6 @@ def test_a_history_that_cannot_be_shown_leaves_the_lists(tab, saved):
 
 
 def test_saving_a_model_that_a_colleague_has_deleted_makes_no_second_entry(tab, services, saved):
-    tab.set({"from": tab.settings["model"]})
     type_in(tab, "a", "reliability", "0.5")
     services.library.set_deleted(saved.entry, BOB)
     tab.once(library("ask"))
