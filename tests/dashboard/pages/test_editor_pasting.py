@@ -5,10 +5,13 @@ import random
 
 import pytest
 
+from dashboard.settings import read_settings
+from dashboard.visit.services import Services
 from engine import evaluate
 from engine.surface import load_bytes, model_data
 from tests.support.editing import edit
 from tests.support.models import build
+from tests.support.tab import Tab, in_process
 
 HEADINGS = "Name\tParent\tFailure rate (per hour)\tQuantity\tRule\n"
 NAMES = ["a", "b", "c", "d"]
@@ -103,3 +106,12 @@ def test_a_paste_gives_the_model_that_an_upload_of_the_same_rows_gives(headings)
         assert pasted.model, (text, pasted.refusal)
         assert model_data(pasted.model)["components"] == model_data(uploaded)["components"], text
         assert evaluate(pasted.model).unreliability == pytest.approx(evaluate(uploaded).unreliability), text
+
+
+def test_a_doubt_leaves_the_page_with_the_value_that_raised_it():
+    tab = Tab(in_process(Services(read_settings())), "model", "model=new")
+    tab.finish()
+    tab.finish({"do": "paste", "at": ["components", "name"], "text": "Pump\t\t1200"})
+    assert "1200 times an hour" in tab.text("doubts")
+    tab.finish({"do": "set", "at": ["components", "Pump", "failure_rate"], "text": ""})
+    assert not tab.text("doubts")
