@@ -34,6 +34,8 @@ def optimize(
     front: str | None = None,
     margins: bool = False,
     average: bool = False,
+    measure: str | None = None,
+    limit: float | None = None,
     method: str = "exact",
     evaluator: str = "auto",
     time_limit: float = DEFAULT_TIME_LIMIT,
@@ -63,6 +65,10 @@ def optimize(
         Whether to find, for each budget, the best design with 5% more of it.
     average
         Whether to maximise the mean availability over the mission, and not that at its end.
+    measure
+        What to judge designs by, such as "pfd_average". By default it is the chance of meeting the demand at `time`.
+    limit
+        The target for a measure that is no chance, or for PFDavg: the worst acceptable value, in its unit.
     method : {"exact", "sqp"}
         The search that can prove its answer, or the published method, which cannot. SQP gives no front or margins.
     evaluator : {"auto", "ugf-bn", "bn"}
@@ -94,8 +100,10 @@ def optimize(
     _check_method(method, evaluator, wants_more=bool(front or margins))
     time_limit = time_limit if time_limit == math.inf else checked_amount(time_limit, "The time limit")
     scenario = scenario or Scenario()
-    question = Question(budgets or {}, min_reliability, minimize, front, margins, average)
+    question = Question(budgets or {}, min_reliability, minimize, front, margins, average, measure, limit)
     problem = Problem(model, scenario if time is None else replace(scenario, time=time), locked or {}, question)
+    if method == "sqp" and problem.objective.solves_each_design:
+        raise UgfbnError(f"SQP needs counts between whole numbers, and {problem.objective.name} has no value there.")
     next_report = clock.monotonic() + _REPORT_SECONDS
 
     def answer(findings: Findings) -> Optimum:

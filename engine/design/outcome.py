@@ -1,5 +1,6 @@
 """What the optimiser returns, as plain data."""
 
+import math
 from dataclasses import asdict, dataclass, field
 from typing import TYPE_CHECKING, Any
 
@@ -19,6 +20,9 @@ class Design:
         The total of each resource.
     reliability, unreliability
         The chances of meeting the demand and of missing it. Each is worked out by itself, to keep its digits.
+        With a measure, `unreliability` is its loss, and `reliability` is NaN if it is no chance.
+    value
+        The measure, in its own unit.
 
     Examples
     --------
@@ -36,6 +40,7 @@ class Design:
     totals: dict[str, float]
     reliability: float
     unreliability: float
+    value: float = math.nan
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -53,13 +58,13 @@ class Optimum:
         The status in words, with its reason.
     method : {"exact", "sqp"}
         The method that searched.
-    counts, totals, reliability, unreliability
+    counts, totals, reliability, unreliability, value
         The design, as in `Design`.
     upper_bound
-        No design within the budgets is more reliable than this.
+        No design within the budgets is more reliable than this. It is NaN for a measure that is no chance.
     lower_bound
         When a resource is minimised, no design that reaches the target uses less of it than this. Otherwise None.
-    budgets, min_reliability, time
+    budgets, min_reliability, limit, time
         The budgets, the target and the time in hours that applied.
     seconds
         How long the search took.
@@ -67,6 +72,7 @@ class Optimum:
         Whether no design beats the `front`, which can take far longer to prove than the answer.
     measure
         What `reliability` holds: with repair or tests it is availability, and if asked for, average availability.
+        Any other measure that was asked for goes by its key.
     front
         If asked for, the best design at each total of a resource, from the least.
     margins
@@ -105,6 +111,8 @@ class Optimum:
     front: tuple[Design, ...] = ()
     margins: dict[str, Design] = field(default_factory=dict)
     path: tuple[Design, ...] = ()
+    value: float = math.nan
+    limit: float | None = None
 
     def front_frame(self) -> "pd.DataFrame":
         """Return the front as a table with a row per design: its totals, then its reliability and unreliability."""
@@ -115,5 +123,9 @@ class Optimum:
         )
 
     def to_dict(self) -> dict[str, Any]:
-        """Return every field as plain data."""
-        return asdict(self)
+        """Return every field as plain data. A figure that is infinite or has no meaning is None."""
+        return asdict(self, dict_factory=lambda pairs: {key: _finite(each) for key, each in pairs})
+
+
+def _finite(value: Any) -> Any:
+    return None if isinstance(value, float) and not math.isfinite(value) else value

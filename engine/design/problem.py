@@ -1,5 +1,6 @@
 """A design problem, checked: which counts are free, what they use, and what is asked."""
 
+import copy
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -14,9 +15,11 @@ from engine.analysis.evaluation import checked_node, scenario_time
 from engine.behaviours.registry import behaviour_of
 from engine.caching import Cached
 from engine.chances import complement
+from engine.design.objective import Objective, objective_of
 from engine.errors import LimitError, UgfbnError, quoted, suggestion
 from engine.model.batch import Batch, make_batch
 from engine.model.crews import crew_of
+from engine.model.measure import PFD_AVERAGE
 from engine.model.model import Model, behaviours_below
 from engine.model.scenario import Scenario, checked_amount, checked_count, with_groups
 from engine.model.shocks import arranged, depends_on_counts, rankings_of
@@ -60,6 +63,8 @@ class Question:
     front: str | None
     margins: bool
     average: bool = False
+    measure: str | None = None
+    limit: float | None = None
 
 
 class Problem:
@@ -75,18 +80,17 @@ class Problem:
         self.sized = with_groups(model, scenario)
         self.resources = resource_names(model)
         self.budgets = self._checked_budgets(question.budgets)
-        self.target = _checked_target(model, question.min_reliability)
+        self.objective = objective_of(model, question.measure, question.average)
+        self.target, self.limit = _checked_targets(self.objective, question)
+        self._solved: dict[bytes, tuple[float, float]] = {}
         self.minimize, self.front, self.margins = question.minimize, question.front, question.margins
         for resource in (self.minimize, self.front):
             if resource is not None:
                 self._check_resource(resource)
-        if self.minimize and not self.target:
-            raise UgfbnError(
-                f"To find the least {self.minimize}, give {'an' if model.has_repair(model.top) else 'a'} "
-                f"{model.measure()} to reach."
-            )
-        self.measure = "average availability" if question.average else model.measure()
-        self.is_averaged = question.average and self.time > 0 and model.depends_on_time(model.top)
+        if self.minimize and not (self.target or self.limit):
+            name = self.objective.name
+            wanted = "a reliability to reach" if name == "reliability" else f"a target for {name}"
+            raise UgfbnError(f"To find the least {self.minimize}, give {wanted}.")
         self.conflict: str | None = None
         ranges = self._ranges(scenario, locked)
         groups = self._apply_one_type(ranges)
@@ -106,9 +110,25 @@ class Problem:
         self.sized = arranged(self.sized, self.batch(self.high[None]))
 
     @property
+    def is_averaged(self) -> bool:
+        return self.objective.is_mean and self.time > 0 and self.model.depends_on_time(self.model.top)
+
+    @property
+    def is_of_one_moment(self) -> bool:
+        return not (self.is_averaged or self.objective.solves_each_design)
+
+    def at_the_end(self) -> "Problem":
+        """Return the problem of the best designs at the mission's last moment, at each total of a resource."""
+        other = copy.copy(self)
+        other.objective = Objective(self.model)
+        other.target = other.limit = other.minimize = None
+        other.front = self.front or next(iter(self.resources[self.cheapness :]), None)
+        return other
+
+    @property
     def needs_whole_counts(self) -> bool:
-        """Whether a free part waits for a crew, so that a count between whole numbers has no meaning."""
-        return not crew_of(self.sized.header).keys().isdisjoint(self.parts)
+        """Whether a count between whole numbers has no meaning: for the measure, or where a part waits for a crew."""
+        return self.objective.solves_each_design or not crew_of(self.sized.header).keys().isdisjoint(self.parts)
 
     @property
     def has_parts_that_depend_on_counts(self) -> bool:
@@ -231,6 +251,9 @@ class Problem:
 
         `chances` has a row per design: its unreliability, then its reliability.
         """
+        if self.limit is not None:
+            most = self.objective.loss_at(self.limit) * (1 + TIE)
+            return (chances[:, 1] > 0) & (chances[:, 0] <= most * chances[:, 1])
         target = self.target or 0.0
         if target < 0.5:
             return chances[:, 1] >= target * (1 - TIE)
@@ -250,12 +273,20 @@ class Problem:
 
     def chances(self, designs: np.ndarray, method: Method = _AUTO) -> np.ndarray:
         """Return each design's unreliability and reliability. A count between whole numbers blends its neighbours."""
+        if self.objective.solves_each_design:
+            return np.array([self._solved_alone(design) for design in designs]).reshape(-1, 2)
         if not self.is_averaged:
             return self._chances_at(designs, np.array([self.time]), method)
         times, weights = self._mission_points
         at_once = max(1, _POINTS_AT_ONCE // len(times))
         parts = (self._chances_at(designs[at : at + at_once], times, method) for at in range(0, len(designs), at_once))
         return np.minimum(np.vstack([weights @ each.reshape(-1, len(times), 2) for each in parts]), 1.0)
+
+    def _solved_alone(self, design: np.ndarray) -> tuple[float, float]:
+        if (key := design.astype(np.int64).tobytes()) not in self._solved:
+            counts = {**self.scenario.counts, **dict(zip(self.parts, design.tolist(), strict=True))}
+            self._solved[key] = self.objective.solve(replace(self.scenario, counts=counts))
+        return self._solved[key]
 
     @cached_property
     def _mission_points(self) -> tuple[np.ndarray, np.ndarray]:
@@ -276,11 +307,26 @@ class Problem:
         batch = replace(self.batch(np.repeat(designs, len(times), axis=0)), times=np.tile(times, len(designs)))
         levels, probabilities = solve(self.sized, self.model.top, batch, method)
         scores = reading(self.model, self.model.top, levels, self.scenario.demand).scores
-        return np.minimum((probabilities / probabilities.sum(axis=0)).T @ scores.columns[:, 1::-1], 1.0)
+        return np.minimum(
+            (probabilities / probabilities.sum(axis=0)).T @ self.objective.weights(scores, self.scenario), 1.0
+        )
 
 
-def _checked_target(model: Model, given: float | None) -> float | None:
-    target = model.header.min_reliability if given is None else checked_amount(given, "The least reliability")
+def _checked_targets(objective: Objective, question: Question) -> tuple[float | None, float | None]:
+    """Return the least chance of success, or for a measure that is no chance, its limit."""
+    given, limit = question.min_reliability, question.limit
+    limit = None if limit is None else checked_amount(limit, "The limit")
+    if not objective.is_chance:
+        if given:
+            raise UgfbnError(f"The measure {objective.name} is not a chance. Give a limit, not a least reliability.")
+        return None, limit or None
+    if limit is not None:
+        if objective.measure != PFD_AVERAGE or given or limit > 1:
+            raise UgfbnError(
+                "A limit is for PFDavg, up to 1, or a measure that is no chance, in place of a least reliability."
+            )
+        given = complement(limit)
+    target = objective.model.header.min_reliability if given is None else checked_amount(given, "The least reliability")
     if target is not None and target > 1:
         raise UgfbnError(f"The least reliability is a probability, from 0 to 1, not {target:g}.")
-    return target or None
+    return target or None, None

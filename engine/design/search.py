@@ -32,7 +32,10 @@ _EARLY_BOUND_WIDTH = 1024
 # As shares of the time limit, or of this many seconds if that is less.
 _SQP_AFTER, _SQP_SHARE, _SQP_PATIENCE = 0.3, 0.5, 60
 _GREEDY_SECONDS, _MOST_GREEDY_PARTS = 1.0, 1000
-_DESIGNS_AT_ONCE = 256
+_DESIGNS_AT_ONCE, _DESIGNS_SOLVED_ALONE_AT_ONCE = 256, 2
+_FEW_DESIGNS, _MOST_BORROWED, _BORROWING_SECONDS = 200, 40, 2.0
+# No enumeration is quicker than this, even where nearly every design is over budget.
+_MOST_DESIGNS_A_SECOND = 2e6
 _SURROGATE_UNITS = 2**20
 
 
@@ -298,10 +301,15 @@ class Search:
     def _try_every_design(self) -> None:
         """Search without a tree: find a good design greedily, then evaluate every design while time lasts."""
         problem = self.problem
-        for design in improved(problem, problem.low):
-            self._add(design[None])
         sizes = (problem.high - problem.low + 1).tolist()
         total = math.prod(sizes)
+        borrows = total > _FEW_DESIGNS and not problem.is_of_one_moment
+        if borrows:
+            self._borrow_from_the_end()
+        for design in improved(problem, problem.low):
+            self._add(design[None])
+        if borrows and total > _MOST_DESIGNS_A_SECOND * self._time_limit:
+            return
         for first in range(0, total, _DESIGNS_AT_ONCE):
             numbers = np.array(range(first, min(first + _DESIGNS_AT_ONCE, total)), dtype=np.int64)
             designs = np.tile(problem.low, (len(numbers), 1))
@@ -314,8 +322,21 @@ class Search:
             self._add(designs[allowed])
         self.findings.is_complete = True
 
+    def _borrow_from_the_end(self) -> None:
+        """Start from the designs that are best at the mission's last moment, which are far quicker to find."""
+        problem, seconds = self.problem, min(_BORROWING_SECONDS, self._time_limit / 4)
+        other = problem.at_the_end()
+        found = Search(other, seconds, lambda _: self._report(self.findings)).run().designs
+        picks = pick(other, other.extra_use(found.counts), found.chances)
+        rows = [picks.best, *picks.front[:: 1 + len(picks.front) // _MOST_BORROWED]]
+        self._add(found.counts[[row for row in rows if row is not None]])
+
     def _add(self, designs: np.ndarray) -> None:
         self._tick()
-        if len(designs):
-            found = Designs(designs, self.problem.chances(designs))
+        size = _DESIGNS_SOLVED_ALONE_AT_ONCE if self.problem.objective.solves_each_design else len(designs) or 1
+        for first in range(0, len(designs), size):
+            if first:
+                self._tick()
+            some = designs[first : first + size]
+            found = Designs(some, self.problem.chances(some))
             self.findings.designs = shortlisted(self.problem, self.findings.designs, found)

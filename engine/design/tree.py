@@ -85,7 +85,7 @@ def build_tree(problem: Problem) -> list[Node]:
 
     The problem must have a free part.
     """
-    if problem.is_averaged or problem.has_parts_that_depend_on_counts:
+    if not problem.is_of_one_moment or problem.has_parts_that_depend_on_counts:
         raise TooEntangled
     model = expanded(problem.sized).model
     parts, levels = _parts(problem)
@@ -98,7 +98,7 @@ def build_tree(problem: Problem) -> list[Node]:
         return levels.get(name) or component_levels(model.components[name], problem.least_counts.get(name, 1))
 
     demand = demand_for(problem.model, problem.model.top, problem.scenario.demand)
-    as_read = Thresholds(model, [model.top], demand.levels).as_read
+    as_read = Thresholds(model, [model.top], demand.levels, problem.objective.counts_shortfall).as_read
     structure = build_structure(model, [model.top], levels_of, last=undecided, as_read=as_read)
     if structure.gaps:
         every_count = np.minimum(problem.low + np.arange((problem.high - problem.low).max() + 1)[:, None], problem.high)
@@ -107,7 +107,7 @@ def build_tree(problem: Problem) -> list[Node]:
     free = {structure.signals[name].variable: part for name, part in parts.items() if name in structure.signals}
     scores = score_levels(top_levels, demand)
     rows, columns = np.indices((len(top_levels), 2)).reshape(2, -1)
-    scoring = Terms(rows, np.zeros_like(rows), columns, scores.columns[:, 1::-1].ravel())
+    scoring = Terms(rows, np.zeros_like(rows), columns, problem.objective.weights(scores, problem.scenario).ravel())
     tree = _joined(_solved(problem, structure, root, free), np.ones(1), scoring, 2, True)
     # A part that feeds nothing still uses resources.
     for name in (name for name in parts if name not in structure.signals):

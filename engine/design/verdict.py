@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from engine.chances import complement
 from engine.design.outcome import Design, Optimum
 from engine.design.problem import TIE, Problem, exact_totals
 from engine.design.search import Findings
@@ -27,8 +28,7 @@ def designs_from(problem: Problem, designs: Designs, rows: list[int]) -> tuple[D
                 resource: problem.total(resource, extra)
                 for resource, extra in zip(problem.resources, each, strict=False)
             },
-            reliability=min(float(designs.chances[row, 1]), 1.0),
-            unreliability=min(float(designs.chances[row, 0]), 1.0),
+            **problem.objective.figures(*designs.chances[row].tolist()),
         )
         for row, each in zip(rows, use, strict=True)
     )
@@ -58,22 +58,26 @@ def conclude(problem: Problem, findings: Findings, method: str, seconds: float) 
     if verdict.status == "optimal" and not is_front_proved:
         verdict = verdict._replace(message=f"{verdict.message} The other designs are the best found, and not proved.")
     margins = {resource: row for resource, row in picks.with_more.items() if row is not None}
+    objective, figures = problem.objective, problem.objective.figures(failing, reliability)
+    front = [row for row in picks.front if objective.is_chance or designs.chances[row, 1]]
     return Optimum(
         **verdict._asdict(),
         method=method,
         counts=problem.counts(design),
         totals=totals,
-        reliability=reliability,
-        unreliability=failing,
-        upper_bound=upper_bound,
+        reliability=figures["reliability"],
+        unreliability=figures["unreliability"],
+        value=figures["value"],
+        limit=problem.limit,
+        upper_bound=upper_bound if objective.is_chance else math.nan,
         lower_bound=lower_bound,
         budgets={resource: float(budget) for resource, budget in problem.budgets.items()},
         min_reliability=problem.target,
         time=problem.time,
         seconds=seconds,
-        measure=problem.measure,
+        measure=objective.title,
         front_proved=findings.is_complete and bool(problem.front),
-        front=() if problem.conflict else designs_from(problem, designs, picks.front),
+        front=() if problem.conflict else designs_from(problem, designs, front),
         margins={}
         if problem.conflict
         else dict(zip(margins, designs_from(problem, designs, [*margins.values()]), strict=True)),
@@ -93,8 +97,11 @@ def _verdict(
         return _Verdict("infeasible", True, reason)
     reliability, target = float(chances[0, 1]), problem.target or 0.0
     is_proved = (findings.is_complete or findings.is_answered) and method == "exact"
+    if not (problem.objective.is_chance or reliability):
+        subject = "Every design within budget" if is_proved else "Every design found so far"
+        return _Verdict("infeasible", is_proved, f"{subject} is below the demand for most of the mission.")
     if not problem.reaches_target(chances)[0]:
-        reached = f"reaches {_apart(reliability, target)}, and the target is {target:.15g}"
+        reached = _against_the_target(problem, chances[0])
         if is_proved:
             return _Verdict("infeasible", True, f"The best within budget {reached}.")
         if upper_bound < target:
@@ -117,6 +124,17 @@ def _verdict(
         return _Verdict("feasible", False, "Not proved: a better design may exist.")
     at_most = _apart(upper_bound, reliability, ROUND_CEILING)
     return _Verdict("feasible", False, f"Not proved. No design within budget can pass {at_most}.")
+
+
+def _against_the_target(problem: Problem, chances: np.ndarray) -> str:
+    objective, target = problem.objective, problem.target or 0.0
+    value = objective.figures(*chances.tolist())["value"]
+    if objective.measure is None or (objective.is_chance and objective.measure.higher_is_better):
+        return f"reaches {_apart(value, target)}, and the target is {target:.15g}"
+    limit = complement(target) if problem.limit is None else problem.limit
+    digits = next((each for each in range(3, 16) if f"{value:.{each}g}" != f"{limit:.{each}g}"), 16)
+    shown, unit = float(f"{value:.{digits}g}"), objective.measure.unit
+    return f"reaches {f'{shown:,.15g} {unit}'.rstrip()}, and the target for {objective.name} is {limit:,.15g}"
 
 
 def over_budget(problem: Problem) -> str:

@@ -37,10 +37,15 @@ class _Needs(NamedTuple):
 
 
 class Thresholds:
-    """The levels of each node that must be told apart, where `nodes` are only compared with `demands`."""
+    """The levels of each node that must be told apart, where `nodes` are only compared with `demands`.
 
-    def __init__(self, model: Model, nodes: Sequence[str], demands: Levels) -> None:
-        self._needs = needs = dict.fromkeys(nodes, _Needs(max(demands), frozenset(demands)))
+    With `counts_shortfall`, it also matters how far below a demand they are.
+    """
+
+    def __init__(self, model: Model, nodes: Sequence[str], demands: Levels, counts_shortfall: bool = False) -> None:
+        self._needs = needs = dict.fromkeys(
+            nodes, _Needs(max(demands), None if counts_shortfall else frozenset(demands))
+        )
         self._of_inputs: dict[str, _Needs] = {}
         for name in reversed(inputs_first(nodes, model.inputs)):
             if (subsystem := model.subsystems.get(name)) is None:

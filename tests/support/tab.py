@@ -9,9 +9,12 @@ from urllib.parse import parse_qsl, urlencode
 
 import orjson
 
+from dashboard.pages import all_pages
 from dashboard.person import Person
 from dashboard.shell.exchange import as_json, reply_to
+from dashboard.visit import Visit
 from dashboard.visit.messages import Request
+from engine import load
 from tests.support.hosting import message
 
 
@@ -34,6 +37,15 @@ def over_http(client, address):
         return orjson.loads(response.content)
 
     return post
+
+
+def drawn(path, names, query, held=False):
+    """A tab with only the named panels of a built-in case's page, drawn here however long they take."""
+    page, case = next(page for page in all_pages() if page.path == path), dict(parse_qsl(query))["model"]
+    tab, visit = Tab(None), Visit(case, load(case), query, held=held)
+    for panel in (panel for panel in page.panels if set(panel.fills) & set(names.split())):
+        tab.updates |= json.loads(as_json(panel.draw(visit)))
+    return tab
 
 
 class Tab:

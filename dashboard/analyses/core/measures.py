@@ -41,6 +41,11 @@ def short_text(found: MeasureValue) -> str:
     return _SHORT[found.measure.key].format(value_text(found, with_unit=False))
 
 
+def axis_title(measure: Measure) -> str:
+    """Write a measure's label with its unit, unless the label says it."""
+    return measure.label if measure.unit in measure.label else f"{measure.label} ({measure.unit})"
+
+
 def interval_text(found: MeasureValue) -> str:
     ends = " to ".join(amount_text(found.measure, end) for end in found.interval or ())
     return f"estimate: {ends}" if ends else ""

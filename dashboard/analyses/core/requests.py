@@ -9,7 +9,7 @@ from typing import Annotated
 from pydantic import BaseModel, ConfigDict, Field
 from pydantic.json_schema import SkipJsonSchema
 
-from engine.surface import MEASURES, Scenario
+from engine.surface import MEASURES, PFD_AVERAGE, Scenario
 
 
 @dataclass(frozen=True)
@@ -60,3 +60,8 @@ MeasureKey = Annotated[
     Placeholder("M"),
 ]
 """The type of a field called `measure`."""
+
+
+def as_target(measure: str | None, given: float | None) -> float | None:
+    """Return a flag's target. It is the least chance of success, but a small one can only mean the highest PFDavg."""
+    return 1 - given if measure == PFD_AVERAGE.key and given is not None and 0 < given < 0.5 else given

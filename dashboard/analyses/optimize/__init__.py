@@ -6,7 +6,7 @@ from typing import Annotated, Any
 from pydantic import Field
 
 from dashboard.analyses.core.analysis import Analysis, Json
-from dashboard.analyses.core.requests import Placeholder, ScenarioRequest
+from dashboard.analyses.core.requests import MeasureKey, Placeholder, ScenarioRequest, as_target
 from dashboard.analyses.core.text import Block, Table, assumption_lines
 from dashboard.analyses.optimize import text
 from engine.surface import DEFAULT_TIME_LIMIT, Model, Optimum, Unsupported, has_ranges, optimize, quoted
@@ -23,6 +23,8 @@ class OptimizeRequest(ScenarioRequest):
     lock: Annotated[dict[str, float], Placeholder("NAME=N")] = Field(default_factory=dict, description="Fix a count.")
     front: str | None = Field(default=None, description="Also list the best design at each total of this.")
     average: bool = Field(default=False, description="Go by the mean availability over the mission.")
+    measure: MeasureKey = None
+    limit: float | None = Field(default=None, description="The worst acceptable value of a measure that is no chance.")
     method: str = Field(default="exact", description="exact or sqp.")
     evaluator: str = Field(default="auto", description="What sqp runs on: auto, ugf-bn or bn.")
     time_limit: float = Field(default=DEFAULT_TIME_LIMIT, description="Seconds.")
@@ -35,7 +37,9 @@ def run(model: Model, request: OptimizeRequest) -> Optimum:
         if name in model.components and model.components[name].count_range:
             message = f"{quoted(name)} has a count_range, so the optimiser chooses its count. Lock it to fix the count."
             raise Unsupported("count_range", name, message)
-    return search(model, request)
+    return search(
+        model, request.model_copy(update={"min_reliability": as_target(request.measure, request.min_reliability)})
+    )
 
 
 def search(
@@ -57,6 +61,8 @@ def search(
         front=request.front,
         margins=margins,
         average=request.average,
+        measure=request.measure,
+        limit=request.limit,
         method=request.method,
         evaluator=request.evaluator,
         time_limit=request.time_limit,
@@ -72,7 +78,7 @@ def to_text(model: Model, request: OptimizeRequest, result: Optimum) -> Iterator
     yield text.status_line(model, result)
     if not has_ranges(model):
         yield "No component has a count_range, so there is only one design."
-    yield text.reliability_sentence(result)
+    yield text.design_sentence(model, request.scenario, result)
     yield ""
     if result.totals:
         yield Table(text.total_rows(model, result), text_columns=2)

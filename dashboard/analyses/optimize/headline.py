@@ -1,9 +1,19 @@
 """The best design in two sentences, and its key figures."""
 
 from dashboard import wording
-from dashboard.analyses.core.key_figures import KeyFigure, change_in_points
+from dashboard.analyses.core.key_figures import KeyFigure
+from dashboard.analyses.core.measures import change_between, measure_figure, sil_band, target_text
 from dashboard.analyses.optimize import OptimizeRequest
-from engine.surface import Design, Model, Optimum
+from dashboard.analyses.optimize.measures import (
+    design_text,
+    is_chance_of_success,
+    judged_by,
+    target_of,
+    value_of,
+    value_with_band,
+)
+from dashboard.analyses.optimize.text import named
+from engine.surface import MEAN_TIME_TO_FAILURE, RELIABILITY, Design, Model, Optimum, counts_first_outage
 
 _MOST_TOTALS, _MOST_NAMED = 3, 2
 
@@ -12,33 +22,39 @@ def amount(model: Model, resource: str, value: float) -> str:
     return f"{wording.number(value, 6)} {model.header.units.get(resource, '')}".strip()
 
 
-def percent(design: Design | Optimum, digits: int = 4) -> str:
-    return wording.chance(design.reliability, design.unreliability, digits)
-
-
 def _gap(model: Model, request: OptimizeRequest, best: Optimum) -> str:
-    """Write how far the best design so far could still be from the optimum."""
+    """Write how far the best design so far could still be from the optimum, or nothing if no bound is known."""
     if request.minimize and best.lower_bound is not None:
         return amount(model, request.minimize, best.totals[request.minimize] - best.lower_bound)
+    if not is_chance_of_success(judged_by(best)):
+        return ""
     return f"{wording.number(100 * (best.upper_bound - best.reliability), 2)} points"
+
+
+def _when(model: Model, best: Optimum) -> str:
+    measure = judged_by(best)
+    if not model.depends_on_time(model.top) or measure == MEAN_TIME_TO_FAILURE:
+        return ""
+    is_span = measure.is_mean or (measure == RELIABILITY and counts_first_outage(model))
+    return f" {'over' if is_span else 'after'} {wording.years(best.time) or wording.hours(best.time)}"
 
 
 def outcome_sentence(model: Model, request: OptimizeRequest, best: Optimum) -> str:
     """Say what the best design reaches, and whether that is proved."""
     if best.status == "infeasible":
         return f"Nothing fits. {best.message}" if best.proved else best.message
-    when = f" after {wording.years(best.time) or wording.hours(best.time)}" if model.depends_on_time(model.top) else ""
-    when = when.replace("after", "over") if request.average else when
-    proof = "proved best" if best.proved else f"not yet proved, with a gap of {_gap(model, request, best)}"
-    resource = request.minimize
-    if resource:
-        of_what = "" if best.measure == "reliability" else f" {best.measure}"
-        target, least = (
-            wording.chance(best.min_reliability or 0, digits=2),
-            amount(model, resource, best.totals[resource]),
-        )
-        return f"The least {resource} that reaches {target}{of_what}{when} is {least}: {proof}."
-    return f"{'The budgets buy' if best.budgets else 'The ranges allow'} {percent(best)} {best.measure}{when}: {proof}."
+    measure, when, gap = judged_by(best), _when(model, best), _gap(model, request, best)
+    proof = "proved best" if best.proved else "not yet proved" + f", with a gap of {gap}" * bool(gap)
+    found, goal = value_with_band(model, request.scenario, best), target_of(best)
+    if goal and found.over_whole_intervals and not found.meets(goal):
+        proof += ". Over whole test intervals it misses the target, so end the mission at a test"
+    if resource := request.minimize:
+        target, least = target_text(measure, goal or 0), amount(model, resource, best.totals[resource])
+        aim = f"reaches {target} {measure.name}" if is_chance_of_success(measure) else f"meets a target of {target}"
+        aim += "" if is_chance_of_success(measure) else f" for {measure.name}"
+        return f"The least {resource} that {aim}{when} is {least}: {proof}."
+    band = f", {sil_band(found.sil)}" if measure.is_safety else ""
+    return f"{'The budgets buy' if best.budgets else 'The ranges allow'} {named(best)}{when}{band}: {proof}."
 
 
 def _listed(model: Model, changes: dict[str, int]) -> str:
@@ -62,10 +78,13 @@ def decision(model: Model, best: Optimum, baseline: Design, resource: str) -> st
     spent = best.totals[resource] - baseline.totals[resource]
     size = amount(model, resource, abs(spent))
     price = f"{size} {'more' if spent > 0 else 'less'} in {resource}" if spent else f"the same {resource}"
-    gain, is_better = change_in_points(
-        best.reliability, best.unreliability, baseline.reliability, baseline.unreliability
-    )
-    effect = "no change" if is_better is None else f"a {'gain' if is_better else 'loss'} of {gain[2:]}"
+    gain, is_better = change_between(value_of(best, best), value_of(best, baseline))
+    if is_better is None:
+        effect = "no change"
+    elif is_chance_of_success(judged_by(best)):
+        effect = f"a {'gain' if is_better else 'loss'} of {gain[2:]}"
+    else:
+        effect = f"a {'better' if is_better else 'worse'} figure than {design_text(best, baseline)}"
     said = f"{', and '.join(steps)}: {price}, for {effect}."
     return said[0].upper() + said[1:]
 
@@ -77,18 +96,22 @@ def design_title(best: Optimum) -> str:
 def design_figures(
     model: Model, request: OptimizeRequest, best: Optimum, baseline: Design, first_resource: str
 ) -> list[KeyFigure]:
-    """Return the key figures of a design: its reliability, its proof and its totals."""
-    change = change_in_points(best.reliability, best.unreliability, baseline.reliability, baseline.unreliability)
-    meaning = f"This design's {best.measure}, and its change from the baseline."
+    """Return the key figures of a design: its measure, its proof and its totals."""
+    found = value_with_band(model, request.scenario, best)
+    figure = measure_figure(found, None, target_of(best))._replace(
+        change=change_between(value_of(best, best), value_of(best, baseline))
+    )
+    meaning = f"{figure.meaning} This is the {design_title(best).lower()}'s, with its change from the baseline."
     if best.status == "feasible":
-        proof = f"Gap {_gap(model, request, best)}", best.message
+        gap = _gap(model, request, best)
+        proof = f"Gap {gap}" if gap else "Not proved", best.message
     else:
         proof = (
             ("Proved" if best.proved else "Not proved"),
             "nothing better exists" if best.status == "optimal" else "that nothing fits",
         )
     figures = [
-        KeyFigure(design_title(best), meaning, percent(best), "", change),
+        figure._replace(meaning=meaning),
         KeyFigure(
             "Proof",
             "Every design was either tried or shown to be no better. A gap is the most that is left to gain.",

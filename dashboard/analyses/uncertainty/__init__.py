@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from pydantic import Field
 
 from dashboard.analyses.core.analysis import Analysis, Json
-from dashboard.analyses.core.requests import MeasureKey, TimesRequest
+from dashboard.analyses.core.requests import MeasureKey, TimesRequest, as_target
 from dashboard.analyses.core.text import Block, assumption_lines, sentences, short_table
 from dashboard.analyses.uncertainty import text
-from engine.surface import DEFAULT_DRAWS, PFD_AVERAGE, Model, Uncertainty, uncertainty
+from engine.surface import DEFAULT_DRAWS, Model, Uncertainty, uncertainty
 
 
 class UncertaintyRequest(TimesRequest):
@@ -26,17 +26,13 @@ class UncertaintyRequest(TimesRequest):
 
 
 def run(model: Model, request: UncertaintyRequest) -> Uncertainty:
-    target = request.target
-    # A target is the least chance of success, but so small a one can only be meant as the highest PFDavg.
-    if request.measure == PFD_AVERAGE.key and target is not None and 0 < target < 0.5:
-        target = 1 - target
     return uncertainty(
         model,
         request.times,
         scenario=request.scenario,
         design=request.design,
         measure=request.measure,
-        target=target,
+        target=as_target(request.measure, request.target),
         error_factor=request.error_factor,
         draws=request.draws,
         seed=request.seed,

@@ -1,23 +1,32 @@
 """Asks the optimiser what the Optimise page needs to know."""
 
 import hashlib
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
 from dashboard.analyses.optimize import OptimizeRequest, search
+from dashboard.analyses.optimize.measures import AT_THE_END, is_chance_of_success
 from dashboard.cache import cached
 from dashboard.visit import Visit
 from dashboard.visit.address import numbers_under, read_number
 from engine.surface import (
+    AVAILABILITY,
+    MEASURES,
+    PFD_AVERAGE,
+    RELIABILITY,
     Cached,
     Design,
+    Measure,
     Model,
     Optimum,
     Scenario,
     UgfbnError,
+    Unsupported,
+    counts_first_outage,
     evaluate,
-    mission_availability,
+    measure_value,
     quoted,
     resource_names,
     scenario_totals,
@@ -49,8 +58,8 @@ class DesignProblem:
         return self.request.scenario
 
     @property
-    def is_average(self) -> bool:
-        return self.request.average
+    def measure(self) -> Measure:
+        return MEASURES[self.request.measure] if self.request.measure else AT_THE_END
 
     def request_with(self, **fields: Any) -> OptimizeRequest:
         return self.request.model_copy(update=fields)
@@ -73,20 +82,26 @@ def front_resource(visit: Visit, model: Model) -> str:
     return visit.settings.get("front") or visit.settings.get("least") or ("cost" if "cost" in names else names[0])
 
 
-def is_averaged(visit: Visit) -> bool:
-    """Whether to maximise the average availability. With tests it is the default: the last moment is arbitrary."""
-    return visit.settings.get("average", "1" if visit.model.has_tests(visit.model.top) else "0") == "1"
+def design_measure(visit: Visit) -> Measure:
+    """Return the visit's measure, unless the address is a saved link that says how to judge designs by `average`."""
+    average, measure = visit.settings.get("average"), visit.measure
+    if average is None or "measure" in visit.settings:
+        return measure
+    if average == "1":
+        return measure if measure in (AVAILABILITY, PFD_AVERAGE) else AVAILABILITY
+    return AT_THE_END if counts_first_outage(visit.model) else RELIABILITY
 
 
 def read_problem(visit: Visit) -> DesignProblem:
-    model, settings = design_model(visit), visit.settings
+    model, settings, measure = design_model(visit), visit.settings, design_measure(visit)
     request = OptimizeRequest(
         scenario=visit.scenario,
         budget=numbers_under(settings, "budget."),
         lock=numbers_under(settings, "lock."),
-        min_reliability=read_number(settings, "target") if "target" in settings else None,
+        min_reliability=read_number(settings, "target") if "target" in settings and measure.is_chance else None,
+        limit=None if measure.is_chance else visit.set_target,
         minimize=settings.get("least"),
-        average=is_averaged(visit),
+        measure=None if measure == AT_THE_END else measure.key,
     )
     return DesignProblem(model, front_resource(visit, model), request)
 
@@ -139,17 +154,19 @@ def baseline_scenario(visit: Visit, problem: DesignProblem) -> Scenario:
     return with_design(problem.model, replace(problem.scenario, counts=groups), name)
 
 
-def design_of(model: Model, scenario: Scenario, is_average: bool = False) -> Design:
-    result = evaluate(model, scenario=scenario)
-    good, bad = float(result.reliability[0]), float(result.unreliability[0])
-    if is_average:
-        averages = mission_availability(model, scenario)
-        if averages.mission is None:
-            raise UgfbnError(averages.note or "")
-        good, bad = averages.mission.availability, averages.mission.unavailability
+def design_of(model: Model, scenario: Scenario, measure: Measure) -> Design:
+    if measure == AT_THE_END:
+        result = evaluate(model, scenario=scenario)
+        value, loss = float(result.reliability[0]), float(result.unreliability[0])
+    else:
+        found = measure_value(model, measure, scenario=scenario)
+        if found.value is None or found.loss is None:
+            raise Unsupported("measure", model.top, f"Designs cannot be compared by {measure.name} here. {found.note}")
+        value, loss = found.value, found.loss
     return Design(
         counts={name: int(scenario.counts.get(name, part.count)) for name, part in model.components.items()},
         totals=scenario_totals(model, scenario),
-        reliability=good,
-        unreliability=bad,
+        reliability=value if is_chance_of_success(measure) else 1 - loss if measure.is_chance else math.nan,
+        unreliability=loss,
+        value=value,
     )

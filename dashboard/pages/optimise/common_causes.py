@@ -6,7 +6,7 @@ from dash import html
 from dash.development.base_component import Component
 
 from dashboard import wording
-from dashboard.analyses.optimize.headline import percent
+from dashboard.analyses.optimize.measures import design_text
 from dashboard.pages.optimise.answer import DesignProblem, design_of, quick_design
 from dashboard.visit import Visit
 from dashboard.visit.address import read_number
@@ -38,20 +38,20 @@ def common_cause_panel(visit: Visit, problem: DesignProblem, best: Optimum) -> l
     rows, figures = [], []
     for title, found in (("Chosen as if independent", naive), ("Chosen with common causes", aware)):
         figures.append(
-            [design_of(model, problem.with_counts(found.counts), problem.is_average) for model in (ideal, real)]
+            [design_of(model, problem.with_counts(found.counts), problem.measure) for model in (ideal, real)]
         )
         status = {"optimal": "proved best", "feasible": "not proved", "infeasible": "does not fit"}[found.status]
         total = wording.number(found.totals[problem.resource], 6)
-        rows.append([f"{title} ({status})", total, *map(percent, figures[-1])])
+        rows.append([f"{title} ({status})", total, *(design_text(best, each) for each in figures[-1])])
     promised, delivered = figures[0]
     differing = sum(count != aware.counts[name] for name, count in naive.counts.items())
-    sentence = f"A design chosen as if parts were independent promises {percent(promised)}, "
-    sentence += f"and with common causes gives {percent(delivered)}. "
+    sentence = f"A design chosen as if parts were independent promises {design_text(best, promised)}, "
+    sentence += f"and with common causes gives {design_text(best, delivered)}. "
     if not (naive.proved and aware.proved):
         sentence += "The search was cut short, so the two rows do not show what allowing for them would change."
     elif differing:
         sentence += f"Allowing for them changes {wording.plural(differing, 'count')}."
     else:
         sentence += "It is the same design either way."
-    headings = ["Design", f"Total {problem.resource}", "If independent", "With common causes"]
+    headings = ["Design", f"Total {problem.resource}", f"{problem.measure.label} if independent", "With common causes"]
     return [*parts, html.P(sentence), table(headings, rows)]

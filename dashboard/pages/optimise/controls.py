@@ -6,13 +6,13 @@ from dash import html
 from dash.development.base_component import Component
 
 from dashboard.frame.picture import picture_card
-from dashboard.pages.optimise.answer import design_model, front_resource, is_averaged
+from dashboard.pages.optimise.answer import design_measure, design_model, front_resource
 from dashboard.slider import Scale
 from dashboard.visit import Visit
 from dashboard.widgets.control import control
 from dashboard.widgets.parts import action, choice, job_place
 from dashboard.widgets.scenario_controls import outside_note
-from engine.surface import Model, has_ranges, has_resources, resource_names, total_ranges
+from engine.surface import Measure, Model, has_ranges, has_resources, resource_names, total_ranges
 
 _MOST_BUDGETS = 30
 _EXAMPLE = """\
@@ -47,19 +47,22 @@ def budget_controls(model: Model) -> list[Component]:
     return controls
 
 
+def _goal(measure: Measure) -> str:
+    return f"{'Highest' if measure.higher_is_better else 'Lowest'} {measure.name}"
+
+
 def question_choices(visit: Visit) -> list[Component]:
     model, settings = design_model(visit), visit.settings
     resources = resource_names(model)
-    goals = {"": f"Most {model.measure()}"} | {resource: f"Least {resource} for the target" for resource in resources}
+    goals = {"": _goal(design_measure(visit))} | {
+        resource: f"Least {resource} for the target" for resource in resources
+    }
     baselines = {"": "The model's counts"} | {name: name for name in model.header.designs}
     choices = [
         choice("Goal", "least", goals, settings.get("least", "")),
         choice("Front", "front", {name: f"Against {name}" for name in resources}, front_resource(visit, model)),
         choice("Baseline", "baseline", baselines, settings.get("baseline", "")),
     ]
-    if model.has_repair(model.top):
-        judged = {"1": "On average", "0": "At the end"}
-        choices.insert(1, choice("Judged", "average", judged, str(int(is_averaged(visit)))))
     return [
         *choices,
         html.P(outside_note(model, model.header.designs.get(settings.get("baseline", ""), {})), className="note"),
@@ -75,6 +78,8 @@ def design_changes(visit: Visit) -> dict[str, str]:
             changes[key] = f"Budget: {name} {text} {visit.model.header.units.get(name, '')}".strip()
         elif kind == "lock":
             changes[key] = f"{visit.model.label(name) if name in visit.model else name} locked at {text}"
+        elif key == "average" and design_measure(visit) != visit.measure:
+            changes[key] = f"Designs judged {'on average' if text == '1' else 'at the last moment'}"
         elif key == "spares":
             changes[key] = "Assumed: " + " and ".join(_assumptions(visit.model, text))
     return changes
@@ -89,13 +94,13 @@ def is_design_problem(model: Model) -> bool:
     return has_ranges(model) and has_resources(model)
 
 
-def explanation(model: Model) -> Component:
+def explanation(model: Model, measure: Measure) -> Component:
     lacks = [] if has_ranges(model) else ["how many copies of a component may be fitted (count_range)"]
     lacks += [] if has_resources(model) else ["what a copy costs, weighs or draws (resources)"]
     parts = [
         html.H1("This model has no designs to choose between yet.", id="answer"),
         html.P(
-            f"The optimiser picks counts to get the most {model.measure()} from a budget. "
+            f"The optimiser picks counts to get the best {measure.name} from a budget. "
             f"The model does not say {', or '.join(lacks)}."
         ),
         action(f"Try it now, with {' and '.join(_assumptions(model, '2'))}", "set", {"spares": 2}, "button primary"),

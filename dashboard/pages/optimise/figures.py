@@ -1,28 +1,67 @@
 """The charts that compare designs."""
 
 import json
+import math
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from dashboard import wording
+from dashboard.analyses.core.measures import amount_text, axis_title
+from dashboard.analyses.optimize.measures import is_chance_of_success, loss_name, target_of
 from dashboard.figures import style
 from dashboard.figures.states import state_titles
 from dashboard.figures.style import Figure, Trace
 from dashboard.visit.answers import Curves
-from engine.surface import Design, Optimum, Result, usage
+from engine.surface import Design, Measure, Optimum, Result, usage
 
 SQP_COLOUR = style.PIN_COLOURS[0]
 _MOST_MARKERS = 3000
 
 
+class MeasureAxis(NamedTuple):
+    """The axis of the measure that designs are judged by. With `log`, a chance of success is drawn as its rest."""
+
+    measure: Measure
+    log: bool
+
+    @property
+    def _shows_the_rest(self) -> bool:
+        return self.log and is_chance_of_success(self.measure)
+
+    def figure(self, traces: list[Trace], x_title: str, shapes: list[dict[str, Any]], subject: str) -> Figure:
+        title = loss_name(self.measure).capitalize() if self._shows_the_rest else axis_title(self.measure)
+        y = style.chance_axis("Chance of failure" if title == "Unreliability" else title, self.log)
+        figure = style.figure(traces, {"title": {"text": x_title}}, y, shapes, subject)
+        if not is_chance_of_success(self.measure):
+            figure["layout"]["yaxis"].pop("tickformat", None)
+            figure["layout"]["yaxis"] |= {"exponentformat": "power", "minexponent": 2, "range": None}
+        return figure
+
+    def height(self, design: Design | Optimum) -> float:
+        return design.unreliability if self._shows_the_rest else design.value
+
+    def height_of_target(self, target: float) -> float:
+        is_turned = self._shows_the_rest or (self.measure.is_chance and not self.measure.higher_is_better)
+        return 1 - target if is_turned else target
+
+    def line(
+        self, name: str, x: Sequence[float], designs: Sequence[Design | Optimum], colour: str, **look: object
+    ) -> Trace:
+        heights = np.array([*map(self.height, designs)])
+        if is_chance_of_success(self.measure):
+            rest = np.array([each.reliability if self.log else each.unreliability for each in designs])
+            return style.line(name, np.array(x), heights, colour, rest, **look)
+        shown = np.isfinite(heights)
+        trace = style.line(name, np.array(x)[shown], heights[shown], colour, np.ones(shown.sum()), **look)
+        return trace | {"text": [amount_text(self.measure, each) for each in trace["y"]], "hovertemplate": "%{text}"}
+
+
 def _designs(
-    name: str, designs: Sequence[Design | Optimum], resource: str, colour: str, log: bool, **look: object
+    name: str, designs: Sequence[Design | Optimum], resource: str, colour: str, axis: MeasureAxis, **look: object
 ) -> Trace:
-    spent = np.array([design.totals[resource] for design in designs])
-    good, bad = (np.array([getattr(design, key) for design in designs]) for key in ("reliability", "unreliability"))
-    trace = style.line(name, spent, bad if log else good, colour, good if log else bad, **look)
+    trace = axis.line(name, [design.totals[resource] for design in designs], designs, colour, **look)
     return trace | {"hovertemplate": f"%{{x}}: {trace['hovertemplate']}"}
 
 
@@ -31,29 +70,28 @@ def _marked(trace: Trace, symbol: str, size: int) -> Trace:
 
 
 def front_figure(
-    best: Optimum, baseline: Design, resource: str, x_title: str, y_title: str, log: bool, subject: str
+    best: Optimum, baseline: Design, resource: str, x_title: str, axis: MeasureAxis, subject: str
 ) -> Figure:
     """Chart the best design at each total of a resource. Clicking a point sets the budget to its total."""
-    points = [design for design in best.front if design.reliability > 0] or list(best.front)
+    finite = [design for design in best.front if math.isfinite(design.value)]
+    points = [design for design in finite if design.reliability != 0] or finite
     name = "Best at each total" if best.proved else "Best found at each total"
-    front = _designs(name, points, resource, style.SCENARIO, log, width=1.5, shape="hv")
+    front = _designs(name, points, resource, style.SCENARIO, axis, width=1.5, shape="hv")
     clicks = [json.dumps({f"budget.{resource}": f"{design.totals[resource]:.15g}", "least": None}) for design in points]
     front |= {"mode": "lines+markers" if len(points) <= _MOST_MARKERS else "lines", "marker": {"size": 5}}
-    rows = [[each.totals[resource], each.unreliability if log else each.reliability] for each in best.front]
+    rows = [[design.totals[resource], axis.height(design)] for design in finite]
     traces = [front | {"customdata": clicks} | ({"rows": rows} if len(rows) > len(points) else {})]
-    if best.min_reliability and points:
-        ends, target = np.array([points[0].totals[resource], points[-1].totals[resource]]), best.min_reliability
-        line = style.line("Target", ends, np.full(2, 1 - target if log else target), style.FAINT, width=1, dash="dash")
+    if (target := target_of(best)) and points:
+        ends = np.array([points[0].totals[resource], points[-1].totals[resource]])
+        line = style.line("Target", ends, np.full(2, axis.height_of_target(target)), style.FAINT, width=1, dash="dash")
         traces.append(line | {"hoverinfo": "skip", "hovertemplate": None})
-    traces.append(_marked(_designs("Baseline", [baseline], resource, style.FAINT, log), "square", 9))
+    traces.append(_marked(_designs("Baseline", [baseline], resource, style.FAINT, axis), "square", 9))
     if best.status != "infeasible":
-        traces.append(_marked(_designs("Chosen", [best], resource, style.PIN_COLOURS[1], log), "diamond", 13))
+        traces.append(_marked(_designs("Chosen", [best], resource, style.PIN_COLOURS[1], axis), "diamond", 13))
     shapes = [style.marker_line(best.budgets[resource])] if resource in best.budgets else []
-    figure = style.figure(
-        traces, {"title": {"text": style.escaped(x_title)}}, style.chance_axis(y_title, log), shapes, subject
-    )
+    figure = axis.figure(traces, style.escaped(x_title), shapes, subject)
     figure["layout"]["hovermode"] = "closest"
-    if len(points) > 2 and not log:
+    if len(points) > 2 and not axis.log and axis.measure.is_chance:
         figure["layout"]["xaxis"]["range"] = _steep_part(points, resource, [baseline, best])
     return figure
 
@@ -67,27 +105,14 @@ def _steep_part(front: Sequence[Design], resource: str, marked: Sequence[Design 
     return [min(totals) - margin, max(totals) + margin]
 
 
-def sqp_figure(sqp: Optimum, best: Optimum, y_title: str, log: bool, subject: str) -> Figure:
-    def along(
-        name: str, steps: Sequence[int], designs: Sequence[Design | Optimum], colour: str, **look: object
-    ) -> Trace:
-        good, bad = (np.array([getattr(design, key) for design in designs]) for key in ("reliability", "unreliability"))
-        return style.line(name, np.array(steps), bad if log else good, colour, good if log else bad, **look)
-
-    last = max(len(sqp.path) - 1, 1)
+def sqp_figure(sqp: Optimum, best: Optimum, axis: MeasureAxis, subject: str) -> Figure:
+    last, title = max(len(sqp.path) - 1, 1), "Proved optimum" if best.status == "optimal" else "Exact search"
     traces = [
-        along("SQP, real counts", range(len(sqp.path)), sqp.path, SQP_COLOUR, width=2),
-        along(
-            "Proved optimum" if best.status == "optimal" else "Exact search",
-            [0, last],
-            [best] * 2,
-            style.SCENARIO,
-            width=1.5,
-            dash="dash",
-        ),
-        _marked(along("SQP, whole counts", [last], [sqp], SQP_COLOUR), "diamond", 11),
+        axis.line("SQP, real counts", range(len(sqp.path)), sqp.path, SQP_COLOUR, width=2),
+        axis.line(title, [0, last], [best] * 2, style.SCENARIO, width=1.5, dash="dash"),
+        _marked(axis.line("SQP, whole counts", [last], [sqp], SQP_COLOUR), "diamond", 11),
     ]
-    return style.figure(traces, {"title": {"text": "Iteration"}}, style.chance_axis(y_title, log), [], subject)
+    return axis.figure(traces, "Iteration", [], subject)
 
 
 def _bars(name: str, labels: Sequence[str], lengths: Sequence[float], texts: Sequence[str], colour: str) -> Trace:

@@ -7,11 +7,14 @@ from typing import Any
 from dash import html
 from dash.development.base_component import Component
 
+from dashboard import wording
 from dashboard.analyses.evaluate.headline import measure_title
 from dashboard.analyses.optimize.headline import design_figures, design_title
+from dashboard.analyses.optimize.measures import AT_THE_END
 from dashboard.figures import style
 from dashboard.figures.reliability import reliability_figure
 from dashboard.figures.states import exceedance_figure, has_many_levels
+from dashboard.frame.headline import is_of_the_last_moment
 from dashboard.frame.node_marks import InView, Marked, risk_marks
 from dashboard.frame.page import Page, Panel, Section
 from dashboard.frame.panels import interim
@@ -42,7 +45,7 @@ from engine.surface import Optimum, UgfbnError
 def layout(visit: Visit) -> Component:
     model = design_model(visit)
     if not controls.is_design_problem(model):
-        return controls.explanation(model)
+        return controls.explanation(model, visit.measure)
     left = [
         section("Budgets", *controls.budget_controls(model), target_control(model, visit.measure)),
         mission_section(visit),
@@ -73,17 +76,15 @@ def layout(visit: Visit) -> Component:
     return two_columns(left, results)
 
 
-def _maximised(visit: Visit) -> str:
-    if answer.is_averaged(visit):
-        return f"Average {'un' * is_log(visit)}availability"
-    return measure_title(answers.unchanged_result(visit), is_log(visit))
+def _axis(visit: Visit) -> figures.MeasureAxis:
+    return figures.MeasureAxis(answer.design_measure(visit), is_log(visit))
 
 
 def _comparison(visit: Visit, best: Optimum) -> Updates:
     problem, log = answer.read_problem(visit), is_log(visit)
     model, title = problem.model, design_title(best)
     before, after = answer.baseline_scenario(visit, problem), problem.with_counts(best.counts)
-    baseline = answer.design_of(model, before, problem.is_average)
+    baseline = answer.design_of(model, before, problem.measure)
     points = Curves(answers.result_for(visit, after), answers.result_for(visit, before), best.time)
     axis = answers.curve_axis(visit, [after])
     chosen, earlier = (answers.curve_for(visit, each, axis, model.top) for each in (after, before))
@@ -91,12 +92,14 @@ def _comparison(visit: Visit, best: Optimum) -> Updates:
     names, measure = ("Baseline", title), measure_title(points.scenario, log)
     unit = model.header.units.get(problem.resource)
     x_title = f"Total {problem.resource}{f' ({unit})' if unit else ''}"
-    front = figures.front_figure(best, baseline, problem.resource, x_title, _maximised(visit), log, visit.key)
+    front = figures.front_figure(best, baseline, problem.resource, x_title, _axis(visit), visit.key)
     if has_many_levels(points):
         states = exceedance_figure(points.scenario, points.unchanged, log, visit.key, names)
     else:
         states = figures.state_bars(points, names, log, visit.key)
     changed = {name: int(count) for name, count in after.counts.items() if count != model.written_count(name)}
+    # A target for a mean, or for the first outage, is no line for this curve to stay above.
+    target = best.min_reliability if problem.measure == AT_THE_END or is_of_the_last_moment(visit) else None
     budgets = figures.budget_figure({"Baseline": baseline, title: best}, best.budgets, visit.key)
     return {
         "answer": Html(summary.answer_sentence(problem, best, baseline).strip()),
@@ -110,14 +113,17 @@ def _comparison(visit: Visit, best: Optimum) -> Updates:
         "counts-table": Html(summary.counts_table(problem, best, baseline)),
         "margins": Html(summary.margins_table(problem, best, baseline)),
         **chart(
-            "front", f"What each total of {problem.resource} buys" + ": the best found" * (not best.front_proved), front
+            "front",
+            f"What each total of {problem.resource} buys in {problem.measure.name}"
+            + ": the best found" * (not best.front_proved),
+            front,
         ),
         **chart("budgets", "Share of each budget used (K), and excess over it (ΔS)", budgets),
-        **chart("states", "State probabilities", states),
+        **chart("states", "State probabilities" + wording.after(model, best.time), states),
         **chart(
             "reliability",
             f"{measure} {along(curves)}",
-            reliability_figure(curves, best.min_reliability, log, visit.key, names=names),
+            reliability_figure(curves, target, log, visit.key, names=names),
         ),
     }
 
@@ -142,14 +148,14 @@ def _design_marks(visit: Visit, in_view: InView) -> Marked:
 
 
 def _sqp(visit: Visit) -> Updates:
-    problem, best, log = answer.read_problem(visit), answer.best_design(visit), is_log(visit)
+    problem, best = answer.read_problem(visit), answer.best_design(visit)
     try:
         sqp = answer.sqp_design(problem)
     except UgfbnError as error:
         return {"sqp": Chart(style.message_figure(str(error))), "sqp-note": Html("")}
     if not sqp.path:
         return {"sqp": Chart(style.message_figure(f"SQP has nothing to search. {sqp.message}")), "sqp-note": Html("")}
-    figure = figures.sqp_figure(sqp, best, _maximised(visit), log, visit.key)
+    figure = figures.sqp_figure(sqp, best, _axis(visit), visit.key)
     return {"sqp": Chart(figure), "sqp-note": Html(summary.sqp_note(problem, sqp, best))}
 
 
@@ -177,7 +183,7 @@ def _in_report(visit: Visit) -> list[Any]:
     problem = answer.read_problem(visit)
     best, before = (
         answer.design_for_report(problem),
-        answer.design_of(problem.model, problem.scenario, problem.is_average),
+        answer.design_of(problem.model, problem.scenario, problem.measure),
     )
     return [
         html.P(summary.answer_sentence(problem, best, before)),

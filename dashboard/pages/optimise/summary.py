@@ -4,12 +4,13 @@ from dash import html
 from dash.development.base_component import Component
 
 from dashboard import wording
-from dashboard.analyses.core.key_figures import change_in_points
-from dashboard.analyses.optimize.headline import amount, decision, design_title, outcome_sentence, percent
+from dashboard.analyses.core.measures import change_between
+from dashboard.analyses.optimize.headline import amount, decision, design_title, outcome_sentence
+from dashboard.analyses.optimize.measures import design_text, is_chance_of_success, judged_by, value_of
 from dashboard.pages.optimise.answer import DesignProblem, design_of
 from dashboard.widgets.parts import action, table
 from dashboard.widgets.scenario_controls import is_outside_range
-from engine.surface import PX4_DESIGNS, PX4_DIFFERENCES, Design, Model, Optimum, Scenario
+from engine.surface import PX4_DESIGNS, PX4_DIFFERENCES, RELIABILITY, Design, Model, Optimum, Scenario
 
 _MOST_ROWS = 200
 
@@ -54,9 +55,8 @@ def margins_table(problem: DesignProblem, best: Optimum, baseline: Design) -> li
         budget, roomier = best.budgets.get(resource), best.margins.get(resource)
         gain = "–"
         if roomier and now:
-            gain, better = change_in_points(
-                roomier.reliability, roomier.unreliability, now.reliability, now.unreliability
-            )
+            gain, better = change_between(value_of(best, roomier), value_of(best, now))
+            gain = gain if is_chance_of_success(judged_by(best)) else design_text(best, roomier)
             gain = f"binds: {gain}" if better else "nothing"
             if not better and resource == problem.resource and len(affordable) < len(best.front):
                 gain = "binds, but 5% is too little"
@@ -72,9 +72,8 @@ def margins_table(problem: DesignProblem, best: Optimum, baseline: Design) -> li
     if now and len(affordable) < len(best.front):
         step = best.front[len(affordable)]
         spent = amount(problem.model, problem.resource, step.totals[problem.resource])
-        notes.append(
-            f"The next better design needs a {problem.resource} budget of {spent}, and reaches {percent(step, 5)}."
-        )
+        reached = design_text(best, step, 5)
+        notes.append(f"The next better design needs a {problem.resource} budget of {spent}, and reaches {reached}.")
     if not best.front_proved:
         notes.append("These figures compare the best designs found so far.")
     heading = ["Resource", "Baseline", design_title(best), "Budget", "5% more buys"]
@@ -84,7 +83,8 @@ def margins_table(problem: DesignProblem, best: Optimum, baseline: Design) -> li
 def sqp_note(problem: DesignProblem, sqp: Optimum, best: Optimum) -> str:
     spent = amount(problem.model, problem.resource, sqp.totals[problem.resource])
     ours = amount(problem.model, problem.resource, best.totals[problem.resource])
-    return f"SQP's design reaches {percent(sqp, 5)} for {spent}, against {percent(best, 5)} for {ours}. {sqp.message}"
+    its, optimum = design_text(best, sqp, 5), design_text(best, best, 5)
+    return f"SQP's design reaches {its} for {spent}, against {optimum} for {ours}. {sqp.message}"
 
 
 def published_panel(model: Model, optimum: Optimum) -> list[Component]:
@@ -92,13 +92,22 @@ def published_panel(model: Model, optimum: Optimum) -> list[Component]:
     resources = ("mass", "power", "cost")
 
     def ours(title: str, design: Design | Optimum) -> list[str]:
-        return [title, *(wording.number(design.totals[resource], 6) for resource in resources), percent(design, 3)]
+        return [
+            title,
+            *(wording.number(design.totals[resource], 6) for resource in resources),
+            design_text(optimum, design, 3),
+        ]
 
     rows = []
     for name, printed in PX4_DESIGNS.items():
         figures = [wording.number(printed[resource], 6) for resource in resources]
         rows.append([f"The {name}, as printed", *figures, wording.chance(printed["reliability"])])
-        rows.append(ours("The same counts in this case", design_of(model, Scenario(counts=model.header.designs[name]))))
+        rows.append(
+            ours(
+                "The same counts in this case",
+                design_of(model, Scenario(counts=model.header.designs[name]), RELIABILITY),
+            )
+        )
     rows.append(ours(f"This case's {design_title(optimum).lower()}, at the published budgets", optimum))
     headings = ["Design", *(f"{resource} ({model.header.units[resource]})" for resource in resources), "Reliability"]
     return [table(headings, rows), html.Ul([html.Li(reason) for reason in PX4_DIFFERENCES], className="reasons")]
@@ -116,4 +125,5 @@ def changes_table(problem: DesignProblem, best: Optimum, before: Design) -> Comp
         rows.append(
             [f"Total {resource}{budget}", *(amount(model, resource, each) for each in (before.totals[resource], total))]
         )
+    rows.append([judged_by(best).label, design_text(best, before), design_text(best, best)])
     return table(["Counts that change, and totals", "Baseline", design_title(best)], rows)

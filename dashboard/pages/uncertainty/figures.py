@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from dashboard.analyses.core.measures import amount_text, target_text
+from dashboard.analyses.core.measures import amount_text, axis_title, target_text
 from dashboard.analyses.uncertainty import text
 from dashboard.figures import style
 from dashboard.figures.rankings import MOST_BARS, Bars, band, bar_figure
@@ -32,8 +32,7 @@ def distribution_figure(visit: Visit, result: Uncertainty, undrawn: MeasureValue
     for name, (value, dash) in uprights.items():
         line = style.line(name, np.full(2, value), np.array([0, 1]), style.FAINT, width=1.5, dash=dash)
         traces.append(line | {"hoverinfo": "skip", "hovertemplate": None})
-    title = measure.label if measure.unit in measure.label else f"{measure.label} ({measure.unit})"
-    x = {"title": {"text": title}, "nticks": 6, "exponentformat": "power"}
+    x = {"title": {"text": axis_title(measure)}, "nticks": 6, "exponentformat": "power"}
     x |= {"tickformat": ".10~%"} if measure.is_chance else {"rangemode": "tozero"}
     y = style.chance_axis("Chance of that or less", False) | {"range": [0, 1]}
     figure = style.figure(traces, x, y, [], visit.key)

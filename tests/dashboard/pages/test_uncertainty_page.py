@@ -1,27 +1,18 @@
 """The page How sure are we, drawn as it is while a slider is held, when it takes few draws."""
 
-import json
-
 import numpy as np
 
-from dashboard.pages.uncertainty.page import PAGE
 from dashboard.settings import read_settings
-from dashboard.shell.exchange import as_json
-from dashboard.visit import Visit
 from dashboard.visit.services import Services
-from engine import load
-from tests.support.tab import Tab, in_process
+from tests.support.tab import Tab, drawn, in_process
 
 
-def drawn(case, query=""):
-    tab, visit = Tab(None), Visit(case, load(case), query, held=True)
-    for panel in PAGE.results:
-        tab.updates |= json.loads(as_json(panel.draw(visit)))
-    return tab
+def while_held(query):
+    return drawn("uncertainty", "answer band", query, held=True)
 
 
 def test_a_safety_function_gets_a_range_its_chance_of_the_band_and_a_band_that_holds_its_teeth():
-    tab = drawn("shutdown-function")
+    tab = while_held("model=shutdown-function")
     assert "90% sure that PFDavg over 10 years is between" in tab.text("answer")
     assert "The chance of keeping SIL 3" in tab.text("answer")
     traces = {each.get("meta"): each for each in tab.updates["band"]["figure"]["data"]}
@@ -34,8 +25,8 @@ def test_a_safety_function_gets_a_range_its_chance_of_the_band_and_a_band_that_h
 
 
 def test_a_figure_says_which_rates_it_is_at():
-    assert "At the written rates 87.54%" in drawn("px4-autopilot").text("headline")
-    moved = drawn("px4-autopilot", "rate=3").text("headline")
+    assert "At the written rates 87.54%" in while_held("model=px4-autopilot").text("headline")
+    moved = while_held("model=px4-autopilot&rate=3").text("headline")
     assert "At the sliders' rates 61.29% written rates: 87.54%" in moved
 
 
