@@ -2,10 +2,9 @@
 
 from dashboard import wording
 from dashboard.analyses.core.key_figures import KeyFigure
-from dashboard.analyses.core.measures import change_between, measure_figure, sil_band, target_text
+from dashboard.analyses.core.measures import amount_text, change_between, measure_figure, sil_band, target_text
 from dashboard.analyses.optimize import OptimizeRequest
 from dashboard.analyses.optimize.measures import (
-    design_text,
     is_chance_of_success,
     judged_by,
     target_of,
@@ -13,7 +12,7 @@ from dashboard.analyses.optimize.measures import (
     value_with_band,
 )
 from dashboard.analyses.optimize.text import named
-from engine.surface import MEAN_TIME_TO_FAILURE, RELIABILITY, Design, Model, Optimum, counts_first_outage
+from engine.surface import MEAN_TIME_TO_FAILURE, RELIABILITY, Design, Measure, Model, Optimum, counts_first_outage
 
 _MOST_TOTALS, _MOST_NAMED = 3, 2
 
@@ -39,6 +38,13 @@ def _when(model: Model, best: Optimum) -> str:
     return f" {'over' if is_span else 'after'} {wording.years(best.time) or wording.hours(best.time)}"
 
 
+def _aim(measure: Measure, target: float) -> str:
+    if is_chance_of_success(measure):
+        return f"reaches {target_text(measure, target)} {measure.name}"
+    limit = amount_text(measure, 1 - target if measure.is_chance else target, with_unit=False)
+    return f"keeps {measure.name} at {limit} or {'more' if measure.higher_is_better else 'less'}"
+
+
 def outcome_sentence(model: Model, request: OptimizeRequest, best: Optimum) -> str:
     """Say what the best design reaches, and whether that is proved."""
     if best.status == "infeasible":
@@ -49,9 +55,8 @@ def outcome_sentence(model: Model, request: OptimizeRequest, best: Optimum) -> s
     if goal and found.over_whole_intervals and not found.meets(goal):
         proof += ". Over whole test intervals it misses the target, so end the mission at a test"
     if resource := request.minimize:
-        target, least = target_text(measure, goal or 0), amount(model, resource, best.totals[resource])
-        aim = f"reaches {target} {measure.name}" if is_chance_of_success(measure) else f"meets a target of {target}"
-        aim += "" if is_chance_of_success(measure) else f" for {measure.name}"
+        least = amount(model, resource, best.totals[resource])
+        aim = _aim(measure, goal or 0)
         return f"The least {resource} that {aim}{when} is {least}: {proof}."
     band = f", {sil_band(found.sil)}" if measure.is_safety else ""
     return f"{'The budgets buy' if best.budgets else 'The ranges allow'} {named(best)}{when}{band}: {proof}."
@@ -84,7 +89,8 @@ def decision(model: Model, best: Optimum, baseline: Design, resource: str) -> st
     elif is_chance_of_success(judged_by(best)):
         effect = f"a {'gain' if is_better else 'loss'} of {gain[2:]}"
     else:
-        effect = f"a {'better' if is_better else 'worse'} figure than {design_text(best, baseline)}"
+        measure, way = judged_by(best), "rise" if best.value > baseline.value else "fall"
+        effect = f"a {way} in {measure.name} from {amount_text(measure, baseline.value, with_unit=False)}"
     said = f"{', and '.join(steps)}: {price}, for {effect}."
     return said[0].upper() + said[1:]
 

@@ -45,7 +45,7 @@ def common_cause_panel(visit: Visit, problem: DesignProblem, best: Optimum) -> l
         rows.append([f"{title} ({status})", total, *(design_text(best, each) for each in figures[-1])])
     promised, delivered = figures[0]
     differing = sum(count != aware.counts[name] for name, count in naive.counts.items())
-    sentence = f"A design chosen as if parts were independent promises {design_text(best, promised)}, "
+    sentence = f"By {problem.measure.name}, a design chosen as if parts were independent promises {design_text(best, promised)}, "
     sentence += f"and with common causes gives {design_text(best, delivered)}. "
     if not (naive.proved and aware.proved):
         sentence += "The search was cut short, so the two rows do not show what allowing for them would change."
@@ -53,5 +53,5 @@ def common_cause_panel(visit: Visit, problem: DesignProblem, best: Optimum) -> l
         sentence += f"Allowing for them changes {wording.plural(differing, 'count')}."
     else:
         sentence += "It is the same design either way."
-    headings = ["Design", f"Total {problem.resource}", f"{problem.measure.label} if independent", "With common causes"]
+    headings = ["Design", f"Total {problem.resource}", "If independent", "With common causes"]
     return [*parts, html.P(sentence), table(headings, rows)]

@@ -35,8 +35,9 @@ class MeasureAxis(NamedTuple):
         y = style.chance_axis("Chance of failure" if title == "Unreliability" else title, self.log)
         figure = style.figure(traces, {"title": {"text": x_title}}, y, shapes, subject)
         if not is_chance_of_success(self.measure):
-            figure["layout"]["yaxis"].pop("tickformat", None)
-            figure["layout"]["yaxis"] |= {"exponentformat": "power", "minexponent": 2, "range": None}
+            # Both are a chance's: percent signs, and 0 to 1 for a flat line.
+            kept = {key: each for key, each in figure["layout"]["yaxis"].items() if key not in ("tickformat", "range")}
+            figure["layout"]["yaxis"] = kept | {"exponentformat": "power"}
         return figure
 
     def height(self, design: Design | Optimum) -> float:
