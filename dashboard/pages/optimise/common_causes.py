@@ -45,8 +45,8 @@ def common_cause_panel(visit: Visit, problem: DesignProblem, best: Optimum) -> l
         rows.append([f"{title} ({status})", total, *(design_text(best, each) for each in figures[-1])])
     promised, delivered = figures[0]
     differing = sum(count != aware.counts[name] for name, count in naive.counts.items())
-    sentence = f"By {problem.measure.name}, a design chosen as if parts were independent promises {design_text(best, promised)}, "
-    sentence += f"and with common causes gives {design_text(best, delivered)}. "
+    sentence = f"By {problem.measure.name}, a design chosen as if parts were independent "
+    sentence += f"promises {design_text(best, promised)}, and with common causes gives {design_text(best, delivered)}. "
     if not (naive.proved and aware.proved):
         sentence += "The search was cut short, so the two rows do not show what allowing for them would change."
     elif differing:

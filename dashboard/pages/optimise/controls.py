@@ -47,16 +47,10 @@ def budget_controls(model: Model) -> list[Component]:
     return controls
 
 
-def _goal(measure: Measure) -> str:
-    return f"{'Highest' if measure.higher_is_better else 'Lowest'} {measure.name}"
-
-
 def question_choices(visit: Visit) -> list[Component]:
     model, settings = design_model(visit), visit.settings
     resources = resource_names(model)
-    goals = {"": _goal(design_measure(visit))} | {
-        resource: f"Least {resource} for the target" for resource in resources
-    }
+    goals = {"": "Best within budget"} | {resource: f"Least {resource} for the target" for resource in resources}
     baselines = {"": "The model's counts"} | {name: name for name in model.header.designs}
     choices = [
         choice("Goal", "least", goals, settings.get("least", "")),

@@ -37,7 +37,7 @@ class MeasureAxis(NamedTuple):
         if not is_chance_of_success(self.measure):
             # Both are a chance's: percent signs, and 0 to 1 for a flat line.
             kept = {key: each for key, each in figure["layout"]["yaxis"].items() if key not in ("tickformat", "range")}
-            figure["layout"]["yaxis"] = kept | {"exponentformat": "power"}
+            figure["layout"]["yaxis"] = ({"dtick": "D2"} if self.log else {}) | kept | {"exponentformat": "power"}
         return figure
 
     def height(self, design: Design | Optimum) -> float:

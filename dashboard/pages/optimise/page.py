@@ -39,7 +39,7 @@ from dashboard.widgets.changes import adopt_button
 from dashboard.widgets.headline import figure_cards
 from dashboard.widgets.parts import action, card, chart, chart_card, section, term, two_columns
 from dashboard.widgets.scenario_controls import target_control
-from engine.surface import Optimum, UgfbnError
+from engine.surface import Optimum, UgfbnError, Unsupported
 
 
 def layout(visit: Visit) -> Component:
@@ -160,7 +160,12 @@ def _sqp(visit: Visit) -> Updates:
 
 
 def _common_causes(visit: Visit) -> Updates:
-    return {"common-causes": Html(common_cause_panel(visit, answer.read_problem(visit), answer.best_design(visit)))}
+    problem, best = answer.read_problem(visit), answer.best_design(visit)
+    try:
+        return {"common-causes": Html(common_cause_panel(visit, problem, best))}
+    except Unsupported as error:
+        # The model with other common causes may be past a measure that the model itself is not.
+        return {"common-causes": Html(html.P(f"Not worked out. {error}", className="note"))}
 
 
 def _published(visit: Visit) -> Updates:
