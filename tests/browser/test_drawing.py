@@ -119,7 +119,7 @@ def test_no_blocks_overlap_and_no_label_is_clipped(new_visitor, server, scheme, 
 
 
 def test_the_picture_follows_a_slider_in_place_and_downloads(visitor):
-    page = visitor.open("?model=bridge")
+    page = visitor.open("?model=bridge&colour=failure")
     before = visitor.node("e").bounding_box()
     visitor.type("rate", 2)
     expect(visitor.node("e")).to_contain_text("19.0%")
@@ -128,7 +128,7 @@ def test_the_picture_follows_a_slider_in_place_and_downloads(visitor):
         with page.expect_download() as download:
             page.get_by_role("button", name=f"Download as {kind}").click()
         content = download.value.path().read_bytes()
-        assert content[1:4] == b"PNG" if kind == "PNG" else "19.0%" in ElementTree.fromstring(content).itertext()
+        assert content[1:4] == b"PNG" if kind == "PNG" else "19.0% failed" in ElementTree.fromstring(content).itertext()
 
 
 def test_ten_thousand_parts_open_folded_and_are_found_by_search(visitor, tmp_path):

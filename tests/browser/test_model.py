@@ -119,11 +119,11 @@ def test_the_guide_can_be_followed(visitor, tmp_path):
         return 100 * (1 - (1 - pump) ** 2) * (3 * sensor**2 - 2 * sensor**3) * (1 - (1 - controller) ** controllers)
 
     removed = 100 * (chance(1, math.inf) - chance(1, 1)) / (100 - chance(1, 1))
-    figures = f"{chance(1, 1):.1f}%", f"{chance(2, 1):.1f}%", f"{chance(1, 2):.2f}%", f"{removed:.1f}% of the risk"
+    figures = f"{chance(1, 1):.1f}%", f"{chance(2, 1):.1f}%", f"{chance(1, 2):.2f}%", f"{removed:.1f}% of the chance"
     guide = (Path(__file__).parents[2] / "docs/guide.md").read_text(encoding="utf-8")
     assert all(figure in guide for figure in figures), figures
     expect(visitor.answer).to_contain_text(figures[0])
-    expect(visitor.node("Controller")).to_contain_text("6.77%")
+    expect(visitor.node("Controller")).to_contain_text(f"{removed:.0f}% of risk")
     visitor.click("What if", "link")
     visitor.type("rate", 2)
     expect(visitor.answer).to_contain_text(figures[1])

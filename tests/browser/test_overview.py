@@ -29,7 +29,8 @@ def test_the_answer_the_assumptions_and_a_clicked_node(visitor):
     assert visitor.traces("reliability")["Scenario"][1000] == pytest.approx(math.exp(-1))
     expect(visitor.node("c51")).to_contain_text("63%")
     visitor.choose("View", "outline")
-    expect(page.locator('#diagram [data-node="c51"]')).to_contain_text("63.2%")
+    visitor.choose("Colours show", "failure")
+    expect(page.locator('#diagram [data-node="c51"]')).to_contain_text("63.2% failed")
 
 
 def test_picking_another_case_starts_afresh(visitor):

@@ -48,7 +48,7 @@ def test_what_to_fix_first(visitor, plant):
     expect(page.locator("#picture [data-lit]")).to_have_attribute("data-node", "pump")
     visitor.type("time", 5000)
     expect(visitor.answer).to_contain_text("Fix pump first")
-    page.get_by_label("By").select_option("birnbaum")
+    page.locator("#ranking").get_by_label("By").select_option("birnbaum")
     visitor.settle()
     assert float(chart_rows(visitor, "ranked")[0][1]) == pytest.approx(math.exp(-0.1))
     assert visitor.traces("ranked-over-time")["pump"][5000] == pytest.approx(math.exp(-0.1))

@@ -39,8 +39,9 @@ def figure_columns(visit: Visit, scenarios: Sequence[Scenario]) -> dict[str, lis
 
     Each is at its own lifetime, which need not be the slider's.
     """
-    times = [each.time or 0 for each in scenarios]
-    columns: dict[str, list[Any]] = {"Hours": [wording.number(time, 5) for time in times]} if len({*times}) > 1 else {}
+    columns: dict[str, list[Any]] = {}
+    if visit.model.depends_on_time(visit.model.top):
+        columns["Hours"] = [wording.number(each.time or 0, 5) for each in scenarios]
     if visit.is_estimate:
         results = [answers.result_for(visit, each) for each in scenarios]
         titles = (f"{measure_title(results[0], failing)} at the end" for failing in (False, True))
