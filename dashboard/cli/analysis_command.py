@@ -14,7 +14,7 @@ from dashboard.cli.output import JsonOption, print_blocks, print_json
 from dashboard.cli.reading import Source, reads_model
 from dashboard.cli.request_flags import parameter, request_flags, request_of
 from dashboard.cli.scenario_flags import ScenarioFlags, takes_scenario
-from engine.surface import Model, write_file
+from engine.surface import MEASURES, Finding, Model, review_of_averages, write_file
 
 
 def command_for(analysis: Analysis[Any, Any]) -> Callable[..., None]:
@@ -30,7 +30,7 @@ def command_for(analysis: Analysis[Any, Any]) -> Callable[..., None]:
         export_to: Path | None = None,
         **given: Any,
     ) -> None:
-        source = replace(source, review=analysis.review)
+        source = replace(source, review=_review_of_a_mean if _asks_for_a_mean(given) else analysis.review)
         known: dict[str, Any] = {"source": source.paths[0]}
         if flags is None:
             model = source.model()
@@ -51,6 +51,16 @@ def command_for(analysis: Analysis[Any, Any]) -> Callable[..., None]:
     parameters.append(parameter("as_json", JsonOption, False))
     command.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     return reads_model()(takes_scenario(several_times=takes_times)(command) if takes_sliders else command)
+
+
+def _asks_for_a_mean(given: dict[str, Any]) -> bool:
+    measure = MEASURES.get(given.get("measure") or "")
+    return measure.is_mean if measure else bool(given.get("average"))
+
+
+def _review_of_a_mean(model: Model, _time: float | None) -> list[Finding]:
+    """Review a model for a mean over the mission, which a test just before its end does not flatter."""
+    return review_of_averages(model)
 
 
 def print_answer(

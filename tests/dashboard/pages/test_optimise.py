@@ -54,3 +54,9 @@ def test_a_saved_link_to_the_last_moment_keeps_its_meaning_and_says_so(ugfbn):
     at_the_end = ugfbn("optimize", "pumping-station", "--json").json["reliability"]
     assert traces(tab, "front")["Chosen"]["y"] == [pytest.approx(at_the_end)]
     assert "judged at the last moment" in tab.text("changes")
+
+
+def test_a_mean_draws_no_advice_to_go_by_a_mean(ugfbn):
+    asked = ["optimize", "shutdown-function", "--time", "8770"]
+    assert "flatters" in ugfbn(*asked).err
+    assert "flatters" not in ugfbn(*asked, "--measure", "pfd_average").err
