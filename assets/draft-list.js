@@ -180,6 +180,9 @@ window.ugfbn.draftList = (() => {
     restore,
     discard,
     undiscard,
+    chooseOfferAgain() {
+      offered = null;
+    },
     toggle() {
       [isListed, said] = [!isListed, null];
       refresh();

@@ -114,7 +114,9 @@ window.ugfbn.draftStore = (() => {
     const expired = records.filter(({ discarded }) => discarded && discarded < Date.now() - DISCARDED_KEPT_MS);
     for (const { id } of expired) await remove(id);
     const kept = records.filter((each) => !expired.includes(each)).sort((one, other) => other.time - one.time);
-    return Promise.all(kept.map(opened));
+    // One damaged record must not hide the rest.
+    const read = await Promise.allSettled(kept.map(opened));
+    return read.flatMap((each) => (each.status === "fulfilled" ? [each.value] : []));
   }
 
   /** @type {Scripts.DraftStore["inTurn"]} */

@@ -19,6 +19,8 @@ window.ugfbn.exchange = (() => {
   let outdated = false;
   /** @type {Messages.Shown} */
   let shown = {};
+  /** @type {string | undefined} */
+  let shownPage;
   let search = "";
   /**
    * `draft` is what the page showed when the command was given.
@@ -109,7 +111,10 @@ window.ugfbn.exchange = (() => {
     ugfbn.drafts.take(reply, request.page);
     if (reply.settings && isCurrent) ugfbn.address.set(reply.settings);
     if (reply.settings?.model && !reply.model_saved) movedOn = true;
-    if ((reply.edited || reply.updates.page) && document.querySelector("#notice .passing"))
+    const isAnotherPage = Boolean(reply.updates.page) && request.page !== shownPage;
+    if (reply.updates.page) shownPage = request.page;
+    if (isAnotherPage) ugfbn.draftList.chooseOfferAgain();
+    if ((reply.edited || isAnotherPage) && document.querySelector("#notice .passing"))
       ugfbn.markup.update("notice", { children: null });
     if (reply.title) document.title = reply.title;
     for (const [id, update] of Object.entries(reply.updates)) {

@@ -121,6 +121,7 @@ declare namespace Scripts {
     restore(id: string): Promise<void>;
     discard(id: string): Promise<void>;
     undiscard(id: string): Promise<void>;
+    chooseOfferAgain(): void;
     toggle(): void;
     close(): void;
   }

@@ -107,6 +107,28 @@ def test_typing_and_a_corrected_preview_outlive_the_tab(visitor, tmp_path):
     expect(visitor.answer).to_contain_text("80.3%")
 
 
+def test_adopting_can_be_undone_and_back_does_not_apply_the_sliders_twice(visitor):
+    page = visitor.open("?model=bridge&rate=2")
+    # The bridge's polynomial, at 0.9².
+    shown = f"{2 * 0.81**2 + 2 * 0.81**3 - 5 * 0.81**4 + 2 * 0.81**5:.1%}"
+    visitor.click("Adopt this design")
+    assert "rate=" not in page.url
+    expect(visitor.answer).to_contain_text(shown)
+    visitor.click("Undo")
+    assert page.url.endswith("?model=bridge&rate=2")
+    visitor.click("Model", "link")
+    visitor.click("Components")
+    visitor.fill_cell("a", "count", "1")
+    visitor.click("What if", "link")
+    visitor.click("How reliable", "link")
+    visitor.click("Adopt this design")
+    page.go_back()
+    visitor.click("Copy link")
+    expect(page.locator("#notice")).to_contain_text("No link was copied")
+    assert "rate=" not in page.url
+    expect(visitor.answer).to_contain_text(shown)
+
+
 def test_a_double_click_makes_one_pin_and_removes_one(visitor):
     page = visitor.open("what-if?model=bridge&count.a=2&pin=count.b%3D2")
     page.get_by_role("button", name="Pin this scenario").dblclick(delay=150)

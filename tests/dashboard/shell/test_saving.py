@@ -134,6 +134,17 @@ def test_an_adopted_design_is_the_models_own_and_its_pins_keep_their_meaning(tab
         assert f"{chance:.1%}" in tab.text("answer")
 
 
+def test_the_optimisers_answer_is_adopted_by_its_own_button(tab):
+    tab.go("optimise", f"{tab.query}&budget.cost=2")
+    assert "Adopt this design" not in tab.text("changes")
+    buttons = [each["props"] for each in tab.updates["explore"]["children"]]
+    (counts,) = (json.loads(each["data-argument"]) for each in buttons if each["data-action"] == "adopt")
+    tab.finish({"do": "adopt", "counts": counts})
+    tab.go("what-if")
+    assert "79.2%" in tab.text("answer")
+    assert "Nothing is changed" in tab.text("changes")
+
+
 def test_a_pin_that_the_adopted_model_cannot_show_is_named(tab):
     tab.go("what-if", f"{tab.query}&rate=0&pin=rate%3D4")
     tab.finish({"do": "adopt"})
