@@ -1,6 +1,7 @@
 """Starts servers on loopback, and drives the pages as a visitor would."""
 
 import contextlib
+import html
 import os
 import signal
 import socket
@@ -154,7 +155,10 @@ class Visitor:
         """Of the sheet that is showing. With no name, in the row that adds one."""
         rows = "(name) => { let id; try { dash_ag_grid.getApi('sheet-grid').forEachNode((row) => "
         rows += "{ if (row.data.name === name) id = row.id; }); } catch {} return id; }"
-        row = f'[row-id="{self.page.wait_for_function(rows, arg=name).json_value()}"]' if name else ".ag-row-pinned"
+        row = ".ag-row-pinned"
+        if name:
+            # The grid escapes an id before it writes it into the attribute.
+            row = f'[row-id="{html.escape(self.page.wait_for_function(rows, arg=name).json_value())}"]'
         return self.page.locator(f'#sheet {row} [col-id="{field}"]')
 
     def fill_cell(self, name, field, text):
