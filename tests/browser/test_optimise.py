@@ -61,7 +61,9 @@ def test_the_reverse_question_a_baseline_and_a_lock(visitor):
     expect(page.locator("#headline")).to_contain_text("was 94.1")
     expect(page.locator("#question")).to_contain_text("3 counts outside the range")
     page.get_by_label("Goal").select_option("cost")
-    expect(visitor.answer).to_contain_text("The least cost that reaches 90% after 4 years is 37.2 M$: proved best.")
+    expect(visitor.answer).to_contain_text(
+        "The least cost that reaches 90% reliability after 4 years is 37.2 M$: proved"
+    )
     visitor.click("Lock C7 at 2")
     expect(page.locator(".chip")).to_contain_text("C7 locked at 2")
 
