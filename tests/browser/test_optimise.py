@@ -92,7 +92,8 @@ def test_a_long_solve_shows_its_best_so_far_and_can_be_cancelled(visitor, tmp_pa
 
 
 def test_a_stage_with_less_capacity_than_was_written_is_not_drawn_as_failed(visitor):
-    page = visitor.open("optimise?model=coal-handling")
-    expect(page.locator("#picture")).to_contain_text("less capacity")
-    expect(page.locator("#picture")).not_to_contain_text("100%")
-    assert visitor.picture_faults() == []
+    for path, words in (("optimise?", "of risk"), ("?colour=failure&count.feeder_1=1&", "less capacity")):
+        page = visitor.open(f"{path}model=coal-handling")
+        expect(page.locator("#picture")).to_contain_text(words)
+        expect(page.locator("#picture")).not_to_contain_text("100%")
+        assert visitor.picture_faults() == []

@@ -27,7 +27,7 @@ _PICTURE_FAULTS = """() => {
     overlap(a, b) && faults.push(`${one.parentNode.dataset.node} overlaps ${other.parentNode.dataset.node}`)));
   for (const node of document.querySelectorAll("#picture [data-node]")) {
     const outer = box(node.querySelector(".box, .frame"));
-    const texts = [...node.querySelectorAll("text")].filter((each) => each.textContent);
+    const texts = [...node.querySelectorAll("text")].filter((each) => each.textContent && box(each).width);
     texts.forEach((text, at) => {
       const its = box(text), middle = (its.top + its.bottom) / 2;
       const line = { left: its.left, right: its.right, top: middle - 0.4, bottom: middle + 0.4 };

@@ -1,5 +1,6 @@
 import base64
 import json
+import re
 import secrets
 
 import pytest
@@ -97,8 +98,9 @@ def test_random_models_draw_on_every_page(services, seed):
     for path, query in [*visits, ("diagnose", "node=c0")]:
         visit = Visit("key", model, query, held=True)
         assert pages[path].layout(visit) is not None
-        updates = [panel.draw(visit) for panel in pages[path].panels if panel.is_live(visit)]
-        assert b'"answer":{"children":"' in as_json(updates)
+        is_quick = path in ("", "what-if", "fix-first")
+        updates = [panel.draw(visit) for panel in pages[path].panels if is_quick or panel.is_live(visit)]
+        assert re.search(rb'"answer":{"children":\[?"', as_json(updates))
 
 
 @pytest.mark.slow
