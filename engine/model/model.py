@@ -180,7 +180,7 @@ class Model:
         return self.cached(_HAS_REPAIR(name), lambda: any(each.can_recover for each in behaviours_below(self, name)))
 
     def measure(self, name: str | None = None) -> str:
-        """Return what the chance of meeting the demand at one time is called. `measure_of` gives what it is judged by."""
+        """Return the name of the chance of meeting the demand at one time. For the measure, see `measure_of`."""
         return "availability" if self.has_repair(name or self.top) else "reliability"
 
 
