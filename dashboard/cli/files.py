@@ -4,7 +4,7 @@ import json
 from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
-from urllib.parse import urlencode
+from urllib.parse import parse_qsl, urlencode
 
 import typer
 
@@ -12,7 +12,17 @@ from dashboard.analyses.core.text import assumption_lines
 from dashboard.cli.output import print_blocks
 from dashboard.cli.reading import Source, reads_model
 from dashboard.cli.scenario_flags import ScenarioFlags, takes_scenario
-from engine.surface import TEMPLATE, UgfbnError, json_schema, kind_of, save, table_bytes, write_file
+from engine.surface import (
+    MEASURES,
+    TEMPLATE,
+    UgfbnError,
+    json_schema,
+    kind_of,
+    measure_of,
+    save,
+    table_bytes,
+    write_file,
+)
 
 TimeOption = Annotated[float | None, typer.Option(help="Hours. Default: the mission time.")]
 
@@ -39,6 +49,9 @@ def report_command(
     scenario: Annotated[
         list[str] | None, typer.Option(help="One to compare, in a link's keys: 'rate=2&count.pump=3'. Up to four.")
     ] = None,
+    measure: Annotated[
+        str | None, typer.Option(metavar="M", help=f"Judge by one of {', '.join(MEASURES)}. Default: the model's.")
+    ] = None,
 ) -> None:
     """Write a report: one HTML file that opens offline."""
     # Dash takes a second to load, which the other commands here should not pay.
@@ -48,8 +61,12 @@ def report_command(
 
     if len(scenario or ()) > MOST_PINS:
         raise UgfbnError(f"A report compares at most {MOST_PINS} scenarios.")
-    settings = [*flags.settings().items(), *(("pin", each) for each in scenario or ())]
-    write_file(output, report_html(Visit("report", source.model(), urlencode(settings))).encode())
+    model, settings = source.model(), [*flags.settings().items(), *(("pin", each) for each in scenario or ())]
+    if any(key == "measure" for each in scenario or () for key, _ in parse_qsl(each)):
+        raise UgfbnError("A report judges all its scenarios by one measure. Give it with --measure.")
+    if measure:
+        settings.append(("measure", measure_of(model, measure).key))
+    write_file(output, report_html(Visit("report", model, urlencode(settings))).encode())
     print(f"Wrote {output}.")
 
 

@@ -144,6 +144,11 @@ def test_the_sliders_reach_every_method_and_the_runs_title(ugfbn, pump):
 
 
 @pytest.mark.slow
+def test_a_report_takes_a_measure(ugfbn, pump, tmp_path):
+    ugfbn("report", pump, *SLIDERS, "--measure", "mean_time_to_failure", "-o", tmp_path / "report.html")
+    assert f"{1 / 0.006:.1f} h" in (tmp_path / "report.html").read_text(encoding="utf-8")
+
+
 def test_the_sliders_reach_the_report(ugfbn, pump, tmp_path):
     ugfbn("report", pump, *SLIDERS, "-o", tmp_path / "report.html")
     assert f"{1 - DOWN:.2%}" in (tmp_path / "report.html").read_text(encoding="utf-8")
