@@ -151,7 +151,8 @@ def test_a_report_takes_a_measure(ugfbn, pump, tmp_path):
 
 def test_the_sliders_reach_the_report(ugfbn, pump, tmp_path):
     ugfbn("report", pump, *SLIDERS, "-o", tmp_path / "report.html")
-    assert f"{1 - DOWN:.2%}" in (tmp_path / "report.html").read_text(encoding="utf-8")
+    mean_down = 0.006 / 0.026 - DOWN / 2.6
+    assert f"{1 - mean_down:.2%} of the time" in (tmp_path / "report.html").read_text(encoding="utf-8")
 
 
 @pytest.mark.parametrize(
