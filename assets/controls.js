@@ -68,9 +68,22 @@ window.ugfbn.controls = (() => {
     if (value === null || Number.isNaN(value)) return "";
     const choice = scale.choices.find(([level]) => level === value);
     if (choice) return choice[1];
+    if (scale.shows_rest) return rounded(Math.min(value, 1 - value), 4).toExponential();
     // A long rate would push its exponent out of the box.
     const shown = rounded(value * shownAs(scale), scale.kind === "log" ? 4 : 12);
     return shown !== 0 && (shown < 1e-3 || shown >= 1e9) ? shown.toExponential() : String(shown);
+  }
+
+  /**
+   * Returns the chance of success that a limit on failure means. No such limit is over a half, so 99.9 and 0.999 are
+   * that chance itself.
+   * @param {string} text
+   */
+  function parseRest(text) {
+    const number = Number(text.replace(/%$/, ""));
+    const share = text.endsWith("%") || number >= 50 ? number / 100 : number;
+    if (!(share >= 1e-12 && share < 1)) return "Type a limit such as 1e-3, or a share such as 99.9%.";
+    return rounded(Math.max(share, 1 - share), 14);
   }
 
   /**
@@ -81,6 +94,7 @@ window.ugfbn.controls = (() => {
     const choice = scale.choices.find(([, name]) => name.toLowerCase() === text.toLowerCase());
     if (choice) return choice[0];
     if (text.includes(",")) return "Write it without commas: 1500 or 1.5.";
+    if (scale.shows_rest) return parseRest(text);
     if (!/^[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?$/i.test(text))
       return scale.choices.length ? "Type a state's name or a level." : "Type a number, such as 250 or 1.5e-6.";
     if (!shownAs(scale)) return "Another slider holds this at 0. Move that one first.";
@@ -135,7 +149,7 @@ window.ugfbn.controls = (() => {
     const { scale, box, fault } = control;
     const value = box.value.trim() === "" ? scale.default : parse(scale, box.value.trim());
     if (typeof value === "string") {
-      fault.textContent = `${value} Still using ${textOf(scale, current(scale)) || "the model's"}.`;
+      fault.textContent = `${value} Still using ${textOf(scale, current(scale)) || scale.placeholder || "the model's"}.`;
       return;
     }
     set(scale, value);

@@ -236,6 +236,7 @@ declare namespace Messages {
     most: number;
     shown_as: number;
     meets: string[];
+    shows_rest: boolean;
     steps: number;
     choices: [level: number, name: string][];
     label: string;

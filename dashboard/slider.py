@@ -10,7 +10,7 @@ class Scale:
 
     The slider runs from `low` to `high`. The box beside it takes `least` to `most`, and shows the value × `shown_as`.
     That is also multiplied by the values of the keys in `meets`: the other factors that apply to the same parts.
-    At `default` the key is left out of the address.
+    At `default` the key is left out of the address. With `shows_rest`, the box shows 1 less the value.
     """
 
     key: str
@@ -22,6 +22,7 @@ class Scale:
     most: float = 1e30
     shown_as: float = 1
     meets: tuple[str, ...] = ()
+    shows_rest: bool = False
     steps: int = 200
     choices: tuple[tuple[float, str], ...] = ()
 

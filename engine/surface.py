@@ -20,7 +20,7 @@ from engine.analysis.diagnosis.answers import Cause
 from engine.analysis.first_failure.answers import has_first_failure
 from engine.analysis.importance.effects import IMPORTANCE_MEASURES
 from engine.analysis.importance.one_copy import one_copy_importance
-from engine.analysis.measures import MeasureValue, counts_first_outage, measure_value, measures_for
+from engine.analysis.measures import MeasureValue, counts_first_outage, is_linear, measure_value, measures_for
 from engine.analysis.review import review, review_of_averages
 from engine.analysis.review.finding import Finding
 from engine.analysis.running_means import running_loss
@@ -108,6 +108,8 @@ from engine.model.measure import (
     Measure,
     default_measure,
     measure_of,
+    takes_written_target,
+    written_target,
 )
 from engine.model.scenario import with_design
 from engine.progress import Deadline, ProgressListener, TooSlow, listening, stage, step

@@ -38,7 +38,7 @@ def reliability_figure(
     here = np.flatnonzero(now.values == curves.position)
     heights = [traces[-1]["y"][at] for at in here]
     if mean and mean.loss is not None and now.swept == "time":
-        span, loss = np.array([0, curves.position]), np.full(2, mean.loss)
+        span, loss = np.array([0, mean.time]), np.full(2, mean.loss)
         shown, rest = (loss, 1 - loss) if log else (1 - loss, loss)
         traces.append(style.line("Mean", span, shown, _MEAN, rest, width=2))
         heights = shown[: len(here)].tolist()

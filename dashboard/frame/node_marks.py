@@ -118,7 +118,7 @@ def _share_text(share: float | None) -> str:
 
 
 def _single_points(visit: Visit, scenario: Scenario) -> frozenset[str]:
-    """Return the components of which one copy can fail the system. They depend on the counts and the demand alone."""
+    """Return the single points of failure, which depend on the counts and the demand alone."""
     model = visit.model
 
     def find() -> frozenset[str]:
@@ -126,7 +126,7 @@ def _single_points(visit: Visit, scenario: Scenario) -> frozenset[str]:
             found = cut_sets(model, most=1, scenario=scenario).single_points
         except UgfbnError:
             return frozenset()
-        return frozenset(name for name, how in found.items() if how == "one copy")
+        return frozenset(found)
 
     if len(model.components) > _MOST_FOR_SINGLE_POINTS:
         return frozenset()

@@ -8,7 +8,10 @@ from dash import html
 from dash.development.base_component import Component
 
 from dashboard import wording
+from dashboard.analyses.core.measures import target_text
+from dashboard.parameters import is_scenario_key
 from dashboard.visit import Visit
+from dashboard.visit.address import target_key
 from dashboard.visit.call import Call
 from dashboard.visit.catalogue import for_the_tab
 from dashboard.visit.messages import Adopt, Reply, Settings
@@ -38,7 +41,7 @@ def adopt(call: Call, command: Adopt) -> Reply:
     call.services.catalogue.remember(new.key, model)
     reply = after_adopting(Reply(model=new, again=True), call, visit, model)
     buttons = [action("Undo", "undo"), action("Close", "closeNotice")]
-    said = html.Span(f"Written into the model, which is not saved yet: {listed(visit)}.")
+    said = html.Span(f"Written into the model, which is not saved yet: {listed(visit)}. {_limit_left_out(visit)}")
     return with_notice_first(reply, html.Div([said, *buttons], className="job about-edit passing"))
 
 
@@ -60,8 +63,8 @@ def after_adopting(reply: Reply, call: Call, adopted: Visit, model: Model) -> Re
 def listed(visit: Visit, but: Collection[str] = ()) -> str:
     """Word the settings that are on screen and not in the model. It is empty if there are none."""
     keys, texts = visit.adopted_keys, describe_changes(visit.model, visit.settings)
-    if "target" in keys:
-        texts["target"] = "the target"
+    if visit.set_target is not None:
+        texts[target_key(visit.model, visit.measure)] = f"a target of {target_text(visit.measure, visit.set_target)}"
     if "measure" in keys:
         texts["measure"] = f"judging by {visit.measure.name}"
     for name, amount in visit.budgets.items():
@@ -69,6 +72,12 @@ def listed(visit: Visit, but: Collection[str] = ()) -> str:
     named = [texts[key] for key in keys if key not in but]
     more = [wording.plural(len(named) - _MOST_NAMED, "more setting")] * (len(named) > _MOST_NAMED)
     return "; ".join([*named[:_MOST_NAMED], *more])
+
+
+def _limit_left_out(visit: Visit) -> str:
+    if visit.measure.is_chance or visit.set_target is None:
+        return ""
+    return f"A model cannot hold a target for {visit.measure.name}, so that stays in the page's address."
 
 
 def why_not_adoptable(visit: Visit) -> str:
@@ -84,6 +93,7 @@ def left_out(call: Call, but: Collection[str] = ()) -> str:
     sliders, said = listed(call.visit, but), []
     if sliders:
         said += [f"These are set on the pages, and are not in the model: {sliders}.", why_not_adoptable(call.visit)]
+    said.append(_limit_left_out(call.visit))
     said += [_OPTIMUM_LEFT_OUT] * (call.request.page == "optimise")
     return " ".join(filter(None, said))
 
@@ -92,7 +102,7 @@ def question_about_download(call: Call, name: str) -> Component | None:
     """Return what to ask before a model's file is written without something that is on screen."""
     # A network is written at the lifetime that is set.
     but = (
-        ("time", "target", "measure", *(f"budget.{each}" for each in call.visit.budgets))
+        [key for key in call.visit.adopted_keys if key == "time" or not is_scenario_key(key)]
         if name.startswith("network.")
         else ()
     )

@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 from urllib.parse import parse_qsl
 
 from dashboard.parameters import is_scenario_key, starting_time
-from dashboard.visit.address import MOST_PINS, STARTING_TARGET, read_number, read_scenario, read_target
+from dashboard.visit.address import MOST_PINS, STARTING_TARGET, read_number, read_scenario, read_target, target_key
 from engine.surface import (
     IMPORTANCE_MEASURES,
     Measure,
@@ -86,7 +86,9 @@ class Visit:
     @property
     def adopted_keys(self) -> list[str]:
         """The keys of the address that `adopted` writes into the model."""
-        keys = [key for key in self.settings if is_scenario_key(key) or key == "target"]
+        # A model's one target is a chance, and is for its own measure.
+        target = target_key(self.model, self.measure) if self.measure.is_chance else None
+        keys = [key for key in self.settings if is_scenario_key(key) or key == target]
         keys += [f"budget.{name}" for name in self.budgets]
         return keys + ["measure"] * (self.settings.get("measure") == self.measure.key)
 
@@ -97,7 +99,7 @@ class Visit:
             self.model,
             self.scenario if "time" in keys else replace(self.scenario, time=None),
             measure=self.measure if "measure" in keys else None,
-            target=read_number(self.settings, "target") if "target" in keys else None,
+            target=self.set_target if any(key.startswith("target") for key in keys) else None,
         )
         budgets = {name: read_number(self.settings, f"budget.{name}") for name in self.budgets}
         return load(model_data(model) | {"budgets": {**model.header.budgets, **budgets}}) if budgets else model

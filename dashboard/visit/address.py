@@ -8,7 +8,8 @@ from collections.abc import Mapping
 from typing import Any
 
 from dashboard import parameters
-from engine.surface import Measure, Model, Scenario, UgfbnError, quoted
+from dashboard.analyses.core.requests import as_target
+from engine.surface import Measure, Model, Scenario, UgfbnError, quoted, takes_written_target, written_target
 
 PIN_NAMES = "ABCD"
 MOST_PINS = len(PIN_NAMES)
@@ -45,14 +46,14 @@ def _number_or_text(settings: Mapping[str, str], key: str) -> float | str:
         return settings[key]
 
 
-def target_key(measure: Measure) -> str:
-    """Return the key of a measure's target. A limit has a key of its own, so that it is never read in another unit."""
-    return "target" if measure.is_chance else f"target.{measure.key}"
+def target_key(model: Model, measure: Measure) -> str:
+    """Return the key of a measure's target. Each has its own, so that a target is never read as another's."""
+    return "target" if takes_written_target(model, measure) else f"target.{measure.key}"
 
 
 def read_target(settings: Mapping[str, str], model: Model, measure: Measure) -> float | None:
     """Return the address's target for a measure, or else the model's, if there is one."""
-    if target_key(measure) in settings:
-        return read_number(settings, target_key(measure))
-    written = model.header.min_reliability
-    return written if measure.is_chance and written and written < 1 else None
+    key, written = target_key(model, measure), written_target(model, measure)
+    if key in settings:
+        return as_target(measure.key, read_number(settings, key))
+    return as_target(measure.key, written) if written and written < 1 else None

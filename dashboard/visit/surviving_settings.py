@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 from urllib.parse import parse_qsl, urlencode
 
 from dashboard.parameters import has_count, parameter_of
-from dashboard.visit.address import PIN_NAMES
+from dashboard.visit.address import PIN_NAMES, target_key
 from dashboard.visit.messages import Settings
-from engine.surface import Model, has_resources, resource_names
+from engine.surface import MEASURES, Model, has_resources, measure_of, resource_names
 
 # What the name in a key such as `lock.pump`, or in the value of a key such as `least`, is the name of.
 _NAME_IN_KEY = {"lock": "node", "observe": "node", "fold": "node", "budget": "resource"}
@@ -46,12 +46,18 @@ def _sorted_out(
     """Return the settings that apply after the edit, under their new names, and those that do not."""
     kept, lost = {}, {}
     for key, value in settings.items():
-        new_key, new_value = _renamed(key, value, renames)
+        new_key, new_value = _renamed(_for_the_same_measure(key, before, after), value, renames)
         if _has_a_place(new_key, new_value, after) and not _loses_its_effect(key, before, new_key, after):
             kept[new_key] = new_value
         elif key.partition(".")[0] not in _OF_THE_VIEW:
             lost[key] = value
     return kept, lost
+
+
+def _for_the_same_measure(key: str, before: Model, after: Model) -> str:
+    """Return a target's key after an edit, which may have changed the measure that the plain `target` is for."""
+    owners = [each for each in (measure_of(before), *MEASURES.values()) if target_key(before, each) == key]
+    return target_key(after, owners[0]) if owners else key
 
 
 def _renamed(key: str, value: str, renames: Renames) -> tuple[str, str]:

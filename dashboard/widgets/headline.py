@@ -15,13 +15,19 @@ def change_line(change: Change) -> Component | None:
 
 
 def figure_card(
-    title: str, meaning: str, value: str, detail: str, change: Change = NO_COMPARISON, standing: str = ""
+    title: str,
+    meaning: str,
+    value: str,
+    detail: str,
+    change: Change = NO_COMPARISON,
+    standing: str = "",
+    is_missed: bool = False,
 ) -> Component:
     """Return the card for a `KeyFigure`'s fields. Its last line is the change if there is one, and else the detail."""
     last_line = change_line(change) if change.text else html.Div(detail, className="note", title=detail)
     lines = [term(title, meaning), html.Div(value, className="figure-value")]
     if standing:
-        lines.append(html.Div(standing, className="figure-standing"))
+        lines.append(html.Div(standing, className="figure-standing" + " missed" * is_missed))
     return html.Div([*lines, last_line], className="card figure")
 
 

@@ -16,7 +16,7 @@ from dashboard.widgets.parts import term
 from engine.surface import Cached, Measure, Model, model_data
 
 _STRUCTURE = Cached[Structure]()
-_SINGLE_POINT = "A single point of failure: losing one copy of it fails the system."
+_SINGLE_POINT = "A single point of failure: losing one copy, or all by one common cause, fails the system."
 Mark = dict[str, Any]
 """Any of: step (of colour), text, copies, added, bars, lit, selected, single (point of failure),
 and the settings that a click makes."""

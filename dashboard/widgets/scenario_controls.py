@@ -16,7 +16,7 @@ from dashboard.visit.answers import unchanged_result
 from dashboard.widgets.control import control
 from dashboard.widgets.node_descriptions import describe_node
 from dashboard.widgets.parts import action
-from engine.surface import LimitError, Measure, Model
+from engine.surface import LimitError, Measure, Model, written_target
 
 _MOST_CREWS = 12
 _LIMITS = {"failures_per_year": (1e-3, 100), "mean_time_to_failure": (10, 1e7), "pfh": (1e-10, 1e-4)}
@@ -54,17 +54,18 @@ def _offered(parameter: Parameter, subject: Subject) -> list[Component]:
 def target_control(model: Model, measure: Measure) -> Component:
     """Return the slider of a measure's target: a least chance of success, or a limit in the measure's unit."""
     if not measure.is_chance:
-        scale = Scale(target_key(measure), "log", *_LIMITS[measure.key], None, least=1e-30)
+        scale = Scale(target_key(model, measure), "log", *_LIMITS[measure.key], None, least=1e-30)
         most = "least" if measure.higher_is_better else "most"
         return control(
             scale, "Target", _UNITS[measure.unit], f"The {most} {measure.name} that you would accept.", "none"
         )
-    default = model.header.min_reliability
-    scale = Scale(target_key(measure), "nines", 0.5, 0.99999, default, 1e-6, 1 - 1e-12, shown_as=100)
-    meaning = f"The least {measure.name} that you would accept."
+    default = written_target(model, measure)
+    scale = Scale(target_key(model, measure), "nines", 0.5, 0.99999, default, 1e-6, 1 - 1e-12, shown_as=100)
+    placeholder = "none" if default is None else ""
     if measure.is_safety:
-        meaning = "The least share of demands to be met: 99.9% is a PFDavg of 10⁻³."
-    return control(scale, "Target", "%", meaning, "none" if default is None else "")
+        meaning = "The highest PFDavg that you would accept, such as 1e-3 for SIL 3. That can also be typed as 99.9%."
+        return control(replace(scale, shows_rest=True), "Target", "PFD", meaning, placeholder)
+    return control(scale, "Target", "%", f"The least {measure.name} that you would accept.", placeholder)
 
 
 def demand_controls(visit: Visit) -> list[Component]:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from engine.analysis.availability.answers import Availability, Average, mission_availability
-from engine.analysis.availability.safety import sil_of
+from engine.analysis.availability.safety import fitted_intervals, sil_of
 from engine.analysis.core.averaging import Precision, integrate, mission_edges, points_and_weights, tolerance_for
 from engine.analysis.core.coherence import why_it_can_recover
 from engine.analysis.core.demands import demand_for
@@ -42,7 +42,10 @@ class MeasureValue:
             share of failure, the value itself where lower is better, or 1 over a mean time.
         interval: The 95% interval of `value`, if that is an estimate.
         sil: A safety function's band in its own demand mode. 0 is below SIL 1.
-        over_whole_intervals: PFDavg over whole test intervals, where the mission's own mean flatters it.
+        over_whole_intervals: PFDavg over whole test intervals, where the mission ends between two tests and so flatters
+            its band.
+        so_far: PFDavg over a mission that ends before a whole test interval does. `value` and `time` are then for that
+            whole interval.
     """
 
     measure: Measure
@@ -52,6 +55,7 @@ class MeasureValue:
     interval: tuple[float, float] | None = None
     sil: int | None = None
     over_whole_intervals: float | None = None
+    so_far: float | None = None
     note: str | None = None
 
     def meets(self, target: float) -> bool | None:
@@ -91,7 +95,23 @@ def measure_value(
     if averages.mission is None:
         return replace(unknown, note=averages.note)
     found = _mean(question, unknown, averages, averages.mission)
-    return _with_band(found, averages) if measure.is_safety and found.value is not None else found
+    return _with_band(question, found, averages) if measure.is_safety and found.value is not None else found
+
+
+def judged_over(question: Question, measure: Measure | None) -> Question:
+    """Return the question with its one mission long enough for the measure.
+
+    PFDavg is taken over a whole test interval at least. Until then, testing less often would seem to change nothing.
+    """
+    if measure != PFD_AVERAGE or len(question.batch) > 1:
+        return question
+    intervals, mission = fitted_intervals(question), float(question.batch.times[0])
+    if all(each.is_covered_by(mission) for each in intervals):
+        return question
+    end = max(each.first_end for each in intervals)
+    return question._replace(
+        scenario=replace(question.scenario, time=end), batch=at_times(question.batch, np.array([end]))
+    )
 
 
 def measures_for(model: Model) -> list[Measure]:
@@ -135,7 +155,7 @@ def points_of(question: Question, measure: Measure | None) -> tuple[Batch, np.nd
     """Return the points at which to take a chance, and their weights: the mission's for a mean, and else its end."""
     if not (measure and measure.is_mean):
         return question.batch, np.ones(1)
-    times, weights = mission_points(question)
+    times, weights = mission_points(judged_over(question, measure))
     return at_times(question.batch, times), weights
 
 
@@ -188,12 +208,15 @@ def _failures_per_hour(question: Question, mission: Average) -> float | None:
     return (at_end - at_start) / end
 
 
-def _with_band(found: MeasureValue, averages: Availability) -> MeasureValue:
+def _with_band(question: Question, found: MeasureValue, averages: Availability) -> MeasureValue:
     is_low_demand, safety = found.measure == PFD_AVERAGE, averages.safety
     if safety is None or (safety.pfh is None and not is_low_demand):
         return replace(found, sil=sil_of(found.value or 0, is_low_demand))
     if is_low_demand:
         whole = safety.pfd_over_whole_intervals
+        if whole is not None and safety.sil_low_demand is None:
+            end = float(judged_over(question, found.measure).batch.times[0])
+            return replace(found, time=end, value=whole, loss=whole, so_far=found.value, note=safety.band_note)
         return replace(found, sil=safety.sil_low_demand, over_whole_intervals=whole, note=safety.band_note)
     return replace(found, sil=safety.sil_high_demand, note=safety.band_note if safety.sil_high_demand is None else None)
 

@@ -15,13 +15,13 @@ from engine.analysis.core.estimates import clopper_pearson
 from engine.analysis.core.question import Question, ask
 from engine.analysis.core.solving import Method
 from engine.analysis.drawn_measures import Drawn, Draws, bands_of, chances_at_each_time, drawn_measure, points_of_a_mean
-from engine.analysis.measures import MeasureValue, counts_first_outage, measure_value, why_simulated
+from engine.analysis.measures import MeasureValue, counts_first_outage, judged_over, measure_value, why_simulated
 from engine.behaviours.base import Behaviour
 from engine.behaviours.registry import behaviour_of
 from engine.errors import LimitError, UgfbnError, Unsupported
 from engine.leaves.dependent import has_independent_copies
 from engine.methods.plan import plan_for
-from engine.model.measure import MEAN_TIME_TO_FAILURE, PFD_AVERAGE, RELIABILITY, Measure, measure_of
+from engine.model.measure import MEAN_TIME_TO_FAILURE, PFD_AVERAGE, RELIABILITY, Measure, measure_of, written_target
 from engine.model.model import Model
 from engine.model.scenario import Scenario, checked_amount
 from engine.schema.fields import RateUncertainty
@@ -180,7 +180,7 @@ def uncertainty(
     if not isinstance(draws, int | np.integer) or not LEAST_DRAWS <= draws <= limits.DRAWS:
         raise UgfbnError(f"The number of draws must be a whole number from {LEAST_DRAWS} to {limits.DRAWS:,}.")
     judged = None if measure is None else measure_of(model, measure)
-    target = _checked_target(model, judged, target)
+    question, target = judged_over(question, judged), _checked_target(model, judged, target)
     undrawn = judged and _before_drawing(question, judged)
     sources, assumed = _sources(question.sized, error_factor)
     times = question.batch.times
@@ -217,7 +217,7 @@ def uncertainty(
 def _checked_target(model: Model, measure: Measure | None, target: float | None) -> float | None:
     is_chance = measure is None or measure.is_chance
     if target is None:
-        return model.header.min_reliability if is_chance else None
+        return written_target(model, measure)
     if checked_amount(target, "The target") > 1 and is_chance:
         raise UgfbnError(f"The target is a probability, from 0 to 1, not {target:g}.")
     return float(target)

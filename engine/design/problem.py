@@ -10,8 +10,10 @@ from functools import cached_property
 import numpy as np
 
 from engine.analysis.core.averaging import Precision, integrate, mission_edges, points_and_weights, tolerance_for
+from engine.analysis.core.question import ask
 from engine.analysis.core.solving import Method, reading, solve
 from engine.analysis.evaluation import checked_node, scenario_time
+from engine.analysis.measures import judged_over
 from engine.behaviours.registry import behaviour_of
 from engine.caching import Cached
 from engine.chances import complement
@@ -19,7 +21,7 @@ from engine.design.objective import Objective, objective_of
 from engine.errors import LimitError, UgfbnError, quoted, suggestion
 from engine.model.batch import Batch, make_batch
 from engine.model.crews import crew_of
-from engine.model.measure import PFD_AVERAGE
+from engine.model.measure import PFD_AVERAGE, written_target
 from engine.model.model import Model, behaviours_below
 from engine.model.scenario import Scenario, checked_amount, checked_count, with_groups
 from engine.model.shocks import arranged, depends_on_counts, rankings_of
@@ -81,6 +83,11 @@ class Problem:
         self.resources = resource_names(model)
         self.budgets = self._checked_budgets(question.budgets)
         self.objective = objective_of(model, question.measure, question.average)
+        if self.objective.measure == PFD_AVERAGE:
+            # Every part that a design might fit must have its whole interval.
+            fitted = {name: 1 for name, part in model.components.items() if part.count_range and part.count_range[1]}
+            asked = ask(model, [self.time], replace(scenario, counts={**scenario.counts, **fitted}), None)
+            self.time = float(judged_over(asked, PFD_AVERAGE).batch.times[0])
         self.target, self.limit = _checked_targets(self.objective, question)
         self._solved: dict[bytes, tuple[float, float]] = {}
         self.minimize, self.front, self.margins = question.minimize, question.front, question.margins
@@ -326,7 +333,11 @@ def _checked_targets(objective: Objective, question: Question) -> tuple[float | 
                 "A limit is for PFDavg, up to 1, or a measure that is no chance, in place of a least reliability."
             )
         given = complement(limit)
-    target = objective.model.header.min_reliability if given is None else checked_amount(given, "The least reliability")
+    target = (
+        written_target(objective.model, objective.measure if question.measure else None)
+        if given is None
+        else checked_amount(given, "The least reliability")
+    )
     if target is not None and target > 1:
         raise UgfbnError(f"The least reliability is a probability, from 0 to 1, not {target:g}.")
     return target or None, None

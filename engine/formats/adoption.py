@@ -10,7 +10,7 @@ from engine.errors import ModelError, UgfbnError, Unsupported, quoted
 from engine.formats.loading import load
 from engine.formats.saving import model_data
 from engine.model.batch import make_batch
-from engine.model.measure import Measure
+from engine.model.measure import Measure, default_measure, takes_written_target
 from engine.model.model import Model
 from engine.model.scenario import Scenario, checked_amount, with_groups
 from engine.schema.fields import Component
@@ -41,9 +41,16 @@ def with_scenario_written(
         "min_reliability": target,
     }
     data |= {key: value for key, value in settings.items() if value is not None}
+    if target is None and not _keeps_its_target(model, measure):
+        data.pop("min_reliability", None)
     if scenario.counts and "demand" not in data:
         _keep_demand(data, model)
     return _loaded(data)
+
+
+def _keeps_its_target(model: Model, measure: Measure | None) -> bool:
+    """Whether the model's target would still be for the same figure, once it is judged by this measure."""
+    return measure is None or takes_written_target(model, measure if measure.is_chance else default_measure(model))
 
 
 def _loaded(data: dict[str, Any]) -> Model:

@@ -132,3 +132,18 @@ def measure_of(model: Model, key: str | None = None) -> Measure:
         sentence = f"{reason[0].upper()}{reason[1:]}"
         raise Unsupported("measure", model.top, sentence) if key in _NOT_OFFERED else UgfbnError(sentence)
     return MEASURES[key]
+
+
+def takes_written_target(model: Model, measure: Measure) -> bool:
+    """Whether the model's `min_reliability` is a target for this measure.
+
+    It is for the model's own, or if that is no chance, for its default one. PFDavg is 1 less the mean availability.
+    """
+    own = measure_of(model)
+    pair = {measure, own if own.is_chance else default_measure(model)}
+    return len(pair) == 1 or pair == {AVAILABILITY, PFD_AVERAGE}
+
+
+def written_target(model: Model, measure: Measure | None) -> float | None:
+    """Return the least chance of success that the model asks of a measure. With none, that is of the last moment."""
+    return model.header.min_reliability if measure is None or takes_written_target(model, measure) else None

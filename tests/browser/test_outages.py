@@ -98,3 +98,11 @@ def test_a_transitions_kind_is_asked_for_and_settled_with_one_click(visitor, tmp
     expect(visitor.control("repair")).to_be_visible()
     visitor.click("Fix it")
     expect(page.locator("#doubts")).to_be_empty()
+
+
+def test_a_target_for_pfd_is_typed_as_a_limit_or_as_a_share(visitor):
+    page = visitor.open("what-if?model=shutdown-function")
+    for typed, shown, verdict in (("1e-4", "1e-4", "misses a target of 1×10⁻⁴"), ("99.9", "1e-3", "meets")):
+        visitor.type("target", typed)
+        expect(visitor.box("target")).to_have_value(shown)
+        expect(page.locator("#headline")).to_contain_text(verdict)

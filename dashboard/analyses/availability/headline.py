@@ -64,7 +64,7 @@ def _lower_is_better(
 
 def _safety_figures(now: Safety, old: Safety | None) -> list[KeyFigure]:
     """Return PFDavg, the risk reduction and PFH, with no band: that goes with the measure alone."""
-    pfd, before = now.pfd_average, old.pfd_average if old else None
+    pfd, before = _pfd(now), _pfd(old) if old else None
     figures = [
         _lower_is_better(PFD_AVERAGE.label, PFD_AVERAGE.meaning, wording.scientific, pfd, before, "in low demand")
     ]
@@ -76,6 +76,12 @@ def _safety_figures(now: Safety, old: Safety | None) -> list[KeyFigure]:
         was = old.pfh if old else None
         figures.append(_lower_is_better(PFH.label, PFH.meaning, wording.scientific, now.pfh, was, "in high demand"))
     return figures
+
+
+def _pfd(safety: Safety) -> float:
+    """Return the PFDavg to show: that over a whole interval where the mission is too short to hold a test."""
+    is_short = safety.sil_low_demand is None
+    return (safety.pfd_over_whole_intervals if is_short else None) or safety.pfd_average
 
 
 def _factor(pfd: float) -> str:

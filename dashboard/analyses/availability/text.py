@@ -40,6 +40,8 @@ def measure_sentence(found: MeasureValue, mission: Average | None) -> str:
     if measure == PFH:
         return f"It fails dangerously at a PFH of {value}, {sil_band(found.sil)} for high demand."
     if measure == MEAN_TIME_TO_FAILURE:
+        if 0 < found.value < math.inf and not found.interval:
+            return f"It first falls below the demand after {wording.number(found.value)} hours on average."
         return first_outage_sentence(Duration(found.value, found.note, found.interval))
     if measure == RELIABILITY:
         interval = f" ({measures.interval_text(found)})" * bool(found.interval)
@@ -61,12 +63,14 @@ def _expected_outages(mission: Average | None) -> str:
 
 def _pfd_sentence(found: MeasureValue, value: float) -> str:
     pfd, whole = measures.value_text(found), found.over_whole_intervals
+    if found.so_far is not None:
+        return (
+            f"PFDavg is {wording.scientific(found.so_far)} so far, but {pfd} over a whole test interval: no SIL band."
+        )
     if whole is None or wording.scientific(whole) == pfd:
         misses = wording.one_in(value).replace(" in ", " demand in ") or "no demand"
         why = " for so short a lifetime" * (found.sil is None)
         return f"It would fail {misses}: a PFDavg of {pfd}, {sil_band(found.sil)}{why}."
-    if found.sil is None:
-        return f"PFDavg is {pfd} so far, but {wording.scientific(whole)} over a whole test interval: no SIL band."
     return f"PFDavg is {pfd}, but {wording.scientific(whole)} over whole test intervals: {sil_band(found.sil)}."
 
 
@@ -101,7 +105,7 @@ def availability_rows(model: Model, result: Availability) -> Rows:
 
 def cause_rows(model: Model, mission: Average | None) -> Rows:
     """Return the parts that cause outages. Their downtime overlaps where several must be down, so need not add up."""
-    rows = [["What stops it", "Outages a year", "Share", "Downtime it is part of"]]
+    rows = [["What stops it", "Outages a year", "Share it sets off", "Downtime it is part of"]]
     if not (mission and mission.failures_per_year):
         return rows
     causes = [

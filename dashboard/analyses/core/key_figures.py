@@ -29,6 +29,7 @@ class KeyFigure(NamedTuple):
     detail: str
     change: Change = NO_COMPARISON
     standing: str = ""
+    is_missed: bool = False
 
 
 def change_of(new: float, old: float, text: str, higher_is_better: bool = True) -> Change:

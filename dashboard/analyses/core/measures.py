@@ -51,6 +51,13 @@ def interval_text(found: MeasureValue) -> str:
     return f"estimate: {ends}" if ends else ""
 
 
+def caveat_text(found: MeasureValue) -> str:
+    """Write what must be read with a value: its interval, or how whole test intervals bear on it."""
+    if found.over_whole_intervals:
+        return f"{wording.scientific(found.over_whole_intervals)} over whole intervals"
+    return "over a whole interval" if found.so_far is not None else interval_text(found)
+
+
 def band_name(sil: int | None) -> str:
     return "no SIL band" if sil is None else f"SIL {sil}" if sil else "below SIL 1"
 
@@ -73,7 +80,7 @@ def target_text(measure: Measure, target: float) -> str:
         return amount_text(measure, target)
     if measure.higher_is_better:
         return wording.chance(target, digits=2)
-    return f"{amount_text(measure, 1 - target)} ({wording.chance(target, digits=2)})"
+    return amount_text(measure, 1 - target)
 
 
 def verdict_text(found: MeasureValue, target: float | None) -> str:
@@ -94,9 +101,14 @@ def change_between(now: MeasureValue, before: MeasureValue | None) -> Change:
         return NO_COMPARISON
     if now.value is None or now.loss is None or before.value is None or before.loss is None:
         return NO_COMPARISON
+    # A mean is worked out to about this, so two solutions of one design can differ by it.
+    if math.isclose(now.loss, before.loss, rel_tol=1e-8):
+        return Change("no change")
     if now.measure.is_chance and now.measure.higher_is_better:
         return change_in_points(now.value, now.loss, before.value, before.loss)
     was = f"from {value_text(before, with_unit=False)}"
+    if value_text(now) == value_text(before) and before.value:
+        was = f"by {wording.number(100 * abs(now.value / before.value - 1), 2)}%"
     return change_of(now.value, before.value, was, now.measure.higher_is_better)
 
 
@@ -104,7 +116,7 @@ def measure_figure(now: MeasureValue, before: MeasureValue | None, target: float
     """Return the key figure of a measure. Its band, interval and verdict stay beside any change."""
     measure = now.measure
     caveat = (now.note or NO_CERTIFICATE) if measure.is_safety else now.note
-    standing = " · ".join(filter(None, [band_text(now), interval_text(now), verdict_text(now, target)]))
+    standing = " · ".join(filter(None, [band_text(now), caveat_text(now), verdict_text(now, target)]))
     if now.value is None:
         detail = now.note or ""
     return KeyFigure(
@@ -114,4 +126,5 @@ def measure_figure(now: MeasureValue, before: MeasureValue | None, target: float
         detail,
         change_between(now, before),
         standing,
+        is_missed=target is not None and now.meets(target) is False,
     )

@@ -18,6 +18,7 @@ from engine.surface import (
     Model,
     Scenario,
     counts_first_outage,
+    is_linear,
     with_design,
 )
 
@@ -181,8 +182,12 @@ def cut_rows(model: Model, cuts: CutSets, scenario: Scenario, design: str | None
     return [["These fail together", title], *rows]
 
 
-MULTI_STATE = (
-    "Each figure holds a node, with all its copies, at its worst or its best level, and sees what that does to the "
-    "chance of missing the demand. The table also gives one copy's figure, where copies fail one by one. The levels "
-    "between count through the chance as it stands."
-)
+def definition(model: Model, measure: Measure) -> str:
+    """Say in a few sentences how the importance measures are found."""
+    if not is_linear(model, measure):
+        return f"The model is solved again with each node's λ at 0, and halved, to see the effect on {measure.risk}."
+    return (
+        "Each figure holds a node, with all its copies, at its worst or its best level, and sees what that does to "
+        f"{measure.risk}. The table also gives one copy's figure, where copies fail one by one. The levels between "
+        "count through the risk as it stands."
+    )

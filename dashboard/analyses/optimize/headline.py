@@ -53,7 +53,7 @@ def outcome_sentence(model: Model, request: OptimizeRequest, best: Optimum) -> s
     proof = "proved best" if best.proved else "not yet proved" + f", with a gap of {gap}" * bool(gap)
     found, goal = value_with_band(model, request.scenario, best), target_of(best)
     if goal and found.over_whole_intervals and not found.meets(goal):
-        proof += ". Over whole test intervals it misses the target, so end the mission at a test"
+        proof += ". Over whole test intervals it misses the target, so make the lifetime a whole number of them"
     if resource := request.minimize:
         least = amount(model, resource, best.totals[resource])
         aim = _aim(measure, goal or 0)

@@ -8,7 +8,7 @@ from dash import html
 from dash.development.base_component import Component
 
 from dashboard.analyses.importance import text
-from dashboard.analyses.importance.text import IMPORTANCES, MULTI_STATE
+from dashboard.analyses.importance.text import IMPORTANCES
 from dashboard.figures.rankings import MOST_BARS
 from dashboard.figures.style import message_figure
 from dashboard.frame.headline import is_of_the_last_moment
@@ -21,7 +21,7 @@ from dashboard.pages.fix_first.answer import Ranking
 from dashboard.visit import Visit
 from dashboard.visit.messages import Chart, Html, Updates
 from dashboard.widgets.parts import action, card, chart, chart_card, choice, rows_table, section, term, two_columns
-from engine.surface import LimitError, UgfbnError
+from engine.surface import LimitError, UgfbnError, is_linear
 
 _QUICK_COMPONENTS = 100
 
@@ -31,14 +31,14 @@ def layout(visit: Visit) -> Component:
         section("Ranking", html.Div(id="ranking")),
         mission_section(visit),
         *assumed_sections(visit),
-        section("How it is defined", html.P(MULTI_STATE, className="note")),
+        section("How it is defined", html.P(text.definition(visit.model, visit.measure), className="note")),
     ]
     cut = term("cut sets", "The smallest sets of parts whose failing together is certain to fail the system.")
     cards = [
         chart_card("ranked"),
         card(["Single points of failure, and the likeliest ", cut], "cuts"),
         picture_card(kind="whole-row tall"),
-        chart_card("ranked-over-time", kind="whole-row"),
+        *[chart_card("ranked-over-time", kind="whole-row")] * is_linear(visit.model, visit.measure),
         card(f"Every importance measure, for {visit.measure.name}", "measures", kind="whole-row fits"),
     ]
     return two_columns(controls, [html.Div(id="changes"), html.Div(cards, className="long-grid dims")])
@@ -116,6 +116,8 @@ def _ranking(visit: Visit) -> Updates:
 
 
 def _over_time(visit: Visit) -> Updates:
+    if not is_linear(visit.model, visit.measure):
+        return {}
     ranking = answer.ranked(visit)
     try:
         figure = figures.over_time_figure(visit, ranking, answer.over_time(visit))
@@ -131,7 +133,7 @@ def _in_report(visit: Visit) -> list[Any]:
         html.P(_sentence(visit, ranking)),
         Drawing("ranked", Chart(figures.ranked_figure(visit, ranking))),
         *_measures(visit, ranking, MOST_BARS),
-        html.P(MULTI_STATE, className="note"),
+        html.P(text.definition(visit.model, visit.measure), className="note"),
     ]
 
 

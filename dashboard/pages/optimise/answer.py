@@ -10,7 +10,7 @@ from dashboard.analyses.optimize import OptimizeRequest, search
 from dashboard.analyses.optimize.measures import AT_THE_END, is_chance_of_success
 from dashboard.cache import cached
 from dashboard.visit import Visit
-from dashboard.visit.address import numbers_under, read_number
+from dashboard.visit.address import numbers_under, target_key
 from engine.surface import (
     AVAILABILITY,
     MEASURES,
@@ -92,13 +92,19 @@ def design_measure(visit: Visit) -> Measure:
     return AT_THE_END if counts_first_outage(visit.model) else RELIABILITY
 
 
+def _least_chance(visit: Visit, measure: Measure) -> float | None:
+    """Return the address's target, if that is a chance. With None, the optimiser takes the model's."""
+    key = target_key(visit.model, visit.measure)
+    return visit.set_target if key in visit.settings and measure.is_chance else None
+
+
 def read_problem(visit: Visit) -> DesignProblem:
     model, settings, measure = design_model(visit), visit.settings, design_measure(visit)
     request = OptimizeRequest(
         scenario=visit.scenario,
         budget=numbers_under(settings, "budget."),
         lock=numbers_under(settings, "lock."),
-        min_reliability=read_number(settings, "target") if "target" in settings and measure.is_chance else None,
+        min_reliability=_least_chance(visit, measure),
         limit=None if measure.is_chance else visit.set_target,
         minimize=settings.get("least"),
         measure=None if measure == AT_THE_END else measure.key,

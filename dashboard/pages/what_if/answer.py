@@ -10,6 +10,7 @@ from dashboard.parameters import count_bounds, has_count
 from dashboard.visit import Visit, answers
 from dashboard.visit.address import PIN_NAMES, read_scenario
 from dashboard.visit.answers import Curves
+from dashboard.visit.measured import scenario_value
 from engine.surface import Cached, MeasureValue, Result, Scenario, measure_value, running_loss, sweep
 
 _UNCHANGED_COUNTS = Cached[Result]()
@@ -30,7 +31,11 @@ def countable(visit: Visit, name: str) -> str:
 
 
 def selected(visit: Visit) -> str:
-    return visit.node or countable(visit, visit.model.top)
+    """Return the selected node, or else one whose count is worth changing."""
+    model, top = visit.model, visit.model.top
+    # More stages in series is no choice that anyone has.
+    is_series = top in model.subsystems and model.subsystems[top].rule == "series"
+    return visit.node or countable(visit, answers.weakest_inputs(visit, top)[0] if is_series else top)
 
 
 def _counts(visit: Visit, name: str, most_points: int) -> tuple[np.ndarray, float]:
@@ -106,7 +111,7 @@ class RunningLosses(NamedTuple):
 def running_losses(visit: Visit) -> RunningLosses:
     model, measure = visit.model, visit.measure
     pinned = [read_scenario(settings, model) for settings in visit.pins]
-    own = [each.time or 0.0 for each in (visit.scenario, *pinned)]
+    own = [scenario_value(visit).time, *(each.time or 0.0 for each in pinned)]
     lifetimes = np.union1d(np.linspace(0, answers.horizon(visit, own), _LIFETIMES + 1), own)[1:]
 
     def kept(scenario: Scenario) -> np.ndarray:

@@ -10,6 +10,7 @@ from dash.development.base_component import Component
 from dashboard import wording
 from dashboard.analyses.availability.steps import has_averages
 from dashboard.analyses.core import measures
+from dashboard.analyses.core.key_figures import Change
 from dashboard.analyses.evaluate.headline import chance_texts, measure_title
 from dashboard.figures.style import PIN_COLOURS
 from dashboard.frame.headline import is_of_the_last_moment
@@ -34,6 +35,13 @@ def _judged(visit: Visit, scenario: Scenario) -> _Judged:
     return _Judged(value, averages.mission.failures_per_year if averages and averages.mission else None)
 
 
+def _better_or_worse(change: Change) -> Change:
+    """Shorten a change to its arrow and a word. The figure that it is from stands in the same column."""
+    if change.is_better is None:
+        return change
+    return change._replace(text=f"{change.text[0]} {'better' if change.is_better else 'worse'}")
+
+
 def figure_columns(visit: Visit, scenarios: Sequence[Scenario]) -> dict[str, list[Any]]:
     """Return a cell for each scenario, by heading. The first scenario is the one that the others are compared with.
 
@@ -51,8 +59,8 @@ def figure_columns(visit: Visit, scenarios: Sequence[Scenario]) -> dict[str, lis
     columns[measure.label] = [
         [
             measures.value_text(each, with_unit=False),
-            html.Div(measures.interval_text(each), className="note") if each.interval else None,
-            change_line(measures.change_between(each, values[0])) if at else None,
+            html.Div(caveat, className="note") if (caveat := measures.caveat_text(each)) else None,
+            change_line(_better_or_worse(measures.change_between(each, values[0]))) if at else None,
         ]
         for at, each in enumerate(values)
     ]
@@ -64,7 +72,10 @@ def figure_columns(visit: Visit, scenarios: Sequence[Scenario]) -> dict[str, lis
         yearly = (each.outages_per_year for each in judged)
         columns[FAILURES_PER_YEAR.label] = ["–" if each is None else wording.number(each, 3) for each in yearly]
     if target is not None:
-        columns["Target"] = [_VERDICTS[each.meets(target)] for each in values]
+        columns["Target"] = [
+            html.Span(_VERDICTS[is_met], className="missed" * (is_met is False))
+            for is_met in (each.meets(target) for each in values)
+        ]
     return columns
 
 

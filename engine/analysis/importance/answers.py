@@ -9,11 +9,12 @@ from numpy.typing import ArrayLike
 
 from engine import limits, progress
 from engine.analysis.core.question import Question, ask
+from engine.analysis.importance.crews import free_the_crews
 from engine.analysis.importance.effects import IMPORTANCE_MEASURES, Effects
 from engine.analysis.importance.loops import write_forced_measures
 from engine.analysis.importance.means import mean_importance
 from engine.analysis.importance.solving_again import SOLVED_AGAIN, importance_by_solving_again
-from engine.analysis.measures import is_linear
+from engine.analysis.measures import is_linear, judged_over
 from engine.caching import Cached
 from engine.errors import LimitError, listed
 from engine.model.measure import measure_of
@@ -110,8 +111,8 @@ def importance(
     >>> print(f"{importance(model).to_dict()['birnbaum']['pump']:.6f}")
     0.800000
     """
-    question = ask(model, times, scenario, design)
     chosen = None if measure is None else measure_of(model, measure)
+    question = judged_over(ask(model, times, scenario, design), chosen)
     if chosen and not is_linear(model, chosen):
         nodes, now, values = importance_by_solving_again(question, chosen)
         notes = [SOLVED_AGAIN]
@@ -121,9 +122,12 @@ def importance(
         if len(IMPORTANCE_MEASURES) * len(nodes) * len(question.batch) > limits.RESULT_CELLS:
             size = f"{len(nodes):,} nodes at {len(question.batch):,} times"
             raise LimitError(f"{size} is past the limit. Use fewer times.")
-        now, values = (mean_importance if chosen and chosen.is_mean else _at_each_time)(question, effects)
+        solve = mean_importance if chosen and chosen.is_mean else _at_each_time
+        now, values = solve(question, effects)
         left_out = f"{len(forcing.left_out):,} nodes that share parts with others are not ranked: {forcing.why}."
         notes = [left_out] if forcing.left_out else []
+        if chosen and question.sized.header.crews:
+            notes += free_the_crews(question, nodes, now, values, lambda each: solve(each, Effects(each, chosen)))
     if unordered := _unordered(question.sized):
         notes.append(f"These have no order of better and worse states, so are not ranked: {listed(unordered)}.")
         values[:, np.isin(nodes, unordered)] = np.nan

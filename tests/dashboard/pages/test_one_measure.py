@@ -13,12 +13,19 @@ from dashboard.parameters import PARAMETERS
 from dashboard.report import document
 from dashboard.shell.layout import measure_picker
 from dashboard.visit import Visit
+from dashboard.visit.surviving_settings import surviving_settings
 from dashboard.widgets.changes import describe_changes
 from engine import evaluate, load
 from engine.cases import CASE_NAMES
+from tests.support.models import build
 from tests.support.reading_pages import drawn, reads_as, table_rows, within, words
 from tests.support.samples import SAMPLES
 from tests.support.scenario_cases import plant
+
+
+def pfd_shown(safety):
+    return safety["pfd_over_whole_intervals" if safety["sil_low_demand"] is None else "pfd_average"]
+
 
 # Each measure's title, its command, and where that command's JSON has its value and its loss.
 IN_JSON = {
@@ -27,7 +34,7 @@ IN_JSON = {
         "availability",
         lambda data: (data["mission"]["availability"], data["mission"]["unavailability"]),
     ),
-    "PFDavg": ("availability", lambda data: (data["safety"]["pfd_average"],) * 2),
+    "PFDavg": ("availability", lambda data: (pfd_shown(data["safety"]),) * 2),
 }
 JUDGED_BY = dict.fromkeys(CASE_NAMES, "Reliability") | {"shutdown-function": "PFDavg"}
 JUDGED_BY |= dict.fromkeys(
@@ -137,8 +144,30 @@ def test_the_pins_of_a_repaired_model_show_its_outages():
     assert reads_as(words(rows[1]["Outages a year"]), yearly["mission"]["failures_per_year"])
 
 
-def test_a_target_is_for_the_mean(shutdown):
-    assert "SIL 3 · meets" in words(drawn("", shutdown, "target=0.999", "headline")["headline"])
+@pytest.mark.parametrize(("target", "verdict"), [(0.999, "meets"), (1e-3, "meets"), (1e-4, "misses")])
+def test_a_target_is_for_the_mean_and_a_small_one_is_a_limit(shutdown, target, verdict):
+    assert f"SIL 3 · {verdict}" in words(drawn("", shutdown, f"target={target}", "headline")["headline"])
+
+
+def test_each_measure_keeps_a_target_of_its_own():
+    model, query = load("pumping-station"), "target=0.99&target.production_availability=0.9997"
+    keys = ("availability", "production_availability", "reliability")
+    assert [Visit("", model, f"{query}&measure={key}").set_target for key in keys] == [0.99, 0.9997, None]
+    adopted = Visit("", model, f"{query}&measure=production_availability").adopted()
+    assert adopted.header.min_reliability == 0.9997
+    assert surviving_settings("target=0.99", model, adopted).changes == {"target": None, "target.availability": "0.99"}
+    assert Visit("", load("px4-autopilot"), "measure=availability").adopted().header.min_reliability is None
+
+
+def test_stretching_a_test_past_the_lifetime_is_worse_on_every_page():
+    valve = {"failure_rate": 1e-7, "test_interval": 8760, "count_range": [1, 2], "resources": {"cost": 1}}
+    model, query = build({"valve": valve}, mission_time=8760, measure="pfd_average"), "test=5&target=0.999&least=cost"
+    first = drawn("", model, query, "headline")["headline"].children[0]
+    # Half of λ times five years.
+    assert reads_as(words(first.children[1]), 2.19e-3) and tone(first) == "worse" and "misses" in words(first)
+    assert "over 5 years" in words(drawn("fix-first", model, query, "answer")["answer"])
+    assert "over 5 years" in words(drawn("uncertainty", model, query, "answer")["answer"])
+    assert "Add 1 × valve" in words(drawn("optimise", model, query, "answer")["answer"])
 
 
 @pytest.mark.parametrize("time", [45_990, 53_000])

@@ -76,7 +76,8 @@ def test_a_band_is_in_the_functions_own_demand_mode():
 
 def test_a_mission_shorter_than_a_test_interval_meets_no_target_by_being_short():
     found = value(build({"valve": VALVE}, mission_time=100), "pfd_average")
-    assert found.value < 1e-4 and found.sil is None
+    assert (found.so_far, found.value) == pytest.approx((1.3e-6 * 50, 1.3e-6 * 365), rel=1e-3)
+    assert (found.time, found.sil) == (730, None)
     assert (found.meets(1 - 1e-4), found.meets(1 - 1e-3)) == (False, True)
 
 
@@ -149,6 +150,17 @@ def test_the_valve_leads_pfd_whichever_moment_the_mission_ends_at(time):
     assert "valve" in first and 0.65 < shares[first] < 0.85
 
 
+@pytest.mark.parametrize("key", ["availability", "production_availability"])
+def test_a_perfect_part_also_frees_its_crew(key):
+    parts = {"pump": PUMP | {"count": 2}, "filter": {"failure_rate": 1e-4, "repair_time": 7}}
+    crews = {"fitter": {"members": ["pump", "filter"], "size": 1}}
+    model = build(parts, {"line": {"rule": "series", "inputs": list(parts)}}, mission_time=END, crews=crews)
+    found = importance(model, measure=key).to_dict()
+    filter_alone = mean(lambda time: 1e-4 / (1e-4 + 1 / 7) * -math.expm1(-(1e-4 + 1 / 7) * time))
+    assert found["unreliability"] - found["improvement_potential"]["pump"] == pytest.approx(filter_alone, rel=1e-6)
+    assert found["halving_effect"]["pump"] < found["improvement_potential"]["pump"]
+
+
 def test_a_measure_that_is_not_linear_is_ranked_by_solving_again():
     parts = {"a": {"failure_rate": 1e-3}, "b": {"failure_rate": 3e-3}}
     model = build(parts, {"line": {"rule": "series", "inputs": list(parts)}}, mission_time=END)
@@ -187,7 +199,7 @@ def test_halving_effects_in_a_mean_equal_solving_again(key):
 
 @pytest.mark.parametrize("key", ["availability", "production_availability", "failures_per_year", "pfd_average", "pfh"])
 def test_a_running_mean_equals_the_mean_over_each_lifetime(line, key):
-    unrepaired, lifetimes = build({"relay": {"failure_rate": RATE}}), np.array([11.5, 730, 1234.5, END])
+    unrepaired, lifetimes = build({"relay": {"failure_rate": RATE}}), np.array([730, 741.5, 1234.5, END])
     for model in (line, unrepaired):
         found = running_loss(model, MEASURES[key], Scenario(rate_factor=1.7), lifetimes)
         assert found == pytest.approx(

@@ -8,7 +8,7 @@ import pytest
 from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
-from dashboard.pages.model.draft import rename
+from dashboard.references import rename
 from engine import UgfbnError, evaluate, load
 from engine.formats.loading import load_bytes
 from engine.formats.networks.export import as_network, identifier
