@@ -132,7 +132,7 @@ def test_the_chance_of_keeping_a_band_goes_by_whole_test_intervals():
     assert result.sil.band == 1
     assert result.sil.interval[0] < expected < result.sil.interval[1] < expected + 0.03
     assert result.target_chance[0] == result.sil.chance
-    assert uncertainty(model, 900, measure="pfd_average", draws=100).sil is None
+    assert uncertainty(model, 900, measure="pfd_average", draws=100).times.tolist() == [1000]
     assert uncertainty(model, measure="availability", draws=100).sil is None
 
 
