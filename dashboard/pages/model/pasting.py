@@ -28,6 +28,7 @@ from engine.surface import (
 )
 
 _MOST_ROWS = 2000
+_MOST_NAMED = 5
 _ROLES = {"count": "quantity", "combine": "rule", "level": "capacity", "first_test": "repair_time"}
 _ROLES |= {"hours": "repair_time", "error_factor": "factor", "failures": "quantity"}
 _COPIES_FOLLOW = ("series", "parallel", "sum")
@@ -57,17 +58,16 @@ def paste(draft: Data, sheet: str, first_field: str, names: list[str], text: str
             f"From this cell there is room for {plural(len(names), 'row')}, so nothing was pasted. "
             "A new row starts with its name."
         )
-    _fill(draft, sheet, fields, names, old, losses)
+    notes = _fill(draft, sheet, fields, names, old, losses)
     if not any(map(any, new)):
-        return []
+        return notes
     if sheet == "components":
-        return _add_parts(draft, fields, new, losses)
+        return notes + _add_parts(draft, fields, new, losses)
     new = [row for row in new if any(row)]
     for row in new:
         _check_free(draft, row[0])
         regrouping.add_node(draft, sheet, row[0])
-    _fill(draft, sheet, fields, list(draft[sheet])[-len(new) :], new, losses)
-    return []
+    return notes + _fill(draft, sheet, fields, list(draft[sheet])[-len(new) :], new, losses)
 
 
 def _heading(field: str) -> Heading:
@@ -82,8 +82,11 @@ def _check_free(draft: Data, name: str) -> None:
         raise UgfbnError(f"The name {quoted(name)} is taken, so nothing was pasted. To change it, paste on its row.")
 
 
-def _fill(draft: Data, sheet: str, fields: list[str], names: list[str], rows: list[list[str]], losses: Losses) -> None:
-    """Paste on nodes that are there already. A blank cell empties the one that it lands on, as in a spreadsheet."""
+def _fill(
+    draft: Data, sheet: str, fields: list[str], names: list[str], rows: list[list[str]], losses: Losses
+) -> list[str]:
+    """Paste on nodes that are there already, as if each cell were typed. A blank cell empties the one it lands on."""
+    redundant, notes = [], []
     values = read_pasted_cells(rows, [_heading(field) for field in fields])
     for name, row in zip(names, values, strict=False):
         cells = {field: _as_typed(value) for field, value in zip(fields, row, strict=True)}
@@ -92,11 +95,31 @@ def _fill(draft: Data, sheet: str, fields: list[str], names: list[str], rows: li
             name = new_name
         if cells.get("parent") == "" and name != draft["top"] and regrouping.takes_any_input(draft, draft["top"]):
             cells["parent"] = draft["top"]
-        was_single = node_of(draft, name).get("count", 1) == 1
-        for field, text in _with_rule_read(cells).items():
+        before, read = _copies(node_of(draft, name)), _with_rule_read(cells)
+        for field, text in read.items():
             set_cell(draft, sheet, name, field, text, losses)
-        if sheet == "components" and "count" in cells and (was_single or "combine" in cells):
-            _join_copies(draft, name)
+        if beside := [f"{FIELDS[field][0]} to {text}" for field, text in read.items() if field not in cells]:
+            notes.append(f"The rule of {drafts.titled(draft, name)} also sets {' and '.join(beside)}.")
+        part = node_of(draft, name)
+        if _copies(part) != before and not cells.get("combine") and _is_redundant(part):
+            redundant.append(drafts.titled(draft, name))
+    if redundant:
+        more = f" and {len(redundant) - _MOST_NAMED:,} more" * (len(redundant) > _MOST_NAMED)
+        notes.insert(
+            0,
+            f"The copies of {', '.join(redundant[:_MOST_NAMED])}{more} are redundant, as Joined by says: some may "
+            "fail. If every copy is needed, as in a parts count, set Joined by to series.",
+        )
+    return notes
+
+
+def _copies(part: Data) -> tuple[object, str]:
+    return part.get("count", 1), part.get("combine", "parallel")
+
+
+def _is_redundant(part: Data) -> bool:
+    count, rule = _copies(part)
+    return rule in ("parallel", "standby", "k_of_n") and isinstance(count, int) and count not in (0, part.get("k", 1))
 
 
 def _as_typed(value: float | str) -> str:
@@ -114,15 +137,6 @@ def _with_rule_read(cells: dict[str, str]) -> dict[str, str]:
     count = cells.get("count", "")
     needed = int(count) - rule.spares if rule.spares is not None and count.isdecimal() else rule.k
     return cells | ({"k": str(needed)} if needed and not cells.get("k") else {})
-
-
-def _join_copies(draft: Data, name: str) -> None:
-    """Join copies that have no rule as a parts list does: by their parent's, so that a count is no redundancy."""
-    part = draft["components"][name]
-    if "combine" not in part and part.get("count", 1) != 1:
-        rules = (each["rule"] for each in draft["subsystems"].values() if name in each["inputs"])
-        rule = next(rules, "series")
-        part["combine"] = "k_of_n" if "k" in part else rule if rule in _COPIES_FOLLOW else "series"
 
 
 def _read(rows: list[list[str]], headings: Sequence[Heading] = ()) -> Data:

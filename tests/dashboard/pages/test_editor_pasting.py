@@ -51,13 +51,24 @@ def test_a_column_that_is_too_long_is_refused_whole():
 def test_pasted_quantities_are_a_parts_count():
     editing = on_nothing("Resistor\t\tMTBF 5000000 hours\t10\nCapacitor\t\t5e-7\t20\n")
     assert evaluate(editing.model).reliability[0] == pytest.approx(math.exp(-12e-6 * 8760))
-    editing = edit(four(), ("paste", ["components", "count", *NAMES], "10\n20\n"))
-    assert evaluate(editing.model).reliability[0] == pytest.approx(math.exp(-32 * 0.09))
+    assert any("in series, and so is every copy" in note for note in editing.notes)
+
+
+@pytest.mark.parametrize("rule", ["parallel", "series"])
+def test_a_pasted_quantity_changes_only_its_cell_and_redundancy_is_said(rule):
+    joined_by = [("set", ["components", "a", "combine"], rule)] * (rule == "series")
+    typed = edit(four(), *joined_by, ("set", ["components", "a", "count"], "3"))
+    pasted = edit(four(), *joined_by, ("paste", ["components", "count", *NAMES], "3\n1\n"))
+    assert model_data(pasted.model)["components"]["a"] == model_data(typed.model)["components"]["a"]
+    of_a = 1 + math.expm1(-0.09) ** 3 if rule == "parallel" else math.exp(-0.27)
+    assert evaluate(pasted.model).reliability[0] == pytest.approx(of_a * math.exp(-0.27))
+    assert ["copies of 'a' are redundant" in note for note in pasted.notes] == [True] * (rule == "parallel")
 
 
 def test_a_rule_is_read_as_people_write_it():
     editing = edit(four(), ("paste", ["components", "combine", *NAMES], "2oo3"))
     assert editing.draft["components"]["a"] == {"failure_rate": 9e-5, "count": 3, "combine": "k_of_n", "k": 2}
+    assert editing.notes == ("The rule of 'a' also sets Copies to 3 and k to 2.",)
 
 
 def test_new_rows_join_the_subsystem_that_they_name_and_follow_its_rule():
