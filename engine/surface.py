@@ -58,6 +58,7 @@ from engine.formats.loading import (
     read_options,
 )
 from engine.formats.loads import read_loads, with_loads
+from engine.formats.mission_assumptions import withdraw_mission_assumptions
 from engine.formats.options import ChoiceNeeded, ReadOptions
 from engine.formats.parts.account import Account
 from engine.formats.parts.column_roles import KINDS, ROLE_TABLE

@@ -8,6 +8,7 @@ from engine.analysis.core.demands import demand_for
 from engine.behaviours.registry import behaviour_of
 from engine.errors import ModelError, UgfbnError, Unsupported, quoted
 from engine.formats.loading import load
+from engine.formats.mission_assumptions import withdraw_mission_assumptions
 from engine.formats.saving import model_data
 from engine.model.batch import make_batch
 from engine.model.measure import Measure, default_measure, takes_written_target
@@ -40,6 +41,8 @@ def with_scenario_written(
         "measure": measure and measure.key,
         "min_reliability": target,
     }
+    if settings["mission_time"] not in (None, model.header.mission_time):
+        withdraw_mission_assumptions(data)
     data |= {key: value for key, value in settings.items() if value is not None}
     if target is None and not _keeps_its_target(model, measure):
         data.pop("min_reliability", None)

@@ -15,6 +15,7 @@ from engine.errors import ModelError, Problem, UgfbnError, quoted, suggestion
 from engine.formats.document import Document, read_document
 from engine.formats.galileo import is_galileo, read_galileo
 from engine.formats.loads import read_loads, with_loads
+from engine.formats.mission_assumptions import without_outdated_assumptions
 from engine.formats.model_workbook import is_model_workbook, read_model_workbook
 from engine.formats.networks.bif import is_bif, read_bif
 from engine.formats.networks.hugin import is_hugin, read_hugin
@@ -261,6 +262,7 @@ def checked(document: Document, source: str) -> Model:
     # The caller may go on to change the lists that it passed in.
     tables = {name: copy.deepcopy(node) for name, node in model.subsystems.items() if node.rows}
     subsystems = {**model.subsystems, **tables}
-    own = Model(copy.deepcopy(model.header), model.components, subsystems, warnings, stated_units=model.stated_units)
+    header = without_outdated_assumptions(copy.deepcopy(model.header))
+    own = Model(header, model.components, subsystems, warnings, stated_units=model.stated_units)
     behaviours_of(own, known=behaviours_of(model))
     return own

@@ -12,7 +12,7 @@ from dashboard.pages.model.identities import Changed, Gone, Identities
 from dashboard.pages.model.levels import shifted_levels
 from dashboard.references import SECTIONS, Data, has_node, rename
 from dashboard.visit.messages import Edit
-from engine.surface import Model, UgfbnError, review
+from engine.surface import Model, UgfbnError, review, withdraw_mission_assumptions
 
 _MOST_LOSSES_SAID = 6
 
@@ -39,12 +39,15 @@ def after_edit(draft: Data, identities: Changed, edit: Edit, selected: str | Non
     """Make an edit. `draft` is used up, even if the edit is refused. The selection follows a node that is renamed."""
     ids = Identities(draft, identities)
     snapshot, before = ids.snapshot(), _copy_if_it_has_tables(draft)
+    mission_time = draft.get("mission_time")
     try:
         chosen, notes = apply_edit(draft, edit, ids, losses)
     # The page was a moment behind the draft, as when a table has since become another rule.
     except LookupError:
         raise Gone from None
     draft.setdefault("top", "")
+    if draft.get("mission_time") != mission_time:
+        withdraw_mission_assumptions(draft)
     losses = [*losses, *(shifted_levels(before, draft) if before else ())]
     if losses and not edit.confirmed:
         raise Question(losses)
@@ -84,4 +87,7 @@ def check_fix(model: Model | None, edit: Edit) -> None:
 def replaced(draft: Data, identities: Changed, new: Data) -> Edited:
     """Put another draft in this one's place. What has the same name in both keeps its identity."""
     ids = Identities(draft, identities)
+    # A text with another name is another model, whose assumptions are about its own mission time.
+    if new.get("name") == draft.get("name") and new.get("mission_time") != draft.get("mission_time"):
+        withdraw_mission_assumptions(new)
     return Edited(new, ids.following(ids.snapshot(), new))
