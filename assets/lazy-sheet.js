@@ -172,7 +172,8 @@ window.ugfbn.sheet = (() => {
     shown = update;
     if (columns !== shownColumns) {
       const remove = { colId: "delete", headerName: "Delete", width: 70, sortable: false, cellRenderer: deleteButton };
-      grid.setGridOption("columnDefs", [...update.columns.map(definition), ...(canAdd() ? [remove] : [])]);
+      const last = canAdd() ? [{ ...remove, pinned: /** @type {const} */ ("right") }] : [];
+      grid.setGridOption("columnDefs", [...update.columns.map(definition), ...last]);
     }
     shownColumns = columns;
     grid.setGridOption("rowData", rowsOf(JSON.parse(draft)));

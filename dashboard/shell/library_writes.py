@@ -7,8 +7,10 @@ from typing import Any
 
 from dash.development.base_component import Component
 
+from dashboard.library.joining import versions
 from dashboard.library.store import Save, Version
 from dashboard.shell import adopting, joining, saving, unsettled
+from dashboard.visit.address import MOST_PINS
 from dashboard.visit.call import Call
 from dashboard.visit.catalogue import saved_key
 from dashboard.visit.messages import LibraryForm, Reply, Settings
@@ -112,16 +114,17 @@ def _save_after_seen(
 
 def _restore(call: Call, form: LibraryForm) -> Reply:
     old = _listed(call, form.of)
-    return _save_after_seen(call, form, old, call.library.data(old), f"Restored version {old.number}", "restored")
+    note = versions.RESTORED_NOTE.format(old.number)
+    return _save_after_seen(call, form, old, call.library.data(old), note, "restored")
 
 
 def _join(call: Call, form: LibraryForm) -> Reply:
     mine, library = _listed(call, form.of), call.library
     theirs = _listed(call, f"{mine.entry}-{form.seen or mine.current}")
-    attempt = joining.attempt(library, mine, theirs, form.choices)
+    attempt = versions.attempt(library, mine, theirs, form.choices, MOST_PINS)
     if not attempt.is_done:
         raise _AskFirst(joining.clash_form(call, mine, theirs, attempt.joined), inside=None)
-    note = joining.NOTE.format(theirs.number, mine.number)
+    note = versions.JOINED_NOTE.format(theirs.number, mine.number)
     reply = _save_after_seen(call, form, mine._replace(name=attempt.name), attempt.joined.content, note)
     return joining.with_notes(reply, attempt.joined)
 

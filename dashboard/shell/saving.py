@@ -13,7 +13,8 @@ from dashboard.visit.call import Call
 from dashboard.visit.catalogue import SAVED_PREFIX
 from dashboard.visit.messages import LibraryForm, Sliders
 from dashboard.widgets.parts import action, alert, select
-from dashboard.widgets.versions import command, difference_table, when
+from dashboard.widgets.version_words import when
+from dashboard.widgets.versions import command, difference_table, side_headings
 from engine.surface import UgfbnError
 
 _MOST_NAMED = 10
@@ -196,7 +197,7 @@ def _conflict(call: Call, mine: Version) -> Component:
     parts = [
         html.H2(f"Conflict in “{mine.name}”"),
         html.P(text),
-        html.Div(difference_table(call, theirs, mine), className="scrolls", tabIndex=0),
+        html.Div(difference_table(call, mine, theirs, side_headings(mine, theirs)), className="scrolls", tabIndex=0),
         html.Div(id="save-refusal"),
         html.Div(buttons, className="row"),
     ]

@@ -115,7 +115,7 @@ def test_two_editors_conflict_join_restore_delete_and_undo(signed_site):
 
     ann.click("Library", "link")
     expect(ann.page.locator("#history tbody").first.locator("tr")).to_have_count(4)
-    expect(ann.page.locator("#differences")).to_contain_text("components › b › reliability0.90.6")
+    expect(ann.page.locator("#differences")).to_contain_text("b › Reliability0.90.6")
     ann.click("Restore version 1")
     ann.click("Delete Our bridge")
     expect(ann.answer).to_contain_text("0 models")

@@ -144,6 +144,7 @@ def test_a_paste_fills_the_rows_as_they_are_sorted_and_filtered(visitor):
     for _ in range(2):
         page.get_by_role("columnheader").get_by_text("Name", exact=True).click()
         visitor.settle()
+    expect(page.get_by_role("button", name="Delete e", exact=True)).to_be_in_viewport()
     visitor.paste("e", "reliability", "0\n0.5\n")
     expect(visitor.cell("d", "reliability")).to_have_text("0.5")
     expect(visitor.answer).to_contain_text(f"{1 - (1 - 0.81) * (1 - 0.45):.1%}")

@@ -5,7 +5,15 @@ from collections.abc import Collection, Mapping
 from typing import Any, NamedTuple
 
 from dashboard.library.joining.nodes import added_twice, free_name, names_in, renames
-from dashboard.library.joining.structure import WIRING, is_wired, nest_groups, settle_deletions, settle_moves
+from dashboard.library.joining.structure import (
+    WIRING,
+    is_wired,
+    nest_groups,
+    put_back_uses,
+    settle_deletions,
+    settle_moves,
+)
+from dashboard.library.joining.tables import line_up
 from dashboard.library.joining.values import Merger, Side
 from dashboard.references import SECTIONS, Data, node_of, rename
 from engine.surface import ModelError, Path, Problem, load, quoted
@@ -79,8 +87,15 @@ def _join(merger: Merger, base: Data, mine: Data, theirs: Data, unfit: Collectio
         values = {key: merged((*path, key), was.get(key), ours.get(key), others.get(key)) for key in others | ours}
         return {key: value for key, value in values.items() if value is not None}
 
+    parts = mine["components"] | theirs["components"]
     nodes = {key: merged_keys((key,), base.pop(key), mine.pop(key), theirs.pop(key)) for key in SECTIONS}
     content = merged_keys((), base, mine, theirs) | nodes
+    for title, subsystem in nodes["subsystems"].items():
+        for name in subsystem["inputs"] if "rows" in subsystem else ():
+            if name in parts and not node_of(content, name):
+                content["components"][name] = parts[name]
+                put_back_uses(base, content, name)
+                notes.append(f"{quoted(name)} is not deleted, since the chosen table of {quoted(title)} reads it.")
     for old in (each for each in their_names | my_names if node_of(content, each)):
         path = ("components" if old in content["components"] else "subsystems", old, "name")
         new = merger.whole(old, my_names.get(old, old), their_names.get(old, old), path)
@@ -98,8 +113,8 @@ def _subsystem(merger: Merger, path: Path, base: Data, mine: Data, theirs: Data,
     """Merge a subsystem that both edits changed. A table's rows mean nothing apart from its inputs and its states."""
     sides = (base, mine, theirs)
     rules = {each["rule"] for each in sides}
-    if rules == {"table"} and all(each["inputs"][: len(base["inputs"])] == base["inputs"] for each in sides):
-        _share_new_columns(*sides)
+    if rules == {"table"}:
+        line_up(*sides)
     is_alike = all((each["inputs"], each.get("states")) == (base["inputs"], base.get("states")) for each in sides)
     if any(map(is_wired, sides)) and (len(rules) > 1 or (rules == {"table"} and not is_alike)):
         was, ours, others = ({key: each.pop(key) for key in WIRING if key in each} for each in sides)
@@ -112,14 +127,3 @@ def _subsystem(merger: Merger, path: Path, base: Data, mine: Data, theirs: Data,
     if any(each["rule"] != joined["rule"] and each["inputs"] != base["inputs"] for each in (mine, theirs)):
         notes.append(f"Check {quoted(path[-1])}: one of you changed its rule, and the other what it holds.")
     return joined
-
-
-def _share_new_columns(*tables: Data) -> None:
-    """Give each version of a table the inputs that any of them added, as columns that match anything."""
-    known = len(tables[0]["inputs"])
-    added = list(dict.fromkeys(name for table in tables for name in table["inputs"][known:]))
-    for table in tables:
-        for row in table["rows"]:
-            entries = dict(zip(table["inputs"][known:], row["when"][known:], strict=True))
-            row["when"][known:] = [entries.get(name, "*") for name in added]
-        table["inputs"][known:] = added

@@ -119,6 +119,11 @@ def _put_back(base: Data, edit: Data, section: str, name: str) -> None:
             moved_up = set(node.get("inputs", ())) - set(old["inputs"])
             parent["inputs"] = [each for each in parent["inputs"] if each not in moved_up]
             parent["inputs"].insert(old["inputs"].index(name), name)
+    put_back_uses(base, edit, name)
+
+
+def put_back_uses(base: Data, edit: Data, name: str) -> None:
+    """Give a node that was deleted its place in the common causes, crews and designs again."""
     for key, title, members in _members(base):
         if name in members:
             own = edit.setdefault(key, {}).setdefault(title, copy.deepcopy(base[key][title]))["members"]

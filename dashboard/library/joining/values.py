@@ -72,7 +72,7 @@ class Merger:
         return self.whole(base, mine, theirs, path)
 
     def _rows(self, base: list[Any], mine: list[Any], theirs: list[Any], path: Path) -> list[Any]:
-        (my_rows, my_new), (their_rows, their_new) = _aligned(base, mine), _aligned(base, theirs)
+        (my_rows, my_new), (their_rows, their_new) = aligned(base, mine), aligned(base, theirs)
         joined = []
         for at in range(len(base) + 1):
             added = their_new.get(at, [])
@@ -82,7 +82,7 @@ class Merger:
         return [row for row in joined if row is not None]
 
 
-def _aligned(base: list[Any], edited: list[Any]) -> tuple[dict[int, Any], dict[int, list[Any]]]:
+def aligned(base: list[Any], edited: list[Any]) -> tuple[dict[int, Any], dict[int, list[Any]]]:
     """Return, by position in `base`, what each row has become, and the rows that are new before it."""
     texts = [[json.dumps(row, sort_keys=True) for row in rows] for rows in (base, edited)]
     became, new = dict[int, Any](), dict[int, list[Any]]()

@@ -8,12 +8,14 @@ from dash.development.base_component import Component
 from dashboard import wording
 from dashboard.frame.page import Page
 from dashboard.library.database import DatabaseDown
+from dashboard.library.joining.versions import held_conflicts
 from dashboard.library.store import MOST_LISTED, Version
 from dashboard.visit import Visit
 from dashboard.visit.call import Call
 from dashboard.visit.messages import Html, Reply
 from dashboard.widgets.parts import action, alert, card, choice, search_box, table
-from dashboard.widgets.versions import command, difference_table, when
+from dashboard.widgets.version_words import when
+from dashboard.widgets.versions import command, difference_table
 from engine.surface import UgfbnError
 
 
@@ -95,7 +97,8 @@ def _history(call: Call, entry: str) -> list[Any]:
     library, older = call.library, call.visit.settings.get("older", "")
     current = library.find(entry, even_deleted=call.person.can_save)
     versions = library.history(current.entry, int(older) if older.isdecimal() and len(older) < 9 else None)
-    rows = [_version_row(call, each) for each in versions]
+    held = held_conflicts(library, current)
+    rows = [_version_row(call, each, each.number in held) for each in versions]
     parts = [
         html.H2(f"History of “{current.name}”"),
         html.Div(table(["Version", "Saved by", "When", "Note", "Actions"], rows, 5), className="scrolls", tabIndex=0),
@@ -118,13 +121,13 @@ def _history(call: Call, entry: str) -> list[Any]:
     ]
 
 
-def _version_row(call: Call, version: Version) -> list[Any]:
+def _version_row(call: Call, version: Version, is_held: bool) -> list[Any]:
     is_current = version.number == version.current
     note = f"Conflict: an edit of version {version.based_on}. " * version.conflicts + version.note
     tools = []
     if call.person.can_save and not is_current:
         tools.append(command("Restore", "restore", version, "link-button", f"Restore version {version.number}"))
-        if version.conflicts:
+        if version.conflicts and not is_held:
             tools.append(command("Join", "join", version, "link-button", f"Join version {version.number}"))
     title = f"Version {version.number}" + " (current)" * is_current
     return [_open(version, title), version.author, when(version), note, html.Span(tools, className="tools")]

@@ -4,8 +4,8 @@ from dashboard.pages.model import draft as drafts
 from dashboard.pages.model import regrouping
 from dashboard.pages.model.detail_edits import edit_uncertainty
 from dashboard.pages.model.draft import Losses, store, titled, typed
-from dashboard.pages.model.fields import MAINTENANCE, STANDBY, UNCERTAINTY, in_words
 from dashboard.references import SECTIONS, Data, rename
+from dashboard.widgets.fields import MAINTENANCE, STANDBY, UNCERTAINTY, in_words
 
 _COMPONENT_FIELDS = (
     "name",

@@ -5,10 +5,10 @@ from typing import Any
 
 from dash import html
 
-from dashboard.pages.model.fields import STANDBY
 from dashboard.pages.model.grids import Faults, adding_cell, cell, edit_button, rows_in_view
 from dashboard.pages.model.identities import Identities
 from dashboard.references import Data
+from dashboard.widgets.fields import STANDBY
 from dashboard.widgets.parts import select, table, term
 from engine.surface import GREEK_LETTERS, CommonCause
 

@@ -5,9 +5,9 @@ from typing import Any
 
 from dashboard.pages.model import levels
 from dashboard.pages.model.draft import Losses, store, titled, typed
-from dashboard.pages.model.fields import MAINTENANCE, in_words
 from dashboard.pages.model.state_edits import edit_part_states
 from dashboard.references import Data, node_of
+from dashboard.widgets.fields import MAINTENANCE, in_words
 from engine.surface import LIFE_KEYS, is_number, life_title
 
 KINDS = {

@@ -12,6 +12,7 @@ from dashboard.pages.model.cell_edits import RESOURCE
 from dashboard.pages.model.identities import Identities
 from dashboard.pages.model.state_edits import row_chances
 from dashboard.references import SECTIONS, Data
+from dashboard.widgets.fields import in_the_forms_words
 from dashboard.widgets.parts import action, select, table
 from engine.surface import Problem
 
@@ -34,7 +35,7 @@ def faults_by_cell(problems: Sequence[Problem]) -> Faults:
             path = (*path, "k" if problem.missing == "k" else usual)
         elif path[2:3] == ("inputs",):
             path = (*path[:2], "name")
-        faults.setdefault(path, problem.cause)
+        faults.setdefault(path, in_the_forms_words(problem.cause))
     return faults
 
 

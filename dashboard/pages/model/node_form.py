@@ -9,7 +9,6 @@ from dash import html
 from dashboard.pages.model import draft as drafts
 from dashboard.pages.model.cell_edits import RESOURCE
 from dashboard.pages.model.detail_grids import small_grid
-from dashboard.pages.model.fields import FIELDS, HINTS, STANDBY, UNITS
 from dashboard.pages.model.form_edits import KINDS, kind_of
 from dashboard.pages.model.grids import Faults, cell, edit_button
 from dashboard.pages.model.identities import Identities
@@ -17,6 +16,7 @@ from dashboard.pages.model.plots import part_plot
 from dashboard.pages.model.state_edits import state_names
 from dashboard.pictures.structure import Structure
 from dashboard.references import parents_by_node
+from dashboard.widgets.fields import FIELDS, HINTS, STANDBY, UNITS
 from dashboard.widgets.parts import action, select, term
 from engine.surface import LIFE_KEYS, LifeKey
 

@@ -8,8 +8,8 @@ from dashboard.pages.model import draft as drafts
 from dashboard.pages.model import regrouping
 from dashboard.pages.model.cell_edits import RESOURCE, fields_of, parents_in, set_cell
 from dashboard.pages.model.draft import Losses
-from dashboard.pages.model.fields import FIELDS, UNITS
 from dashboard.references import SECTIONS, Data, has_node, node_of, rename
+from dashboard.widgets.fields import FIELDS, UNITS
 from dashboard.wording import plural
 from engine.surface import (
     DOUBT,

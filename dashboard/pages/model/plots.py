@@ -14,9 +14,9 @@ from dash.development.base_component import Component
 from dashboard import wording
 from dashboard.figures.states import MOST_STATES, state_titles
 from dashboard.figures.style import SCENARIO, level_colour
-from dashboard.pages.model.fields import MAINTENANCE
 from dashboard.pictures.canvas import safe
 from dashboard.references import Data
+from dashboard.widgets.fields import MAINTENANCE
 from engine.surface import FORMAT, HOURS_PER_YEAR, Deadline, Document, TooSlow, UgfbnError, checked, evaluate, listening
 
 _LEFT, _WIDTH, _HEIGHT, _MOST_POINTS = 40, 230, 70, 400

@@ -3,11 +3,11 @@
 from typing import Any, get_args
 
 from dashboard.pages.model.cell_edits import RESOURCE, fields_of
-from dashboard.pages.model.fields import FIELDS, UNITS
 from dashboard.pages.model.grids import Faults
 from dashboard.pages.model.identities import Identities
 from dashboard.references import Data
 from dashboard.visit.messages import Sheet
+from dashboard.widgets.fields import FIELDS, UNITS
 from engine.surface import Combine, Rule
 
 _ADDING = "Type a name in the last row to add one, or paste rows there: in this order of columns, or with headings."

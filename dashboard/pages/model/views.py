@@ -19,6 +19,7 @@ from dashboard.pictures.structure import Structure
 from dashboard.references import SECTIONS, Data
 from dashboard.visit import Visit
 from dashboard.visit.messages import Edit, Html, Picture, Press, Updates
+from dashboard.widgets.fields import in_the_forms_words
 from dashboard.widgets.marks import Mark
 from dashboard.widgets.parts import action, alert, assumed_list
 from engine.surface import Model, Problem, UgfbnError, as_yaml
@@ -93,12 +94,8 @@ def refusal(error: UgfbnError, command: Edit | Press) -> Component:
 
 
 def _worded(problem: str) -> str:
-    """Reword the two problems that every new model starts with, in the page's terms."""
-    problem = problem.replace(", inputs: must not be empty.", ": nothing is part of it yet.")
-    problem = problem.replace(
-        "needs one of failure_rate, reliability, failure_probability, life, states.",
-        "needs a failure rate or a reliability.",
-    )
+    """Reword a problem in the page's terms."""
+    problem = in_the_forms_words(problem.replace(", inputs: must not be empty.", ": nothing is part of it yet."))
     return "• " + problem.removeprefix("components: ")
 
 

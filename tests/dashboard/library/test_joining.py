@@ -1,5 +1,6 @@
 """Joining two edits keeps every change of both, and asks only where they clash."""
 
+import copy
 import itertools
 import random
 import secrets
@@ -8,7 +9,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from dashboard.library.differences import differences
+from dashboard.library.differences import differences, model_differences
 from dashboard.library.joining.models import join_models
 from dashboard.library.joining.values import Merger
 from dashboard.library.store import Save
@@ -20,7 +21,7 @@ from engine.surface import model_data
 from tests.support.editing import edit
 from tests.support.hosting import message
 from tests.support.models import build
-from tests.support.tab import in_process
+from tests.support.tab import Tab, in_process
 
 ANN, BOB = Person("Ann", "editor", "accounts:ann"), Person("Bob", "editor", "accounts:bob")
 GROUPS = {"left": {"rule": "parallel", "inputs": ["a", "b"]}, "right": {"rule": "series", "inputs": ["c", "d"]}}
@@ -112,6 +113,24 @@ def test_rows_of_one_table_are_joined_one_by_one():
     assert joined(*sides, base=model_data(model)) == after(*mine, *theirs, model=model)
 
 
+PX4, MODULE = load("px4-autopilot"), ["table", "module_a"]
+NEW_CHANCES = [("set", [*MODULE, "then", 1, 1], "0.9"), ("set", [*MODULE, "then", 1, 2], "0.1")]
+MOVE_INPUT = ("draw", ["earlier", "C2"])
+
+
+@pytest.mark.parametrize("change", [MOVE_INPUT, ("draw", ["group", "C1"]), ("up", [*MODULE, "row", 2])])
+def test_a_rows_new_chances_follow_it_when_the_other_editor_rearranges_the_table(change):
+    sides, both = [after(change, model=PX4), after(*NEW_CHANCES, model=PX4)], after(*NEW_CHANCES, change, model=PX4)
+    assert sides[0] != model_data(PX4)
+    assert joined(*sides, base=model_data(PX4)) == both == joined(*sides[::-1], base=model_data(PX4))
+
+
+def test_a_table_that_lost_an_input_is_a_clash_that_can_be_settled_either_way():
+    model = load(model_data(PX4) | {"common_causes": {"heat": {"members": ["C2", "C5"], "beta": 0.1}}})
+    sides = after(("delete", ["components", "C2"]), model=model), after(*NEW_CHANCES, model=model)
+    assert tuple(joined(*sides, side, model_data(model)) for side in ("mine", "theirs")) == sides
+
+
 def test_values_that_do_not_fit_together_make_their_node_a_clash():
     model = load(after(set_to("a", "3", "count"), set_to("a", "k_of_n", "combine"), set_to("a", "2", "k")))
     mine, theirs = after(set_to("a", "2", "count"), model=model), after(set_to("a", "3", "k"), model=model)
@@ -182,8 +201,8 @@ def ask(services, verb, query="model=bridge", **form):
     return in_process(services, BOB)(message(command, "what-if", query))
 
 
-def conflict(library, mine, theirs):
-    first = library.add("model", Save("Plant", BASE, ANN))
+def conflict(library, mine, theirs, base=BASE):
+    first = library.add("model", Save("Plant", base, ANN))
     library.revise(first, Save("Plant", theirs, ANN))
     return library.revise(first, Save("Plant", mine, BOB))
 
@@ -197,6 +216,61 @@ def test_a_clash_is_shown_with_both_values_and_saved_once_it_is_settled(services
     choices = dict.fromkeys(join_models(BASE, ours, others, {}).merger.clashes, "mine")
     ask(services, "join", of=mine.reference, seen=2, choices=choices)
     assert library.data(library.find(mine.entry)) == after(set_to("a", "0.125"), set_to("b", "1"))
+
+
+def library_page(services, entry, query=""):
+    tab = Tab(in_process(services, BOB), "library", f"entry={entry}&{query}")
+    tab.finish()
+    return str(tab.updates["history"])
+
+
+def test_a_clash_in_a_table_shows_only_the_row_that_differs(services):
+    halves = [("set", [*MODULE, "then", 1, at], "0.5") for at in (1, 2)]
+    sides = after(*halves, MOVE_INPUT, model=PX4), after(*NEW_CHANCES, model=PX4)
+    shown = str(ask(services, "join", of=conflict(services.library, *sides, model_data(PX4)).reference, seen=2))
+    assert "Module A › Row 2 › Outcome" in shown
+    assert shown.index("failed 0, degraded 0.5, working 0.5") < shown.index("failed 0, degraded 0.9, working 0.1")
+    assert "0.6" not in shown
+
+
+def test_tables_with_other_inputs_differ_only_in_those_and_the_rows_that_went():
+    tables = [
+        each["subsystems"]["module_a"] for each in (model_data(PX4), after(("delete", ["components", "C1"]), model=PX4))
+    ]
+    assert [each.path for each in differences(*tables)] == [("inputs",), ("rows", 1)]
+
+
+def test_versions_are_compared_node_by_node_as_join_pairs_them(services):
+    ours = after(set_to("a", "Pump", "name"), *drawn("inside", "right", "0.30000000000000004"))
+    mine = conflict(services.library, ours, after(*drawn("inside", "right", "0.25")))
+    assert model_differences(copy.deepcopy(BASE), after(set_to("a", "Pump", "name")))[0] == [
+        (("components", "a", "name"), "a", "Pump")
+    ]
+    shown = library_page(services, mine.entry, "compare=2&with=3")
+    assert all(words in shown for words in ("a › Name", "reliability 0.3'", "reliability 0.25", "its own 'Part 5'"))
+    assert "Part 5 ›" not in shown
+
+
+def test_scenarios_are_compared_in_the_words_of_their_chips(services):
+    ask(services, "save scenario", "model=uav-power-drive&rate=1.5", name="Hot")
+    first = services.library.listed("scenario")[0]
+    ask(services, "save scenario", "model=uav-power-drive&rate=3&pin=rate%3D3%26time%3D20000", of=first.reference)
+    shown = library_page(services, first.entry)
+    assert "All λ × 1.5" in shown
+    assert "rate=3" not in shown
+
+
+@pytest.mark.parametrize("verb", ["join", "restore"])
+def test_join_is_not_offered_on_what_the_current_version_has_taken_in(services, verb):
+    library, ours = services.library, after(*drawn("inside", "right", "0.5"))
+    mine = conflict(library, ours, after(set_to("a", "0.5")))
+    later = library.revise(mine, Save("Plant", after(set_to("b", "0.5"), model=load(ours)), BOB))
+    assert library_page(services, mine.entry).count("'Join'") == 2
+    ask(services, verb, of=later.reference, seen=2)
+    assert "Join version " not in library_page(services, mine.entry)
+    assert "nothing to join" in str(ask(services, "join", of=mine.reference, seen=5))
+    ask(services, "restore", of=f"{mine.entry}-2", seen=5)
+    assert library_page(services, mine.entry).count("'Join'") == 2
 
 
 def test_a_part_is_not_added_twice_by_joining_again(services):

@@ -69,7 +69,7 @@ def test_every_save_is_kept_with_its_author_and_one_can_be_restored(services):
     ]
     assert [library.data(each) for each in history] == [pumps(), pumps(a=0.5), pumps()]
     assert history[0].saved_at >= history[2].saved_at > 1.7e9
-    assert "components › a › reliability" in answer_at(services, f"library?entry={first.entry}&compare=1&with=2")
+    assert "a › Reliability" in answer_at(services, f"library?entry={first.entry}&compare=1&with=2")
 
 
 def test_saves_at_once_are_all_kept_and_exactly_one_becomes_current(database):

@@ -104,3 +104,21 @@ def test_a_draw_button_finds_a_part_whose_new_name_was_still_on_its_way():
 def test_the_selection_follows_a_rename_only_of_the_selected_node(selected, after):
     rename = Edit(do="set", at=["components", "id:a", "name"], text="Pump")
     assert edited(kept_for(Visit("key", load("bridge")), {}), rename, selected)[1] == after
+
+
+def test_a_fault_is_worded_as_the_form_is():
+    def fault(field, text):
+        return [*faults_by_cell(edit(load("bridge"), ("set", ["components", "a", field], text)).problems).values()]
+
+    assert fault("reliability", "") == ["needs a failure rate or a reliability."]
+    assert "has failure rate and reliability" in fault("failure_rate", "1e-5")[0]
+
+
+@pytest.mark.parametrize(("end", "chance"), [("source", 0.8), ("sink", 0.9)])
+def test_a_networks_ends_can_be_moved(end, chance):
+    links = [{"from": "in", "to": "middle", "through": "a"}, {"from": "middle", "to": "out", "through": "b"}]
+    network = {"rule": "network", "inputs": ["a", "b"], "source": "in", "sink": "out", "links": links}
+    model = build({"a": {"reliability": 0.9}, "b": {"reliability": 0.8}}, {"line": network})
+    moved, lost = (edit(model, ("set", ["network", "line", end], text)) for text in ("middle", "nowhere"))
+    assert evaluate(moved.model).reliability[0] == pytest.approx(chance)
+    assert ("subsystems", "line", end) in faults_by_cell(lost.problems)

@@ -1,4 +1,6 @@
-"""Each field's title and meaning, for the sheets and the forms."""
+"""Each field's title and meaning, for the sheets, the forms and comparing versions."""
+
+import re
 
 HEADINGS = {
     "name": ("Name", "Renaming carries through everything that refers to it."),
@@ -49,3 +51,13 @@ def in_words(keys: list[str]) -> str:
     """Return keys as a phrase, such as "test interval and repair time"."""
     *others, last = (FIELDS[key][0].lower() if key in FIELDS else key for key in keys)
     return f"{', '.join(others)} and {last}" if others else last
+
+
+def in_the_forms_words(problem: str) -> str:
+    """Name the fields in a model's problem by their titles. What is in quotes is the user's own, and stays."""
+    problem = re.sub(r"needs one of failure_rate, [\w, ]+\.", "needs a failure rate or a reliability.", problem)
+    return re.sub(
+        r"(?<!\w)'[^']*'|\"[^\"]*\"|\b[a-z]+(?:_[a-z]+)+\b",
+        lambda found: found[0].replace("_", " ") if found[0] in FIELDS or found[0] in HINTS else found[0],
+        problem,
+    )
