@@ -3,7 +3,7 @@ window.ugfbn ??= /** @type {Ugfbn} */ ({});
 
 window.ugfbn.actions = (() => {
   /**
-   * @type {Uses<"address" | "dom" | "downloads" | "draftList"
+   * @type {Uses<"address" | "clicks" | "dom" | "downloads" | "draftList"
    *   | "exchange" | "library" | "markup" | "picture" | "tab" | "undo" | "uploads">}
    */
   const ugfbn = window.ugfbn;
@@ -177,7 +177,7 @@ window.ugfbn.actions = (() => {
     const target = ugfbn.dom.targetOf(event);
     const button = /** @type {HTMLElement | null} */ (target.closest("[data-action]"));
     if (button && !(event.detail > 1 && ONCE_A_DOUBLE_CLICK.includes(ugfbn.dom.data(button, "action"))))
-      carryOut(button);
+      ugfbn.clicks.withCurrentAnswer(button, carryOut);
     if (!target.closest("summary")) document.querySelector(".menu")?.removeAttribute("open");
     const link = /** @type {HTMLAnchorElement | null} */ (target.closest("a[data-page]"));
     if (!link) return;

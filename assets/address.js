@@ -2,7 +2,7 @@
 window.ugfbn ??= /** @type {Ugfbn} */ ({});
 
 window.ugfbn.address = (() => {
-  /** @type {Uses<"controls" | "dom" | "exchange">} */
+  /** @type {Uses<"controls" | "dom" | "editor" | "exchange">} */
   const ugfbn = window.ugfbn;
 
   let settings = new URLSearchParams(location.search);
@@ -49,6 +49,7 @@ window.ugfbn.address = (() => {
 
   /** @type {Scripts.Address["visit"]} */
   function visit(newPage, newSettings = settings) {
+    ugfbn.editor.finishTyping();
     save();
     page = newPage;
     settings = newSettings;
@@ -58,6 +59,7 @@ window.ugfbn.address = (() => {
   }
 
   addEventListener("popstate", () => {
+    ugfbn.editor.finishTyping();
     clearTimeout(saving);
     saving = undefined;
     page = pageInLocation();

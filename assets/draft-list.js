@@ -2,12 +2,13 @@
 window.ugfbn ??= /** @type {Ugfbn} */ ({});
 
 window.ugfbn.draftList = (() => {
-  /** @type {Uses<"address" | "dom" | "drafts" | "draftStore" | "markup" | "unsent">} */
+  /** @type {Uses<"address" | "clicks" | "dom" | "drafts" | "draftStore" | "markup" | "unsent">} */
   const ugfbn = window.ugfbn;
 
   /** @typedef {Scripts.Stored} Stored */
 
   const NO_OFFER = "ugfbn-no-offer";
+  const PARTS_NAMED = 3;
   let isListed = false;
   let refreshes = 0;
   /** @type {string[]} */
@@ -39,21 +40,66 @@ window.ugfbn.draftList = (() => {
   const bar = (text, ...buttons) =>
     ugfbn.markup.part("div", { className: "job" }, [ugfbn.markup.part("span", {}, text), ...buttons]);
 
-  /** @param {Stored[]} drafts */
-  function offer(drafts) {
+  /**
+   * By a draft's id and time.
+   * @type {Map<string, string>}
+   */
+  const firstParts = new Map();
+  /** @param {Stored} stored */
+  const versionOf = ({ id, time }) => `${id} ${time}`;
+
+  /** @param {Stored} stored */
+  async function readFirstParts(stored) {
+    if (!stored.parts || firstParts.has(versionOf(stored))) return;
+    const content = await stored.content().catch(() => null);
+    const text = content && "kept" in content ? content.kept?.draft : null;
+    const named = Object.entries(JSON.parse(text ?? "{}").components ?? {})
+      .slice(0, PARTS_NAMED)
+      .map(([name, { failure_rate: rate }]) =>
+        rate ? `${name} at ${typeof rate === "number" ? Number(rate.toPrecision(3)).toExponential() : rate}` : name,
+      );
+    firstParts.set(versionOf(stored), [...named, ...(stored.parts > PARTS_NAMED ? ["…"] : [])].join(", "));
+  }
+
+  /** @param {Stored} stored */
+  function contents(stored) {
+    const { parts } = stored;
+    const size = parts === undefined ? "" : `${parts.toLocaleString("en")} part${parts === 1 ? "" : "s"}`;
+    return [size, firstParts.get(versionOf(stored))].filter(Boolean).join(": ");
+  }
+
+  /** @type {(stored: Stored, drafts: Stored[]) => boolean} */
+  const hasNamesake = (stored, drafts) => drafts.some((each) => each !== stored && each.name === stored.name);
+
+  /** @type {(stored: Stored, drafts: Stored[], saved: Stored[]) => [text: string, button: string]} */
+  function offerWording(stored, drafts, saved) {
+    const from = `from ${when(stored)}`;
+    if (stored.isUnsent) return [`You have unfinished work: ${stored.name}, ${from}.`, "Restore the edits"];
+    if (stored.isAsUploaded) return [`You have an unsaved upload, “${stored.name}”, ${from}.`, "Open it"];
+    const name = `“${stored.name}”${hasNamesake(stored, drafts) && stored.parts ? ` (${contents(stored)})` : ""}`;
+    /** @param {Stored} each */
+    const isSavedSince = (each) =>
+      each.time > stored.time && (each.name === stored.name || each.id === ugfbn.drafts.open()?.id);
+    return saved.some(isSavedSince)
+      ? [`Your last save is complete. You also have an older draft of ${name}, ${from}.`, "Open the older draft"]
+      : [`You have unsaved edits to ${name}, ${from}.`, "Restore the edits"];
+  }
+
+  /** @type {(drafts: Stored[], saved: Stored[]) => Messages.Content} */
+  function offer(drafts, saved) {
     const { button } = ugfbn.markup;
     const isInDraft = drafts.some(isOpen);
     const closed = Number(sessionStorage.getItem(NO_OFFER));
     /** @param {Stored} each */
     const isWorthOffering = (each) =>
-      each.time > closed && (each.isUnsent ? !ugfbn.unsent.isThisTabs(each.id) : !isInDraft);
+      each.time > closed && (each.isUnsent ? ugfbn.unsent.belongsHere(each) : !isInDraft);
     offered ??= drafts.find(isWorthOffering)?.id ?? "";
     const newest = drafts.find((each) => each.id === offered && !isOpen(each));
     if (!newest) return null;
-    const model = newest.isAsUploaded ? `an unsaved upload, “${newest.name}”` : `unsaved edits to “${newest.name}”`;
+    const [text, opening] = offerWording(newest, drafts, saved);
     return bar(
-      `You have ${newest.isUnsent ? `unfinished work: ${newest.name}` : model}, from ${when(newest)}.`,
-      button(newest.isAsUploaded ? "Open it" : "Restore the edits", "restoreDraft", newest.id),
+      text,
+      button(opening, "restoreDraft", newest.id),
       button("Discard", "discardDraft", newest.id),
       button("Not now", "closeOffer"),
     );
@@ -64,13 +110,12 @@ window.ugfbn.draftList = (() => {
     const { part, button } = ugfbn.markup;
     /** @param {Stored} stored */
     function row(stored) {
-      const { id, name, parts } = stored;
-      const size = parts === undefined ? "" : `${parts.toLocaleString("en")} part${parts === 1 ? "" : "s"}`;
+      const { id, name } = stored;
       const opening = isOpen(stored) ? part("span", { className: "note" }, "Open now") : null;
       const buttons = stored.discarded
         ? [button("Bring back", "undiscardDraft", id)]
         : [opening ?? button("Open", "restoreDraft", id), button("Discard", "discardDraft", id)];
-      const cells = [name, size, when(stored), part("span", { className: "tools" }, buttons)];
+      const cells = [name, contents(stored), when(stored), part("span", { className: "tools" }, buttons)];
       return part(
         "tr",
         {},
@@ -94,14 +139,17 @@ window.ugfbn.draftList = (() => {
   async function refresh() {
     if (!ugfbn.draftStore.hasOwner()) return;
     const mine = ++refreshes;
-    const all = (await ugfbn.draftStore.all()).filter((each) => !each.isSaved);
+    const records = await ugfbn.draftStore.all();
+    const [all, saved] = [records.filter((each) => !each.isSaved), records.filter((each) => each.isSaved)];
+    await Promise.all(all.filter((each) => isListed || hasNamesake(each, all)).map(readFirstParts));
+    await ugfbn.clicks.released();
     if (mine !== refreshes) return;
     const [drafts, discarded] = [all.filter((each) => !each.discarded), all.filter((each) => each.discarded)];
     counted = drafts.map(({ id }) => id);
     isListed &&= all.length > 0;
     const opener = all.length ? ugfbn.markup.button(`Drafts (${drafts.length})`, "listDrafts") : null;
     ugfbn.markup.update("drafts-button", { children: opener });
-    ugfbn.markup.update("drafts", { children: isListed ? list(drafts, discarded) : (said ?? offer(drafts)) });
+    ugfbn.markup.update("drafts", { children: isListed ? list(drafts, discarded) : (said ?? offer(drafts, saved)) });
     markUnsaved();
   }
 
@@ -160,6 +208,7 @@ window.ugfbn.draftList = (() => {
     [said, offered] = [null, null];
     markUnsaved();
     // A dialog or a remark about the last model would now act on another.
+    ugfbn.markup.update("refusal", { children: null });
     if (document.querySelector("#notice :is(.about-edit, .about-model)"))
       ugfbn.markup.update("notice", { children: null });
     if (id && (await ugfbn.draftStore.get(id))?.discarded) {
@@ -168,6 +217,12 @@ window.ugfbn.draftList = (() => {
     }
     refresh();
   }
+
+  document.addEventListener("keydown", ({ key }) => {
+    if (key !== "Escape" || !isListed) return;
+    isListed = false;
+    refresh().then(() => ugfbn.dom.all("#drafts-button button")[0]?.focus());
+  });
 
   return {
     refresh,

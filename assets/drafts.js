@@ -3,7 +3,7 @@
 window.ugfbn ??= /** @type {Ugfbn} */ ({});
 
 window.ugfbn.drafts = (() => {
-  /** @type {Uses<"address" | "draftList" | "draftStore" | "exchange" | "tab" | "undo">} */
+  /** @type {Uses<"address" | "draftList" | "draftStore" | "editor" | "exchange" | "tab" | "undo">} */
   const ugfbn = window.ugfbn;
 
   /** @typedef {Scripts.Draft} Draft */
@@ -134,9 +134,15 @@ window.ugfbn.drafts = (() => {
     if (mine && (!stored || !mine.isWritten || mine.revisions.at(-1) === stored.revisions.at(-1))) return mine;
     const theirs = await storedDraft(stored);
     if (!mine || !theirs) return theirs;
+    // The whole text would overwrite the other tab's edit. Applied to this tab's state, it leads to a copy.
+    if (mine === open && ugfbn.editor.isTypingWholeText()) {
+      ugfbn.editor.finishTyping();
+      if (ugfbn.exchange.hasEdits()) return mine;
+    }
     if (mine === open) ugfbn.draftList.say("This draft was changed in another tab. This is its newest state.");
     ugfbn.undo.record(mine);
     assign(mine, { ...theirs, query: mine.query, undo: mine.undo });
+    if (mine === open) ugfbn.editor.finishTyping();
     ugfbn.exchange.modelMovedOn();
     return mine;
   }
@@ -149,6 +155,16 @@ window.ugfbn.drafts = (() => {
       if (draft && test(draft)) return newest(draft.id);
     }
     return [...known.values()].find(test) ?? null;
+  }
+
+  /** @type {Scripts.Drafts["copy"]} */
+  async function copy(id) {
+    const original = await newest(id);
+    if (!original) return null;
+    const { key, base, file, kept, absorbed, name } = original;
+    const draft = begun(key, base, { name });
+    revise(draft, { file, kept, absorbed });
+    return draft;
   }
 
   /** @type {(key: string, file: Messages.PackedFile, base?: string | null) => Draft} */
@@ -273,6 +289,7 @@ window.ugfbn.drafts = (() => {
     query,
     openAddress,
     openUpload,
+    copy,
     nameModel,
     take,
     revise,

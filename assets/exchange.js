@@ -3,8 +3,8 @@ window.ugfbn ??= /** @type {Ugfbn} */ ({});
 
 window.ugfbn.exchange = (() => {
   /**
-   * @type {Uses<"actions" | "address" | "controls" | "dom" | "draftList" | "drafts" | "draftStore"
-   *   | "markup" | "outline" | "scripts" | "tab" | "uploads">}
+   * @type {Uses<"actions" | "address" | "clicks" | "controls" | "dom" | "draftList" | "drafts" | "draftStore"
+   *   | "editor" | "markup" | "outline" | "scripts" | "tab" | "uploads">}
    */
   const ugfbn = window.ugfbn;
 
@@ -21,6 +21,13 @@ window.ugfbn.exchange = (() => {
   let shown = {};
   /** @type {string | undefined} */
   let shownPage;
+  /** @type {Scripts.Draft | null} */
+  let shownDraft = null;
+  /**
+   * The page and the query that the panels were last drawn for.
+   * @type {string | null}
+   */
+  let answered = null;
   let search = "";
   /**
    * `draft` is what the page showed when the command was given.
@@ -197,6 +204,7 @@ window.ugfbn.exchange = (() => {
     // If it has to be sent again, it is not worked out again.
     if (waiting) waiting.command = command ?? null;
     const draft = ugfbn.drafts.open();
+    const asked = `${page}?${ugfbn.drafts.query()}`;
     const tellsMovedOn = movedOn && !command;
     /** @type {Asked} */
     const request = {
@@ -215,13 +223,19 @@ window.ugfbn.exchange = (() => {
     };
     let reply = await post(request);
     if (reply.needs_upload) reply = await post({ ...request, upload: draft?.file ?? undefined });
+    await ugfbn.clicks.released();
     if (tellsMovedOn && !reply.unheard) movedOn = false;
     const steersTheJob = command?.do === "cancel" || command?.do === "again";
     const isUnheard = reply.unheard && !steersTheJob && (reply.poll || reply.again);
     if (waiting && !isUnheard) commands.shift();
     // Edits that are already waiting go first, and one check then serves them all.
     if (reply.then && !isEdit(commands[0]?.command)) commands.unshift({ command: reply.then, page, draft });
+    // What was typed while the last model was still on screen must not stay in this one's cells.
+    if (draft !== shownDraft) ugfbn.editor.finishTyping();
+    if (!reply.unheard) shownDraft = draft;
+    if (reply.shown) answered = null;
     await apply(reply, request);
+    if (reply.shown && !reply.unheard) answered = asked;
     if (isUnheard && waiting) await pause(POLL_MS);
     // A reply that says nothing of the page must not end the polling for it.
     outdated ||= Boolean(reply.again || commands.length || page !== ugfbn.address.page() || (waiting && !reply.shown));
@@ -286,6 +300,8 @@ window.ugfbn.exchange = (() => {
 
   return {
     ask,
+    shownDraft: () => shownDraft,
+    isAnswered: () => !commands.length && answered === `${ugfbn.address.page()}?${ugfbn.address.query()}`,
     hasEdits: () => commands.some(({ command }) => isEdit(command)),
     modelMovedOn() {
       movedOn = true;

@@ -2,7 +2,7 @@
 window.ugfbn ??= /** @type {Ugfbn} */ ({});
 
 window.ugfbn.sheet = (() => {
-  /** @type {Uses<"dom" | "editor" | "exchange" | "scripts" | "tab">} */
+  /** @type {Uses<"dom" | "editor" | "scripts" | "tab">} */
   const ugfbn = window.ugfbn;
 
   /**
@@ -100,7 +100,8 @@ window.ugfbn.sheet = (() => {
     if (!api || !cell?.column || !box) return;
     const row = (cell.rowPinned ? api.getPinnedBottomRow(0) : api.getDisplayedRowAtIndex(cell.rowIndex))?.data;
     const edit = row && editOf(row, Boolean(cell.rowPinned), cell.column.getColId(), box.value);
-    if (edit) ugfbn.editor.typing(edit, `${cell.column.getColDef().headerName} of ${row.name || "a new row"}`);
+    const place = `${cell.column.getColDef().headerName} of ${row?.name || "a new row"}`;
+    if (edit) ugfbn.editor.typing(edit, place, () => api?.stopEditing());
   }
 
   document.addEventListener("input", (event) => ugfbn.dom.targetOf(event).closest(`#${GRID}`) && keepTyping());
@@ -120,7 +121,7 @@ window.ugfbn.sheet = (() => {
         cell.data ? shownAs(cell.value ?? "", cell.data, Boolean(cell.node?.rowPinned), field) : (cell.value ?? ""),
       valueSetter: ({ data, newValue, node }) => {
         const text = newValue ?? "";
-        ugfbn.exchange.send(editOf(data, Boolean(node?.rowPinned), field, text));
+        ugfbn.editor.send(editOf(data, Boolean(node?.rowPinned), field, text));
         if (!node?.rowPinned) data.typed[field] = text;
         return true;
       },
@@ -199,7 +200,7 @@ window.ugfbn.sheet = (() => {
     const rows = Array.from({ length: count }, (_, at) => grid.getDisplayedRowAtIndex(cell.rowIndex + at));
     const nodes = rows.flatMap((row) => (row?.data ? [row.data.id] : []));
     if (shown.columns.some((column) => column.field === field && !column.is_fixed))
-      ugfbn.exchange.send({ do: "paste", at: [shown.sheet, field, ...nodes], text });
+      ugfbn.editor.send({ do: "paste", at: [shown.sheet, field, ...nodes], text });
   });
 
   document.addEventListener("copy", (event) => {

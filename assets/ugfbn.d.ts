@@ -9,6 +9,7 @@
 interface Ugfbn {
   actions: Scripts.Actions;
   address: Scripts.Address;
+  clicks: Scripts.Clicks;
   controls: Scripts.Controls;
   dom: Scripts.Dom;
   downloads: Scripts.Downloads;
@@ -58,6 +59,13 @@ declare namespace Scripts {
     set(values: Messages.Settings): void;
     /** Another query, with these values set. */
     changed(query: string, values: Messages.Settings): string;
+  }
+
+  interface Clicks {
+    /** Resolves once no button is between its press and its click. */
+    released(): Promise<unknown>;
+    /** Acts on the button, or on its successor if it has `data-of-answer` and is outdated, or else says why not. */
+    withCurrentAnswer(button: HTMLElement, act: (button: HTMLElement) => void): Promise<void>;
   }
 
   interface Controls {
@@ -139,6 +147,8 @@ declare namespace Scripts {
     /** Opens what the address names, at its newest state, and brings the address up to date with that. */
     openAddress(): Promise<void>;
     openUpload(model: Messages.NewModel): Promise<void>;
+    /** Makes another draft with this one's newest state. */
+    copy(id: string): Promise<Draft | null>;
     /** A link must name its model even when that is this server's default. */
     nameModel(key: string): void;
     /** Takes from a reply what it changes in the open draft. */
@@ -158,6 +168,8 @@ declare namespace Scripts {
     isAsUploaded?: boolean;
     /** Whether it is a command from unsent.js, and not a draft. */
     isUnsent?: boolean;
+    /** For typing: its draft, and that draft's model if it had no unsaved changes. */
+    typedIn?: { draft: string; model: string | null };
     /** When, if it has been. */
     discarded?: number;
   }
@@ -166,8 +178,8 @@ declare namespace Scripts {
   type DraftContent = Pick<Draft, "key" | "kept"> &
     Partial<Pick<Draft, "base" | "firstKey" | "file" | "absorbed">> & { from?: string | null };
 
-  /** `query` and `draft` say where the command was about to be given. */
-  type UnsentContent = { command: Messages.Edit | Messages.Upload; query: string; draft?: string };
+  /** `query`, `draft` and `revision` say where the command was about to be given. */
+  type UnsentContent = { command: Messages.Edit | Messages.Upload; query: string; draft?: string; revision?: string };
 
   type Stored = StoredEntry & { content(): Promise<DraftContent | UnsentContent> };
 
@@ -190,7 +202,12 @@ declare namespace Scripts {
   interface Editor {
     junctionClicked(network: string, junction: string): void;
     /** Stores the edit that a cell would make if it were left now. `place` names the cell for people. */
-    typing(edit: Messages.Edit, place: string): void;
+    typing(edit: Messages.Edit, place: string, leave: () => void): void;
+    /** Leaves the cell that is being typed in, so that its edit goes to the draft and the part that it was typed in. */
+    finishTyping(): void;
+    isTypingWholeText(): boolean;
+    /** Sends an edit, unless the cells on screen are still those of another model. */
+    send(edit: Messages.Edit): void;
     stoppedTyping(): void;
   }
 
@@ -199,6 +216,10 @@ declare namespace Scripts {
 
   interface Exchange {
     ask(): void;
+    /** The model that the page shows, which lags behind the open one until the server has answered. */
+    shownDraft(): Draft | null;
+    /** Whether the last reply was for the present address, with no command waiting. Some panels may still be busy. */
+    isAnswered(): boolean;
     /** Whether an edit is still waiting for its answer. */
     hasEdits(): boolean;
     /** Has the server check that the address's settings still apply. */
@@ -278,10 +299,13 @@ declare namespace Scripts {
 
   interface Unsent {
     /** A later one of the same `what` replaces it. `name` is for people. */
-    keep(what: string, name: string, command: Messages.Edit | Messages.Upload): void;
+    keep(what: string, name: string, command: Messages.Edit | Messages.Upload, typedIn?: Draft | null): void;
+    /** Leaves it with the drafts, where nothing later replaces it. */
+    setAside(what: string): void;
     forget(what: string): void;
     resume(stored: Stored): Promise<void>;
-    isThisTabs(id: string): boolean;
+    /** Whether to offer it above the open model. */
+    belongsHere(stored: Stored): boolean;
   }
 
   interface Uploads {

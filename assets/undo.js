@@ -2,7 +2,7 @@
 window.ugfbn ??= /** @type {Ugfbn} */ ({});
 
 window.ugfbn.undo = (() => {
-  /** @type {Uses<"address" | "drafts" | "exchange" | "markup">} */
+  /** @type {Uses<"address" | "drafts" | "editor" | "exchange" | "markup">} */
   const ugfbn = window.ugfbn;
 
   /** @typedef {Scripts.Draft} Draft */
@@ -39,7 +39,8 @@ window.ugfbn.undo = (() => {
    * It sends a function, which runs only once the edits before it have been answered.
    * @type {(from: "undo" | "redo", to: "undo" | "redo") => void}
    */
-  const move = (from, to) =>
+  const move = (from, to) => {
+    ugfbn.editor.finishTyping();
     ugfbn.exchange.send(() => {
       const draft = ugfbn.drafts.open();
       const step = ugfbn.drafts.isInAddress() && draft?.[from].pop();
@@ -61,6 +62,7 @@ window.ugfbn.undo = (() => {
       if (document.querySelector("#notice .about-edit")) ugfbn.markup.update("notice", { children: null });
       return null;
     });
+  };
 
   /** @type {Scripts.Undo["stepsThatFit"]} */
   function stepsThatFit(draft) {

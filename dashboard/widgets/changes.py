@@ -9,7 +9,7 @@ from dash.development.base_component import Component
 from dashboard import wording
 from dashboard.parameters import Parameter, parameter_of
 from dashboard.visit import Visit
-from dashboard.widgets.parts import action
+from dashboard.widgets.parts import action, of_answer
 from engine.surface import MEASURES, Model
 
 _MOST_CHIPS = 60
@@ -45,7 +45,7 @@ def _describe(model: Model, parameter: Parameter, key: str, settings: Mapping[st
 def adopt_button(counts: Mapping[str, int] | None = None) -> Component:
     """Return the button that writes the sliders into the model, with `counts` in place of the address's."""
     meaning = "Write these settings into the model, as an edit that you can undo and save."
-    return action("Adopt this design", "adopt", counts, title=meaning)
+    return action("Adopt this design", "adopt", counts, title=meaning, **({} if counts is None else of_answer("adopt")))
 
 
 def change_chips(visit: Visit, more: Mapping[str, str] | None = None, can_adopt: bool = True) -> list[Component]:

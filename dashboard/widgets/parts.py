@@ -31,6 +31,11 @@ def action(
     return html.Button(text, className=kind, type="button", **attributes)
 
 
+def of_answer(name: str) -> dict[str, Any]:
+    """Mark a button that acts on an answer. A click on an outdated one waits for the next button of this name."""
+    return {"data-of-answer": name}
+
+
 def term(text: str, meaning: str) -> Component:
     """A term of art, with its one-line tooltip."""
     tip: dict[str, Any] = {"data-tip": meaning, "aria-description": meaning}
@@ -46,7 +51,7 @@ def section(title: Any, *children: Any) -> Component:
 
 
 def chart_card(name: str, title: str = "", *below: Component, kind: str = "") -> Component:
-    download = action("CSV", "download", name, "link-button", "Download this chart's data as CSV")
+    download = action("CSV", "download", name, "link-button", "Download this chart's data as CSV", **of_answer(name))
     return html.Section(
         [
             html.Header([html.H2(title, id=f"{name}-title"), download]),

@@ -1,5 +1,7 @@
 """What only the scripts do for unsaved work: the stored drafts, Back, two tabs, and Undo."""
 
+import re
+
 from playwright.sync_api import expect
 
 SHEET = "model?model=bridge&tab=components"
@@ -137,3 +139,110 @@ def test_a_double_click_makes_one_pin_and_removes_one(visitor):
     page.get_by_role("button", name="Remove pin A").dblclick(delay=150)
     visitor.settle()
     assert page.url.count("pin=") == 1
+
+
+def draw_a_part(visitor, rate):
+    visitor.click("Add in series")
+    box = visitor.page.get_by_label("Failure rate", exact=True)
+    box.fill(rate)
+    return box
+
+
+def test_typing_stays_with_its_own_draft_through_back_and_forward(visitor):
+    page = visitor.open("model?model=new")
+    draw_a_part(visitor, "10 FIT").press("Enter")
+    visitor.click("Start from nothing")
+    box = draw_a_part(visitor, "30 FIT")
+    for move, rate in ((page.go_back, "10 FIT"), (page.go_forward, "30 FIT")):
+        move()
+        visitor.settle()
+        visitor.answer.click()
+        visitor.settle()
+        expect(box).to_have_value(rate)
+    visitor.click("Drafts (2)")
+    for rate in (10, 30):
+        expect(page.locator("#drafts")).to_contain_text(f"1 part: Part 1 at {rate} FIT")
+    page.keyboard.press("Escape")
+    expect(page.locator("#drafts")).to_be_empty()
+    page.get_by_role("button", name="Add in series").dblclick(delay=50)
+    visitor.settle()
+    expect(visitor.node("Part 2")).to_be_visible()
+    expect(visitor.node("Part 3")).to_have_count(0)
+
+
+def test_typing_in_a_sheet_stays_with_its_model_when_another_is_picked(visitor):
+    page = visitor.open(SHEET)
+    visitor.cell("a", "reliability").dblclick()
+    visitor.cell("a", "reliability").get_by_role("textbox").fill("0.5")
+    page.locator("#model select").select_option("px4-autopilot")
+    visitor.settle()
+    assert "draft=" not in page.url
+    visitor.click("Restore the edits")
+    visitor.click("Components")
+    expect(visitor.cell("a", "reliability")).to_have_text("0.5")
+
+
+def test_unfinished_typing_names_its_part_and_is_offered_only_above_its_model(visitor):
+    visitor.open("model?model=bridge&node=c").get_by_label("Reliability", exact=True).fill("0.5")
+    close_the_tab(visitor)
+    page = visitor.open("model?model=px4-autopilot")
+    expect(page.locator("#drafts-button")).to_have_text("Drafts (1)")
+    expect(page.locator("#drafts")).to_be_empty()
+    visitor.open("model?model=bridge")
+    expect(page.locator("#drafts")).to_contain_text("“0.5” typed in Reliability of c, in “Bridge")
+
+
+def type_a_longer_mission(visitor):
+    visitor.click("Text")
+    text = visitor.page.get_by_label("The model as YAML")
+    text.fill(text.input_value().replace("8760", "87600"))
+    return text
+
+
+def test_older_text_is_restored_into_a_copy(visitor):
+    page = visitor.open("model?model=new")
+    draw_a_part(visitor, "10 FIT").press("Enter")
+    text = type_a_longer_mission(visitor)
+    page.evaluate("ugfbn.draftStore.written()")
+    page.once("dialog", lambda dialog: dialog.accept())
+    page.reload()
+    visitor.click("Draw")
+    draw_a_part(visitor, "30 FIT").press("Enter")
+    visitor.settle()
+    edited = address_of(visitor)
+    visitor.click("Restore the edits")
+    expect(page.locator("#drafts")).to_contain_text("restored into a copy")
+    assert "87600" in text.input_value()
+    visitor.open(edited)
+    expect(page.get_by_label("Failure rate", exact=True)).to_have_value("30 FIT")
+
+
+def test_text_follows_another_tab_and_becomes_a_copy_if_it_was_being_typed_in(visitor):
+    page = visitor.open("model?model=new")
+    draw_a_part(visitor, "10 FIT").press("Enter")
+    visitor.settle()
+    other = visitor.second_tab()
+    other.open(address_of(visitor))
+    visitor.click("Text")
+    page.get_by_label("The model as YAML").click()
+    other.enter("Failure rate", "20 FIT")
+    expect(page.get_by_label("The model as YAML")).to_have_value(re.compile("20 FIT"))
+    text = type_a_longer_mission(visitor)
+    other.enter("Failure rate", "30 FIT")
+    expect(page.locator("#drafts")).to_contain_text("this tab has made a copy")
+    assert "87600" in text.input_value()
+    other.page.reload()
+    expect(other.page.get_by_label("Failure rate", exact=True)).to_have_value("30 FIT")
+    other.page.close()
+
+
+def test_a_draft_from_before_a_save_is_called_older(visitor):
+    for value in ("0.5", "0.25"):
+        page = visitor.open("model?model=bridge&node=a")
+        visitor.enter("Reliability", value)
+    visitor.click("Save or share")
+    page.locator("#notice form").first.get_by_label("Name").fill("Bridge with a weak part")
+    page.keyboard.press("Enter")
+    page.wait_for_url("**model=saved-*")
+    visitor.click("What if", "link")
+    expect(page.locator("#drafts")).to_contain_text("You also have an older draft")

@@ -97,3 +97,23 @@ def test_a_stage_with_less_capacity_than_was_written_is_not_drawn_as_failed(visi
         expect(page.locator("#picture")).to_contain_text(words)
         expect(page.locator("#picture")).not_to_contain_text("100%")
         assert visitor.picture_faults() == []
+
+
+@pytest.mark.parametrize(
+    ("button", "press_ms"), [("Adopt this design", 0), ("Adopt this design", 400), ("Explore this design", 0)]
+)
+def test_a_button_pressed_straight_after_typing_acts_on_the_new_answer(visitor, button, press_ms):
+    page = visitor.open("optimise?model=px4-autopilot&budget.cost=38")
+    visitor.box("budget.cost").fill("42")
+    page.get_by_role("button", name=button).click(delay=press_ms)
+    page.wait_for_url(lambda url: "draft=" in url or "what-if" in url)
+    visitor.click("How reliable", "link")
+    expect(visitor.answer).to_contain_text(f"{PX4[42]:.1%}")
+
+
+def test_a_button_of_an_answer_that_no_longer_holds_says_that_it_did_nothing(visitor):
+    page = visitor.open("optimise?model=px4-autopilot")
+    page.evaluate("ugfbn.address.set({ 'lock.nothing': 2 })")
+    visitor.click("Adopt this design")
+    expect(page.locator("#notice")).to_contain_text("“Adopt this design” did nothing")
+    assert "draft=" not in page.url

@@ -37,7 +37,7 @@ from dashboard.visit.answers import Curves
 from dashboard.visit.messages import Chart, Html, Updates
 from dashboard.widgets.changes import adopt_button
 from dashboard.widgets.headline import figure_cards
-from dashboard.widgets.parts import action, card, chart, chart_card, section, term, two_columns
+from dashboard.widgets.parts import action, card, chart, chart_card, of_answer, section, term, two_columns
 from dashboard.widgets.scenario_controls import target_control
 from engine.surface import Optimum, UgfbnError, Unsupported
 
@@ -106,7 +106,7 @@ def _comparison(visit: Visit, best: Optimum) -> Updates:
         "headline": Html(figure_cards(design_figures(model, problem.request, best, baseline, problem.resource))),
         "explore": Html(
             [
-                action("Explore this design", "explore", changed, "button primary"),
+                action("Explore this design", "explore", changed, "button primary", **of_answer("explore")),
                 adopt_button(changed) if changed or visit.is_changed else None,
             ]
         ),

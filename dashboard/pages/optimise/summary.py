@@ -8,7 +8,7 @@ from dashboard.analyses.core.measures import change_between
 from dashboard.analyses.optimize.headline import amount, decision, design_title, outcome_sentence
 from dashboard.analyses.optimize.measures import design_text, is_chance_of_success, judged_by, value_of
 from dashboard.pages.optimise.answer import DesignProblem, design_of
-from dashboard.widgets.parts import action, table
+from dashboard.widgets.parts import action, of_answer, table
 from dashboard.widgets.scenario_controls import is_outside_range
 from engine.surface import PX4_DESIGNS, PX4_DIFFERENCES, RELIABILITY, Design, Model, Optimum, Scenario
 
@@ -33,7 +33,14 @@ def counts_table(problem: DesignProblem, best: Optimum, baseline: Design) -> Com
     for name in names[:_MOST_ROWS]:
         before, after, allowed = baseline.counts[name], best.counts[name], model.components[name].count_range
         label = model.label(name)
-        lock = action("Lock", "set", {f"lock.{name}": after}, "link-button", f"Lock {label} at {after}")
+        lock = action(
+            "Lock",
+            "set",
+            {f"lock.{name}": after},
+            "link-button",
+            f"Lock {label} at {after}",
+            **of_answer(f"lock.{name}"),
+        )
         if name in locked:
             lock = action("Unlock", "reset", [f"lock.{name}"], "link-button differs", f"Unlock {label}")
         shown_before = f"{before:,}{' (outside)' if is_outside_range(model, name, before) else ''}"
