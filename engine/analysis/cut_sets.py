@@ -242,7 +242,7 @@ class _Search:
 
     def with_one_part_down(self) -> tuple[bool, np.ndarray]:
         """Whether the system fails with every part at its best, and by slot whether it does with one changed."""
-        leaves = np.zeros(self.plan.tape.slots)
+        leaves = np.zeros((self.plan.tape.slots, 1))
         leaves[self.first + self._best] = 1.0
         fails, given = self.plan.backward(self.plan.forward_from(leaves), np.array([1.0, 0.0]))
         return bool(fails[0] > 0.5), given[:, 0] > 0.5

@@ -84,10 +84,10 @@ class AdjointPlan:
         return self._all_slots(self.tape, batch)
 
     def forward_from(self, leaf_slots: np.ndarray) -> np.ndarray:
-        """Run the plan forward at one point, from the leaves' distributions given in their slots."""
+        """Run the plan forward from the leaves' distributions, given in their slots with a column per point."""
         first_row, none = np.zeros(len(self._is_component), dtype=np.intp), np.zeros(len(self._is_component))
         first_row[self._loads[:, 1]] = self._loads[:, 4]
-        leaves = LeafValues(leaf_slots[:, None].copy(), first_row, none, np.zeros((1, 1)), none.astype(np.intp))
+        leaves = LeafValues(leaf_slots, first_row, none, np.zeros((1, leaf_slots.shape[1])), none.astype(np.intp))
         return _run(self.tape, leaves)
 
     def leaves(self, batch: Batch, wanted: np.ndarray) -> np.ndarray:

@@ -9,7 +9,6 @@ from numpy.typing import ArrayLike
 
 from engine import limits, progress
 from engine.analysis.core.question import Question, ask
-from engine.analysis.importance.crews import free_the_crews
 from engine.analysis.importance.effects import IMPORTANCE_MEASURES, Effects
 from engine.analysis.importance.loops import write_forced_measures
 from engine.analysis.importance.means import mean_importance
@@ -122,12 +121,9 @@ def importance(
         if len(IMPORTANCE_MEASURES) * len(nodes) * len(question.batch) > limits.RESULT_CELLS:
             size = f"{len(nodes):,} nodes at {len(question.batch):,} times"
             raise LimitError(f"{size} is past the limit. Use fewer times.")
-        solve = mean_importance if chosen and chosen.is_mean else _at_each_time
-        now, values = solve(question, effects)
+        now, values = (mean_importance if chosen and chosen.is_mean else _at_each_time)(question, effects)
         left_out = f"{len(forcing.left_out):,} nodes that share parts with others are not ranked: {forcing.why}."
         notes = [left_out] if forcing.left_out else []
-        if chosen and question.sized.header.crews:
-            notes += free_the_crews(question, nodes, now, values, lambda each: solve(each, Effects(each, chosen)))
     if unordered := _unordered(question.sized):
         notes.append(f"These have no order of better and worse states, so are not ranked: {listed(unordered)}.")
         values[:, np.isin(nodes, unordered)] = np.nan
@@ -153,6 +149,6 @@ def _at_each_time(question: Question, effects: Effects) -> tuple[np.ndarray, np.
     for part in forcing.plan.parts(question.batch):
         now, given, halving = effects.passes(part)
         values[-1, :, len(risks) : len(risks) + len(now)] = halving
-        write_forced_measures(values, len(risks), now, given, forcing.worst, forcing.best)
+        write_forced_measures(values, len(risks), now, given, forcing.worst, effects.best)
         risks = np.append(risks, now)
     return risks, values

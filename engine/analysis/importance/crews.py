@@ -1,49 +1,51 @@
-"""What a perfect node is worth where it shares a crew: the others then wait less, which forcing it leaves out."""
+"""A perfect node that shares a crew also shortens the others' wait, which forcing it alone leaves out."""
 
-from collections.abc import Callable
-from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from engine import progress
-from engine.analysis.core.question import Question
-from engine.analysis.importance.effects import IMPORTANCE_MEASURES, measures_from
+from engine.analysis.importance.forcing import Forcing
+from engine.leaves.component import component_distribution, copy_levels, own_factors
+from engine.model.batch import Batch
 from engine.model.crews import crew_of
-
-_MOST_SOLUTIONS = 60
-_TOO_MANY = "So many parts share crews that the figures leave out how much less the others would wait."
-_POTENTIAL = IMPORTANCE_MEASURES.index("improvement_potential")
-_OF_THE_BEST = [
-    IMPORTANCE_MEASURES.index(each) for each in ("improvement_potential", "criticality", "risk_reduction_worth")
-]
+from engine.model.model import Model
 
 
-def free_the_crews(
-    question: Question,
-    nodes: tuple[str, ...],
-    now: np.ndarray,
-    values: np.ndarray,
-    solve: Callable[[Question], tuple[np.ndarray, np.ndarray]],
-) -> list[str]:
-    """Rewrite in `values` the importance measures that rest on a node at its best, and return any notes.
+class Freed(NamedTuple):
+    """Some members of crews, and the places among the ranked nodes of those that have just these below them."""
 
-    `solve` gives the risk and the importance measures. It is asked again with a node's crew members never failing.
+    members: frozenset[str]
+    nodes: list[int]
+
+
+def freed_by_nodes(model: Model, nodes: tuple[str, ...]) -> list[Freed]:
+    """Group the nodes that hold some members of a crew, and not all."""
+    crews, found = [set(crew.members) for crew in model.header.crews.values()], dict[frozenset[str], list[int]]()
+    crewed = crew_of(model.header).keys()
+    for at, name in enumerate(nodes if crews else ()):
+        below = crewed & model.components_below(name) if name in model else set()
+        if members := frozenset(each for crew in crews if crew - below for each in crew & below):
+            found.setdefault(members, []).append(at)
+    return [Freed(*each) for each in found.items()]
+
+
+def risks_when_freed(
+    forcing: Forcing, freed: list[Freed], batch: Batch, values: np.ndarray, risk_by_level: np.ndarray
+) -> np.ndarray:
+    """Return the risk with each of the `freed` nodes at its best, and its members never calling on their crews.
+
+    `values` are the plan's slots for `batch`. Only the crews' own leaves are solved again.
     """
-    model, by_members = question.sized, dict[frozenset[str], list[int]]()
-    crewed, crews = crew_of(model.header).keys(), [set(crew.members) for crew in model.header.crews.values()]
-    for at, name in enumerate(nodes):
-        members = frozenset(crewed & model.components_below(name) if name in model else ())
-        if any(crew & members and crew - members for crew in crews):
-            by_members.setdefault(members, []).append(at)
-    if len(by_members) > _MOST_SOLUTIONS:
-        return [_TOO_MANY]
-    for members, rows in by_members.items():
+    rows = []
+    for members, nodes in freed:
         progress.step()
-        factors = question.batch.factors.copy()
-        factors[[model.component_index[name] for name in members]] = 0.0
-        then, again = solve(question._replace(batch=replace(question.batch, factors=factors)))
-        best = np.maximum(then - again[_POTENTIAL, rows], 0.0)
-        found = measures_from(now, best, best, best)
-        for measure in _OF_THE_BEST:
-            values[measure, rows] = found[measure]
-    return []
+        leaves = values.copy()
+        for first, number, block in forcing.crew_blocks:
+            if not members.isdisjoint(block.names):
+                factors = own_factors(block, number, batch) * ~np.isin(block.names, list(members))[:, None]
+                chances = component_distribution(block, copy_levels(block), 1, batch.times, factors)
+                leaves[first : first + len(chances)] = chances
+        _, given = forcing.plan.backward(forcing.plan.forward_from(leaves), risk_by_level)
+        rows.append(given[forcing.best[nodes]])
+    return np.vstack(rows)

@@ -6,6 +6,7 @@ import numpy as np
 
 from engine.analysis.core.question import Question
 from engine.analysis.core.solving import reading
+from engine.analysis.importance.crews import freed_by_nodes, risks_when_freed
 from engine.analysis.importance.forcing import Forcing
 from engine.analysis.importance.loops import ROUNDING, halving_effects, write_forced_measures
 from engine.analysis.measures import mean_demand
@@ -50,6 +51,10 @@ class Effects:
         self._whole = (mean_demand(model, question.scenario) or 1.0) if is_production else 1.0
         scores = reading(model, model.top, self.forcing.levels, question.scenario.demand).scores.columns
         self.risk_by_level = scores[:, self._figure] / self._whole
+        self._freed = freed_by_nodes(question.sized, self.forcing.nodes) if measure else []
+        # Each node's row of `passes` at its best. Those that free a crew have theirs after the slots.
+        self.best, freeing = self.forcing.best.copy(), [at for each in self._freed for at in each.nodes]
+        self.best[freeing] = self.forcing.plan.tape.slots + np.arange(len(freeing))
 
     def passes(self, batch: Batch) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Return the risk, that given each slot, and each node's halving effect. `batch` is one of the plan's parts."""
@@ -64,6 +69,8 @@ class Effects:
         if forcing.members:
             then = self._with_members_halved(batch)
             halving[forcing.members] = np.where(np.abs(now - then) <= ROUNDING * then, 0.0, now - then)
+        if self._freed:
+            given = np.vstack([given, risks_when_freed(forcing, self._freed, plain, values, self.risk_by_level)])
         return now, given, halving
 
     def _with_members_halved(self, batch: Batch) -> np.ndarray:

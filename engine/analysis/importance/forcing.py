@@ -15,6 +15,7 @@ from engine.methods.adjoint import AdjointPlan
 from engine.methods.plan import LevelChanges, leaf_levels, plan_for
 from engine.model.batch import Batch
 from engine.model.common_cause import expanded
+from engine.model.crews import JointBlock
 from engine.model.graph import find_modules
 from engine.model.model import Model
 from engine.schema.levels import Levels
@@ -107,6 +108,12 @@ class Forcing:
         self.leaf_slots = np.concatenate([np.empty(0, dtype=np.intp), *below_best])
         self.leaf_starts, self.leaf_best = np.cumsum(sizes) - sizes, np.repeat(self.best[self.leaf_nodes], sizes)
         self.leaf_owners = np.repeat(self.leaf_nodes, sizes)
+        # For each crew that the plan reads: its first slot, its number among the components, and its block.
+        self.crew_blocks = [
+            (slots[structure.signals[name].variable], plain.component_index[name], block)
+            for name in structure.components
+            if isinstance(block := plain.components[name], JointBlock) and structure.signals[name].variable in slots
+        ]
         self.members = [at for at, name in enumerate(self.nodes) if name in self.expansion.struck]
 
 

@@ -19,7 +19,7 @@ def mean_importance(question: Question, effects: Effects) -> tuple[np.ndarray, n
         found = []
         for part in forcing.plan.parts(at_times(question.batch, times)):
             now, given, halving = effects.passes(part)
-            worst, best = given[forcing.worst], given[forcing.best]
+            worst, best = given[forcing.worst], given[effects.best]
             found.append(np.vstack([now, worst.sum(axis=0), best.sum(axis=0), worst, best, halving]))
         return np.hstack(found)
 

@@ -205,3 +205,21 @@ def test_a_running_mean_equals_the_mean_over_each_lifetime(line, key):
         assert found == pytest.approx(
             [value(model, key, time=each, rate_factor=1.7).loss for each in lifetimes], rel=1e-7
         )
+
+
+@pytest.mark.slow
+def test_a_crew_member_at_its_best_equals_solving_again_with_it_never_failing():
+    compared = 0
+    for seed in range(60):
+        data = mixed_model(seed, kinds=["repaired"]) | {"common_causes": {}}
+        if not data["crews"]:
+            continue
+        model, scenario = load(data), Scenario(rate_factor=1.3)
+        found = importance(model, scenario=scenario, measure="availability").to_dict()
+        for name in (name for crew in data["crews"].values() for name in crew["members"] if name in found["birnbaum"]):
+            best, compared = value(model, rate_factor=1.3, rate_factors={name: 0}).loss, compared + 1
+            if model.components[name].combine != "xor":
+                assert found["unreliability"] - found["improvement_potential"][name] == pytest.approx(
+                    best, rel=1e-6, abs=1e-12
+                ), (seed, name)
+    assert compared > 15
