@@ -9,6 +9,7 @@ from dash import html
 from plotly.offline import get_plotlyjs
 
 from dashboard import wording
+from dashboard.analyses.core.changes import describe_changes
 from dashboard.assets_folder import ASSETS
 from dashboard.frame.headline import headline, sentence
 from dashboard.frame.page import Drawing, Section
@@ -17,7 +18,6 @@ from dashboard.pages import all_pages
 from dashboard.visit import Visit, answers
 from dashboard.visit.address import read_scenario
 from dashboard.visit.messages import Chart
-from dashboard.widgets.changes import describe_changes
 from dashboard.widgets.parts import assumed_list
 from engine.surface import VERSION, Result, UgfbnError, as_yaml, model_data, stage
 

@@ -8,6 +8,7 @@ from dash import html
 from dash.development.base_component import Component
 
 from dashboard import wording
+from dashboard.analyses.core.changes import describe_changes
 from dashboard.analyses.core.measures import target_text
 from dashboard.parameters import is_scenario_key
 from dashboard.visit import Visit
@@ -16,7 +17,6 @@ from dashboard.visit.call import Call
 from dashboard.visit.catalogue import for_the_tab
 from dashboard.visit.messages import Adopt, Reply, Settings
 from dashboard.visit.pins import pins_after_adopting
-from dashboard.widgets.changes import describe_changes
 from dashboard.widgets.lost_settings import with_remark, with_surviving_settings
 from dashboard.widgets.parts import action, alert, refusal, with_notice_first
 from engine.surface import Model, UgfbnError

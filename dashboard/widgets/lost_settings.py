@@ -5,9 +5,9 @@ from dataclasses import replace
 
 from dash import html
 
+from dashboard.analyses.core.changes import describe_changes
 from dashboard.visit.messages import Reply
 from dashboard.visit.surviving_settings import surviving_settings
-from dashboard.widgets.changes import describe_changes
 from dashboard.widgets.parts import action, with_notice_first
 from engine.surface import Model
 

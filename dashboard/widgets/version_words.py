@@ -6,11 +6,11 @@ from typing import Any
 from urllib.parse import parse_qsl
 
 from dashboard import wording
+from dashboard.analyses.core.changes import describe_changes
 from dashboard.library.differences import differences
 from dashboard.library.store import Library, Version
 from dashboard.parameters import parameter_of
 from dashboard.references import SECTIONS, Data
-from dashboard.widgets.changes import describe_changes
 from dashboard.widgets.fields import FIELDS, UNITS
 from engine.surface import MEASURES, Model, Path, load
 

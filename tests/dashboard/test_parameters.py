@@ -9,6 +9,7 @@ import pytest
 import typer
 
 from dashboard import parameters
+from dashboard.analyses.core.changes import describe_changes
 from dashboard.app import create_app
 from dashboard.cli.reading import reads_model
 from dashboard.cli.scenario_flags import takes_scenario
@@ -18,7 +19,6 @@ from dashboard.settings import read_settings
 from dashboard.visit import Visit
 from dashboard.visit.address import read_scenario
 from dashboard.visit.services import Services
-from dashboard.widgets.changes import describe_changes
 from dashboard.widgets.scenario_controls import node_controls, system_controls
 from engine import Scenario, load
 from tests.support.scenario_cases import CHANGES, plant

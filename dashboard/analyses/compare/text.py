@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 
 from dashboard import wording
+from dashboard.analyses.core.changes import describe_changes
 from dashboard.parameters import PARAMETERS
 from dashboard.wording import Rows
 from engine.surface import (
@@ -162,12 +163,10 @@ def growth_rows(growth: Growth) -> Rows:
 def scenario_title(model: Model, scenario: Scenario) -> str:
     """List a scenario's changes, for the record of a run."""
     changes = [] if scenario.time is None else [f"Lifetime {scenario.time:,g} h"]
+    settings: dict[str, str] = {}
     for parameter in PARAMETERS:
         given = getattr(scenario, parameter.field)
-        if parameter.field == "time" or given == getattr(Scenario(), parameter.field):
-            continue
-        for name, value in (given if parameter.per else {"": given}).items():
-            subject = parameter.subject(model, name)
-            chip = None if isinstance(value, str) else parameter.chip(subject, value)
-            changes.append(chip or f"{subject.key} = {value}")
-    return "; ".join(changes)
+        if parameter.field != "time" and given != getattr(Scenario(), parameter.field):
+            named = {parameter.prefix + name: each for name, each in given.items()} if parameter.per else {}
+            settings |= {key: str(value) for key, value in (named or {parameter.key: given}).items()}
+    return "; ".join([*changes, *describe_changes(model, settings).values()])

@@ -8,12 +8,12 @@ from typing import Literal
 from pydantic import BaseModel, ConfigDict
 
 from dashboard.analyses.compare import steps
+from dashboard.analyses.core.changes import describe_changes
 from dashboard.jobs.reporting import say, so_far
 from dashboard.visit import Visit
 from dashboard.visit.address import read_number
 from dashboard.visit.catalogue import unpacked
 from dashboard.visit.messages import Press
-from dashboard.widgets.changes import describe_changes
 from engine.surface import (
     MOST_RUN_BYTES,
     Model,

@@ -10,13 +10,13 @@ from dash.development.base_component import Component
 from dashboard import wording
 from dashboard.analyses.availability.steps import has_averages
 from dashboard.analyses.core import measures
+from dashboard.analyses.core.changes import describe_changes
 from dashboard.analyses.core.key_figures import Change
 from dashboard.analyses.evaluate.headline import chance_texts, measure_title
 from dashboard.figures.style import PIN_COLOURS
 from dashboard.frame.headline import is_of_the_last_moment
 from dashboard.visit import Visit, answers
 from dashboard.visit.address import PIN_NAMES, read_scenario
-from dashboard.widgets.changes import describe_changes
 from dashboard.widgets.headline import change_line
 from dashboard.widgets.parts import action, table
 from engine.surface import FAILURES_PER_YEAR, MeasureValue, Scenario, measure_value, mission_availability

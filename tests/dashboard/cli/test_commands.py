@@ -140,7 +140,7 @@ def test_the_sliders_reach_every_method_and_the_runs_title(ugfbn, pump):
     run = ugfbn("compare", pump, *SLIDERS, "--json").json
     for method in ("auto", "ugf-bn", "bn"):
         assert run["agreement"]["answers"][method]["probabilities"][0] == pytest.approx(DOWN)
-    assert run["scenario"] == "Lifetime 100 h; All λ × 2; pump: λ × 3; All repair times × 5"
+    assert run["scenario"] == "Lifetime 100 h; All λ × 2; pump: λ 0.001 → 0.006 /h; All repair times × 5"
 
 
 @pytest.mark.slow

@@ -110,7 +110,7 @@ def test_a_write_that_works_for_an_editor_changes_nothing_for_a_viewer(site, ver
     if verb == "undelete":
         site.library.set_deleted(conflict.entry, Person("Ann", "editor"))
     target = {} if verb == "save scenario" else {"of": conflict.reference}
-    body = message(library(verb, name="New", role="editor", **target))
+    body = message(library(verb, name="New", role="editor", confirmed=True, **target))
     viewer, editor = site.client("vic"), site.client("ann")
     before = everything_in(site.database)
     assert "Only editors" in viewer.post("/_exchange", json=body).text

@@ -56,6 +56,8 @@ def test_the_procfile_serves_a_signed_in_user_a_jobs_result_and_reports_on_it(po
                 assert b"97.8% chance" in base64.b64decode(tab.updates["download"]["props"]["data"]["content"])
                 assert readiness() == (200, True, 1)
                 assert metric("ugfbn_jobs_total", outcome="done") >= 1
+                # The case's own plans are made as the server starts. Without one part it needs another.
+                tab.go("", "model=bridge&count.a=0")
                 assert metric("ugfbn_cache_lookups_total") >= 1
             # Each on a connection of its own, so that both processes take some.
             assert {direct().get(f"{address}/_dash-layout").status_code for _ in range(40)} == {401}

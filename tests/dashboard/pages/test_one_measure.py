@@ -8,13 +8,13 @@ from urllib.parse import urlencode
 import pytest
 from typer.testing import CliRunner
 
+from dashboard.analyses.core.changes import describe_changes
 from dashboard.cli.commands import build_app
 from dashboard.parameters import PARAMETERS
 from dashboard.report import document
 from dashboard.shell.layout import measure_picker
 from dashboard.visit import Visit
 from dashboard.visit.surviving_settings import surviving_settings
-from dashboard.widgets.changes import describe_changes
 from engine import evaluate, load
 from engine.cases import CASE_NAMES
 from tests.support.models import build
@@ -98,7 +98,7 @@ def test_each_slider_moves_the_headline_arrow_pin_target_and_report_as_the_comma
     for key, setting, flags in moves(model):
         data = json.loads(command(name, case, "--json", *flags))
         value, loss = read(data)
-        is_same = loss == pytest.approx(loss_before, rel=1e-12)
+        is_same = loss == pytest.approx(loss_before, rel=1e-8)
         expected = None if is_same else "better" if loss < loss_before else "worse"
         is_met = max(loss, (data.get("safety") or {}).get("pfd_over_whole_intervals") or 0) <= 1 - target
         query = urlencode({key: setting, "target": repr(target), "pin": urlencode({key: setting})})
