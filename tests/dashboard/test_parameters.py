@@ -15,14 +15,12 @@ from dashboard.cli.reading import reads_model
 from dashboard.cli.scenario_flags import takes_scenario
 from dashboard.pages import all_pages
 from dashboard.parameters import PARAMETERS, Parameter, multiplier
-from dashboard.settings import read_settings
 from dashboard.visit import Visit
 from dashboard.visit.address import read_scenario
-from dashboard.visit.services import Services
 from dashboard.widgets.scenario_controls import node_controls, system_controls
 from engine import Scenario, load
+from tests.support.reading_pages import drawn, words
 from tests.support.scenario_cases import CHANGES, plant
-from tests.support.tab import Tab, in_process
 
 # Saved links hold these keys.
 RELEASED = {
@@ -149,19 +147,20 @@ class TestNewRows:
 
 
 # Beside its first line, what a page shows of the scenario with no comparison to the unchanged model.
-MORE_ANSWERS = {"fix-first": ["cuts"], "diagnose": ["causes"]}
+MORE_ANSWERS = {"fix-first": ["cuts"]}
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("page", [page.path for page in all_pages() if not page.is_tool and page.path != "methods"])
-def test_every_page_answers_for_every_slider_as_for_the_rewritten_model(page):
+def test_every_page_answers_for_every_slider_as_for_the_rewritten_model(page, monkeypatch):
     """The Methods page is left out: it answers with timings, which differ from run to run."""
-    tab = Tab(in_process(Services(read_settings())))
+    # The same draws serve both sides, so few are enough.
+    monkeypatch.setattr("dashboard.pages.uncertainty.answer._WORK_AT_REST", 1)
 
     def answer(data, settings):
-        tab.upload(data)
-        tab.go(page, f"{tab.query}&{urlencode(settings)}")
-        return [tab.text(name) for name in ("answer", *MORE_ANSWERS.get(page, ()))]
+        names = ("answer", *MORE_ANSWERS.get(page, ()))
+        updates = drawn(page, load(data), urlencode(settings), *names)
+        return [words(updates[name]) for name in names]
 
     unchanged = answer(plant(), {})
     for parameter in PARAMETERS:

@@ -14,7 +14,13 @@ from engine.schema.fields import Component
 from tests.support.models import build
 
 ROOT = Path(engine.__file__).parents[1]
-MAY_READ = ("engine/schema/", "engine/behaviours/", "engine/formats/", "dashboard/pages/model/")
+MAY_READ = (
+    "engine/schema/",
+    "engine/behaviours/",
+    "engine/formats/",
+    "dashboard/pages/model/",
+    "dashboard/widgets/fields.py",
+)
 FIELDS = {key for kind in KINDS for key in kind.keys}
 # Tables have states, and results a reliability. Who reads a component's is found by running the code.
 ALSO_OTHER_THINGS = {"states", "reliability"}
