@@ -139,6 +139,8 @@ window.ugfbn.draftList = (() => {
   async function refresh() {
     if (!ugfbn.draftStore.hasOwner()) return;
     const mine = ++refreshes;
+    // The offer is chosen once, so it must see a draft that was left a moment ago.
+    if (offered === null) await ugfbn.draftStore.written();
     const records = await ugfbn.draftStore.all();
     const [all, saved] = [records.filter((each) => !each.isSaved), records.filter((each) => each.isSaved)];
     await Promise.all(all.filter((each) => isListed || hasNamesake(each, all)).map(readFirstParts));

@@ -172,6 +172,8 @@ def test_typing_stays_with_its_own_draft_through_back_and_forward(visitor):
 
 def test_typing_in_a_sheet_stays_with_its_model_when_another_is_picked(visitor):
     page = visitor.open(SHEET)
+    # A slow browser turns to the next model before it has stored the draft.
+    page.context.new_cdp_session(page).send("Emulation.setCPUThrottlingRate", {"rate": 4})
     visitor.cell("a", "reliability").dblclick()
     visitor.cell("a", "reliability").get_by_role("textbox").fill("0.5")
     page.locator("#model select").select_option("px4-autopilot")
