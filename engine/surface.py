@@ -62,7 +62,7 @@ from engine.formats.mission_assumptions import withdraw_mission_assumptions
 from engine.formats.options import ChoiceNeeded, ReadOptions
 from engine.formats.parts.account import Account
 from engine.formats.parts.column_roles import KINDS, ROLE_TABLE
-from engine.formats.parts.headings import ROLES, Column, read_heading
+from engine.formats.parts.headings import ROLES, Column
 from engine.formats.parts.pasted import Heading, pasted_rows, read_pasted_cells, read_pasted_list, starts_with_headings
 from engine.formats.parts.rules import read_rule
 from engine.formats.parts.table import Sheet

@@ -129,7 +129,7 @@ def _verdict(
 def _against_the_target(problem: Problem, chances: np.ndarray) -> str:
     objective, target = problem.objective, problem.target or 0.0
     value = objective.figures(*chances.tolist())["value"]
-    if objective.measure is None or (objective.is_chance and objective.measure.higher_is_better):
+    if objective.measure is None or objective.measure.is_chance_of_success:
         return f"reaches {_apart(value, target)}, and the target is {target:.15g}"
     limit = complement(target) if problem.limit is None else problem.limit
     digits = next((each for each in range(3, 16) if f"{value:.{each}g}" != f"{limit:.{each}g}"), 16)

@@ -34,6 +34,11 @@ class Measure:
     is_safety: bool = False
 
     @property
+    def is_chance_of_success(self) -> bool:
+        """Whether its value is a chance or share of success, written as a percentage. PFDavg is one of failure."""
+        return self.is_chance and self.higher_is_better
+
+    @property
     def name(self) -> str:
         """Its name inside a sentence."""
         return self.label if self.is_safety else self.label.lower()

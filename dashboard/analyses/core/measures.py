@@ -19,7 +19,7 @@ _SHORT = {
 
 def amount_text(measure: Measure, value: float, loss: float | None = None, with_unit: bool = True) -> str:
     """Write a number in a measure's unit. For a chance of success, `loss` is its exactly known rest."""
-    if measure.is_chance and measure.higher_is_better:
+    if measure.is_chance_of_success:
         return wording.chance(value, loss, 4)
     if value == math.inf:
         return "Unlimited"
@@ -104,7 +104,7 @@ def change_between(now: MeasureValue, before: MeasureValue | None) -> Change:
     # A mean is worked out to about this, so two solutions of one design can differ by it.
     if math.isclose(now.loss, before.loss, rel_tol=1e-8):
         return Change("no change")
-    if now.measure.is_chance and now.measure.higher_is_better:
+    if now.measure.is_chance_of_success:
         return change_in_points(now.value, now.loss, before.value, before.loss)
     was = f"from {value_text(before, with_unit=False)}"
     if value_text(now) == value_text(before) and before.value:

@@ -5,7 +5,6 @@ from dashboard.analyses.core.key_figures import KeyFigure
 from dashboard.analyses.core.measures import amount_text, change_between, measure_figure, sil_band, target_text
 from dashboard.analyses.optimize import OptimizeRequest
 from dashboard.analyses.optimize.measures import (
-    is_chance_of_success,
     judged_by,
     target_of,
     value_of,
@@ -25,7 +24,7 @@ def _gap(model: Model, request: OptimizeRequest, best: Optimum) -> str:
     """Write how far the best design so far could still be from the optimum, or nothing if no bound is known."""
     if request.minimize and best.lower_bound is not None:
         return amount(model, request.minimize, best.totals[request.minimize] - best.lower_bound)
-    if not is_chance_of_success(judged_by(best)):
+    if not judged_by(best).is_chance_of_success:
         return ""
     return f"{wording.number(100 * (best.upper_bound - best.reliability), 2)} points"
 
@@ -39,7 +38,7 @@ def _when(model: Model, best: Optimum) -> str:
 
 
 def _aim(measure: Measure, target: float) -> str:
-    if is_chance_of_success(measure):
+    if measure.is_chance_of_success:
         return f"reaches {target_text(measure, target)} {measure.name}"
     limit = amount_text(measure, 1 - target if measure.is_chance else target, with_unit=False)
     return f"keeps {measure.name} at {limit} or {'more' if measure.higher_is_better else 'less'}"
@@ -86,7 +85,7 @@ def decision(model: Model, best: Optimum, baseline: Design, resource: str) -> st
     gain, is_better = change_between(value_of(best, best), value_of(best, baseline))
     if is_better is None:
         effect = "no change"
-    elif is_chance_of_success(judged_by(best)):
+    elif judged_by(best).is_chance_of_success:
         effect = f"a {'gain' if is_better else 'loss'} of {gain[2:]}"
     else:
         measure, way = judged_by(best), "rise" if best.value > baseline.value else "fall"

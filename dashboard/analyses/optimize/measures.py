@@ -49,10 +49,6 @@ def target_of(best: Optimum) -> float | None:
     return best.min_reliability if judged_by(best).is_chance else best.limit
 
 
-def is_chance_of_success(measure: Measure) -> bool:
-    return measure.is_chance and measure.higher_is_better
-
-
 def loss_name(measure: Measure) -> str:
     """Name the rest of a chance of success."""
     names = {"reliability": "unreliability", "production_availability": "share unserved"}
@@ -62,7 +58,7 @@ def loss_name(measure: Measure) -> str:
 def design_text(best: Optimum, design: Design | Optimum, digits: int = 4) -> str:
     """Write a design's value in the measure of `best`. `digits` are for a chance of success."""
     measure = judged_by(best)
-    if is_chance_of_success(measure):
+    if measure.is_chance_of_success:
         return wording.chance(design.reliability, design.unreliability, digits)
     is_passed_over = design.value == math.inf and not measure.higher_is_better
     return "mostly down" if is_passed_over else amount_text(measure, design.value)

@@ -6,7 +6,6 @@ from dashboard import wording
 from dashboard.analyses.core.measures import axis_title, sil_band
 from dashboard.analyses.optimize.measures import (
     design_text,
-    is_chance_of_success,
     judged_by,
     loss_name,
     value_with_band,
@@ -22,7 +21,7 @@ def status_line(model: Model, best: Optimum) -> str:
 
 def design_sentence(model: Model, scenario: Scenario, best: Optimum) -> str:
     subject, measure = "The nearest design" if best.status == "infeasible" else "This design", judged_by(best)
-    if not is_chance_of_success(measure):
+    if not measure.is_chance_of_success:
         found = value_with_band(model, scenario, best)
         band = f", {sil_band(found.sil)}" if measure.is_safety else ""
         return f"{subject} has {named(best)}{band}. {found.note or ''}".rstrip()
@@ -35,7 +34,7 @@ def design_sentence(model: Model, scenario: Scenario, best: Optimum) -> str:
 def named(best: Optimum) -> str:
     """Write the best design's value with its measure's name."""
     measure, text = judged_by(best), design_text(best, best)
-    if is_chance_of_success(measure):
+    if measure.is_chance_of_success:
         return f"{text} {measure.name}"
     if measure.unit in measure.name and measure.unit and text.endswith(measure.unit):
         return text.replace(measure.unit, measure.name)
@@ -62,7 +61,7 @@ def count_rows(model: Model, best: Optimum) -> Rows:
 
 def front_rows(best: Optimum, resource: str) -> Rows:
     measure = judged_by(best)
-    if not is_chance_of_success(measure):
+    if not measure.is_chance_of_success:
         rows = [[f"{each.totals[resource]:,.12g}", f"{each.value:.6g}"] for each in best.front]
         return [[resource, axis_title(measure)], *rows]
     rows = [[resource, measure.name, loss_name(measure)]]

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from dashboard.analyses.optimize import OptimizeRequest, search
-from dashboard.analyses.optimize.measures import AT_THE_END, is_chance_of_success
+from dashboard.analyses.optimize.measures import AT_THE_END
 from dashboard.cache import cached
 from dashboard.visit import Visit
 from dashboard.visit.address import numbers_under, target_key
@@ -172,7 +172,7 @@ def design_of(model: Model, scenario: Scenario, measure: Measure) -> Design:
     return Design(
         counts={name: int(scenario.counts.get(name, part.count)) for name, part in model.components.items()},
         totals=scenario_totals(model, scenario),
-        reliability=value if is_chance_of_success(measure) else 1 - loss if measure.is_chance else math.nan,
+        reliability=value if measure.is_chance_of_success else 1 - loss if measure.is_chance else math.nan,
         unreliability=loss,
         value=value,
     )

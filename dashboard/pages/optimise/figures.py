@@ -9,7 +9,7 @@ import numpy as np
 
 from dashboard import wording
 from dashboard.analyses.core.measures import amount_text, axis_title
-from dashboard.analyses.optimize.measures import is_chance_of_success, loss_name, target_of
+from dashboard.analyses.optimize.measures import loss_name, target_of
 from dashboard.figures import style
 from dashboard.figures.states import state_titles
 from dashboard.figures.style import Figure, Trace
@@ -28,13 +28,13 @@ class MeasureAxis(NamedTuple):
 
     @property
     def _shows_the_rest(self) -> bool:
-        return self.log and is_chance_of_success(self.measure)
+        return self.log and self.measure.is_chance_of_success
 
     def figure(self, traces: list[Trace], x_title: str, shapes: list[dict[str, Any]], subject: str) -> Figure:
         title = loss_name(self.measure).capitalize() if self._shows_the_rest else axis_title(self.measure)
         y = style.chance_axis("Chance of failure" if title == "Unreliability" else title, self.log)
         figure = style.figure(traces, {"title": {"text": x_title}}, y, shapes, subject)
-        if not is_chance_of_success(self.measure):
+        if not self.measure.is_chance_of_success:
             # Both are a chance's: percent signs, and 0 to 1 for a flat line.
             kept = {key: each for key, each in figure["layout"]["yaxis"].items() if key not in ("tickformat", "range")}
             figure["layout"]["yaxis"] = ({"dtick": "D2"} if self.log else {}) | kept | {"exponentformat": "power"}
@@ -51,7 +51,7 @@ class MeasureAxis(NamedTuple):
         self, name: str, x: Sequence[float], designs: Sequence[Design | Optimum], colour: str, **look: object
     ) -> Trace:
         heights = np.array([*map(self.height, designs)])
-        if is_chance_of_success(self.measure):
+        if self.measure.is_chance_of_success:
             rest = np.array([each.reliability if self.log else each.unreliability for each in designs])
             return style.line(name, np.array(x), heights, colour, rest, **look)
         shown = np.isfinite(heights)

@@ -6,7 +6,7 @@ from dash.development.base_component import Component
 from dashboard import wording
 from dashboard.analyses.core.measures import change_between
 from dashboard.analyses.optimize.headline import amount, decision, design_title, outcome_sentence
-from dashboard.analyses.optimize.measures import design_text, is_chance_of_success, judged_by, value_of
+from dashboard.analyses.optimize.measures import design_text, judged_by, value_of
 from dashboard.pages.optimise.answer import DesignProblem, design_of
 from dashboard.widgets.parts import action, of_answer, table
 from dashboard.widgets.scenario_controls import is_outside_range
@@ -63,7 +63,7 @@ def margins_table(problem: DesignProblem, best: Optimum, baseline: Design) -> li
         gain = "–"
         if roomier and now:
             gain, better = change_between(value_of(best, roomier), value_of(best, now))
-            gain = gain if is_chance_of_success(judged_by(best)) else design_text(best, roomier)
+            gain = gain if judged_by(best).is_chance_of_success else design_text(best, roomier)
             gain = f"binds: {gain}" if better else "nothing"
             if not better and resource == problem.resource and len(affordable) < len(best.front):
                 gain = "binds, but 5% is too little"

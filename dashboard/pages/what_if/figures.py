@@ -12,17 +12,13 @@ from dashboard.pages.what_if.answer import CountValues, RunningLosses
 from engine.surface import Measure, MeasureValue
 
 
-def _is_success(measure: Measure) -> bool:
-    return measure.is_chance and measure.higher_is_better
-
-
 def measure_title(measure: Measure, log: bool) -> str:
     """Return what a chart of the measure shows. On a log axis, a chance of success gives way to its loss."""
-    return f"1 − {measure.name}" if log and _is_success(measure) else measure.label
+    return f"1 − {measure.name}" if log and measure.is_chance_of_success else measure.label
 
 
 def _heights(measure: Measure, losses: np.ndarray, log: bool) -> np.ndarray:
-    if _is_success(measure):
+    if measure.is_chance_of_success:
         return losses if log else 1 - losses
     with np.errstate(divide="ignore"):
         return 1 / losses if measure.higher_is_better else losses
@@ -31,7 +27,7 @@ def _heights(measure: Measure, losses: np.ndarray, log: bool) -> np.ndarray:
 def _line(name: str, measure: Measure, x: np.ndarray, losses: np.ndarray, colour: str, log: bool, **look: Any) -> Trace:
     heights = _heights(measure, losses, log)
     x, losses, heights = (each[np.isfinite(heights)] for each in (x, losses, heights))
-    if _is_success(measure):
+    if measure.is_chance_of_success:
         return style.line(name, x, heights, colour, 1 - losses if log else losses, **look)
     texts = [amount_text(measure, each) for each in heights.tolist()]
     return style.line(name, x, np.zeros(len(x)), colour, **look) | {
@@ -55,7 +51,7 @@ def _figure(
         line = _line("Target", measure, ends, np.full(2, loss), style.FAINT, log, width=1.5, dash="dash")
         traces.append(line | {"hoverinfo": "skip", "hovertemplate": None})
     y = style.chance_axis(measure_title(measure, log), log)
-    if not _is_success(measure):
+    if not measure.is_chance_of_success:
         y |= {"tickformat": "" if measure.is_safety else ",~r", "exponentformat": "power", "rangemode": "tozero"}
     return style.figure(traces, x, y, [style.marker_line(at)], subject)
 
